@@ -1,0 +1,70 @@
+package abi
+
+import "fmt"
+
+// PR_TIDEMARK is the prctl option for what Linux cannot tell or do. The second
+// argument is one of the requests below. On Linux the call fails with EINVAL.
+const PR_TIDEMARK = 0x54494445 // "TIDE"
+
+// Requests. user/libc/c/brk.c repeats these, and Refusal.
+const (
+	BrkWhy        = 1 // store this thread's last answer from brk in the Refusal at the third argument
+	BrkCeiling    = 2 // return the highest break that limits and mappings allow
+	BrkSetDialect = 3 // adopt the dialect named by the C string at the third argument
+	BrkGetDialect = 4 // return the dialect's index in Dialects
+)
+
+// Dialects names the dialects of brk.
+var Dialects = [...]string{"native", "linux", "freebsd", "solaris", "hpux", "hpux500"}
+
+// OvercommitModes names the modes of commit accounting, in the order of /proc/sys/vm/overcommit_memory.
+var OvercommitModes = [...]string{"heuristic", "always", "strict"}
+
+// A Cause is a reason for brk to refuse. Asked and Allowed are the figures of a Refusal.
+type Cause uint32
+
+// The causes, in the order in which brk tests them.
+const (
+	Granted       Cause = iota
+	BelowStart          // Asked is the address, and Allowed the first break
+	TooLarge            // Asked is the heap's size, and Allowed the largest
+	DataLimit           // Asked is the size that is held against RLIMIT_DATA
+	SpaceLimit          // Asked is the size that is held against RLIMIT_AS
+	InTheWay            // Asked is the address, and Allowed the highest break below the mapping
+	SwapHeld            // Asked is the bytes to reserve, and Allowed the bytes not yet reserved
+	SwapTooSmall        // likewise, but the request would fail even if nobody else held any
+	NothingMapped       // a shrink over nothing, which Linux refuses; Asked is the address
+	RegionLimit         // Allowed is the number of regions that the process has
+	Unknown             // the kernel does not say, as Linux does not
+)
+
+var causes = [...]struct{ name, format string }{
+	Granted:       {"granted", ""},
+	BelowStart:    {"below-start", "%#x is below the start of the heap, %#x"},
+	TooLarge:      {"too-large", "a heap of %d bytes is over the largest size, %d"},
+	DataLimit:     {"data-limit", "%d bytes of data is over the data limit, %d"},
+	SpaceLimit:    {"address-space-limit", "%d bytes of mappings is over the address-space limit, %d"},
+	InTheWay:      {"mapping-in-the-way", "a mapping is in the way of %#x: the break can reach %#x"},
+	SwapHeld:      {"swap-held", "RAM and swap are held by others: %d bytes needed, %d left"},
+	SwapTooSmall:  {"swap-too-small", "RAM and swap are too small: %d bytes needed, %d left"},
+	NothingMapped: {"nothing-mapped", "nothing is mapped between %#x and the break, %#x"},
+	RegionLimit:   {"region-limit", "no room for region number %d: the process may have %d"},
+	Unknown:       {"unknown", "the kernel refused %#x and kept the break at %#x"},
+}
+
+func (c Cause) String() string { return causes[min(c, Unknown)].name }
+
+// A Refusal is the kernel's account of a call to brk.
+type Refusal struct {
+	Cause          Cause
+	Errno          uint32 // what the dialect's libc reports; 0 if it reports success
+	Asked, Allowed uint64
+}
+
+// String gives the cause with its figures.
+func (r Refusal) String() string {
+	if r.Cause == Granted {
+		return "granted"
+	}
+	return fmt.Sprintf(causes[min(r.Cause, Unknown)].format, r.Asked, r.Allowed)
+}

@@ -1,0 +1,80 @@
+package abi
+
+// Protections, and flags for mmap, mremap and msync.
+const (
+	PROT_READ           = 1
+	PROT_WRITE          = 2
+	PROT_EXEC           = 4
+	MAP_SHARED          = 1
+	MAP_PRIVATE         = 2
+	MAP_SHARED_VALIDATE = 3
+	MAP_TYPE            = 0xf
+	MAP_FIXED           = 0x10
+	MAP_ANONYMOUS       = 0x20
+	MAP_DENYWRITE       = 0x800
+	MAP_EXECUTABLE      = 0x1000
+	MAP_NORESERVE       = 0x4000
+	MAP_POPULATE        = 0x8000
+	MAP_NONBLOCK        = 0x10000
+	MAP_STACK           = 0x20000
+	MAP_FIXED_NOREPLACE = 0x100000
+	MREMAP_MAYMOVE      = 1
+	MREMAP_FIXED        = 2
+	MS_ASYNC            = 1
+	MS_INVALIDATE       = 2
+	MS_SYNC             = 4
+)
+
+// Advice for madvise.
+const (
+	MADV_NORMAL     = 0
+	MADV_RANDOM     = 1
+	MADV_SEQUENTIAL = 2
+	MADV_WILLNEED   = 3
+	MADV_DONTNEED   = 4
+	MADV_FREE       = 8
+	MADV_HUGEPAGE   = 14
+	MADV_NOHUGEPAGE = 15
+	MADV_DONTDUMP   = 16
+	MADV_DODUMP     = 17
+	MADV_PAGEOUT    = 21
+)
+
+// System V shared memory.
+const (
+	IPC_PRIVATE = 0
+	IPC_CREAT   = 0o1000
+	IPC_EXCL    = 0o2000
+	IPC_RMID    = 0
+	IPC_SET     = 1
+	IPC_STAT    = 2
+	SHM_DEST    = 0o1000
+	SHM_RDONLY  = 0o10000
+	SHM_RND     = 0o20000
+	SHM_REMAP   = 0o40000
+	SHM_EXEC    = 0o100000
+)
+
+// ShmDesc is struct shmid_ds.
+type ShmDesc struct {
+	Key                                int32
+	UID, GID, CreatorUID, CreatorGID   uint32
+	Mode                               uint32
+	_                                  [3]uint64
+	Size                               uint64
+	AttachTime, DetachTime, ChangeTime int64
+	CreatorPID, LastPID                int32
+	Attached                           uint64
+	_                                  [2]uint64
+}
+
+// Sysinfo is struct sysinfo.
+type Sysinfo struct {
+	Uptime                                  int64
+	Loads                                   [3]uint64
+	TotalRAM, FreeRAM, SharedRAM, BufferRAM uint64
+	TotalSwap, FreeSwap                     uint64
+	Procs                                   uint64
+	_                                       [2]uint64
+	Unit                                    uint64
+}

@@ -1,0 +1,106 @@
+package abi
+
+// Flags for clone.
+const (
+	CSIGNAL              = 0xff
+	CLONE_VM             = 0x100
+	CLONE_FS             = 0x200
+	CLONE_FILES          = 0x400
+	CLONE_SIGHAND        = 0x800
+	CLONE_VFORK          = 0x4000
+	CLONE_THREAD         = 0x10000
+	CLONE_SYSVSEM        = 0x40000
+	CLONE_SETTLS         = 0x80000
+	CLONE_PARENT_SETTID  = 0x100000
+	CLONE_CHILD_CLEARTID = 0x200000
+	CLONE_DETACHED       = 0x400000
+	CLONE_CHILD_SETTID   = 0x1000000
+)
+
+// Arguments of wait4 and waitid.
+const (
+	WNOHANG    = 1
+	WSTOPPED   = 2
+	WEXITED    = 4
+	WCONTINUED = 8
+	WNOWAIT    = 0x1000000
+	WNOTHREAD  = 0x20000000
+	WALL       = 0x40000000
+	WCLONE     = 0x80000000
+	P_ALL      = 0
+	P_PID      = 1
+	P_PGID     = 2
+)
+
+// Resources, and whose use of them.
+const (
+	RLIMIT_CPU        = 0
+	RLIMIT_FSIZE      = 1
+	RLIMIT_DATA       = 2
+	RLIMIT_STACK      = 3
+	RLIMIT_CORE       = 4
+	RLIMIT_NPROC      = 6
+	RLIMIT_NOFILE     = 7
+	RLIMIT_AS         = 9
+	RLIMIT_SIGPENDING = 11
+	RLIM_NLIMITS      = 16
+	RLIM_INFINITY     = 1<<64 - 1
+	RUSAGE_SELF       = 0
+	RUSAGE_CHILDREN   = -1
+	RUSAGE_THREAD     = 1
+)
+
+// Operations of futex.
+const (
+	FUTEX_WAIT           = 0
+	FUTEX_WAKE           = 1
+	FUTEX_REQUEUE        = 3
+	FUTEX_CMP_REQUEUE    = 4
+	FUTEX_WAIT_BITSET    = 9
+	FUTEX_WAKE_BITSET    = 10
+	FUTEX_PRIVATE_FLAG   = 128
+	FUTEX_CLOCK_REALTIME = 256
+)
+
+// Options of prctl and arch_prctl.
+const (
+	PR_SET_NAME = 15
+	PR_GET_NAME = 16
+	ARCH_SET_GS = 0x1001
+	ARCH_SET_FS = 0x1002
+	ARCH_GET_FS = 0x1003
+	ARCH_GET_GS = 0x1004
+)
+
+// Keys of the auxiliary vector.
+const (
+	AT_PHDR   = 3
+	AT_PHENT  = 4
+	AT_PHNUM  = 5
+	AT_PAGESZ = 6
+	AT_BASE   = 7
+	AT_ENTRY  = 9
+	AT_UID    = 11
+	AT_EUID   = 12
+	AT_GID    = 13
+	AT_EGID   = 14
+	AT_CLKTCK = 17
+	AT_SECURE = 23
+	AT_RANDOM = 25
+	AT_EXECFN = 31
+)
+
+// Rlimit is struct rlimit.
+type Rlimit struct{ Soft, Hard uint64 }
+
+// Rusage is struct rusage.
+type Rusage struct {
+	User, System             Timeval
+	MaxRSS                   int64
+	_                        [3]int64
+	MinorFaults, MajorFaults int64
+	_                        [8]int64
+}
+
+// Utsname is struct utsname.
+type Utsname struct{ System, Node, Release, Version, Machine, Domain [65]byte }

@@ -1,0 +1,62 @@
+package mm
+
+// each calls visit for every level-0 entry in r that is not empty, in order.
+// It skips missing tables, so its cost follows what was touched and not r's size.
+func (t *tree) each(r Range, visit func(Addr, *Entry)) {
+	e, l := &t.root, t.height
+	// Go straight down while one entry covers all of r, as it usually does.
+	for ; l > 0 && *e != 0 && (r.Start^(r.End-1)) < (l-1).span(); l-- {
+		e = &t.mem.table(e.frame())[(l - 1).index(r.Start)]
+	}
+	switch {
+	case *e == 0 || r.Start >= r.End:
+	case l == 0:
+		visit(r.Start, e)
+	default:
+		t.eachIn(t.mem.table(e.frame()), l-1, r, visit)
+	}
+}
+
+func (t *tree) eachIn(entries *table, l level, r Range, visit func(Addr, *Entry)) {
+	span := l.span()
+	a := r.Start &^ (span - 1)
+	for i, last := l.index(r.Start), l.index(r.End-1); i <= last; i, a = i+1, a+span {
+		switch e := &entries[i]; {
+		case *e == 0:
+		case l == 0:
+			visit(a, e)
+		default:
+			t.eachIn(t.mem.table(e.frame()), l-1, r.clip(Range{a, a + span}), visit)
+		}
+	}
+}
+
+// touched reports whether any page in r has an entry.
+func (t *tree) touched(r Range) (found bool) {
+	t.each(r, func(Addr, *Entry) { found = true })
+	return found
+}
+
+// prune frees the tables that cover part of r and nothing outside vacant, which
+// must include r and hold no pages. It reports whether it freed any.
+func (t *tree) prune(r, vacant Range) bool { return t.pruneBelow(&t.root, t.height, r, vacant) }
+
+func (t *tree) pruneBelow(e *Entry, l level, r, vacant Range) (freed bool) {
+	if *e == 0 || l == 0 {
+		return false
+	}
+	if below := l - 1; below > 0 {
+		entries, span := t.mem.table(e.frame()), below.span()
+		a := r.Start &^ (span - 1)
+		for i, last := below.index(r.Start), below.index(r.End-1); i <= last; i, a = i+1, a+span {
+			if entries[i] != 0 && t.pruneBelow(&entries[i], below, r.clip(Range{a, a + span}), vacant) {
+				freed = true
+			}
+		}
+	}
+	if start := r.Start &^ (l.span() - 1); vacant.Start <= start && start+l.span() <= vacant.End {
+		t.mem.release(e.frame())
+		*e, freed = 0, true
+	}
+	return freed
+}
