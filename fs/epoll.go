@@ -1,0 +1,103 @@
+package fs
+
+import (
+	"slices"
+
+	"tidemark/abi"
+)
+
+// An Epoll is a set of files to watch. It looks at each in turn, which suits the few that a course needs.
+type Epoll struct {
+	Notifier
+	watches []watch
+	next    int // where the next look starts, so that no file is starved
+}
+
+type watch struct {
+	file     *File // not held: closing the file ends the watch
+	fd       int
+	event    abi.EpollEvent
+	reported uint64 // one more than the file's count of changes at the last report
+	spent    bool   // a one-shot that has fired
+}
+
+// NewEpoll opens an empty set.
+func (fs *FS) NewEpoll() (*File, error) {
+	return fs.openAnonymous("eventpoll", &Epoll{Notifier: Notifier{fs: fs}}, 0)
+}
+
+// Control adds, changes or removes the watch on f, known as fd.
+func (e *Epoll) Control(op, fd int, f *File, event abi.EpollEvent) error {
+	if f.Stream == nil || f.Stream.Changes() == nil {
+		return abi.EPERM
+	}
+	if _, nested := f.Stream.(*Epoll); nested {
+		return abi.EINVAL
+	}
+	e.forget(func(w watch) bool { return w.file.refs == 0 })
+	same := func(w watch) bool { return w.file == f && w.fd == fd }
+	switch i := slices.IndexFunc(e.watches, same); {
+	case op < abi.EPOLL_CTL_ADD || op > abi.EPOLL_CTL_MOD:
+		return abi.EINVAL
+	case op != abi.EPOLL_CTL_ADD && i < 0:
+		return abi.ENOENT
+	case op == abi.EPOLL_CTL_DEL:
+		e.forget(same)
+	case op == abi.EPOLL_CTL_MOD:
+		e.watches[i] = watch{file: f, fd: fd, event: event}
+	case i >= 0:
+		return abi.EEXIST
+	case e.fs.used.Watches >= e.fs.limits.Watches:
+		return abi.ENOSPC
+	default:
+		e.watches = append(e.watches, watch{file: f, fd: fd, event: event})
+		e.fs.used.Watches++
+	}
+	e.notify()
+	return nil
+}
+
+func (e *Epoll) forget(which func(watch) bool) {
+	before := len(e.watches)
+	if e.watches = slices.DeleteFunc(e.watches, which); cap(e.watches) > 4*len(e.watches) {
+		e.watches = append([]watch(nil), e.watches...)
+	}
+	e.fs.used.Watches -= before - len(e.watches)
+}
+
+// pending returns the events that w has to report.
+func (w *watch) pending() uint32 {
+	if w.spent || w.file.refs == 0 || w.event.Events&abi.EPOLLET != 0 && w.reported == w.file.Stream.Changes().count+1 {
+		return 0
+	}
+	return w.file.Ready() & (w.event.Events | abi.POLLERR | abi.POLLHUP)
+}
+
+// Collect offers each pending event to accept, until it declines one.
+func (e *Epoll) Collect(accept func(abi.EpollEvent) bool) {
+	for range e.watches {
+		e.next %= len(e.watches)
+		w := &e.watches[e.next]
+		if events := w.pending(); events != 0 {
+			if !accept(abi.EpollEvent{Events: events, Data: w.event.Data}) {
+				return
+			}
+			w.reported, w.spent = w.file.Stream.Changes().count+1, w.event.Events&abi.EPOLLONESHOT != 0
+		}
+		e.next++
+	}
+}
+
+// Ready reports whether Collect would find anything.
+func (e *Epoll) Ready() uint32 {
+	if slices.ContainsFunc(e.watches, func(w watch) bool { return w.pending() != 0 }) {
+		return abi.POLLIN
+	}
+	return 0
+}
+
+func (e *Epoll) Read([]byte) (int, error)  { return 0, abi.EINVAL }
+func (e *Epoll) Write([]byte) (int, error) { return 0, abi.EINVAL }
+
+// Close empties the set.
+func (e *Epoll) Close() { e.forget(func(watch) bool { return true }) }

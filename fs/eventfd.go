@@ -1,0 +1,61 @@
+package fs
+
+import (
+	"encoding/binary"
+	"math"
+
+	"tidemark/abi"
+)
+
+// An eventCounter is an eventfd: a number that writes add to and reads take from.
+type eventCounter struct {
+	Notifier
+	value     uint64
+	semaphore bool // a read takes one, not all
+}
+
+// NewEventCounter opens an eventfd.
+func (fs *FS) NewEventCounter(value uint64, semaphore bool, flags int) (*File, error) {
+	return fs.openAnonymous("eventfd", &eventCounter{Notifier{fs: fs}, value, semaphore}, flags)
+}
+
+func (e *eventCounter) Read(p []byte) (int, error) {
+	if len(p) < 8 {
+		return 0, abi.EINVAL
+	}
+	taken := e.value
+	if taken == 0 {
+		return 0, abi.EAGAIN
+	} else if e.semaphore {
+		taken = 1
+	}
+	e.value -= taken
+	binary.LittleEndian.PutUint64(p, taken)
+	e.notify()
+	return 8, nil
+}
+
+func (e *eventCounter) Write(p []byte) (int, error) {
+	if len(p) != 8 || binary.LittleEndian.Uint64(p) == math.MaxUint64 {
+		return 0, abi.EINVAL
+	}
+	add := binary.LittleEndian.Uint64(p)
+	if add >= math.MaxUint64-e.value {
+		return 0, abi.EAGAIN
+	}
+	e.value += add
+	e.notify()
+	return 8, nil
+}
+
+func (e *eventCounter) Ready() (events uint32) {
+	if e.value > 0 {
+		events |= abi.POLLIN
+	}
+	if e.value < math.MaxUint64-1 {
+		events |= abi.POLLOUT
+	}
+	return events
+}
+
+func (e *eventCounter) Close() {}

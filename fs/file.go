@@ -1,0 +1,220 @@
+package fs
+
+import (
+	"math"
+
+	"tidemark/abi"
+	"tidemark/sched"
+)
+
+// A File is an open file. Descriptors made by dup or fork share one.
+type File struct {
+	Node   *Node
+	Flags  int
+	Stream Stream // nil for a regular file or a directory
+
+	refs     int
+	offset   int64
+	lastName string // in a directory, the last entry that was read
+}
+
+// A Stream is the open end of something that has no offsets.
+type Stream interface {
+	Read(p []byte) (int, error)
+	Write(p []byte) (int, error)
+	// Ready returns the abi.POLL events that hold now.
+	Ready() uint32
+	// Changes returns what tells of changes to Ready, or nil if it never changes.
+	Changes() *Notifier
+	Close()
+}
+
+// A Notifier tells waiters that a stream's readiness may have changed.
+type Notifier struct {
+	Waiters sched.Queue
+	fs      *FS
+	count   uint64 // of changes, for edge-triggered epoll
+}
+
+func (n *Notifier) notify() {
+	n.count++
+	n.Waiters.WakeAll()
+	n.fs.Pollers.WakeAll()
+}
+
+// Changes makes a Notifier the one of the stream that embeds it.
+func (n *Notifier) Changes() *Notifier { return n }
+
+// Open opens n. If that fails and nothing else holds n, its contents are freed.
+func (n *Node) Open(flags int) (*File, error) {
+	defer n.collect()
+	if n.fs.used.OpenFiles >= n.fs.limits.OpenFiles {
+		return nil, abi.ENFILE
+	}
+	const onlyAtOpen = abi.O_CREAT | abi.O_EXCL | abi.O_NOCTTY | abi.O_TRUNC | abi.O_CLOEXEC
+	f := &File{Node: n, Flags: flags &^ onlyAtOpen, refs: 1}
+	var err error
+	switch {
+	case flags&abi.O_PATH != 0:
+	case n.special != nil && n.special.Open != nil:
+		f.Stream, err = n.special.Open(flags)
+	case n.Is(abi.S_IFIFO):
+		f.Stream, err = n.openPipe(flags)
+	}
+	if err != nil {
+		return nil, err
+	}
+	n.Hold()
+	n.fs.used.OpenFiles++
+	return f, nil
+}
+
+// openAnonymous opens a stream that has no name, and cannot be opened again.
+func (fs *FS) openAnonymous(kind string, s Stream, flags int) (*File, error) {
+	n := fs.NewSpecial(0o600, Special{Open: func(int) (Stream, error) { return s, nil }})
+	f, err := n.SetName("anon_inode:[" + kind + "]").Open(flags | abi.O_RDWR)
+	n.special.Open = func(int) (Stream, error) { return nil, abi.ENXIO }
+	return f, err
+}
+
+// Hold adds a reference to f.
+func (f *File) Hold() *File { f.refs++; return f }
+
+// Release drops a reference, and closes f after the last.
+func (f *File) Release() {
+	if f.refs--; f.refs > 0 {
+		return
+	}
+	if f.Stream != nil {
+		f.Stream.Close()
+	}
+	f.Node.fs.used.OpenFiles--
+	f.Node.Release()
+}
+
+func reads(flags int) bool {
+	return flags&abi.O_PATH == 0 && (flags&abi.O_ACCMODE == abi.O_RDONLY || flags&abi.O_ACCMODE == abi.O_RDWR)
+}
+
+func writes(flags int) bool {
+	return flags&abi.O_ACCMODE == abi.O_WRONLY || flags&abi.O_ACCMODE == abi.O_RDWR
+}
+
+// CanRead reports whether f is open for reading.
+func (f *File) CanRead() bool { return reads(f.Flags) }
+
+// CanWrite reports whether f is open for writing.
+func (f *File) CanWrite() bool { return writes(f.Flags) }
+
+// Cursor returns f's offset, which read and write pass to Read and Write.
+func (f *File) Cursor() *int64 { return &f.offset }
+
+// Read reads at *offset, and advances it. A stream ignores it.
+func (f *File) Read(p []byte, offset *int64) (n int, err error) {
+	switch node := f.Node; {
+	case f.Stream != nil:
+		return f.Stream.Read(p)
+	case node.Is(abi.S_IFDIR):
+		return 0, abi.EISDIR
+	case node.special != nil:
+		n, err = node.special.ReadAt(p, *offset)
+	default:
+		n, err = node.data.ReadAt(p, uint64(*offset))
+	}
+	*offset += int64(n)
+	return n, err
+}
+
+// Write writes at *offset, and advances it. A regular file may not grow past maxSize.
+func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
+	node := f.Node
+	switch {
+	case f.Stream != nil:
+		return f.Stream.Write(p)
+	case node.special != nil && node.special.Store == nil:
+		return 0, abi.EINVAL
+	case node.special != nil:
+		if err := node.special.Store(p); err != nil {
+			return 0, err
+		}
+		return len(p), nil
+	case f.Flags&abi.O_APPEND != 0:
+		*offset = int64(node.data.Size())
+	}
+	if uint64(*offset) >= maxSize {
+		return 0, abi.EFBIG
+	}
+	n, err := node.data.WriteAt(p[:min(uint64(len(p)), maxSize-uint64(*offset))], uint64(*offset))
+	*offset += int64(n)
+	node.modify()
+	return n, err
+}
+
+// Seekable reports whether f accepts offsets, as all but pipes and terminals do.
+func (f *File) Seekable() bool {
+	return f.Stream == nil || f.Node.Is(abi.S_IFCHR) && f.Stream.Changes() == nil
+}
+
+// SetOffset is lseek.
+func (f *File) SetOffset(offset int64, whence int) (int64, error) {
+	if !f.Seekable() {
+		return 0, abi.ESPIPE
+	}
+	var base int64
+	switch whence {
+	case abi.SEEK_SET:
+	case abi.SEEK_CUR:
+		base = f.offset
+	case abi.SEEK_END:
+		base = f.Node.Stat().Size
+	default:
+		return 0, abi.EINVAL
+	}
+	if f.Stream != nil {
+		return 0, nil
+	}
+	if offset > math.MaxInt64-base || base+offset < 0 {
+		return 0, abi.EINVAL
+	}
+	target := base + offset
+	if f.Node.Is(abi.S_IFDIR) && target != f.offset {
+		f.offset, f.lastName = 0, ""
+		f.ReadDir(func(string, *Node) bool { return f.offset < target })
+	}
+	f.offset = target
+	return target, nil
+}
+
+// ReadDir offers a directory's next entries to accept, until it declines one.
+// It goes by name, so entries may come and go meanwhile.
+func (f *File) ReadDir(accept func(name string, n *Node) bool) {
+	for ; ; f.offset++ {
+		name, more := ".", true
+		if f.offset == 1 {
+			name = ".."
+		} else if f.offset != 0 {
+			name, more = f.Node.childAfter(f.lastName)
+		}
+		if !more || !accept(name, f.Node.child(name)) {
+			return
+		}
+		if name != "." && name != ".." {
+			f.lastName = name
+		}
+	}
+}
+
+// Ready returns the abi.POLL events that hold for f now.
+func (f *File) Ready() uint32 {
+	ready := uint32(abi.POLLIN | abi.POLLOUT)
+	if f.Stream != nil {
+		ready = f.Stream.Ready()
+	}
+	if ready&abi.POLLIN != 0 {
+		ready |= abi.POLLRDNORM
+	}
+	if ready&abi.POLLOUT != 0 {
+		ready |= abi.POLLWRNORM
+	}
+	return ready
+}

@@ -1,0 +1,71 @@
+// Package fs is the file system, which lives in memory: directories, files,
+// pipes, devices and the terminal. Contents are mm.Objects, so they are charged
+// and swapped like any other memory.
+//
+// Nothing here waits. An operation that cannot go on fails with EAGAIN, and its
+// caller sleeps on the file's queue and tries again. The scheduler's turn is the lock.
+package fs
+
+import (
+	"time"
+
+	"tidemark/abi"
+	"tidemark/mm"
+	"tidemark/sched"
+)
+
+// Limits bound what the file system keeps on the kernel's heap.
+type Limits struct {
+	Names     int // entries in all directories
+	OpenFiles int // open files, however many descriptors each has
+	Watches   int // descriptors in all epoll sets
+}
+
+// An FS is the one file system.
+type FS struct {
+	Root    *Node
+	Pollers sched.Queue // woken when any stream's readiness may have changed
+
+	mem     *mm.Memory
+	now     func() time.Duration // since 1970
+	limits  Limits
+	used    Limits
+	lastIno uint64
+	text    textWindow
+}
+
+// New returns a file system that holds only its root.
+func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
+	fs := &FS{mem: mem, now: now, limits: limits}
+	fs.Root = fs.NewNode(abi.S_IFDIR | 0o755)
+	fs.Root.parent, fs.Root.links = fs.Root, 2
+	return fs
+}
+
+// Usage returns how much of each limit is in use, and the limits.
+func (fs *FS) Usage() (used, limits Limits) { return fs.used, fs.limits }
+
+// Statfs describes the file system as Linux would a tmpfs.
+func (fs *FS) Statfs() abi.Statfs {
+	const tmpfsMagic = 0x01021994
+	m := fs.mem.Stats()
+	free := int64(max(min(m.CommitLimit/2-m.Files, m.CommitLimit-m.Committed), 0))
+	return abi.Statfs{
+		Type: tmpfsMagic, BlockSize: mm.PageSize, FragmentSize: mm.PageSize, NameMax: abi.NAME_MAX,
+		Blocks: int64(m.CommitLimit / 2), Free: free, Available: free,
+		Files: int64(fs.limits.Names), FilesFree: int64(fs.limits.Names - fs.used.Names),
+	}
+}
+
+// Clear removes every file, so that what remains in memory afterwards is a leak.
+func (fs *FS) Clear() {
+	for dir := fs.Root; dir != fs.Root || len(dir.entries) > 0; {
+		if len(dir.entries) == 0 {
+			dir = dir.parent
+		} else if last := dir.entries[len(dir.entries)-1]; len(last.node.entries) > 0 {
+			dir = last.node
+		} else {
+			dir.remove(last.name)
+		}
+	}
+}

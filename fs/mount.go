@@ -1,0 +1,65 @@
+package fs
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	"tidemark/abi"
+	"tidemark/internal/wire"
+	"tidemark/mm"
+)
+
+// Mount adds the files of a boot disk. It reads only the manifest: a file's pages come in when they are wanted.
+func (fs *FS) Mount(disk mm.Disk) (wire.Manifest, error) {
+	manifest, err := fs.readManifest(disk)
+	if err != nil {
+		return manifest, fmt.Errorf("reading a boot disk: %w", err)
+	}
+	for _, f := range manifest.Files {
+		var n *Node
+		switch f.Mode & abi.S_IFMT {
+		case abi.S_IFDIR:
+			n = fs.NewNode(f.Mode)
+		case abi.S_IFLNK:
+			n, err = fs.NewSymlink(f.Target)
+		default:
+			var data *mm.Object
+			if data, err = fs.mem.NewDiskFile(disk, mm.Block(f.Block), f.Size); err == nil {
+				n = fs.NewRegular(f.Mode&0o7777, data)
+			}
+		}
+		if err == nil {
+			err = fs.Add(f.Path, n)
+		}
+		if err == abi.ENOSPC {
+			return manifest, fmt.Errorf("no room for %s: a machine with this much memory holds %d files", f.Path, fs.limits.Names)
+		} else if err != nil {
+			return manifest, fmt.Errorf("adding %s: %w", f.Path, err)
+		}
+	}
+	return manifest, nil
+}
+
+func (fs *FS) readManifest(disk mm.Disk) (wire.Manifest, error) {
+	header, err := fs.readDisk(disk, 0, 16)
+	if err != nil {
+		return wire.Manifest{}, err
+	}
+	block, size := binary.LittleEndian.Uint64(header), binary.LittleEndian.Uint64(header[8:])
+	text, err := fs.readDisk(disk, mm.Block(block), min(size, wire.MaxManifest))
+	if err != nil {
+		return wire.Manifest{}, err
+	}
+	return wire.DecodeManifest(text)
+}
+
+func (fs *FS) readDisk(disk mm.Disk, first mm.Block, size uint64) ([]byte, error) {
+	data, err := fs.mem.NewDiskFile(disk, first, size)
+	if err != nil {
+		return nil, err
+	}
+	defer data.Release()
+	p := make([]byte, size)
+	_, err = data.ReadAt(p, 0)
+	return p, err
+}

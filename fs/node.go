@@ -1,0 +1,188 @@
+package fs
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/mm"
+)
+
+// A Node is a file of any type: what Unix calls an inode.
+type Node struct {
+	Mode, UID, GID              uint32
+	Accessed, Modified, Changed time.Duration
+
+	fs     *FS
+	ino    uint64
+	links  int32
+	holds  int32 // open files, working directories and running programs
+	parent *Node // with name, where it was last linked
+	name   string
+
+	data    *mm.Object // of a regular file or a symbolic link
+	entries []entry    // of a directory, sorted by name
+	pipe    *pipe      // of a FIFO that is open
+	special *Special
+}
+
+// Special makes a node whose contents are computed. Only the fields that suit its type are set.
+type Special struct {
+	Device uint64                          // the number that stat shows
+	Open   func(flags int) (Stream, error) // a device
+
+	ReadAt func(p []byte, offset int64) (int, error) // a regular file
+	Store  func(p []byte) error
+
+	Link func() (text string, target *Node) // a symbolic link; if target is nil, text is followed
+
+	Lookup func(name string) *Node // a directory
+	Names  func() []string         // sorted
+}
+
+// NewNode returns a node that is in no directory.
+func (fs *FS) NewNode(mode uint32) *Node {
+	fs.lastIno++
+	now := fs.now()
+	return &Node{Mode: mode, Accessed: now, Modified: now, Changed: now, fs: fs, ino: fs.lastIno}
+}
+
+// NewSpecial returns a node with computed contents that is in no directory.
+func (fs *FS) NewSpecial(mode uint32, s Special) *Node {
+	n := fs.NewNode(mode)
+	n.special = &s
+	return n
+}
+
+// NewRegular returns a regular file that is in no directory. It takes over the caller's hold on data.
+func (fs *FS) NewRegular(perm uint32, data *mm.Object) *Node {
+	n := fs.NewNode(abi.S_IFREG | perm)
+	n.data, data.Label = data, n
+	return n
+}
+
+// NewFile returns an empty regular file that is in no directory.
+func (fs *FS) NewFile(perm uint32) *Node { return fs.NewRegular(perm, fs.mem.NewFile()) }
+
+// NewSymlink returns a symbolic link that is in no directory.
+func (fs *FS) NewSymlink(target string) (*Node, error) {
+	n := fs.NewNode(abi.S_IFLNK | 0o777)
+	n.data = fs.mem.NewFile()
+	if _, err := n.data.WriteAt([]byte(target), 0); err != nil {
+		n.data.Release()
+		return nil, err
+	}
+	return n, nil
+}
+
+// Is reports whether n has the given type, such as abi.S_IFDIR.
+func (n *Node) Is(fileType uint32) bool { return n.Mode&abi.S_IFMT == fileType }
+
+// Data returns the contents of a regular file, or nil if they are computed.
+func (n *Node) Data() *mm.Object { return n.data }
+
+// Hold keeps n alive though it may be unlinked.
+func (n *Node) Hold() *Node { n.holds++; return n }
+
+// Release undoes Hold.
+func (n *Node) Release() {
+	n.holds--
+	n.collect()
+}
+
+// collect frees n's contents if nothing can reach n any more. A mapping keeps them on its own account.
+func (n *Node) collect() {
+	if n.links == 0 && n.holds == 0 && n.data != nil {
+		n.data.Release()
+		n.data = nil
+	}
+}
+
+// Touch records a change to n's attributes.
+func (n *Node) Touch() { n.Changed = n.fs.now() }
+
+func (n *Node) modify() {
+	n.Touch()
+	n.Modified = n.Changed
+}
+
+// Truncate sets the size of a regular file.
+func (n *Node) Truncate(size int64) error {
+	switch {
+	case n.Is(abi.S_IFDIR):
+		return abi.EISDIR
+	case !n.Is(abi.S_IFREG) || size < 0:
+		return abi.EINVAL
+	case n.data == nil:
+		return nil
+	}
+	n.modify()
+	return n.data.Resize(uint64(size))
+}
+
+// Readlink returns the text of a symbolic link.
+func (n *Node) Readlink() (string, error) {
+	if !n.Is(abi.S_IFLNK) {
+		return "", abi.EINVAL
+	}
+	if n.special != nil {
+		text, _ := n.special.Link()
+		return text, nil
+	}
+	text := make([]byte, n.data.Size())
+	_, err := n.data.ReadAt(text, 0)
+	return string(text), err
+}
+
+// Stat describes n.
+func (n *Node) Stat() abi.Stat {
+	st := abi.Stat{
+		Dev: 1, Ino: n.ino, Links: uint64(n.links), Mode: n.Mode, UID: n.UID, GID: n.GID, BlockSize: mm.PageSize,
+		Accessed: timespec(n.Accessed), Modified: timespec(n.Modified), Changed: timespec(n.Changed),
+	}
+	if n.special != nil {
+		st.Rdev, st.Links = n.special.Device, 1
+	}
+	if n.data != nil {
+		st.Size = int64(n.data.Size())
+		st.Blocks = int64(mm.Addr(st.Size).PageUp() / 512)
+	}
+	return st
+}
+
+// timespec converts a time that may be before 1970.
+func timespec(d time.Duration) abi.Timespec {
+	t := abi.ToTimespec(d)
+	if t.Nsec < 0 {
+		t.Sec, t.Nsec = t.Sec-1, t.Nsec+1e9
+	}
+	return t
+}
+
+// SetName names a node that is in no directory, as /proc shows it.
+func (n *Node) SetName(name string) *Node { n.name = name; return n }
+
+// Removed reports whether n was in a directory and is in none now.
+func (n *Node) Removed() bool { return n.parent != nil && n.links == 0 && n.special == nil }
+
+// Path returns where n was last linked. Past PATH_MAX it leaves off the start.
+func (n *Node) Path() string {
+	if n.parent == nil {
+		return n.name
+	}
+	var names []string
+	for size := 0; n != n.fs.Root && n.parent != nil && size <= abi.PATH_MAX; n = n.parent {
+		names, size = append(names, n.name), size+len(n.name)+1
+	}
+	slices.Reverse(names)
+	return "/" + strings.Join(names, "/")
+}
+
+// Describe returns n's name and number as /proc shows them.
+func (n *Node) Describe() (string, uint64) {
+	if n.Removed() {
+		return n.Path() + " (deleted)", n.ino
+	}
+	return n.Path(), n.ino
+}

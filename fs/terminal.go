@@ -1,0 +1,157 @@
+package fs
+
+import (
+	"bytes"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/internal/wire"
+)
+
+// Jobs is what a terminal needs to know of processes.
+type Jobs interface {
+	SignalGroup(group int, sig abi.Signal) error
+	// MayRead says whether the running process may read from a terminal with
+	// this foreground group. It fails with EAGAIN if it has stopped the process.
+	MayRead(foreground int) error
+}
+
+// A Terminal is the machine's one tty. How it edits lines is in lineedit.go.
+type Terminal struct {
+	Notifier
+	Size       abi.Winsize
+	Foreground int // a process group
+
+	host Host
+	jobs Jobs
+	mode abi.Termios
+
+	backlog  []byte // from the launcher, with no room for it yet
+	input    []byte // finished lines, then the line being typed
+	lineEnds []int  // where each finished line ends in input
+	asked    bool
+	hungUp   bool
+}
+
+const maxTyped = 4096
+
+// NewTerminal returns a terminal in the usual line-by-line mode.
+func (fs *FS) NewTerminal(host Host, jobs Jobs, size abi.Winsize) *Terminal {
+	const control = 0x1f
+	return &Terminal{Notifier: Notifier{fs: fs}, Size: size, host: host, jobs: jobs, mode: abi.Termios{
+		Input: abi.ICRNL | abi.IUTF8, Output: abi.OPOST | abi.ONLCR, Control: abi.B38400 | abi.CS8 | abi.CREAD,
+		Local: abi.ISIG | abi.ICANON | abi.ECHO | abi.ECHOE | abi.ECHOK | abi.ECHOCTL | abi.IEXTEN,
+		Chars: [19]uint8{
+			abi.VINTR: 'C' & control, abi.VQUIT: '\\' & control, abi.VSUSP: 'Z' & control, abi.VEOF: 'D' & control,
+			abi.VERASE: 0x7f, abi.VKILL: 'U' & control, abi.VWERASE: 'W' & control, abi.VMIN: 1,
+		},
+	}}
+}
+
+func (t *Terminal) is(localMode uint32) bool { return t.mode.Local&localMode != 0 }
+
+// Mode returns the terminal's settings.
+func (t *Terminal) Mode() abi.Termios { return t.mode }
+
+// SetMode changes the settings. What was typed ahead is kept.
+func (t *Terminal) SetMode(mode abi.Termios) {
+	wasCanonical := t.is(abi.ICANON)
+	if t.mode = mode; t.is(abi.ICANON) != wasCanonical {
+		t.lineEnds = t.lineEnds[:0]
+		for i, c := range t.input {
+			if !wasCanonical && (c == '\n' || c == '\r' && mode.Input&abi.ICRNL != 0) {
+				t.input[i], t.lineEnds = '\n', append(t.lineEnds, i+1)
+			}
+		}
+	}
+	t.notify()
+}
+
+// Flush drops what was typed and not read.
+func (t *Terminal) Flush() {
+	t.input, t.lineEnds = t.input[:0], t.lineEnds[:0]
+}
+
+// Resize records the window's size, and tells the foreground job.
+func (t *Terminal) Resize(size abi.Winsize) {
+	if size != t.Size {
+		t.Size = size
+		_ = t.jobs.SignalGroup(t.Foreground, abi.SIGWINCH) // there may be no such job
+	}
+}
+
+// Receive takes keys from the launcher. No bytes means that the terminal has gone.
+func (t *Terminal) Receive(p []byte) {
+	t.backlog, t.asked, t.hungUp = append(t.backlog, p...), false, len(p) == 0
+	t.Listen()
+	t.notify()
+}
+
+// Listen takes in what there is room for, and asks for more keys, so that Ctrl-C works while nobody reads.
+func (t *Terminal) Listen() {
+	for len(t.backlog) > 0 && (len(t.input)+len(t.lineEnds) < maxTyped || t.is(abi.ICANON) && len(t.lineEnds) == 0) {
+		key := t.backlog[0]
+		t.backlog = t.backlog[1:]
+		t.press(key)
+	}
+	if len(t.backlog) == 0 && !t.asked && !t.hungUp {
+		t.asked = true
+		t.host.Send(wire.WantInput, nil)
+	}
+}
+
+// Unread returns how many bytes reads could take.
+func (t *Terminal) Unread() int {
+	if t.is(abi.ICANON) {
+		return t.lineStart()
+	}
+	return len(t.input)
+}
+
+// Patience returns how long a read waits before it returns nothing, if it ever does.
+func (t *Terminal) Patience() (time.Duration, bool) {
+	return time.Duration(t.mode.Chars[abi.VTIME]) * time.Second / 10, !t.is(abi.ICANON) && t.mode.Chars[abi.VMIN] == 0
+}
+
+// Ready reports whether there is a line or, outside canonical mode, a byte.
+func (t *Terminal) Ready() uint32 {
+	if t.Listen(); len(t.lineEnds) > 0 || t.Unread() > 0 || t.hungUp {
+		return abi.POLLIN | abi.POLLOUT
+	}
+	return abi.POLLOUT
+}
+
+func (t *Terminal) Read(p []byte) (int, error) {
+	if err := t.jobs.MayRead(t.Foreground); err != nil {
+		return 0, err
+	}
+	if t.Ready()&abi.POLLIN == 0 {
+		return 0, abi.EAGAIN
+	}
+	end := t.Unread()
+	if len(t.lineEnds) > 0 {
+		end = t.lineEnds[0]
+	}
+	n := copy(p, t.input[:end])
+	t.input = t.input[n:]
+	if len(t.lineEnds) > 0 && n == end {
+		t.lineEnds = t.lineEnds[1:]
+	}
+	for i := range t.lineEnds {
+		t.lineEnds[i] -= n
+	}
+	t.Listen()
+	return n, nil
+}
+
+func (t *Terminal) Write(p []byte) (int, error) {
+	out := p
+	if both := uint32(abi.OPOST | abi.ONLCR); t.mode.Output&both == both {
+		out = bytes.ReplaceAll(p, []byte("\n"), []byte("\r\n"))
+	}
+	t.host.Send(wire.Stdout, out)
+	return len(p), nil
+}
+
+// Close does nothing: the terminal outlives its descriptors.
+func (*Terminal) Close() {}

@@ -1,0 +1,44 @@
+package wire
+
+import "encoding/binary"
+
+// BlockSize is the unit of an archive. Each file starts on a block, so the kernel can page it in from where it lies.
+const BlockSize = 4096
+
+// MaxManifest bounds a manifest, which the kernel reads onto its heap.
+const MaxManifest = 1 << 20
+
+// A Manifest lists what is on a boot disk. The disk's first block holds the
+// manifest's own first block and its length, as two 64-bit numbers.
+type Manifest struct {
+	Files     []File   // a directory comes before what is in it
+	Args, Env []string // on the job's disk, of the program to run
+}
+
+// A File is one entry of a Manifest.
+type File struct {
+	Path        string
+	Mode        uint32 // with its abi.S_IFMT bits
+	Block, Size uint64 // of a regular file
+	Target      string // of a symbolic link
+}
+
+// Encode returns m's bytes.
+func (m Manifest) Encode() []byte {
+	b := binary.AppendUvarint(nil, uint64(len(m.Files)))
+	for _, f := range m.Files {
+		b = appendString(appendString(b, f.Path), f.Target)
+		b = binary.AppendUvarint(binary.AppendUvarint(binary.AppendUvarint(b, uint64(f.Mode)), f.Block), f.Size)
+	}
+	return appendStrings(appendStrings(b, m.Args), m.Env)
+}
+
+// DecodeManifest undoes Encode.
+func DecodeManifest(b []byte) (m Manifest, err error) {
+	d := decoder{rest: b}
+	for range d.count() {
+		m.Files = append(m.Files, File{Path: d.string(), Target: d.string(), Mode: uint32(d.number()), Block: d.number(), Size: d.number()})
+	}
+	m.Args, m.Env = d.strings(), d.strings()
+	return m, d.err
+}

@@ -1,0 +1,63 @@
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+)
+
+// Archives and records are made of unsigned varints, and of strings that follow their lengths.
+
+var errDamaged = errors.New("damaged or cut short")
+
+func appendString(b []byte, s string) []byte {
+	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
+}
+
+func appendStrings(b []byte, list []string) []byte {
+	b = binary.AppendUvarint(b, uint64(len(list)))
+	for _, s := range list {
+		b = appendString(b, s)
+	}
+	return b
+}
+
+// A decoder remembers its first error, and gives zeros after it.
+type decoder struct {
+	rest []byte
+	err  error
+}
+
+func (d *decoder) number() uint64 {
+	v, n := binary.Uvarint(d.rest)
+	if n <= 0 {
+		d.rest, d.err = nil, errDamaged
+		return 0
+	}
+	d.rest = d.rest[n:]
+	return v
+}
+
+// count reads the length of something whose every element takes a byte or more.
+func (d *decoder) count() int {
+	n := d.number()
+	if n > uint64(len(d.rest)) {
+		d.rest, d.err = nil, errDamaged
+		return 0
+	}
+	return int(n)
+}
+
+func (d *decoder) string() string {
+	n := d.count()
+	s := string(d.rest[:n])
+	d.rest = d.rest[n:]
+	return s
+}
+
+func (d *decoder) strings() []string {
+	var list []string
+	for range d.count() {
+		list = append(list, d.string())
+	}
+	return list
+}

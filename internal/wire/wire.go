@@ -1,0 +1,54 @@
+// Package wire is what the launcher and the kernel say to each other: messages
+// on a virtio serial port, and archives on the boot disks. The two always come
+// from one build, so none of this is a stored format.
+package wire
+
+import "encoding/binary"
+
+// A Kind says what a message is.
+type Kind uint8
+
+// From the kernel.
+const (
+	Hello     Kind = iota // the kernel is up
+	Stdout                // bytes
+	Stderr                // bytes
+	WantInput             // send one Input, when there is some
+	Notice                // a line about a program's fate, for a person to read
+	Trace                 // Records
+	Refused               // the program cannot start: an exit status in one byte, then why
+	Exit                  // the last message: the program's exit status in one byte
+)
+
+// From the launcher.
+const (
+	Input  Kind = 16 + iota // up to MaxInput bytes; none means the end
+	Resize                  // the terminal's abi.Winsize
+)
+
+// Sizes.
+const (
+	HeaderSize = 4
+	MaxInput   = 32 << 10
+)
+
+// AppendHeader appends the header of a message whose body has n bytes.
+func AppendHeader(b []byte, kind Kind, n int) []byte {
+	return binary.LittleEndian.AppendUint32(b, uint32(kind)|uint32(n)<<8)
+}
+
+// ParseHeader undoes AppendHeader.
+func ParseHeader(b []byte) (kind Kind, n int) {
+	return Kind(b[0]), int(binary.LittleEndian.Uint32(b) >> 8)
+}
+
+// WorkDir is where the program starts, with the files that came with it.
+const WorkDir = "/job"
+
+// The virtio slots that the launcher plugs things into.
+const (
+	LinkSlot = iota
+	SystemSlot
+	JobSlot
+	SwapSlot
+)

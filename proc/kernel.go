@@ -1,0 +1,166 @@
+// Package proc runs programs: processes and their threads, exec, wait, signals,
+// futexes, limits and /proc. The scheduler's turn is its lock.
+//
+// The kernel itself is process 1. It starts one program, adopts orphans, and
+// stops the machine when that program ends.
+package proc
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/fs"
+	"tidemark/internal/wire"
+	"tidemark/mm"
+	"tidemark/sched"
+)
+
+// Limits bound what programs can make the kernel's Go heap hold.
+type Limits struct {
+	Threads       int // in all processes; a zombie counts as one
+	Regions       int
+	QueuedSignals int // real-time signals
+	Segments      int // of System V shared memory
+	Files         fs.Limits
+}
+
+// LimitsFor returns the limits that suit a heap of the given boot.Scale. docs/limits.md has the arithmetic.
+func LimitsFor(scale int) Limits {
+	return Limits{
+		Threads: 16 * scale, Regions: 1024 * scale, QueuedSignals: 256 * scale, Segments: 32 * scale,
+		Files: fs.Limits{Names: 256 * scale, OpenFiles: 256 * scale, Watches: 128 * scale},
+	}
+}
+
+// Config is the machine that a Kernel runs on.
+type Config struct {
+	Memory  *mm.Memory
+	Sched   *sched.Scheduler
+	CPU     CPU
+	Host    fs.Host
+	Limits  Limits
+	Syscall func(*Thread) // serves the call that a thread has just made
+	Random  func([]byte)
+	Booted  time.Duration   // since 1970, when the scheduler's clock read 0
+	Log     io.Writer       // the kernel's log
+	Report  func(io.Writer) // writes /proc/tidemark
+	Tracer  *Tracer         // may be nil
+}
+
+// A Kernel is all the processes of one machine.
+type Kernel struct {
+	Config
+	FS       *fs.FS
+	Terminal *fs.Terminal // nil if there is none
+
+	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
+	Scratch [64 << 10]byte
+
+	current   *Thread
+	first     *Process // the program that the machine was started for
+	processes []*Process
+	threads   map[int]*Thread
+	tasks     int // threads and zombies
+	lastID    int
+	forks     uint64
+	kills     uint64 // for lack of memory
+	queued    int
+	futexes   [64]futexBucket
+	segments  []*segment
+	lastShmID int
+	input     interface{ Receive([]byte) }
+	execText  []byte // reused by each exec
+	damage    error  // what the checker found when the first program ended
+}
+
+// kernelPID is the parent of the first program and of orphans.
+const kernelPID = 1
+
+// New returns a kernel with no processes, and a file system that holds only its root.
+func New(c Config) *Kernel {
+	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: kernelPID}
+	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
+	if c.Tracer != nil {
+		c.Tracer.kernel = k
+	}
+	return k
+}
+
+// Realtime returns the time since 1970.
+func (k *Kernel) Realtime() time.Duration { return k.Booted + k.Sched.Now() }
+
+// Tasks returns how many threads and zombies there are.
+func (k *Kernel) Tasks() int { return k.tasks }
+
+// notice tells the person at the launcher, and the log, of a program's fate.
+func (k *Kernel) notice(format string, args ...any) {
+	line := fmt.Sprintf(format, args...)
+	fmt.Fprintln(k.Log, line)
+	k.Host.Send(wire.Notice, []byte(line))
+}
+
+// Receive takes a message from the launcher.
+func (k *Kernel) Receive(kind wire.Kind, body []byte) {
+	switch {
+	case kind == wire.Input && k.input != nil:
+		k.input.Receive(body)
+	case kind == wire.Resize && k.Terminal != nil:
+		var size abi.Winsize
+		copy(abi.Bytes(&size), body)
+		k.Terminal.Resize(size)
+	}
+}
+
+// Run runs until the first program and everything that it started are gone, and
+// returns its exit status as a shell would show it. It then frees all files and
+// checks the books: an error means a bug in the kernel.
+func (k *Kernel) Run() (status int, err error) {
+	k.Sched.Run()
+	k.current = nil
+	for _, s := range k.segments {
+		s.remove()
+	}
+	k.FS.Clear()
+	return k.first.shellStatus(), errors.Join(k.damage, k.check(), k.checkEmpty())
+}
+
+// check runs mm's checker, and names the process at fault.
+func (k *Kernel) check() error {
+	err := k.Memory.Check()
+	if bad, ok := errors.AsType[*mm.Inconsistency](err); ok && bad.Space != nil {
+		for _, p := range k.processes {
+			if p.Space == bad.Space {
+				return fmt.Errorf("process %v, %w", p, err)
+			}
+		}
+	}
+	return err
+}
+
+func (k *Kernel) checkEmpty() error {
+	m := k.Memory.Stats()
+	files, _ := k.FS.Usage()
+	if m.FreeFrames != m.Frames || m.FreeSlots != m.Slots || m.Committed != 0 || m.Regions != 0 {
+		return fmt.Errorf("leak: with every program and file gone, %d frames, %d slots, %d pages of charge and %d regions are still held",
+			m.Frames-m.FreeFrames, m.Slots-m.FreeSlots, m.Committed, m.Regions)
+	}
+	if files != (fs.Limits{}) || k.tasks != 0 || k.queued != 0 || len(k.processes) != 0 {
+		return fmt.Errorf("leak: with every program gone, %d tasks, %d queued signals and files %+v remain", k.tasks, k.queued, files)
+	}
+	return nil
+}
+
+// PowerOff kills every process. The machine then stops with status 0.
+func (k *Kernel) PowerOff() {
+	k.first.terminate(0)
+	k.killAll()
+}
+
+func (k *Kernel) killAll() {
+	for _, p := range k.processes {
+		p.terminate(int(abi.SIGKILL))
+	}
+}

@@ -1,0 +1,128 @@
+package proc
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/mm"
+)
+
+// A segment is System V shared memory: an object that is found by number.
+type segment struct {
+	id     int
+	object *mm.Object
+	desc   abi.ShmDesc
+}
+
+func (s *segment) Describe() (string, uint64) {
+	return fmt.Sprintf("/SYSV%08x (deleted)", uint32(s.desc.Key)), uint64(s.id)
+}
+
+func (s *segment) removed() bool { return s.desc.Mode&abi.SHM_DEST != 0 }
+
+// remove lets the segment go with its last attachment.
+func (s *segment) remove() {
+	if !s.removed() {
+		s.desc.Key, s.desc.Mode = abi.IPC_PRIVATE, s.desc.Mode|abi.SHM_DEST
+		s.object.Release()
+	}
+}
+
+func (k *Kernel) findSegment(match func(*segment) bool) *segment {
+	k.segments = slices.DeleteFunc(k.segments, func(s *segment) bool { return s.removed() && s.object.Views() == 0 })
+	if i := slices.IndexFunc(k.segments, match); i >= 0 {
+		return k.segments[i]
+	}
+	return nil
+}
+
+func (k *Kernel) seconds() int64 { return int64(k.Realtime() / time.Second) }
+
+// ShmGet is shmget.
+func (p *Process) ShmGet(key int32, size uint64, flags int) (int, error) {
+	k := p.k
+	s := k.findSegment(func(s *segment) bool { return key != abi.IPC_PRIVATE && s.desc.Key == key })
+	switch {
+	case s != nil && flags&abi.IPC_CREAT != 0 && flags&abi.IPC_EXCL != 0:
+		return 0, abi.EEXIST
+	case s != nil && size > s.desc.Size:
+		return 0, abi.EINVAL
+	case s != nil:
+		return s.id, nil
+	case key != abi.IPC_PRIVATE && flags&abi.IPC_CREAT == 0:
+		return 0, abi.ENOENT
+	case size == 0 || size > mm.MaxObjectSize || flags&^(abi.IPC_CREAT|abi.IPC_EXCL|0o777) != 0:
+		return 0, abi.EINVAL
+	case len(k.segments) >= k.Limits.Segments:
+		return 0, abi.ENOSPC
+	}
+	object, err := k.Memory.NewObject(uint64(mm.Addr(size).PageUp()))
+	if err != nil {
+		return 0, err
+	}
+	k.lastShmID++
+	s = &segment{k.lastShmID, object, abi.ShmDesc{Key: key, Mode: uint32(flags & 0o777), Size: size, ChangeTime: k.seconds(), CreatorPID: int32(p.PID)}}
+	object.Label, k.segments = s, append(k.segments, s)
+	return s.id, nil
+}
+
+// ShmAttach is shmat.
+func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
+	s := p.k.findSegment(func(s *segment) bool { return s.id == id })
+	if flags&abi.SHM_RND != 0 {
+		addr = addr.PageDown()
+	}
+	if s == nil || addr == 0 && flags&abi.SHM_REMAP != 0 {
+		return 0, abi.EINVAL
+	}
+	m := mm.Mapping{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: mm.Segment, Object: s.object, Shared: true}
+	if flags&abi.SHM_RDONLY != 0 {
+		m.Perm, m.ReadOnly = mm.Read, true
+	}
+	if flags&abi.SHM_EXEC != 0 {
+		m.Perm |= mm.Exec
+	}
+	if flags&abi.SHM_REMAP != 0 {
+		m.Placement = mm.Replace
+	} else if addr != 0 {
+		m.Placement = mm.NoReplace
+	}
+	addr, err := p.Space.Map(m)
+	if err == abi.EEXIST {
+		return 0, abi.EINVAL
+	} else if err == nil {
+		s.desc.AttachTime, s.desc.LastPID = p.k.seconds(), int32(p.PID)
+	}
+	return addr, err
+}
+
+// ShmDetach is shmdt.
+func (p *Process) ShmDetach(addr mm.Addr) error {
+	object, err := p.Space.Detach(addr)
+	if err == nil {
+		desc := &object.Label.(*segment).desc
+		desc.DetachTime, desc.LastPID = p.k.seconds(), int32(p.PID)
+	}
+	return err
+}
+
+// ShmControl is shmctl. IPC_STAT fills desc, and IPC_SET reads it.
+func (k *Kernel) ShmControl(id, command int, desc *abi.ShmDesc) error {
+	switch s := k.findSegment(func(s *segment) bool { return s.id == id }); {
+	case s == nil:
+		return abi.EINVAL
+	case command == abi.IPC_RMID:
+		s.remove()
+	case command == abi.IPC_STAT:
+		*desc = s.desc
+		desc.Attached = uint64(s.object.Views())
+	case command == abi.IPC_SET:
+		s.desc.UID, s.desc.GID, s.desc.ChangeTime = desc.UID, desc.GID, k.seconds()
+		s.desc.Mode = s.desc.Mode&^0o777 | desc.Mode&0o777
+	default:
+		return abi.EINVAL
+	}
+	return nil
+}
