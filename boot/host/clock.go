@@ -1,0 +1,75 @@
+//go:build tidemark
+
+package host
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"tidemark/boot"
+)
+
+// The time-stamp counter runs at a rate that QEMU does not tell, so we measure
+// it against the local APIC's timer, which counts nanoseconds (Intel SDM volume
+// 3A, section 12.5.4). The host may pause QEMU at any moment. Both counters run
+// on meanwhile, and the timer takes nine minutes to wrap, so a pause can spoil
+// only the reading that it lands in, and we keep the best of several.
+const (
+	apicInitialCount = boot.DirectMap + 0xfee00380
+	apicCurrentCount = boot.DirectMap + 0xfee00390
+	apicDivide       = boot.DirectMap + 0xfee003e0
+	divideBy128      = 0b1010
+
+	// TimerTick is the nanoseconds in one count of the APIC's timer.
+	TimerTick = 128
+)
+
+var (
+	firstTSC, firstNanos uint64
+	ticksPerMilli        uint64
+)
+
+//go:nosplit
+func register(addr uint64) *uint32 { return (*uint32)(unsafe.Add(nil, addr)) }
+
+// readBoth reads the two counters at as nearly one instant as it can.
+//
+//go:nosplit
+func readBoth() (tsc, nanos uint64) {
+	best := ^uint64(0)
+	for range 16 {
+		before := rdtsc()
+		count := atomic.LoadUint32(register(apicCurrentCount))
+		if took := rdtsc() - before; took < best {
+			best, tsc, nanos = took, before+took/2, uint64(^count)*TimerTick
+		}
+	}
+	return tsc, nanos
+}
+
+// startClock takes a first, rough measure, good enough for the runtime.
+//
+//go:nosplit
+func startClock() {
+	*register(apicDivide) = divideBy128
+	*register(apicInitialCount) = ^uint32(0)
+	firstTSC, firstNanos = readBoth()
+	for ticksPerMilli == 0 {
+		if tsc, nanos := readBoth(); nanos-firstNanos > 100_000 {
+			ticksPerMilli = (tsc - firstTSC) * 1000 / ((nanos - firstNanos) / 1000)
+		}
+	}
+}
+
+// NanosPerTick measures the time-stamp counter over the whole boot so far.
+// Call it before the APIC's timer is put to other use.
+func NanosPerTick() float64 {
+	tsc, nanos := readBoth()
+	return float64(nanos-firstNanos) / float64(tsc-firstTSC)
+}
+
+//go:nosplit
+func now() uint64 {
+	t := rdtsc()
+	return t/ticksPerMilli*1e6 + t%ticksPerMilli*1e6/ticksPerMilli
+}

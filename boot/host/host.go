@@ -1,0 +1,106 @@
+//go:build tidemark
+
+// Package host lets the stock Go runtime run on bare metal. The kernel is an
+// ordinary GOOS=linux binary, so its runtime makes Linux system calls; they trap
+// to this package, which gives it memory, a clock and cooperative threads.
+//
+// Every function marked nosplit runs beneath the runtime, or before it. It must
+// not allocate, grow its stack or write a pointer.
+package host
+
+//lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
+
+import (
+	"unsafe"
+
+	"tidemark/boot"
+)
+
+// Names for the assembly.
+const (
+	firstGDT   = boot.FirstGDT
+	firstStack = boot.FirstStack
+	kernelRoot = boot.KernelRoot
+	kernelCS   = boot.KernelCS
+	kernelBase = boot.KernelBase - 1<<64
+	starValue  = (boot.UserCS-16)<<48 | boot.KernelCS<<32
+)
+
+var (
+	bootStack [0x10000]byte
+	hostStack [0x1000]byte
+	trapStack [0x1000]byte
+)
+
+// The kernel schedules its own threads and seldom enters Go's scheduler, so a
+// collection runs to its end at once instead of in the background.
+const environment = "GOMAXPROCS=1\x00GOGC=25\x00GODEBUG=gcstoptheworld=1,asyncpreemptoff=1\x00"
+
+// early runs before the runtime does.
+//
+//go:nosplit
+func early() {
+	current = uintptr(unsafe.Pointer(&threads[0]))
+	loadTables()
+	initPool()
+	startClock()
+
+	// Lay out what Linux hands a new process: argc, argv, envp and the auxiliary vector.
+	const atPageSize = 6
+	words := (*[32]uint64)(unsafe.Pointer(&bootStack[len(bootStack)-256]))
+	n := 2
+	for i := range len(environment) {
+		if i == 0 || environment[i-1] == 0 {
+			words[n] = uint64(uintptr(unsafe.Pointer(unsafe.StringData(environment)))) + uint64(i)
+			n++
+		}
+	}
+	words[n+1], words[n+2] = atPageSize, pageSize
+}
+
+// At returns a pointer to the T at a kernel virtual address.
+//
+//go:nosplit
+func At[T any](addr uint64) *T { return (*T)(unsafe.Add(nil, addr)) }
+
+//go:nosplit
+func word(addr uint64) *uint64 { return (*uint64)(unsafe.Add(nil, addr)) }
+
+// I/O ports.
+const (
+	LogPort  = 0x3f8 // the first serial port
+	exitPort = 0xf4  // QEMU's isa-debug-exit
+)
+
+// Quiet drops what the runtime prints.
+var Quiet bool
+
+// PowerOff ends QEMU.
+//
+//go:nosplit
+func PowerOff() {
+	for {
+		outb(exitPort, 0)
+	}
+}
+
+//go:nosplit
+func die(why string) {
+	for i := range len(why) {
+		outb(LogPort, why[i])
+	}
+	PowerOff()
+}
+
+func start()
+func high()
+func outb(port uint16, v byte)
+func rdtsc() uint64
+func invlpg(addr uint64)
+func loadDescriptors(gdt, idt *[5]uint16, tss uint16)
+func pageFaultEntry()
+func pageFaultAddr() uint64
+
+// SyscallEntry and TrapEntry are where package cpu sends calls and traps that come from ring 0.
+func SyscallEntry()
+func TrapEntry()

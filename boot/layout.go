@@ -1,0 +1,52 @@
+// Package boot describes the machine as the kernel finds it. The packages
+// below it get from the boot loader to main: image turns the linked kernel into
+// something QEMU can load, and host stands in for Linux beneath Go's runtime.
+//
+// Physical memory:
+//
+//	LowDMA      device queues and buffers
+//	LoadAddr    Multiboot header, first GDT, first page tables
+//	TextAddr    the kernel's text, data and BSS
+//	            the pool that backs the kernel's Go heap
+//	            everything else: frames for programs, run by package mm
+//
+// Virtual memory:
+//
+//	0           user space, different in every process
+//	DirectMap   all of physical memory
+//	HeapBase    the kernel's Go heap
+//	KernelBase  the kernel's image
+package boot
+
+// Physical addresses.
+const (
+	LowDMA     = 0x10000
+	LowDMASize = 0x80000
+	LoadAddr   = 0x100000
+	FirstGDT   = LoadAddr + 0x100
+	FirstStack = LoadAddr + 0xf00
+	KernelRoot = LoadAddr + 0x1000 // the kernel's top-level page table
+	TextAddr   = LoadAddr + 0x18000
+)
+
+// Virtual addresses.
+const (
+	DirectMap     = 0xffff800000000000
+	DirectMapSize = 64 << 30
+	HeapBase      = 0xffffc00000000000
+	HeapSize      = 512 << 30 // one top-level entry, so every address space sees the heap grow
+	KernelBase    = 0xffffffff80000000
+)
+
+// Segment selectors. They have Linux's values, which programs can see.
+const (
+	KernelCS = 0x10
+	UserSS   = 0x2b
+	UserCS   = 0x33
+)
+
+// Scale returns the size class of a machine with the given bytes of RAM. The
+// kernel's Go heap, and every limit on what that heap holds, grow with it.
+//
+//go:nosplit
+func Scale(ram uint64) int { return int(min(max((ram+8<<20)/(16<<20), 4), 256)) }

@@ -1,0 +1,163 @@
+//go:build tidemark
+
+// Package cpu enters and leaves ring 3, and keeps the TLB in step with the page tables.
+//
+// The kernel lives in the upper half of every address space, so entering it
+// changes no tables. Interrupts are on only in ring 3 and in Halt.
+package cpu
+
+//lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
+
+import (
+	"unsafe"
+
+	"tidemark/abi"
+	"tidemark/boot"
+	"tidemark/boot/host"
+	"tidemark/mm"
+	"tidemark/proc"
+)
+
+// Interrupt vectors.
+const (
+	TimerVector    = proc.FirstInterrupt
+	DeviceVector   = proc.FirstInterrupt + 1
+	SpuriousVector = host.Vectors - 1
+)
+
+// Names for the assembly.
+type (
+	context proc.Context
+	regs    abi.Regs
+	fpState abi.FPState
+)
+
+const (
+	userCS, userSS = boot.UserCS, boot.UserSS
+	syscallVector  = proc.SyscallVector
+	firstInterrupt = proc.FirstInterrupt
+)
+
+var (
+	running            uintptr // the context in ring 3
+	kernelSP, kernelBP uintptr
+	kernelFS, userSP   uintptr
+	defaultMXCSR       uint32 = 0x1f80
+	stubs              [host.Vectors]uint64
+)
+
+// A CPU is the one processor. It implements proc.CPU and mm.MMU.
+//
+// Loading CR3 and saving x87 state each cost several system calls' time under
+// QEMU, so it does neither until a different space or thread needs the CPU.
+type CPU struct {
+	root  mm.Frame      // in CR3
+	owner *proc.Context // whose x87 state, GS base and selectors are loaded
+	area  *abi.FPState  // aligned, as FXSAVE needs
+}
+
+const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
+
+// New takes over system calls and every trap from package host.
+func New() *CPU {
+	install()
+	for vector, entry := range stubs {
+		const breakpoint = 3
+		if vector == breakpoint {
+			host.SetGate(vector, entry, 3)
+		} else if entry != 0 {
+			host.SetGate(vector, entry, 0)
+		}
+	}
+	return &CPU{root: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
+}
+
+// KernelHalf returns the top-level entries that every address space shares.
+func KernelHalf() []mm.Entry { return host.At[[512]mm.Entry](boot.DirectMap + boot.KernelRoot)[256:] }
+
+// DropIdentityMap gives the lower half over to programs.
+func DropIdentityMap() {
+	*host.At[mm.Entry](boot.DirectMap + boot.KernelRoot) = 0
+	loadCR3(boot.KernelRoot)
+}
+
+// Run implements proc.CPU.
+func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
+	if root != c.root {
+		c.load(root)
+	}
+	if ctx != c.owner {
+		c.adopt(ctx)
+	}
+	if r := &ctx.Regs; r.IP > uint64(mm.UserTop) {
+		// Returning there could fault in ring 0. Report the fault that ring 3 would take.
+		const generalProtection = 13
+		r.Vector, r.ErrorCode = generalProtection, 0
+		return
+	}
+	enter(ctx)
+}
+
+func (c *CPU) load(root mm.Frame) {
+	c.root = root
+	loadCR3(root.Addr())
+}
+
+func (c *CPU) adopt(ctx *proc.Context) {
+	c.Release(c.owner)
+	copyX87(c.area, &ctx.FP)
+	restoreRest(ctx, c.area)
+	c.owner = ctx
+}
+
+// Release implements proc.CPU.
+func (c *CPU) Release(ctx *proc.Context) {
+	if ctx == c.owner && ctx != nil {
+		saveRest(ctx, c.area)
+		c.area.MXCSR = ctx.FP.MXCSR // SSE state is saved at every entry, and what FXSAVE saw was the kernel's
+		copyX87(&ctx.FP, c.area)
+		c.owner = nil
+	}
+}
+
+func copyX87(to, from *abi.FPState) {
+	type upToXMM = [unsafe.Offsetof(to.XMM)]byte
+	*(*upToXMM)(unsafe.Pointer(to)) = *(*upToXMM)(unsafe.Pointer(from))
+}
+
+// Invalidate implements mm.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
+func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
+	if root == c.root {
+		invlpg(addr)
+	}
+}
+
+// InvalidateAll implements mm.MMU.
+func (c *CPU) InvalidateAll(root mm.Frame) {
+	if root == c.root {
+		c.load(root)
+	}
+}
+
+// Retire implements mm.MMU.
+func (c *CPU) Retire(root mm.Frame) {
+	if root == c.root {
+		c.load(kernelRoot)
+	}
+}
+
+// Halt waits for one interrupt, and returns with interrupts off again.
+func Halt()
+
+func install()
+func loadCR3(addr uint64)
+func invlpg(addr mm.Addr)
+
+//go:noescape
+func enter(ctx *proc.Context)
+
+//go:noescape
+func saveRest(ctx *proc.Context, area *abi.FPState)
+
+//go:noescape
+func restoreRest(ctx *proc.Context, area *abi.FPState)

@@ -1,0 +1,175 @@
+//go:build tidemark
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// While registers move, SP points at the context: every other register is the program's.
+#define SAVE \
+	MOVQ AX, regs_AX(SP); MOVQ BX, regs_BX(SP); MOVQ CX, regs_CX(SP); MOVQ DX, regs_DX(SP); \
+	MOVQ SI, regs_SI(SP); MOVQ DI, regs_DI(SP); MOVQ BP, regs_BP(SP); MOVQ R8, regs_R8(SP); \
+	MOVQ R9, regs_R9(SP); MOVQ R10, regs_R10(SP); MOVQ R11, regs_R11(SP); MOVQ R12, regs_R12(SP); \
+	MOVQ R13, regs_R13(SP); MOVQ R14, regs_R14(SP); MOVQ R15, regs_R15(SP)
+#define LOAD \
+	MOVQ regs_AX(SP), AX; MOVQ regs_BX(SP), BX; MOVQ regs_CX(SP), CX; MOVQ regs_DX(SP), DX; \
+	MOVQ regs_SI(SP), SI; MOVQ regs_DI(SP), DI; MOVQ regs_BP(SP), BP; MOVQ regs_R8(SP), R8; \
+	MOVQ regs_R9(SP), R9; MOVQ regs_R10(SP), R10; MOVQ regs_R11(SP), R11; MOVQ regs_R12(SP), R12; \
+	MOVQ regs_R13(SP), R13; MOVQ regs_R14(SP), R14; MOVQ regs_R15(SP), R15
+
+#define EACH_XMM(op) \
+	op(X0, 0); op(X1, 1); op(X2, 2); op(X3, 3); op(X4, 4); op(X5, 5); op(X6, 6); op(X7, 7); \
+	op(X8, 8); op(X9, 9); op(X10, 10); op(X11, 11); op(X12, 12); op(X13, 13); op(X14, 14); op(X15, 15)
+#define SAVE_XMM(x, i)	MOVUPS x, (context_FP+fpState_XMM+16*i)(SP)
+#define LOAD_XMM(x, i)	MOVUPS (context_FP+fpState_XMM+16*i)(SP), x
+#define USER_MXCSR	(context_FP+fpState_MXCSR)(SP)
+
+#define SYSRETQ		BYTE $0x48; BYTE $0x0f; BYTE $0x07
+#define LSTAR		0xc0000082
+#define TF_RF		0x10100 // flags that SYSRET cannot restore
+#define IF		0x200
+
+// enter runs ctx in ring 3, and returns through leave.
+TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
+	MOVQ	ctx+0(FP), BX
+	MOVQ	BX, ·running(SB)
+	MOVQ	SP, ·kernelSP(SB)
+	MOVQ	BP, ·kernelBP(SB)
+	RDFSBASEQ AX
+	MOVQ	AX, ·kernelFS(SB)
+	MOVQ	BX, SP
+	MOVQ	context_FSBase(SP), AX
+	WRFSBASEQ AX
+	LDMXCSR	USER_MXCSR
+	EACH_XMM(LOAD_XMM)
+	LOAD
+	// SYSRET is quicker, but takes the address from CX and the flags from R11.
+	CMPQ	CX, regs_IP(SP)
+	JNE	slow
+	CMPQ	R11, regs_Flags(SP)
+	JNE	slow
+	TESTQ	$TF_RF, R11
+	JNE	slow
+	MOVQ	regs_SP(SP), SP
+	SYSRETQ
+slow:
+	MOVQ	regs_IP(SP), AX
+	MOVQ	AX, iretFrame<>+0(SB)
+	MOVQ	regs_Flags(SP), AX
+	MOVQ	AX, iretFrame<>+16(SB)
+	MOVQ	regs_SP(SP), AX
+	MOVQ	AX, iretFrame<>+24(SB)
+	MOVQ	regs_AX(SP), AX
+	LEAQ	iretFrame<>(SB), SP
+	IRETQ
+
+DATA	iretFrame<>+8(SB)/8, $const_userCS
+DATA	iretFrame<>+32(SB)/8, $const_userSS
+GLOBL	iretFrame<>(SB), NOPTR, $40
+
+// leave finishes saving the context at SP, and returns from enter with the state that Go expects.
+#define LEAVE \
+	EACH_XMM(SAVE_XMM); \
+	STMXCSR	USER_MXCSR; \
+	LDMXCSR	·defaultMXCSR(SB); \
+	RDFSBASEQ AX; \
+	MOVQ	AX, context_FSBase(SP); \
+	MOVQ	·kernelFS(SB), AX; \
+	WRFSBASEQ AX; \
+	MOVQ	·kernelBP(SB), BP; \
+	MOVQ	·kernelSP(SB), SP; \
+	RET
+
+// SYSCALL lands here on the caller's stack, with its address in CX, its flags
+// in R11, and the interrupt, direction and trap flags clear.
+TEXT syscallEntry<>(SB),NOSPLIT|NOFRAME,$0
+	TESTQ	CX, CX
+	JMI	runtime // from the upper half: the kernel's own Go runtime
+	MOVQ	SP, ·userSP(SB)
+	MOVQ	·running(SB), SP
+	SAVE
+	MOVQ	CX, regs_IP(SP)
+	MOVQ	R11, regs_Flags(SP)
+	MOVQ	·userSP(SB), AX
+	MOVQ	AX, regs_SP(SP)
+	MOVQ	$const_syscallVector, regs_Vector(SP)
+	LEAVE
+runtime:
+	JMP	tidemark∕boot∕host·SyscallEntry(SB)
+
+// Every trap lands here on the trap stack, which holds:
+#define TRAP_VECTOR	0
+#define TRAP_CODE	8
+#define TRAP_IP		16
+#define TRAP_CS		24
+#define TRAP_FLAGS	32
+#define TRAP_SP		40
+#define COPY(from, to)	MOVQ from(BX), AX; MOVQ AX, to(SP)
+
+TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
+	TESTB	$3, TRAP_CS(SP)
+	JEQ	kernel
+	CLD
+	MOVQ	SP, ·userSP(SB)
+	MOVQ	·running(SB), SP
+	SAVE
+	MOVQ	·userSP(SB), BX
+	COPY(TRAP_VECTOR, regs_Vector)
+	COPY(TRAP_CODE, regs_ErrorCode)
+	COPY(TRAP_IP, regs_IP)
+	COPY(TRAP_FLAGS, regs_Flags)
+	COPY(TRAP_SP, regs_SP)
+	CMPQ	TRAP_VECTOR(BX), $14
+	JNE	saved
+	MOVQ	CR2, AX // only after a page fault: otherwise it may be another program's
+	MOVQ	AX, regs_FaultAddr(SP)
+saved:
+	LEAVE
+kernel:
+	// An interrupt has ended Halt, or a single step has followed a program into
+	// SYSCALL. Go back with interrupts off. Anything else is for package host.
+	CMPQ	TRAP_VECTOR(SP), $const_firstInterrupt
+	JGE	resume
+	CMPQ	TRAP_VECTOR(SP), $1
+	JEQ	resume
+	JMP	tidemark∕boot∕host·TrapEntry(SB)
+resume:
+	ANDQ	$~IF, TRAP_FLAGS(SP)
+	LEAQ	TRAP_IP(SP), SP
+	IRETQ
+
+// The CPU pushes an error code for some exceptions only: Intel SDM volume 3A, table 7-1.
+#define STUB(vector, name) \
+	DATA ·stubs+(8*vector)(SB)/8, $name<>(SB); \
+	TEXT name<>(SB),NOSPLIT|NOFRAME,$0
+#define WITH_CODE(vector, name)	STUB(vector, name); PUSHQ $vector; JMP trapEntry<>(SB)
+#define NO_CODE(vector, name)	STUB(vector, name); PUSHQ $0; PUSHQ $vector; JMP trapEntry<>(SB)
+
+NO_CODE(0, stub0)
+NO_CODE(1, stub1)
+NO_CODE(2, stub2)
+NO_CODE(3, stub3)
+NO_CODE(4, stub4)
+NO_CODE(5, stub5)
+NO_CODE(6, stub6)
+NO_CODE(7, stub7)
+WITH_CODE(8, stub8)
+WITH_CODE(10, stub10)
+WITH_CODE(11, stub11)
+WITH_CODE(12, stub12)
+WITH_CODE(13, stub13)
+WITH_CODE(14, stub14)
+NO_CODE(16, stub16)
+WITH_CODE(17, stub17)
+NO_CODE(18, stub18)
+NO_CODE(19, stub19)
+NO_CODE(32, stub32)
+NO_CODE(33, stub33)
+NO_CODE(47, stub47)
+GLOBL	·stubs(SB), NOPTR, $384
+
+TEXT ·install(SB),NOSPLIT,$0
+	MOVL	$LSTAR, CX
+	LEAQ	syscallEntry<>(SB), AX
+	MOVQ	AX, DX
+	SHRQ	$32, DX
+	WRMSR
+	RET

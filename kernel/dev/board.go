@@ -1,0 +1,126 @@
+//go:build tidemark
+
+// Package dev drives the devices of QEMU's microvm machine.
+//
+// TamaGo's packages find them and set them up. Those packages take 32-bit
+// addresses, so they work only while the boot identity map exists. Afterwards
+// we reach the few registers that we still need through the direct map.
+package dev
+
+import (
+	"errors"
+	"io"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"github.com/usbarmory/tamago/amd64"
+	"github.com/usbarmory/tamago/amd64/lapic"
+	"github.com/usbarmory/tamago/dma"
+	"github.com/usbarmory/tamago/kvm/virtio"
+	"github.com/usbarmory/tamago/soc/intel/ioapic"
+	"github.com/usbarmory/tamago/soc/intel/rtc"
+	"github.com/usbarmory/tamago/soc/intel/uart"
+
+	"tidemark/boot"
+	"tidemark/boot/host"
+	"tidemark/kernel/cpu"
+)
+
+// Where microvm puts things when ACPI is off: hw/i386/microvm.c in QEMU.
+const (
+	ioapicBase   = 0xfec00000
+	virtioBase   = 0xfeb00000
+	virtioStride = 0x200
+	virtioSlots  = 8
+	virtioIRQ    = 5
+
+	apicInitialCount = 0x380 // Intel SDM volume 3A, table 12-1
+)
+
+// A Board is the machine. It implements sched.Machine.
+type Board struct {
+	Log    io.Writer
+	Link   *Link
+	Disks  [virtioSlots]*Disk // by slot; the launcher knows which is which
+	Booted time.Duration      // since 1970, when Now was 0
+
+	cpu amd64.CPU
+}
+
+// Random fills p from the CPU's generator.
+func Random(p []byte) { amd64.GetRandomData(p) }
+
+func register(phys uint32) *uint32 { return host.At[uint32](boot.DirectMap + uint64(phys)) }
+
+// NewBoard sets up every device.
+func NewBoard() (*Board, error) {
+	serial := &uart.UART{Base: host.LogPort}
+	serial.Init()
+	b := &Board{Log: serial}
+
+	host.Quiet = true // TamaGo warns that it cannot find the TSC's rate, which we measure ourselves
+	b.cpu.Init()
+	host.Quiet = false
+	b.cpu.TimerMultiplier = host.NanosPerTick()
+	b.cpu.SetTime(0)
+	b.Booted = wallClock()
+
+	*register(amd64.LAPIC_SVR) = cpu.SpuriousVector
+	b.cpu.LAPIC.Enable()
+	b.cpu.LAPIC.SetTimer(cpu.TimerVector, lapic.TIMER_MODE_ONE_SHOT)
+
+	if err := dma.Init(boot.LowDMA, boot.LowDMASize); err != nil {
+		return nil, err
+	}
+	router := &ioapic.IOAPIC{Base: ioapicBase}
+	for slot := range virtioSlots {
+		var err error
+		switch device := (&virtio.MMIO{Base: virtioBase + uint32(slot)*virtioStride}); device.DeviceID() {
+		case blockDevice:
+			b.Disks[slot], err = newDisk(b, device)
+		case consoleDevice:
+			b.Link, err = newLink(b, device)
+		default:
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		router.EnableInterrupt(virtioIRQ+slot, cpu.DeviceVector)
+	}
+	if b.Link == nil {
+		return nil, errors.New("no virtio serial port: boot this kernel with `tidemark run`")
+	}
+	return b, nil
+}
+
+func wallClock() time.Duration {
+	for clock := (&rtc.RTC{Location: time.UTC}); ; {
+		// The clock refuses while it updates itself, and a reading can straddle an update.
+		first, err := clock.Now()
+		if again, _ := clock.Now(); err == nil && again.Equal(first) {
+			return time.Duration(first.UnixNano())
+		}
+	}
+}
+
+// Now returns the time since the board was set up.
+func (b *Board) Now() time.Duration { return time.Duration(b.cpu.GetTime()) }
+
+// SetAlarm asks the APIC's timer for one interrupt.
+func (b *Board) SetAlarm(at time.Duration) {
+	ticks := min(max((at-b.Now())/host.TimerTick, 0)+1, math.MaxUint32)
+	atomic.StoreUint32(register(amd64.LAPIC_BASE+apicInitialCount), uint32(ticks))
+}
+
+// Halt waits for an interrupt.
+func (b *Board) Halt() { cpu.Halt() }
+
+// Poll acknowledges an interrupt, if there was one, and takes in what the launcher has sent.
+func (b *Board) Poll() {
+	b.endInterrupt()
+	b.Link.poll()
+}
+
+func (b *Board) endInterrupt() { atomic.StoreUint32(register(amd64.LAPIC_EOI), 0) }

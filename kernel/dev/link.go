@@ -1,0 +1,97 @@
+//go:build tidemark
+
+package dev
+
+import (
+	"errors"
+	"fmt"
+	"unsafe"
+
+	"github.com/usbarmory/tamago/kvm/virtio"
+
+	"tidemark/internal/wire"
+)
+
+// A Link carries messages to and from the launcher, over port 1 of a virtio
+// console (virtio 1.2, section 5.3). Port 0 would need no set-up, but QEMU drops
+// its output when the reader is slow.
+type Link struct {
+	Receive func(wire.Kind, []byte) // called for each message that arrives
+
+	in, out         *queue
+	inBuf, outBuf   *linkBuffer
+	inAddr, outAddr uint64
+	received        int // bytes in inBuf
+}
+
+type linkBuffer [wire.HeaderSize + 64<<10]byte
+
+const (
+	multiport                        = 1 << 1
+	controlQueue, inQueue, outQueue  = 3, 4, 5
+	deviceReady, portReady, portOpen = 0, 3, 6
+)
+
+func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
+	if err := device.Init(version1); err != nil {
+		return nil, fmt.Errorf("serial port: %w", err)
+	}
+	// TamaGo will not ask for a device's own features, so go through that step again.
+	const found = 1<<virtio.Acknowledge | 1<<virtio.Driver
+	status := register(device.Base + virtio.Status)
+	*status = 0
+	device.Status()
+	*status = found
+	device.SetDriverFeatures(version1 | multiport)
+	*status = found | 1<<virtio.FeaturesOk
+	if device.Status()&(1<<virtio.FeaturesOk) == 0 {
+		return nil, errors.New("serial port: the device has only one port")
+	}
+
+	l := &Link{in: newQueue(b, device, inQueue), out: newQueue(b, device, outQueue)}
+	l.inAddr, l.outAddr = reserve(&l.inBuf, unsafe.Sizeof(*l.inBuf)), reserve(&l.outBuf, unsafe.Sizeof(*l.outBuf))
+	control := newQueue(b, device, controlQueue)
+	device.SetReady()
+	for _, event := range []byte{deviceReady, portReady, portOpen} {
+		const port, yes = 1, 1
+		control.add(l.outAddr, copy(l.outBuf[:], []byte{port, 0, 0, 0, event, 0, yes, 0}), 0)
+		control.run()
+	}
+	l.in.offered.flags = 0
+	l.listen()
+	return l, nil
+}
+
+// Send sends a message, in several if it is long. If the launcher is behind, the whole machine waits.
+func (l *Link) Send(kind wire.Kind, body []byte) {
+	for more := true; more; more = len(body) > 0 {
+		n := copy(l.outBuf[wire.HeaderSize:], body)
+		wire.AppendHeader(l.outBuf[:0], kind, n)
+		l.out.add(l.outAddr, wire.HeaderSize+n, 0)
+		l.out.run()
+		body = body[n:]
+	}
+}
+
+func (l *Link) listen() {
+	l.in.add(l.inAddr+uint64(l.received), len(l.inBuf)-l.received, deviceWrites)
+	l.in.submit()
+}
+
+// poll passes on the whole messages that have arrived, and keeps the start of any other.
+func (l *Link) poll() {
+	for l.in.finished() {
+		rest := l.inBuf[:l.received+l.in.written()]
+		for len(rest) >= wire.HeaderSize {
+			kind, n := wire.ParseHeader(rest)
+			if len(rest) < wire.HeaderSize+n {
+				break
+			}
+			l.Receive(kind, rest[wire.HeaderSize:][:n])
+			rest = rest[wire.HeaderSize+n:]
+		}
+		l.received = copy(l.inBuf[:], rest)
+		l.in.acknowledge()
+		l.listen()
+	}
+}

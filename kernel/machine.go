@@ -1,0 +1,50 @@
+//go:build tidemark
+
+package main
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"tidemark/boot/host"
+	"tidemark/kernel/dev"
+	"tidemark/proc"
+)
+
+// machine is the board, plus the chores that ride on its interrupts.
+type machine struct {
+	*dev.Board
+	tracer  *proc.Tracer
+	trimmed uint64 // the pool's use after the last trim
+}
+
+// Poll implements sched.Machine.
+func (m *machine) Poll() {
+	m.Board.Poll()
+	m.flushTrace()
+
+	// Go gives pages back to the pool from a background goroutine, which never
+	// gets a turn here. So ask for them when half of the room that was left has gone.
+	if used, _, size := host.Pool(); used > m.trimmed+(size-m.trimmed)/2 && used > size/2 {
+		debug.FreeOSMemory()
+		m.trimmed, _, _ = host.Pool()
+	}
+}
+
+func (m *machine) flushTrace() {
+	if m.tracer != nil {
+		m.tracer.Flush()
+	}
+}
+
+// reportHeap adds the kernel's own memory to /proc/tidemark.
+func reportHeap(w io.Writer) {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	used, peak, size := host.Pool()
+	fmt.Fprintf(w, "PoolUsed: %d kB\nPoolPeak: %d kB\nPoolSize: %d kB\nAllocations: %d\nCollections: %d\nLongestPause: %d us\n",
+		used>>10, peak>>10, size>>10, stats.Mallocs, stats.NumGC, slices.Max(stats.PauseNs[:])/1000)
+}

@@ -1,0 +1,102 @@
+//go:build tidemark
+
+// Kernel is Tidemark itself. It wires the hardware to the packages that do the
+// work, runs one program, and switches the machine off.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"unsafe"
+
+	"tidemark/abi"
+	"tidemark/boot"
+	"tidemark/boot/host"
+	"tidemark/fs"
+	"tidemark/internal/wire"
+	"tidemark/kernel/cpu"
+	"tidemark/kernel/dev"
+	"tidemark/mm"
+	"tidemark/proc"
+	"tidemark/sched"
+	"tidemark/syscall"
+)
+
+func main() {
+	if err := run(); err != nil {
+		println("tidemark:", err.Error())
+	}
+	host.PowerOff()
+}
+
+func run() error {
+	processor := cpu.New()
+	board, err := dev.NewBoard()
+	if err != nil {
+		return err
+	}
+	cpu.DropIdentityMap()
+	board.Link.Send(wire.Hello, nil)
+	opts := parseOptions(host.CommandLine())
+
+	m := &machine{Board: board}
+	config := proc.Config{
+		Sched: sched.New(m), CPU: processor, Host: board.Link, Limits: proc.LimitsFor(boot.Scale(host.RAMSize())),
+		Syscall: syscall.Serve, Random: dev.Random, Booted: board.Booted, Log: board.Log, Report: reportHeap,
+	}
+	memory := mm.Config{MMU: processor, KernelHalf: cpu.KernelHalf(), MaxRegions: config.Limits.Regions, Overcommit: opts.overcommit}
+	for start, end := range host.FreeRAM() {
+		memory.Usable = append(memory.Usable, mm.FrameRange{Start: mm.Frame(mm.Addr(start).PageUp() / mm.PageSize), End: mm.Frame(end / mm.PageSize)})
+		memory.RAM = unsafe.Slice(host.At[byte](boot.DirectMap), end)
+	}
+	if len(memory.Usable) == 0 {
+		return errors.New("too little memory: the kernel alone fills it")
+	}
+	if swap := board.Disks[wire.SwapSlot]; swap != nil {
+		memory.Swap, memory.SwapSize = swap, swap.Size
+	}
+	if opts.trace {
+		m.tracer = proc.NewTracer(board.Link)
+		config.Tracer, memory.Tracer = m.tracer, m.tracer
+	}
+	if opts.trace || opts.strace {
+		config.Syscall = syscall.Observed(opts.strace)
+	}
+	if config.Memory, err = mm.New(memory); err != nil {
+		return refuse(board.Link, err)
+	}
+	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (host.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
+
+	k := proc.New(config)
+	board.Link.Receive = k.Receive
+	for _, slot := range []int{wire.SystemSlot, wire.JobSlot} {
+		manifest, err := k.FS.Mount(board.Disks[slot])
+		if err != nil {
+			return refuse(board.Link, err)
+		}
+		opts.job.Args, opts.job.Env = manifest.Args, manifest.Env
+	}
+	crash(opts.crash)
+	if err := k.Start(opts.job); err != nil {
+		return refuse(board.Link, err)
+	}
+	status, err := k.Run()
+	if m.flushTrace(); err != nil {
+		return err
+	}
+	board.Link.Send(wire.Exit, []byte{byte(status)})
+	return nil
+}
+
+// refuse tells the launcher why the program cannot start, with the status that env(1) would give.
+func refuse(link fs.Host, err error) error {
+	status := byte(125)
+	if errors.Is(err, proc.ErrNoSuchProgram) {
+		status = 127
+	} else if _, ok := errors.AsType[*proc.ExecError](err); ok || errors.Is(err, abi.EACCES) {
+		status = 126
+	}
+	link.Send(wire.Refused, append([]byte{status}, err.Error()...))
+	return err
+}

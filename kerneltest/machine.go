@@ -1,0 +1,139 @@
+// Package kerneltest boots Tidemark in QEMU and runs a program in it.
+//
+// A test usually calls [Run], with [BuildGo] for a program written in Go:
+//
+//	func TestHeap(t *testing.T) {
+//		t.Parallel()
+//		r := kerneltest.Run(t, kerneltest.Machine{Mem: 64}, kerneltest.BuildGo(t, "./grow"), "1M")
+//		if r.Status != 0 || r.Stdout != "ok\n" {
+//			t.Errorf("got %v", r)
+//		}
+//	}
+//
+// Each run has a machine to itself, so runs can go in parallel. The kernel is
+// built from Tidemark's source when that has changed. After the program ends the
+// kernel checks its own books, and a leak or a miscount fails the run.
+package kerneltest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/trace"
+)
+
+// NoSwap is the value of Machine.Swap for a machine that has none.
+const NoSwap = -1
+
+// Sizes of a machine, in MiB.
+const (
+	DefaultMem, DefaultSwap = 256, 512
+
+	minMem, maxMem = 32, 32 << 10
+	maxSwap        = 256 << 10
+)
+
+// A Machine describes a computer to boot. The zero value is a good one.
+type Machine struct {
+	Mem        int    // MiB of RAM; 0 means DefaultMem
+	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
+	Dialect    string // of brk; "" means native
+	Overcommit string // "strict" (or ""), "heuristic" or "always"
+
+	Add []string // host files and folders to put in the working directory
+	Env []string // NAME=value, beyond PATH and HOME
+
+	Stdin          io.Reader // read only when the program reads; nil is empty
+	Stdout, Stderr io.Writer // nil collects the output in the Result
+	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
+
+	Timeout time.Duration // 0 means none; under Run, two minutes
+	Trace   bool          // fill Result.Trace
+	TraceTo io.Writer     // write the trace here, as JSON Lines
+	Strace  bool          // print each system call on Stderr
+	Notify  func(string)  // called with each of Result.Notices as it comes
+
+	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
+	GDB int
+	// SwapFaults is a configuration file for QEMU's blkdebug, which makes the swap disk fail.
+	SwapFaults string
+	// Images holds a built kernel and its programs. If it is nil they are built from source.
+	Images fs.FS
+
+	crash string // see kernel/options.go
+}
+
+// A Terminal describes the terminal that a machine's standard streams are on.
+type Terminal struct {
+	Size    Size
+	Resized <-chan Size // may be nil
+	// Stdout, too, is the terminal. So is Stderr, whose bytes then go to Stdout, unless it is redirected.
+	StderrRedirected bool
+}
+
+// A Size is a terminal's size, in characters.
+type Size struct{ Rows, Columns int }
+
+// A Result is what a program did.
+type Result struct {
+	Status         int // its exit code, or 128+N if signal N killed it
+	Stdout, Stderr string
+	Notices        []string // what the kernel said of programs that it killed or could not start
+	Log            string   // the kernel's log, with anything that QEMU printed
+	Trace          *trace.Trace
+}
+
+func (r *Result) String() string {
+	text := fmt.Sprintf("status %d", r.Status)
+	for _, part := range [][2]string{{"stdout", r.Stdout}, {"stderr", r.Stderr}, {"notices", strings.Join(r.Notices, "\n")}} {
+		if part[1] != "" {
+			text += fmt.Sprintf("\n--- %s\n%s", part[0], strings.TrimSuffix(part[1], "\n"))
+		}
+	}
+	return text
+}
+
+// Errors from [Machine.Run], for errors.Is.
+var (
+	ErrTimeout = errors.New("timed out")
+	ErrKernel  = errors.New("the machine failed") // Result.Log says how
+)
+
+// A StartError says why a program could not be started.
+type StartError struct {
+	Status int // as env(1) would exit: 127 if it was not found, 126 if it cannot be run, else 125
+	Reason string
+}
+
+func (e *StartError) Error() string { return e.Reason }
+
+// normalize fills in the defaults, and rejects what the kernel would not understand.
+func (m *Machine) normalize() error {
+	m.Mem, m.Swap = cmp.Or(m.Mem, DefaultMem), cmp.Or(m.Swap, DefaultSwap)
+	m.Dialect, m.Overcommit = cmp.Or(m.Dialect, "native"), cmp.Or(m.Overcommit, "strict")
+	switch {
+	case m.Mem < minMem:
+		return fmt.Errorf("%d MiB is too little memory: the least is %d MiB", m.Mem, minMem)
+	case m.Mem > maxMem:
+		return fmt.Errorf("%d MiB is too much memory: the most is %d MiB", m.Mem, maxMem)
+	case m.Swap < NoSwap || m.Swap > maxSwap:
+		return fmt.Errorf("swap must be from 0 to %d MiB, not %d", maxSwap, m.Swap)
+	case !slices.Contains(abi.Dialects[:], m.Dialect):
+		return fmt.Errorf("unknown dialect %q: choose from %s", m.Dialect, strings.Join(abi.Dialects[:], ", "))
+	case !slices.Contains(abi.OvercommitModes[:], m.Overcommit):
+		return fmt.Errorf("unknown overcommit mode %q: choose from %s", m.Overcommit, strings.Join(abi.OvercommitModes[:], ", "))
+	}
+	for _, variable := range m.Env {
+		if strings.Index(variable, "=") < 1 {
+			return fmt.Errorf("%q is not of the form NAME=value", variable)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,8 @@
+//go:build !linux
+
+package kerneltest
+
+import "syscall"
+
+// processAttributes keeps the terminal's signals from QEMU.
+func processAttributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

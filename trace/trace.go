@@ -1,0 +1,92 @@
+// Package trace reads the files that `tidemark run --trace` writes: JSON Lines,
+// with a Header on the first line and an Event on each of the others.
+// docs/trace.md describes the format.
+package trace
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// What a Header says of the format. Every later release reads this version.
+const (
+	Format  = "tidemark-trace"
+	Version = 1
+)
+
+// A Header describes the machine. Its figures are in pages.
+type Header struct {
+	Format      string `json:"format"`
+	Version     int    `json:"version"`
+	Frames      int64  `json:"frames"`
+	Slots       int64  `json:"slots"`
+	CommitLimit int64  `json:"commit_limit"`
+}
+
+// An Event is one thing that happened. Fields that do not apply to its Kind are zero.
+type Event struct {
+	// Kind is "call", "fault", "bad-fault", "evict", "fork", "exec", "exit" or, on the last line, "end".
+	Kind  string `json:"event"`
+	PID   int    `json:"pid,omitempty"`   // the process that was running
+	Space int    `json:"space,omitempty"` // the address space concerned; numbers are reused
+
+	Call   string `json:"call,omitempty"`
+	Args   []Hex  `json:"args,omitempty"`
+	Result Hex    `json:"result,omitempty"`
+	Errno  string `json:"errno,omitempty"`  // such as "ENOMEM"; for brk, what the dialect's libc reports
+	Cause  string `json:"cause,omitempty"`  // why brk refused, such as "data-limit"
+	Reason string `json:"reason,omitempty"` // a refusal or a bad fault, in words
+
+	Addr   Hex    `json:"addr,omitempty"`
+	Access string `json:"access,omitempty"` // "read", "write" or "execute"
+	Served string `json:"served,omitempty"` // how a fault was dealt with, such as "zero-filled" or "copied"
+	Frame  int64  `json:"frame,omitempty"`
+	Slot   *int64 `json:"slot,omitempty"` // where an evicted page went; nil if it was dropped
+
+	Child      int    `json:"child,omitempty"`
+	ChildSpace int    `json:"child_space,omitempty"`
+	Path       string `json:"path,omitempty"`
+	Status     int    `json:"status,omitempty"` // as a shell shows it
+
+	Committed int64    `json:"committed"` // pages, afterwards
+	Swapped   int64    `json:"swapped"`
+	Changes   []Change `json:"changes,omitempty"` // since the event before
+}
+
+// A Change is one edit to the state of memory. Replaying them all rebuilds that state.
+type Change struct {
+	// Op is "frame", "entry", "region", "unmap", "heap" or "gone".
+	Op    string `json:"op"`
+	Space int    `json:"space,omitempty"`
+	Addr  Hex    `json:"addr,omitempty"`
+	End   Hex    `json:"end,omitempty"`
+
+	Frame int64  `json:"frame,omitempty"`
+	Use   string `json:"use,omitempty"`   // "free", "table", "private" or "object"
+	Level int    `json:"level,omitempty"` // of a table: 4 is the top
+	Entry Hex    `json:"entry,omitempty"` // the page-table entry for Addr
+
+	Perm   string `json:"perm,omitempty"`
+	Name   string `json:"name,omitempty"`
+	Shared bool   `json:"shared,omitempty"`
+
+	Limit Hex `json:"limit,omitempty"` // the highest break that is allowed, if there is a data limit
+}
+
+// Hex is a 64-bit number, written as a string such as "0x1000" because JSON's readers lose the low bits of large numbers.
+type Hex uint64
+
+func (h Hex) String() string { return "0x" + strconv.FormatUint(uint64(h), 16) }
+
+// MarshalText implements encoding.TextMarshaler.
+func (h Hex) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (h *Hex) UnmarshalText(text []byte) error {
+	n, err := strconv.ParseUint(string(text), 0, 64)
+	if err != nil {
+		return fmt.Errorf("%q is not an address", text)
+	}
+	*h = Hex(n)
+	return nil
+}
