@@ -1,3 +1,128 @@
+//go:build linux
+
+// Brkdemo is a short tour of what happens when a program asks for memory. Every figure comes from a real call.
 package main
 
-func main() { println("hi") }
+import (
+	"errors"
+	"fmt"
+	"log"
+	"syscall"
+
+	"tidemark/abi"
+	"tidemark/internal/size"
+	"tidemark/user/internal/procinfo"
+	"tidemark/user/libc"
+)
+
+const page = procinfo.PageSize
+
+var start uintptr
+
+func main() {
+	log.SetFlags(0)
+	log.SetPrefix("brkdemo: ")
+	check(libc.SetDialect("native"))
+	start = must(libc.Sbrk(0))
+	fmt.Printf("The heap starts empty, with the break at %#x.\n", start)
+	laziness()
+	belowTheStart()
+	dataLimit()
+	exhaustion()
+	fmt.Println("\nTry these by hand with `heap`, and compare other systems with `dialects`.")
+}
+
+func laziness() {
+	fmt.Println("\n1. Growing the heap only reserves memory. Pages arrive when they are touched.")
+	must(libc.Sbrk(size.MiB))
+	show("sbrk(1 MiB)")
+	touch(10)
+	show("write to 10 pages")
+	must(libc.Brk(start))
+	show("brk(start)")
+}
+
+func belowTheStart() {
+	fmt.Println("\n2. The break cannot go below its start.")
+	_, err := libc.Brk(start - 1)
+	expect("brk(start - 1)", err, syscall.EINVAL)
+}
+
+func dataLimit() {
+	fmt.Println("\n3. The data limit bounds the heap, to the byte.")
+	var old syscall.Rlimit
+	check(syscall.Getrlimit(syscall.RLIMIT_DATA, &old))
+	check(syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: size.MiB, Max: old.Max}))
+	must(libc.Sbrk(size.MiB))
+	show("limit 1 MiB, sbrk(1 MiB)")
+	_, err := libc.Sbrk(1)
+	expect("sbrk(1)", err, syscall.ENOMEM)
+	must(libc.Brk(start))
+	check(syscall.Setrlimit(syscall.RLIMIT_DATA, &old))
+}
+
+func exhaustion() {
+	fmt.Println("\n4. With no limit, the kernel says yes until all RAM and swap are spoken for.")
+	if mode := must(procinfo.OvercommitMode()); mode != "strict" {
+		fmt.Printf("   Not on this machine: with --overcommit %s it promises more than it has.\n", mode)
+		return
+	}
+	const step = 16 * size.MiB
+	grown, err := 0, error(nil)
+	for ; err == nil; grown += step {
+		_, err = libc.Sbrk(step)
+	}
+	if grown -= step; grown > 0 {
+		must(libc.Sbrk(-step)) // leave Go's own runtime some room
+		grown -= step
+	}
+	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", grown/step+1)
+	expect("sbrk(16 MiB) once more", err, syscall.EAGAIN)
+
+	memory := must(procinfo.Figures("/proc/meminfo"))
+	pages := min(grown, int(memory["MemTotal"])+8*size.MiB) / page
+	fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", memory["MemTotal"]>>20)
+	touch(pages)
+	show(fmt.Sprintf("write to %d MiB", pages*page>>20))
+	const sample = 256
+	for i := range min(pages, sample) {
+		if got := *pageAt(i); got != mark(i) {
+			log.Fatalf("page %d came back holding %d, not %d", i, got, mark(i))
+		}
+	}
+	fmt.Printf("   The first %d pages, the longest unused, read back intact.\n", min(pages, sample))
+}
+
+func pageAt(i int) *byte { return procinfo.Byte(procinfo.PageUp(start) + uintptr(i)*page) }
+func mark(i int) byte    { return byte(i%255 + 1) }
+
+func touch(pages int) {
+	for i := range pages {
+		*pageAt(i) = mark(i)
+	}
+}
+
+func show(step string) {
+	from, to := procinfo.PageUp(start), procinfo.PageUp(must(libc.Sbrk(0)))
+	resident, swapped, err := procinfo.Pages(from, to)
+	check(err)
+	fmt.Printf("   %-26s %d pages reserved, %d resident, %d swapped\n", step, (to-from)/page, resident, swapped)
+}
+
+func expect(step string, err error, want syscall.Errno) {
+	if !errors.Is(err, want) {
+		log.Fatalf("%s gave %v, not %s", step, err, abi.Errno(want).Name())
+	}
+	fmt.Printf("   %-26s %v\n", step, err)
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}

@@ -1,3 +1,168 @@
+//go:build linux
+
+// Sh is the guest's shell. The language is mvdan.cc/sh's, which is close to Bash.
 package main
 
-func main() { println("hi") }
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+	"mvdan.cc/sh/v3/interp"
+	"mvdan.cc/sh/v3/syntax"
+
+	"tidemark/user/internal/procinfo"
+	"tidemark/user/internal/prompt"
+)
+
+type shell struct {
+	runner *interp.Runner
+	prompt *prompt.Prompt // nil unless interactive
+	jobs   jobs
+}
+
+func main() { os.Exit(exitStatus(start(os.Args[1:]))) }
+
+// exitStatus also prints an error that is more than a status.
+func exitStatus(err error) int {
+	if status, ok := errors.AsType[interp.ExitStatus](err); ok {
+		return int(status)
+	} else if errors.Is(err, context.Canceled) {
+		return 130
+	} else if err != nil {
+		fmt.Fprintln(os.Stderr, "sh:", err)
+		return 2
+	}
+	return 0
+}
+
+func start(args []string) (err error) {
+	if len(args) > 2 && args[0] == withLimits {
+		return execWithLimits(args[1], args[2], args[3:])
+	}
+	var options []string
+	var isCommand bool
+	for ; len(args) > 0 && len(args[0]) > 1 && args[0][0] == '-'; args = args[1:] {
+		isCommand = isCommand || strings.Contains(args[0], "c")
+		if option := strings.ReplaceAll(args[0], "c", ""); option != "-" && option != "--" {
+			options = append(options, option)
+		}
+	}
+	name, source := "sh", io.Reader(os.Stdin)
+	switch {
+	case isCommand && len(args) == 0:
+		return errors.New("-c needs a command")
+	case isCommand:
+		if source, args = strings.NewReader(args[0]), args[1:]; len(args) > 0 {
+			name, args = args[0], args[1:]
+		}
+	case len(args) > 0:
+		file, err := os.Open(args[0])
+		if err != nil {
+			return err
+		}
+		name, source, args = args[0], transform.NewReader(file, unicode.BOMOverride(transform.Nop)), args[1:]
+	}
+
+	s := new(shell)
+	if source == os.Stdin {
+		s.prompt = prompt.New()
+	}
+	s.runner, err = interp.New(
+		interp.StdIO(os.Stdin, os.Stdout, os.Stderr), interp.Params(append(append(options, "--"), args...)...),
+		interp.Interactive(s.prompt != nil), interp.CallHandler(s.redirectBuiltin),
+		interp.ExecHandlers(func(interp.ExecHandlerFunc) interp.ExecHandlerFunc { return s.execute }))
+	if err != nil {
+		return err
+	}
+	if s.prompt != nil {
+		return s.converse()
+	}
+	script, err := syntax.NewParser().Parse(source, name)
+	if err != nil {
+		return err
+	}
+	return s.run(context.Background(), script)
+}
+
+func (s *shell) run(ctx context.Context, node syntax.Node) error {
+	announceJobs(node)
+	return s.runner.Run(ctx, node)
+}
+
+func (s *shell) converse() error {
+	if os.Getppid() == 1 {
+		memory, _ := procinfo.Figures("/proc/meminfo") // the greeting can do without
+		fmt.Printf("Tidemark: %d MiB of RAM for programs, %d MiB of swap. Try `brkdemo`, `heap` or `help`.\nTo leave, type `exit` or press Ctrl-D. Ctrl-] always works.\n",
+			memory["MemTotal"]>>20, memory["SwapTotal"]>>20)
+	}
+	interrupts := make(chan os.Signal, 1)
+	signal.Notify(interrupts, os.Interrupt)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGQUIT)
+	signal.Ignore(syscall.SIGTSTP) // in our children too: with no job control, nothing could continue them
+	for {
+		script, err := s.readCommand()
+		if err == io.EOF {
+			fmt.Println("exit")
+			return nil
+		} else if err != nil {
+			exitStatus(err)
+			continue
+		}
+		for _, statement := range script.Stmts {
+			interrupted, err := s.runInterruptibly(statement, interrupts)
+			if interrupted {
+				fmt.Println()
+				break
+			}
+			if s.runner.Exited() && isStatus(err) {
+				return err
+			}
+			exitStatus(err)
+		}
+	}
+}
+
+// runInterruptibly lets Ctrl-C stop a loop in the shell itself. Otherwise the
+// context stays open, for the sake of jobs that the statement left running.
+func (s *shell) runInterruptibly(statement *syntax.Stmt, interrupts <-chan os.Signal) (interrupted bool, err error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	result := make(chan error)
+	go func() { result <- s.run(ctx, statement) }()
+	for stop := cancel; ; interrupted = true {
+		select {
+		case <-interrupts:
+			stop()
+		case err = <-result:
+			return interrupted, err
+		}
+	}
+}
+
+func isStatus(err error) bool {
+	_, ok := errors.AsType[interp.ExitStatus](err)
+	return ok || err == nil
+}
+
+// readCommand reads lines until they make a whole command.
+func (s *shell) readCommand() (*syntax.File, error) {
+	for text, sign := "", "tidemark$ "; ; sign = "> " {
+		line, err := s.prompt.ReadLine(sign)
+		if err == prompt.ErrInterrupted {
+			return new(syntax.File), nil
+		} else if err != nil {
+			return nil, io.EOF
+		}
+		text += line + "\n"
+		if script, err := syntax.NewParser().Parse(strings.NewReader(text), ""); !syntax.IsIncomplete(err) && !strings.HasSuffix(line, `\`) {
+			return script, err
+		}
+	}
+}

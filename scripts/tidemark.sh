@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Runs the tidemark command of this checkout, building it first if it is stale.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+tool=$root/build/tidemark
+
+stale() {
+	[[ ! -x $tool ]] && return
+	cd "$root"
+	[[ -n $(find go.mod abi boot/*.go boot/image cmd internal kerneltest labs trace -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
+}
+
+if (stale); then
+	"$root/scripts/setup.sh" go >&2 || exit 125
+	mkdir -p "$root/build"
+	# Build under another name and rename, so that several can do this at once.
+	if ! log=$(cd "$root" && env -u GOOS -u GOARCH CGO_ENABLED=0 go build -buildvcs=false -o "$tool.$$" ./cmd/tidemark 2>&1); then
+		echo "$log" >&2
+		exit 125
+	fi
+	mv -f "$tool.$$" "$tool"
+fi
+TIDEMARK_SOURCE=$root exec "$tool" "$@"

@@ -1,0 +1,61 @@
+// Package prompt reads lines at a terminal, with editing and history.
+package prompt
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/term"
+)
+
+// A Prompt reads from the terminal on standard input.
+type Prompt struct {
+	*term.Terminal
+	keys *keyboard
+}
+
+// ErrInterrupted is ReadLine's answer to Ctrl-C. Its answer to Ctrl-D is io.EOF.
+var ErrInterrupted = errors.New("interrupted")
+
+// New returns a Prompt, or nil if standard input is not a terminal.
+func New() *Prompt {
+	if !term.IsTerminal(0) {
+		return nil
+	}
+	keys := new(keyboard)
+	return &Prompt{term.NewTerminal(keys, ""), keys}
+}
+
+// ReadLine shows text, and returns the line that is typed after it.
+func (p *Prompt) ReadLine(text string) (string, error) {
+	saved, err := term.MakeRaw(0)
+	if err != nil {
+		return "", err
+	}
+	defer term.Restore(0, saved)
+	if columns, rows, err := term.GetSize(0); err == nil && columns > 0 {
+		_ = p.SetSize(columns, rows) // it only redraws
+	}
+	p.SetPrompt(text)
+	p.keys.interrupted = false
+	line, err := p.Terminal.ReadLine()
+	if p.keys.interrupted {
+		return "", ErrInterrupted
+	}
+	return line, err
+}
+
+// A keyboard reads one byte at a time, so that what is typed ahead stays for the next program.
+type keyboard struct{ interrupted bool }
+
+func (k *keyboard) Read(p []byte) (int, error) {
+	n, err := os.Stdin.Read(p[:1])
+	const ctrlC, endThenEraseThenEnter = 3, "\x05\x15\r"
+	if n == 1 && p[0] == ctrlC { // package term would take it for the end of input
+		k.interrupted = true
+		return copy(p, endThenEraseThenEnter), nil
+	}
+	return n, err
+}
+
+func (*keyboard) Write(p []byte) (int, error) { return os.Stderr.Write(p) }
