@@ -11,3 +11,5 @@ require (
 	golang.org/x/text v0.45.0
 	mvdan.cc/sh/v3 v3.14.1
 )
+
+require pgregory.net/rapid v1.3.0 // indirect

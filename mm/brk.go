@@ -60,7 +60,9 @@ func (s *Space) moveBreak(d *Dialect, addr Addr) abi.Refusal {
 		return why
 	}
 	if addr > s.brk && s.brk != top && d.zeroRegrown {
-		s.zeroKept(s.brk, min(addr, top))
+		if why := s.zeroKept(s.brk, min(addr, top)); why.Cause != abi.Granted {
+			return why
+		}
 	}
 	switch {
 	case newTop > top:

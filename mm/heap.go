@@ -60,16 +60,18 @@ func (s *Space) mayReserveHeap(top, newTop Addr) abi.Refusal {
 }
 
 // zeroKept zeroes the bytes [from, to) of one page, if that page is private,
-// writable and was ever touched. A page that cannot be had stays as it is, and
-// the program hears of that when it touches the page itself.
-func (s *Space) zeroKept(from, to Addr) {
+// writable and was ever touched. It refuses if the page cannot be brought in.
+func (s *Space) zeroKept(from, to Addr) abi.Refusal {
 	g, e := s.regions.at(from), s.tree.lookup(from)
 	if g == nil || !g.isData() || g.object == nil && (e == nil || *e == 0) {
-		return
+		return granted
 	}
-	if rest, err := s.reach(from, Write); err == nil {
-		clear(rest[:to-from])
+	rest, err := s.reach(from, Write)
+	if err != nil {
+		return refuse(abi.SwapHeld, PageSize, 0)
 	}
+	clear(rest[:to-from])
+	return granted
 }
 
 // SetImage records the loaded program, and starts the heap at its end.

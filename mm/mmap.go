@@ -36,7 +36,7 @@ func (s *Space) Map(m Mapping) (Addr, error) {
 	}
 	model := region{Range: r, offset: m.Offset, traits: traits{object: m.Object, kind: m.Kind, shared: m.Shared, readOnly: m.ReadOnly}}
 	model.permit(m.Perm)
-	if m.Shared && !m.ReadOnly && m.Object.own() != nil || !s.affords(&model, holding{}) {
+	if !s.mem.regions.mayView(m.Object) || m.Shared && !m.ReadOnly && m.Object.own() != nil || !s.affords(&model, holding{}) {
 		return 0, abi.ENOMEM
 	}
 	if m.Placement == Replace {

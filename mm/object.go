@@ -156,7 +156,9 @@ func (o *Object) drop() {
 
 func (o *Object) addView(g *region) {
 	g.viewIndex, o.views = len(o.views), append(o.views, g)
-	o.refs++
+	if o.refs++; len(o.views) == 1 {
+		o.mem.regions.viewed++
+	}
 }
 
 func (o *Object) removeView(g *region) {
@@ -164,6 +166,9 @@ func (o *Object) removeView(g *region) {
 	o.views[g.viewIndex], last.viewIndex = last, g.viewIndex
 	if o.views = o.views[:len(o.views)-1]; cap(o.views) > 4*len(o.views)+16 {
 		o.views = append([]*region(nil), o.views...)
+	}
+	if len(o.views) == 0 {
+		o.mem.regions.viewed--
 	}
 	o.drop()
 }

@@ -31,7 +31,7 @@ func initPool() {
 	// The boot loader puts the command line just after the kernel.
 	poolStart = (uint64(info().commandLine) + uint64(len(CommandLine())) + pageSize) &^ (pageSize - 1)
 	poolNext = poolStart
-	poolEnd = poolStart + uint64(boot.Scale(RAMSize())+3)<<20
+	poolEnd = poolStart + boot.PoolSize(boot.Scale(RAMSize()))
 }
 
 // Pool reports the bytes of the pool that are in use, the most that ever were, and its size.

@@ -1,0 +1,89 @@
+package mm
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"strings"
+	"testing"
+)
+
+// TestFileMatchesASlice edits a file that starts on a boot disk, on a RAM too small for it, while allocations fail now and then.
+func TestFileMatchesASlice(t *testing.T) {
+	for seed := range uint64(6) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		m := newMachine(t, 40, 4000)
+		model := bytes.Repeat([]byte("boot disk"), 30_000)
+		source := &fakeDisk{ram: m.ram, blocks: map[Block][]byte{}}
+		for i, padded := 0, append(bytes.Clone(model), make([]byte, PageSize)...); i < len(model); i += PageSize {
+			source.blocks[Block(5+i/PageSize)] = padded[i : i+PageSize]
+		}
+		file, err := m.NewDiskFile(source, 5, uint64(len(model)))
+		m.ok(err)
+		resize := func(size int) { model = append(model, make([]byte, max(size-len(model), 0))...)[:size] }
+
+		for step := range 150 {
+			offset, p := random.IntN([]int{100, 10_000, 3 << 20}[random.IntN(3)]), bytes.Repeat([]byte{mark(step)}, 1+random.IntN(30_000))
+			m.sabotage = func() bool { return seed%2 == 1 && random.IntN(20) == 0 }
+			switch op := random.IntN(4); {
+			case step < 10 || op < 2:
+				m.sabotage = nil
+				n, err := file.ReadAt(p, uint64(offset))
+				m.ok(err)
+				want(m, "the bytes read are right", bytes.Equal(p[:n], model[min(offset, len(model)):min(offset+len(p), len(model))]), true)
+			case op == 2:
+				if n, _ := file.WriteAt(p, uint64(offset)); n > 0 {
+					resize(max(len(model), offset+n))
+					copy(model[offset:], p[:n])
+				}
+			case file.Resize(uint64(offset)) == nil:
+				resize(offset)
+			}
+			want(m, "the size", file.Size(), uint64(len(model)))
+			m.check()
+		}
+		file.Release()
+		m.finish()
+	}
+}
+
+func TestTruncationReachesEveryView(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	s, file := m.program("native"), m.NewFile()
+	m.ok(file.Resize(3 * PageSize))
+	for i, shared := range []bool{true, false} {
+		addr, err := s.Map(Mapping{Addr: pageAt(far, 8*i), Size: 2 * PageSize, Offset: PageSize, Perm: Read | Write, Object: file, Shared: shared})
+		m.ok(err)
+		m.fill(s, Range{addr, pageAt(addr, 2)})
+	}
+	m.ok(file.Resize(PageSize + 1))
+	for _, view := range []Addr{far, pageAt(far, 8)} {
+		m.wantByte(s, view, mark(0))
+		m.wantFault(s, view+PageSize, Read, ErrPastEnd)
+	}
+	file.Release()
+	m.finish(s)
+}
+
+func TestCheckerFindsDamage(t *testing.T) {
+	for problem, damage := range map[string]func(m *machine, s *Space, e *Entry){
+		"0x700000000000: frame":      func(m *machine, _ *Space, e *Entry) { m.frames.hold(e.frame()) },
+		"free or has another use":    func(m *machine, _ *Space, e *Entry) { m.frames.drop(e.frame()) },
+		"slot 0 has leaked":          func(m *machine, _ *Space, _ *Entry) { m.swap.take(1) },
+		"never handed out":           func(_ *machine, _ *Space, e *Entry) { *e = swapEntry(3) },
+		"the ledger has":             func(m *machine, _ *Space, _ *Entry) { m.commit.promised.pages++ },
+		"its regions cost":           func(_ *machine, s *Space, _ *Entry) { s.charge(cost{tables: 1}) },
+		"does not match its region":  func(_ *machine, _ *Space, e *Entry) { *e &^= noExec },
+		"another process maps it":    func(m *machine, s *Space, e *Entry) { m.fork(s); *e |= writable },
+		"outside any region":         func(_ *machine, s *Space, e *Entry) { *s.tree.lookup(far + PageSize) = *e },
+		"frames are counted free":    func(m *machine, _ *Space, _ *Entry) { m.frames.free-- },
+		"more entries than referenc": func(m *machine, s *Space, e *Entry) { m.fork(s); m.frames.drop(e.frame()) },
+	} {
+		m := newMachine(t, 64, 8)
+		s := m.program("native")
+		m.fill(s, m.mmap(s, far, 1, Read|Write))
+		damage(m, s, s.tree.lookup(far))
+		if err := m.Check(); err == nil || !strings.Contains(err.Error(), problem) {
+			t.Errorf("Check() = %v; want a report that says %q", err, problem)
+		}
+	}
+}
