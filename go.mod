@@ -3,6 +3,7 @@ module tidemark
 go 1.26.4
 
 require (
+	github.com/creack/pty v1.1.24
 	github.com/google/btree v1.1.3
 	github.com/spf13/pflag v1.0.10
 	github.com/usbarmory/tamago v1.26.5
@@ -12,4 +13,4 @@ require (
 	mvdan.cc/sh/v3 v3.14.1
 )
 
-require pgregory.net/rapid v1.3.0 // indirect
+require pgregory.net/rapid v1.3.0

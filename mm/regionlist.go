@@ -19,7 +19,7 @@ type regionList struct {
 // A regionPool counts the regions of all spaces, and keeps spare ones so that a call need not allocate.
 type regionPool struct {
 	inUse, limit int
-	viewed int // objects that some region shows, and so keeps alive
+	viewed       int // objects that some region shows, and so keeps alive
 	spare        *region
 	nodes        *btree.FreeListG[*region]
 	key          region
@@ -44,7 +44,9 @@ func (l *regionList) hasRoom(n int) bool {
 }
 
 // mayView reports whether a region may show o. An object costs several regions' worth of the kernel's heap.
-func (p *regionPool) mayView(o *Object) bool { return o == nil || len(o.views) > 0 || p.viewed < p.limit/8 }
+func (p *regionPool) mayView(o *Object) bool {
+	return o == nil || len(o.views) > 0 || p.viewed < p.limit/8
+}
 
 // from returns the first region that ends above a, or else the tail.
 func (l *regionList) from(a Addr) *region {

@@ -113,7 +113,7 @@ func (k *Kernel) writeMeminfo(w io.Writer) {
 	for _, f := range []figure{
 		{"MemTotal", m.Frames}, {"MemFree", m.FreeFrames}, {"MemAvailable", m.FreeFrames},
 		{"Buffers", 0}, {"Cached", 0}, {"SwapCached", 0},
-		{"SwapTotal", m.Slots}, {"SwapFree", m.FreeSlots},
+		{"SwapTotal", m.Slots}, {"SwapFree", m.FreeSlots}, {"SReclaimable", 0},
 		{"CommitLimit", m.CommitLimit}, {"Committed_AS", m.Committed},
 	} {
 		fmt.Fprintf(w, "%-15s %8d kB\n", f.name+":", kB(f.pages))

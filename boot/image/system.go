@@ -29,10 +29,10 @@ func buildSystem(ctx context.Context, root, out string) error {
 		return err
 	}
 	w := archive.NewWriter(disk)
-	for _, dir := range []string{"/bin", "/etc", "/usr", wire.WorkDir} {
+	for _, dir := range []string{"/bin", "/etc", "/usr", "/usr/bin", wire.WorkDir} {
 		w.Dir(dir)
 	}
-	w.Symlink("/usr/bin", "/bin")
+	w.Symlink("/usr/bin/env", "/bin/box")
 	for _, source := range sources {
 		if source.IsDir() {
 			err = errors.Join(err, w.Copy("/bin/"+source.Name(), filepath.Join(programs, source.Name()), 0))
