@@ -6,8 +6,6 @@ import "tidemark/abi"
 // changes, and the Refusal says why.
 func (s *Space) Brk(addr Addr) (Addr, abi.Refusal) {
 	s.mem.mu.Lock()
-	defer s.mem.mu.Unlock()
-
 	d := s.dialect()
 	if addr <= UserTop {
 		addr = roundUp(addr, d.argUnit)
@@ -19,7 +17,9 @@ func (s *Space) Brk(addr Addr) (Addr, abi.Refusal) {
 	if why.Cause != abi.Granted {
 		why.Errno = uint32(d.errno(why.Cause, addr <= s.brk))
 	}
-	return s.brk, why
+	addr = s.brk
+	s.mem.mu.Unlock()
+	return addr, why
 }
 
 // mayMoveBreak applies the rules that depend on this process alone, in the
@@ -50,27 +50,26 @@ func (s *Space) mayMoveBreak(d *Dialect, addr Addr) abi.Refusal {
 	// lab:end
 }
 
-// moveBreak sets the break to addr, which mayMoveBreak has allowed. Growth maps
-// no frames: each page arrives on first touch, and the charge taken here is why
-// that touch cannot fail. A shrink unmaps every whole page above the new break.
+// moveBreak sets the break to addr, which mayMoveBreak has allowed. The heap's
+// pages end at the break, rounded up. If the dialect says so, the bytes that
+// come back within the old break's page are zeroed.
 func (s *Space) moveBreak(d *Dialect, addr Addr) abi.Refusal {
 	// lab:brk moveBreak
-	top, newTop := s.brk.PageUp(), addr.PageUp()
-	if why := s.mayReserveHeap(top, newTop); why.Cause != abi.Granted {
-		return why
-	}
-	if addr > s.brk && s.brk != top && d.zeroRegrown {
-		if why := s.zeroKept(s.brk, min(addr, top)); why.Cause != abi.Granted {
-			return why
-		}
-	}
+	top, newTop, why := s.brk.PageUp(), addr.PageUp(), granted
 	switch {
 	case newTop > top:
-		s.insert(&region{Range: Range{top, newTop}, traits: heapTraits})
-	case newTop < top:
-		s.unmap(Range{newTop, top})
+		why = s.growHeap(Range{top, newTop})
+	case newTop < top && s.tryUnmap(Range{newTop, top}) != nil:
+		why = s.noRegion()
 	}
-	s.brk = addr
-	return granted
+	if why.Cause == abi.Granted && addr > s.brk && s.brk != top && d.zeroRegrown {
+		if why = s.zeroKept(s.brk, min(addr, top)); why.Cause != abi.Granted && newTop > top {
+			s.unmap(Range{top, newTop})
+		}
+	}
+	if why.Cause == abi.Granted {
+		s.brk = addr
+	}
+	return why
 	// lab:end
 }

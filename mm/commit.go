@@ -1,5 +1,7 @@
 package mm
 
+import "math/bits"
+
 // Overcommit is a policy for promising memory. The values are those of /proc/sys/vm/overcommit_memory.
 type Overcommit uint8
 
@@ -58,19 +60,14 @@ func (m *Memory) SetOvercommit(mode Overcommit) {
 // Page tables are charged exactly. Regions that lie close together share
 // tables, so what a range costs depends on its neighbours.
 
+// oneTable reports whether one table of level-0 entries serves both addresses.
+func oneTable(a, b Addr) bool { return a^b < 1<<21 }
+
 // tablesShared counts the tables that would serve both the byte before end and the byte at start.
-func tablesShared(end, start Addr) (n Pages) {
+// Each nine leading bits that the two addresses have in common is one more table.
+func tablesShared(end, start Addr) Pages {
 	differ := (end - 1) ^ start
-	if differ < level(3).span() {
-		n++
-	}
-	if differ < level(2).span() {
-		n++
-	}
-	if differ < level(1).span() {
-		n++
-	}
-	return n
+	return Pages(max(48-bits.Len64(uint64(differ)|1<<20), 0) / 9)
 }
 
 // tablesFor counts the tables that r needs and that serve nothing outside vacant, which includes r.

@@ -34,7 +34,7 @@ func (e Entry) slot() Block         { return Block(e >> 12) }
 // A table is one frame's worth of entries.
 type table [512]Entry
 
-func (m *Memory) table(f Frame) *table { return (*table)(unsafe.Pointer(m.bytes(f))) }
+func (m *Memory) table(f Frame) *table { return (*table)(unsafe.Pointer(&m.ram[f.Addr()])) }
 
 // A level says how far an entry is above the pages. Each level takes nine bits of an address:
 //
@@ -49,10 +49,10 @@ type level uint8
 const topLevel level = 4
 
 // span returns how much address space one entry at level l covers.
-func (l level) span() Addr { return PageSize << (9 * l) }
+func (l level) span() Addr { return PageSize << (9 * l & 63) }
 
 // index returns which of a table's entries at level l covers a.
-func (l level) index(a Addr) int { return int(a >> (12 + 9*l) % 512) }
+func (l level) index(a Addr) int { return int(a >> ((12 + 9*l) & 63) % 512) }
 
 // A tree is a root entry and the tables below it. A Space's tree is the real
 // thing, which the CPU walks. An Object finds its pages with a shallower one.

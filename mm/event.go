@@ -35,6 +35,9 @@ func (m *Memory) trace(e Event) {
 	}
 }
 
+// emit stays out of line so that the test for a tracer is all that a hot path holds.
+//
+//go:noinline
 func (m *Memory) emit(e Event) { m.tracer.Trace(e, Totals{m.commit.promised.total(), m.swap.used}) }
 
 func (s *Space) traceEntry(a Addr, e Entry) {

@@ -39,24 +39,31 @@ func (s *Space) mayGrowHeap(d *Dialect, r Range, addr Addr) abi.Refusal {
 	return granted
 }
 
-// mayReserveHeap tests moving the heap's last page boundary from top to newTop
-// against what all processes share: the commit limit and the supply of regions.
-func (s *Space) mayReserveHeap(top, newTop Addr) abi.Refusal {
-	next, needsRegion := s.regions.from(min(top, newTop)), false
-	switch {
-	case newTop > top:
-		r := Range{top, newTop}
-		if need := heapTraits.costOf(r, vacancy(next, r)); !s.mem.commit.admits(need) {
-			return refuse(s.shortage(need), need.total().Bytes(), s.mem.commit.room().Bytes())
-		}
-		needsRegion = next.prev.End != top || next.prev.traits != heapTraits
-	case newTop < top:
-		needsRegion = next.Start < newTop && top < next.End
+// growHeap adds the free pages r to the heap. It maps no frames: each page
+// arrives on first touch, and the charge taken here is why that touch cannot fail.
+func (s *Space) growHeap(r Range) abi.Refusal {
+	next := s.regions.from(r.Start)
+	need := heapTraits.costOf(r, vacancy(next, r))
+	if !s.mem.commit.admits(need) {
+		return refuse(s.shortage(need), need.total().Bytes(), s.mem.commit.room().Bytes())
 	}
-	if needsRegion && !s.regions.hasRoom(1) {
-		return refuse(abi.RegionLimit, uint64(s.regions.count+1), uint64(s.regions.count))
+	if heap := next.prev; heap.End == r.Start && heap.traits == heapTraits && next.Start > r.End {
+		heap.End = r.End
+		s.charge(need)
+		s.resize(&heapTraits, r.Pages())
+		s.traceRegion(heap)
+		return granted
 	}
+	// The heap was empty, or the program has changed its top page.
+	if !s.regions.hasRoom(1) {
+		return s.noRegion()
+	}
+	s.insert(&region{Range: r, traits: heapTraits})
 	return granted
+}
+
+func (s *Space) noRegion() abi.Refusal {
+	return refuse(abi.RegionLimit, uint64(s.regions.count+1), uint64(s.regions.count))
 }
 
 // zeroKept zeroes the bytes [from, to) of one page, if that page is private,

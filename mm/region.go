@@ -48,7 +48,7 @@ func (t *traits) costOf(r, vacant Range) (c cost) {
 	if t.charged {
 		c.pages = r.Pages()
 	}
-	if t.live {
+	if t.live && !oneTable(vacant.Start-1, r.End-1) { // or else the neighbour below has paid for it
 		c.tables = tablesFor(r, vacant)
 	}
 	return c

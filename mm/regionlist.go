@@ -54,6 +54,8 @@ func (l *regionList) from(a Addr) *region {
 	switch {
 	case g.prev.End <= a && a < g.End:
 		return g
+	case g.prev.Contains(a):
+		g = g.prev
 	case a >= l.tail.prev.End:
 		return &l.tail
 	case a >= g.End && a < g.next.End:

@@ -1,32 +1,43 @@
 package mm
 
+import "unsafe"
+
 // each calls visit for every level-0 entry in r that is not empty, in order.
 // It skips missing tables, so its cost follows what was touched and not r's size.
 func (t *tree) each(r Range, visit func(Addr, *Entry)) {
-	e, l := &t.root, t.height
-	// Go straight down while one entry covers all of r, as it usually does.
-	for ; l > 0 && *e != 0 && (r.Start^(r.End-1)) < (l-1).span(); l-- {
-		e = &t.mem.table(e.frame())[(l - 1).index(r.Start)]
-	}
 	switch {
-	case *e == 0 || r.Start >= r.End:
-	case l == 0:
-		visit(r.Start, e)
+	case t.root == 0 || r.Start >= r.End:
+	case t.height == 0:
+		visit(r.Start, &t.root)
+	case oneTable(r.Start, r.End-1): // as it usually is
+		if first := t.lookup(r.Start); first != nil {
+			eachLeaf(first, r, visit)
+		}
 	default:
-		t.eachIn(t.mem.table(e.frame()), l-1, r, visit)
+		t.eachIn(t.mem.table(t.root.frame()), t.height-1, r, visit)
 	}
 }
 
 func (t *tree) eachIn(entries *table, l level, r Range, visit func(Addr, *Entry)) {
+	if l == 0 {
+		eachLeaf(&entries[l.index(r.Start)], r, visit)
+		return
+	}
 	span := l.span()
 	a := r.Start &^ (span - 1)
 	for i, last := l.index(r.Start), l.index(r.End-1); i <= last; i, a = i+1, a+span {
-		switch e := &entries[i]; {
-		case *e == 0:
-		case l == 0:
-			visit(a, e)
-		default:
+		if e := entries[i]; e != 0 {
 			t.eachIn(t.mem.table(e.frame()), l-1, r.clip(Range{a, a + span}), visit)
+		}
+	}
+}
+
+// eachLeaf is each within one table, from the entry for r.Start.
+func eachLeaf(first *Entry, r Range, visit func(Addr, *Entry)) {
+	entries := unsafe.Slice(first, r.Pages())
+	for i := range entries {
+		if entries[i] != 0 {
+			visit(r.Start+Addr(i)*PageSize, &entries[i])
 		}
 	}
 }

@@ -15,6 +15,12 @@ func (s *Space) markStale(a Addr) {
 
 // flush ends a run of changes to entries.
 func (s *Space) flush() {
+	if s.stale != 0 {
+		s.flushRest()
+	}
+}
+
+func (s *Space) flushRest() {
 	if s.stale > flushAllAbove {
 		s.mem.mmu.InvalidateAll(s.Root())
 	}

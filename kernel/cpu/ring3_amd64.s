@@ -25,6 +25,7 @@
 #define SYSRETQ		BYTE $0x48; BYTE $0x0f; BYTE $0x07
 #define LSTAR		0xc0000082
 #define TF_RF		0x10100 // flags that SYSRET cannot restore
+#define MXCSR_FLAGS	0x3f    // what has happened, as opposed to the modes
 #define IF		0x200
 
 // enter runs ctx in ring 3, and returns through leave.
@@ -69,6 +70,10 @@ GLOBL	iretFrame<>(SB), NOPTR, $40
 #define LEAVE \
 	EACH_XMM(SAVE_XMM); \
 	STMXCSR	USER_MXCSR; \
+	MOVL	USER_MXCSR, AX; \
+	ANDL	$~MXCSR_FLAGS, AX; \
+	CMPL	AX, ·defaultMXCSR(SB); \
+	JEQ	2(PC); \
 	LDMXCSR	·defaultMXCSR(SB); \
 	RDFSBASEQ AX; \
 	MOVQ	AX, context_FSBase(SP); \
