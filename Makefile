@@ -6,7 +6,7 @@ NEED := scripts/setup.sh go qemu
 TEST_NEEDS := cc musl busybox gdb chromium
 MAKEFLAGS += --no-print-directory
 
-.PHONY: help qemu view gdb test test-labs lint soak bench handout grade autograder install dist clean
+.PHONY: help qemu view gdb test test-slow lint soak bench handout grade autograder install dist clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
@@ -23,16 +23,16 @@ view: ## Trace brkdemo, and open the page that shows it
 
 gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it
 	@$(NEED) gdb
-	@scripts/gdb.sh $(or $(ARGS),brkdemo)
+	@$(TIDEMARK) debug $(or $(ARGS),brkdemo)
 
 test: ## Run every test, installing what is missing
 	@$(NEED) $(TEST_NEEDS)
 	go test -count=1 -race ./mm
-	go test -count=1 $$(go list ./... | grep -v '^tidemark/mm$$')
+	go test -count=1 -p 1 $$(go list ./... | grep -v '^tidemark/mm$$')
 
-test-labs: ## Check that each lab's handout, solution and wrong solutions score as they should
-	@$(NEED)
-	go test -count=1 -timeout 40m -tags slow ./labs
+test-slow: ## Check the labs against right and wrong solutions, the graders, and the release
+	@$(NEED) $(TEST_NEEDS)
+	go test -count=1 -timeout 60m -tags slow -p 1 -run '^Test(Labs|Grading|Release)' ./labs ./tests
 
 lint: ## Run gofmt, go vet, staticcheck and shellcheck
 	@scripts/setup.sh go shellcheck

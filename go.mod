@@ -13,4 +13,12 @@ require (
 	mvdan.cc/sh/v3 v3.14.1
 )
 
-require pgregory.net/rapid v1.3.0
+require (
+	github.com/chromedp/chromedp v0.24.0
+	pgregory.net/rapid v1.3.0
+)
+
+require (
+	github.com/chromedp/cdproto v0.160.1 // indirect
+	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
+)

@@ -31,6 +31,7 @@ const (
 
 // Virtual addresses.
 const (
+	PIEBase       = 0x555555400000 // where a position-independent program is loaded
 	DirectMap     = 0xffff800000000000
 	DirectMapSize = 64 << 30
 	HeapBase      = 0xffffc00000000000

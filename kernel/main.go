@@ -23,6 +23,11 @@ import (
 	"tidemark/syscall"
 )
 
+// running is where gdb's helpers start from.
+//
+//lint:ignore U1000 Only gdb reads it.
+var running *proc.Kernel
+
 func main() {
 	if err := run(); err != nil {
 		println("tidemark:", err.Error())
@@ -69,7 +74,7 @@ func run() error {
 	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (host.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
 
 	k := proc.New(config)
-	board.Link.Receive = k.Receive
+	running, board.Link.Receive = k, k.Receive
 	for _, slot := range []int{wire.SystemSlot, wire.JobSlot} {
 		manifest, err := k.FS.Mount(board.Disks[slot])
 		if err != nil {

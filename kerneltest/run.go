@@ -91,11 +91,12 @@ func (m *Machine) boot(ctx context.Context, command []string, files []*os.File, 
 	ended := make(chan error, 1)
 	go func() { ended <- link.serve() }()
 	var timeout, bootTimeout <-chan time.Time
+	patience := time.Duration(float64(bootPatience) * Slowness())
 	if m.Timeout > 0 {
 		timeout = time.After(m.Timeout)
 	}
 	if m.GDB == 0 {
-		bootTimeout = time.After(bootPatience)
+		bootTimeout = time.After(patience)
 	}
 	for waiting, hello := true, link.hello; waiting; {
 		waiting = false
@@ -109,7 +110,7 @@ func (m *Machine) boot(ctx context.Context, command []string, files []*os.File, 
 		case <-timeout:
 			err = fmt.Errorf("%w after %v", ErrTimeout, m.Timeout)
 		case <-bootTimeout:
-			err = fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, bootPatience)
+			err = fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, patience)
 		}
 	}
 

@@ -14,13 +14,10 @@ import (
 
 // Run is [Machine.Run] for a test. It stops the test if the machine fails or
 // times out, and if the test fails for any reason it shows the kernel's log.
-// The timeout is multiplied by $TIDEMARK_SLOW, for slow machines.
+// The timeout is multiplied by [Slowness].
 func Run(t testing.TB, m Machine, args ...string) *Result {
 	t.Helper()
-	m.Timeout = cmp.Or(m.Timeout, 2*time.Minute)
-	if factor, err := strconv.ParseFloat(os.Getenv("TIDEMARK_SLOW"), 64); err == nil && factor > 0 {
-		m.Timeout = time.Duration(float64(m.Timeout) * factor)
-	}
+	m.Timeout = time.Duration(float64(cmp.Or(m.Timeout, 2*time.Minute)) * Slowness())
 	r, err := m.Run(t.Context(), args...)
 	t.Cleanup(func() {
 		if t.Failed() && r.Log != "" {
@@ -31,6 +28,14 @@ func Run(t testing.TB, m Machine, args ...string) *Result {
 		t.Fatalf("%s: %v\nso far: %v", strings.Join(args, " "), err, r)
 	}
 	return r
+}
+
+// Slowness returns $TIDEMARK_SLOW, by which a slow computer multiplies timeouts, or else 1.
+func Slowness() float64 {
+	if factor, err := strconv.ParseFloat(os.Getenv("TIDEMARK_SLOW"), 64); err == nil && factor > 0 {
+		return factor
+	}
+	return 1
 }
 
 // BuildGo builds a main package for the guest, and returns the program's path

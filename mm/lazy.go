@@ -1,7 +1,5 @@
 package mm
 
-import "tidemark/abi"
-
 // regionFor returns the region that lets s make an access to page. A page below
 // the stack makes the stack grow. It fails with ErrUnmapped or ErrProtection.
 func (s *Space) regionFor(page Addr, access Perm) (*region, error) {
@@ -36,11 +34,11 @@ func (s *Space) firstTouch(g *region, page Addr, e *Entry) (Service, error) {
 }
 
 // growStack extends the stack g down to page, and reports whether it could. The
-// whole stack, up to UserTop, must fit RLIMIT_STACK; it must stay stackGuard
+// whole stack, up to UserTop, must fit s.stackLimit; it must stay stackGuard
 // above the region below; and s must be able to afford the new pages.
 func (s *Space) growStack(g *region, page Addr) bool {
 	// lab:lazy growStack
-	if uint64(UserTop-page) > s.limit(abi.RLIMIT_STACK) || page < g.prev.End+stackGuard {
+	if uint64(UserTop-page) > s.stackLimit() || page < g.prev.End+stackGuard {
 		return false
 	}
 	more := region{Range: Range{page, g.Start}, traits: g.traits}

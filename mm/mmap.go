@@ -48,7 +48,7 @@ func (s *Space) Map(m Mapping) (Addr, error) {
 
 // MapStack gives s its stack, with room for at least size bytes.
 func (s *Space) MapStack(size uint64, perm Perm) error {
-	top := Addr(max(min(size+stackStart, s.limit(abi.RLIMIT_STACK)), size+PageSize)).PageDown()
+	top := Addr(max(min(size+stackStart, s.stackLimit()), size+PageSize)).PageDown()
 	_, err := s.Map(Mapping{Addr: UserTop - top, Size: uint64(top), Placement: NoReplace, Perm: perm, Kind: Stack})
 	return err
 }

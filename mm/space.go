@@ -69,7 +69,7 @@ func (m *Memory) newSpace(rules *Rules) (*Space, error) {
 	copy(m.table(s.Root())[256:], m.kernelHalf)
 	s.charge(cost{tables: 1})
 	s.regions.init(&m.regions)
-	s.mmapTop = UserTop + PageSize - Addr(min(max(s.limit(abi.RLIMIT_STACK), 127<<20), 1<<40)).PageUp() - stackGuard
+	s.mmapTop = UserTop + PageSize - Addr(min(max(s.stackLimit(), 127<<20), 1<<40)).PageUp() - stackGuard
 	return s, nil
 }
 
@@ -82,6 +82,8 @@ func (s *Space) Root() Frame { return s.tree.root.frame() }
 func (s *Space) dialect() *Dialect { return &Dialects[s.rules.Dialect] }
 
 func (s *Space) limit(resource int) uint64 { return s.rules.Limits[resource].Soft }
+
+func (s *Space) stackLimit() uint64 { return s.limit(abi.RLIMIT_STACK) }
 
 // Hold adds a user, as vfork does.
 func (s *Space) Hold() {

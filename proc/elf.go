@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"tidemark/abi"
+	"tidemark/boot"
 	"tidemark/mm"
 )
 
@@ -35,7 +36,6 @@ const (
 	segmentLoad, segmentInterpreter, segmentStack = 1, 3, 0x6474e551
 
 	maxSegments = 64
-	pieBase     = 0x555555400000
 )
 
 func (s *elfSegment) perm() (p mm.Perm) {
@@ -85,7 +85,7 @@ func parseELF(file *mm.Object) (*program, error) {
 
 	var base, end uint64
 	if h.Type == typePIE {
-		base = pieBase
+		base = boot.PIEBase
 	}
 	p := &program{file: file, entry: base + h.Entry, rows: h.Rows, stackPerm: mm.Read | mm.Write}
 	for i := range uint64(h.Rows) {

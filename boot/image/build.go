@@ -19,7 +19,6 @@ const (
 	Kernel     = "kernel.img"
 	KernelELF  = "kernel.elf" // with symbols, for gdb
 	SystemDisk = "system.img"
-	Programs   = "programs" // a folder of the guest's programs, for gdb
 )
 
 // A part is built again whenever a file among its sources changes.

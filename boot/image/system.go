@@ -16,7 +16,7 @@ var BoxTools = strings.Fields("cat chmod cp echo env false free grep head kill l
 
 // buildSystem puts each program under user/cmd in /bin.
 func buildSystem(ctx context.Context, root, out string) error {
-	programs := filepath.Join(out, Programs)
+	programs := filepath.Join(out, "programs")
 	if _, err := Go(ctx, root, []string{"GOWORK=off"}, "build", "-trimpath", "-buildvcs=false", "-o", programs+"/", "./user/cmd/..."); err != nil {
 		return err
 	}

@@ -1,14 +1,29 @@
 package main
 
 import (
+	"context"
 	"embed"
 	"io/fs"
+	"os"
 
 	"tidemark/boot/image"
+	"tidemark/kerneltest"
 )
 
 //go:embed images
 var embedded embed.FS
+
+// images returns what to boot from, and the source tree if there is one.
+func images(ctx context.Context) (_ fs.FS, source string, err error) {
+	source, err = kerneltest.Source(ctx)
+	if carried := bundled(); carried != nil {
+		return carried, source, nil
+	} else if err != nil {
+		return nil, "", err
+	}
+	dir, err := image.Build(ctx, source)
+	return os.DirFS(dir), source, err
+}
 
 // bundled returns the images that this binary carries, or nil if it builds them from source.
 func bundled() fs.FS {

@@ -26,6 +26,12 @@ type command struct {
 
 var commands = []command{
 	{"run", "[flags] [PROGRAM [ARGS...]]", "boot a machine and run a static x86-64 Linux program, or the guest's shell", defineRun},
+	{"debug", "[flags] [PROGRAM [ARGS...]]", "do the same under gdb, in this terminal", defineDebug},
+	{"view", "[-o PAGE.html] TRACE", "turn a trace into a web page that works offline", defineView},
+	{"doctor", "", "check that this computer can run Tidemark", defineDoctor},
+	{"handout", "LAB DIR", "write the source tree for a lab, without its solution", defineHandout},
+	{"grade", "--lab LAB [SUBMISSIONS]", "grade this tree, or a folder of submissions. This runs their code on the host", defineGrade},
+	{"autograder", "LAB FILE.zip", "build a lab's archive for Gradescope", defineAutograder},
 }
 
 // An exitStatus ends the command with no message.

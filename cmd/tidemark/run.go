@@ -53,7 +53,8 @@ func (s *seconds) Set(text string) error {
 	return nil
 }
 
-func defineRun(flags *pflag.FlagSet) func(context.Context, []string) error {
+// defineMachine adds the flags that describe a machine. The function that it returns gives that machine, once they are parsed.
+func defineMachine(flags *pflag.FlagSet) func(args []string) (kerneltest.Machine, error) {
 	m := kerneltest.Machine{Mem: kerneltest.DefaultMem, Swap: kerneltest.DefaultSwap, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Images: bundled()}
 	flags.SetInterspersed(false)
 	flags.Var((*mebibytes)(&m.Mem), "mem", "RAM, from 32; may carry a unit, as in 1G")
@@ -65,13 +66,10 @@ func defineRun(flags *pflag.FlagSet) func(context.Context, []string) error {
 	flags.StringVar(&m.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")
 	traceFile := flags.String("trace", "", "record what the memory system does in `FILE`, for tidemark view")
 	flags.BoolVar(&m.Strace, "strace", false, "print each system call on standard error")
-	flags.IntVar(&m.GDB, "gdb", 0, "wait for gdb on this loopback `PORT`")
-	flags.Lookup("gdb").NoOptDefVal = "1234"
-	dryRun := flags.Bool("dry-run", false, "print QEMU's command line, and stop")
 
-	return func(ctx context.Context, args []string) error {
+	return func(args []string) (kerneltest.Machine, error) {
 		if m.Mem == 0 {
-			return errors.New("0 MiB is too little memory")
+			return m, errors.New("0 MiB is too little memory")
 		}
 		if m.Swap == 0 {
 			m.Swap = kerneltest.NoSwap
@@ -79,14 +77,36 @@ func defineRun(flags *pflag.FlagSet) func(context.Context, []string) error {
 		if *traceFile != "" {
 			m.TraceTo = &lazyFile{name: *traceFile}
 		}
-		command, err := m.CommandLine()
-		if err != nil || *dryRun {
-			return printCommand(command, err)
-		}
 		if len(args) > 0 && strings.HasSuffix(args[0], ".test") { // from `go test -exec`, in the package's folder
 			if _, err := os.Stat("testdata"); err == nil {
 				m.Add = append(m.Add, "testdata")
 			}
+		}
+		_, err := m.CommandLine() // to find mistakes before anything is built
+		return m, err
+	}
+}
+
+func defineRun(flags *pflag.FlagSet) func(context.Context, []string) error {
+	machine := defineMachine(flags)
+	port := flags.Uint16("gdb", 0, "wait for gdb on this loopback `PORT`, and print how to attach")
+	flags.Lookup("gdb").NoOptDefVal = "1234"
+	dryRun := flags.Bool("dry-run", false, "print QEMU's command line, and stop")
+
+	return func(ctx context.Context, args []string) error {
+		m, err := machine(args)
+		if m.GDB = int(*port); err != nil {
+			return err
+		} else if *dryRun {
+			return printCommand(m.CommandLine())
+		}
+		if m.GDB != 0 {
+			script, err := prepareGDB(ctx, &m, args)
+			defer removeGDB(script)
+			if err != nil {
+				return err
+			}
+			complain("waiting for the debugger. In another terminal, run: gdb -q -x " + script)
 		}
 		return run(ctx, m, args)
 	}

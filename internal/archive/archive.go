@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 
@@ -94,4 +95,18 @@ func (w *Writer) Close() error {
 	_, headerErr := w.file.WriteAt(header, 0)
 	_, manifestErr := w.file.WriteAt(append(manifest, make([]byte, -len(manifest)&(wire.BlockSize-1))...), end)
 	return errors.Join(headerErr, manifestErr)
+}
+
+// Extract returns a file from the bytes of a disk that a Writer made, following a link beside it.
+func Extract(disk []byte, name string) ([]byte, error) {
+	start := binary.LittleEndian.Uint64(disk) * wire.BlockSize
+	manifest, err := wire.DecodeManifest(disk[start:][:binary.LittleEndian.Uint64(disk[8:])])
+	for _, f := range manifest.Files {
+		if f.Path == name && f.Target != "" {
+			return Extract(disk, path.Join(path.Dir(name), f.Target))
+		} else if f.Path == name {
+			return disk[f.Block*wire.BlockSize:][:f.Size], nil
+		}
+	}
+	return nil, errors.Join(err, os.ErrNotExist)
 }

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"tidemark/internal/view"
+	"tidemark/trace"
+)
+
+func defineView(flags *pflag.FlagSet) func(context.Context, []string) error {
+	output := flags.StringP("output", "o", "", "write the page to `PAGE.html` (default: beside the trace)")
+	open := flags.Bool("open", false, "open it in a browser, if there is one")
+	return func(_ context.Context, args []string) error {
+		if len(args) != 1 {
+			return errors.New("usage: tidemark view [-o PAGE.html] TRACE")
+		}
+		name, page := args[0], *output
+		if page == "" {
+			page = strings.TrimSuffix(name, filepath.Ext(name)) + ".html"
+		}
+		if err := writePage(name, page); err != nil {
+			return err
+		}
+		fmt.Println(page)
+		if *open {
+			openInBrowser(page)
+		}
+		return nil
+	}
+}
+
+func writePage(name, page string) error {
+	f, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	source, _ := f.Stat() // SameFile is false without either
+	if old, _ := os.Stat(page); os.SameFile(source, old) {
+		return fmt.Errorf("the page would overwrite the trace, %s: choose another name with -o", name)
+	}
+	t, err := trace.Read(f)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	if t.Cut {
+		complain(fmt.Sprintf("%s was cut off: the page shows the %d events before the cut", name, len(t.Events)))
+	}
+	var text bytes.Buffer
+	if err := view.Write(&text, filepath.Base(name), t); err != nil {
+		return err
+	}
+	return os.WriteFile(page, text.Bytes(), 0o644)
+}
+
+func openInBrowser(page string) {
+	opener, hasDesktop := "xdg-open", os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") != ""
+	if runtime.GOOS == "darwin" {
+		opener, hasDesktop = "open", true
+	}
+	if !hasDesktop || exec.Command(opener, page).Start() != nil {
+		complain("found no browser to start: open that file in one")
+	}
+}

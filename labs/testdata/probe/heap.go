@@ -1,0 +1,119 @@
+//go:build linux
+
+package main
+
+import (
+	"errors"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"unsafe"
+
+	"tidemark/user/libc"
+	"tidemark/user/malloc"
+)
+
+func kernelBreak() uintptr {
+	now, _, _ := syscall.RawSyscall(syscall.SYS_BRK, 0, 0, 0)
+	return now
+}
+
+func errnoOf(err error) syscall.Errno {
+	errno, _ := errors.AsType[syscall.Errno](err)
+	return errno
+}
+
+func wantSbrk(what string, incr int, result uintptr, errno syscall.Errno) {
+	got, err := libc.Sbrk(incr)
+	want("the errno of "+what, errnoOf(err), errno)
+	want("the result of "+what, got, result)
+}
+
+func wantBrk(what string, addr uintptr, result int, errno syscall.Errno) {
+	got, err := libc.Brk(addr)
+	want("the errno of "+what, errnoOf(err), errno)
+	want("the result of "+what, got, result)
+}
+
+func shim() {
+	start := kernelBreak()
+	wantSbrk("Sbrk(10000), which is the old break", 10000, start, 0)
+	want("a write to the heap's last byte faults", faults(start+9999), false)
+	wantSbrk("Sbrk(-9000)", -9000, start+10000, 0)
+	want("a write to a released page faults", faults(start+9999), true)
+	wantBrk("Brk(start+5)", start+5, 0, 0)
+	wantBrk("Brk(start-1)", start-1, -1, syscall.EINVAL)
+	wantSbrk("an Sbrk that wraps below zero", -int(start)-6, libc.Failed, syscall.ENOMEM)
+	want("the cause of that refusal", libc.LastRefusal().Cause, libc.TooLarge)
+	wantSbrk("Sbrk(1 GiB)", 1<<30, libc.Failed, syscall.EAGAIN)
+	setLimit(syscall.RLIMIT_DATA, 100)
+	wantSbrk("an Sbrk one byte past the limit", 96, libc.Failed, syscall.ENOMEM)
+	wantSbrk("an Sbrk up to the limit", 95, start+5, 0)
+	want("the kernel's break", kernelBreak(), start+100)
+}
+
+func remember() {
+	for i := range 21 {
+		libc.Sbrk(map[int]int{10: 100}[i])
+	}
+}
+
+func threads() {
+	start := kernelBreak()
+	var sum atomic.Uintptr
+	var both sync.WaitGroup
+	runtime.GOMAXPROCS(2)
+	for range 2 {
+		both.Go(func() {
+			runtime.LockOSThread()
+			for range 100_000 {
+				old, _ := libc.Sbrk(8)
+				sum.Add(old - start)
+			}
+		})
+	}
+	both.Wait()
+	want("bytes that two threads added with 100,000 Sbrk(8) each", kernelBreak()-start, 1_600_000)
+	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*200_000*199_999/2)
+}
+
+// limits runs in the solaris dialect, whose two shortages have different errnos.
+func limits() {
+	start := kernelBreak()
+	setLimit(syscall.RLIMIT_DATA, mib+7)
+	wantSbrk("Sbrk up to the data limit", mib, start, 0)
+	wantSbrk("Sbrk past the data limit", 8, libc.Failed, syscall.ENOMEM)
+	setLimit(syscall.RLIMIT_DATA, ^uint64(0))
+
+	shared, err := syscall.Mmap(-1, 0, 100*mib, syscall.PROT_READ, syscall.MAP_SHARED|syscall.MAP_ANON) // charged to no process
+	want("mmap's error", err, nil)
+	limit := figure("/proc/meminfo", "CommitLimit:") << 10
+	tooMuchNow := limit - figure("/proc/meminfo", "Committed_AS:")<<10 + mib
+	wantSbrk("Sbrk of what others hold", tooMuchNow, libc.Failed, syscall.EAGAIN)
+	wantSbrk("Sbrk of the whole commit limit", limit, libc.Failed, syscall.ENOMEM)
+	syscall.Munmap(shared)
+	wantSbrk("Sbrk once the others have let go", tooMuchNow, start+mib, 0)
+}
+
+func allocate() {
+	heap := malloc.New(libc.Sbrk)
+	setLimit(syscall.RLIMIT_DATA, mib)
+	for range 3 {
+		var blocks []unsafe.Pointer
+		for {
+			p, err := heap.Malloc(1000)
+			if err != nil {
+				want("Malloc's errno at the data limit", errnoOf(err), syscall.ENOMEM)
+				break
+			}
+			*(*[125]int)(p) = [125]int{0: len(blocks), 124: len(blocks)}
+			blocks = append(blocks, p)
+		}
+		want("at least 900 blocks of 1,000 bytes fit in 1 MiB", len(blocks) >= 900, true)
+		for i, p := range blocks {
+			want("a block's contents", *(*[125]int)(p) == [125]int{0: i, 124: i}, true)
+			heap.Free(p)
+		}
+	}
+}

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# The long tests, and then the integration tests with another QEMU and another Go. See docs/testing.md.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+go test -count=1 -timeout 0 -tags slow -v -run '^TestSoak' ./tests
+go test -count=1 -run 'RandomOperations' ./mm -rapid.checks 3000 -rapid.seed 0
+for target in proc:ELF proc:Script fs:Paths fs:Terminal internal/wire:Decode internal/size:Parse trace:Read; do
+	go test -run '^$' -fuzz "^Fuzz${target#*:}\$" -fuzztime 15s -fuzzminimizetime 1s "./${target%:*}" | tail -n 3
+done
+
+integration() {
+	echo "== $(go env GOVERSION), $("${TIDEMARK_QEMU:-qemu-system-x86_64}" --version | head -n 1)"
+	go test -count=1 -p 1 ./kerneltest ./labs ./tests
+}
+integration
+other_qemu=${OTHER_QEMU:-$(scripts/backports-qemu.sh)}
+TIDEMARK_QEMU=$other_qemu integration
+GOTOOLCHAIN=${OTHER_GO:-go1.27.3} integration
