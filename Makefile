@@ -18,7 +18,7 @@ qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes fla
 
 view: ## Trace brkdemo, and open the page that shows it
 	@$(NEED)
-	@scripts/qemu.sh --mem 48 --swap 64 --trace build/brkdemo.jsonl brkdemo
+	@scripts/qemu.sh --mem 48 --swap 96 --trace build/brkdemo.jsonl brkdemo
 	@$(TIDEMARK) view --open -o build/brkdemo.html build/brkdemo.jsonl
 
 gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it

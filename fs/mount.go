@@ -9,10 +9,15 @@ import (
 	"tidemark/mm"
 )
 
+// namesInDev is enough for what Populate and /proc add after the disks.
+const namesInDev = 16
+
 // Mount adds the files of a boot disk. It reads only the manifest: a file's pages come in when they are wanted.
 func (fs *FS) Mount(disk mm.Disk) (wire.Manifest, error) {
 	manifest, err := fs.readManifest(disk)
-	if err != nil {
+	if err == wire.ErrTooManyFiles {
+		return manifest, fmt.Errorf("%w: a machine with this much memory holds %d in all, and one with more holds more", err, fs.limits.Names)
+	} else if err != nil {
 		return manifest, fmt.Errorf("reading a boot disk: %w", err)
 	}
 	for _, f := range manifest.Files {
@@ -31,9 +36,7 @@ func (fs *FS) Mount(disk mm.Disk) (wire.Manifest, error) {
 		if err == nil {
 			err = fs.Add(f.Path, n)
 		}
-		if err == abi.ENOSPC {
-			return manifest, fmt.Errorf("no room for %s: a machine with this much memory holds %d files", f.Path, fs.limits.Names)
-		} else if err != nil {
+		if err != nil {
 			return manifest, fmt.Errorf("adding %s: %w", f.Path, err)
 		}
 	}
@@ -50,7 +53,7 @@ func (fs *FS) readManifest(disk mm.Disk) (wire.Manifest, error) {
 	if err != nil {
 		return wire.Manifest{}, err
 	}
-	return wire.DecodeManifest(text)
+	return wire.DecodeManifest(text, fs.limits.Names-fs.used.Names-namesInDev)
 }
 
 func (fs *FS) readDisk(disk mm.Disk, first mm.Block, size uint64) ([]byte, error) {

@@ -138,6 +138,27 @@ func neededLast(resident, future []int) (victim int) {
 	return victim
 }
 
+// With two frames left for a program's code, an instruction that needs three pages would fault for ever.
+func TestThrashingCountsAsRunningOut(t *testing.T) {
+	m := newMachine(t, 1100, 0)
+	m.SetOvercommit(Always)
+	s := m.program("native")
+	code, _ := m.NewDiskFile(m.disk, 0, 64*PageSize)
+	at, _ := s.Map(Mapping{Size: 64 * PageSize, Perm: Read | Exec, Object: code})
+	code.Release()
+	m.mmap(s, far, 2000, Read|Write)
+	var err error
+	for i := 0; err == nil; i++ {
+		if _, err = m.access(s, pageAt(far, i), Write); err == nil {
+			_, err = m.access(s, pageAt(at, i%64), Exec)
+		}
+	}
+	if left := m.frames.total - s.Usage().Private - 12; err != ErrNoFrames || left < 3 {
+		t.Errorf("got %v with about %d frames left for code; want to be told sooner", err, left)
+	}
+	m.finish(s)
+}
+
 func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
 	m := newMachine(t, 32, 100)
 	s := m.program("native")

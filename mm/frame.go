@@ -56,8 +56,8 @@ func (m *Memory) allocate() (Frame, error) {
 	if m.sabotage != nil && m.sabotage() {
 		return 0, ErrNoFrames
 	}
-	if m.frames.free == 0 {
-		m.reclaim()
+	if m.frames.free == 0 && !m.reclaim() {
+		return 0, ErrNoFrames
 	}
 	f, ok := m.frames.take()
 	if !ok {

@@ -51,20 +51,25 @@ func (m *Memory) allocateSparing(spared Frame) (Frame, error) {
 
 // reclaim evicts a batch of pages. If the disk refuses them they stay in RAM,
 // and it tries again a few times with other pages and other slots.
-func (m *Memory) reclaim() {
-	for try := 0; try < 8 && m.frames.free == 0; try++ {
-		for range m.batch() {
+//
+// It reports false if memory has run out, or so nearly that programs would do
+// nothing but take the last few frames from each other. Under Strict the
+// reserve keeps that from happening.
+func (m *Memory) reclaim() bool {
+	for range 8 {
+		picked := 0
+		for ; picked < m.batch(); picked++ {
 			f, ok := m.pickVictim()
 			if !ok {
 				break
 			}
 			m.condemn(f)
 		}
-		if len(m.clock.victims) == 0 {
-			return
+		if m.writeVictims(); m.frames.free > 0 || picked == 0 {
+			return picked > m.batch()/4
 		}
-		m.writeVictims()
 	}
+	return false
 }
 
 // condemn evicts the page in f at once if it is clean, and otherwise adds it to the batch.

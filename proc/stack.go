@@ -7,12 +7,12 @@ import (
 	"unsafe"
 
 	"tidemark/abi"
+	"tidemark/internal/wire"
 	"tidemark/mm"
 )
 
-// Limits on the arguments and the environment, with their pointers.
 const (
-	maxArgBytes  = 512 << 10
+	maxArgBytes  = wire.MaxArgBytes
 	maxOneString = 128 << 10
 )
 

@@ -57,12 +57,11 @@ func (k *Kernel) Start(job Job) error {
 	if err != nil {
 		return err
 	}
-	args := execArgs{}
-	for _, arg := range append([]string{name}, job.Args[1:]...) {
-		args.text, args.argc = append(append(args.text, arg...), 0), args.argc+1
-	}
-	for _, variable := range job.Env {
-		args.text, args.envc = append(append(args.text, variable...), 0), args.envc+1
+	args := execArgs{argc: len(job.Args), envc: len(job.Env)}
+	for _, list := range [...][]string{{name}, job.Args[1:], job.Env} {
+		for _, s := range list {
+			args.text = append(append(args.text, s...), 0)
+		}
 	}
 	return t.exec(name, args)
 }

@@ -130,7 +130,9 @@ func (t *Thread) waitUntil(q *sched.Queue, done func() bool) {
 // Pause lets others run in the middle of a long call, and reports whether the call should go on.
 func (t *Thread) Pause() bool {
 	t.Breathe()
-	t.Kernel.current = t
+	if t.Kernel.current = t; t.alerted {
+		t.absorbSignals() // a handler can wait, but Ctrl-C must not
+	}
 	return !t.doomed
 }
 

@@ -66,7 +66,7 @@ done
 
 for manager in apt-get dnf pacman brew none; do has $manager && break; done
 [[ $manager != none ]] || fail "install these with your package manager: ${missing[*]}"
-list=$(for need in "${missing[@]}"; do packages $manager "$need"; done | tr '\n' ' ')
+list=$(for need in "${missing[@]}"; do packages "$manager" "$need"; done | tr '\n' ' ')
 sudo=
 [[ $manager == brew || $(id -u) == 0 ]] || sudo="sudo "
 case $manager in

@@ -96,6 +96,18 @@ func TestMistakesGetClearErrors(t *testing.T) {
 	}
 }
 
+func TestTooMuchForASmallMachine(t *testing.T) {
+	t.Parallel()
+	many := t.TempDir()
+	for i := range 800 {
+		write(t, filepath.Join(many, fmt.Sprint(i)), "")
+	}
+	contains(t, tidemark(t, "run", "--mem", "32", "--add", many, "true").String(), "status 125", "too many files", "holds 768")
+	count := []string{"run", "--mem", "32", busybox(t), "sh", "-c", "echo $#", "sh"}
+	contains(t, tidemark(t, append(count, make([]string, 58_000)...)...).String(), "status 0", "58000")
+	contains(t, tidemark(t, append(count, make([]string, 59_000)...)...).String(), "status 125", "arguments are too long")
+}
+
 func TestSetupSaysWhatIsWrong(t *testing.T) {
 	t.Parallel()
 	oldGo := filepath.Dir(write(t, "go", "#!/bin/sh\necho go1.19.8\n"))

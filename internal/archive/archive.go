@@ -87,8 +87,14 @@ func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInf
 // Close writes the manifest. It leaves the file open.
 func (w *Writer) Close() error {
 	manifest := w.Encode()
-	if len(manifest) > wire.MaxManifest {
-		return errors.New("too many files, or too long a command line, for the guest")
+	argBytes := 0
+	for _, s := range slices.Concat(w.Args, w.Env) {
+		argBytes += len(s) + 1 + 8
+	}
+	if argBytes > wire.MaxArgBytes {
+		return fmt.Errorf("the arguments are too long: the guest takes %d KiB", wire.MaxArgBytes>>10)
+	} else if len(manifest) > wire.MaxManifest {
+		return fmt.Errorf("%d files are too many for the guest", len(w.Files))
 	}
 	end := int64(w.next * wire.BlockSize)
 	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, w.next), uint64(len(manifest)))
@@ -100,7 +106,7 @@ func (w *Writer) Close() error {
 // Extract returns a file from the bytes of a disk that a Writer made, following a link beside it.
 func Extract(disk []byte, name string) ([]byte, error) {
 	start := binary.LittleEndian.Uint64(disk) * wire.BlockSize
-	manifest, err := wire.DecodeManifest(disk[start:][:binary.LittleEndian.Uint64(disk[8:])])
+	manifest, err := wire.DecodeManifest(disk[start:][:binary.LittleEndian.Uint64(disk[8:])], len(disk))
 	for _, f := range manifest.Files {
 		if f.Path == name && f.Target != "" {
 			return Extract(disk, path.Join(path.Dir(name), f.Target))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,6 +15,8 @@ import (
 
 // forInstructors are left out of every handout.
 var forInstructors = []string{"labs/solutions_test.go", "docs/teaching.md", ".ci", ".github"}
+
+var instructorsRow = regexp.MustCompile(`(?m)^\|.*docs/teaching\.md.*\n`)
 
 // Handout writes the tree that students get into out, which must be new or empty.
 func Handout(lab labs.Lab, root, out string) error {
@@ -26,6 +29,7 @@ func Handout(lab labs.Lab, root, out string) error {
 		case slices.ContainsFunc(omit, func(path string) bool { return strings.HasPrefix(name+"/", path+"/") }):
 			return nil, nil
 		case name == "README.md" && !strings.HasPrefix(string(contents), "> "):
+			contents = instructorsRow.ReplaceAll(contents, nil)
 			return fmt.Appendf(nil, "> This is the handout for the `%s` lab. Start at [labs/%[1]s.md](labs/%[1]s.md).\n\n%s", lab.Name, contents), nil
 		case slices.Contains(lab.Files, name):
 			holed, err := cut(lab.Name, string(contents))

@@ -3,7 +3,7 @@
 /** @typedef {{model: Model, trace: Trace, index: number, pid: number, page: number | null, window: number | null, redraw: () => void}} View */
 
 const WINDOW = 512; // pages in the grid
-const GLYPHS = { reserved: "·", resident: "■", shared: "◆", swapped: "▽", unmapped: "×" };
+const GLYPHS = { reserved: "·", resident: "●", shared: "◆", swapped: "▽", unmapped: "×" };
 
 /** @param {string} id @returns {any} */
 const $ = (id) => document.getElementById(id);
@@ -43,12 +43,12 @@ function drawProcesses(view) {
 
 /** Draws the regions with high addresses at the top. @param {View} view @param {Region[]} regions @param {Heap | undefined} heap */
 function drawRegions(view, regions, heap) {
-  const most = 22;
+  const most = 16;
   /** @type {{at: number, node: HTMLElement}[]} */
   const rows = [];
   regions.forEach((r, i) => {
-    const hidden = regions.length > most && i >= most - 6 && i < regions.length - 5;
-    if (hidden && i === most - 6) rows.push({ at: r.start, node: el("p", "note", `… ${commas(regions.length - most + 1)} more regions …`) });
+    const hidden = regions.length > most && i >= most - 4 && i < regions.length - 3;
+    if (hidden && i === most - 4) rows.push({ at: r.start, node: el("p", "note", `… ${commas(regions.length - most + 1)} more regions …`) });
     if (hidden) return;
     const look = (r.name === "[heap]" ? " heap" : "") + (r.perm === "---" ? " none" : "") + (regions[i - 1]?.end === r.start ? "" : " gap-below");
     const node = el("button", "region" + look, el("span", "", hex(r.start)), el("span", "", r.perm + (r.shared ? "s" : "")), el("span", "", `${r.name} ${size(r.end - r.start)}`));

@@ -30,7 +30,7 @@ function start(trace) {
     drawProcesses(view);
     drawRegions(view, regions, heap);
     drawHeap(view, space, regions, heap ?? { first: 0, brk: 0, limit: 0 });
-    drawWalk(space, view.page);
+    drawWalk(space, view.page ?? (event.addr && event.space === id ? num(event.addr) : null));
     drawFrames(view);
     drawCommit(view, committed, swapped);
   }

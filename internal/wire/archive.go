@@ -1,12 +1,18 @@
 package wire
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"errors"
+)
 
 // BlockSize is the unit of an archive. Each file starts on a block, so the kernel can page it in from where it lies.
 const BlockSize = 4096
 
-// MaxManifest bounds a manifest, which the kernel reads onto its heap.
-const MaxManifest = 1 << 20
+// The kernel reads a manifest onto its heap, so it has limits.
+const (
+	MaxManifest = 1 << 20
+	MaxArgBytes = 512 << 10 // of any program's arguments and environment, with a pointer to each
+)
 
 // A Manifest lists what is on a boot disk. The disk's first block holds the
 // manifest's own first block and its length, as two 64-bit numbers.
@@ -33,10 +39,17 @@ func (m Manifest) Encode() []byte {
 	return appendStrings(appendStrings(b, m.Args), m.Env)
 }
 
+// ErrTooManyFiles is DecodeManifest's answer to more files than the caller has room for.
+var ErrTooManyFiles = errors.New("too many files")
+
 // DecodeManifest undoes Encode.
-func DecodeManifest(b []byte) (m Manifest, err error) {
+func DecodeManifest(b []byte, maxFiles int) (m Manifest, err error) {
 	d := decoder{rest: b}
-	for range d.count() {
+	files := d.count()
+	if files > maxFiles {
+		return m, ErrTooManyFiles
+	}
+	for range files {
 		m.Files = append(m.Files, File{Path: d.string(), Target: d.string(), Mode: uint32(d.number()), Block: d.number(), Size: d.number()})
 	}
 	m.Args, m.Env = d.strings(), d.strings()

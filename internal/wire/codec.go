@@ -55,9 +55,9 @@ func (d *decoder) string() string {
 }
 
 func (d *decoder) strings() []string {
-	var list []string
-	for range d.count() {
-		list = append(list, d.string())
+	list := make([]string, d.count())
+	for i := range list {
+		list[i] = d.string()
 	}
 	return list
 }

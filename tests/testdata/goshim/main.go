@@ -16,6 +16,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -33,11 +34,13 @@ func main() {
 		size, _ := strconv.Atoi(os.Args[1])
 		if _, err := syscall.Mmap(-1, 0, size, syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON); err == nil {
 			syscall.Kill(os.Getpid(), syscall.SIGSTOP)
+			time.Sleep(time.Hour) // another thread may be the one to take the signal
 		}
 		return
 	}
 	// The test counts pages, so have Go's runtime map now all that it will need.
 	ballast = make([]byte, 16<<20)
+	runtime.KeepAlive(ballast)
 	ballast = nil
 	runtime.GC()
 	debug.SetGCPercent(-1)

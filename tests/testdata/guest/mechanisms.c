@@ -63,6 +63,15 @@ static void new_pages_hold_nothing_old(void) {
 	CHECK(sum == 0);
 }
 
+static void a_long_call_can_be_killed(void) {
+	static struct iovec pieces[1024];
+	char *p = map(8 * MIB, RW, ANON);
+	for (int i = 0; i < 1024; i++) pieces[i] = (struct iovec){p, 8 * MIB};
+	pid_t pid = SPAWN(CHECK(readv(open("/dev/urandom", O_RDONLY), pieces, 1024) > 0));
+	nap(20);
+	CHECK(kill(pid, SIGINT) == 0 && status_of(pid) == SIGINT);
+}
+
 static void unsupported_is_never_success(void) {
 	FAILS(mmap(0, P, RW, ANON | MAP_HUGETLB, -1, 0), EINVAL);
 	FAILS(mmap(0, P, RW, ANON | MAP_LOCKED, -1, 0), EINVAL);
@@ -75,5 +84,6 @@ static void unsupported_is_never_success(void) {
 int main(int argc, char **argv) {
 	RUN(CASE(growth_is_charged_but_not_resident), CASE(one_touch_is_one_fault),
 	    CASE(fork_copies_only_what_is_written), CASE(every_kind_of_page_can_be_swapped),
-	    CASE(vfork_and_prot_none_cost_nothing), CASE(new_pages_hold_nothing_old), CASE(unsupported_is_never_success));
+	    CASE(vfork_and_prot_none_cost_nothing), CASE(new_pages_hold_nothing_old), CASE(a_long_call_can_be_killed),
+	    CASE(unsupported_is_never_success));
 }

@@ -1,4 +1,4 @@
-# shellcheck shell=sh
+# shellcheck shell=sh disable=SC2009
 sleep 100 &
 sleeper=$!
 until ps -o pid,stat,args | grep -q "^ *$sleeper S.*sleep 100"; do usleep 1000; done
@@ -25,6 +25,6 @@ printf '#!%s\necho "script: $*"\n' "$PATH/sh" >script
 chmod +x script
 ./script one two
 free | awk '{ print $1 }'
-time -p true 2>&1 | cut -d ' ' -f 1
+command time -p true 2>&1 | cut -d ' ' -f 1
 nosuch 2>/dev/null
 echo "missing: $?"
