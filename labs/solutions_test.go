@@ -33,6 +33,7 @@ var mistakes = map[string][]mistake{
 	"brk": {
 		{"an off-by-one page", "top, newTop, why := s.brk.PageUp(), addr.PageUp()", "top, newTop, why := s.brk.PageUp(), addr.PageDown()"},
 		{"the limit is a byte short", "size > limit", "size >= limit"},
+		{"a mapping above counts as in the shrink", "Start >= top", "Start > top"},
 		{"Sbrk returns the new break", "\t}\n\treturn old, nil", "\t}\n\treturn addr, nil"},
 		{"Sbrk(0) asks the kernel", "\tif incr == 0 {\n\t\treturn old, nil\n\t}\n", ""},
 	},
@@ -50,6 +51,7 @@ var mistakes = map[string][]mistake{
 		{"the parent keeps write access", "s.set(e, a, *e&^writable)", "child.set(to, a, *e&^writable)\n\t\t\treturn"},
 		{"a missed TLB flush", "s.set(e, a, *e&^writable)", "*e &^= writable"},
 		{"the old frame leaks", "\t\tm.release(old)\n", ""},
+		{"the page is evicted while it is copied", "m.allocateSparing(old)", "m.allocate()"},
 		{"the last sharer copies", "refs == 1 {", "refs == 0 {"},
 	},
 	"swap": {

@@ -94,7 +94,9 @@ func TestBrkLeavesHolesAlone(t *testing.T) {
 		s := m.program(dialect)
 		m.brk(s, pageAt(heapPage, 4), abi.Granted)
 		m.ok(s.Unmap(Range{pageAt(heapPage, 2), pageAt(heapPage, 4)}))
+		above := m.mmap(s, pageAt(heapPage, 4), 1, Read) // just outside what the shrink would remove
 		m.brk(s, pageAt(heapPage, 3), overNothing)
+		m.ok(s.Unmap(above))
 		m.brk(s, pageAt(heapPage, 6), abi.Granted)
 		m.wantFault(s, pageAt(heapPage, 2), Read, ErrUnmapped)
 		m.store(s, pageAt(heapPage, 5), 1)

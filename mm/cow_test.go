@@ -87,9 +87,10 @@ func TestCOWLeavesObjectsTheirFrames(t *testing.T) {
 }
 
 func TestCOWCopiesWhenMemoryIsTight(t *testing.T) {
-	m := newMachine(t, 24, 100)
+	m := newMachine(t, 10, 100) // eight tables and two pages: the clock's first choice is the page to be copied
+	m.SetOvercommit(Always)
 	parent := m.program("native")
-	r := m.mmap(parent, far, 12, Read|Write)
+	r := m.mmap(parent, far, 2, Read|Write)
 	m.fill(parent, r)
 	child := m.fork(parent)
 	m.sabotage = func() bool { return true }
@@ -98,6 +99,7 @@ func TestCOWCopiesWhenMemoryIsTight(t *testing.T) {
 	for round := range 3 {
 		for i := range r.Pages() {
 			m.store(child, pageAt(far, i)+1, byte(round))
+			want(m, "the page being copied was evicted meanwhile", round == 0 && i == 0 && m.entry(parent, far).has(swapped), false)
 			m.check()
 		}
 		m.wantFilled(child, r)

@@ -112,7 +112,8 @@ func (m *machine) access(s *Space, addr Addr, access Perm) (*byte, error) {
 			return nil, err
 		}
 	}
-	m.t.Fatalf("a %v access to %#x faults again after its fault was served: the entry is %#x", access, addr, m.entry(s, addr))
+	e := m.entry(s, addr)
+	m.t.Fatalf("a %v access to %#x faults again after its fault was served: the entry is %#x (present: %v, writable: %v)", access, addr, e, e.has(present), e.has(writable))
 	return nil, nil
 }
 

@@ -20,7 +20,7 @@ func (h *head) Write(p []byte) (int, error) {
 
 var (
 	unfilled  = regexp.MustCompile(`lab \w+: \w+ is not written yet`)
-	ceremony  = regexp.MustCompile(`^(=== |--- (PASS|FAIL)|PASS$|FAIL$|goroutine \d|Tidemark, built|so far: status 0$)`)
+	ceremony  = regexp.MustCompile(`^(=== |--- (PASS|FAIL)|PASS$|FAIL$|goroutine \d|Tidemark, built|so far: status 0$)|the kernel's log:$`)
 	callFrame = regexp.MustCompile(`^[\w./()*\[\]-]+\(.*\)$|^created by `)
 	location  = regexp.MustCompile(`^(\S+\.(?:go|s):\d+)(?: .*0x.*)?$`)
 	testPlace = regexp.MustCompile(`^\w+\.go:\d+: `)
