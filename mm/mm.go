@@ -6,7 +6,7 @@
 // Memory is given in two steps. A call such as brk only records a region and
 // charges it against the commit limit (brk.go, region.go, commit.go). The first
 // touch of each page then faults, and gets a frame (fault.go, pagetable.go,
-// frames.go). When frames run out, the clock moves cold pages to the disk
+// frame.go). When frames run out, the clock moves cold pages to the disk
 // (clock.go, swap.go). The charge is why the second step cannot fail.
 //
 // One lock, Memory.mu, guards everything here. Exported methods take it, and

@@ -77,6 +77,7 @@ func TestMistakesGetClearErrors(t *testing.T) {
 		{"", "run --timeout soon", 125, "number of seconds"},
 		{"", "run --add missing true", 125, "cannot add missing"},
 		{"", "run --trace missing/t true", 125, "cannot write the trace"},
+		{"", "run --trace " + write(t, "prog", "#!/bin/sh\n"), 125, "would overwrite the program"},
 		{"", "run ./missing", 127, "neither a file on the host nor a program in the guest"},
 		{"", "run /dev/null", 126, "neither a regular file"},
 		{"", "run --timeout 0.5 sleep 100", 124, "timed out after 500ms"},

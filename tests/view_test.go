@@ -86,6 +86,8 @@ func TestTraceAndItsPage(t *testing.T) {
 	}
 
 	b := openPage(t, strings.TrimSpace(tidemark(t, "view", file).Stdout))
+	b.slideTo(at(func(e trace.Event) bool { return e.Served == "zero-filled" && e.Addr%page != 0 }))
+	b.shows("walk", ": writable") // until a page is chosen, the walk is of the event's own address
 	b.slideTo(refusal)
 	b.shows("sentence", hostile+" (process 2) asked for the break", "refused with ENOMEM", "over the data limit, 1048576")
 	b.shows("regions", "▼ limit", "▼ break", "[heap]", "[stack]", hostile)

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strconv"
@@ -75,6 +77,9 @@ func defineMachine(flags *pflag.FlagSet) func(args []string) (kerneltest.Machine
 			m.Swap = kerneltest.NoSwap
 		}
 		if *traceFile != "" {
+			if holdsProgram(*traceFile) {
+				return m, fmt.Errorf("--trace would overwrite the program %s: give it a file of its own, as in --trace run.jsonl", *traceFile)
+			}
 			m.TraceTo = &lazyFile{name: *traceFile}
 		}
 		if len(args) > 0 && strings.HasSuffix(args[0], ".test") { // from `go test -exec`, in the package's folder
@@ -122,6 +127,20 @@ func printCommand(command []string, err error) error {
 		fmt.Println(strings.Join(command, " "))
 	}
 	return err
+}
+
+// holdsProgram catches `--trace ./prog`, where the trace's own name was forgotten.
+func holdsProgram(name string) bool {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, 4)) // what cannot be read is no program
+	return string(head) == "\x7fELF" || bytes.HasPrefix(head, []byte("#!"))
 }
 
 // A lazyFile is created at the first write, so that a run that never starts leaves an older trace as it was.

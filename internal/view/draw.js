@@ -116,7 +116,7 @@ function drawWalk(space, addr) {
   const rows = [row("th", ["Table", "In frame", "Bits", "Index", "The entry there"])];
   for (let level = 4; level > 0; level--) {
     const frame = space.tables.get(tableKey(level, addr)), next = space.tables.get(tableKey(level - 1, addr));
-    const entry = frame === undefined ? "" : level === 1 ? describeEntry(space.pages.get(addr)) : next === undefined ? "0: no table yet" : `leads to frame ${hex(next)}`;
+    const entry = frame === undefined ? "" : level === 1 ? describeEntry(space.pages.get(addr - (addr % PAGE))) : next === undefined ? "0: no table yet" : `leads to frame ${hex(next)}`;
     rows.push(row("td", [["PT", "PD", "PDPT", "PML4"][level - 1], frame === undefined ? "none" : hex(frame), `${11 + 9 * level}–${3 + 9 * level}`,
       String(Math.floor(addr / PAGE / 512 ** (level - 1)) % 512), entry]));
   }

@@ -70,13 +70,18 @@ int main(int argc, char **argv) {
 	made = (long *)map(P, RW, SHARED), supervisor = getpid(), B = raw_brk(0);
 	int report = open("/proc/tidemark", O_RDONLY);
 	handle(SIGALRM, wake, 0);
-	for (long round = 0; *made < atol(argv[2]); round++) {
+	for (long round = 0, so_far = -1, stalls = 0; *made < atol(argv[2]); round++) {
+		/* System V segments outlive their makers, and may have filled the machine. Without them there must be room again. */
+		stalls = *made == so_far ? stalls + 1 : 0, so_far = *made;
+		CHECK(stalls < 100);
+		if (stalls)
+			for (int id = 0; id < *made; id++) shmctl(id, IPC_RMID, 0);
+
 		random_state = atol(argv[1]) * 1000003 + round;
 		pid_t pid = SPAWN(close(report); call_at_random());
-		if (pid < 0) { /* what earlier rounds left has filled the machine */
+		if (pid < 0) {
 			CHECK(errno == ENOMEM || errno == EAGAIN);
 			kill(-1, SIGKILL), nap(1);
-			for (int id = 0; id < *made; id++) shmctl(id, IPC_RMID, 0);
 			continue;
 		}
 		for (long before = -1; setitimer(ITIMER_REAL, &(struct itimerval){{0, 10000}, {0, 10000}}, 0), waitpid(pid, 0, 0) != pid; before = *made)

@@ -16,7 +16,7 @@ static void reserve_and_touch(long chunk, long stride, int flags) {
 			CHECK(errno == ENOMEM && n > 0);
 			while (moves(B + (last + 1) * P)) last++;
 			__sync_fetch_and_add(stage, 1);
-			while (*stage <= PROCESSES) nap(1);
+			while (*stage <= PROCESSES + 1) nap(1); /* until the parent has looked */
 			for (int pass = 0; pass < 2; pass++)
 				for (long i = 0; i <= n; i++)
 					for (long at = 0; at < (i < n ? chunk : last * P); at += P) {
@@ -25,11 +25,12 @@ static void reserve_and_touch(long chunk, long stride, int flags) {
 						*word = (long)word + id;
 					}
 			__sync_fetch_and_add(stage, 1);
-			while (*stage <= 2 * PROCESSES) nap(1);
+			while (*stage <= 2 * PROCESSES + 1) nap(1);
 		});
 	for (*stage = 1; *stage <= PROCESSES;) nap(1);
 	/* What is left is too little for a page and its tables, unless tables, which need RAM, ran out first. */
 	CHECK(meminfo_kb("CommitLimit:") - meminfo_kb("Committed_AS:") < 16 || (stride > chunk && meminfo_kb("SwapTotal:") > 0));
+	++*stage;
 	for (int id = 0; id < PROCESSES; id++) CHECK(status_of(pids[id]) == 0);
 	CHECK(figure("/proc/vmstat", "oom_kill ") == 0);
 }
