@@ -65,6 +65,7 @@ type Kernel struct {
 	threads   map[int]*Thread
 	tasks     int // threads and zombies
 	lastID    int
+	freeUntil int // the ids above lastID and below this are not in use
 	forks     uint64
 	kills     uint64 // for lack of memory
 	queued    int
@@ -76,8 +77,10 @@ type Kernel struct {
 	damage    error  // what the checker found when the first program ended
 }
 
-// kernelPID is the parent of the first program and of orphans.
-const kernelPID = 1
+const (
+	kernelPID = 1     // the parent of the first program and of orphans
+	maxID     = 32768 // ids go round before they reach this
+)
 
 // New returns a kernel with no processes, and a file system that holds only its root.
 func New(c Config) *Kernel {

@@ -73,18 +73,39 @@ func (k *Kernel) Process(pid int) *Process {
 // Thread returns the thread with the given id, or nil.
 func (k *Kernel) Thread(tid int) *Thread { return k.threads[tid] }
 
-// newID returns a number that no thread, process, group or session has.
+// newID returns a number that no thread, process, group or session has. One
+// search finds a whole run of such numbers, so most calls need none.
 func (k *Kernel) newID() int {
-	const maxID = 32768
 	for {
 		if k.lastID++; k.lastID >= maxID {
-			k.lastID = kernelPID + 1
+			k.lastID, k.freeUntil = kernelPID+1, 0
 		}
-		id := k.lastID
-		if k.threads[id] == nil && !slices.ContainsFunc(k.processes, func(p *Process) bool { return p.PID == id || p.Group == id || p.Session == id }) {
-			return id
+		if k.lastID >= k.freeUntil && k.threads[k.lastID] == nil {
+			k.freeUntil = k.lowestUsedID(k.lastID)
+		}
+		if k.lastID < k.freeUntil {
+			return k.lastID
 		}
 	}
+}
+
+// lowestUsedID returns the first id from from up that is in use, or else maxID.
+func (k *Kernel) lowestUsedID(from int) int {
+	lowest := maxID
+	note := func(id int) {
+		if from <= id && id < lowest {
+			lowest = id
+		}
+	}
+	for id := range k.threads {
+		note(id)
+	}
+	for _, p := range k.processes {
+		note(p.PID)
+		note(p.Group)
+		note(p.Session)
+	}
+	return lowest
 }
 
 // enrol gives t an id and makes it ready to run. If it is its process's first thread, the process becomes parent's child.

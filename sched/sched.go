@@ -51,11 +51,11 @@ type Task struct {
 	used       time.Duration
 }
 
-// A worker is a coroutine. It serves one task after another, because a new goroutine must grow its stack again.
+// A worker is a coroutine. It never ends, and serves one task after another, because a new goroutine
+// must grow its stack again. So there are as many as there have ever been tasks at once.
 type worker struct {
 	body   Runner
 	resume func() (struct{}, bool)
-	stop   func()
 	yield  func(struct{}) bool
 }
 
@@ -87,7 +87,7 @@ func (s *Scheduler) Start(t *Task, body Runner) {
 
 func newWorker() *worker {
 	w := new(worker)
-	w.resume, w.stop = iter.Pull(func(yield func(struct{}) bool) {
+	w.resume, _ = iter.Pull(func(yield func(struct{}) bool) {
 		defer func() { // iter.Pull would report a panic with the scheduler's stack, not the task's
 			if r := recover(); r != nil {
 				panic(fmt.Sprintf("%v\n\n%s", r, debug.Stack()))
@@ -95,9 +95,8 @@ func newWorker() *worker {
 		}()
 		for w.yield = yield; ; {
 			w.body.Run()
-			if w.body = nil; !yield(struct{}{}) {
-				return
-			}
+			w.body = nil
+			yield(struct{}{})
 		}
 	})
 	return w
@@ -117,17 +116,9 @@ func (s *Scheduler) Run() {
 		now := s.Now()
 		t.used, s.since = t.used+now-s.since, now
 		if w.body == nil {
-			s.retire(w)
+			s.tasks--
+			s.spare = append(s.spare, w)
 		}
-	}
-}
-
-func (s *Scheduler) retire(w *worker) {
-	const keep = 16
-	if s.tasks--; len(s.spare) < keep {
-		s.spare = append(s.spare, w)
-	} else {
-		w.stop()
 	}
 }
 

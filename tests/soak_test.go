@@ -24,10 +24,13 @@ func TestSoakScaling(t *testing.T) {
 		what         string
 		small, large int
 		memory       float64
-	}{{"heap", 4096, 40960, 11}, {"regions", 500, 5000, 11}, {"processes", 20, 200, 11}, {"reservation", 1, 100 << 10, 1}} {
+	}{
+		{"heap", 4096, 40960, 11}, {"regions", 500, 5000, 11}, {"processes", 20, 200, 11},
+		{"reservation", 1, 100 << 10, 1}, {"release", 1, 100 << 10, 1},
+	} {
 		t1, m1 := measure(c.what, c.small)
 		t2, m2 := measure(c.what, c.large)
-		t.Logf("%-11s %6d to %6d: %.1f times the time, and %.0f KiB to %.0f KiB", c.what, c.small, c.large, t2/t1, m1, m2)
+		t.Logf("%-11s %6d to %6d: %.1f ms to %.1f ms (%.1f times), and %.0f KiB to %.0f KiB", c.what, c.small, c.large, 1000*t1, 1000*t2, t2/t1, m1, m2)
 		if m2 > c.memory*m1 {
 			t.Errorf("%s: want at most %g times the memory", c.what, c.memory)
 		}

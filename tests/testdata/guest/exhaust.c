@@ -122,21 +122,22 @@ static void watches(void) { fill_watches(); }
 
 /* Every limit at the same time, in its most costly form, and then a great deal of garbage. */
 static void everything(void) {
-	volatile int *stage = (int *)map(P, RW, SHARED);
+	volatile int *stage = (int *)map(P, RW, SHARED), *ready = stage + 1;
 	int report = open("/proc/tidemark", O_RDONLY);
 	setpgid(0, 0), fill_names(0);
 	CHECK(unlink(long_name(--taken)) == 0);
 	long names = taken;
 	while (SPAWN({
 		while (*stage == 0) nap(20);
-		signal(SIGUSR1, SIG_IGN), dup2(1, 1023), slurp("/proc/self/stat");
+		signal(SIGUSR1, SIG_IGN), dup2(1, 1023), slurp("/proc/self/stat"), __sync_fetch_and_add(ready, 1);
 		while (*stage == 1) nap(20);
 		for (int fd; (fd = unlinked_file()) >= 0 && mmap(0, P, PROT_READ, MAP_SHARED, fd, 0) != MAP_FAILED;) close(fd);
 		while (unlinked_file() >= 0 || !failed_region()) {}
 		__sync_fetch_and_add(stage, 1), pause();
 	}) > 0) taken++;
 	long children = taken - names;
-	*stage = 1, nap(300), fill_watches(), *stage = 2;
+	for (*stage = 1; *ready < children;) nap(20);
+	fill_watches(), *stage = 2;
 	while (*stage < 2 + children) nap(20);
 	fill_signals();
 	while (shmget(IPC_PRIVATE, 1, 0600) >= 0) {}

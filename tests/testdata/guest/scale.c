@@ -1,4 +1,4 @@
-/* scale heap|regions|processes|reservation N prints the best time, in seconds, and the KiB of memory for N of them. */
+/* scale heap|regions|processes|reservation|release N prints the best time, in seconds, and the KiB of memory for N of them. */
 #include "../check.h"
 
 static long used_kb(void) { return meminfo_kb("MemTotal:") - meminfo_kb("MemFree:"); }
@@ -8,9 +8,14 @@ static void build(const char *what, long n) {
 		for (long i = 0; i < n; i++) CHECK(moves(B + (i + 1) * P) && (poke(B + i * P, 1), 1));
 	if (!strcmp(what, "regions"))
 		for (long i = 0; i < n; i++) peek(map(P, i % 2 ? RW : RW | PROT_EXEC, ANON));
-	if (!strcmp(what, "processes"))
-		for (long i = 0; i < n; i++) CHECK(SPAWN(pause()) > 0);
+	if (!strcmp(what, "processes")) {
+		volatile long *started = (long *)map(P, RW, SHARED);
+		for (long i = 0; i < n; i++) CHECK(SPAWN(__sync_fetch_and_add(started, 1); pause()) > 0);
+		while (*started < n) sched_yield();
+	}
 	if (!strcmp(what, "reservation"))
+		for (int i = 0; i < 1000; i++) map(n * MIB, RW, ANON);
+	if (!strcmp(what, "release"))
 		for (int i = 0; i < 1000; i++) CHECK(moves(B) && moves(B + n * MIB));
 }
 
