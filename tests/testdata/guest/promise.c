@@ -3,20 +3,29 @@
 
 enum { PROCESSES = 4 };
 
+static volatile int *arrivals;
+
+/* meet returns when the parent and every child have called it as often as this process has. */
+static void meet(void) {
+	static int meetings;
+	__sync_fetch_and_add(arrivals, 1), meetings++;
+	while (*arrivals < meetings * (PROCESSES + 1)) nap(1);
+}
+
 /* Each reservation is `chunk` bytes, `stride` from the last. */
 static void reserve_and_touch(long chunk, long stride, int flags) {
-	volatile int *stage = (int *)map(P, RW, SHARED);
 	pid_t pids[PROCESSES];
+	arrivals = (int *)map(P, RW, SHARED);
 	for (int id = 0; id < PROCESSES; id++)
 		pids[id] = SPAWN({
 			char *base = (char *)(1L << 40);
-			long n = 0, last = 0;
-			while (*stage == 0) nap(1);
+			long n = 1, last = 0;
+			CHECK(mmap(base, chunk, RW, flags | MAP_FIXED, -1, 0) == base);
+			meet(); /* all have started */
 			for (; mmap(base + n * stride, chunk, RW, flags | MAP_FIXED, -1, 0) != MAP_FAILED; n++) sched_yield();
-			CHECK(errno == ENOMEM && n > 0);
+			CHECK(errno == ENOMEM);
 			while (moves(B + (last + 1) * P)) last++;
-			__sync_fetch_and_add(stage, 1);
-			while (*stage <= PROCESSES + 1) nap(1); /* until the parent has looked */
+			meet(); /* all have reserved */
 			for (int pass = 0; pass < 2; pass++)
 				for (long i = 0; i <= n; i++)
 					for (long at = 0; at < (i < n ? chunk : last * P); at += P) {
@@ -24,13 +33,12 @@ static void reserve_and_touch(long chunk, long stride, int flags) {
 						CHECK(*word == (pass ? (long)word + id : 0));
 						*word = (long)word + id;
 					}
-			__sync_fetch_and_add(stage, 1);
-			while (*stage <= 2 * PROCESSES + 1) nap(1);
+			meet(); /* all have touched, and the parent has looked */
 		});
-	for (*stage = 1; *stage <= PROCESSES;) nap(1);
+	meet(), meet();
 	/* What is left is too little for a page and its tables, unless tables, which need RAM, ran out first. */
 	CHECK(meminfo_kb("CommitLimit:") - meminfo_kb("Committed_AS:") < 16 || (stride > chunk && meminfo_kb("SwapTotal:") > 0));
-	++*stage;
+	meet();
 	for (int id = 0; id < PROCESSES; id++) CHECK(status_of(pids[id]) == 0);
 	CHECK(figure("/proc/vmstat", "oom_kill ") == 0);
 }
