@@ -52,7 +52,7 @@ func (s *Space) unmap(r Range) {
 		g = next
 	}
 	s.regions.searchFrom = max(s.regions.searchFrom, r.End)
-	s.mem.trace(Event{Kind: ChangeUnmap, Space: s.id, A: uint64(r.Start), B: uint64(r.End)})
+	s.traceUnmap(r)
 }
 
 // freeTables frees the tables that only r needed. The CPU may cache their entries too.

@@ -46,6 +46,12 @@ func (s *Space) traceEntry(a Addr, e Entry) {
 	}
 }
 
+func (s *Space) traceUnmap(r Range) {
+	if s.mem.tracer != nil {
+		s.mem.emit(Event{Kind: ChangeUnmap, Space: s.id, A: uint64(r.Start), B: uint64(r.End)})
+	}
+}
+
 func (s *Space) traceRegion(g *region) {
 	if s.mem.tracer != nil {
 		s.emitRegion(g)

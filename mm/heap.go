@@ -47,7 +47,7 @@ func (s *Space) growHeap(r Range) abi.Refusal {
 	if !s.mem.commit.admits(need) {
 		return refuse(s.shortage(need), need.total().Bytes(), s.mem.commit.room().Bytes())
 	}
-	if heap := next.prev; heap.End == r.Start && heap.traits == heapTraits && next.Start > r.End {
+	if heap := next.prev; heap.End == r.Start && heap.kind == Heap && heap.perm == Read|Write && next.Start > r.End {
 		heap.End = r.End
 		s.charge(need)
 		s.resize(&heapTraits, r.Pages())

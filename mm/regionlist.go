@@ -55,7 +55,7 @@ func (l *regionList) from(a Addr) *region {
 	case g.prev.End <= a && a < g.End:
 		return g
 	case g.prev.Contains(a):
-		g = g.prev
+		return g.prev
 	case a >= l.tail.prev.End:
 		return &l.tail
 	case a >= g.End && a < g.next.End:
