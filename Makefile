@@ -38,7 +38,7 @@ lint: ## Run gofmt, go vet, staticcheck and shellcheck
 	@scripts/setup.sh go shellcheck
 	@scripts/lint.sh
 
-soak: ## Run the long tests: half an hour
+soak: ## Run the long tests: about twenty minutes
 	@$(NEED) $(TEST_NEEDS)
 	@scripts/soak.sh
 
