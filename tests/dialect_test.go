@@ -356,6 +356,9 @@ func TestShimsAcrossThreadsAndOnLinux(t *testing.T) {
 					s.equal("the errno for another dialect", int64(s.ask("dialect", 0, 0, "hpux").errno), int64(abi.ENOSYS))
 				}
 				s.refused(last+1, abi.ENOMEM, cause)
+				if onLinux && language == "Go" {
+					last -= 8 * mib // Linux's limit counts what Go's runtime maps, which it may do at any moment
+				}
 				s.granted(last)
 				s.granted(start)
 				if language == "C" {
