@@ -1,6 +1,7 @@
 package fs
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -40,17 +41,21 @@ func (dir *Node) child(name string) *Node {
 	return nil
 }
 
-// childAfter returns the first name in dir that sorts after the given one.
-func (dir *Node) childAfter(name string) (string, bool) {
+// namesAfter yields, in order, the names in dir that sort after the given one. dir must not change meanwhile.
+func (dir *Node) namesAfter(name string) iter.Seq[string] {
 	if dir.special != nil {
 		names := dir.special.Names()
-		if i, _ := slices.BinarySearch(names, name+"\x00"); i < len(names) {
-			return names[i], true
-		}
-	} else if i, _ := dir.search(name + "\x00"); i < len(dir.entries) {
-		return dir.entries[i].name, true
+		i, _ := slices.BinarySearch(names, name+"\x00")
+		return slices.Values(names[i:])
 	}
-	return "", false
+	i, _ := dir.search(name + "\x00")
+	return func(yield func(string) bool) {
+		for _, e := range dir.entries[i:] {
+			if !yield(e.name) {
+				return
+			}
+		}
+	}
 }
 
 // mayChange reports why names cannot be added to dir.

@@ -186,21 +186,18 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 }
 
 // ReadDir offers a directory's next entries to accept, until it declines one.
-// It goes by name, so entries may come and go meanwhile.
+// It goes by name, so entries may come and go between calls.
 func (f *File) ReadDir(accept func(name string, n *Node) bool) {
-	for ; ; f.offset++ {
-		name, more := ".", true
-		if f.offset == 1 {
-			name = ".."
-		} else if f.offset != 0 {
-			name, more = f.Node.childAfter(f.lastName)
-		}
-		if !more || !accept(name, f.Node.child(name)) {
+	for dots := [...]string{".", ".."}; uint64(f.offset) < uint64(len(dots)); f.offset++ {
+		if name := dots[f.offset]; !accept(name, f.Node.child(name)) {
 			return
 		}
-		if name != "." && name != ".." {
-			f.lastName = name
+	}
+	for name := range f.Node.namesAfter(f.lastName) {
+		if !accept(name, f.Node.child(name)) {
+			return
 		}
+		f.offset, f.lastName = f.offset+1, name
 	}
 }
 

@@ -72,6 +72,14 @@ static void a_long_call_can_be_killed(void) {
 	CHECK(kill(pid, SIGINT) == 0 && status_of(pid) == SIGINT);
 }
 
+static void a_directory_offset_may_wrap(void) {
+	char entries[256];
+	CHECK(mkdir("/tmp/far", 0777) == 0 && chdir("/tmp/far") == 0);
+	int fd = open(".", O_RDONLY);
+	CHECK(lseek(fd, INT64_MAX, SEEK_SET) == INT64_MAX && creat("late", 0600) > 0);
+	CHECK(syscall(SYS_getdents64, fd, entries, sizeof entries) == 24 && syscall(SYS_getdents64, fd, entries, sizeof entries) == 0);
+}
+
 static void unsupported_is_never_success(void) {
 	FAILS(mmap(0, P, RW, ANON | MAP_HUGETLB, -1, 0), EINVAL);
 	FAILS(mmap(0, P, RW, ANON | MAP_LOCKED, -1, 0), EINVAL);
@@ -85,5 +93,5 @@ int main(int argc, char **argv) {
 	RUN(CASE(growth_is_charged_but_not_resident), CASE(one_touch_is_one_fault),
 	    CASE(fork_copies_only_what_is_written), CASE(every_kind_of_page_can_be_swapped),
 	    CASE(vfork_and_prot_none_cost_nothing), CASE(new_pages_hold_nothing_old), CASE(a_long_call_can_be_killed),
-	    CASE(unsupported_is_never_success));
+	    CASE(a_directory_offset_may_wrap), CASE(unsupported_is_never_success));
 }
