@@ -2,6 +2,7 @@ package syscall
 
 import (
 	"strings"
+	"unsafe"
 
 	"tidemark/abi"
 	"tidemark/fs"
@@ -13,14 +14,21 @@ import (
 
 const cwd = proc.Arg(1<<32 + abi.AT_FDCWD)
 
-func path(t *thread, addr proc.Arg) (string, error) {
+// borrowPath decodes a path without allocating. The string is a view of
+// Kernel.Scratch, so it is good only until the next use of that, or the next wait.
+func borrowPath(t *thread, addr proc.Arg) (string, error) {
 	s, err := t.CopyString(addr.Addr(), t.Kernel.Scratch[:abi.PATH_MAX])
-	return string(s), err
+	return unsafe.String(unsafe.SliceData(s), len(s)), err
 }
 
-// origin decodes a path, and the node that it starts from.
+func path(t *thread, addr proc.Arg) (string, error) {
+	s, err := borrowPath(t, addr)
+	return strings.Clone(s), err
+}
+
+// origin borrows a path, and finds the node that it starts from.
 func origin(t *thread, fd, addr proc.Arg) (*fs.Node, string, error) {
-	name, err := path(t, addr)
+	name, err := borrowPath(t, addr)
 	if err != nil || fd.Int() == abi.AT_FDCWD || strings.HasPrefix(name, "/") {
 		return t.Process.Dir, name, err
 	}
@@ -37,7 +45,7 @@ func place(t *thread, fd, addr proc.Arg) (fs.Place, error) {
 	if err != nil {
 		return fs.Place{}, err
 	}
-	return dir.Resolve(name, false)
+	return dir.Resolve(strings.Clone(name), false) // a Place keeps its name, and rename needs two
 }
 
 // find returns the node that a path names, heeding AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW.

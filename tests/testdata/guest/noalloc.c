@@ -13,6 +13,7 @@ static long allocations_in(int rounds) {
 		poke(B, 1), poke(p, 1);
 		CHECK(madvise(p, P, PAGEOUT) == 0 && mprotect(p, P, PROT_READ) == 0 && write(to[1], p, 1) == 1 && read(from[0], B, 1) == 1);
 		CHECK(munmap(p, 2 * P) == 0 && moves(B) && raise(SIGUSR1) == 0);
+		CHECK(access("/bin/box", X_OK) == 0 && stat("/tmp", &(struct stat){0}) == 0);
 		FAILS(read(99, B, 1), EBADF);
 	}
 	return figure("/proc/tidemark", "Allocations:") - before;
