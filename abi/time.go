@@ -33,9 +33,13 @@ type Timeval struct{ Sec, Usec int64 }
 // Itimerval is struct itimerval.
 type Itimerval struct{ Interval, Value Timeval }
 
-// ToTimespec converts d.
+// ToTimespec converts d, which may be negative, as a time before 1970 is.
 func ToTimespec(d time.Duration) Timespec {
-	return Timespec{int64(d / time.Second), int64(d % time.Second)}
+	t := Timespec{int64(d / time.Second), int64(d % time.Second)}
+	if t.Nsec < 0 {
+		t.Sec, t.Nsec = t.Sec-1, t.Nsec+1e9
+	}
+	return t
 }
 
 // ToTimeval converts d, rounding down.

@@ -118,9 +118,7 @@ func (dir *Node) add(name string, n *Node) {
 func (dir *Node) remove(name string) {
 	i, _ := dir.search(name)
 	n := dir.entries[i].node
-	if dir.entries = slices.Delete(dir.entries, i, i+1); cap(dir.entries) > 4*len(dir.entries) {
-		dir.entries = append([]entry(nil), dir.entries...)
-	}
+	dir.entries = snug(slices.Delete(dir.entries, i, i+1))
 	dir.fs.used.Names--
 	if n.links--; n.Is(abi.S_IFDIR) {
 		n.links--

@@ -59,9 +59,7 @@ func (e *Epoll) Control(op, fd int, f *File, event abi.EpollEvent) error {
 
 func (e *Epoll) forget(which func(watch) bool) {
 	before := len(e.watches)
-	if e.watches = slices.DeleteFunc(e.watches, which); cap(e.watches) > 4*len(e.watches) {
-		e.watches = append([]watch(nil), e.watches...)
-	}
+	e.watches = snug(slices.DeleteFunc(e.watches, which))
 	e.fs.used.Watches -= before - len(e.watches)
 }
 

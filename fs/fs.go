@@ -21,6 +21,14 @@ type Limits struct {
 	Watches   int // descriptors in all epoll sets
 }
 
+// snug moves a list that has shrunk to a smaller array. The Limits count only what lists hold now.
+func snug[T any](list []T) []T {
+	if cap(list) > 4*len(list) {
+		return append([]T(nil), list...)
+	}
+	return list
+}
+
 // An FS is the one file system.
 type FS struct {
 	Root    *Node

@@ -139,7 +139,7 @@ func (n *Node) Readlink() (string, error) {
 func (n *Node) Stat() abi.Stat {
 	st := abi.Stat{
 		Dev: 1, Ino: n.ino, Links: uint64(n.links), Mode: n.Mode, UID: n.UID, GID: n.GID, BlockSize: mm.PageSize,
-		Accessed: timespec(n.Accessed), Modified: timespec(n.Modified), Changed: timespec(n.Changed),
+		Accessed: abi.ToTimespec(n.Accessed), Modified: abi.ToTimespec(n.Modified), Changed: abi.ToTimespec(n.Changed),
 	}
 	if n.special != nil {
 		st.Rdev, st.Links = n.special.Device, 1
@@ -149,15 +149,6 @@ func (n *Node) Stat() abi.Stat {
 		st.Blocks = int64(mm.Addr(st.Size).PageUp() / 512)
 	}
 	return st
-}
-
-// timespec converts a time that may be before 1970.
-func timespec(d time.Duration) abi.Timespec {
-	t := abi.ToTimespec(d)
-	if t.Nsec < 0 {
-		t.Sec, t.Nsec = t.Sec-1, t.Nsec+1e9
-	}
-	return t
 }
 
 // SetName names a node that is in no directory, as /proc shows it.

@@ -118,7 +118,7 @@ func (m *Machine) jobDisk(args []string) (*os.File, error) {
 		sources[name] = absolute
 		return name, w.Copy(name, source, extra)
 	}
-	if isHostProgram(args[0]) {
+	if archive.IsHostProgram(args[0]) {
 		if w.Args[0], err = add(args[0], 0o111); err != nil {
 			return f, &StartError{126, fmt.Sprintf("cannot run %s: %v", args[0], err)}
 		}
@@ -129,10 +129,4 @@ func (m *Machine) jobDisk(args []string) (*os.File, error) {
 		}
 	}
 	return f, w.Close()
-}
-
-// isHostProgram reports whether name is a file on the host. The guest's own /bin/sh is never the host's.
-func isHostProgram(name string) bool {
-	info, err := os.Stat(name)
-	return err == nil && !info.IsDir() && name != "/bin/sh"
 }

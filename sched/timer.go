@@ -16,9 +16,6 @@ type Timer struct {
 // for a timer every microsecond would leave no time for anything else.
 const slack = 50 * time.Microsecond
 
-// When returns the time for which t is set, if it is.
-func (t *Timer) When() (time.Duration, bool) { return t.when, t.place != 0 }
-
 // Set arranges for t to expire at the given time.
 func (s *Scheduler) Set(t *Timer, when time.Duration) {
 	s.Cancel(t)

@@ -123,7 +123,7 @@ TEXT ·loadDescriptors(SB),NOSPLIT,$0-18
 	MOVW	AX, ES
 	RET
 
-TEXT ·invlpg(SB),NOSPLIT,$0-8
+TEXT ·Invalidate(SB),NOSPLIT,$0-8
 	MOVQ	addr+0(FP), AX
 	INVLPG	(AX)
 	RET

@@ -96,10 +96,12 @@ func start()
 func high()
 func outb(port uint16, v byte)
 func rdtsc() uint64
-func invlpg(addr uint64)
 func loadDescriptors(gdt, idt *[5]uint16, tss uint16)
 func pageFaultEntry()
 func pageFaultAddr() uint64
+
+// Invalidate makes the TLB forget the page at addr.
+func Invalidate(addr uint64)
 
 // SyscallEntry and TrapEntry are where package cpu sends calls and traps that come from ring 0.
 func SyscallEntry()

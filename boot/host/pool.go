@@ -88,7 +88,7 @@ func release(addr, end uint64) {
 		}
 		if p := *entry & frameMask; p != 0 {
 			*entry = 0
-			invlpg(addr)
+			Invalidate(addr)
 			*word(boot.DirectMap + p), freed = freed, p
 			inUse -= pageSize
 		}

@@ -116,3 +116,10 @@ func Extract(disk []byte, name string) ([]byte, error) {
 	}
 	return nil, errors.Join(err, os.ErrNotExist)
 }
+
+// IsHostProgram reports whether a program's name means a file on the host, which
+// must go on a disk, and not one in the guest. The guest's own /bin/sh is never the host's.
+func IsHostProgram(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && !info.IsDir() && name != "/bin/sh"
+}

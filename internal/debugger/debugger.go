@@ -64,7 +64,7 @@ func (s Setup) Write(dir string) (string, error) {
 // elfProgram returns the command that loads the program's symbols.
 func elfProgram(s Setup, dir string) (string, error) {
 	file, err := filepath.Abs(s.Program)
-	if info, missing := os.Stat(file); missing != nil || info.IsDir() || s.Program == "/bin/sh" {
+	if !archive.IsHostProgram(s.Program) {
 		var disk, contents []byte
 		if disk, err = fs.ReadFile(s.Images, image.SystemDisk); err == nil {
 			contents, err = archive.Extract(disk, "/bin/"+path.Base(s.Program))

@@ -128,7 +128,7 @@ func copyX87(to, from *abi.FPState) {
 // Invalidate implements mm.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
 	if root == c.root {
-		invlpg(addr)
+		host.Invalidate(uint64(addr))
 	}
 }
 
@@ -151,7 +151,6 @@ func Halt()
 
 func install()
 func loadCR3(addr uint64)
-func invlpg(addr mm.Addr)
 
 //go:noescape
 func enter(ctx *proc.Context)

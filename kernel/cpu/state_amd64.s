@@ -44,11 +44,6 @@ TEXT ·loadCR3(SB),NOSPLIT,$0-8
 	MOVQ	AX, CR3
 	RET
 
-TEXT ·invlpg(SB),NOSPLIT,$0-8
-	MOVQ	addr+0(FP), AX
-	INVLPG	(AX)
-	RET
-
 // STI takes effect after the next instruction, so no interrupt can slip in before HLT.
 TEXT ·Halt(SB),NOSPLIT,$0
 	STI

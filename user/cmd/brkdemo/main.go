@@ -11,6 +11,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/internal/size"
+	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
 )
@@ -22,8 +23,8 @@ var start uintptr
 func main() {
 	log.SetFlags(0)
 	log.SetPrefix("brkdemo: ")
-	check(libc.SetDialect("native"))
-	start = must(libc.Sbrk(0))
+	must.Do(libc.SetDialect("native"))
+	start = must.Get(libc.Sbrk(0))
 	fmt.Printf("The heap starts empty, with the break at %#x.\n", start)
 	laziness()
 	belowTheStart()
@@ -34,11 +35,11 @@ func main() {
 
 func laziness() {
 	fmt.Println("\n1. Growing the heap only reserves memory. Pages arrive when they are touched.")
-	must(libc.Sbrk(size.MiB))
+	must.Get(libc.Sbrk(size.MiB))
 	show("sbrk(1 MiB)")
 	touch(10)
 	show("write to 10 pages")
-	must(libc.Brk(start))
+	must.Get(libc.Brk(start))
 	show("brk(start)")
 }
 
@@ -51,19 +52,19 @@ func belowTheStart() {
 func dataLimit() {
 	fmt.Println("\n3. The data limit bounds the heap, to the byte.")
 	var old syscall.Rlimit
-	check(syscall.Getrlimit(syscall.RLIMIT_DATA, &old))
-	check(syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: size.MiB, Max: old.Max}))
-	must(libc.Sbrk(size.MiB))
+	must.Do(syscall.Getrlimit(syscall.RLIMIT_DATA, &old))
+	must.Do(syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: size.MiB, Max: old.Max}))
+	must.Get(libc.Sbrk(size.MiB))
 	show("limit 1 MiB, sbrk(1 MiB)")
 	_, err := libc.Sbrk(1)
 	expect("sbrk(1)", err, syscall.ENOMEM)
-	must(libc.Brk(start))
-	check(syscall.Setrlimit(syscall.RLIMIT_DATA, &old))
+	must.Get(libc.Brk(start))
+	must.Do(syscall.Setrlimit(syscall.RLIMIT_DATA, &old))
 }
 
 func exhaustion() {
 	fmt.Println("\n4. With no limit, the kernel says yes until all RAM and swap are spoken for.")
-	if mode := must(procinfo.OvercommitMode()); mode != "strict" {
+	if mode := must.Get(procinfo.OvercommitMode()); mode != "strict" {
 		fmt.Printf("   Not on this machine: with --overcommit %s it promises more than it has.\n", mode)
 		return
 	}
@@ -73,13 +74,13 @@ func exhaustion() {
 		_, err = libc.Sbrk(step)
 	}
 	if grown -= step; grown > 0 {
-		must(libc.Sbrk(-step)) // leave Go's own runtime some room
+		must.Get(libc.Sbrk(-step)) // leave Go's own runtime some room
 		grown -= step
 	}
 	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", grown/step+1)
 	expect("sbrk(16 MiB) once more", err, syscall.EAGAIN)
 
-	memory := must(procinfo.Figures("/proc/meminfo"))
+	memory := must.Get(procinfo.Figures("/proc/meminfo"))
 	pages := min(grown, int(memory["MemTotal"])+8*size.MiB) / page
 	fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", memory["MemTotal"]>>20)
 	touch(pages)
@@ -103,9 +104,9 @@ func touch(pages int) {
 }
 
 func show(step string) {
-	from, to := procinfo.PageUp(start), procinfo.PageUp(must(libc.Sbrk(0)))
+	from, to := procinfo.PageUp(start), procinfo.PageUp(must.Get(libc.Sbrk(0)))
 	resident, swapped, err := procinfo.Pages(from, to)
-	check(err)
+	must.Do(err)
 	fmt.Printf("   %-26s %d pages reserved, %d resident, %d swapped\n", step, (to-from)/page, resident, swapped)
 }
 
@@ -114,15 +115,4 @@ func expect(step string, err error, want syscall.Errno) {
 		log.Fatalf("%s gave %v, not %s", step, err, abi.Errno(want).Name())
 	}
 	fmt.Printf("   %-26s %v\n", step, err)
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
-}
-
-func must[T any](v T, err error) T {
-	check(err)
-	return v
 }

@@ -12,6 +12,7 @@ import (
 	"text/tabwriter"
 
 	"tidemark/abi"
+	"tidemark/user/internal/must"
 	"tidemark/user/libc"
 )
 
@@ -37,28 +38,17 @@ func printTable() {
 		rows[1+i] = s.name
 	}
 	for _, name := range abi.Dialects {
-		check(libc.SetDialect(name))
+		must.Do(libc.SetDialect(name))
 		child := exec.Command("/proc/self/exe", oneColumn)
 		child.Stderr = os.Stderr
 		cells, err := child.Output()
-		check(err)
+		must.Do(err)
 		for i, cell := range strings.Split(name+"\n"+strings.TrimSpace(string(cells)), "\n") {
 			rows[i] += "\t" + cell
 		}
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, strings.Join(rows, "\n"))
-	check(table.Flush())
+	must.Do(table.Flush())
 	fmt.Println("\n\"ignored\" is a refusal that the dialect reports as success.")
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
-}
-
-func must[T any](v T, err error) T {
-	check(err)
-	return v
 }

@@ -12,6 +12,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/internal/size"
+	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
 )
@@ -27,8 +28,8 @@ var scenarios = []struct {
 }{
 	{"First break", func() string { return relative("end", int64(first-programEnd())) }},
 	{"sbrk(1) adds", func() string {
-		must(libc.Sbrk(1))
-		return fmt.Sprint(must(libc.Sbrk(0)) - first)
+		must.Get(libc.Sbrk(1))
+		return fmt.Sprint(must.Get(libc.Sbrk(0)) - first)
 	}},
 	{"Below the start", func() string { return try(first - 8) }},
 	{"Wrap-around", func() string {
@@ -37,48 +38,48 @@ var scenarios = []struct {
 	{"Over 1 TiB", func() string { return try(first + size.TiB + 8) }},
 	{"Largest heap", func() string {
 		limit := limitData()
-		must(libc.Brk(libc.MaxBreak()))
-		return relative("limit", int64(must(libc.Sbrk(0))-first)-limit)
+		must.Get(libc.Brk(libc.MaxBreak()))
+		return relative("limit", int64(must.Get(libc.Sbrk(0))-first)-limit)
 	}},
 	{"One byte more", func() string {
 		limitData()
 		return try(libc.MaxBreak() + 1)
 	}},
 	{"Over RLIMIT_AS", func() string {
-		setLimit(syscall.RLIMIT_AS, uint64(must(procinfo.Figures("/proc/self/status"))["VmSize"]+256*size.MiB))
+		setLimit(syscall.RLIMIT_AS, uint64(must.Get(procinfo.Figures("/proc/self/status"))["VmSize"]+256*size.MiB))
 		return try(first + 512*size.MiB)
 	}},
 	{"Shrink over limit", func() string {
-		must(libc.Sbrk(2 * size.MiB))
+		must.Get(libc.Sbrk(2 * size.MiB))
 		setLimit(syscall.RLIMIT_DATA, size.MiB/2)
 		return try(first + size.MiB)
 	}},
 	{"Up to a mapping", func() string { return nearMapping(0) }},
 	{"Into a mapping", func() string { return nearMapping(1) }},
 	{"Others hold swap", func() string { // the parent of this process holds some
-		memory := must(procinfo.Figures("/proc/meminfo"))
+		memory := must.Get(procinfo.Figures("/proc/meminfo"))
 		return try(first + uintptr(memory["CommitLimit"]-memory["Committed_AS"]) + 8*size.MiB)
 	}},
 	{"Swap too small", func() string {
-		return try(first + uintptr(must(procinfo.Figures("/proc/meminfo"))["CommitLimit"]) + page)
+		return try(first + uintptr(must.Get(procinfo.Figures("/proc/meminfo"))["CommitLimit"]) + page)
 	}},
 	{"Regrown bytes", func() string {
 		addr := procinfo.PageUp(first) + 64
-		must(libc.Brk(addr + 8))
+		must.Get(libc.Brk(addr + 8))
 		*procinfo.Byte(addr) = 1
-		must(libc.Brk(addr))
-		must(libc.Brk(addr + 8))
+		must.Get(libc.Brk(addr))
+		must.Get(libc.Brk(addr + 8))
 		return [...]string{"zero", "kept"}[*procinfo.Byte(addr)]
 	}},
 }
 
 func runScenarios() {
-	first = must(libc.Sbrk(0))
+	first = must.Get(libc.Sbrk(0))
 	for _, s := range scenarios {
 		cell := s.run()
 		setLimit(syscall.RLIMIT_DATA, abi.RLIM_INFINITY)
 		setLimit(syscall.RLIMIT_AS, abi.RLIM_INFINITY)
-		must(libc.Brk(first))
+		must.Get(libc.Brk(first))
 		fmt.Println(cell)
 	}
 }
@@ -109,7 +110,7 @@ func relative(name string, by int64) string {
 }
 
 func programEnd() (end uintptr) {
-	file := must(elf.Open("/proc/self/exe"))
+	file := must.Get(elf.Open("/proc/self/exe"))
 	defer file.Close()
 	for _, segment := range file.Progs {
 		end = max(end, uintptr(segment.Vaddr+segment.Memsz))
@@ -118,20 +119,20 @@ func programEnd() (end uintptr) {
 }
 
 func setLimit(resource int, soft uint64) {
-	check(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
+	must.Do(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
 }
 
 // limitData sets a limit that is no round number, to show each dialect's
 // rounding, and is above what Go has mapped, which Linux counts too.
 func limitData() int64 {
-	limit := must(procinfo.Figures("/proc/self/status"))["VmData"] + 8*size.MiB + 61
+	limit := must.Get(procinfo.Figures("/proc/self/status"))["VmData"] + 8*size.MiB + 61
 	setLimit(syscall.RLIMIT_DATA, uint64(limit))
 	return limit
 }
 
 func nearMapping(past uintptr) string {
 	at := procinfo.PageUp(first) + 16*page
-	mapping := must(unix.MmapPtr(-1, 0, unsafe.Pointer(procinfo.Byte(at)), page, unix.PROT_READ, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_FIXED_NOREPLACE))
-	defer func() { check(unix.MunmapPtr(mapping, page)) }()
+	mapping := must.Get(unix.MmapPtr(-1, 0, unsafe.Pointer(procinfo.Byte(at)), page, unix.PROT_READ, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_FIXED_NOREPLACE))
+	defer func() { must.Do(unix.MunmapPtr(mapping, page)) }()
 	return try(at + past)
 }
