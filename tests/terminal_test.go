@@ -97,6 +97,8 @@ func TestMakeQemu(t *testing.T) {
 	s.after("x\r", "x\r\nx\r\n")
 	s.after("\x03", "^C", prompt)
 	s.after("for i in 1 2\rdo echo n$i; done\r", "n2\r\n", prompt)
+	s.after(`sh -c "sleep 0.3; kill -INT $$; echo se''nt" &`+"\r", "sent") // an interrupt between commands must not stop the next
+	s.after("sleep 0.1 && echo go$((1+2))\r", "go3\r\n", prompt)
 	s.after("heap\r", "heap> ")
 	s.after("sbrk 1M\r", "256 reserved", "heap> ")
 	s.after("quit\r", prompt)

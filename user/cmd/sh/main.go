@@ -116,6 +116,7 @@ func (s *shell) converse() error {
 			exitStatus(err)
 			continue
 		}
+		takeInterrupt(interrupts) // one from before this command is not meant for it
 		for _, statement := range script.Stmts {
 			interrupted, err := s.runInterruptibly(statement, interrupts)
 			if interrupted {
@@ -141,8 +142,22 @@ func (s *shell) runInterruptibly(statement *syntax.Stmt, interrupts <-chan os.Si
 		case <-interrupts:
 			stop()
 		case err = <-result:
-			return interrupted, err
+			return takeInterrupt(interrupts) || interrupted, err // a child's death can come before the Ctrl-C that caused it
 		}
+	}
+}
+
+// takeInterrupt empties interrupts, and reports whether one had come. Go passes
+// signals on late, but signal.Stop waits for those that are on their way.
+func takeInterrupt(interrupts <-chan os.Signal) bool {
+	other := make(chan os.Signal, 1)
+	signal.Notify(other, os.Interrupt)
+	signal.Stop(other)
+	select {
+	case <-interrupts:
+		return true
+	default:
+		return false
 	}
 }
 
