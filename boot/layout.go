@@ -1,6 +1,5 @@
-// Package boot describes the machine as the kernel finds it. The packages
-// below it get from the boot loader to main: image turns the linked kernel into
-// something QEMU can load, and host stands in for Linux beneath Go's runtime.
+// Package boot describes the machine as the kernel finds it. Package bare, below
+// it, gets from the boot loader to main, and stands in for Linux beneath Go's runtime.
 //
 // Physical memory:
 //

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"tidemark/abi"
-	"tidemark/internal/mmtest"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
+	"tidemark/mm/mmtest"
 )
 
 func newFS(t *testing.T) *FS {

@@ -2,7 +2,7 @@ package fs
 
 import (
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 )
 
 // A Host is the launcher, at the far end of the standard streams.

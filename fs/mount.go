@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 	"tidemark/mm"
 )
 

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 )
 
 // Jobs is what a terminal needs to know of processes.

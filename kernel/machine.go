@@ -9,7 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 	"tidemark/kernel/dev"
 	"tidemark/proc"
 )
@@ -28,9 +28,9 @@ func (m *machine) Poll() {
 
 	// Go gives pages back to the pool from a background goroutine, which never
 	// gets a turn here. So ask for them when half of the room that was left has gone.
-	if used, _, size := host.Pool(); used > m.trimmed+(size-m.trimmed)/2 && used > size/2 {
+	if used, _, size := bare.Pool(); used > m.trimmed+(size-m.trimmed)/2 && used > size/2 {
 		debug.FreeOSMemory()
-		m.trimmed, _, _ = host.Pool()
+		m.trimmed, _, _ = bare.Pool()
 	}
 }
 
@@ -44,7 +44,7 @@ func (m *machine) flushTrace() {
 func reportHeap(w io.Writer) {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	used, peak, size := host.Pool()
+	used, peak, size := bare.Pool()
 	fmt.Fprintf(w, "PoolUsed: %d kB\nPoolPeak: %d kB\nPoolSize: %d kB\nAllocations: %d\nCollections: %d\nLongestPause: %d us\n",
 		used>>10, peak>>10, size>>10, stats.Mallocs, stats.NumGC, slices.Max(stats.PauseNs[:])/1000)
 }

@@ -11,10 +11,10 @@ import (
 	"unsafe"
 
 	"tidemark/abi"
+	"tidemark/abi/wire"
 	"tidemark/boot"
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 	"tidemark/fs"
-	"tidemark/internal/wire"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/mm"
@@ -32,7 +32,7 @@ func main() {
 	if err := run(); err != nil {
 		println("tidemark:", err.Error())
 	}
-	host.PowerOff()
+	bare.PowerOff()
 }
 
 func run() error {
@@ -43,17 +43,17 @@ func run() error {
 	}
 	cpu.DropIdentityMap()
 	board.Link.Send(wire.Hello, nil)
-	opts := parseOptions(host.CommandLine())
+	opts := parseOptions(bare.CommandLine())
 
 	m := &machine{Board: board}
 	config := proc.Config{
-		Sched: sched.New(m), CPU: processor, Host: board.Link, Limits: proc.LimitsFor(boot.Scale(host.RAMSize())),
+		Sched: sched.New(m), CPU: processor, Host: board.Link, Limits: proc.LimitsFor(boot.Scale(bare.RAMSize())),
 		Syscall: syscall.Serve, Random: dev.Random, Booted: board.Booted, Log: board.Log, Report: reportHeap,
 	}
 	memory := mm.Config{MMU: processor, KernelHalf: cpu.KernelHalf(), MaxRegions: config.Limits.Regions, Overcommit: opts.overcommit}
-	for start, end := range host.FreeRAM() {
+	for start, end := range bare.FreeRAM() {
 		memory.Usable = append(memory.Usable, mm.FrameRange{Start: mm.Frame(mm.Addr(start).PageUp() / mm.PageSize), End: mm.Frame(end / mm.PageSize)})
-		memory.RAM = unsafe.Slice(host.At[byte](boot.DirectMap), end)
+		memory.RAM = unsafe.Slice(bare.At[byte](boot.DirectMap), end)
 	}
 	if len(memory.Usable) == 0 {
 		return errors.New("too little memory: the kernel alone fills it")
@@ -71,7 +71,7 @@ func run() error {
 	if config.Memory, err = mm.New(memory); err != nil {
 		return refuse(board.Link, err)
 	}
-	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (host.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
+	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (bare.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
 
 	k := proc.New(config)
 	running, board.Link.Receive = k, k.Receive

@@ -10,7 +10,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/boot"
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -57,9 +57,9 @@ func crash(how string) {
 	const text = boot.TextAddr + mm.PageSize
 	switch how {
 	case "write-text":
-		*host.At[byte](boot.KernelBase + text) = 0
+		*bare.At[byte](boot.KernelBase + text) = 0
 	case "write-text-alias":
-		*host.At[byte](boot.DirectMap + text) = 0
+		*bare.At[byte](boot.DirectMap + text) = 0
 	case "run-data":
 		const ret = 0xc3
 		code := &[]byte{ret}[0]

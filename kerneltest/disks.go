@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"tidemark/boot/image"
+	"tidemark/abi/wire"
 	"tidemark/internal/archive"
-	"tidemark/internal/wire"
+	"tidemark/internal/image"
 )
 
 // tempFile returns an empty file that has no name, and so goes when it is closed.

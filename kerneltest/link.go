@@ -8,7 +8,8 @@ import (
 	"sync"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
+	"tidemark/internal/recorder"
 )
 
 // A link is the launcher's end of the conversation in package wire.
@@ -20,7 +21,7 @@ type link struct {
 	over    chan struct{}
 
 	mu       sync.Mutex // guards the rest, which finish may read while serve is stuck
-	recorder *recorder
+	recorder *recorder.Recorder
 	status   int
 	notices  []string
 }
@@ -33,7 +34,7 @@ const maxNotices = 100
 func newLink(m *Machine, conn net.Conn) *link {
 	l := &link{machine: m, conn: conn, hello: make(chan struct{}), wanted: make(chan struct{}, 1), over: make(chan struct{})}
 	if m.TraceTo != nil {
-		l.recorder = newRecorder(m.TraceTo)
+		l.recorder = recorder.New(m.TraceTo)
 	}
 	return l
 }
@@ -103,7 +104,7 @@ func (l *link) remember(kind wire.Kind, body []byte) error {
 	case kind == wire.Notice:
 		l.notices = append(l.notices[max(len(l.notices)+1-maxNotices, 0):], string(body))
 	case kind == wire.Trace && l.recorder != nil:
-		return l.recorder.add(body)
+		return l.recorder.Add(body)
 	case kind == wire.Exit && len(body) == 1:
 		l.status = int(body[0])
 	default:
@@ -116,11 +117,11 @@ func (l *link) finish(result *Result, complete bool) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	result.Status, result.Notices = l.status, l.notices
-	recorder := l.recorder
-	if l.recorder = nil; recorder == nil {
+	rec := l.recorder
+	if l.recorder = nil; rec == nil {
 		return nil
 	}
-	return recorder.finish(l.status, complete)
+	return rec.Finish(l.status, complete)
 }
 
 // send ignores a failure, which means that QEMU has gone, as serve will find.

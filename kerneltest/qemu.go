@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 )
 
 // This file is the one place that knows QEMU's flags.

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 )
 
 // Run is [Machine.Run] for a test. It stops the test if the machine fails or

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"tidemark/abi"
-	"tidemark/internal/mmtest"
 	"tidemark/mm"
+	"tidemark/mm/mmtest"
 )
 
 func sampleELF(kind uint16, segments ...elfSegment) []byte {

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"tidemark/abi"
+	"tidemark/abi/wire"
 	"tidemark/fs"
-	"tidemark/internal/wire"
 	"tidemark/mm"
 	"tidemark/sched"
 )

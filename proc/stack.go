@@ -7,7 +7,7 @@ import (
 	"unsafe"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 	"tidemark/mm"
 )
 

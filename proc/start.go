@@ -6,8 +6,8 @@ import (
 	"path"
 
 	"tidemark/abi"
+	"tidemark/abi/wire"
 	"tidemark/fs"
-	"tidemark/internal/wire"
 	"tidemark/mm"
 )
 

@@ -2,8 +2,8 @@ package proc
 
 import (
 	"tidemark/abi"
+	"tidemark/abi/wire"
 	"tidemark/fs"
-	"tidemark/internal/wire"
 	"tidemark/mm"
 )
 

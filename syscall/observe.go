@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 	"tidemark/proc"
 )
 

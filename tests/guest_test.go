@@ -9,7 +9,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 	"tidemark/kerneltest"
 )
 

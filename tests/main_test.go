@@ -14,7 +14,7 @@ import (
 	"sync"
 	"testing"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 	"tidemark/kerneltest"
 )
 

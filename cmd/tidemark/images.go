@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 	"tidemark/kerneltest"
 )
 

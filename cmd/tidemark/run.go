@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/abi"
-	"tidemark/internal/size"
 	"tidemark/kerneltest"
+	"tidemark/user/size"
 )
 
 // mebibytes is a flag that takes "64" or "64M" or "1GiB".

@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 )
 
 // A Writer builds a boot disk in a file.

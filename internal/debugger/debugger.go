@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"tidemark/boot"
-	"tidemark/boot/image"
 	"tidemark/internal/archive"
+	"tidemark/internal/image"
 )
 
 //go:embed helpers.py

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"time"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 	"tidemark/kerneltest"
 	"tidemark/labs"
 )

@@ -21,7 +21,7 @@ import (
 	"strings"
 	"time"
 
-	"tidemark/boot/image"
+	"tidemark/internal/image"
 	"tidemark/internal/tree"
 )
 

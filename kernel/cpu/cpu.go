@@ -13,7 +13,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/boot"
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -22,7 +22,7 @@ import (
 const (
 	TimerVector    = proc.FirstInterrupt
 	DeviceVector   = proc.FirstInterrupt + 1
-	SpuriousVector = host.Vectors - 1
+	SpuriousVector = bare.Vectors - 1
 )
 
 // Names for the assembly.
@@ -43,7 +43,7 @@ var (
 	kernelSP, kernelBP uintptr
 	kernelFS, userSP   uintptr
 	defaultMXCSR       uint32 = 0x1f80
-	stubs              [host.Vectors]uint64
+	stubs              [bare.Vectors]uint64
 )
 
 // A CPU is the one processor. It implements proc.CPU and mm.MMU.
@@ -58,26 +58,26 @@ type CPU struct {
 
 const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
 
-// New takes over system calls and every trap from package host.
+// New takes over system calls and every trap from package bare.
 func New() *CPU {
 	install()
 	for vector, entry := range stubs {
 		const breakpoint = 3
 		if vector == breakpoint {
-			host.SetGate(vector, entry, 3)
+			bare.SetGate(vector, entry, 3)
 		} else if entry != 0 {
-			host.SetGate(vector, entry, 0)
+			bare.SetGate(vector, entry, 0)
 		}
 	}
 	return &CPU{root: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
 }
 
 // KernelHalf returns the top-level entries that every address space shares.
-func KernelHalf() []mm.Entry { return host.At[[512]mm.Entry](boot.DirectMap + boot.KernelRoot)[256:] }
+func KernelHalf() []mm.Entry { return bare.At[[512]mm.Entry](boot.DirectMap + boot.KernelRoot)[256:] }
 
 // DropIdentityMap gives the lower half over to programs.
 func DropIdentityMap() {
-	*host.At[mm.Entry](boot.DirectMap + boot.KernelRoot) = 0
+	*bare.At[mm.Entry](boot.DirectMap + boot.KernelRoot) = 0
 	loadCR3(boot.KernelRoot)
 }
 
@@ -128,7 +128,7 @@ func copyX87(to, from *abi.FPState) {
 // Invalidate implements mm.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
 	if root == c.root {
-		host.Invalidate(uint64(addr))
+		bare.Invalidate(uint64(addr))
 	}
 }
 

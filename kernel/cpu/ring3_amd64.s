@@ -98,7 +98,7 @@ TEXT syscallEntry<>(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	$const_syscallVector, regs_Vector(SP)
 	LEAVE
 runtime:
-	JMP	tidemark∕boot∕host·SyscallEntry(SB)
+	JMP	tidemark∕boot∕bare·SyscallEntry(SB)
 
 // Every trap lands here on the trap stack, which holds:
 #define TRAP_VECTOR	0
@@ -130,12 +130,12 @@ saved:
 	LEAVE
 kernel:
 	// An interrupt has ended Halt, or a single step has followed a program into
-	// SYSCALL. Go back with interrupts off. Anything else is for package host.
+	// SYSCALL. Go back with interrupts off. Anything else is for package bare.
 	CMPQ	TRAP_VECTOR(SP), $const_firstInterrupt
 	JGE	resume
 	CMPQ	TRAP_VECTOR(SP), $1
 	JEQ	resume
-	JMP	tidemark∕boot∕host·TrapEntry(SB)
+	JMP	tidemark∕boot∕bare·TrapEntry(SB)
 resume:
 	ANDQ	$~IF, TRAP_FLAGS(SP)
 	LEAQ	TRAP_IP(SP), SP

@@ -23,7 +23,7 @@ import (
 	"github.com/usbarmory/tamago/soc/intel/uart"
 
 	"tidemark/boot"
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 )
 
@@ -51,18 +51,18 @@ type Board struct {
 // Random fills p from the CPU's generator.
 func Random(p []byte) { amd64.GetRandomData(p) }
 
-func register(phys uint32) *uint32 { return host.At[uint32](boot.DirectMap + uint64(phys)) }
+func register(phys uint32) *uint32 { return bare.At[uint32](boot.DirectMap + uint64(phys)) }
 
 // NewBoard sets up every device.
 func NewBoard() (*Board, error) {
-	serial := &uart.UART{Base: host.LogPort}
+	serial := &uart.UART{Base: bare.LogPort}
 	serial.Init()
 	b := &Board{Log: serial}
 
-	host.Quiet = true // TamaGo warns that it cannot find the TSC's rate, which we measure ourselves
+	bare.Quiet = true // TamaGo warns that it cannot find the TSC's rate, which we measure ourselves
 	b.cpu.Init()
-	host.Quiet = false
-	b.cpu.TimerMultiplier = host.NanosPerTick()
+	bare.Quiet = false
+	b.cpu.TimerMultiplier = bare.NanosPerTick()
 	b.cpu.SetTime(0)
 	b.Booted = wallClock()
 
@@ -110,7 +110,7 @@ func (b *Board) Now() time.Duration { return time.Duration(b.cpu.GetTime()) }
 
 // SetAlarm asks the APIC's timer for one interrupt.
 func (b *Board) SetAlarm(at time.Duration) {
-	ticks := min(max((at-b.Now())/host.TimerTick, 0)+1, math.MaxUint32)
+	ticks := min(max((at-b.Now())/bare.TimerTick, 0)+1, math.MaxUint32)
 	atomic.StoreUint32(register(amd64.LAPIC_BASE+apicInitialCount), uint32(ticks))
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/usbarmory/tamago/kvm/virtio"
 
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 )
 
 // A Link carries messages to and from the launcher, over port 1 of a virtio

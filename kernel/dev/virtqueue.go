@@ -10,7 +10,7 @@ import (
 	"github.com/usbarmory/tamago/kvm/virtio"
 
 	"tidemark/boot"
-	"tidemark/boot/host"
+	"tidemark/boot/bare"
 )
 
 // Split virtqueues: the virtio specification 1.2, section 2.7. TamaGo lays a
@@ -67,7 +67,7 @@ func newQueue(b *Board, device *virtio.MMIO, index int) *queue {
 	return q
 }
 
-func pointAt[T any](p **T, phys uint) { *p = host.At[T](boot.DirectMap + uint64(phys)) }
+func pointAt[T any](p **T, phys uint) { *p = bare.At[T](boot.DirectMap + uint64(phys)) }
 
 // reserve points p at new memory that a device can reach, and returns its physical address.
 func reserve[T any](p **T, size uintptr) uint64 {

@@ -10,10 +10,10 @@ import (
 	"syscall"
 
 	"tidemark/abi"
-	"tidemark/internal/size"
 	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
+	"tidemark/user/size"
 )
 
 const page = procinfo.PageSize

@@ -11,10 +11,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"tidemark/abi"
-	"tidemark/internal/size"
 	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
+	"tidemark/user/size"
 )
 
 const page = procinfo.PageSize

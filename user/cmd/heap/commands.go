@@ -11,9 +11,9 @@ import (
 	"syscall"
 
 	"tidemark/abi"
-	"tidemark/internal/size"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
+	"tidemark/user/size"
 )
 
 const helpText = `  sbrk SIZE       move the break by SIZE, as in 1M, 4096 or -8K

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 	"mvdan.cc/sh/v3/interp"
 
-	"tidemark/internal/size"
+	"tidemark/user/size"
 )
 
 // A low limit would starve the shell's own Go runtime, and a subshell is only a

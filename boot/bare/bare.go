@@ -1,12 +1,12 @@
 //go:build tidemark
 
-// Package host lets the stock Go runtime run on bare metal. The kernel is an
+// Package bare lets the stock Go runtime run on bare metal. The kernel is an
 // ordinary GOOS=linux binary, so its runtime makes Linux system calls; they trap
 // to this package, which gives it memory, a clock and cooperative threads.
 //
 // Every function marked nosplit runs beneath the runtime, or before it. It must
 // not allocate, grow its stack or write a pointer.
-package host
+package bare
 
 //lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
 

@@ -1,6 +1,6 @@
 //go:build tidemark
 
-package host
+package bare
 
 //lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
 

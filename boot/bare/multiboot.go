@@ -1,6 +1,6 @@
 //go:build tidemark
 
-package host
+package bare
 
 import (
 	"iter"

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"tidemark/abi/wire"
 	"tidemark/internal/archive"
-	"tidemark/internal/wire"
 )
 
 // BoxTools are the names that /bin/box answers to.

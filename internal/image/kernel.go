@@ -47,7 +47,7 @@ func buildKernel(ctx context.Context, root, out string) error {
 
 	const headerPage = 0x1000
 	linked := filepath.Join(out, KernelELF)
-	ldflags := fmt.Sprintf("-checklinkname=0 -compressdwarf=false -E tidemark/boot/host.start -R 0x1000 -T %d", boot.KernelBase+boot.TextAddr+headerPage-1<<64)
+	ldflags := fmt.Sprintf("-checklinkname=0 -compressdwarf=false -E tidemark/boot/bare.start -R 0x1000 -T %d", boot.KernelBase+boot.TextAddr+headerPage-1<<64)
 	// That go must be the one that runs, and must not hand over to another.
 	_, err = run(ctx, filepath.Join(goroot, "bin", "go"), root, []string{"GOROOT=" + goroot, "GOTOOLCHAIN=local", "GOWORK=off"},
 		"build", "-trimpath", "-buildvcs=false", "-overlay", overlayFile, "-tags", Tags, "-ldflags", ldflags, "-o", linked, "./kernel")

@@ -1,4 +1,5 @@
-package kerneltest
+// Package recorder turns the kernel's raw records into a trace.
+package recorder
 
 import (
 	"bufio"
@@ -7,20 +8,21 @@ import (
 	"io"
 
 	"tidemark/abi"
-	"tidemark/internal/wire"
+	"tidemark/abi/wire"
 	"tidemark/trace"
 )
 
-// A recorder turns the kernel's raw records into a trace.
-type recorder struct {
+// A Recorder writes one trace.
+type Recorder struct {
 	out     *bufio.Writer
 	json    *json.Encoder
 	changes []trace.Change
 }
 
-func newRecorder(w io.Writer) *recorder {
+// New returns a Recorder that writes to w.
+func New(w io.Writer) *Recorder {
 	out := bufio.NewWriterSize(w, 64<<10)
-	return &recorder{out: out, json: json.NewEncoder(out)}
+	return &Recorder{out: out, json: json.NewEncoder(out)}
 }
 
 // The names of mm's Perm, Service, use and Kind values.
@@ -31,7 +33,8 @@ var (
 	regionNames  = [...]string{1: "[heap]", 2: "[stack]", 3: ""}
 )
 
-func (rec *recorder) add(records []byte) error {
+// Add takes the body of a wire.Trace message.
+func (rec *Recorder) Add(records []byte) error {
 	for len(records) > 0 {
 		r, rest, err := wire.DecodeRecord(records)
 		if err == nil {
@@ -45,7 +48,7 @@ func (rec *recorder) add(records []byte) error {
 	return nil
 }
 
-func (rec *recorder) convert(r wire.Record) error {
+func (rec *Recorder) convert(r wire.Record) error {
 	var v [5]uint64
 	copy(v[:], r.Values)
 	if c, ok := toChange(r, v); ok {
@@ -123,8 +126,8 @@ func toChange(r wire.Record, v [5]uint64) (c trace.Change, ok bool) {
 	return c, c.Op != ""
 }
 
-// finish writes the last line if the program ran to its end. Otherwise the trace is a cut one.
-func (rec *recorder) finish(status int, complete bool) error {
+// Finish writes the last line if the program ran to its end. Otherwise the trace is a cut one.
+func (rec *Recorder) Finish(status int, complete bool) error {
 	if complete {
 		if err := rec.json.Encode(trace.Event{Kind: "end", Status: status, Changes: rec.changes}); err != nil {
 			return err

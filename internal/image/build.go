@@ -29,8 +29,8 @@ type part struct {
 }
 
 var parts = []part{
-	{Kernel, []string{"go.mod", "abi", "boot", "fs", "internal/wire", "kernel", "mm", "proc", "sched", "syscall"}, buildKernel},
-	{SystemDisk, []string{"go.mod", "abi", "boot/image", "internal", "user"}, buildSystem},
+	{Kernel, []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"}, buildKernel},
+	{SystemDisk, []string{"go.mod", "abi", "internal/archive", "internal/image", "user"}, buildSystem},
 }
 
 // Build brings the images up to date with the source tree at root, and returns
