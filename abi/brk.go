@@ -39,17 +39,17 @@ const (
 )
 
 var causes = [...]struct{ name, format string }{
-	Granted:       {"granted", ""},
-	BelowStart:    {"below-start", "%#x is below the start of the heap, %#x"},
-	TooLarge:      {"too-large", "a heap of %d bytes is over the largest size, %d"},
-	DataLimit:     {"data-limit", "%d bytes of data is over the data limit, %d"},
-	SpaceLimit:    {"address-space-limit", "%d bytes of mappings is over the address-space limit, %d"},
-	InTheWay:      {"mapping-in-the-way", "a mapping is in the way of %#x: the break can reach %#x"},
-	SwapHeld:      {"swap-held", "RAM and swap are held by others: %d bytes needed, %d left"},
-	SwapTooSmall:  {"swap-too-small", "RAM and swap are too small: %d bytes needed, %d left"},
-	NothingMapped: {"nothing-mapped", "nothing is mapped between %#x and the break, %#x"},
-	RegionLimit:   {"region-limit", "no room for region number %d: the process may have %d"},
-	Unknown:       {"unknown", "the kernel refused %#x and kept the break at %#x"},
+	Granted:       {name: "granted", format: ""},
+	BelowStart:    {name: "below-start", format: "%#x is below the start of the heap, %#x"},
+	TooLarge:      {name: "too-large", format: "a heap of %d bytes is over the largest size, %d"},
+	DataLimit:     {name: "data-limit", format: "%d bytes of data is over the data limit, %d"},
+	SpaceLimit:    {name: "address-space-limit", format: "%d bytes of mappings is over the address-space limit, %d"},
+	InTheWay:      {name: "mapping-in-the-way", format: "a mapping is in the way of %#x: the break can reach %#x"},
+	SwapHeld:      {name: "swap-held", format: "RAM and swap are held by others: %d bytes needed, %d left"},
+	SwapTooSmall:  {name: "swap-too-small", format: "RAM and swap are too small: %d bytes needed, %d left"},
+	NothingMapped: {name: "nothing-mapped", format: "nothing is mapped between %#x and the break, %#x"},
+	RegionLimit:   {name: "region-limit", format: "no room for region number %d: the process may have %d"},
+	Unknown:       {name: "unknown", format: "the kernel refused %#x and kept the break at %#x"},
 }
 
 func (c Cause) String() string { return causes[min(c, Unknown)].name }

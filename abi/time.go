@@ -35,16 +35,17 @@ type Itimerval struct{ Interval, Value Timeval }
 
 // ToTimespec converts d, which may be negative, as a time before 1970 is.
 func ToTimespec(d time.Duration) Timespec {
-	t := Timespec{int64(d / time.Second), int64(d % time.Second)}
+	t := Timespec{Sec: int64(d / time.Second), Nsec: int64(d % time.Second)}
 	if t.Nsec < 0 {
-		t.Sec, t.Nsec = t.Sec-1, t.Nsec+1e9
+		t.Sec = t.Sec - 1
+		t.Nsec = t.Nsec + 1e9
 	}
 	return t
 }
 
 // ToTimeval converts d, rounding down.
 func ToTimeval(d time.Duration) Timeval {
-	return Timeval{int64(d / time.Second), int64(d % time.Second / time.Microsecond)}
+	return Timeval{Sec: int64(d / time.Second), Usec: int64(d % time.Second / time.Microsecond)}
 }
 
 // Duration converts t. Anything over about 146 years counts as that, so that adding two cannot overflow.
@@ -61,5 +62,5 @@ func (t Timeval) Duration() (time.Duration, error) {
 	if t.Usec < 0 || t.Usec >= 1e6 {
 		return 0, EINVAL
 	}
-	return Timespec{t.Sec, t.Usec * 1000}.Duration()
+	return Timespec{Sec: t.Sec, Nsec: t.Usec * 1000}.Duration()
 }

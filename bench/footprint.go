@@ -39,7 +39,8 @@ func figure(text, key string) (value float64) {
 func editLoop(scratch, vmbench string) time.Duration {
 	root := filepath.Join(scratch, "tree")
 	must(0, tree.Copy(".", root, nil))
-	launcher, source := filepath.Join(root, tidemark), filepath.Join(root, "mm", "stats.go")
+	launcher := filepath.Join(root, tidemark)
+	source := filepath.Join(root, "mm", "stats.go")
 	run(launcher, vmbench, "nothing")
 	text := must(os.ReadFile(source))
 	edited := bytes.Replace(text, []byte("return s.peak"), fmt.Appendf(nil, "return min(s.peak, %d)", time.Now().UnixNano()), 1)

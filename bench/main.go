@@ -26,9 +26,9 @@ var rows = []struct {
 	name   string
 	target float64
 }{
-	{"null_call", 1.5}, {"brk_grow_shrink", 10}, {"brk_page_cycle", 3}, {"mmap_page_cycle", 3}, {"heap_fill_page", 1.5},
-	{"heap_sparse_page", 1.5}, {"fill_and_cow_page", 1.5}, {"fork_wait", 2}, {"fork_exec_wait", 2}, {"pipe_round_trip", 3},
-	{"swap_page", 1.5}, {bootRow, 4},
+	{name: "null_call", target: 1.5}, {name: "brk_grow_shrink", target: 10}, {name: "brk_page_cycle", target: 3}, {name: "mmap_page_cycle", target: 3}, {name: "heap_fill_page", target: 1.5},
+	{name: "heap_sparse_page", target: 1.5}, {name: "fill_and_cow_page", target: 1.5}, {name: "fork_wait", target: 2}, {name: "fork_exec_wait", target: 2}, {name: "pipe_round_trip", target: 3},
+	{name: "swap_page", target: 1.5}, {name: bootRow, target: 4},
 }
 
 // samples are nanoseconds, by row.
@@ -73,7 +73,9 @@ func printRatios(theirs, ours samples) {
 	fmt.Println("| Row | Linux | Tidemark | Ratio | Target |\n|---|--:|--:|--:|--:|")
 	var logs []float64
 	for _, row := range rows {
-		a, b, verdict := median(theirs[row.name]), median(ours[row.name]), ""
+		a := median(theirs[row.name])
+		b := median(ours[row.name])
+		verdict := ""
 		if a/b < row.target {
 			verdict = " (missed)"
 		}
@@ -108,12 +110,13 @@ type outcome struct {
 func run(args ...string) outcome {
 	var out bytes.Buffer
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Stdout, cmd.Stderr = &out, os.Stderr
+	cmd.Stdout = &out
+	cmd.Stderr = os.Stderr
 	start := time.Now()
 	if err := cmd.Run(); err != nil {
 		log.Fatalf("%s: %v\n%s", strings.Join(args, " "), err, &out)
 	}
-	return outcome{out.String(), time.Since(start), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
+	return outcome{out: out.String(), wall: time.Since(start), cpu: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
 }
 
 func must[T any](v T, err error) T {

@@ -57,19 +57,19 @@ func (fs *FS) Populate(random func([]byte), terminal Stream) error {
 		return fs.NewSpecial(abi.S_IFLNK|0o777, Special{Link: func() (string, *Node) { return text, nil }})
 	}
 	for _, e := range []entry{
-		{"/tmp", fs.NewNode(scratch)},
-		{"/dev", fs.NewNode(abi.S_IFDIR | 0o755)},
-		{"/dev/shm", fs.NewNode(scratch)},
-		{"/dev/null", fs.newDevice(char, nullDevice, &device{})},
-		{"/dev/zero", fs.newDevice(char, zeroDevice, &device{fill: zeros})},
-		{"/dev/full", fs.newDevice(char, fullDevice, &device{fill: zeros, writeErr: abi.ENOSPC})},
-		{"/dev/random", fs.newDevice(char, randomDevice, &device{fill: random})},
-		{"/dev/urandom", fs.newDevice(char, urandomDevice, &device{fill: random})},
-		{"/dev/tty", fs.newDevice(char, ttyDevice, terminal)},
-		{"/dev/fd", link("/proc/self/fd")},
-		{"/dev/stdin", link("/proc/self/fd/0")},
-		{"/dev/stdout", link("/proc/self/fd/1")},
-		{"/dev/stderr", link("/proc/self/fd/2")},
+		{name: "/tmp", node: fs.NewNode(scratch)},
+		{name: "/dev", node: fs.NewNode(abi.S_IFDIR | 0o755)},
+		{name: "/dev/shm", node: fs.NewNode(scratch)},
+		{name: "/dev/null", node: fs.newDevice(char, nullDevice, &device{})},
+		{name: "/dev/zero", node: fs.newDevice(char, zeroDevice, &device{fill: zeros})},
+		{name: "/dev/full", node: fs.newDevice(char, fullDevice, &device{fill: zeros, writeErr: abi.ENOSPC})},
+		{name: "/dev/random", node: fs.newDevice(char, randomDevice, &device{fill: random})},
+		{name: "/dev/urandom", node: fs.newDevice(char, urandomDevice, &device{fill: random})},
+		{name: "/dev/tty", node: fs.newDevice(char, ttyDevice, terminal)},
+		{name: "/dev/fd", node: link("/proc/self/fd")},
+		{name: "/dev/stdin", node: link("/proc/self/fd/0")},
+		{name: "/dev/stdout", node: link("/proc/self/fd/1")},
+		{name: "/dev/stderr", node: link("/proc/self/fd/2")},
 	} {
 		if err := fs.Add(e.name, e.node); err != nil {
 			return err

@@ -104,10 +104,12 @@ func (p Place) HardLink(n *Node) error {
 func (dir *Node) add(name string, n *Node) {
 	name = strings.Clone(name) // or it would keep the whole path alive
 	i, _ := dir.search(name)
-	dir.entries = slices.Insert(dir.entries, i, entry{name, n})
+	dir.entries = slices.Insert(dir.entries, i, entry{name: name, node: n})
 	dir.fs.used.Names++
-	n.parent, n.name = dir, name
-	if n.links++; n.Is(abi.S_IFDIR) {
+	n.parent = dir
+	n.name = name
+	n.links++
+	if n.Is(abi.S_IFDIR) {
 		n.links++
 		dir.links++
 	}
@@ -120,7 +122,8 @@ func (dir *Node) remove(name string) {
 	n := dir.entries[i].node
 	dir.entries = snug(slices.Delete(dir.entries, i, i+1))
 	dir.fs.used.Names--
-	if n.links--; n.Is(abi.S_IFDIR) {
+	n.links--
+	if n.Is(abi.S_IFDIR) {
 		n.links--
 		dir.links--
 		n.parent = dir.fs.Root // or a chain of removed directories could stay on the heap

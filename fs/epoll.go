@@ -80,7 +80,8 @@ func (e *Epoll) Collect(accept func(abi.EpollEvent) bool) {
 			if !accept(abi.EpollEvent{Events: events, Data: w.event.Data}) {
 				return
 			}
-			w.reported, w.spent = w.file.Stream.Changes().count+1, w.event.Events&abi.EPOLLONESHOT != 0
+			w.reported = w.file.Stream.Changes().count + 1
+			w.spent = w.event.Events&abi.EPOLLONESHOT != 0
 		}
 		e.next++
 	}

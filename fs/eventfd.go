@@ -16,7 +16,7 @@ type eventCounter struct {
 
 // NewEventCounter opens an eventfd.
 func (fs *FS) NewEventCounter(value uint64, semaphore bool, flags int) (*File, error) {
-	return fs.openAnonymous("eventfd", &eventCounter{Notifier{fs: fs}, value, semaphore}, flags)
+	return fs.openAnonymous("eventfd", &eventCounter{Notifier: Notifier{fs: fs}, value: value, semaphore: semaphore}, flags)
 }
 
 func (e *eventCounter) Read(p []byte) (int, error) {
@@ -26,7 +26,8 @@ func (e *eventCounter) Read(p []byte) (int, error) {
 	taken := e.value
 	if taken == 0 {
 		return 0, abi.EAGAIN
-	} else if e.semaphore {
+	}
+	if e.semaphore {
 		taken = 1
 	}
 	e.value -= taken

@@ -82,7 +82,8 @@ func (f *File) Hold() *File { f.refs++; return f }
 
 // Release drops a reference, and closes f after the last.
 func (f *File) Release() {
-	if f.refs--; f.refs > 0 {
+	f.refs--
+	if f.refs > 0 {
 		return
 	}
 	if f.Stream != nil {
@@ -178,7 +179,8 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 	}
 	target := base + offset
 	if f.Node.Is(abi.S_IFDIR) && target != f.offset {
-		f.offset, f.lastName = 0, ""
+		f.offset = 0
+		f.lastName = ""
 		f.ReadDir(func(string, *Node) bool { return f.offset < target })
 	}
 	f.offset = target
@@ -197,7 +199,8 @@ func (f *File) ReadDir(accept func(name string, n *Node) bool) {
 		if !accept(name, f.Node.child(name)) {
 			return
 		}
-		f.offset, f.lastName = f.offset+1, name
+		f.offset = f.offset + 1
+		f.lastName = name
 	}
 }
 

@@ -46,7 +46,8 @@ type FS struct {
 func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
 	fs := &FS{mem: mem, now: now, limits: limits}
 	fs.Root = fs.NewNode(abi.S_IFDIR | 0o755)
-	fs.Root.parent, fs.Root.links = fs.Root, 2
+	fs.Root.parent = fs.Root
+	fs.Root.links = 2
 	return fs
 }
 

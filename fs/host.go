@@ -28,7 +28,9 @@ func (fs *FS) NewHostInput(host Host) (*HostInput, *Node) {
 // Receive takes the launcher's answer. No bytes means the end.
 func (in *HostInput) Receive(p []byte) {
 	in.buffer = append(in.buffer[:0], p...)
-	in.rest, in.asked, in.ended = in.buffer, false, len(p) == 0
+	in.rest = in.buffer
+	in.asked = false
+	in.ended = len(p) == 0
 	in.notify()
 }
 
@@ -71,7 +73,7 @@ type hostOutput struct {
 
 // NewHostOutput returns a node that opens the launcher's wire.Stdout or wire.Stderr.
 func (fs *FS) NewHostOutput(host Host, kind wire.Kind) *Node {
-	return fs.newDevice(abi.S_IFIFO|0o200, 0, &hostOutput{Notifier{fs: fs}, host, kind}).SetName("pipe:[output]")
+	return fs.newDevice(abi.S_IFIFO|0o200, 0, &hostOutput{Notifier: Notifier{fs: fs}, host: host, kind: kind}).SetName("pipe:[output]")
 }
 
 func (out *hostOutput) Write(p []byte) (int, error) {

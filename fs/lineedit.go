@@ -68,7 +68,8 @@ func (t *Terminal) erase(more func(erased byte) bool) {
 		_, size := utf8.DecodeLastRune(t.input[start:])
 		erased := t.input[len(t.input)-size]
 		t.input = t.input[:len(t.input)-size]
-		if t.show("\b \b"); t.showsAsCaret(erased) {
+		t.show("\b \b")
+		if t.showsAsCaret(erased) {
 			t.show("\b \b")
 		}
 		if len(t.input) == start || !more(erased) {

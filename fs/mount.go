@@ -17,7 +17,8 @@ func (fs *FS) Mount(disk mm.Disk) (wire.Manifest, error) {
 	manifest, err := fs.readManifest(disk)
 	if err == wire.ErrTooManyFiles {
 		return manifest, fmt.Errorf("%w: a machine with this much memory holds %d in all, and one with more holds more", err, fs.limits.Names)
-	} else if err != nil {
+	}
+	if err != nil {
 		return manifest, fmt.Errorf("reading a boot disk: %w", err)
 	}
 	for _, f := range manifest.Files {
@@ -29,7 +30,8 @@ func (fs *FS) Mount(disk mm.Disk) (wire.Manifest, error) {
 			n, err = fs.NewSymlink(f.Target)
 		default:
 			var data *mm.Object
-			if data, err = fs.mem.NewDiskFile(disk, mm.Block(f.Block), f.Size); err == nil {
+			data, err = fs.mem.NewDiskFile(disk, mm.Block(f.Block), f.Size)
+			if err == nil {
 				n = fs.NewRegular(f.Mode&0o7777, data)
 			}
 		}
@@ -48,7 +50,8 @@ func (fs *FS) readManifest(disk mm.Disk) (wire.Manifest, error) {
 	if err != nil {
 		return wire.Manifest{}, err
 	}
-	block, size := binary.LittleEndian.Uint64(header), binary.LittleEndian.Uint64(header[8:])
+	block := binary.LittleEndian.Uint64(header)
+	size := binary.LittleEndian.Uint64(header[8:])
 	text, err := fs.readDisk(disk, mm.Block(block), min(size, wire.MaxManifest))
 	if err != nil {
 		return wire.Manifest{}, err

@@ -58,7 +58,8 @@ func (fs *FS) NewSpecial(mode uint32, s Special) *Node {
 // NewRegular returns a regular file that is in no directory. It takes over the caller's hold on data.
 func (fs *FS) NewRegular(perm uint32, data *mm.Object) *Node {
 	n := fs.NewNode(abi.S_IFREG | perm)
-	n.data, data.Label = data, n
+	n.data = data
+	data.Label = n
 	return n
 }
 
@@ -142,7 +143,8 @@ func (n *Node) Stat() abi.Stat {
 		Accessed: abi.ToTimespec(n.Accessed), Modified: abi.ToTimespec(n.Modified), Changed: abi.ToTimespec(n.Changed),
 	}
 	if n.special != nil {
-		st.Rdev, st.Links = n.special.Device, 1
+		st.Rdev = n.special.Device
+		st.Links = 1
 	}
 	if n.data != nil {
 		st.Size = int64(n.data.Size())
@@ -164,7 +166,8 @@ func (n *Node) Path() string {
 	}
 	var names []string
 	for size := 0; n != n.fs.Root && n.parent != nil && size <= abi.PATH_MAX; n = n.parent {
-		names, size = append(names, n.name), size+len(n.name)+1
+		names = append(names, n.name)
+		size = size + len(n.name) + 1
 	}
 	slices.Reverse(names)
 	return "/" + strings.Join(names, "/")

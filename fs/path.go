@@ -54,7 +54,8 @@ func (dir *Node) resolve(path string, follow bool, links *int) (Place, error) {
 		p := Place{Node: dir.child(name), dir: dir, name: name}
 		if p.Node != nil && p.Node.Is(abi.S_IFLNK) && (follow || path != "") {
 			var err error
-			if p, err = p.followLink(links); err != nil {
+			p, err = p.followLink(links)
+			if err != nil {
 				return Place{}, err
 			}
 		}
@@ -62,7 +63,8 @@ func (dir *Node) resolve(path string, follow bool, links *int) (Place, error) {
 			dir = p.Node
 			continue
 		}
-		if p.wantDir = p.wantDir || slash; p.wantDir && p.Node != nil && !p.Node.Is(abi.S_IFDIR) {
+		p.wantDir = p.wantDir || slash
+		if p.wantDir && p.Node != nil && !p.Node.Is(abi.S_IFDIR) {
 			return Place{}, abi.ENOTDIR
 		}
 		return p, nil
@@ -70,7 +72,8 @@ func (dir *Node) resolve(path string, follow bool, links *int) (Place, error) {
 }
 
 func (p Place) followLink(links *int) (Place, error) {
-	if *links--; *links < 0 {
+	*links--
+	if *links < 0 {
 		return Place{}, abi.ELOOP
 	}
 	if special := p.Node.special; special != nil {

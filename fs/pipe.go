@@ -31,10 +31,12 @@ type pipeEnd struct {
 func (fs *FS) NewPipe(flags int) (r, w *File, err error) {
 	n := fs.NewNode(abi.S_IFIFO | 0o600)
 	n.name = "pipe:[" + strconv.FormatUint(n.ino, 10) + "]"
-	if r, err = n.Open(abi.O_RDONLY | flags); err != nil {
+	r, err = n.Open(abi.O_RDONLY | flags)
+	if err != nil {
 		return nil, nil, err
 	}
-	if w, err = n.Open(abi.O_WRONLY | flags); err != nil {
+	w, err = n.Open(abi.O_WRONLY | flags)
+	if err != nil {
 		r.Release()
 		return nil, nil, err
 	}
@@ -57,10 +59,12 @@ func (n *Node) openPipe(flags int) (Stream, error) {
 	}
 	e := &pipeEnd{pipe: n.pipe, node: n, flags: flags, partner: -1}
 	if reads(flags) {
-		e.readers, e.reads = e.readers+1, e.reads+1
+		e.readers = e.readers + 1
+		e.reads = e.reads + 1
 	}
 	if writes(flags) {
-		e.writers, e.writes = e.writers+1, e.writes+1
+		e.writers = e.writers + 1
+		e.writes = e.writes + 1
 	}
 	if n.parent != nil && (e.readers == 0 || e.writers == 0) {
 		e.partner = e.otherOpenings()
@@ -87,7 +91,8 @@ func (e *pipeEnd) Read(p []byte) (int, error) {
 		return 0, abi.EAGAIN
 	}
 	n, err := e.around(p[:min(len(p), e.length)], e.start, (*mm.Object).ReadAt)
-	e.start, e.length = (e.start+n)%PipeSize, e.length-n
+	e.start = (e.start + n) % PipeSize
+	e.length = e.length - n
 	if e.length == 0 {
 		e.start = 0 // so that a light traffic touches one page
 	}

@@ -62,7 +62,8 @@ func (t *Table) CloseOnExec(fd int) bool { return t.closeOnExec[fd/64]>>(fd%64)&
 
 // SetCloseOnExec sets whether exec closes fd.
 func (t *Table) SetCloseOnExec(fd int, on bool) {
-	if t.closeOnExec[fd/64] &^= 1 << (fd % 64); on {
+	t.closeOnExec[fd/64] &^= 1 << (fd % 64)
+	if on {
 		t.closeOnExec[fd/64] |= 1 << (fd % 64)
 	}
 }
@@ -74,7 +75,7 @@ func (t *Table) Clone() Table {
 			f.Hold()
 		}
 	}
-	return Table{slices.Clone(t.files), t.closeOnExec}
+	return Table{files: slices.Clone(t.files), closeOnExec: t.closeOnExec}
 }
 
 // CloseAll closes every descriptor or, for exec, only those that are marked.

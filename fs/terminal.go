@@ -56,11 +56,13 @@ func (t *Terminal) Mode() abi.Termios { return t.mode }
 // SetMode changes the settings. What was typed ahead is kept.
 func (t *Terminal) SetMode(mode abi.Termios) {
 	wasCanonical := t.is(abi.ICANON)
-	if t.mode = mode; t.is(abi.ICANON) != wasCanonical {
+	t.mode = mode
+	if t.is(abi.ICANON) != wasCanonical {
 		t.lineEnds = t.lineEnds[:0]
 		for i, c := range t.input {
 			if !wasCanonical && (c == '\n' || c == '\r' && mode.Input&abi.ICRNL != 0) {
-				t.input[i], t.lineEnds = '\n', append(t.lineEnds, i+1)
+				t.input[i] = '\n'
+				t.lineEnds = append(t.lineEnds, i+1)
 			}
 		}
 	}
@@ -69,7 +71,8 @@ func (t *Terminal) SetMode(mode abi.Termios) {
 
 // Flush drops what was typed and not read.
 func (t *Terminal) Flush() {
-	t.input, t.lineEnds = t.input[:0], t.lineEnds[:0]
+	t.input = t.input[:0]
+	t.lineEnds = t.lineEnds[:0]
 }
 
 // Resize records the window's size, and tells the foreground job.
@@ -82,7 +85,9 @@ func (t *Terminal) Resize(size abi.Winsize) {
 
 // Receive takes keys from the launcher. No bytes means that the terminal has gone.
 func (t *Terminal) Receive(p []byte) {
-	t.backlog, t.asked, t.hungUp = append(t.backlog, p...), false, len(p) == 0
+	t.backlog = append(t.backlog, p...)
+	t.asked = false
+	t.hungUp = len(p) == 0
 	t.Listen()
 	t.notify()
 }
@@ -115,7 +120,8 @@ func (t *Terminal) Patience() (time.Duration, bool) {
 
 // Ready reports whether there is a line or, outside canonical mode, a byte.
 func (t *Terminal) Ready() uint32 {
-	if t.Listen(); len(t.lineEnds) > 0 || t.Unread() > 0 || t.hungUp {
+	t.Listen()
+	if len(t.lineEnds) > 0 || t.Unread() > 0 || t.hungUp {
 		return abi.POLLIN | abi.POLLOUT
 	}
 	return abi.POLLOUT

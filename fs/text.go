@@ -44,7 +44,8 @@ func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Node 
 		if w.node != n || offset == 0 || offset < w.start || offset-w.start >= int64(len(w.bytes)) {
 			*w = textWindow{node: n, start: offset, bytes: w.bytes[:0]}
 			generate(w)
-			if end = -1; len(w.bytes) < windowSize {
+			end = -1
+			if len(w.bytes) < windowSize {
 				end = w.produced
 			}
 		}

@@ -59,35 +59,41 @@ func run() error {
 		return errors.New("too little memory: the kernel alone fills it")
 	}
 	if swap := board.Disks[wire.SwapSlot]; swap != nil {
-		memory.Swap, memory.SwapSize = swap, swap.Size
+		memory.Swap = swap
+		memory.SwapSize = swap.Size
 	}
 	if opts.trace {
 		m.tracer = proc.NewTracer(board.Link)
-		config.Tracer, memory.Tracer = m.tracer, m.tracer
+		config.Tracer = m.tracer
+		memory.Tracer = m.tracer
 	}
 	if opts.trace || opts.strace {
 		config.Syscall = syscall.Observed(opts.strace)
 	}
-	if config.Memory, err = mm.New(memory); err != nil {
+	config.Memory, err = mm.New(memory)
+	if err != nil {
 		return refuse(board.Link, err)
 	}
 	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (bare.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
 
 	k := proc.New(config)
-	running, board.Link.Receive = k, k.Receive
+	running = k
+	board.Link.Receive = k.Receive
 	for _, slot := range []int{wire.SystemSlot, wire.JobSlot} {
 		manifest, err := k.FS.Mount(board.Disks[slot])
 		if err != nil {
 			return refuse(board.Link, err)
 		}
-		opts.job.Args, opts.job.Env = manifest.Args, manifest.Env
+		opts.job.Args = manifest.Args
+		opts.job.Env = manifest.Env
 	}
 	crash(opts.crash)
 	if err := k.Start(opts.job); err != nil {
 		return refuse(board.Link, err)
 	}
 	status, err := k.Run()
-	if m.flushTrace(); err != nil {
+	m.flushTrace()
+	if err != nil {
 		return err
 	}
 	board.Link.Send(wire.Exit, []byte{byte(status)})

@@ -46,14 +46,16 @@ func Source(ctx context.Context) (string, error) {
 // files opens, in the order of their descriptors, the kernel and the disks.
 func (m *Machine) files(ctx context.Context, args []string) (files []*os.File, err error) {
 	keep := func(f *os.File, failure error) {
-		if err = errors.Join(err, failure); f != nil {
+		err = errors.Join(err, failure)
+		if f != nil {
 			files = append(files, f)
 		}
 	}
 	job, err := m.jobDisk(args) // first, as it is where the caller's mistakes show
 	if err == nil && m.Images == nil {
 		var dir string
-		if dir, err = Source(ctx); err == nil {
+		dir, err = Source(ctx)
+		if err == nil {
 			dir, err = image.Build(ctx, dir)
 		}
 		m.Images = os.DirFS(dir)
@@ -65,7 +67,8 @@ func (m *Machine) files(ctx context.Context, args []string) (files []*os.File, e
 	keep(job, nil)
 	if err == nil && m.Swap != NoSwap {
 		swap, failure := tempFile()
-		if keep(swap, failure); failure == nil {
+		keep(swap, failure)
+		if failure == nil {
 			err = swap.Truncate(int64(m.Swap) << 20)
 		}
 	}
@@ -119,8 +122,9 @@ func (m *Machine) jobDisk(args []string) (*os.File, error) {
 		return name, w.Copy(name, source, extra)
 	}
 	if archive.IsHostProgram(args[0]) {
-		if w.Args[0], err = add(args[0], 0o111); err != nil {
-			return f, &StartError{126, fmt.Sprintf("cannot run %s: %v", args[0], err)}
+		w.Args[0], err = add(args[0], 0o111)
+		if err != nil {
+			return f, &StartError{Status: 126, Reason: fmt.Sprintf("cannot run %s: %v", args[0], err)}
 		}
 	}
 	for _, source := range m.Add {

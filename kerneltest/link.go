@@ -87,7 +87,7 @@ func (l *link) handle(kind wire.Kind, body []byte) (err error) {
 		default:
 		}
 	case kind == wire.Refused && len(body) > 0:
-		err = &StartError{int(body[0]), string(body[1:])}
+		err = &StartError{Status: int(body[0]), Reason: string(body[1:])}
 	default:
 		if kind == wire.Notice && m.Notify != nil {
 			m.Notify(string(body))
@@ -116,9 +116,11 @@ func (l *link) remember(kind wire.Kind, body []byte) error {
 func (l *link) finish(result *Result, complete bool) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	result.Status, result.Notices = l.status, l.notices
+	result.Status = l.status
+	result.Notices = l.notices
 	rec := l.recorder
-	if l.recorder = nil; rec == nil {
+	l.recorder = nil
+	if rec == nil {
 		return nil
 	}
 	return rec.Finish(l.status, complete)

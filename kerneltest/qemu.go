@@ -54,7 +54,8 @@ func installHint() string {
 
 // CheckQEMU returns the path and the version of the QEMU that machines run in, or why there is none that will do.
 func CheckQEMU(ctx context.Context) (path, version string, err error) {
-	if path, err = qemuPath(); err != nil {
+	path, err = qemuPath()
+	if err != nil {
 		return "", "", err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)

@@ -79,8 +79,11 @@ func (m *Machine) boot(ctx context.Context, command []string, files []*os.File, 
 	defer conn.Close()
 	var log tail
 	qemu := exec.Command(command[0], command[1:]...)
-	qemu.ExtraFiles, qemu.Stdout, qemu.Stderr = append([]*os.File{far}, files...), &log, &log
-	qemu.SysProcAttr, qemu.WaitDelay = processAttributes(), time.Second
+	qemu.ExtraFiles = append([]*os.File{far}, files...)
+	qemu.Stdout = &log
+	qemu.Stderr = &log
+	qemu.SysProcAttr = processAttributes()
+	qemu.WaitDelay = time.Second
 	exited, err := start(qemu)
 	far.Close()
 	if err != nil {
@@ -102,7 +105,9 @@ func (m *Machine) boot(ctx context.Context, command []string, files []*os.File, 
 		waiting = false
 		select {
 		case <-hello:
-			waiting, hello, bootTimeout = true, nil, nil
+			waiting = true
+			hello = nil
+			bootTimeout = nil
 		case err = <-ended:
 			ended = nil
 		case <-ctx.Done():
@@ -140,13 +145,15 @@ func (m *Machine) boot(ctx context.Context, command []string, files []*os.File, 
 
 // start starts cmd, and returns a channel that is closed when it has exited.
 func start(cmd *exec.Cmd) (<-chan struct{}, error) {
-	started, exited := make(chan error), make(chan struct{})
+	started := make(chan error)
+	exited := make(chan struct{})
 	go func() {
 		runtime.LockOSThread() // on Linux, QEMU is killed when the thread that started it ends
 		defer runtime.UnlockOSThread()
 		defer close(exited)
 		err := cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = cmd.Wait() // its status says nothing that the link and the log do not
 		}
 	}()
@@ -164,9 +171,11 @@ func socketPair() (near net.Conn, far *os.File, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	file, far := os.NewFile(uintptr(fds[0]), "link"), os.NewFile(uintptr(fds[1]), "link")
+	file := os.NewFile(uintptr(fds[0]), "link")
+	far = os.NewFile(uintptr(fds[1]), "link")
 	defer file.Close()
-	if near, err = net.FileConn(file); err != nil {
+	near, err = net.FileConn(file)
+	if err != nil {
 		far.Close()
 	}
 	return near, far, err
@@ -182,7 +191,8 @@ func (t *tail) Write(p []byte) (int, error) {
 	const keep = 256 << 10
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.text = append(t.text, p...); len(t.text) > 2*keep {
+	t.text = append(t.text, p...)
+	if len(t.text) > 2*keep {
 		t.text = append(t.text[:0], t.text[len(t.text)-keep:]...)
 	}
 	return len(p), nil

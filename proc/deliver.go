@@ -22,7 +22,8 @@ func (t *Thread) SetMask(mask abi.SigSet) {
 
 // BorrowMask sets the mask until the present call returns or, if a signal cuts it short, until the handler does.
 func (t *Thread) BorrowMask(mask abi.SigSet) {
-	t.savedMask, t.maskSaved = t.mask, true
+	t.savedMask = t.mask
+	t.maskSaved = true
 	t.SetMask(mask)
 }
 
@@ -60,7 +61,8 @@ func (t *Thread) absorbSignals() bool {
 		if p.actions[sig-1].Handler > abi.SIG_IGN {
 			return true
 		}
-		switch t.dequeue(sig); {
+		t.dequeue(sig)
+		switch {
 		case p.ignores(sig):
 		case sig.Set()&stopping != 0:
 			p.setStopped(true, sig)
@@ -108,7 +110,9 @@ func (t *Thread) takeSignals() {
 func (t *Thread) rewind() {
 	const syscallLength = 2
 	if t.restart != 0 {
-		t.Regs.AX, t.Regs.IP, t.restart = t.restart-1, t.Regs.IP-syscallLength, 0
+		t.Regs.AX = t.restart - 1
+		t.Regs.IP = t.Regs.IP - syscallLength
+		t.restart = 0
 	}
 }
 

@@ -57,7 +57,7 @@ type program struct {
 }
 
 func notRunnable(format string, args ...any) error {
-	return &ExecError{abi.ENOEXEC, fmt.Sprintf(format, args...)}
+	return &ExecError{Errno: abi.ENOEXEC, Why: fmt.Sprintf(format, args...)}
 }
 
 // parseELF checks file, which begins with elfMagic.
@@ -95,7 +95,7 @@ func parseELF(file *mm.Object) (*program, error) {
 		}
 		switch top := uint64(mm.UserTop) - base; {
 		case s.Type == segmentInterpreter:
-			return nil, &ExecError{abi.ENOENT, "it is dynamically linked: build it with gcc -static, or for Go with CGO_ENABLED=0 and no -buildmode=pie"}
+			return nil, &ExecError{Errno: abi.ENOENT, Why: "it is dynamically linked: build it with gcc -static, or for Go with CGO_ENABLED=0 and no -buildmode=pie"}
 		case s.Type == segmentStack:
 			p.stackPerm |= s.perm() & mm.Exec
 		case s.Type != segmentLoad || s.MemSize == 0:
@@ -110,7 +110,8 @@ func parseELF(file *mm.Object) (*program, error) {
 			if s.Offset <= h.TableOffset && h.TableOffset-s.Offset < s.FileSize {
 				p.table = s.Addr + h.TableOffset - s.Offset
 			}
-			p.segments, end = append(p.segments, s), s.Addr+s.MemSize
+			p.segments = append(p.segments, s)
+			end = s.Addr + s.MemSize
 		}
 	}
 	if len(p.segments) == 0 {
@@ -126,7 +127,8 @@ func (p *program) load(space *mm.Space) error {
 		if err := p.loadSegment(space, s); err != nil {
 			return err
 		}
-		image.End, image.DataSize = mm.Addr(s.Addr+s.MemSize), s.FileSize
+		image.End = mm.Addr(s.Addr + s.MemSize)
+		image.DataSize = s.FileSize
 		if s.perm()&mm.Exec != 0 {
 			image.TextEnd = image.End
 		}
@@ -141,7 +143,9 @@ func (p *program) load(space *mm.Space) error {
 var zeros [mm.PageSize]byte
 
 func (p *program) loadSegment(space *mm.Space, s elfSegment) error {
-	start, fileEnd, end := mm.Addr(s.Addr).PageDown(), mm.Addr(s.Addr+s.FileSize), mm.Addr(s.Addr+s.MemSize)
+	start := mm.Addr(s.Addr).PageDown()
+	fileEnd := mm.Addr(s.Addr + s.FileSize)
+	end := mm.Addr(s.Addr + s.MemSize)
 	m := mm.Mapping{Addr: start, Placement: mm.Replace, Perm: s.perm()}
 	if s.FileSize > 0 {
 		m.Size, m.Object, m.Offset = uint64(fileEnd-start), p.file, mm.Addr(s.Offset).PageDown()

@@ -21,7 +21,7 @@ type ExecError struct {
 
 func (e *ExecError) Error() string { return e.Why }
 
-var errUnknownFormat = &ExecError{abi.ENOEXEC, "it is neither an ELF program nor a #! script (for Go, set GOOS=linux)"}
+var errUnknownFormat = &ExecError{Errno: abi.ENOEXEC, Why: "it is neither an ELF program nor a #! script (for Go, set GOOS=linux)"}
 
 // Exec is execve. If it fails, the process is as it was.
 func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
@@ -52,7 +52,8 @@ func (t *Thread) exec(name string, args execArgs) error {
 	space, err := p.k.Memory.NewSpace(&p.Rules)
 	var layout stackLayout
 	if err == nil {
-		if err = prog.load(space); err == nil {
+		err = prog.load(space)
+		if err == nil {
 			layout, err = p.k.buildStack(space, prog, name, args)
 		}
 		if err != nil {
@@ -72,18 +73,24 @@ func (t *Thread) exec(name string, args execArgs) error {
 	}
 	t.clearTID()
 	p.leaveSpace()
-	p.Space, p.program, p.args, p.stack, p.execed = space, node, layout.args, layout.sp, true
+	p.Space = space
+	p.program = node
+	p.args = layout.args
+	p.stack = layout.sp
+	p.execed = true
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))
 	p.Files.CloseAll(true)
 	for i, action := range p.actions {
-		if p.actions[i] = (abi.SigAction{}); action.Handler == abi.SIG_IGN {
+		p.actions[i] = (abi.SigAction{})
+		if action.Handler == abi.SIG_IGN {
 			p.actions[i].Handler = abi.SIG_IGN
 		}
 	}
 	t.resetFP()
 	t.Context = Context{FP: t.FP, Regs: abi.Regs{IP: prog.entry, SP: uint64(layout.sp), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}}
-	t.altStack, t.Refusal = abi.SigStack{}, abi.Refusal{}
+	t.altStack = abi.SigStack{}
+	t.Refusal = abi.Refusal{}
 	if p.k.Tracer != nil {
 		p.k.Tracer.exec(p, name)
 	}
@@ -99,7 +106,7 @@ func explainLoad(err error) error {
 	case abi.EEXIST:
 		return notRunnable("a segment lies where the stack goes")
 	}
-	return &ExecError{abi.ENOMEM, "there is too little memory to load it"}
+	return &ExecError{Errno: abi.ENOMEM, Why: "there is too little memory to load it"}
 }
 
 // SetName names t, and its process if t is the first thread.
@@ -112,17 +119,20 @@ func (t *Thread) SetName(name string) {
 
 // becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is doomed meanwhile.
 func (t *Thread) becomeOnlyThread() bool {
-	k, p := t.Kernel, t.Process
+	k := t.Kernel
+	p := t.Process
 	for _, other := range p.threads {
 		if other != t && !t.doomed {
 			other.doom()
 		}
 	}
-	if t.waitUntil(&p.changes, func() bool { return len(p.threads) == 1 }); t.doomed {
+	t.waitUntil(&p.changes, func() bool { return len(p.threads) == 1 })
+	if t.doomed {
 		return false
 	}
 	delete(k.threads, t.ID)
-	t.ID, k.threads[p.PID] = p.PID, t
+	t.ID = p.PID
+	k.threads[p.PID] = t
 	return true
 }
 
@@ -132,7 +142,7 @@ func (p *Process) findProgram(name string, args *execArgs) (*fs.Node, *program, 
 	for depth := 0; depth <= maxScripts; depth++ {
 		node, err := p.Dir.Find(name, true)
 		if err == abi.ENOENT && depth > 0 {
-			err = &ExecError{abi.ENOENT, fmt.Sprintf("its #! line names %q, which is not in the guest", name)}
+			err = &ExecError{Errno: abi.ENOENT, Why: fmt.Sprintf("its #! line names %q, which is not in the guest", name)}
 		}
 		if err != nil {
 			return nil, nil, err
@@ -170,10 +180,11 @@ func parseScript(head string) ([]string, error) {
 	case !strings.HasPrefix(line, "#!"):
 		return nil, errUnknownFormat
 	case strings.Contains(line, "\r"):
-		return nil, &ExecError{abi.ENOENT, "its #! line ends in a carriage return (CRLF, as Windows saves it): save it with LF line ends"}
+		return nil, &ExecError{Errno: abi.ENOENT, Why: "its #! line ends in a carriage return (CRLF, as Windows saves it): save it with LF line ends"}
 	}
 	line, _, _ = strings.Cut(line[2:], "\x00")
-	if line = strings.Trim(line, " \t"); line == "" {
+	line = strings.Trim(line, " \t")
+	if line == "" {
 		return nil, notRunnable("its #! line names no interpreter")
 	}
 	if i := strings.IndexAny(line, " \t"); i >= 0 {

@@ -20,7 +20,8 @@ func (p *Process) Exit(code int) { p.terminate(code & 0xff << 8) }
 // terminate dooms every thread. The first status given is the one that counts.
 func (p *Process) terminate(status int) {
 	if !p.exiting && !p.isZombie() {
-		p.exiting, p.status = true, status
+		p.exiting = true
+		p.status = status
 	}
 	for _, t := range p.threads {
 		t.doom()
@@ -34,13 +35,15 @@ func (t *Thread) doom() {
 
 // exit is the last thing that a thread does.
 func (t *Thread) exit() {
-	k, p := t.Kernel, t.Process
+	k := t.Kernel
+	p := t.Process
 	k.CPU.Release(&t.Context)
 	t.clearTID()
 	t.pending.discard(k, ^abi.SigSet(0))
 	p.ended.add(t.Usage())
 	delete(k.threads, t.ID)
-	if p.threads = without(p.threads, t); p.isZombie() {
+	p.threads = without(p.threads, t)
+	if p.isZombie() {
 		p.finish()
 		return
 	}
@@ -75,7 +78,8 @@ func (p *Process) finish() {
 	}
 
 	for _, child := range p.children {
-		if child.parent = nil; child.isZombie() {
+		child.parent = nil
+		if child.isZombie() {
 			child.forget()
 		} else if child.stopped && child.Group != p.Group { // nobody is left to continue it
 			child.raise(abi.SIGHUP)
@@ -116,7 +120,8 @@ func (p *Process) childInfo(code int32, status int) abi.SigInfo {
 }
 
 func (p *Process) tellParent(sig abi.Signal, info abi.SigInfo) {
-	if info.Signal = sig; sig != 0 {
+	info.Signal = sig
+	if sig != 0 {
 		_ = p.parent.Signal(info) // a full queue loses it, as on Linux
 	}
 	p.parent.changes.WakeAll()
@@ -134,7 +139,8 @@ func (p *Process) forget() {
 
 func without[T comparable](list []T, item T) []T {
 	i := slices.Index(list, item)
-	if list = slices.Delete(list, i, i+1); cap(list) > 4*len(list)+16 {
+	list = slices.Delete(list, i, i+1)
+	if cap(list) > 4*len(list)+16 {
 		return append([]T(nil), list...)
 	}
 	return list

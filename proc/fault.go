@@ -25,7 +25,8 @@ const (
 
 // pageFault serves the fault that t has just taken, or turns it into a signal.
 func (t *Thread) pageFault() {
-	addr, access := mm.Addr(t.Regs.FaultAddr), mm.Read
+	addr := mm.Addr(t.Regs.FaultAddr)
+	access := mm.Read
 	if t.Regs.ErrorCode&faultOnWrite != 0 {
 		access = mm.Write
 	} else if t.Regs.ErrorCode&faultOnFetch != 0 {
@@ -48,9 +49,11 @@ func (t *Thread) badAccess(addr mm.Addr, access mm.Perm, err error) {
 	info := abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRERR, Source: uint64(addr)}
 	switch err {
 	case mm.ErrUnmapped:
-		info.Signal, info.Code = abi.SIGSEGV, abi.SEGV_MAPERR
+		info.Signal = abi.SIGSEGV
+		info.Code = abi.SEGV_MAPERR
 	case mm.ErrProtection:
-		info.Signal, info.Code = abi.SIGSEGV, abi.SEGV_ACCERR
+		info.Signal = abi.SIGSEGV
+		info.Code = abi.SEGV_ACCERR
 	}
 	if tracer := t.Kernel.Tracer; tracer != nil {
 		tracer.badFault(addr, access, t.Process.whatIsAt(addr, err))
@@ -94,24 +97,35 @@ func (p *Process) describe(r mm.RegionInfo) string {
 
 // exception turns any other exception into the signal that Linux sends.
 func (t *Thread) exception() {
-	info, what := abi.SigInfo{Source: t.Regs.IP}, ""
+	info := abi.SigInfo{Source: t.Regs.IP}
+	what := ""
 	switch t.Regs.Vector {
 	case divideError:
-		info.Signal, info.Code, what = abi.SIGFPE, abi.FPE_INTDIV, "divided by zero, or overflowed a division"
+		info.Signal = abi.SIGFPE
+		info.Code = abi.FPE_INTDIV
+		what = "divided by zero, or overflowed a division"
 	case debugTrap:
-		info.Signal, info.Code, what = abi.SIGTRAP, abi.TRAP_TRACE, "single-stepped"
+		info.Signal = abi.SIGTRAP
+		info.Code = abi.TRAP_TRACE
+		what = "single-stepped"
 	case breakpoint:
-		info, what = abi.SigInfo{Signal: abi.SIGTRAP, Code: abi.SI_KERNEL}, "hit a breakpoint"
+		info = abi.SigInfo{Signal: abi.SIGTRAP, Code: abi.SI_KERNEL}
+		what = "hit a breakpoint"
 	case invalidOpcode:
-		info.Signal, info.Code, what = abi.SIGILL, abi.ILL_ILLOPN, "ran an instruction that this CPU does not have"
+		info.Signal = abi.SIGILL
+		info.Code = abi.ILL_ILLOPN
+		what = "ran an instruction that this CPU does not have"
 	case x87Error, sseError:
 		info.Signal, info.Code, what = abi.SIGFPE, t.floatingPointCode(), "raised a floating-point exception"
 	case alignmentCheck:
-		info, what = abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRALN}, "made an unaligned access"
+		info = abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRALN}
+		what = "made an unaligned access"
 	case notPresent, stackFault:
-		info, what = abi.SigInfo{Signal: abi.SIGBUS, Code: abi.SI_KERNEL}, "used a bad segment or stack pointer"
+		info = abi.SigInfo{Signal: abi.SIGBUS, Code: abi.SI_KERNEL}
+		what = "used a bad segment or stack pointer"
 	default:
-		info, what = abi.SigInfo{Signal: abi.SIGSEGV, Code: abi.SI_KERNEL}, "ran a privileged instruction, or used a non-canonical or misaligned address"
+		info = abi.SigInfo{Signal: abi.SIGSEGV, Code: abi.SI_KERNEL}
+		what = "ran a privileged instruction, or used a non-canonical or misaligned address"
 	}
 	if t.force(info) {
 		t.obituary(info.Signal, what)

@@ -24,9 +24,11 @@ const (
 // Clone makes a thread or a process, and returns its id. A thread shares
 // everything with t. A process shares nothing, or with CLONE_VM only memory.
 func (t *Thread) Clone(c CloneArgs) (int, error) {
-	k, p := t.Kernel, t.Process
+	k := t.Kernel
+	p := t.Process
 	shares := c.Flags &^ otherFlags
-	isThread, room := shares == threadFlags, k.Limits.Threads
+	isThread := shares == threadFlags
+	room := k.Limits.Threads
 	if !isThread {
 		room -= spareThreads
 	}
@@ -43,7 +45,8 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 	child := &Thread{Context: t.Context, Process: p, Kernel: k, Name: t.Name, mask: t.mask, alerted: true}
 	if !isThread {
 		var err error
-		if child.Process, err = p.fork(c.Flags); err != nil {
+		child.Process, err = p.fork(c.Flags)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -91,7 +94,8 @@ func (p *Process) fork(flags uint64) (*Process, error) {
 		child.Space = p.Space
 	} else {
 		var err error
-		if child.Space, err = p.Space.Fork(&child.Rules); err != nil {
+		child.Space, err = p.Space.Fork(&child.Rules)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -105,7 +109,8 @@ func (p *Process) leaveSpace() {
 		p.ended.Peak = max(p.ended.Peak, p.Space.Peak())
 		p.Space.Release()
 		p.program.Release()
-		p.Space, p.program = nil, nil
+		p.Space = nil
+		p.program = nil
 	}
 	if p.vforked && p.parent != nil {
 		p.parent.changes.WakeAll()

@@ -21,8 +21,10 @@ func (t *Thread) findFutex(addr mm.Addr, private bool) (futexWaiter, error) {
 	if addr%4 != 0 {
 		return futexWaiter{}, abi.EINVAL
 	}
-	k, space := t.Kernel, t.Process.Space
-	w, ok := futexWaiter{bucket: &k.futexes[addr.PageOffset()/4%uint64(len(k.futexes))], where: space.Private(addr)}, addr < mm.UserTop
+	k := t.Kernel
+	space := t.Process.Space
+	w := futexWaiter{bucket: &k.futexes[addr.PageOffset()/4%uint64(len(k.futexes))], where: space.Private(addr)}
+	ok := addr < mm.UserTop
 	if !private {
 		w.where, ok = space.Locate(addr)
 	}

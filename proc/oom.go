@@ -13,11 +13,13 @@ func (t *Thread) madeRoom(err error) bool {
 		return false
 	}
 	k := t.Kernel
-	victim, most := t.Process, mm.Pages(0)
+	victim := t.Process
+	most := mm.Pages(0)
 	for _, p := range k.processes {
 		if p.Space != nil {
 			if u := p.Space.Usage(); u.Private+u.Shared+u.Swapped > most {
-				victim, most = p, u.Private+u.Shared+u.Swapped
+				victim = p
+				most = u.Private + u.Shared + u.Swapped
 			}
 		}
 	}

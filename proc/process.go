@@ -77,8 +77,10 @@ func (k *Kernel) Thread(tid int) *Thread { return k.threads[tid] }
 // search finds a whole run of such numbers, so most calls need none.
 func (k *Kernel) newID() int {
 	for {
-		if k.lastID++; k.lastID >= maxID {
-			k.lastID, k.freeUntil = kernelPID+1, 0
+		k.lastID++
+		if k.lastID >= maxID {
+			k.lastID = kernelPID + 1
+			k.freeUntil = 0
 		}
 		if k.lastID >= k.freeUntil && k.threads[k.lastID] == nil {
 			k.freeUntil = k.lowestUsedID(k.lastID)
@@ -115,7 +117,8 @@ func (k *Kernel) enrol(t *Thread, parent *Process) {
 	k.tasks++
 	k.forks++
 	p := t.Process
-	if p.threads = append(p.threads, t); len(p.threads) == 1 {
+	p.threads = append(p.threads, t)
+	if len(p.threads) == 1 {
 		p.PID, p.parent, p.started = t.ID, parent, k.Sched.Now()
 		k.processes = append(k.processes, p)
 		if parent != nil {
@@ -159,7 +162,8 @@ func (p *Process) NewSession() error {
 	if p.SessionHas(p.PID) {
 		return abi.EPERM
 	}
-	p.Group, p.Session = p.PID, p.PID
+	p.Group = p.PID
+	p.Session = p.PID
 	return nil
 }
 

@@ -84,7 +84,7 @@ func (k *Kernel) procRoot() *fs.Node {
 				return k.FS.NewText(func(w io.Writer) { fmt.Fprintln(w, int(k.Memory.Stats().Overcommit)) }, k.storeOvercommit)
 			},
 		})}),
-	}, numbered{k.processDirectory, func() (pids []int) {
+	}, numbered{find: k.processDirectory, all: func() (pids []int) {
 		for _, p := range k.processes {
 			pids = append(pids, p.PID)
 		}
@@ -111,10 +111,10 @@ type figure struct {
 func (k *Kernel) writeMeminfo(w io.Writer) {
 	m := k.Memory.Stats()
 	for _, f := range []figure{
-		{"MemTotal", m.Frames}, {"MemFree", m.FreeFrames}, {"MemAvailable", m.FreeFrames},
-		{"Buffers", 0}, {"Cached", 0}, {"SwapCached", 0},
-		{"SwapTotal", m.Slots}, {"SwapFree", m.FreeSlots}, {"SReclaimable", 0},
-		{"CommitLimit", m.CommitLimit}, {"Committed_AS", m.Committed},
+		{name: "MemTotal", pages: m.Frames}, {name: "MemFree", pages: m.FreeFrames}, {name: "MemAvailable", pages: m.FreeFrames},
+		{name: "Buffers", pages: 0}, {name: "Cached", pages: 0}, {name: "SwapCached", pages: 0},
+		{name: "SwapTotal", pages: m.Slots}, {name: "SwapFree", pages: m.FreeSlots}, {name: "SReclaimable", pages: 0},
+		{name: "CommitLimit", pages: m.CommitLimit}, {name: "Committed_AS", pages: m.Committed},
 	} {
 		fmt.Fprintf(w, "%-15s %8d kB\n", f.name+":", kB(f.pages))
 	}

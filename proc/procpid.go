@@ -133,12 +133,14 @@ func (p *Process) writeMaps(w io.Writer) {
 			return
 		}
 		name, inode := regionName(r)
-		sharing, device := 'p', 1
+		sharing := 'p'
+		device := 1
 		if r.Shared {
 			sharing = 's'
 		}
 		if r.Object == nil {
-			r.Offset, device = 0, 0
+			r.Offset = 0
+			device = 0
 		}
 		line := fmt.Sprintf("%08x-%08x %v%c %08x 00:%02x %d ", r.Start, r.End, r.Perm, sharing, r.Offset, device, inode)
 		if name != "" {
@@ -199,7 +201,8 @@ func (p *Process) memory() (u mm.Usage, firstBreak mm.Addr) {
 
 func (p *Process) signalSets() (pending, blocked, ignored, caught abi.SigSet) {
 	if !p.isZombie() {
-		pending, blocked = p.threads[0].pending.set, p.threads[0].mask
+		pending = p.threads[0].pending.set
+		blocked = p.threads[0].mask
 	}
 	for i, action := range p.actions {
 		if action.Handler == abi.SIG_IGN {
@@ -216,9 +219,9 @@ func (p *Process) writeStatus(w io.Writer) {
 		p.name, p.Umask, p.state(), p.PID, p.ParentPID())
 	if u, _ := p.memory(); p.Space != nil {
 		for _, f := range []figure{
-			{"VmSize", u.Size}, {"VmLck", 0}, {"VmHWM", max(p.Space.Peak(), u.Resident())}, {"VmRSS", u.Resident()},
-			{"RssAnon", u.Private}, {"RssFile", u.File}, {"RssShmem", u.Shared},
-			{"VmData", u.Data}, {"VmStk", u.Stack}, {"VmExe", u.Text}, {"VmPTE", u.Tables}, {"VmSwap", u.Swapped},
+			{name: "VmSize", pages: u.Size}, {name: "VmLck", pages: 0}, {name: "VmHWM", pages: max(p.Space.Peak(), u.Resident())}, {name: "VmRSS", pages: u.Resident()},
+			{name: "RssAnon", pages: u.Private}, {name: "RssFile", pages: u.File}, {name: "RssShmem", pages: u.Shared},
+			{name: "VmData", pages: u.Data}, {name: "VmStk", pages: u.Stack}, {name: "VmExe", pages: u.Text}, {name: "VmPTE", pages: u.Tables}, {name: "VmSwap", pages: u.Swapped},
 		} {
 			fmt.Fprintf(w, "%s:\t%8d kB\n", f.name, kB(f.pages))
 		}
@@ -230,11 +233,14 @@ func (p *Process) writeStatus(w io.Writer) {
 
 func (p *Process) writeStat(w io.Writer) {
 	m, firstBreak := p.memory()
-	own, children := p.Usage(), p.reaped
+	own := p.Usage()
+	children := p.reaped
 	pending, blocked, ignored, caught := p.signalSets()
-	terminal, foreground := 0, -1
+	terminal := 0
+	foreground := -1
 	if p.HasTerminal() {
-		terminal, foreground = 0x500, p.k.Terminal.Foreground
+		terminal = 0x500
+		foreground = p.k.Terminal.Foreground
 	}
 	fmt.Fprintln(w, p.PID, "("+p.name+")", p.state()[:1], p.ParentPID(), p.Group, p.Session, terminal, foreground, 0, // 1 to 9
 		own.Minor, children.Minor, own.Major, children.Major, ticks(own.CPU), 0, ticks(children.CPU), 0, // to 17

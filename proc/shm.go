@@ -25,7 +25,8 @@ func (s *segment) removed() bool { return s.desc.Mode&abi.SHM_DEST != 0 }
 // remove lets the segment go with its last attachment.
 func (s *segment) remove() {
 	if !s.removed() {
-		s.desc.Key, s.desc.Mode = abi.IPC_PRIVATE, s.desc.Mode|abi.SHM_DEST
+		s.desc.Key = abi.IPC_PRIVATE
+		s.desc.Mode = s.desc.Mode | abi.SHM_DEST
 		s.object.Release()
 	}
 }
@@ -63,8 +64,9 @@ func (p *Process) ShmGet(key int32, size uint64, flags int) (int, error) {
 		return 0, err
 	}
 	k.lastShmID++
-	s = &segment{k.lastShmID, object, abi.ShmDesc{Key: key, Mode: uint32(flags & 0o777), Size: size, ChangeTime: k.seconds(), CreatorPID: int32(p.PID)}}
-	object.Label, k.segments = s, append(k.segments, s)
+	s = &segment{id: k.lastShmID, object: object, desc: abi.ShmDesc{Key: key, Mode: uint32(flags & 0o777), Size: size, ChangeTime: k.seconds(), CreatorPID: int32(p.PID)}}
+	object.Label = s
+	k.segments = append(k.segments, s)
 	return s.id, nil
 }
 
@@ -79,7 +81,8 @@ func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
 	}
 	m := mm.Mapping{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: mm.Segment, Object: s.object, Shared: true}
 	if flags&abi.SHM_RDONLY != 0 {
-		m.Perm, m.ReadOnly = mm.Read, true
+		m.Perm = mm.Read
+		m.ReadOnly = true
 	}
 	if flags&abi.SHM_EXEC != 0 {
 		m.Perm |= mm.Exec
@@ -92,8 +95,10 @@ func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
 	addr, err := p.Space.Map(m)
 	if err == abi.EEXIST {
 		return 0, abi.EINVAL
-	} else if err == nil {
-		s.desc.AttachTime, s.desc.LastPID = p.k.seconds(), int32(p.PID)
+	}
+	if err == nil {
+		s.desc.AttachTime = p.k.seconds()
+		s.desc.LastPID = int32(p.PID)
 	}
 	return addr, err
 }
@@ -103,7 +108,8 @@ func (p *Process) ShmDetach(addr mm.Addr) error {
 	object, err := p.Space.Detach(addr)
 	if err == nil {
 		desc := &object.Label.(*segment).desc
-		desc.DetachTime, desc.LastPID = p.k.seconds(), int32(p.PID)
+		desc.DetachTime = p.k.seconds()
+		desc.LastPID = int32(p.PID)
 	}
 	return err
 }

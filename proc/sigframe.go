@@ -60,9 +60,11 @@ func (t *Thread) SetAltStack(stack abi.SigStack) error {
 // callHandler saves t's state on its stack, and points it at the handler.
 func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 	r := &t.Regs
-	top, alternate := r.SP-redZone, t.onAltStack(r.SP)
+	top := r.SP - redZone
+	alternate := t.onAltStack(r.SP)
 	if action.Flags&abi.SA_ONSTACK != 0 && t.altStack.Size != 0 && !alternate {
-		top, alternate = t.altStack.Base+t.altStack.Size, true
+		top = t.altStack.Base + t.altStack.Size
+		alternate = true
 	}
 	frame := signalFrame{returnAddr: action.Restorer, info: info, context: abi.UContext{Stack: t.AltStack(), Regs: *r, Mask: t.mask}}
 	if t.maskSaved {
@@ -71,9 +73,11 @@ func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 	fpAddr := (top - uint64(unsafe.Sizeof(t.FP))) &^ 63
 	sp := (fpAddr-uint64(unsafe.Sizeof(frame)))&^15 - 8 // as after a CALL
 	saved := &frame.context.Regs
-	saved.FPStateAddr, saved.OldMask = fpAddr, uint64(frame.context.Mask)
+	saved.FPStateAddr = fpAddr
+	saved.OldMask = uint64(frame.context.Mask)
 	if saved.Vector >= FirstInterrupt {
-		saved.Vector, saved.ErrorCode = 0, 0
+		saved.Vector = 0
+		saved.ErrorCode = 0
 	}
 
 	if alternate && !t.onAltStack(sp) || action.Flags&abi.SA_RESTORER == 0 {
@@ -87,8 +91,13 @@ func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 		return err
 	}
 	t.resetFP()
-	r.IP, r.SP, r.AX, r.Flags = action.Handler, sp, 0, r.Flags&^(trapFlag|directionFlag)
-	r.DI, r.SI, r.DX = uint64(info.Signal), sp+uint64(unsafe.Offsetof(frame.info)), sp+uint64(unsafe.Offsetof(frame.context))
+	r.IP = action.Handler
+	r.SP = sp
+	r.AX = 0
+	r.Flags = r.Flags &^ (trapFlag | directionFlag)
+	r.DI = uint64(info.Signal)
+	r.SI = sp + uint64(unsafe.Offsetof(frame.info))
+	r.DX = sp + uint64(unsafe.Offsetof(frame.context))
 	return nil
 }
 
@@ -105,9 +114,13 @@ func (t *Thread) ReturnFromHandler() {
 		t.badFrame("returned from a signal handler with a damaged frame")
 		return
 	}
-	cs, ss := t.Regs.CS, t.Regs.SS
-	t.Regs, t.FP = context.Regs, fp
-	t.Regs.CS, t.Regs.SS, t.Regs.Flags = cs, ss, context.Regs.Flags&userFlags|startFlags
+	cs := t.Regs.CS
+	ss := t.Regs.SS
+	t.Regs = context.Regs
+	t.FP = fp
+	t.Regs.CS = cs
+	t.Regs.SS = ss
+	t.Regs.Flags = context.Regs.Flags&userFlags | startFlags
 	t.SetMask(context.Mask)
 	_ = t.SetAltStack(context.Stack) // Linux ignores a bad one too
 }

@@ -32,7 +32,8 @@ func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
 	} else if q.set&info.Signal.Set() != 0 {
 		return nil
 	}
-	q.set, q.infos = q.set|info.Signal.Set(), append(q.infos, info)
+	q.set = q.set | info.Signal.Set()
+	q.infos = append(q.infos, info)
 	return nil
 }
 
@@ -40,7 +41,8 @@ func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
 func (q *signalQueue) take(k *Kernel, sig abi.Signal) abi.SigInfo {
 	same := func(info abi.SigInfo) bool { return info.Signal == sig }
 	info := q.infos[slices.IndexFunc(q.infos, same)]
-	if q.infos = without(q.infos, info); !slices.ContainsFunc(q.infos, same) {
+	q.infos = without(q.infos, info)
+	if !slices.ContainsFunc(q.infos, same) {
 		q.set &^= sig.Set()
 	}
 	if sig >= abi.SIGRTMIN {
@@ -133,7 +135,9 @@ func (p *Process) setStopped(stopped bool, sig abi.Signal) {
 	if p.stopped == stopped {
 		return
 	}
-	p.stopped, p.stopSignal, p.news = stopped, sig, abi.CLD_CONTINUED
+	p.stopped = stopped
+	p.stopSignal = sig
+	p.news = abi.CLD_CONTINUED
 	if stopped {
 		p.news = abi.CLD_STOPPED
 	}
@@ -151,9 +155,11 @@ func (p *Process) setStopped(stopped bool, sig abi.Signal) {
 
 // force sends t the signal for a fault, which it cannot block or ignore, and reports whether that will kill it.
 func (t *Thread) force(info abi.SigInfo) (fatal bool) {
-	action, set := &t.Process.actions[info.Signal-1], info.Signal.Set()
+	action := &t.Process.actions[info.Signal-1]
+	set := info.Signal.Set()
 	if t.mask&set != 0 || action.Handler == abi.SIG_IGN {
-		action.Handler, t.mask = abi.SIG_DFL, t.mask&^set
+		action.Handler = abi.SIG_DFL
+		t.mask = t.mask &^ set
 	}
 	_ = t.Signal(info) // only a real-time signal can fail
 	return action.Handler == abi.SIG_DFL && !t.doomed
@@ -190,7 +196,8 @@ func (p *Process) SetAction(sig abi.Signal, action abi.SigAction) error {
 		return abi.EINVAL
 	}
 	action.Mask &^= unblockable
-	if p.actions[sig-1] = action; p.ignores(sig) {
+	p.actions[sig-1] = action
+	if p.ignores(sig) {
 		p.discard(sig.Set())
 	}
 	return nil

@@ -37,11 +37,13 @@ func (t *Thread) readArgs(argv, envp mm.Addr) (a execArgs, err error) {
 		k.execText = make([]byte, maxArgBytes) // only the pages that get used take memory
 	}
 	a.text = k.execText[:0]
-	if err = a.readVector(t, argv, &a.argc); err != nil {
+	err = a.readVector(t, argv, &a.argc)
+	if err != nil {
 		return a, err
 	}
 	if a.argc == 0 {
-		a.text, a.argc = append(a.text, 0), 1
+		a.text = append(a.text, 0)
+		a.argc = 1
 	}
 	err = a.readVector(t, envp, &a.envc)
 	return a, err
@@ -57,7 +59,8 @@ func (a *execArgs) readVector(t *Thread, vector mm.Addr, count *int) error {
 		s, err := t.CopyString(addr, a.text[used:used+min(max(maxArgBytes-a.size(), 0), maxOneString)])
 		if err == abi.ENAMETOOLONG {
 			return abi.E2BIG
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		a.text = append(a.text[:used+len(s)], 0)

@@ -26,7 +26,8 @@ var ErrNoSuchProgram = errors.New("it is neither a file on the host nor a progra
 func (k *Kernel) Start(job Job) error {
 	p := &Process{k: k, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.defaultRules(job.Dialect)}
 	t := &Thread{Process: p, Kernel: k}
-	k.first, k.current = p, t
+	k.first = p
+	k.current = t
 	streams, err := k.standardStreams(job)
 	if err != nil {
 		return err
@@ -49,7 +50,8 @@ func (k *Kernel) Start(job Job) error {
 	p.Dir = dir.Hold()
 
 	k.enrol(t, nil)
-	p.Group, p.Session = p.PID, p.PID
+	p.Group = p.PID
+	p.Session = p.PID
 	if k.Terminal != nil {
 		k.Terminal.Foreground = p.Group
 	}
@@ -72,7 +74,8 @@ func (k *Kernel) standardStreams(job Job) (streams [3]*fs.Node, err error) {
 	var terminal fs.Stream
 	if job.Terminal[0] {
 		k.Terminal = k.FS.NewTerminal(k.Host, k, job.Size)
-		k.input, terminal = k.Terminal, k.Terminal
+		k.input = k.Terminal
+		terminal = k.Terminal
 		k.Terminal.Listen()
 	}
 	if err := k.FS.Populate(k.Random, terminal); err != nil {
@@ -80,7 +83,8 @@ func (k *Kernel) standardStreams(job Job) (streams [3]*fs.Node, err error) {
 	}
 	for fd, is := range job.Terminal {
 		if is {
-			if streams[fd], err = k.FS.Root.Find("/dev/tty", true); err != nil {
+			streams[fd], err = k.FS.Root.Find("/dev/tty", true)
+			if err != nil {
 				return streams, err
 			}
 		}

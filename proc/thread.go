@@ -77,7 +77,8 @@ func (t *Thread) Run() {
 	for {
 		k.current = t
 		if t.alerted {
-			if t.takeSignals(); t.doomed {
+			t.takeSignals()
+			if t.doomed {
 				break
 			}
 		}
@@ -130,7 +131,8 @@ func (t *Thread) waitUntil(q *sched.Queue, done func() bool) {
 // Pause lets others run in the middle of a long call, and reports whether the call should go on.
 func (t *Thread) Pause() bool {
 	t.Breathe()
-	if t.Kernel.current = t; t.alerted {
+	t.Kernel.current = t
+	if t.alerted {
 		t.absorbSignals() // a handler can wait, but Ctrl-C must not
 	}
 	return !t.doomed

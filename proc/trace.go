@@ -29,7 +29,8 @@ func (tr *Tracer) add(r wire.Record) {
 	if k := tr.kernel; r.PID == 0 && k != nil && k.current != nil {
 		r.PID = uint64(k.current.Process.PID)
 	}
-	if tr.buffer = r.Append(tr.buffer); len(tr.buffer) > 32<<10 {
+	tr.buffer = r.Append(tr.buffer)
+	if len(tr.buffer) > 32<<10 {
 		tr.Flush()
 	}
 }
@@ -51,7 +52,9 @@ func (tr *Tracer) record(p *Process, space mm.ID, kind uint8, text string, value
 	stats := p.k.Memory.Stats()
 	r := wire.Record{PID: uint64(p.PID), Space: uint64(space), Committed: uint64(stats.Committed), Swapped: uint64(stats.Slots - stats.FreeSlots)}
 	tr.heap(p)
-	r.Kind, r.Text, r.Values = kind, text, values
+	r.Kind = kind
+	r.Text = text
+	r.Values = values
 	tr.add(r)
 }
 

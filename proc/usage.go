@@ -16,7 +16,7 @@ type Usage struct {
 }
 
 func (u *Usage) add(v Usage) {
-	*u = Usage{u.CPU + v.CPU, u.Minor + v.Minor, u.Major + v.Major, max(u.Peak, v.Peak)}
+	*u = Usage{CPU: u.CPU + v.CPU, Minor: u.Minor + v.Minor, Major: u.Major + v.Major, Peak: max(u.Peak, v.Peak)}
 }
 
 // Rusage converts u.
@@ -78,11 +78,15 @@ func (p *Process) Timer(which int) (left, period time.Duration) {
 func (p *Process) SetTimer(which int, after, period time.Duration) {
 	timer := &p.timers[which]
 	p.k.Sched.Cancel(&timer.Timer)
-	timer.process, timer.Handler, timer.due, timer.period = p, timer, 0, 0
+	timer.process = p
+	timer.Handler = timer
+	timer.due = 0
+	timer.period = 0
 	if after == 0 {
 		return
 	}
-	timer.due, timer.period = p.timerClock(which)+after, period
+	timer.due = p.timerClock(which) + after
+	timer.period = period
 	if which == abi.ITIMER_REAL {
 		p.k.Sched.Set(&timer.Timer, timer.due)
 	}

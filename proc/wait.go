@@ -57,11 +57,14 @@ func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 func (p *Process) report(options uint32) (e ChildEvent, ok bool) {
 	switch {
 	case p.isZombie():
-		e.Info, ok = p.exitInfo(), options&abi.WEXITED != 0
+		e.Info = p.exitInfo()
+		ok = options&abi.WEXITED != 0
 	case p.news == abi.CLD_STOPPED:
-		e.Info, ok = p.childInfo(p.news, int(p.stopSignal)), options&abi.WSTOPPED != 0
+		e.Info = p.childInfo(p.news, int(p.stopSignal))
+		ok = options&abi.WSTOPPED != 0
 	case p.news == abi.CLD_CONTINUED:
-		e.Info, ok = p.childInfo(p.news, int(abi.SIGCONT)), options&abi.WCONTINUED != 0
+		e.Info = p.childInfo(p.news, int(abi.SIGCONT))
+		ok = options&abi.WCONTINUED != 0
 	}
 	if !ok {
 		return ChildEvent{}, false
@@ -69,7 +72,8 @@ func (p *Process) report(options uint32) (e ChildEvent, ok bool) {
 	e.Usage = p.Usage()
 	e.Usage.add(p.reaped)
 	if options&abi.WNOWAIT == 0 {
-		if p.news = 0; p.isZombie() {
+		p.news = 0
+		if p.isZombie() {
 			p.parent.reaped.add(e.Usage)
 			p.forget()
 		}

@@ -15,7 +15,9 @@ type Queue struct{ first, last *Task }
 func (q *Queue) Empty() bool { return q.first == nil }
 
 func (q *Queue) push(t *Task) {
-	t.queue, t.prev, t.next = q, q.last, nil
+	t.queue = q
+	t.prev = q.last
+	t.next = nil
 	if q.last == nil {
 		q.first = t
 	} else {
@@ -35,7 +37,9 @@ func (q *Queue) remove(t *Task) {
 	} else {
 		t.next.prev = t.prev
 	}
-	t.queue, t.prev, t.next = nil, nil, nil
+	t.queue = nil
+	t.prev = nil
+	t.next = nil
 }
 
 func (q *Queue) pop() *Task {

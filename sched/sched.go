@@ -76,7 +76,8 @@ func (s *Scheduler) Start(t *Task, body Runner) {
 	*t = Task{sched: s}
 	t.timeout.Handler = t
 	if n := len(s.spare); n > 0 {
-		t.worker, s.spare = s.spare[n-1], s.spare[:n-1]
+		t.worker = s.spare[n-1]
+		s.spare = s.spare[:n-1]
 	} else {
 		t.worker = newWorker()
 	}
@@ -114,7 +115,8 @@ func (s *Scheduler) Run() {
 		w := t.worker
 		w.resume()
 		now := s.Now()
-		t.used, s.since = t.used+now-s.since, now
+		t.used = t.used + now - s.since
+		s.since = now
 		if w.body == nil {
 			s.tasks--
 			s.spare = append(s.spare, w)
@@ -129,7 +131,8 @@ func (s *Scheduler) rest() {
 		s.machine.Halt()
 	}
 	now := s.Now()
-	s.idle, s.since = s.idle+now-s.since, now
+	s.idle = s.idle + now - s.since
+	s.since = now
 	s.setAlarm(s.nextTimer(now + Slice))
 }
 

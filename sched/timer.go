@@ -59,7 +59,8 @@ func (h timerHeap) Less(i, j int) bool { return h[i].when < h[j].when }
 
 func (h timerHeap) Swap(i, j int) {
 	h[i], h[j] = h[j], h[i]
-	h[i].place, h[j].place = i+1, j+1
+	h[i].place = i + 1
+	h[j].place = j + 1
 }
 
 func (h *timerHeap) Push(x any) {
@@ -70,6 +71,8 @@ func (h *timerHeap) Push(x any) {
 func (h *timerHeap) Pop() any {
 	last := len(*h) - 1
 	t := (*h)[last]
-	t.place, (*h)[last], *h = 0, nil, (*h)[:last]
+	t.place = 0
+	(*h)[last] = nil
+	*h = (*h)[:last]
 	return t
 }

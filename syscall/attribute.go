@@ -142,7 +142,8 @@ func setOwner(n *fs.Node, err error, uid, gid proc.Arg) (int64, error) {
 func utimensat(t *thread, a *args) (_ int64, err error) {
 	stamps := [2]abi.Timespec{{Nsec: abi.UTIME_NOW}, {Nsec: abi.UTIME_NOW}}
 	if a[2] != 0 {
-		if stamps, err = proc.Load[[2]abi.Timespec](t, a[2].Addr()); err != nil {
+		stamps, err = proc.Load[[2]abi.Timespec](t, a[2].Addr())
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -168,7 +169,8 @@ func utimensat(t *thread, a *args) (_ int64, err error) {
 			both[i] = time.Duration(max(min(stamp.Sec, mostSeconds), -mostSeconds)*1e9 + stamp.Nsec)
 		}
 	}
-	n.Accessed, n.Modified = both[0], both[1]
+	n.Accessed = both[0]
+	n.Modified = both[1]
 	n.Touch()
 	return 0, nil
 }
@@ -185,7 +187,8 @@ func ftruncate(t *thread, a *args) (int64, error) {
 	f, err := file(t, a[0])
 	if err != nil {
 		return 0, err
-	} else if !f.CanWrite() {
+	}
+	if !f.CanWrite() {
 		return 0, abi.EINVAL
 	}
 	return setSize(t, f.Node, int64(a[1]))
@@ -210,11 +213,15 @@ func getdents(t *thread, a *args) (int64, error) {
 		return 0, abi.ENOENT
 	}
 	size := min(int(uint32(a[2])), len(t.Kernel.Scratch))
-	room, out, full := t.Process.Space.Writable(a[1].Addr(), size), t.Kernel.Scratch[:0], false
+	room := t.Process.Space.Writable(a[1].Addr(), size)
+	out := t.Kernel.Scratch[:0]
+	full := false
 	f.ReadDir(func(name string, n *fs.Node) bool {
 		// struct linux_dirent64: the inode, the next offset, this length, the type and the name.
-		start, length := len(out), (19+len(name)+1+7)&^7
-		if full = start+length > room; !full {
+		start := len(out)
+		length := (19 + len(name) + 1 + 7) &^ 7
+		full = start+length > room
+		if !full {
 			out = binary.LittleEndian.AppendUint64(out, n.Stat().Ino)
 			out = binary.LittleEndian.AppendUint64(out, uint64(*f.Cursor()+1))
 			out = binary.LittleEndian.AppendUint16(out, uint16(length))

@@ -55,7 +55,10 @@ func dup3(t *thread, a *args) (int64, error) {
 }
 
 func fcntl(t *thread, a *args) (int64, error) {
-	p, fd, command, arg := t.Process, a[0].Int(), a[1].Int(), a[2].Int()
+	p := t.Process
+	fd := a[0].Int()
+	command := a[1].Int()
+	arg := a[2].Int()
 	f, err := p.Files.Get(fd)
 	if err != nil {
 		return 0, err
@@ -116,7 +119,8 @@ func pipe2(t *thread, a *args) (int64, error) {
 		err = proc.Store(t, a[0].Addr(), fds)
 	}
 	if err != nil {
-		_, _ = t.Process.Files.Close(int(fds[0])), t.Process.Files.Close(int(fds[1])) // either may be -1
+		_ = t.Process.Files.Close(int(fds[0]))
+		_ = t.Process.Files.Close(int(fds[1])) // either may be -1
 	}
 	return done(err)
 }
@@ -134,7 +138,8 @@ func memfdCreate(t *thread, a *args) (int64, error) {
 	name, err := t.CopyString(a[0].Addr(), t.Kernel.Scratch[:250])
 	if err == abi.EFAULT {
 		return 0, err
-	} else if err != nil || a[1].Int()&^abi.MFD_CLOEXEC != 0 {
+	}
+	if err != nil || a[1].Int()&^abi.MFD_CLOEXEC != 0 {
 		return 0, abi.EINVAL
 	}
 	f, err := t.Kernel.FS.NewFile(0o777).SetName("/memfd:" + string(name) + " (deleted)").Open(abi.O_RDWR)

@@ -79,7 +79,8 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) e
 		group, err := proc.Load[int32](t, arg)
 		if err == nil && !t.Process.SessionHas(int(group)) {
 			return abi.EPERM
-		} else if err == nil {
+		}
+		if err == nil {
 			terminal.Foreground = int(group)
 		}
 		return err

@@ -34,7 +34,8 @@ func mmap(t *thread, a *args) (int64, error) {
 	}
 	if m.Object == nil && m.Shared {
 		var err error
-		if m.Object, err = t.Kernel.Memory.NewObject(m.Size); err != nil {
+		m.Object, err = t.Kernel.Memory.NewObject(m.Size)
+		if err != nil {
 			return 0, err
 		}
 		defer m.Object.Release()
@@ -99,17 +100,22 @@ func mprotect(t *thread, a *args) (int64, error) {
 }
 
 func mremap(t *thread, a *args) (int64, error) {
-	size, flags, to := uint64(a[2]), a[3], mm.Addr(0)
-	mayMove, fixed := flags&abi.MREMAP_MAYMOVE != 0, flags&abi.MREMAP_FIXED != 0
+	size := uint64(a[2])
+	flags := a[3]
+	to := mm.Addr(0)
+	mayMove := flags&abi.MREMAP_MAYMOVE != 0
+	fixed := flags&abi.MREMAP_FIXED != 0
 	if flags&^(abi.MREMAP_MAYMOVE|abi.MREMAP_FIXED) != 0 || fixed && !mayMove || a[0].Addr().PageOffset() != 0 || size == 0 || size > uint64(mm.UserTop) {
 		return 0, abi.EINVAL
 	}
 	old, ok := mm.RangeOf(a[0].Addr(), uint64(a[1]))
 	if fixed {
 		dest, fits := mm.RangeOf(a[4].Addr(), size)
-		if to = dest.Start; !fits || dest.Start < old.End && old.Start < dest.End {
+		to = dest.Start
+		if !fits || dest.Start < old.End && old.Start < dest.End {
 			return 0, abi.EINVAL
-		} else if to == 0 {
+		}
+		if to == 0 {
 			return 0, abi.EPERM
 		}
 	}
@@ -157,7 +163,8 @@ func mincore(t *thread, a *args) (int64, error) {
 	for out := a[2].Addr(); err == nil && r.Start < r.End && t.Pause(); {
 		vector := t.Kernel.Scratch[:min(r.Pages(), 4096)]
 		for i := range vector {
-			if vector[i] = 0; t.Process.Space.Page(r.Start).Cached {
+			vector[i] = 0
+			if t.Process.Space.Page(r.Start).Cached {
 				vector[i] = 1
 			}
 			r.Start += mm.PageSize
@@ -182,11 +189,13 @@ func shmctl(t *thread, a *args) (_ int64, err error) {
 	var desc abi.ShmDesc
 	command := a[1].Int()
 	if command == abi.IPC_SET {
-		if desc, err = proc.Load[abi.ShmDesc](t, a[2].Addr()); err != nil {
+		desc, err = proc.Load[abi.ShmDesc](t, a[2].Addr())
+		if err != nil {
 			return 0, err
 		}
 	}
-	if err = t.Kernel.ShmControl(a[0].Int(), command, &desc); err == nil && command == abi.IPC_STAT {
+	err = t.Kernel.ShmControl(a[0].Int(), command, &desc)
+	if err == nil && command == abi.IPC_STAT {
 		err = proc.Store(t, a[2].Addr(), desc)
 	}
 	return done(err)

@@ -13,8 +13,10 @@ import (
 // the kernel's tracer, if it has one, and with strace prints every call.
 func Observed(strace bool) func(*proc.Thread) {
 	return func(t *thread) {
-		r, k := &t.Regs, t.Kernel
-		nr, a := uint64(uint32(r.AX)), args{proc.Arg(r.DI), proc.Arg(r.SI), proc.Arg(r.DX), proc.Arg(r.R10), proc.Arg(r.R8), proc.Arg(r.R9)}
+		r := &t.Regs
+		k := t.Kernel
+		nr := uint64(uint32(r.AX))
+		a := args{proc.Arg(r.DI), proc.Arg(r.SI), proc.Arg(r.DX), proc.Arg(r.R10), proc.Arg(r.R8), proc.Arg(r.R9)}
 		var c call
 		if nr < uint64(len(table)) {
 			c = table[nr]

@@ -79,7 +79,8 @@ func openat(t *thread, a *args) (int64, error) {
 	flags := a[2].Int()
 	f, err := dir.OpenPath(name, flags, permissions(t, a[3]))
 	for err == nil && flags&abi.O_NONBLOCK == 0 && f.AwaitsPartner() {
-		if err = t.Wait(&f.Stream.Changes().Waiters, sched.Forever); err != nil {
+		err = t.Wait(&f.Stream.Changes().Waiters, sched.Forever)
+		if err != nil {
 			f.Release()
 		}
 	}
@@ -117,7 +118,8 @@ func symlinkat(t *thread, a *args) (int64, error) {
 	target, err := path(t, a[0])
 	if err != nil {
 		return 0, err
-	} else if target == "" {
+	}
+	if target == "" {
 		return 0, abi.ENOENT
 	}
 	p, err := place(t, a[1], a[2])
@@ -137,7 +139,8 @@ func linkat(t *thread, a *args) (int64, error) {
 	flags := a[4].Int()
 	if flags&^(abi.AT_SYMLINK_FOLLOW|abi.AT_EMPTY_PATH) != 0 {
 		return 0, abi.EINVAL
-	} else if flags&abi.AT_SYMLINK_FOLLOW == 0 {
+	}
+	if flags&abi.AT_SYMLINK_FOLLOW == 0 {
 		flags |= abi.AT_SYMLINK_NOFOLLOW
 	}
 	n, err := find(t, a[0], a[1], flags&^abi.AT_SYMLINK_FOLLOW)
@@ -179,7 +182,8 @@ func renameat2(t *thread, a *args) (int64, error) {
 	to, err := place(t, a[2], a[3])
 	if err != nil {
 		return 0, err
-	} else if a[4].Int() != 0 && from.Node != nil && to.Node != nil {
+	}
+	if a[4].Int() != 0 && from.Node != nil && to.Node != nil {
 		return 0, abi.EEXIST
 	}
 	return done(fs.Rename(from, to))

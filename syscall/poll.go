@@ -22,7 +22,8 @@ func await(t *thread, deadline time.Duration, mask, maskSize proc.Arg, look func
 		t.BorrowMask(set)
 	}
 	for n == 0 && err == nil {
-		if n, err = look(); n == 0 && err == nil {
+		n, err = look()
+		if n == 0 && err == nil {
 			err = t.Wait(&t.Kernel.FS.Pollers, deadline)
 		}
 	}
@@ -202,7 +203,8 @@ func epollPwait(t *thread, a *args) (int64, error) {
 			if n == most {
 				return false
 			}
-			if err = proc.Store(t, a[1].Addr()+mm.Addr(n*eventSize), event); err == nil {
+			err = proc.Store(t, a[1].Addr()+mm.Addr(n*eventSize), event)
+			if err == nil {
 				n++
 			}
 			return err == nil

@@ -13,7 +13,8 @@ func getpgrp(t *thread, _ *args) (int64, error) { return int64(t.Process.Group),
 func process(t *thread, pid proc.Arg) (*proc.Process, error) {
 	if pid.Int() == 0 {
 		return t.Process, nil
-	} else if p := t.Kernel.Process(pid.Int()); p != nil {
+	}
+	if p := t.Kernel.Process(pid.Int()); p != nil {
 		return p, nil
 	}
 	return nil, abi.ESRCH
@@ -69,16 +70,20 @@ func exitGroup(t *thread, a *args) (int64, error) {
 const waitOptions = abi.WNOHANG | abi.WSTOPPED | abi.WCONTINUED | abi.WNOTHREAD | abi.WALL | abi.WCLONE
 
 func wait4(t *thread, a *args) (int64, error) {
-	by, id, options := abi.P_PID, a[0].Int(), uint32(a[2])
+	by := abi.P_PID
+	id := a[0].Int()
+	options := uint32(a[2])
 	switch {
 	case options&^waitOptions != 0:
 		return 0, abi.EINVAL
 	case id == -1:
 		by = abi.P_ALL
 	case id == 0:
-		by, id = abi.P_PGID, t.Process.Group
+		by = abi.P_PGID
+		id = t.Process.Group
 	case id < 0:
-		by, id = abi.P_PGID, -id
+		by = abi.P_PGID
+		id = -id
 	}
 	event, err := t.WaitChild(by, id, options|abi.WEXITED)
 	if err != nil || event.Info.Signal == 0 {
@@ -129,7 +134,8 @@ func prlimit(t *thread, a *args) (int64, error) {
 	resource := a[1].Int()
 	if err != nil {
 		return 0, err
-	} else if resource < 0 || resource >= abi.RLIM_NLIMITS {
+	}
+	if resource < 0 || resource >= abi.RLIM_NLIMITS {
 		return 0, abi.EINVAL
 	}
 	old := p.Rules.Limits[resource]

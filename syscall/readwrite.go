@@ -26,7 +26,7 @@ func begin(t *thread, fd proc.Arg, access mm.Perm) (transfer, error) {
 	if err != nil || access == mm.Read && !f.CanRead() || access == mm.Write && !f.CanWrite() {
 		return transfer{}, abi.EBADF
 	}
-	return transfer{t, f.Hold(), f.Cursor(), f.Flags&abi.O_NONBLOCK == 0}, nil
+	return transfer{t: t, file: f.Hold(), offset: f.Cursor(), mayWait: f.Flags&abi.O_NONBLOCK == 0}, nil
 }
 
 // partial hides an error that came after some progress. The next call will meet it again.
@@ -48,7 +48,8 @@ func (x *transfer) move(access mm.Perm, addr mm.Addr, size uint64) (int64, error
 }
 
 func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
-	t, deadline := x.t, sched.Forever
+	t := x.t
+	deadline := sched.Forever
 	if terminal, ok := x.file.Stream.(*fs.Terminal); ok {
 		if patience, limited := terminal.Patience(); limited {
 			deadline = t.Kernel.Sched.Now() + patience
@@ -56,19 +57,23 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 	}
 	for total < size {
 		buf := t.Kernel.Scratch[:min(size-total, int64(len(t.Kernel.Scratch)))]
-		if buf = buf[:t.Process.Space.Writable(addr+mm.Addr(total), len(buf))]; len(buf) == 0 {
+		buf = buf[:t.Process.Space.Writable(addr+mm.Addr(total), len(buf))]
+		if len(buf) == 0 {
 			return total, abi.EFAULT
 		}
 		n, err := x.file.Read(buf, x.offset)
 		if err == abi.EAGAIN && x.mayWait && total == 0 {
-			if err = t.Wait(&x.file.Stream.Changes().Waiters, deadline); err == nil {
+			err = t.Wait(&x.file.Stream.Changes().Waiters, deadline)
+			if err == nil {
 				continue
-			} else if err == abi.ETIMEDOUT {
+			}
+			if err == abi.ETIMEDOUT {
 				return 0, nil
 			}
 		}
 		copied, copyErr := t.CopyOut(addr+mm.Addr(total), buf[:n])
-		if total += int64(copied); copyErr != nil {
+		total += int64(copied)
+		if copyErr != nil {
 			return total, copyErr
 		}
 		if err != nil || n < len(t.Kernel.Scratch) || !t.Pause() {
@@ -86,7 +91,8 @@ func (x *transfer) write(addr mm.Addr, size int64) (total int64, err error) {
 		if n > 0 {
 			n, err = x.file.Write(buf[:n], x.offset, limit)
 		}
-		switch total += int64(n); {
+		total += int64(n)
+		switch {
 		case err == abi.EAGAIN && x.mayWait:
 			err = t.Wait(&x.file.Stream.Changes().Waiters, sched.Forever)
 		case err == abi.EPIPE:
@@ -155,7 +161,8 @@ func vectored(t *thread, a *args, access mm.Perm) (total int64, err error) {
 		v, err := piece(i)
 		if err != nil {
 			return 0, err
-		} else if v.Len > math.MaxInt64 {
+		}
+		if v.Len > math.MaxInt64 {
 			return 0, abi.EINVAL
 		}
 		size += min(v.Len, maxTransfer)
@@ -164,7 +171,8 @@ func vectored(t *thread, a *args, access mm.Perm) (total int64, err error) {
 	for access == mm.Write && size > 0 && size <= abi.PIPE_BUF && x.file.Ready()&(abi.POLLOUT|abi.POLLERR) == 0 {
 		if !x.mayWait {
 			return 0, abi.EAGAIN
-		} else if err := t.Wait(&x.file.Stream.Changes().Waiters, sched.Forever); err != nil {
+		}
+		if err := t.Wait(&x.file.Stream.Changes().Waiters, sched.Forever); err != nil {
 			return 0, restartable(err)
 		}
 	}
@@ -174,7 +182,8 @@ func vectored(t *thread, a *args, access mm.Perm) (total int64, err error) {
 		if err == nil {
 			n, err = x.move(access, mm.Addr(v.Base), v.Len)
 		}
-		if total += n; uint64(n) < v.Len || err != nil {
+		total += n
+		if uint64(n) < v.Len || err != nil {
 			return partial(total, err)
 		}
 		x.mayWait = x.mayWait && (access == mm.Write || total == 0)

@@ -136,7 +136,8 @@ func kill(t *thread, a *args) (int64, error) {
 
 func sigqueueinfo(t *thread, a *args) (int64, error) {
 	info, err := proc.Load[abi.SigInfo](t, a[2].Addr())
-	switch info.Signal = abi.Signal(a[1]); {
+	info.Signal = abi.Signal(a[1])
+	switch {
 	case err != nil:
 		return 0, err
 	case !validSignal(info.Signal):

@@ -37,9 +37,15 @@ func restartable(err error) error {
 
 // Serve answers the call that t has just made.
 func Serve(t *thread) {
-	r, a := &t.Regs, &t.Args
+	r := &t.Regs
+	a := &t.Args
 	nr := uint64(uint32(r.AX))
-	a[0], a[1], a[2], a[3], a[4], a[5] = proc.Arg(r.DI), proc.Arg(r.SI), proc.Arg(r.DX), proc.Arg(r.R10), proc.Arg(r.R8), proc.Arg(r.R9)
+	a[0] = proc.Arg(r.DI)
+	a[1] = proc.Arg(r.SI)
+	a[2] = proc.Arg(r.DX)
+	a[3] = proc.Arg(r.R10)
+	a[4] = proc.Arg(r.R8)
+	a[5] = proc.Arg(r.R9)
 
 	var result int64
 	var err error = abi.ENOSYS

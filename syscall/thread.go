@@ -35,7 +35,8 @@ func getaffinity(t *thread, a *args) (int64, error) {
 
 func archPrctl(t *thread, a *args) (int64, error) {
 	t.Kernel.CPU.Release(&t.Context)
-	request, base := a[0].Int(), &t.FSBase
+	request := a[0].Int()
+	base := &t.FSBase
 	if request == abi.ARCH_SET_GS || request == abi.ARCH_GET_GS {
 		base = &t.GSBase
 	}
@@ -64,7 +65,8 @@ func prctl(t *thread, a *args) (int64, error) {
 		s, err := t.CopyString(a[1].Addr(), name[:])
 		if err == abi.EFAULT {
 			return 0, err
-		} else if err != nil {
+		}
+		if err != nil {
 			s = name[:]
 		}
 		t.SetName(string(s))
@@ -74,10 +76,13 @@ func prctl(t *thread, a *args) (int64, error) {
 }
 
 func futex(t *thread, a *args) (int64, error) {
-	addr, private, bits := a[0].Addr(), a[1]&abi.FUTEX_PRIVATE_FLAG != 0, ^uint32(0)
+	addr := a[0].Addr()
+	private := a[1]&abi.FUTEX_PRIVATE_FLAG != 0
+	bits := ^uint32(0)
 	op := a[1].Int() &^ (abi.FUTEX_PRIVATE_FLAG | abi.FUTEX_CLOCK_REALTIME)
 	if op == abi.FUTEX_WAIT_BITSET || op == abi.FUTEX_WAKE_BITSET {
-		if bits = uint32(a[5]); bits == 0 {
+		bits = uint32(a[5])
+		if bits == 0 {
 			return 0, abi.EINVAL
 		}
 	}
@@ -89,7 +94,8 @@ func futex(t *thread, a *args) (int64, error) {
 		deadline, err := duration[abi.Timespec](t, a[3])
 		if err != nil {
 			return 0, err
-		} else if op == abi.FUTEX_WAIT {
+		}
+		if op == abi.FUTEX_WAIT {
 			deadline += t.Kernel.Sched.Now()
 		} else if a[1]&abi.FUTEX_CLOCK_REALTIME != 0 {
 			deadline -= t.Kernel.Booted

@@ -140,7 +140,8 @@ func setitimer(t *thread, a *args) (int64, error) {
 	var period, first time.Duration
 	old, err := itimer(t, a[0].Int())
 	if err == nil && a[1] != 0 {
-		if period, err = duration[abi.Timeval](t, a[1]); err == nil {
+		period, err = duration[abi.Timeval](t, a[1])
+		if err == nil {
 			first, err = duration[abi.Timeval](t, a[1]+16)
 		}
 	}

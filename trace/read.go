@@ -51,7 +51,8 @@ func Read(r io.Reader) (*Trace, error) {
 			} else if e.Kind == "" {
 				return nil, fmt.Errorf("line %d of the trace is not an event", number)
 			} else {
-				t.Events, t.Cut = append(t.Events, e), e.Kind != "end"
+				t.Events = append(t.Events, e)
+				t.Cut = e.Kind != "end"
 			}
 		}
 	}

@@ -30,7 +30,8 @@ type decoder struct {
 func (d *decoder) number() uint64 {
 	v, n := binary.Uvarint(d.rest)
 	if n <= 0 {
-		d.rest, d.err = nil, errDamaged
+		d.rest = nil
+		d.err = errDamaged
 		return 0
 	}
 	d.rest = d.rest[n:]
@@ -41,7 +42,8 @@ func (d *decoder) number() uint64 {
 func (d *decoder) count() int {
 	n := d.number()
 	if n > uint64(len(d.rest)) {
-		d.rest, d.err = nil, errDamaged
+		d.rest = nil
+		d.err = errDamaged
 		return 0
 	}
 	return int(n)

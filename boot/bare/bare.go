@@ -55,7 +55,8 @@ func early() {
 			n++
 		}
 	}
-	words[n+1], words[n+2] = atPageSize, pageSize
+	words[n+1] = atPageSize
+	words[n+2] = pageSize
 }
 
 // At returns a pointer to the T at a kernel virtual address.

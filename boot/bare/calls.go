@@ -72,7 +72,9 @@ func serve() {
 		child := &threads[nthreads]
 		nthreads++
 		child.regs = t.regs
-		child.sp, child.fs, t.ax = t.si, t.r8, uint64(nthreads)
+		child.sp = t.si
+		child.fs = t.r8
+		t.ax = uint64(nthreads)
 	case syscall.SYS_SCHED_YIELD:
 		sleep(0, 0)
 	case syscall.SYS_NANOSLEEP:
@@ -137,11 +139,13 @@ func wake(futex uint64) {
 //
 //go:nosplit
 func sleep(futex, until uint64) {
-	threads[running].futex, threads[running].wakeAt = futex, until
+	threads[running].futex = futex
+	threads[running].wakeAt = until
 	for {
 		running = (running + 1) % nthreads
 		if t := &threads[running]; t.wakeAt <= now() {
-			t.futex, t.wakeAt = 0, 0
+			t.futex = 0
+			t.wakeAt = 0
 			current = uintptr(unsafe.Pointer(t))
 			return
 		}

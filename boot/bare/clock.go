@@ -41,7 +41,9 @@ func readBoth() (tsc, nanos uint64) {
 		before := rdtsc()
 		count := atomic.LoadUint32(register(apicCurrentCount))
 		if took := rdtsc() - before; took < best {
-			best, tsc, nanos = took, before+took/2, uint64(^count)*TimerTick
+			best = took
+			tsc = before + took/2
+			nanos = uint64(^count) * TimerTick
 		}
 	}
 	return tsc, nanos

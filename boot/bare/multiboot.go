@@ -27,7 +27,8 @@ func info() *bootInfo { return (*bootInfo)(unsafe.Add(nil, boot.DirectMap+uint64
 //
 //go:nosplit
 func CommandLine() string {
-	text, n := unsafe.Add(nil, boot.DirectMap+uint64(info().commandLine)), 0
+	text := unsafe.Add(nil, boot.DirectMap+uint64(info().commandLine))
+	n := 0
 	for *(*byte)(unsafe.Add(text, n)) != 0 {
 		n++
 	}
@@ -41,7 +42,8 @@ func mapEntry(offset uint32) (start, length uint64, next uint32) {
 	const ram = 1
 	at := boot.DirectMap + uint64(info().mapAddr+offset)
 	if uint32(*word(at + 20)) == ram {
-		start, length = *word(at + 4), *word(at + 12)
+		start = *word(at + 4)
+		length = *word(at + 12)
 	}
 	return start, length, offset + 4 + uint32(*word(at))
 }
@@ -61,7 +63,8 @@ func FreeRAM() iter.Seq2[uint64, uint64] {
 	return func(yield func(start, end uint64) bool) {
 		for offset := uint32(0); offset < info().mapLength; {
 			start, length, next := mapEntry(offset)
-			from, to := max(start, poolEnd), min(start+length, boot.DirectMapSize)
+			from := max(start, poolEnd)
+			to := min(start+length, boot.DirectMapSize)
 			if from < to && !yield(from, to) {
 				return
 			}

@@ -51,7 +51,8 @@ func takePage() uint64 {
 	case p != 0:
 		freed = *word(boot.DirectMap + p)
 	case poolNext < poolEnd:
-		p, poolNext = poolNext, poolNext+pageSize
+		p = poolNext
+		poolNext = poolNext + pageSize
 	default:
 		die("panic: the kernel's Go heap is exhausted\n")
 	}
@@ -81,7 +82,8 @@ func back(addr uint64) {
 //go:nosplit
 func release(addr, end uint64) {
 	for addr < end {
-		entry, shift := word(boot.DirectMap+boot.KernelRoot+addr>>39&511*8), 39
+		entry := word(boot.DirectMap + boot.KernelRoot + addr>>39&511*8)
+		shift := 39
 		for shift > 12 && *entry != 0 {
 			shift -= 9
 			entry = word(boot.DirectMap + *entry&frameMask + addr>>shift&511*8)
@@ -89,7 +91,8 @@ func release(addr, end uint64) {
 		if p := *entry & frameMask; p != 0 {
 			*entry = 0
 			Invalidate(addr)
-			*word(boot.DirectMap + p), freed = freed, p
+			*word(boot.DirectMap + p) = freed
+			freed = p
 			inUse -= pageSize
 		}
 		addr = (addr>>shift + 1) << shift

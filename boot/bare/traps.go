@@ -37,7 +37,8 @@ func loadTables() {
 
 	// Every trap switches to one stack, because a goroutine's own has no room to spare.
 	top := (uint64(uintptr(unsafe.Pointer(&trapStack))) + uint64(len(trapStack))) &^ 15
-	tss[9], tss[10] = uint32(top), uint32(top>>32)
+	tss[9] = uint32(top)
+	tss[10] = uint32(top >> 32)
 	tss[25] = 0xffff << 16 // no I/O bitmap: ring 3 may use no port
 	SetGate(pageFault, pageFaultAddr(), 0)
 
@@ -84,7 +85,9 @@ func trap() {
 		die("panic: the kernel trapped again while reporting a trap\n")
 	}
 	// A bug. Resume as if the faulting instruction had called crash, so that Go can print the stack.
-	crashed.vector, crashed.ip, crashed.addr = f.vector, f.ip|1, faultAddr
+	crashed.vector = f.vector
+	crashed.ip = f.ip | 1
+	crashed.addr = faultAddr
 	if f.ip != faultAddr { // after a wild call the return address is already there
 		f.sp -= 8
 		*word(f.sp) = f.ip + 1

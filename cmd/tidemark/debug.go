@@ -18,7 +18,8 @@ import (
 // prepareGDB writes gdb's script for m, in a folder that removeGDB removes.
 func prepareGDB(ctx context.Context, m *kerneltest.Machine, args []string) (script string, err error) {
 	setup := debugger.Setup{Program: append(args, "/bin/sh")[0], Port: m.GDB}
-	if setup.Images, setup.Source, err = images(ctx); err != nil {
+	setup.Images, setup.Source, err = images(ctx)
+	if err != nil {
 		return "", err
 	}
 	m.Images = setup.Images
@@ -26,7 +27,8 @@ func prepareGDB(ctx context.Context, m *kerneltest.Machine, args []string) (scri
 	if err != nil {
 		return "", err
 	}
-	if script, err = setup.Write(dir); err != nil {
+	script, err = setup.Write(dir)
+	if err != nil {
 		os.RemoveAll(dir)
 	}
 	return script, err
@@ -45,7 +47,8 @@ func defineDebug(flags *pflag.FlagSet) func(context.Context, []string) error {
 		if err != nil {
 			return err
 		}
-		if m.GDB, err = freePort(); err != nil {
+		m.GDB, err = freePort()
+		if err != nil {
 			return err
 		}
 		script, err := prepareGDB(ctx, &m, args)
@@ -59,7 +62,9 @@ func defineDebug(flags *pflag.FlagSet) func(context.Context, []string) error {
 		signal.Notify(make(chan os.Signal, 1), os.Interrupt)
 		m.Stdin, m.Notify = nil, func(notice string) { complain(notice) }
 		gdb := exec.CommandContext(ctx, "gdb", "-q", "-nx", "-x", script)
-		gdb.Stdin, gdb.Stdout, gdb.Stderr = os.Stdin, os.Stdout, os.Stderr
+		gdb.Stdin = os.Stdin
+		gdb.Stdout = os.Stdout
+		gdb.Stderr = os.Stderr
 		if err := gdb.Start(); err != nil {
 			return err
 		}

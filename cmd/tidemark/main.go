@@ -25,13 +25,13 @@ type command struct {
 }
 
 var commands = []command{
-	{"run", "[flags] [PROGRAM [ARGS...]]", "boot a machine and run a static x86-64 Linux program, or the guest's shell", defineRun},
-	{"debug", "[flags] [PROGRAM [ARGS...]]", "do the same under gdb, in this terminal", defineDebug},
-	{"view", "[-o PAGE.html] TRACE", "turn a trace into a web page that works offline", defineView},
-	{"doctor", "", "check that this computer can run Tidemark", defineDoctor},
-	{"handout", "LAB DIR", "write the source tree for a lab, without its solution", defineHandout},
-	{"grade", "--lab LAB [SUBMISSIONS]", "grade this tree, or a folder of submissions. This runs their code on the host", defineGrade},
-	{"autograder", "LAB FILE.zip", "build a lab's archive for Gradescope", defineAutograder},
+	{name: "run", usage: "[flags] [PROGRAM [ARGS...]]", summary: "boot a machine and run a static x86-64 Linux program, or the guest's shell", define: defineRun},
+	{name: "debug", usage: "[flags] [PROGRAM [ARGS...]]", summary: "do the same under gdb, in this terminal", define: defineDebug},
+	{name: "view", usage: "[-o PAGE.html] TRACE", summary: "turn a trace into a web page that works offline", define: defineView},
+	{name: "doctor", usage: "", summary: "check that this computer can run Tidemark", define: defineDoctor},
+	{name: "handout", usage: "LAB DIR", summary: "write the source tree for a lab, without its solution", define: defineHandout},
+	{name: "grade", usage: "--lab LAB [SUBMISSIONS]", summary: "grade this tree, or a folder of submissions. This runs their code on the host", define: defineGrade},
+	{name: "autograder", usage: "LAB FILE.zip", summary: "build a lab's archive for Gradescope", define: defineAutograder},
 }
 
 // An exitStatus ends the command with no message.
@@ -86,7 +86,8 @@ func dispatch(ctx context.Context, args []string) error {
 
 func (c command) execute(ctx context.Context, args []string) error {
 	flags := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
-	flags.SortFlags, flags.Usage = false, func() {}
+	flags.SortFlags = false
+	flags.Usage = func() {}
 	run := c.define(flags)
 	if err := flags.Parse(args); errors.Is(err, pflag.ErrHelp) {
 		fmt.Printf("Usage: tidemark %s %s\n\nTo %s.\n\n%s", c.name, c.usage, c.summary, flags.FlagUsagesWrapped(100))

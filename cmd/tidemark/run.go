@@ -100,9 +100,11 @@ func defineRun(flags *pflag.FlagSet) func(context.Context, []string) error {
 
 	return func(ctx context.Context, args []string) error {
 		m, err := machine(args)
-		if m.GDB = int(*port); err != nil {
+		m.GDB = int(*port)
+		if err != nil {
 			return err
-		} else if *dryRun {
+		}
+		if *dryRun {
 			return printCommand(m.CommandLine())
 		}
 		if m.GDB != 0 {
@@ -151,7 +153,8 @@ type lazyFile struct {
 
 func (f *lazyFile) Write(p []byte) (n int, err error) {
 	if f.file == nil {
-		if f.file, err = os.Create(f.name); err != nil {
+		f.file, err = os.Create(f.name)
+		if err != nil {
 			return 0, fmt.Errorf("cannot write the trace: %w", err)
 		}
 	}

@@ -33,7 +33,8 @@ func attachTerminal(ctx context.Context, m *kerneltest.Machine) (_ context.Conte
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 
-	resized, changes := make(chan kerneltest.Size), make(chan os.Signal, 1)
+	resized := make(chan kerneltest.Size)
+	changes := make(chan os.Signal, 1)
 	signal.Notify(changes, syscall.SIGWINCH)
 	go func() {
 		for range changes {
@@ -61,7 +62,8 @@ func attachTerminal(ctx context.Context, m *kerneltest.Machine) (_ context.Conte
 	return ctx, func() {
 		mu.Lock()
 		defer mu.Unlock()
-		if over = true; saved != nil {
+		over = true
+		if saved != nil {
 			_ = term.Restore(in, saved) // the terminal may have gone
 		}
 		if ctx.Err() != nil {

@@ -24,7 +24,8 @@ func defineView(flags *pflag.FlagSet) func(context.Context, []string) error {
 		if len(args) != 1 {
 			return errors.New("usage: tidemark view [-o PAGE.html] TRACE")
 		}
-		name, page := args[0], *output
+		name := args[0]
+		page := *output
 		if page == "" {
 			page = strings.TrimSuffix(name, filepath.Ext(name)) + ".html"
 		}
@@ -64,9 +65,11 @@ func writePage(name, page string) error {
 }
 
 func openInBrowser(page string) {
-	opener, hasDesktop := "xdg-open", os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") != ""
+	opener := "xdg-open"
+	hasDesktop := os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") != ""
 	if runtime.GOOS == "darwin" {
-		opener, hasDesktop = "open", true
+		opener = "open"
+		hasDesktop = true
 	}
 	if !hasDesktop || exec.Command(opener, page).Start() != nil {
 		complain("found no browser to start: open that file in one")

@@ -93,7 +93,8 @@ func (w *Writer) Close() error {
 	}
 	if argBytes > wire.MaxArgBytes {
 		return fmt.Errorf("the arguments are too long: the guest takes %d KiB", wire.MaxArgBytes>>10)
-	} else if len(manifest) > wire.MaxManifest {
+	}
+	if len(manifest) > wire.MaxManifest {
 		return fmt.Errorf("%d files are too many for the guest", len(w.Files))
 	}
 	end := int64(w.next * wire.BlockSize)
@@ -110,7 +111,8 @@ func Extract(disk []byte, name string) ([]byte, error) {
 	for _, f := range manifest.Files {
 		if f.Path == name && f.Target != "" {
 			return Extract(disk, path.Join(path.Dir(name), f.Target))
-		} else if f.Path == name {
+		}
+		if f.Path == name {
 			return disk[f.Block*wire.BlockSize:][:f.Size], nil
 		}
 	}

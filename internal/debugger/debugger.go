@@ -66,7 +66,8 @@ func elfProgram(s Setup, dir string) (string, error) {
 	file, err := filepath.Abs(s.Program)
 	if !archive.IsHostProgram(s.Program) {
 		var disk, contents []byte
-		if disk, err = fs.ReadFile(s.Images, image.SystemDisk); err == nil {
+		disk, err = fs.ReadFile(s.Images, image.SystemDisk)
+		if err == nil {
 			contents, err = archive.Extract(disk, "/bin/"+path.Base(s.Program))
 		}
 		file = filepath.Join(dir, "program")

@@ -29,7 +29,8 @@ func Autograder(lab labs.Lab, root, name string) error {
 	}
 	var archive bytes.Buffer
 	w := zip.NewWriter(&archive)
-	if err = errors.Join(err, w.AddFS(os.DirFS(dir)), w.Close()); err != nil {
+	err = errors.Join(err, w.AddFS(os.DirFS(dir)), w.Close())
+	if err != nil {
 		return err
 	}
 	return tree.Write(name, archive.Bytes(), 0o644)

@@ -48,7 +48,8 @@ func (g Grader) Class(ctx context.Context, submissions, out string, progress io.
 
 	var mu sync.Mutex // guards finished, err and progress
 	var workers sync.WaitGroup
-	finished, turns := 0, make(chan struct{}, g.Jobs)
+	finished := 0
+	turns := make(chan struct{}, g.Jobs)
 	g.Jobs = 1 // for each of them
 	for i := range results {
 		turns <- struct{}{}
@@ -58,14 +59,16 @@ func (g Grader) Class(ctx context.Context, submissions, out string, progress io.
 			failure := g.submission(ctx, filepath.Join(submissions, r.student), filepath.Join(out, r.student), r, io.Discard)
 			mu.Lock()
 			defer mu.Unlock()
-			if finished++; failure != nil {
+			finished++
+			if failure != nil {
 				err = errors.Join(err, fmt.Errorf("%q was not graded: %w", r.student, failure))
 				r.notes = append(r.notes, "not graded: "+failure.Error())
 			}
 			fmt.Fprintf(progress, "[%d/%d] %q: %d/%d %s\n", finished, len(results), r.student, r.report.Score(), g.Lab.Points(), strings.Join(r.notes, "; "))
 		})
 	}
-	if workers.Wait(); ctx.Err() != nil {
+	workers.Wait()
+	if ctx.Err() != nil {
 		return ctx.Err()
 	}
 	sheet := filepath.Join(out, "grades.csv")
@@ -98,7 +101,8 @@ func (g Grader) submission(ctx context.Context, folder, out string, r *result, p
 			return err
 		}
 	}
-	if r.report, err = g.Tree(ctx, dir, progress); err != nil {
+	r.report, err = g.Tree(ctx, dir, progress)
+	if err != nil {
 		return err
 	}
 	return tree.Write(filepath.Join(out, "results.json"), g.gradescope(*r), 0o644)

@@ -87,9 +87,11 @@ func (g Grader) Tree(ctx context.Context, dir string, progress io.Writer) (Repor
 }
 
 func (g Grader) print(w io.Writer, o Outcome, sameAsLast bool) {
-	verdict, text := "PASS", o.Output
+	verdict := "PASS"
+	text := o.Output
 	if !o.Passed {
-		if verdict = "FAIL"; sameAsLast {
+		verdict = "FAIL"
+		if sameAsLast {
 			text = "the same as above"
 		}
 		text += fmt.Sprintf("\nrerun: make grade LAB=%s TEST=%s", g.Lab.Name, o.Name)
@@ -155,9 +157,12 @@ func (g Grader) run(ctx context.Context, dir, program string, test labs.Test) Ou
 
 	var out head
 	cmd := exec.CommandContext(ctx, program, "-test.v", "-test.run", "^"+test.Name+"$")
-	cmd.Dir, cmd.Stdout, cmd.Stderr = filepath.Join(dir, test.Package), &out, &out
+	cmd.Dir = filepath.Join(dir, test.Package)
+	cmd.Stdout = &out
+	cmd.Stderr = &out
 	cmd.Env = append(os.Environ(), "TIDEMARK_SOURCE="+dir, "TIDEMARK_PROBE="+program+".probe", "TMPDIR="+filepath.Dir(program), fmt.Sprint("TIDEMARK_SLOW=", g.Slow))
-	cmd.SysProcAttr, cmd.WaitDelay = &syscall.SysProcAttr{Setpgid: true}, time.Second
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	cmd.WaitDelay = time.Second
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	err := cmd.Run()
 

@@ -45,13 +45,15 @@ func Handout(lab labs.Lab, root, out string) error {
 // cut replaces each of a lab's holes with a panic that names it. A hole named "-" is just removed.
 func cut(lab, source string) (string, error) {
 	var out strings.Builder
-	hole, holes := "", 0
+	hole := ""
+	holes := 0
 	for line := range strings.Lines(source) {
 		marker := strings.TrimSpace(line)
 		name, starts := strings.CutPrefix(marker, "// lab:"+lab+" ")
 		switch {
 		case starts && hole == "":
-			hole, holes = name, holes+1
+			hole = name
+			holes = holes + 1
 		case hole == "":
 			out.WriteString(line)
 		case marker == "// lab:end":

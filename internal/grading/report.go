@@ -23,7 +23,7 @@ func (g Grader) gradescope(r result) []byte {
 	}
 	var tests []test
 	for _, o := range r.report {
-		tests = append(tests, test{o.Name, o.score(), o.Points, map[bool]string{true: "passed", false: "failed"}[o.Passed], o.Output})
+		tests = append(tests, test{Name: o.Name, Score: o.score(), MaxScore: o.Points, Status: map[bool]string{true: "passed", false: "failed"}[o.Passed], Output: o.Output})
 	}
 	text, _ := json.MarshalIndent(map[string]any{ // all of it can be encoded
 		"score": r.report.Score(), "tests": tests, "output": strings.Join(r.notes, "\n"), "output_format": "text", "test_output_format": "text",

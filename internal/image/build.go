@@ -29,8 +29,8 @@ type part struct {
 }
 
 var parts = []part{
-	{Kernel, []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"}, buildKernel},
-	{SystemDisk, []string{"go.mod", "abi", "internal/archive", "internal/image", "user"}, buildSystem},
+	{product: Kernel, sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"}, build: buildKernel},
+	{product: SystemDisk, sources: []string{"go.mod", "abi", "internal/archive", "internal/image", "user"}, build: buildSystem},
 }
 
 // Build brings the images up to date with the source tree at root, and returns

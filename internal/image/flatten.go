@@ -51,7 +51,8 @@ func flatten(kernel *elf.File) ([]byte, error) {
 			flags |= noExec
 		}
 		if seg.Flags&elf.PF_W != 0 {
-			flags, dataStart = flags|writable, start
+			flags = flags | writable
+			dataStart = start
 		}
 		end = start
 		for virt := seg.Vaddr; virt < seg.Vaddr+seg.Memsz; virt += page {
@@ -102,10 +103,12 @@ func (f *flat) mapPhysicalMemory(dataStart uint64) {
 		f.put(f.entry(phys, hugePage), phys|present|writable|large)
 	}
 	for phys := uint64(0); phys < boot.DirectMapSize; {
-		size, flags := uint64(hugePage), uint64(present|writable|noExec|large)
+		size := uint64(hugePage)
+		flags := uint64(present | writable | noExec | large)
 		switch {
 		case phys < dataStart || phys%largePage != 0:
-			size, flags = page, flags&^large
+			size = page
+			flags = flags &^ large
 			if boot.TextAddr <= phys && phys < dataStart {
 				flags &^= writable // the text is read-only by this route too
 			}

@@ -33,7 +33,8 @@ func buildKernel(ctx context.Context, root, out string) error {
 	defer os.RemoveAll(scratch)
 
 	// Go refuses overlays beneath the module cache, where downloaded toolchains live, so go through a link.
-	goroot, overlayFile := filepath.Join(scratch, "goroot"), filepath.Join(scratch, "overlay.json")
+	goroot := filepath.Join(scratch, "goroot")
+	overlayFile := filepath.Join(scratch, "overlay.json")
 	if err := os.Symlink(realGoroot, goroot); err != nil {
 		return err
 	}
@@ -69,7 +70,7 @@ func buildKernel(ctx context.Context, root, out string) error {
 
 // WriteOverlay writes a file for go's -overlay flag.
 func WriteOverlay(name string, replace map[string]string) error {
-	text, err := json.Marshal(struct{ Replace map[string]string }{replace})
+	text, err := json.Marshal(struct{ Replace map[string]string }{Replace: replace})
 	if err != nil {
 		return err
 	}

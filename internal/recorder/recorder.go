@@ -60,21 +60,34 @@ func (rec *Recorder) convert(r wire.Record) error {
 	case wire.RecordMachine:
 		return rec.json.Encode(trace.Header{Format: trace.Format, Version: trace.Version, Frames: int64(v[0]), Slots: int64(v[1]), CommitLimit: int64(v[2])})
 	case wire.RecordFault:
-		e.Kind, e.Addr, e.Access, e.Served = "fault", trace.Hex(v[0]), accessNames[v[1]], serviceNames[v[2]%8]
+		e.Kind = "fault"
+		e.Addr = trace.Hex(v[0])
+		e.Access = accessNames[v[1]]
+		e.Served = serviceNames[v[2]%8]
 	case wire.RecordBadFault:
-		e.Kind, e.Addr, e.Access, e.Reason = "bad-fault", trace.Hex(v[0]), accessNames[v[1]], r.Text
+		e.Kind = "bad-fault"
+		e.Addr = trace.Hex(v[0])
+		e.Access = accessNames[v[1]]
+		e.Reason = r.Text
 	case wire.RecordEvict:
-		if e.Kind, e.Addr, e.Frame = "evict", trace.Hex(v[0]), int64(v[1]); v[2] != 0 {
+		e.Kind = "evict"
+		e.Addr = trace.Hex(v[0])
+		e.Frame = int64(v[1])
+		if v[2] != 0 {
 			e.Slot = new(int64(v[2] >> 12))
 		}
 	case wire.RecordCall:
 		describeCall(&e, r, v)
 	case wire.RecordFork:
-		e.Kind, e.Child, e.ChildSpace = "fork", int(v[0]), int(v[1])
+		e.Kind = "fork"
+		e.Child = int(v[0])
+		e.ChildSpace = int(v[1])
 	case wire.RecordExec:
-		e.Kind, e.Path = "exec", r.Text
+		e.Kind = "exec"
+		e.Path = r.Text
 	case wire.RecordExit:
-		e.Kind, e.Status = "exit", int(v[0])
+		e.Kind = "exit"
+		e.Status = int(v[0])
 	default:
 		return errors.New("the kernel sent a record of an unknown kind")
 	}
@@ -83,7 +96,9 @@ func (rec *Recorder) convert(r wire.Record) error {
 }
 
 func describeCall(e *trace.Event, r wire.Record, v [5]uint64) {
-	e.Kind, e.Call, e.Result = "call", r.Text, trace.Hex(v[0])
+	e.Kind = "call"
+	e.Call = r.Text
+	e.Result = trace.Hex(v[0])
 	for _, arg := range r.Values[min(len(v), len(r.Values)):] {
 		e.Args = append(e.Args, trace.Hex(arg))
 	}
@@ -115,11 +130,15 @@ func toChange(r wire.Record, v [5]uint64) (c trace.Change, ok bool) {
 				perm[bit] = "rwx"[bit]
 			}
 		}
-		c.Op, c.Perm, c.Name, c.Shared = "region", string(perm), regionNames[v[2]>>8&3]+r.Text, v[2]>>16&1 != 0
+		c.Op = "region"
+		c.Perm = string(perm)
+		c.Name = regionNames[v[2]>>8&3] + r.Text
+		c.Shared = v[2]>>16&1 != 0
 	case wire.RecordUnmap:
 		c.Op = "unmap"
 	case wire.RecordHeap:
-		c.Op, c.Limit = "heap", trace.Hex(v[2])
+		c.Op = "heap"
+		c.Limit = trace.Hex(v[2])
 	case wire.RecordSpaceGone:
 		c.Op = "gone"
 	}

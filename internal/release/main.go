@@ -74,7 +74,8 @@ func release(ctx context.Context, how, where string) error {
 	}
 	for _, platform := range platforms {
 		goos, goarch, _ := strings.Cut(platform, "/")
-		name, binary := fmt.Sprintf("tidemark-%s-%s-%s", version, goos, goarch), filepath.Join(built, "bundled")
+		name := fmt.Sprintf("tidemark-%s-%s-%s", version, goos, goarch)
+		binary := filepath.Join(built, "bundled")
 		if err := build(goos, goarch, binary); err != nil {
 			return err
 		}
@@ -98,7 +99,8 @@ func pack(archive, folder string, files map[string]string) error {
 		if name == "tidemark" {
 			header.Mode = 0o755
 		}
-		if err = errors.Join(err, w.WriteHeader(header)); err == nil {
+		err = errors.Join(err, w.WriteHeader(header))
+		if err == nil {
 			_, err = w.Write(contents)
 		}
 		if err != nil {

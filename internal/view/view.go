@@ -39,7 +39,8 @@ func Write(w io.Writer, title string, t *trace.Trace) error {
 	text := base64.NewEncoder(base64.StdEncoding, w)
 	packed, _ := gzip.NewWriterLevel(text, gzip.BestSpeed) // the level is valid
 	err := json.NewEncoder(packed).Encode(map[string]any{"title": title, "header": t.Header, "events": t.Events, "cut": t.Cut})
-	if err = errors.Join(err, packed.Close(), text.Close()); err == nil {
+	err = errors.Join(err, packed.Close(), text.Close())
+	if err == nil {
 		_, err = io.WriteString(w, after)
 	}
 	return err

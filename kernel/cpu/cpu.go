@@ -92,7 +92,8 @@ func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
 	if r := &ctx.Regs; r.IP > uint64(mm.UserTop) {
 		// Returning there could fault in ring 0. Report the fault that ring 3 would take.
 		const generalProtection = 13
-		r.Vector, r.ErrorCode = generalProtection, 0
+		r.Vector = generalProtection
+		r.ErrorCode = 0
 		return
 	}
 	enter(ctx)

@@ -62,7 +62,8 @@ func (d *Disk) transfer(kind uint64, first mm.Block, frames []mm.Frame, directio
 		d.queue.add(f.Addr(), mm.PageSize, direction)
 	}
 	d.queue.add(d.requestAddr+uint64(headerSize), 1, deviceWrites)
-	if d.queue.run(); d.request.status != 0 {
+	d.queue.run()
+	if d.request.status != 0 {
 		return errIO
 	}
 	return nil

@@ -78,7 +78,7 @@ func reserve[T any](p **T, size uintptr) uint64 {
 
 // add appends a buffer to the request that is being built.
 func (q *queue) add(phys uint64, length int, flags uint16) {
-	q.descriptors[q.chained] = descriptor{phys, uint32(length), flags | hasNext, q.chained + 1}
+	q.descriptors[q.chained] = descriptor{addr: phys, length: uint32(length), flags: flags | hasNext, next: q.chained + 1}
 	q.chained++
 }
 

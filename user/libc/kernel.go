@@ -41,7 +41,8 @@ func move(addr uintptr) error {
 	// The kernel keeps its reason with the thread, so the question must come from the same one.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	if known = rawBrk(addr); known == addr {
+	known = rawBrk(addr)
+	if known == addr {
 		return nil
 	}
 

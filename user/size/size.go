@@ -19,13 +19,15 @@ const (
 // Parse reads a whole number of bytes such as "64M", "1GiB", "-8k" or "0x1000".
 // A bare number is in the given unit. Every unit is a power of 1024.
 func Parse(text string, unit int64) (int64, error) {
-	digits, base := strings.ToUpper(strings.TrimSpace(text)), 10
+	digits := strings.ToUpper(strings.TrimSpace(text))
+	base := 10
 	if strings.HasPrefix(strings.TrimLeft(digits, "+-"), "0X") {
 		base = 0
 	} else if i := strings.IndexAny(digits, "BKMGT"); i >= 0 {
 		power := strings.IndexByte("BKMGT", digits[i])
 		if rest := digits[i+1:]; rest == "" || power > 0 && (rest == "B" || rest == "IB") {
-			digits, unit = strings.TrimSpace(digits[:i]), 1<<(10*power)
+			digits = strings.TrimSpace(digits[:i])
+			unit = 1 << (10 * power)
 		}
 	}
 	n, err := strconv.ParseInt(digits, base, 64)
@@ -42,7 +44,8 @@ func Format(n int64) string {
 		if n == 0 || n%1024 != 0 {
 			break
 		}
-		n, name = n/1024, larger
+		n = n / 1024
+		name = larger
 	}
 	return fmt.Sprintf("%d %s", n, name)
 }

@@ -77,7 +77,8 @@ func rm(args []string, has func(rune) bool) error {
 
 // eachMove pairs all but the last argument with its place at, or in, the last.
 func eachMove(args []string, do func(from, to string) error) error {
-	sources, to := args[:len(args)-1], args[len(args)-1]
+	sources := args[:len(args)-1]
+	to := args[len(args)-1]
 	if info, err := os.Stat(to); err == nil && info.IsDir() {
 		return each(sources, func(from string) error { return do(from, filepath.Join(to, filepath.Base(from))) })
 	} else if len(sources) > 1 {

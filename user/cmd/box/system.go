@@ -22,9 +22,11 @@ func free(_ []string, has func(rune) bool) error {
 	if err != nil {
 		return err
 	}
-	unit, shift := "KiB", 10
+	unit := "KiB"
+	shift := 10
 	if has('m') {
-		unit, shift = "MiB", 20
+		unit = "MiB"
+		shift = 20
 	}
 	fmt.Fprintf(out, "%-7s %10s %10s %10s\n", unit, "total", "used", "free")
 	row := func(name string, total, free int64) {
@@ -77,7 +79,8 @@ func pmap(args []string, _ func(rune) bool) error {
 				return err
 			}
 			words := strings.Fields(line)
-			if total += end - start; len(words) == 5 {
+			total += end - start
+			if len(words) == 5 {
 				words = append(words, "[anon]")
 			}
 			fmt.Fprintf(out, "%016x %8dK %s %s\n", start, (end-start)>>10, words[1], strings.Join(words[5:], " "))
@@ -94,8 +97,11 @@ func kill(args []string, _ func(rune) bool) error {
 	}
 	if name, ok := strings.CutPrefix(args[0], "-"); ok {
 		number, err := strconv.Atoi(name)
-		if sig, args = syscall.Signal(number), args[1:]; err != nil {
-			if sig = unix.SignalNum("SIG" + strings.TrimPrefix(strings.ToUpper(name), "SIG")); sig == 0 {
+		sig = syscall.Signal(number)
+		args = args[1:]
+		if err != nil {
+			sig = unix.SignalNum("SIG" + strings.TrimPrefix(strings.ToUpper(name), "SIG"))
+			if sig == 0 {
 				return fmt.Errorf("unknown signal %q", name)
 			}
 		}
@@ -104,7 +110,8 @@ func kill(args []string, _ func(rune) bool) error {
 		pid, err := strconv.Atoi(arg)
 		if err != nil {
 			return fmt.Errorf("%q is not a pid", arg)
-		} else if err := syscall.Kill(pid, sig); err != nil {
+		}
+		if err := syscall.Kill(pid, sig); err != nil {
 			return fmt.Errorf("%d: %w", pid, err)
 		}
 		return nil
@@ -115,7 +122,8 @@ func sleep(args []string, _ func(rune) bool) error {
 	return each(args, func(arg string) error {
 		d, err := time.ParseDuration(arg)
 		if err != nil {
-			if d, err = time.ParseDuration(arg + "s"); err != nil {
+			d, err = time.ParseDuration(arg + "s")
+			if err != nil {
 				return fmt.Errorf("%q is not a number of seconds", arg)
 			}
 		}

@@ -42,7 +42,8 @@ func eachLine(f *os.File, use func(line []byte) bool) error {
 		line, err := in.ReadBytes('\n')
 		if len(line) > 0 && !use(line) || err == io.EOF {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -58,14 +59,16 @@ func cat(args []string, _ func(rune) bool) error {
 func echo(args []string, _ func(rune) bool) error {
 	end := "\n"
 	if len(args) > 0 && args[0] == "-n" {
-		args, end = args[1:], ""
+		args = args[1:]
+		end = ""
 	}
 	_, err := out.WriteString(strings.Join(args, " ") + end)
 	return err
 }
 
 func grep(args []string, has func(rune) bool) error {
-	pattern, files := args[0], args[1:]
+	pattern := args[0]
+	files := args[1:]
 	if has('F') {
 		pattern = regexp.QuoteMeta(pattern)
 	}
@@ -78,16 +81,21 @@ func grep(args []string, has func(rune) bool) error {
 	}
 	found := false
 	err = eachInput(files, func(name string, f *os.File) error {
-		prefix, number, matches := "", 0, 0
+		prefix := ""
+		number := 0
+		matches := 0
 		if len(files) > 1 {
 			prefix = name + ":"
 		}
 		err := eachLine(f, func(line []byte) bool {
 			line = bytes.TrimSuffix(line, []byte("\n"))
-			if number++; re.Match(line) == has('v') {
+			number++
+			if re.Match(line) == has('v') {
 				return true
 			}
-			switch found, matches = true, matches+1; {
+			found = true
+			matches = matches + 1
+			switch {
 			case has('c') || has('q'):
 			case has('n'):
 				fmt.Fprintf(out, "%s%d:%s\n", prefix, number, line)
@@ -110,9 +118,11 @@ func grep(args []string, has func(rune) bool) error {
 func head(args []string, _ func(rune) bool) error {
 	count := "10"
 	if len(args) > 1 && args[0] == "-n" {
-		count, args = args[1], args[2:]
+		count = args[1]
+		args = args[2:]
 	} else if len(args) > 0 && len(args[0]) > 1 && args[0][0] == '-' {
-		count, args = strings.TrimPrefix(args[0][1:], "n"), args[1:]
+		count = strings.TrimPrefix(args[0][1:], "n")
+		args = args[1:]
 	}
 	lines, err := strconv.ParseUint(count, 10, 64)
 	if err != nil {

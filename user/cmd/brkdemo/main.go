@@ -69,11 +69,13 @@ func exhaustion() {
 		return
 	}
 	const step = 16 * size.MiB
-	grown, err := 0, error(nil)
+	grown := 0
+	err := error(nil)
 	for ; err == nil; grown += step {
 		_, err = libc.Sbrk(step)
 	}
-	if grown -= step; grown > 0 {
+	grown -= step
+	if grown > 0 {
 		must.Get(libc.Sbrk(-step)) // leave Go's own runtime some room
 		grown -= step
 	}
@@ -104,7 +106,8 @@ func touch(pages int) {
 }
 
 func show(step string) {
-	from, to := procinfo.PageUp(start), procinfo.PageUp(must.Get(libc.Sbrk(0)))
+	from := procinfo.PageUp(start)
+	to := procinfo.PageUp(must.Get(libc.Sbrk(0)))
 	resident, swapped, err := procinfo.Pages(from, to)
 	must.Do(err)
 	fmt.Printf("   %-26s %d pages reserved, %d resident, %d swapped\n", step, (to-from)/page, resident, swapped)

@@ -31,7 +31,8 @@ func main() {
 	path, err := exec.LookPath(os.Args[2])
 	status := 127
 	if err == nil {
-		err, status = syscall.Exec(path, os.Args[2:], os.Environ()), 126
+		err = syscall.Exec(path, os.Args[2:], os.Environ())
+		status = 126
 	}
 	log.Printf("cannot run %s: %v", os.Args[2], err)
 	os.Exit(status)

@@ -26,44 +26,44 @@ var scenarios = []struct {
 	name string
 	run  func() string
 }{
-	{"First break", func() string { return relative("end", int64(first-programEnd())) }},
-	{"sbrk(1) adds", func() string {
+	{name: "First break", run: func() string { return relative("end", int64(first-programEnd())) }},
+	{name: "sbrk(1) adds", run: func() string {
 		must.Get(libc.Sbrk(1))
 		return fmt.Sprint(must.Get(libc.Sbrk(0)) - first)
 	}},
-	{"Below the start", func() string { return try(first - 8) }},
-	{"Wrap-around", func() string {
+	{name: "Below the start", run: func() string { return try(first - 8) }},
+	{name: "Wrap-around", run: func() string {
 		return outcome(func() error { _, err := libc.Sbrk(-int(first) - page); return err })
 	}},
-	{"Over 1 TiB", func() string { return try(first + size.TiB + 8) }},
-	{"Largest heap", func() string {
+	{name: "Over 1 TiB", run: func() string { return try(first + size.TiB + 8) }},
+	{name: "Largest heap", run: func() string {
 		limit := limitData()
 		must.Get(libc.Brk(libc.MaxBreak()))
 		return relative("limit", int64(must.Get(libc.Sbrk(0))-first)-limit)
 	}},
-	{"One byte more", func() string {
+	{name: "One byte more", run: func() string {
 		limitData()
 		return try(libc.MaxBreak() + 1)
 	}},
-	{"Over RLIMIT_AS", func() string {
+	{name: "Over RLIMIT_AS", run: func() string {
 		setLimit(syscall.RLIMIT_AS, uint64(must.Get(procinfo.Figures("/proc/self/status"))["VmSize"]+256*size.MiB))
 		return try(first + 512*size.MiB)
 	}},
-	{"Shrink over limit", func() string {
+	{name: "Shrink over limit", run: func() string {
 		must.Get(libc.Sbrk(2 * size.MiB))
 		setLimit(syscall.RLIMIT_DATA, size.MiB/2)
 		return try(first + size.MiB)
 	}},
-	{"Up to a mapping", func() string { return nearMapping(0) }},
-	{"Into a mapping", func() string { return nearMapping(1) }},
-	{"Others hold swap", func() string { // the parent of this process holds some
+	{name: "Up to a mapping", run: func() string { return nearMapping(0) }},
+	{name: "Into a mapping", run: func() string { return nearMapping(1) }},
+	{name: "Others hold swap", run: func() string { // the parent of this process holds some
 		memory := must.Get(procinfo.Figures("/proc/meminfo"))
 		return try(first + uintptr(memory["CommitLimit"]-memory["Committed_AS"]) + 8*size.MiB)
 	}},
-	{"Swap too small", func() string {
+	{name: "Swap too small", run: func() string {
 		return try(first + uintptr(must.Get(procinfo.Figures("/proc/meminfo"))["CommitLimit"]) + page)
 	}},
-	{"Regrown bytes", func() string {
+	{name: "Regrown bytes", run: func() string {
 		addr := procinfo.PageUp(first) + 64
 		must.Get(libc.Brk(addr + 8))
 		*procinfo.Byte(addr) = 1

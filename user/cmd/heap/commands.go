@@ -78,7 +78,9 @@ func (h *heap) move(call, arg string) error {
 	}
 	var base uintptr
 	if offset, ok := strings.CutPrefix(strings.ReplaceAll(arg, " ", ""), "start"); ok && call == "brk" {
-		if base, arg = h.start, offset; arg == "" {
+		base = h.start
+		arg = offset
+		if arg == "" {
 			arg = "0"
 		}
 	}
@@ -87,7 +89,8 @@ func (h *heap) move(call, arg string) error {
 		return err
 	}
 
-	before, result := libc.LastRefusal(), "0"
+	before := libc.LastRefusal()
+	result := "0"
 	if call == "brk" {
 		_, err = libc.Brk(base + uintptr(n))
 	} else {
@@ -107,12 +110,14 @@ func (h *heap) move(call, arg string) error {
 }
 
 func (h *heap) touch(arg string) error {
-	from, to := procinfo.PageUp(h.start), currentBreak()
+	from := procinfo.PageUp(h.start)
+	to := currentBreak()
 	if arg != "" {
 		n, err := size.Parse(arg, 1)
 		if err != nil {
 			return err
-		} else if n < 0 || uintptr(n) > to-h.start {
+		}
+		if n < 0 || uintptr(n) > to-h.start {
 			return fmt.Errorf("the heap has only %s to touch", size.Format(int64(to-h.start)))
 		}
 		to = min(to, from+uintptr(n))
@@ -133,12 +138,14 @@ func limit(arg string) error {
 		n, err := size.Parse(arg, 1)
 		if err != nil {
 			return err
-		} else if n < 0 || uint64(n) > l.Max {
+		}
+		if n < 0 || uint64(n) > l.Max {
 			return errors.New("the limit cannot be negative, or above the hard limit")
 		}
 		l.Cur = uint64(n)
 	}
-	if err = errors.Join(err, syscall.Setrlimit(syscall.RLIMIT_DATA, &l)); err != nil {
+	err = errors.Join(err, syscall.Setrlimit(syscall.RLIMIT_DATA, &l))
+	if err != nil {
 		return err
 	}
 	if l.Cur == abi.RLIM_INFINITY {
@@ -155,7 +162,8 @@ func (h *heap) dialect(name string) error {
 			return err
 		}
 		// Each dialect starts the heap in its own place, and a refusal is how to learn where.
-		if _, _ = libc.Brk(1); libc.LastRefusal().Cause == libc.BelowStart {
+		_, _ = libc.Brk(1)
+		if libc.LastRefusal().Cause == libc.BelowStart {
 			h.start = uintptr(libc.LastRefusal().Allowed)
 		}
 	}
@@ -165,7 +173,8 @@ func (h *heap) dialect(name string) error {
 
 func (h *heap) report() {
 	now := currentBreak()
-	from, to := procinfo.PageUp(h.start), procinfo.PageUp(now)
+	from := procinfo.PageUp(h.start)
+	to := procinfo.PageUp(now)
 	resident, swapped, err := procinfo.Pages(from, min(to, h.touched))
 	if err != nil {
 		log.Fatal(err)

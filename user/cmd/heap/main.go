@@ -51,7 +51,8 @@ func (h *heap) converse(p *prompt.Prompt) {
 		}
 		if err == io.EOF || err == errQuit {
 			return
-		} else if err != nil && err != prompt.ErrInterrupted {
+		}
+		if err != nil && err != prompt.ErrInterrupted {
 			fmt.Println(err)
 		}
 	}
@@ -65,9 +66,11 @@ func (h *heap) runScript(script io.Reader) {
 		for line := range strings.SplitSeq(strings.TrimRight(lines.Text(), "\r\x1a"), "\r") { // old Macs end lines so
 			number++
 			line, _, _ = strings.Cut(line, "#")
-			if line = strings.Join(strings.Fields(line), " "); line == "" {
+			line = strings.Join(strings.Fields(line), " ")
+			if line == "" {
 				continue
-			} else if strings.Contains(line, "\x00") {
+			}
+			if strings.Contains(line, "\x00") {
 				log.Fatalf("line %d has NUL bytes, as UTF-16 does: save the script as UTF-8", number)
 			}
 			fmt.Println("heap>", line)

@@ -62,7 +62,8 @@ func (j *jobs) name(name string) {
 	if j.byName == nil {
 		j.byName = map[string]int{}
 	}
-	j.byName[name], j.latest = j.latest, 0
+	j.byName[name] = j.latest
+	j.latest = 0
 }
 
 // pids replaces the names of jobs among args.

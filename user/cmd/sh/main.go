@@ -55,20 +55,26 @@ func start(args []string) (err error) {
 			options = append(options, option)
 		}
 	}
-	name, source := "sh", io.Reader(os.Stdin)
+	name := "sh"
+	source := io.Reader(os.Stdin)
 	switch {
 	case isCommand && len(args) == 0:
 		return errors.New("-c needs a command")
 	case isCommand:
-		if source, args = strings.NewReader(args[0]), args[1:]; len(args) > 0 {
-			name, args = args[0], args[1:]
+		source = strings.NewReader(args[0])
+		args = args[1:]
+		if len(args) > 0 {
+			name = args[0]
+			args = args[1:]
 		}
 	case len(args) > 0:
 		file, err := os.Open(args[0])
 		if err != nil {
 			return err
 		}
-		name, source, args = args[0], transform.NewReader(file, unicode.BOMOverride(transform.Nop)), args[1:]
+		name = args[0]
+		source = transform.NewReader(file, unicode.BOMOverride(transform.Nop))
+		args = args[1:]
 	}
 
 	s := new(shell)
@@ -112,7 +118,8 @@ func (s *shell) converse() error {
 		if err == io.EOF {
 			fmt.Println("exit")
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			exitStatus(err)
 			continue
 		}
@@ -172,7 +179,8 @@ func (s *shell) readCommand() (*syntax.File, error) {
 		line, err := s.prompt.ReadLine(sign)
 		if err == prompt.ErrInterrupted {
 			return new(syntax.File), nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, io.EOF
 		}
 		text += line + "\n"

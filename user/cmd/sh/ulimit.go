@@ -32,10 +32,10 @@ type resource struct {
 }
 
 var resources = []resource{
-	{"-d", "data size (KiB)", unix.RLIMIT_DATA, size.KiB}, {"-f", "file size (blocks)", unix.RLIMIT_FSIZE, 512},
-	{"-n", "open files", unix.RLIMIT_NOFILE, 1}, {"-s", "stack size (KiB)", unix.RLIMIT_STACK, size.KiB},
-	{"-t", "cpu time (seconds)", unix.RLIMIT_CPU, 1}, {"-u", "processes", unix.RLIMIT_NPROC, 1},
-	{"-v", "address space (KiB)", unix.RLIMIT_AS, size.KiB},
+	{flag: "-d", name: "data size (KiB)", number: unix.RLIMIT_DATA, unit: size.KiB}, {flag: "-f", name: "file size (blocks)", number: unix.RLIMIT_FSIZE, unit: 512},
+	{flag: "-n", name: "open files", number: unix.RLIMIT_NOFILE, unit: 1}, {flag: "-s", name: "stack size (KiB)", number: unix.RLIMIT_STACK, unit: size.KiB},
+	{flag: "-t", name: "cpu time (seconds)", number: unix.RLIMIT_CPU, unit: 1}, {flag: "-u", name: "processes", number: unix.RLIMIT_NPROC, unit: 1},
+	{flag: "-v", name: "address space (KiB)", number: unix.RLIMIT_AS, unit: size.KiB},
 }
 
 func parseLimits(text string) map[int]uint64 {

@@ -45,7 +45,8 @@ func Pages(start, end uintptr) (resident, swapped int, err error) {
 		}
 		for ; len(words) > 0; words, page = words[8:], page+1 {
 			word := binary.LittleEndian.Uint64(words)
-			resident, swapped = resident+int(word>>63), swapped+int(word>>62&1)
+			resident = resident + int(word>>63)
+			swapped = swapped + int(word>>62&1)
 		}
 	}
 	return resident, swapped, nil

@@ -23,7 +23,7 @@ func New() *Prompt {
 		return nil
 	}
 	keys := new(keyboard)
-	return &Prompt{term.NewTerminal(keys, ""), keys}
+	return &Prompt{Terminal: term.NewTerminal(keys, ""), keys: keys}
 }
 
 // ReadLine shows text, and returns the line that is typed after it.
