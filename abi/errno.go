@@ -1,6 +1,9 @@
 package abi
 
-import "strconv"
+import (
+	"math"
+	"strconv"
+)
 
 // An Errno is the reason that a system call failed.
 type Errno uint8
@@ -97,4 +100,12 @@ func (e Errno) Error() string {
 		return errnos[e].text
 	}
 	return e.Name()
+}
+
+// ErrnoOf returns the error that a system call's raw result stands for, or 0. A call fails by returning the number, negated.
+func ErrnoOf(result int64) Errno {
+	if result < -math.MaxUint8 || result >= 0 {
+		return 0
+	}
+	return Errno(-result)
 }

@@ -33,6 +33,8 @@ const (
 	UTIME_NOW           = 1<<30 - 1
 	UTIME_OMIT          = 1<<30 - 2
 	X_OK                = 1
+	W_OK                = 2
+	R_OK                = 4
 	PATH_MAX            = 4096
 	NAME_MAX            = 255
 )
@@ -45,6 +47,12 @@ const (
 	S_IFDIR = 0o040000
 	S_IFREG = 0o100000
 	S_IFLNK = 0o120000
+)
+
+// Bits of a mode, above the permissions.
+const (
+	S_ISUID = 0o4000
+	S_ISGID = 0o2000
 )
 
 // Arguments of the calls that take a descriptor.

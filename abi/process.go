@@ -72,6 +72,17 @@ const (
 	ARCH_GET_GS = 0x1004
 )
 
+// Arguments of getrandom and reboot.
+const (
+	GRND_NONBLOCK              = 1
+	GRND_RANDOM                = 2
+	GRND_INSECURE              = 4
+	LINUX_REBOOT_MAGIC1        = 0xfee1dead
+	LINUX_REBOOT_MAGIC2        = 0x28121969
+	LINUX_REBOOT_CMD_HALT      = 0xcdef0123
+	LINUX_REBOOT_CMD_POWER_OFF = 0x4321fedc
+)
+
 // Keys of the auxiliary vector.
 const (
 	AT_PHDR   = 3

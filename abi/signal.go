@@ -93,6 +93,17 @@ type SigSet uint64
 // Set returns the set that holds only s.
 func (s Signal) Set() SigSet { return 1 << (s - 1) }
 
+// SetOf returns the set of the given signals.
+func SetOf(signals ...Signal) (set SigSet) {
+	for _, s := range signals {
+		set |= s.Set()
+	}
+	return set
+}
+
+// Has reports whether s is in set.
+func (set SigSet) Has(s Signal) bool { return set&s.Set() != 0 }
+
 // SigAction is the kernel's struct sigaction.
 type SigAction struct {
 	Handler, Flags, Restorer uint64

@@ -24,6 +24,9 @@ const (
 // ClockTick is the unit of times(2) and of the times in /proc.
 const ClockTick = 10 * time.Millisecond
 
+// Tms is struct tms, in ClockTicks.
+type Tms struct{ User, System, ChildrenUser, ChildrenSystem int64 }
+
 // Timespec is struct timespec.
 type Timespec struct{ Sec, Nsec int64 }
 

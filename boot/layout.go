@@ -49,10 +49,17 @@ const (
 // kernel's Go heap, and every limit on what that heap holds, grow with it.
 //
 //go:nosplit
-func Scale(ram uint64) int { return min(max(int((ram+8<<20)/(16<<20))-2, 3), 128) }
+func Scale(ram uint64) int {
+	const unit, unitsLeftOut, least, most = 16 << 20, 2, 3, 128
+	units := int((ram + unit/2) / unit)
+	return min(max(units-unitsLeftOut, least), most)
+}
 
 // PoolSize returns the bytes that are set aside for the kernel's Go heap: some
 // for the runtime itself, and half as much again as the limits allow.
 //
 //go:nosplit
-func PoolSize(scale int) uint64 { return 2<<20 + uint64(scale)*(3<<19) }
+func PoolSize(scale int) uint64 {
+	const forTheRuntime, forEachUnit = 2048 << 10, 1536 << 10
+	return forTheRuntime + uint64(scale)*forEachUnit
+}

@@ -34,7 +34,9 @@ const (
 	fullDevice    = 0x107
 	randomDevice  = 0x108
 	urandomDevice = 0x109
-	ttyDevice     = 0x500
+
+	// TerminalDevice is that of /dev/tty.
+	TerminalDevice = 0x500
 )
 
 // IsZero reports whether n is /dev/zero, a mapping of which is anonymous memory.
@@ -65,7 +67,7 @@ func (fs *FS) Populate(random func([]byte), terminal Stream) error {
 		{name: "/dev/full", node: fs.newDevice(char, fullDevice, &device{fill: zeros, writeErr: abi.ENOSPC})},
 		{name: "/dev/random", node: fs.newDevice(char, randomDevice, &device{fill: random})},
 		{name: "/dev/urandom", node: fs.newDevice(char, urandomDevice, &device{fill: random})},
-		{name: "/dev/tty", node: fs.newDevice(char, ttyDevice, terminal)},
+		{name: "/dev/tty", node: fs.newDevice(char, TerminalDevice, terminal)},
 		{name: "/dev/fd", node: link("/proc/self/fd")},
 		{name: "/dev/stdin", node: link("/proc/self/fd/0")},
 		{name: "/dev/stdout", node: link("/proc/self/fd/1")},

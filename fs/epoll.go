@@ -17,7 +17,8 @@ type watch struct {
 	file     *File // not held: closing the file ends the watch
 	fd       int
 	event    abi.EpollEvent
-	reported uint64 // one more than the file's count of changes at the last report
+	reported bool
+	changes  uint64 // the file's count of them, at the last report
 	spent    bool   // a one-shot that has fired
 }
 
@@ -65,7 +66,11 @@ func (e *Epoll) forget(which func(watch) bool) {
 
 // pending returns the events that w has to report.
 func (w *watch) pending() uint32 {
-	if w.spent || w.file.refs == 0 || w.event.Events&abi.EPOLLET != 0 && w.reported == w.file.Stream.Changes().count+1 {
+	if w.spent || w.file.refs == 0 {
+		return 0
+	}
+	edgeTriggered := w.event.Events&abi.EPOLLET != 0
+	if edgeTriggered && w.reported && w.changes == w.file.Stream.Changes().count {
 		return 0
 	}
 	return w.file.Ready() & (w.event.Events | abi.POLLERR | abi.POLLHUP)
@@ -80,7 +85,8 @@ func (e *Epoll) Collect(accept func(abi.EpollEvent) bool) {
 			if !accept(abi.EpollEvent{Events: events, Data: w.event.Data}) {
 				return
 			}
-			w.reported = w.file.Stream.Changes().count + 1
+			w.reported = true
+			w.changes = w.file.Stream.Changes().count
 			w.spent = w.event.Events&abi.EPOLLONESHOT != 0
 		}
 		e.next++

@@ -14,13 +14,15 @@ type eventCounter struct {
 	semaphore bool // a read takes one, not all
 }
 
+const counterSize = 8
+
 // NewEventCounter opens an eventfd.
 func (fs *FS) NewEventCounter(value uint64, semaphore bool, flags int) (*File, error) {
 	return fs.openAnonymous("eventfd", &eventCounter{Notifier: Notifier{fs: fs}, value: value, semaphore: semaphore}, flags)
 }
 
 func (e *eventCounter) Read(p []byte) (int, error) {
-	if len(p) < 8 {
+	if len(p) < counterSize {
 		return 0, abi.EINVAL
 	}
 	taken := e.value
@@ -33,11 +35,11 @@ func (e *eventCounter) Read(p []byte) (int, error) {
 	e.value -= taken
 	binary.LittleEndian.PutUint64(p, taken)
 	e.notify()
-	return 8, nil
+	return counterSize, nil
 }
 
 func (e *eventCounter) Write(p []byte) (int, error) {
-	if len(p) != 8 || binary.LittleEndian.Uint64(p) == math.MaxUint64 {
+	if len(p) != counterSize || binary.LittleEndian.Uint64(p) == math.MaxUint64 {
 		return 0, abi.EINVAL
 	}
 	add := binary.LittleEndian.Uint64(p)
@@ -46,7 +48,7 @@ func (e *eventCounter) Write(p []byte) (int, error) {
 	}
 	e.value += add
 	e.notify()
-	return 8, nil
+	return counterSize, nil
 }
 
 func (e *eventCounter) Ready() (events uint32) {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"tidemark/abi"
-	"tidemark/sched"
 )
 
 // A File is an open file. Descriptors made by dup or fork share one.
@@ -18,33 +17,6 @@ type File struct {
 	lastName string // in a directory, the last entry that was read
 }
 
-// A Stream is the open end of something that has no offsets.
-type Stream interface {
-	Read(p []byte) (int, error)
-	Write(p []byte) (int, error)
-	// Ready returns the abi.POLL events that hold now.
-	Ready() uint32
-	// Changes returns what tells of changes to Ready, or nil if it never changes.
-	Changes() *Notifier
-	Close()
-}
-
-// A Notifier tells waiters that a stream's readiness may have changed.
-type Notifier struct {
-	Waiters sched.Queue
-	fs      *FS
-	count   uint64 // of changes, for edge-triggered epoll
-}
-
-func (n *Notifier) notify() {
-	n.count++
-	n.Waiters.WakeAll()
-	n.fs.Pollers.WakeAll()
-}
-
-// Changes makes a Notifier the one of the stream that embeds it.
-func (n *Notifier) Changes() *Notifier { return n }
-
 // Open opens n. If that fails and nothing else holds n, its contents are freed.
 func (n *Node) Open(flags int) (*File, error) {
 	defer n.collect()
@@ -56,6 +28,7 @@ func (n *Node) Open(flags int) (*File, error) {
 	var err error
 	switch {
 	case flags&abi.O_PATH != 0:
+		// It only names the node.
 	case n.special != nil && n.special.Open != nil:
 		f.Stream, err = n.special.Open(flags)
 	case n.Is(abi.S_IFIFO):
@@ -69,16 +42,11 @@ func (n *Node) Open(flags int) (*File, error) {
 	return f, nil
 }
 
-// openAnonymous opens a stream that has no name, and cannot be opened again.
-func (fs *FS) openAnonymous(kind string, s Stream, flags int) (*File, error) {
-	n := fs.NewSpecial(0o600, Special{Open: func(int) (Stream, error) { return s, nil }})
-	f, err := n.SetName("anon_inode:[" + kind + "]").Open(flags | abi.O_RDWR)
-	n.special.Open = func(int) (Stream, error) { return nil, abi.ENXIO }
-	return f, err
-}
-
 // Hold adds a reference to f.
-func (f *File) Hold() *File { f.refs++; return f }
+func (f *File) Hold() *File {
+	f.refs++
+	return f
+}
 
 // Release drops a reference, and closes f after the last.
 func (f *File) Release() {
@@ -94,7 +62,10 @@ func (f *File) Release() {
 }
 
 func reads(flags int) bool {
-	return flags&abi.O_PATH == 0 && (flags&abi.O_ACCMODE == abi.O_RDONLY || flags&abi.O_ACCMODE == abi.O_RDWR)
+	if flags&abi.O_PATH != 0 {
+		return false
+	}
+	return flags&abi.O_ACCMODE == abi.O_RDONLY || flags&abi.O_ACCMODE == abi.O_RDWR
 }
 
 func writes(flags int) bool {
@@ -145,7 +116,8 @@ func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
 	if uint64(*offset) >= maxSize {
 		return 0, abi.EFBIG
 	}
-	n, err := node.data.WriteAt(p[:min(uint64(len(p)), maxSize-uint64(*offset))], uint64(*offset))
+	room := maxSize - uint64(*offset)
+	n, err := node.data.WriteAt(p[:min(uint64(len(p)), room)], uint64(*offset))
 	*offset += int64(n)
 	node.modify()
 	return n, err
@@ -190,31 +162,18 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 // ReadDir offers a directory's next entries to accept, until it declines one.
 // It goes by name, so entries may come and go between calls.
 func (f *File) ReadDir(accept func(name string, n *Node) bool) {
-	for dots := [...]string{".", ".."}; uint64(f.offset) < uint64(len(dots)); f.offset++ {
+	dots := [...]string{".", ".."}
+	for f.offset < int64(len(dots)) {
 		if name := dots[f.offset]; !accept(name, f.Node.child(name)) {
 			return
 		}
+		f.offset++
 	}
 	for name := range f.Node.namesAfter(f.lastName) {
 		if !accept(name, f.Node.child(name)) {
 			return
 		}
-		f.offset = f.offset + 1
+		f.offset++
 		f.lastName = name
 	}
-}
-
-// Ready returns the abi.POLL events that hold for f now.
-func (f *File) Ready() uint32 {
-	ready := uint32(abi.POLLIN | abi.POLLOUT)
-	if f.Stream != nil {
-		ready = f.Stream.Ready()
-	}
-	if ready&abi.POLLIN != 0 {
-		ready |= abi.POLLRDNORM
-	}
-	if ready&abi.POLLOUT != 0 {
-		ready |= abi.POLLWRNORM
-	}
-	return ready
 }

@@ -2,8 +2,14 @@
 // pipes, devices and the terminal. Contents are mm.Objects, so they are charged
 // and swapped like any other memory.
 //
+//	Table            File                 Node
+//	a descriptor ──> an opening, with ──> a file itself, which ──> its contents, or
+//	                 its offset           directories name         a Stream
+//
 // Nothing here waits. An operation that cannot go on fails with EAGAIN, and its
 // caller sleeps on the file's queue and tries again. The scheduler's turn is the lock.
+//
+// Read it with OSTEP chapter 39, "Files and Directories".
 package fs
 
 import (
@@ -58,20 +64,25 @@ func (fs *FS) Usage() (used, limits Limits) { return fs.used, fs.limits }
 func (fs *FS) Statfs() abi.Statfs {
 	const tmpfsMagic = 0x01021994
 	m := fs.mem.Stats()
-	free := int64(max(min(m.CommitLimit/2-m.Files, m.CommitLimit-m.Committed), 0))
+	free := int64(max(min(m.FileQuota-m.Files, m.CommitLimit-m.Committed), 0))
 	return abi.Statfs{
 		Type: tmpfsMagic, BlockSize: mm.PageSize, FragmentSize: mm.PageSize, NameMax: abi.NAME_MAX,
-		Blocks: int64(m.CommitLimit / 2), Free: free, Available: free,
+		Blocks: int64(m.FileQuota), Free: free, Available: free,
 		Files: int64(fs.limits.Names), FilesFree: int64(fs.limits.Names - fs.used.Names),
 	}
 }
 
 // Clear removes every file, so that what remains in memory afterwards is a leak.
+// It does not recurse, because a program chooses how deep directories go.
 func (fs *FS) Clear() {
-	for dir := fs.Root; dir != fs.Root || len(dir.entries) > 0; {
+	dir := fs.Root
+	for len(fs.Root.entries) > 0 {
 		if len(dir.entries) == 0 {
 			dir = dir.parent
-		} else if last := dir.entries[len(dir.entries)-1]; len(last.node.entries) > 0 {
+			continue
+		}
+		last := dir.entries[len(dir.entries)-1]
+		if len(last.node.entries) > 0 {
 			dir = last.node
 		} else {
 			dir.remove(last.name)

@@ -1,6 +1,7 @@
 package fs
 
 import (
+	"bytes"
 	"unicode/utf8"
 
 	"tidemark/abi"
@@ -25,15 +26,11 @@ func (t *Terminal) press(key byte) {
 	case is(abi.ISIG, abi.VSUSP):
 		t.interrupt(key, abi.SIGTSTP)
 	case is(abi.ICANON, abi.VERASE):
-		t.erase(func(byte) bool { return false })
+		t.eraseOne()
 	case is(abi.ICANON, abi.VKILL):
-		t.erase(func(byte) bool { return true })
+		t.eraseLine()
 	case is(abi.ICANON, abi.VWERASE):
-		inWord := false
-		t.erase(func(erased byte) bool {
-			inWord = inWord || erased != ' '
-			return !inWord || t.input[len(t.input)-1] != ' '
-		})
+		t.eraseWord()
 	case is(abi.ICANON, abi.VEOF):
 		t.lineEnds = append(t.lineEnds, len(t.input))
 	case t.is(abi.ICANON) && key == '\n':
@@ -62,29 +59,52 @@ func (t *Terminal) interrupt(key byte, sig abi.Signal) {
 	_ = t.jobs.SignalGroup(t.Foreground, sig) // there may be no such job
 }
 
-// erase removes the last character of the line being typed, and goes on while more says to.
-func (t *Terminal) erase(more func(erased byte) bool) {
-	for start := t.lineStart(); len(t.input) > start; {
-		_, size := utf8.DecodeLastRune(t.input[start:])
-		erased := t.input[len(t.input)-size]
-		t.input = t.input[:len(t.input)-size]
+// eraseOne removes the last character of the line being typed. It reports false if there is none.
+func (t *Terminal) eraseOne() bool {
+	line := t.input[t.lineStart():]
+	if len(line) == 0 {
+		return false
+	}
+	_, size := utf8.DecodeLastRune(line)
+	erased := line[len(line)-size]
+	t.input = t.input[:len(t.input)-size]
+	t.show("\b \b")
+	if t.showsAsCaret(erased) {
 		t.show("\b \b")
-		if t.showsAsCaret(erased) {
-			t.show("\b \b")
-		}
-		if len(t.input) == start || !more(erased) {
-			return
-		}
+	}
+	return true
+}
+
+func (t *Terminal) eraseLine() {
+	for t.eraseOne() {
 	}
 }
 
+// eraseWord removes any spaces at the end of the line, and then the word before them.
+func (t *Terminal) eraseWord() {
+	endsInSpace := func() bool { return bytes.HasSuffix(t.input, []byte(" ")) }
+	for endsInSpace() && t.eraseOne() {
+	}
+	for !endsInSpace() && t.eraseOne() {
+	}
+}
+
+const (
+	deleteKey  = 0x7f
+	controlBit = 0x40 // the Ctrl key flips it: Ctrl-C is 'C' ^ controlBit
+)
+
+// showsAsCaret reports whether key is echoed as in ^C.
 func (t *Terminal) showsAsCaret(key byte) bool {
-	return t.is(abi.ECHOCTL) && (key < ' ' && key != '\n' && key != '\t' || key == 0x7f)
+	if !t.is(abi.ECHOCTL) || key == '\n' || key == '\t' {
+		return false
+	}
+	return key < ' ' || key == deleteKey
 }
 
 func (t *Terminal) echo(key byte) {
 	if t.showsAsCaret(key) {
-		t.show(string([]byte{'^', key ^ 0x40}))
+		t.show(string([]byte{'^', key ^ controlBit}))
 	} else {
 		t.show(string([]byte{key}))
 	}

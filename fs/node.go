@@ -80,11 +80,17 @@ func (fs *FS) NewSymlink(target string) (*Node, error) {
 // Is reports whether n has the given type, such as abi.S_IFDIR.
 func (n *Node) Is(fileType uint32) bool { return n.Mode&abi.S_IFMT == fileType }
 
+// IsExecutable reports whether anyone may run n. That is the only permission which binds root.
+func (n *Node) IsExecutable() bool { return n.Mode&0o111 != 0 }
+
 // Data returns the contents of a regular file, or nil if they are computed.
 func (n *Node) Data() *mm.Object { return n.data }
 
 // Hold keeps n alive though it may be unlinked.
-func (n *Node) Hold() *Node { n.holds++; return n }
+func (n *Node) Hold() *Node {
+	n.holds++
+	return n
+}
 
 // Release undoes Hold.
 func (n *Node) Release() {
@@ -154,7 +160,10 @@ func (n *Node) Stat() abi.Stat {
 }
 
 // SetName names a node that is in no directory, as /proc shows it.
-func (n *Node) SetName(name string) *Node { n.name = name; return n }
+func (n *Node) SetName(name string) *Node {
+	n.name = name
+	return n
+}
 
 // Removed reports whether n was in a directory and is in none now.
 func (n *Node) Removed() bool { return n.parent != nil && n.links == 0 && n.special == nil }
@@ -165,9 +174,11 @@ func (n *Node) Path() string {
 		return n.name
 	}
 	var names []string
-	for size := 0; n != n.fs.Root && n.parent != nil && size <= abi.PATH_MAX; n = n.parent {
+	size := 0
+	for n != n.fs.Root && n.parent != nil && size <= abi.PATH_MAX {
 		names = append(names, n.name)
-		size = size + len(n.name) + 1
+		size += len(n.name) + 1
+		n = n.parent
 	}
 	slices.Reverse(names)
 	return "/" + strings.Join(names, "/")

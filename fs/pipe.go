@@ -11,20 +11,26 @@ import (
 const PipeSize = 64 << 10
 
 // A pipe is a ring of bytes. It is charged in full when made, so a write never lacks memory.
+//
+//	| ...the rest |     room     | the oldest bytes... |
+//	                             ^ start
 type pipe struct {
 	Notifier
-	ring             *mm.Object
-	start, length    int
-	readers, writers int
-	reads, writes    int // how often it was ever opened for each
+	ring                     *mm.Object
+	start, length            int
+	readers, writers         int // now
+	readersEver, writersEver int
 }
 
 // A pipeEnd is one opening of a pipe.
 type pipeEnd struct {
 	*pipe
-	node    *Node
-	flags   int
-	partner int // for a FIFO opened with nobody at the other end, that end's count of openings
+	node  *Node
+	flags int
+
+	// A FIFO may be opened with nobody at the other end. It is alone until that end has been opened again.
+	openedAlone bool
+	othersThen  int
 }
 
 // NewPipe returns the two ends of a new pipe.
@@ -47,7 +53,8 @@ func (n *Node) openPipe(flags int) (Stream, error) {
 	if flags&abi.O_ACCMODE == abi.O_ACCMODE {
 		return nil, abi.EINVAL
 	}
-	if !reads(flags) && flags&abi.O_NONBLOCK != 0 && (n.pipe == nil || n.pipe.readers == 0) {
+	hasReader := reads(flags) || n.pipe != nil && n.pipe.readers > 0
+	if !hasReader && flags&abi.O_NONBLOCK != 0 {
 		return nil, abi.ENXIO
 	}
 	if n.pipe == nil {
@@ -57,33 +64,36 @@ func (n *Node) openPipe(flags int) (Stream, error) {
 		}
 		n.pipe = &pipe{Notifier: Notifier{fs: n.fs}, ring: ring}
 	}
-	e := &pipeEnd{pipe: n.pipe, node: n, flags: flags, partner: -1}
+	e := &pipeEnd{pipe: n.pipe, node: n, flags: flags}
 	if reads(flags) {
-		e.readers = e.readers + 1
-		e.reads = e.reads + 1
+		e.readers++
+		e.readersEver++
 	}
 	if writes(flags) {
-		e.writers = e.writers + 1
-		e.writes = e.writes + 1
+		e.writers++
+		e.writersEver++
 	}
-	if n.parent != nil && (e.readers == 0 || e.writers == 0) {
-		e.partner = e.otherOpenings()
-	}
+	isFIFO := n.parent != nil
+	e.openedAlone = isFIFO && (e.readers == 0 || e.writers == 0)
+	e.othersThen = e.othersEver()
 	e.notify()
 	return e, nil
 }
 
-func (e *pipeEnd) otherOpenings() int {
+// othersEver returns how often the other end has been opened.
+func (e *pipeEnd) othersEver() int {
 	if reads(e.flags) {
-		return e.writes
+		return e.writersEver
 	}
-	return e.reads
+	return e.readersEver
 }
+
+func (e *pipeEnd) awaitsPartner() bool { return e.openedAlone && e.othersThen == e.othersEver() }
 
 // AwaitsPartner reports whether f is a FIFO whose other end has yet to be opened.
 func (f *File) AwaitsPartner() bool {
 	e, ok := f.Stream.(*pipeEnd)
-	return ok && e.partner == e.otherOpenings()
+	return ok && e.awaitsPartner()
 }
 
 func (e *pipeEnd) Read(p []byte) (int, error) {
@@ -92,7 +102,7 @@ func (e *pipeEnd) Read(p []byte) (int, error) {
 	}
 	n, err := e.around(p[:min(len(p), e.length)], e.start, (*mm.Object).ReadAt)
 	e.start = (e.start + n) % PipeSize
-	e.length = e.length - n
+	e.length -= n
 	if e.length == 0 {
 		e.start = 0 // so that a light traffic touches one page
 	}
@@ -107,10 +117,11 @@ func (e *pipeEnd) Write(p []byte) (int, error) {
 	switch {
 	case e.readers == 0:
 		return 0, abi.EPIPE
-	case room == 0 || len(p) <= abi.PIPE_BUF && len(p) > room: // a small write is never split
+	case room == 0, len(p) <= abi.PIPE_BUF && len(p) > room: // a small write is never split
 		return 0, abi.EAGAIN
 	}
-	n, err := e.around(p[:min(len(p), room)], (e.start+e.length)%PipeSize, (*mm.Object).WriteAt)
+	end := (e.start + e.length) % PipeSize
+	n, err := e.around(p[:min(len(p), room)], end, (*mm.Object).WriteAt)
 	e.length += n
 	e.notify()
 	return n, err
@@ -133,7 +144,7 @@ func (e *pipeEnd) Ready() (events uint32) {
 	if reads(e.flags) && e.length > 0 {
 		events |= abi.POLLIN
 	}
-	if reads(e.flags) && e.writers == 0 && e.partner != e.writes {
+	if reads(e.flags) && e.writers == 0 && !e.awaitsPartner() {
 		events |= abi.POLLHUP
 	}
 	if writes(e.flags) && PipeSize-e.length >= abi.PIPE_BUF {

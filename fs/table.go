@@ -12,7 +12,7 @@ const MaxDescriptors = 1024
 // A Table is a process's descriptors.
 type Table struct {
 	files       []*File
-	closeOnExec [MaxDescriptors / 64]uint64
+	closeOnExec DescriptorSet
 }
 
 // Len returns a number above every open descriptor.
@@ -50,23 +50,18 @@ func (t *Table) Put(fd int, f *File, closeOnExec bool) {
 
 // Close closes fd.
 func (t *Table) Close(fd int) error {
-	_, err := t.Get(fd)
-	if err == nil {
-		t.Put(fd, nil, false)
+	if _, err := t.Get(fd); err != nil {
+		return err
 	}
-	return err
+	t.Put(fd, nil, false)
+	return nil
 }
 
 // CloseOnExec reports whether exec closes fd.
-func (t *Table) CloseOnExec(fd int) bool { return t.closeOnExec[fd/64]>>(fd%64)&1 != 0 }
+func (t *Table) CloseOnExec(fd int) bool { return t.closeOnExec.Has(fd) }
 
 // SetCloseOnExec sets whether exec closes fd.
-func (t *Table) SetCloseOnExec(fd int, on bool) {
-	t.closeOnExec[fd/64] &^= 1 << (fd % 64)
-	if on {
-		t.closeOnExec[fd/64] |= 1 << (fd % 64)
-	}
-}
+func (t *Table) SetCloseOnExec(fd int, on bool) { t.closeOnExec.Put(fd, on) }
 
 // Clone returns a copy of t, for fork.
 func (t *Table) Clone() Table {
@@ -78,11 +73,33 @@ func (t *Table) Clone() Table {
 	return Table{files: slices.Clone(t.files), closeOnExec: t.closeOnExec}
 }
 
-// CloseAll closes every descriptor or, for exec, only those that are marked.
-func (t *Table) CloseAll(onlyMarked bool) {
+// CloseAll closes every descriptor.
+func (t *Table) CloseAll() {
 	for fd := range t.files {
-		if !onlyMarked || t.CloseOnExec(fd) {
+		t.Put(fd, nil, false)
+	}
+}
+
+// CloseForExec closes those that are marked.
+func (t *Table) CloseForExec() {
+	for fd := range t.files {
+		if t.CloseOnExec(fd) {
 			t.Put(fd, nil, false)
 		}
+	}
+}
+
+// A DescriptorSet has a bit for each descriptor, as C's fd_set does.
+type DescriptorSet [MaxDescriptors / 8]byte
+
+// Has reports whether fd is in s.
+func (s *DescriptorSet) Has(fd int) bool { return s[fd/8]&(1<<(fd%8)) != 0 }
+
+// Put adds fd to s, or takes it out.
+func (s *DescriptorSet) Put(fd int, in bool) {
+	if in {
+		s[fd/8] |= 1 << (fd % 8)
+	} else {
+		s[fd/8] &^= 1 << (fd % 8)
 	}
 }

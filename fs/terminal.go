@@ -37,15 +37,21 @@ const maxTyped = 4096
 
 // NewTerminal returns a terminal in the usual line-by-line mode.
 func (fs *FS) NewTerminal(host Host, jobs Jobs, size abi.Winsize) *Terminal {
-	const control = 0x1f
-	return &Terminal{Notifier: Notifier{fs: fs}, Size: size, host: host, jobs: jobs, mode: abi.Termios{
-		Input: abi.ICRNL | abi.IUTF8, Output: abi.OPOST | abi.ONLCR, Control: abi.B38400 | abi.CS8 | abi.CREAD,
-		Local: abi.ISIG | abi.ICANON | abi.ECHO | abi.ECHOE | abi.ECHOK | abi.ECHOCTL | abi.IEXTEN,
-		Chars: [19]uint8{
-			abi.VINTR: 'C' & control, abi.VQUIT: '\\' & control, abi.VSUSP: 'Z' & control, abi.VEOF: 'D' & control,
-			abi.VERASE: 0x7f, abi.VKILL: 'U' & control, abi.VWERASE: 'W' & control, abi.VMIN: 1,
-		},
-	}}
+	mode := abi.Termios{
+		Input:   abi.ICRNL | abi.IUTF8,
+		Output:  abi.OPOST | abi.ONLCR,
+		Control: abi.B38400 | abi.CS8 | abi.CREAD,
+		Local:   abi.ISIG | abi.ICANON | abi.ECHO | abi.ECHOE | abi.ECHOK | abi.ECHOCTL | abi.IEXTEN,
+	}
+	mode.Chars[abi.VINTR] = 'C' ^ controlBit
+	mode.Chars[abi.VQUIT] = '\\' ^ controlBit
+	mode.Chars[abi.VSUSP] = 'Z' ^ controlBit
+	mode.Chars[abi.VEOF] = 'D' ^ controlBit
+	mode.Chars[abi.VKILL] = 'U' ^ controlBit
+	mode.Chars[abi.VWERASE] = 'W' ^ controlBit
+	mode.Chars[abi.VERASE] = deleteKey
+	mode.Chars[abi.VMIN] = 1
+	return &Terminal{Notifier: Notifier{fs: fs}, Size: size, host: host, jobs: jobs, mode: mode}
 }
 
 func (t *Terminal) is(localMode uint32) bool { return t.mode.Local&localMode != 0 }
@@ -57,16 +63,22 @@ func (t *Terminal) Mode() abi.Termios { return t.mode }
 func (t *Terminal) SetMode(mode abi.Termios) {
 	wasCanonical := t.is(abi.ICANON)
 	t.mode = mode
-	if t.is(abi.ICANON) != wasCanonical {
+	if !t.is(abi.ICANON) {
 		t.lineEnds = t.lineEnds[:0]
-		for i, c := range t.input {
-			if !wasCanonical && (c == '\n' || c == '\r' && mode.Input&abi.ICRNL != 0) {
-				t.input[i] = '\n'
-				t.lineEnds = append(t.lineEnds, i+1)
-			}
-		}
+	} else if !wasCanonical {
+		t.findLines()
 	}
 	t.notify()
+}
+
+// findLines cuts into lines what was typed while the terminal knew nothing of them.
+func (t *Terminal) findLines() {
+	for i, c := range t.input {
+		if c == '\n' || c == '\r' && t.mode.Input&abi.ICRNL != 0 {
+			t.input[i] = '\n'
+			t.lineEnds = append(t.lineEnds, i+1)
+		}
+	}
 }
 
 // Flush drops what was typed and not read.
@@ -94,7 +106,7 @@ func (t *Terminal) Receive(p []byte) {
 
 // Listen takes in what there is room for, and asks for more keys, so that Ctrl-C works while nobody reads.
 func (t *Terminal) Listen() {
-	for len(t.backlog) > 0 && (len(t.input)+len(t.lineEnds) < maxTyped || t.is(abi.ICANON) && len(t.lineEnds) == 0) {
+	for len(t.backlog) > 0 && t.takesKeys() {
 		key := t.backlog[0]
 		t.backlog = t.backlog[1:]
 		t.press(key)
@@ -103,6 +115,14 @@ func (t *Terminal) Listen() {
 		t.asked = true
 		t.host.Send(wire.WantInput, nil)
 	}
+}
+
+// takesKeys reports whether there is room for a key. With no line to be read, only a key could make room, so there always is.
+func (t *Terminal) takesKeys() bool {
+	if t.is(abi.ICANON) && len(t.lineEnds) == 0 {
+		return true
+	}
+	return len(t.input)+len(t.lineEnds) < maxTyped
 }
 
 // Unread returns how many bytes reads could take.
@@ -114,8 +134,10 @@ func (t *Terminal) Unread() int {
 }
 
 // Patience returns how long a read waits before it returns nothing, if it ever does.
-func (t *Terminal) Patience() (time.Duration, bool) {
-	return time.Duration(t.mode.Chars[abi.VTIME]) * time.Second / 10, !t.is(abi.ICANON) && t.mode.Chars[abi.VMIN] == 0
+func (t *Terminal) Patience() (wait time.Duration, limited bool) {
+	const tenthOfASecond = 100 * time.Millisecond
+	wait = time.Duration(t.mode.Chars[abi.VTIME]) * tenthOfASecond
+	return wait, !t.is(abi.ICANON) && t.mode.Chars[abi.VMIN] == 0
 }
 
 // Ready reports whether there is a line or, outside canonical mode, a byte.

@@ -18,6 +18,10 @@ type textWindow struct {
 
 const windowSize = 64 << 10
 
+func (w *textWindow) holds(n *Node, offset int64) bool {
+	return w.node == n && w.start <= offset && offset-w.start < int64(len(w.bytes))
+}
+
 func (w *textWindow) Write(p []byte) (int, error) {
 	skip := min(max(w.start-w.produced, 0), int64(len(p)))
 	w.produced += int64(len(p))
@@ -35,16 +39,17 @@ func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Node 
 	if store != nil {
 		n.Mode |= 0o200
 	}
-	end := int64(-1)
+	const unknown = -1
+	end := int64(unknown)
 	n.special.ReadAt = func(p []byte, offset int64) (int, error) {
 		w := &fs.text
 		if offset > 0 && offset == end {
 			return 0, nil
 		}
-		if w.node != n || offset == 0 || offset < w.start || offset-w.start >= int64(len(w.bytes)) {
+		if offset == 0 || !w.holds(n, offset) {
 			*w = textWindow{node: n, start: offset, bytes: w.bytes[:0]}
 			generate(w)
-			end = -1
+			end = unknown
 			if len(w.bytes) < windowSize {
 				end = w.produced
 			}

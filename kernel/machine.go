@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"tidemark/boot/bare"
+	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/proc"
 )
@@ -17,8 +18,9 @@ import (
 // machine is the board, plus the chores that ride on its interrupts.
 type machine struct {
 	*dev.Board
-	tracer  *proc.Tracer
-	trimmed uint64 // the pool's use after the last trim
+	cpu     *cpu.CPU
+	tracer  *proc.Tracer // may be nil
+	trimmed uint64       // the pool's use after the last trim
 }
 
 // Poll implements sched.Machine.
@@ -28,7 +30,8 @@ func (m *machine) Poll() {
 
 	// Go gives pages back to the pool from a background goroutine, which never
 	// gets a turn here. So ask for them when half of the room that was left has gone.
-	if used, _, size := bare.Pool(); used > m.trimmed+(size-m.trimmed)/2 && used > size/2 {
+	used, _, size := bare.Pool()
+	if halfway := m.trimmed + (size-m.trimmed)/2; used > halfway {
 		debug.FreeOSMemory()
 		m.trimmed, _, _ = bare.Pool()
 	}

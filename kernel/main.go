@@ -18,7 +18,11 @@ import (
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/mm"
+	"tidemark/mm/frame"
+	"tidemark/mm/page"
 	"tidemark/proc"
+	"tidemark/proc/loader"
+	"tidemark/proc/procfs"
 	"tidemark/sched"
 	"tidemark/syscall"
 )
@@ -43,53 +47,16 @@ func run() error {
 	}
 	cpu.DropIdentityMap()
 	board.Link.Send(wire.Hello, nil)
-	opts := parseOptions(bare.CommandLine())
 
-	m := &machine{Board: board}
-	config := proc.Config{
-		Sched: sched.New(m), CPU: processor, Host: board.Link, Limits: proc.LimitsFor(boot.Scale(bare.RAMSize())),
-		Syscall: syscall.Serve, Random: dev.Random, Booted: board.Booted, Log: board.Log, Report: reportHeap,
-	}
-	memory := mm.Config{MMU: processor, KernelHalf: cpu.KernelHalf(), MaxRegions: config.Limits.Regions, Overcommit: opts.overcommit}
-	for start, end := range bare.FreeRAM() {
-		memory.Usable = append(memory.Usable, mm.FrameRange{Start: mm.Frame(mm.Addr(start).PageUp() / mm.PageSize), End: mm.Frame(end / mm.PageSize)})
-		memory.RAM = unsafe.Slice(bare.At[byte](boot.DirectMap), end)
-	}
-	if len(memory.Usable) == 0 {
-		return errors.New("too little memory: the kernel alone fills it")
-	}
-	if swap := board.Disks[wire.SwapSlot]; swap != nil {
-		memory.Swap = swap
-		memory.SwapSize = swap.Size
-	}
+	opts := parseOptions(bare.CommandLine())
+	m := &machine{Board: board, cpu: processor}
 	if opts.trace {
 		m.tracer = proc.NewTracer(board.Link)
-		config.Tracer = m.tracer
-		memory.Tracer = m.tracer
 	}
-	if opts.trace || opts.strace {
-		config.Syscall = syscall.Observed(opts.strace)
-	}
-	config.Memory, err = mm.New(memory)
+	k, err := m.start(opts)
 	if err != nil {
-		return refuse(board.Link, err)
-	}
-	fmt.Fprintf(board.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n", runtime.Version(), (bare.RAMSize()+1<<19)>>20, memory.SwapSize.Bytes()>>20)
-
-	k := proc.New(config)
-	running = k
-	board.Link.Receive = k.Receive
-	for _, slot := range []int{wire.SystemSlot, wire.JobSlot} {
-		manifest, err := k.FS.Mount(board.Disks[slot])
-		if err != nil {
-			return refuse(board.Link, err)
-		}
-		opts.job.Args = manifest.Args
-		opts.job.Env = manifest.Env
-	}
-	crash(opts.crash)
-	if err := k.Start(opts.job); err != nil {
-		return refuse(board.Link, err)
+		refuse(board.Link, err)
+		return err
 	}
 	status, err := k.Run()
 	m.flushTrace()
@@ -100,14 +67,76 @@ func run() error {
 	return nil
 }
 
+// start builds the kernel on m, and readies the first program.
+func (m *machine) start(opts options) (*proc.Kernel, error) {
+	limits := proc.LimitsFor(boot.Scale(bare.RAMSize()))
+	memory, err := m.newMemory(opts, limits)
+	if err != nil {
+		return nil, err
+	}
+	const mib = 1 << 20
+	fmt.Fprintf(m.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n",
+		runtime.Version(), (bare.RAMSize()+mib/2)/mib, memory.Stats().Slots.Bytes()/mib)
+
+	serve := syscall.Serve
+	if opts.trace || opts.strace {
+		serve = syscall.Observed(opts.strace)
+	}
+	k := proc.New(proc.Config{
+		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
+		Syscall: serve, Random: dev.Random, Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
+	})
+	running = k
+	m.Link.Receive = k.Receive
+
+	if _, err := k.FS.Mount(m.Disks[wire.SystemSlot]); err != nil {
+		return nil, err
+	}
+	manifest, err := k.FS.Mount(m.Disks[wire.JobSlot])
+	if err != nil {
+		return nil, err
+	}
+	if err := procfs.Mount(k, reportHeap); err != nil {
+		return nil, err
+	}
+	crash(opts.crash)
+
+	job := opts.job
+	job.Args = manifest.Args
+	job.Env = manifest.Env
+	return k, k.Start(job)
+}
+
+// newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap have left.
+func (m *machine) newMemory(opts options, limits proc.Limits) (*mm.Memory, error) {
+	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit}
+	for start, end := range bare.FreeRAM() {
+		whole := frame.Range{Start: mm.Frame(page.CountFor(start)), End: mm.Frame(end / page.Size)}
+		config.Usable = append(config.Usable, whole)
+		config.RAM = unsafe.Slice(bare.At[byte](boot.DirectMap), end)
+	}
+	if len(config.Usable) == 0 {
+		return nil, errors.New("too little memory: the kernel alone fills it")
+	}
+	if swap := m.Disks[wire.SwapSlot]; swap != nil {
+		config.Swap = swap
+		config.SwapSize = swap.Size
+	}
+	if m.tracer != nil {
+		config.Tracer = m.tracer
+	}
+	return mm.New(config)
+}
+
 // refuse tells the launcher why the program cannot start, with the status that env(1) would give.
-func refuse(link fs.Host, err error) error {
-	status := byte(125)
+func refuse(link fs.Host, err error) {
+	const failed, cannotRun, notFound = 125, 126, 127
+	var status byte = failed
+	_, unloadable := errors.AsType[*loader.Error](err)
 	if errors.Is(err, proc.ErrNoSuchProgram) {
-		status = 127
-	} else if _, ok := errors.AsType[*proc.ExecError](err); ok || errors.Is(err, abi.EACCES) {
-		status = 126
+		status = notFound
+	} else if unloadable || errors.Is(err, abi.EACCES) {
+		status = cannotRun
 	}
 	link.Send(wire.Refused, append([]byte{status}, err.Error()...))
-	return err
 }

@@ -12,19 +12,20 @@ import (
 	"tidemark/boot"
 	"tidemark/boot/bare"
 	"tidemark/mm"
+	"tidemark/mm/commit"
 	"tidemark/proc"
 )
 
-// options are the kernel's command line, which package kerneltest writes and has checked.
+// options are the kernel's command line, which package internal/launch writes and has checked.
 type options struct {
 	job           proc.Job
-	overcommit    mm.Overcommit
+	overcommit    commit.Mode
 	trace, strace bool
 	crash         string
 }
 
 func parseOptions(line string) options {
-	o := options{overcommit: mm.Strict}
+	o := options{overcommit: commit.Strict}
 	for word := range strings.FieldsSeq(line) {
 		name, value, _ := strings.Cut(word, "=")
 		number, _ := strconv.Atoi(value)
@@ -32,7 +33,7 @@ func parseOptions(line string) options {
 		case "dialect":
 			o.job.Dialect = max(slices.Index(abi.Dialects[:], value), 0)
 		case "overcommit":
-			o.overcommit = mm.Overcommit(max(slices.Index(abi.OvercommitModes[:], value), 0))
+			o.overcommit = commit.Mode(max(slices.Index(abi.OvercommitModes[:], value), 0))
 		case "terminal": // the descriptors, as in "012"
 			for fd := range o.job.Terminal {
 				o.job.Terminal[fd] = strings.Contains(value, strconv.Itoa(fd))

@@ -1,75 +1,187 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"sort"
 
-// Brk moves the break to addr and returns the break. If it refuses, nothing
-// changes, and the Refusal says why.
+	"tidemark/abi"
+	"tidemark/mm/region"
+)
+
+// The break is exact to the byte, but memory comes in pages. So the heap's pages
+// end at the break rounded up, which we call its top, and many moves change no page.
+//
+//	      first break                break   top
+//	          v                        v      v
+//	... data ─┼─────┬─────────┬────────┼──────┤          ├── the next mapping
+//
+// The rules are those of the table in docs/brk.md, in its order. Where systems
+// differ, they ask the process's dialect: see dialect.go.
+
+// Brk moves the break to addr and returns the break. If it refuses, nothing changes, and the Refusal says why.
 func (s *Space) Brk(addr Addr) (Addr, abi.Refusal) {
 	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+
 	d := s.dialect()
-	if addr <= UserTop {
-		addr = roundUp(addr, d.argUnit)
+	if addr <= UserTop { // rounding a higher one could wrap round
+		addr = addr.RoundUp(d.breakUnit)
 	}
-	why := s.mayMoveBreak(d, addr)
-	if why.Cause == abi.Granted {
-		why = s.moveBreak(d, addr)
-	}
+	why := s.moveBreak(d, addr)
 	if why.Cause != abi.Granted {
 		why.Errno = uint32(d.errno(why.Cause, addr <= s.brk))
 	}
-	addr = s.brk
-	s.mem.mu.Unlock()
-	return addr, why
+	return s.brk, why
 }
 
-// mayMoveBreak applies the rules that depend on this process alone, in the
-// order of the table in docs/brk.md. It changes nothing.
-func (s *Space) mayMoveBreak(d *Dialect, addr Addr) abi.Refusal {
-	// lab:brk mayMoveBreak
-	first := s.firstBreak(d)
+func (s *Space) moveBreak(d *dialect, addr Addr) abi.Refusal {
+	if why := s.checkBreak(d, addr); why.Cause != abi.Granted {
+		return why
+	}
+	if addr > s.brk {
+		return s.raiseBreak(d, addr)
+	}
+	return s.lowerBreak(d, addr)
+}
+
+// checkBreak applies the rules that depend on this process alone. It changes nothing.
+func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
+	first := d.firstBreak(s.image)
 	if addr < first {
 		return refuse(abi.BelowStart, uint64(addr), uint64(first))
 	}
-	if size, most := uint64(addr-first), d.largestHeap(first); size > most {
-		return refuse(abi.TooLarge, size, most)
+
+	largest := min(d.largestHeap, uint64(UserTop-first))
+	if size := uint64(addr - first); size > largest {
+		return refuse(abi.TooLarge, size, largest)
 	}
-	if limit := s.limit(abi.RLIMIT_DATA); limit != abi.RLIM_INFINITY && (addr > s.brk || d.fussyShrink) {
-		if size := s.dataSize(d, addr); size > limit {
-			return refuse(abi.DataLimit, size, limit)
+
+	dataLimit := s.limit(abi.RLIMIT_DATA)
+	if addr > s.brk || d.limitBindsShrinks {
+		if size := d.dataSize(s.image, addr); size > dataLimit {
+			return refuse(abi.DataLimit, size, dataLimit)
 		}
 	}
 
-	top, newTop := s.brk.PageUp(), addr.PageUp()
-	switch {
-	case newTop > top:
-		return s.mayGrowHeap(d, Range{top, newTop}, addr)
-	case newTop < top && d.fussyShrink && s.regions.from(newTop).Start >= top:
-		return refuse(abi.NothingMapped, uint64(addr), uint64(s.brk))
+	// The other rules are about new pages.
+	gained := Range{Start: s.brk.PageUp(), End: addr.PageUp()}
+	if gained.Empty() {
+		return granted
+	}
+
+	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.rules) {
+		return refuse(abi.DataLimit, size, dataLimit)
+	}
+
+	spaceLimit := s.limit(abi.RLIMIT_AS)
+	if size := (s.size + gained.Pages()).Bytes(); size > spaceLimit {
+		return refuse(abi.SpaceLimit, size, spaceLimit)
+	}
+
+	floor := s.regions.From(gained.Start).Floor() // of the next mapping
+	if gained.End+d.gapBelowMapping > floor {
+		highest := max(floor, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
+		return refuse(abi.InTheWay, uint64(addr), uint64(highest))
 	}
 	return granted
-	// lab:end
 }
 
-// moveBreak sets the break to addr, which mayMoveBreak has allowed. The heap's
-// pages end at the break, rounded up. If the dialect says so, the bytes that
-// come back within the old break's page are zeroed.
-func (s *Space) moveBreak(d *Dialect, addr Addr) abi.Refusal {
-	// lab:brk moveBreak
-	top, newTop, why := s.brk.PageUp(), addr.PageUp(), granted
-	switch {
-	case newTop > top:
-		why = s.growHeap(Range{top, newTop})
-	case newTop < top && s.tryUnmap(Range{newTop, top}) != nil:
-		why = s.noRegion()
-	}
-	if why.Cause == abi.Granted && addr > s.brk && s.brk != top && d.zeroRegrown {
-		if why = s.zeroKept(s.brk, min(addr, top)); why.Cause != abi.Granted && newTop > top {
-			s.unmap(Range{top, newTop})
+// heapTraits are those of the heap's pages.
+var heapTraits = region.Traits{Perm: Read | Write, Kind: region.Heap, PaysForPages: true, PaysForTables: true}
+
+// raiseBreak moves the break up. All that can fail comes before the heap changes, so nothing needs undoing.
+func (s *Space) raiseBreak(d *dialect, addr Addr) abi.Refusal {
+	gained := region.Region{Range: Range{Start: s.brk.PageUp(), End: addr.PageUp()}, Traits: heapTraits}
+	if !gained.Empty() {
+		if why := s.checkMachine(&gained); why.Cause != abi.Granted {
+			return why
 		}
 	}
-	if why.Cause == abi.Granted {
-		s.brk = addr
+	if d.zeroesRegrown && s.zeroRegrown(addr) != nil {
+		return refuse(abi.SwapHeld, PageSize, 0)
 	}
-	return why
-	// lab:end
+	if !gained.Empty() {
+		s.grant(&gained)
+	}
+	s.brk = addr
+	return granted
+}
+
+// checkMachine applies the rules that depend on what other processes hold.
+func (s *Space) checkMachine(gained *region.Region) abi.Refusal {
+	ledger := &s.mem.ledger
+	if cost := s.cost(&gained.Traits, gained.Range); !ledger.Admits(cost) {
+		cause := abi.SwapTooSmall
+		if s.account.FitsAlone(cost) {
+			cause = abi.SwapHeld
+		}
+		return refuse(cause, cost.Total().Bytes(), ledger.Room().Bytes())
+	}
+
+	// The pages need a region of their own if the heap was empty, or the program has changed its top page.
+	if !s.regions.HasRoom(1) && !s.regions.From(gained.Start).Prev().Joins(gained) {
+		return s.refuseRegion()
+	}
+	return granted
+}
+
+// zeroRegrown clears the bytes that a break at addr takes back within the present
+// break's page. It fails if that page cannot be brought into RAM.
+func (s *Space) zeroRegrown(addr Addr) error {
+	size := min(addr, s.brk.PageUp()) - s.brk
+	if size == 0 {
+		return nil
+	}
+	g := s.regions.At(s.brk)
+	if g == nil || !g.IsData() {
+		return nil // the program has put something else there
+	}
+	if e := s.tables.Lookup(s.brk); g.Source == nil && (e == nil || *e == 0) {
+		return nil // it was never touched, so it is zeros already
+	}
+	rest, err := s.bytesAt(s.brk, Write)
+	if err != nil {
+		return err
+	}
+	clear(rest[:size])
+	return nil
+}
+
+// lowerBreak moves the break down, and unmaps the whole pages above it.
+func (s *Space) lowerBreak(d *dialect, addr Addr) abi.Refusal {
+	lost := Range{Start: addr.PageUp(), End: s.brk.PageUp()}
+	if !lost.Empty() {
+		if d.shrinkNeedsMapping && s.regions.IsFree(lost) {
+			return refuse(abi.NothingMapped, uint64(addr), uint64(s.brk))
+		}
+		if s.tryUnmap(lost) != nil {
+			return s.refuseRegion()
+		}
+	}
+	s.brk = addr
+	return granted
+}
+
+// Ceiling returns the highest break that s's limits and mappings allow, however much memory is free.
+func (s *Space) Ceiling() Addr {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+
+	// Search for the first step up from the break that would be refused.
+	d := s.dialect()
+	steps := sort.Search(int((UserTop-s.brk)/d.breakUnit), func(step int) bool {
+		addr := s.brk + Addr(step+1)*d.breakUnit
+		return s.checkBreak(d, addr).Cause != abi.Granted
+	})
+	return s.brk + Addr(steps)*d.breakUnit
+}
+
+var granted = abi.Refusal{Cause: abi.Granted}
+
+func refuse(cause abi.Cause, asked, allowed uint64) abi.Refusal {
+	return abi.Refusal{Cause: cause, Asked: asked, Allowed: allowed}
+}
+
+func (s *Space) refuseRegion() abi.Refusal {
+	held := uint64(s.regions.Len())
+	return refuse(abi.RegionLimit, held+1, held)
 }

@@ -9,13 +9,13 @@ import (
 func TestBrkGrowsToTheByteAndMapsNothing(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
-	free, charged := m.frames.free, m.Stats().Committed
+	free, charged := m.frames.Free(), m.Stats().Committed
 	m.brk(s, testEnd+1, abi.Granted)
 	m.brk(s, heapPage, abi.Granted)
 	m.wantFault(s, heapPage, Read, ErrUnmapped)
 	m.brk(s, pageAt(heapPage, 3)+1, abi.Granted)
 	want(m, "pages charged", m.Stats().Committed-charged, 4)
-	want(m, "frames taken", free-m.frames.free, 0)
+	want(m, "frames taken", free-m.frames.Free(), 0)
 	m.store(s, pageAt(heapPage, 4)-1, 1)
 	m.wantFault(s, pageAt(heapPage, 4), Read, ErrUnmapped)
 	m.wantFault(s, heapPage, Exec, ErrProtection)
@@ -26,10 +26,10 @@ func TestBrkShrinkFreesWholePages(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
 	m.brk(s, pageAt(heapPage, 4), abi.Granted)
-	m.fill(s, Range{heapPage, pageAt(heapPage, 4)})
-	free, charged := m.frames.free, m.Stats().Committed
+	m.fill(s, Range{Start: heapPage, End: pageAt(heapPage, 4)})
+	free, charged := m.frames.Free(), m.Stats().Committed
 	m.brk(s, pageAt(heapPage, 1)+1, abi.Granted)
-	want(m, "frames freed", m.frames.free-free, 2)
+	want(m, "frames freed", m.frames.Free()-free, 2)
 	want(m, "pages refunded", charged-m.Stats().Committed, 2)
 	m.wantByte(s, pageAt(heapPage, 1), mark(1))
 	m.wantFault(s, pageAt(heapPage, 2), Read, ErrUnmapped)
@@ -51,7 +51,7 @@ func TestBrkRefusesInOrder(t *testing.T) {
 	m.brk(s, pageAt(heapPage, 8)+1, abi.InTheWay)
 	m.brk(s, pageAt(heapPage, 8), abi.Granted)
 	m.brk(s, testEnd, abi.Granted)
-	m.ok(s.Unmap(Range{pageAt(heapPage, 8), pageAt(heapPage, 9)}))
+	m.ok(s.Unmap(Range{Start: pageAt(heapPage, 8), End: pageAt(heapPage, 9)}))
 	m.brk(s, pageAt(heapPage, 100), abi.SwapTooSmall)
 	m.finish(s)
 }
@@ -93,7 +93,7 @@ func TestBrkLeavesHolesAlone(t *testing.T) {
 		m := newMachine(t, 64, 0)
 		s := m.program(dialect)
 		m.brk(s, pageAt(heapPage, 4), abi.Granted)
-		m.ok(s.Unmap(Range{pageAt(heapPage, 2), pageAt(heapPage, 4)}))
+		m.ok(s.Unmap(Range{Start: pageAt(heapPage, 2), End: pageAt(heapPage, 4)}))
 		above := m.mmap(s, pageAt(heapPage, 4), 1, Read) // just outside what the shrink would remove
 		m.brk(s, pageAt(heapPage, 3), overNothing)
 		m.ok(s.Unmap(above))

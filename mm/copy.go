@@ -4,50 +4,58 @@ import (
 	"bytes"
 
 	"tidemark/abi"
+	"tidemark/mm/pagetable"
 )
 
 // The kernel never follows a user's pointer. It finds the frame, faulting the
 // page in as the CPU would have, and copies through its own view of RAM.
 
-// reach returns the bytes from addr to the end of its page. They are good until the next allocation.
-func (s *Space) reach(addr Addr, access Perm) ([]byte, error) {
+// bytesAt returns the bytes from addr to the end of its page. They are good until the next allocation.
+func (s *Space) bytesAt(addr Addr, access Perm) ([]byte, error) {
 	if addr >= UserTop {
 		return nil, ErrUnmapped
 	}
-	need := present | user
+	need := pagetable.Present | pagetable.User
 	if access == Write {
-		need |= writable
+		need |= pagetable.Writable
 	}
-	e := s.tree.lookup(addr)
-	if e == nil || !e.has(need) {
-		var err error
-		if e, _, err = s.fault(addr, access); err != nil {
+	e := s.tables.Lookup(addr)
+	if e == nil || !e.Has(need) {
+		if _, err := s.fault(addr, access); err != nil {
 			return nil, err
 		}
+		e = s.tables.Lookup(addr)
 	}
-	*e |= accessed
-	return s.mem.bytes(e.frame())[addr.PageOffset():], nil
+	*e |= pagetable.Accessed
+	return s.mem.ram.Bytes(e.Frame())[addr.PageOffset():], nil
 }
 
 // CopyIn fills p from the memory at addr, and returns how far it got.
-func (s *Space) CopyIn(addr Addr, p []byte) (int, error) { return s.transfer(addr, p, Read) }
-
-// CopyOut stores p at addr, and returns how far it got.
-func (s *Space) CopyOut(addr Addr, p []byte) (int, error) { return s.transfer(addr, p, Write) }
-
-func (s *Space) transfer(addr Addr, p []byte, access Perm) (n int, err error) {
+func (s *Space) CopyIn(addr Addr, p []byte) (int, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
+	n := 0
 	for n < len(p) {
-		page, err := s.reach(addr+Addr(n), access)
+		from, err := s.bytesAt(addr+Addr(n), Read)
 		if err != nil {
 			return n, err
 		}
-		if access == Write {
-			n += copy(page, p[n:])
-		} else {
-			n += copy(p[n:], page)
+		n += copy(p[n:], from)
+	}
+	return n, nil
+}
+
+// CopyOut stores p at addr, and returns how far it got.
+func (s *Space) CopyOut(addr Addr, p []byte) (int, error) {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	n := 0
+	for n < len(p) {
+		to, err := s.bytesAt(addr+Addr(n), Write)
+		if err != nil {
+			return n, err
 		}
+		n += copy(to, p[n:])
 	}
 	return n, nil
 }
@@ -57,16 +65,18 @@ func (s *Space) transfer(addr Addr, p []byte, access Perm) (n int, err error) {
 func (s *Space) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	for n := 0; n < len(buf); {
-		page, err := s.reach(addr+Addr(n), Read)
+	n := 0
+	for n < len(buf) {
+		from, err := s.bytesAt(addr+Addr(n), Read)
 		if err != nil {
 			return nil, err
 		}
-		page = page[:min(len(page), len(buf)-n)]
-		if end := bytes.IndexByte(page, 0); end >= 0 {
-			return buf[:n+copy(buf[n:], page[:end])], nil
+		from = from[:min(len(from), len(buf)-n)]
+		if end := bytes.IndexByte(from, 0); end >= 0 {
+			n += copy(buf[n:], from[:end])
+			return buf[:n], nil
 		}
-		n += copy(buf[n:], page)
+		n += copy(buf[n:], from)
 	}
 	return nil, abi.ENAMETOOLONG
 }
@@ -85,25 +95,4 @@ func (s *Space) Writable(addr Addr, size int) int {
 		end = g.End
 	}
 	return int(min(end-addr, Addr(size)))
-}
-
-// A Location names a word of memory in the same way in every space that shares it.
-type Location struct {
-	space  *Space
-	object *Object
-	at     Addr
-}
-
-// Private returns the Location of addr as no other space can name it.
-func (s *Space) Private(addr Addr) Location { return Location{space: s, at: addr} }
-
-// Locate returns the Location of addr, and whether anything is mapped there.
-func (s *Space) Locate(addr Addr) (Location, bool) {
-	s.mem.mu.Lock()
-	defer s.mem.mu.Unlock()
-	g := s.regions.at(addr)
-	if g != nil && g.shared {
-		return Location{object: g.object, at: g.offsetOf(addr)}, true
-	}
-	return s.Private(addr), g != nil
 }

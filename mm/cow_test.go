@@ -1,15 +1,20 @@
 package mm
 
-import "testing"
+import (
+	"testing"
+
+	"tidemark/mm/commit"
+	"tidemark/mm/pagetable"
+)
 
 func forked(t *testing.T, n Pages) (m *machine, parent, child *Space, r Range) {
 	m = newMachine(t, 400, 16)
 	parent = m.program("native")
 	r = m.mmap(parent, far, n, Read|Write)
 	m.fill(parent, r)
-	free := m.frames.free
+	free := m.frames.Free()
 	child = m.fork(parent)
-	want(m, "frames taken by fork, which should be only the child's four tables", free-m.frames.free, 4)
+	want(m, "frames taken by fork, which should be only the child's four tables", free-m.frames.Free(), 4)
 	return m, parent, child, r
 }
 
@@ -19,13 +24,13 @@ func TestCOWForkSharesFrames(t *testing.T) {
 	m.wantFilled(child, r)
 	m.wantFilled(parent, r)
 	want(m, "faults from reading after a fork", m.faults-faults, 0)
-	want(m, "the child's frame", m.entry(child, far).frame(), m.entry(parent, far).frame())
-	want(m, "references to it", m.frames.info[m.entry(child, far).frame()].refs, 2)
+	want(m, "the child's frame", m.entry(child, far).Frame(), m.entry(parent, far).Frame())
+	want(m, "references to it", m.frames.Refs(m.entry(child, far).Frame()), 2)
 	m.finish(parent, child)
 }
 
 func TestCOWWritesStayApart(t *testing.T) {
-	for _, n := range []Pages{2, flushAllAbove + 10} {
+	for _, n := range []Pages{2, manyPages} {
 		m, parent, child, r := forked(t, n)
 		last := r.End - PageSize
 		m.store(parent, last+1, 50)
@@ -41,14 +46,14 @@ func TestCOWWritesStayApart(t *testing.T) {
 
 func TestCOWLastSharerKeepsTheFrame(t *testing.T) {
 	m, parent, child, _ := forked(t, 1)
-	shared := m.entry(parent, far).frame()
+	shared := m.entry(parent, far).Frame()
 	how, err := child.Fault(far, Write)
 	m.ok(err)
 	want(m, "the first write was Copied", how == Copied, true)
 	how, err = parent.Fault(far, Write)
 	m.ok(err)
 	want(m, "the last sharer's write was Reused", how == Reused, true)
-	want(m, "the last sharer's frame", m.entry(parent, far).frame(), shared)
+	want(m, "the last sharer's frame", m.entry(parent, far).Frame(), shared)
 	m.finish(parent, child)
 }
 
@@ -59,7 +64,7 @@ func TestCOWSharesSwappedPages(t *testing.T) {
 	m.fill(parent, r)
 	m.ok(parent.PageOut(r))
 	child := m.fork(parent)
-	want(m, "slots in use after the fork", m.swap.used, 3)
+	want(m, "slots in use after the fork", m.slots.Used(), 3)
 	m.check()
 	parent.Release()
 	m.wantFilled(child, r)
@@ -88,7 +93,7 @@ func TestCOWLeavesObjectsTheirFrames(t *testing.T) {
 
 func TestCOWCopiesWhenMemoryIsTight(t *testing.T) {
 	m := newMachine(t, 10, 100) // eight tables and two pages: the clock's first choice is the page to be copied
-	m.SetOvercommit(Always)
+	m.SetOvercommit(commit.Always)
 	parent := m.program("native")
 	r := m.mmap(parent, far, 2, Read|Write)
 	m.fill(parent, r)
@@ -99,7 +104,7 @@ func TestCOWCopiesWhenMemoryIsTight(t *testing.T) {
 	for round := range 3 {
 		for i := range r.Pages() {
 			m.store(child, pageAt(far, i)+1, byte(round))
-			want(m, "the page being copied was evicted meanwhile", round == 0 && i == 0 && m.entry(parent, far).has(swapped), false)
+			want(m, "the page being copied was evicted meanwhile", round == 0 && i == 0 && m.entry(parent, far).Has(pagetable.Swapped), false)
 			m.check()
 		}
 		m.wantFilled(child, r)

@@ -2,70 +2,165 @@ package mm
 
 import "tidemark/abi"
 
-// A Dialect is one system's documented brk. See docs/brk.md for the same table in words.
-type Dialect struct {
-	firstUnit Addr    // the first break is end, rounded up to this
-	argUnit   Addr    // and every later one is rounded up to this
-	measure   measure // what is held against RLIMIT_DATA
-	sizeUnit  Addr    // rounded up to this
-	guard     Addr    // the gap that the heap leaves below a mapping
+// A dialect is one system's brk. docs/brk.md has the same in words.
+type dialect struct {
+	firstUnit   Addr   // the first break is the program's end, rounded up to this
+	breakUnit   Addr   // every later break is rounded up to this
+	largestHeap uint64 // in bytes
 
-	belowStart   abi.Errno // 0 reports success
-	swapHeld     abi.Errno
-	swapTooSmall abi.Errno
+	measure           measure // what is held against RLIMIT_DATA
+	sizeUnit          Addr    // that size is rounded up to this
+	limitBindsShrinks bool    // a shrink is refused too, if it would leave the size over the limit
+	limitBindsMmap    bool    // the limit also bounds all private writable memory
 
-	zeroRegrown   bool // bytes that come back into the heap within a kept page are zeroed
-	fussyShrink   bool // a shrink is refused over the limit, or over nothing
-	limitMappings bool // RLIMIT_DATA also bounds all private writable memory
+	gapBelowMapping    Addr // the heap stops this far short of a mapping
+	shrinkNeedsMapping bool // a shrink over pages where nothing is mapped is refused
+	zeroesRegrown      bool // bytes that come back into the heap within a kept page are zeroed
+
+	// What the system's libc reports for a refusal. Any other cause gives ENOMEM.
+	belowStart         abi.Errno
+	swapHeld           abi.Errno
+	swapTooSmall       abi.Errno
+	hidesRefusedShrink bool // it reports success whenever the break is at or above the address
 }
 
+// A measure is a way to size the heap.
 type measure uint8
 
 const (
-	fromEnd         measure = iota // addr - end
-	fromText                       // addr - etext
-	withDataSegment                // addr - first break + the last segment's size in the file
+	fromEnd         measure = iota // from the end of the program
+	fromText                       // from the end of its code
+	withDataSegment                // from the first break, plus the last segment's size in the file
 )
 
-const (
-	einval, enomem, eagain = abi.EINVAL, abi.ENOMEM, abi.EAGAIN
-	yes, no                = true, false
-)
+const oneTiB = 1 << 40
 
-// Dialects is in the order of abi.Dialects. Any cause that has no column gives ENOMEM.
-var Dialects = [len(abi.Dialects)]Dialect{
-	// first, argument, measure, size, guard, below, held, small, zero, fussy, mappings
-	{1, 1, fromEnd, 1, 0, einval, eagain, eagain, yes, no, no},                   // native
-	{PageSize, 1, withDataSegment, 1, PageSize, 0, enomem, enomem, no, yes, yes}, // linux
-	{1, 1, fromText, 1, 0, einval, enomem, enomem, no, no, no},                   // freebsd
-	{8, 8, fromEnd, 1, 0, enomem, eagain, enomem, no, no, no},                    // solaris
-	{1, 1, fromEnd, PageSize, 0, enomem, enomem, enomem, yes, no, no},            // hpux
-	{1, 1, fromEnd, 32, 0, enomem, enomem, enomem, yes, no, no},                  // hpux500
-}
-
-// largestHeap returns the most that the break may stand above its first value.
-// Linux, which counts every mapping against the limit instead, has no such cap.
-func (d *Dialect) largestHeap(first Addr) uint64 {
-	if d.limitMappings {
-		return uint64(UserTop - first)
+var (
+	native = dialect{
+		firstUnit:     1,
+		breakUnit:     1,
+		largestHeap:   oneTiB,
+		measure:       fromEnd,
+		sizeUnit:      1,
+		zeroesRegrown: true,
+		belowStart:    abi.EINVAL,
+		swapHeld:      abi.EAGAIN,
+		swapTooSmall:  abi.EAGAIN,
 	}
-	return min(1<<40, uint64(UserTop-first))
+
+	// Linux 6 with glibc, as they behave. The others follow their manual pages.
+	linux = dialect{
+		firstUnit:          PageSize,
+		breakUnit:          1,
+		largestHeap:        uint64(UserTop),
+		measure:            withDataSegment,
+		sizeUnit:           1,
+		limitBindsShrinks:  true,
+		limitBindsMmap:     true,
+		gapBelowMapping:    PageSize,
+		shrinkNeedsMapping: true,
+		swapHeld:           abi.ENOMEM,
+		swapTooSmall:       abi.ENOMEM,
+		hidesRefusedShrink: true, // so an address below the start is no error either
+	}
+
+	// FreeBSD 5.2.1.
+	freebsd = dialect{
+		firstUnit:    1,
+		breakUnit:    1,
+		largestHeap:  oneTiB,
+		measure:      fromText,
+		sizeUnit:     1,
+		belowStart:   abi.EINVAL,
+		swapHeld:     abi.ENOMEM,
+		swapTooSmall: abi.ENOMEM,
+	}
+
+	// SunOS 5.11.
+	solaris = dialect{
+		firstUnit:    8,
+		breakUnit:    8,
+		largestHeap:  oneTiB,
+		measure:      fromEnd,
+		sizeUnit:     1,
+		belowStart:   abi.ENOMEM,
+		swapHeld:     abi.EAGAIN, // its page calls this lack temporary
+		swapTooSmall: abi.ENOMEM,
+	}
+
+	// HP-UX on machines with paging.
+	hpux = dialect{
+		firstUnit:     1,
+		breakUnit:     1,
+		largestHeap:   oneTiB,
+		measure:       fromEnd,
+		sizeUnit:      PageSize,
+		zeroesRegrown: true,
+		belowStart:    abi.ENOMEM,
+		swapHeld:      abi.ENOMEM,
+		swapTooSmall:  abi.ENOMEM,
+	}
+
+	// HP-UX on the Series 500, which had none.
+	hpux500 = dialect{
+		firstUnit:     1,
+		breakUnit:     1,
+		largestHeap:   oneTiB,
+		measure:       fromEnd,
+		sizeUnit:      32,
+		zeroesRegrown: true,
+		belowStart:    abi.ENOMEM,
+		swapHeld:      abi.ENOMEM,
+		swapTooSmall:  abi.ENOMEM,
+	}
+)
+
+// dialects is in the order of the names in abi.Dialects.
+var dialects = [len(abi.Dialects)]*dialect{&native, &linux, &freebsd, &solaris, &hpux, &hpux500}
+
+func (s *Space) dialect() *dialect { return dialects[s.rules.Dialect] }
+
+// firstBreak returns where d starts the heap of a program.
+func (d *dialect) firstBreak(image Image) Addr { return image.End.RoundUp(d.firstUnit) }
+
+// dataSize returns the bytes that d holds against RLIMIT_DATA when the break is at addr.
+func (d *dialect) dataSize(image Image, addr Addr) uint64 {
+	var size Addr
+	switch d.measure {
+	case fromEnd:
+		size = addr - image.End
+	case fromText:
+		size = addr - image.TextEnd
+	case withDataSegment:
+		size = addr - d.firstBreak(image) + Addr(image.DataSize)
+	}
+	return uint64(size.RoundUp(d.sizeUnit))
 }
 
-// errno returns what the dialect's libc reports when brk is refused.
-func (d *Dialect) errno(cause abi.Cause, shrinking bool) abi.Errno {
-	switch {
-	case cause == abi.BelowStart:
+// mappedDataLimit returns the most bytes of private writable regions, the heap included, that d allows under rules.
+func (d *dialect) mappedDataLimit(rules *Rules) uint64 {
+	if !d.limitBindsMmap {
+		return abi.RLIM_INFINITY
+	}
+	limit := rules.Limits[abi.RLIMIT_DATA]
+	if limit.Soft == 0 { // Valgrind does this to turn brk off, so Linux lets mappings go on to the hard limit
+		return limit.Hard
+	}
+	return limit.Soft
+}
+
+// errno returns what d's libc reports when brk is refused, or 0 for success.
+func (d *dialect) errno(cause abi.Cause, shrinking bool) abi.Errno {
+	if shrinking && d.hidesRefusedShrink {
+		return 0
+	}
+	switch cause {
+	case abi.BelowStart:
 		return d.belowStart
-	case shrinking && d.fussyShrink:
-		return 0 // glibc sees a break at or above the one that it asked for
-	case cause == abi.SwapHeld:
+	case abi.SwapHeld:
 		return d.swapHeld
-	case cause == abi.SwapTooSmall:
+	case abi.SwapTooSmall:
 		return d.swapTooSmall
 	}
 	return abi.ENOMEM
 }
-
-// roundUp rounds a up to unit, a power of two.
-func roundUp(a, unit Addr) Addr { return (a + unit - 1) &^ (unit - 1) }

@@ -1,5 +1,10 @@
 package mm
 
+import (
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
 // A Service is how a fault was dealt with.
 type Service uint8
 
@@ -13,66 +18,61 @@ const (
 	SwappedIn                 // a private page came back
 	Copied                    // a write to a shared frame got a copy
 	Reused                    // a write to a frame that is no longer shared kept it
+
+	services // how many there are
 )
 
-// Fault makes the page at addr ready for an access that the CPU refused.
+// Fault makes the page at addr ready for an access that the CPU refused. access is one of Read, Write and Exec.
 func (s *Space) Fault(addr Addr, access Perm) (Service, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	_, how, err := s.fault(addr, access)
-	return how, err
+	return s.fault(addr, access)
 }
 
-// fault also returns the page's entry.
-func (s *Space) fault(addr Addr, access Perm) (*Entry, Service, error) {
+func (s *Space) fault(addr Addr, access Perm) (Service, error) {
+	// Is this a bug in the program, or a promise coming due?
 	page := addr.PageDown()
 	g, err := s.regionFor(page, access)
 	if err != nil {
-		return nil, 0, err
-	}
-	e, err := s.tree.walk(page)
-	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
 
-	how := Spurious
-	switch {
-	case e.has(present):
-	case e.has(swapped):
-		how, err = SwappedIn, s.swapIn(g, page, e)
-	case g.object != nil:
-		how, err = s.mapObjectPage(g, page, e)
-	default:
-		how, err = s.firstTouch(g, page, e)
-	}
-	if err == nil && access&Write != 0 && !e.has(writable) {
-		how, err = s.unshare(g, page, e)
-	}
+	// Find the page's entry. It stays where it is from here on, because eviction never frees a table.
+	e, err := s.tables.Walk(page)
 	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
-	*e |= accessed
+
+	how, err := s.makePresent(g, page, e)
+	if err != nil {
+		return 0, err
+	}
+
+	// The region allows a write. If the entry does not, that is because the frame is not this space's alone.
+	if access == Write && !e.Has(pagetable.Writable) {
+		how, err = s.unshare(g, page, e)
+		if err != nil {
+			return 0, err
+		}
+	}
+
+	*e |= pagetable.Accessed // so that it is not evicted before the program can use it
 	s.peak = max(s.peak, s.resident)
 	s.mem.counts.Faults[how]++
-	s.mem.trace(Event{Kind: EventFault, Space: s.id, A: uint64(addr), B: uint64(access), C: uint64(how)})
-	return e, how, nil
+	s.traceFault(addr, access, how)
+	return how, nil
 }
 
-// mapObjectPage points the empty entry e at the frame in which g's object keeps the page.
-func (s *Space) mapObjectPage(g *region, page Addr, e *Entry) (Service, error) {
-	offset := g.offsetOf(page)
-	if uint64(offset) >= g.object.size {
-		return 0, ErrPastEnd
+// makePresent brings the page into RAM from wherever it is. It is in the region g, and has the entry e.
+func (s *Space) makePresent(g *region.Region, page Addr, e *Entry) (Service, error) {
+	switch {
+	case e.Has(pagetable.Present):
+		return Spurious, nil
+	case e.Has(pagetable.Swapped):
+		return SwappedIn, s.swapIn(g, page, e) // swapin.go
+	case g.Source != nil:
+		return s.mapObjectPage(g, page, e) // filemap.go
+	default:
+		return s.firstTouch(g, page, e) // lazy.go
 	}
-	f, how, err := g.object.page(offset)
-	if err == nil {
-		s.set(e, page, g.entryFor(f))
-	}
-	return how, err
-}
-
-// adopt makes the loose frame f s's private page at page, which is in g and has the entry e.
-func (s *Space) adopt(g *region, page Addr, e *Entry, f Frame) {
-	s.mem.assign(f, privatePage, s.id, page)
-	s.set(e, page, g.entryFor(f))
 }

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"tidemark/abi"
+	"tidemark/mm/region"
 )
 
 func TestLazyFirstTouchIsOneFaultAndOneZeroedPage(t *testing.T) {
@@ -12,14 +13,14 @@ func TestLazyFirstTouchIsOneFaultAndOneZeroedPage(t *testing.T) {
 	m.mmap(s, far, 8, Read|Write)
 	m.store(s, far, 1)
 	for i, first := range []Perm{Read, Write} {
-		page, free, faults := pageAt(far, 2+i), m.frames.free, m.faults
+		page, free, faults := pageAt(far, 2+i), m.frames.Free(), m.faults
 		m.wantFault(s, page+7, first, nil)
 		for offset := range Addr(PageSize) {
 			m.wantByte(s, page+offset, 0)
 		}
 		m.store(s, page, 1)
 		want(m, "faults for one page", m.faults-faults, 1)
-		want(m, "frames for one page", free-m.frames.free, 1)
+		want(m, "frames for one page", free-m.frames.Free(), 1)
 	}
 	m.finish(s)
 }
@@ -45,7 +46,7 @@ func TestLazyReadOnlyMemoryNeedsNoFrames(t *testing.T) {
 	for i := range r.Pages() {
 		m.wantByte(s, pageAt(far, i), 0)
 	}
-	m.ok(s.Protect(Range{far, pageAt(far, 1)}, Read|Write))
+	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 1)}, Read|Write))
 	m.store(s, far, 5)
 	m.wantByte(s, pageAt(far, 1), 0)
 	m.finish(s)
@@ -56,11 +57,11 @@ func TestLazyStackGrowsToItsLimit(t *testing.T) {
 	s := m.program("native")
 	s.rules.Limits[abi.RLIMIT_STACK].Soft = 1 << 20
 	m.ok(s.MapStack(0, Read|Write))
-	free := m.frames.free
+	free := m.frames.Free()
 	m.wantFault(s, UserTop-1<<20-1, Write, ErrUnmapped)
 	m.store(s, UserTop-1<<20, 1)
 	want(m, "pages of stack", s.Usage().Stack, 256)
-	want(m, "frames taken: one page and three tables", free-m.frames.free, 4)
+	want(m, "frames taken: one page and three tables", free-m.frames.Free(), 4)
 	m.finish(s)
 }
 
@@ -70,7 +71,7 @@ func TestLazyStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
 	m.ok(s.MapStack(0, Read|Write))
 	m.wantFault(s, UserTop-4<<20, Write, ErrUnmapped) // more than the machine can promise
 	below := m.mmap(s, UserTop-2<<20, 1, Read)
-	m.wantFault(s, below.End+stackGuard-1, Write, ErrUnmapped)
-	m.store(s, below.End+stackGuard, 1)
+	m.wantFault(s, below.End+region.StackGuard-1, Write, ErrUnmapped)
+	m.store(s, below.End+region.StackGuard, 1)
 	m.finish(s)
 }

@@ -1,61 +1,36 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm/commit"
+)
 
-// admits reports whether the policy lets us promise c on top of what is
-// promised already. A request that needs nothing more is always admitted.
-func (l *ledger) admits(c cost) bool {
-	// lab:limits admits
-	switch l.mode {
-	case Always:
-		return true
-	case Heuristic:
-		return c.total() <= l.capacity
+// When to refuse a mapping, or a file's growth. brk must say why it refuses, so it has its own rules in brk.go.
+// Each limit stops only a request that adds to what it counts: one who is over it can always give back.
+
+// affords reports whether s may have d more.
+func (s *Space) affords(d demand) bool {
+	if !s.regions.HasRoom(d.regions) {
+		return false
 	}
-	after := l.promised.plus(c)
-	return (c.total() <= 0 || after.total() <= l.limit) && (c.tables <= 0 || after.tables <= l.tableLimit)
-	// lab:end
-}
-
-// charge records that s has been promised c more. It does not ask whether that is allowed.
-func (s *Space) charge(c cost) {
-	// lab:limits charge
-	s.charged = s.charged.plus(c)
-	s.mem.commit.promised = s.mem.commit.promised.plus(c)
-	// lab:end
-}
-
-// refund takes back a charge.
-func (s *Space) refund(c cost) {
-	// lab:limits refund
-	s.charged = s.charged.minus(c)
-	s.mem.commit.promised = s.mem.commit.promised.minus(c)
-	// lab:end
-}
-
-// shortage says why s cannot be promised c, which the ledger does not admit:
-// SwapHeld if it would be admitted were s alone in the machine, else SwapTooSmall.
-func (s *Space) shortage(c cost) abi.Cause {
-	// lab:limits shortage
-	alone := s.mem.commit
-	alone.promised = s.charged
-	if alone.admits(c) {
-		return abi.SwapHeld
+	if d.size > 0 && (s.size+d.size).Bytes() > s.limit(abi.RLIMIT_AS) {
+		return false
 	}
-	return abi.SwapTooSmall
-	// lab:end
+	if d.data > 0 && (s.data+d.data).Bytes() > s.dialect().mappedDataLimit(s.rules) {
+		return false
+	}
+	return s.mem.ledger.Admits(d.cost)
 }
 
-// dataSize returns the bytes that dialect d holds against RLIMIT_DATA when the break is at addr.
-func (s *Space) dataSize(d *Dialect, addr Addr) uint64 {
-	// lab:limits dataSize
-	size := uint64(addr - s.image.End)
-	switch d.measure {
-	case fromText:
-		size = uint64(addr - s.image.TextEnd)
-	case withDataSegment:
-		size = uint64(addr-s.firstBreak(d)) + s.image.DataSize
+// fileQuota returns the most that all files together may be charged. They outlive
+// the programs that make them, so there must be room left to start one that removes them.
+func (m *Memory) fileQuota() Pages { return m.ledger.Limit() / 2 }
+
+// affords reports whether o may be charged c more.
+func (o *Object) affords(c commit.Cost) bool {
+	m := o.mem
+	if o.isFile && c.Total() > 0 && m.files.Held().Total()+c.Total() > m.fileQuota() {
+		return false
 	}
-	return uint64(roundUp(Addr(size), d.sizeUnit))
-	// lab:end
+	return m.ledger.Admits(c)
 }

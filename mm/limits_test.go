@@ -5,35 +5,17 @@ import (
 	"testing"
 
 	"tidemark/abi"
+	"tidemark/mm/commit"
 )
-
-func TestLimitsAdmits(t *testing.T) {
-	for _, c := range []struct {
-		mode          Overcommit
-		promised, ask cost
-		want          bool
-	}{
-		{Strict, cost{80, 5}, cost{14, 1}, true}, {Strict, cost{80, 5}, cost{15, 1}, false},
-		{Strict, cost{0, 15}, cost{0, 5}, true}, {Strict, cost{0, 15}, cost{0, 6}, false},
-		{Strict, cost{500, 50}, cost{}, true}, {Strict, cost{500, 50}, cost{-3, 0}, true},
-		{Heuristic, cost{500, 50}, cost{100, 10}, true}, {Heuristic, cost{}, cost{100, 11}, false},
-		{Always, cost{500, 50}, cost{1 << 30, 1 << 21}, true},
-	} {
-		l := ledger{mode: c.mode, promised: c.promised, limit: 100, tableLimit: 20, capacity: 110}
-		if got := l.admits(c.ask); got != c.want {
-			t.Errorf("with %+v, admits(%+v) is %v; want %v", l, c.ask, got, c.want)
-		}
-	}
-}
 
 func TestLimitsChargeComesBack(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
-	want(m, "the charge for one page and its four tables", s.charged, cost{1, 4})
+	want(m, "the charge for one page and its four tables", s.account.Held(), commit.Cost{Pages: 1, Tables: 4})
 	r := m.mmap(s, far, 10, Read|Write)
-	want(m, "the ledger after ten more pages, far away", m.commit.promised, cost{11, 7})
+	want(m, "the ledger after ten more pages, far away", m.ledger.Promised(), commit.Cost{Pages: 11, Tables: 7})
 	m.ok(s.Unmap(r))
-	want(m, "the space's charge after unmapping them", s.charged, cost{1, 4})
+	want(m, "the space's charge after unmapping them", s.account.Held(), commit.Cost{Pages: 1, Tables: 4})
 	m.finish(s)
 }
 
@@ -42,7 +24,7 @@ func TestLimitsTellHeldFromTooSmall(t *testing.T) {
 	s, other := m.program("solaris"), m.program("native")
 	m.brk(s, pageAt(heapPage, 10), abi.Granted)
 	m.brk(other, pageAt(heapPage, 30), abi.Granted)
-	alone := pageAt(heapPage, 10+m.commit.limit-s.charged.total())
+	alone := pageAt(heapPage, 10+m.ledger.Limit()-s.account.Held().Total())
 	want(m, "solaris's errno when others hold the swap", m.brk(s, alone, abi.SwapHeld).Errno, uint32(abi.EAGAIN))
 	want(m, "solaris's errno when it could never fit", m.brk(s, alone+8, abi.SwapTooSmall).Errno, uint32(abi.ENOMEM))
 	other.Release()
@@ -56,7 +38,7 @@ func TestLimitsDataSizeByDialect(t *testing.T) {
 	} {
 		m := newMachine(t, 64, 0)
 		s := m.program(dialect)
-		want(m, fmt.Sprintf("%s's size for a break 5001 bytes past end", dialect), s.dataSize(s.dialect(), testEnd+5001), size)
+		want(m, fmt.Sprintf("%s's size for a break 5001 bytes past end", dialect), s.dialect().dataSize(s.image, testEnd+5001), size)
 	}
 }
 
@@ -91,10 +73,10 @@ func TestUntouchedReservationsCostNothing(t *testing.T) {
 	before := m.Stats()
 	m.mmap(s, far, 100<<18, 0)
 	want(m, "the charge for 100 GiB of PROT_NONE", m.Stats().Committed, before.Committed)
-	m.ok(s.Protect(Range{far, pageAt(far, 8)}, Read|Write))
-	m.ok(s.Protect(Range{far, pageAt(far, 8)}, 0))
+	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 8)}, Read|Write))
+	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 8)}, 0))
 	want(m, "the charge after there and back", m.Stats().Committed, before.Committed)
-	m.SetOvercommit(Always)
+	m.SetOvercommit(commit.Always)
 	m.brk(s, testEnd+100<<30, abi.Granted)
 	want(m, "free frames", m.Stats().FreeFrames, before.FreeFrames)
 	m.finish(s)

@@ -8,6 +8,10 @@ import (
 	"testing"
 
 	"tidemark/abi"
+	"tidemark/mm/commit"
+	"tidemark/mm/disk"
+	"tidemark/mm/frame"
+	"tidemark/mm/pagetable"
 )
 
 type failer interface {
@@ -35,21 +39,28 @@ const (
 	testEnd  Addr = 0x600123 // of the pretend program
 	heapPage Addr = 0x601000 // the heap's first whole page
 	far      Addr = 0x7000_0000_0000
+
+	manyPages = 74 // so many that flushing the whole TLB is the better way
 )
 
 // newMachine has exactly the given frames for pages and tables. RAM starts full of rubbish.
 func newMachine(t failer, frames, slots Pages) *machine {
+	t.Helper()
 	m := &machine{t: t, tlb: map[tlbKey]uint64{}}
-	top := Frame(frames) + 2
-	for top-2-Frame(pagesFor(uint64(top)*16+uint64(slots)*2)) < Frame(frames) {
-		top++
+	for top := Frame(frames) + 2; top < 2*Frame(frames)+100; top++ { // mm keeps some for its own tables
+		ram := bytes.Repeat([]byte{0xa5}, int(top.Addr()))
+		m.disk = &fakeDisk{ram: ram, blocks: map[disk.Block][]byte{}}
+		memory, err := New(Config{
+			RAM: ram, Usable: []frame.Range{{Start: 1, End: top}}, MMU: m,
+			Swap: m.disk, SwapSize: slots, MaxRegions: 2000, Overcommit: commit.Strict,
+		})
+		if err == nil && memory.frames.Total() == frames {
+			m.Memory = memory
+			return m
+		}
 	}
-	ram := bytes.Repeat([]byte{0xa5}, int(top.Addr()))
-	m.disk = &fakeDisk{ram: ram, blocks: map[Block][]byte{}}
-	var err error
-	m.Memory, err = New(Config{RAM: ram, Usable: []FrameRange{{1, top}}, MMU: m, Swap: m.disk, SwapSize: slots, MaxRegions: 2000, Overcommit: Strict})
-	m.ok(err)
-	return m
+	t.Fatalf("no size of RAM leaves the allocator with %d frames", frames)
+	return nil
 }
 
 func (m *machine) Invalidate(root Frame, addr Addr) { delete(m.tlb, tlbKey{root, addr.PageDown()}) }
@@ -113,7 +124,7 @@ func (m *machine) access(s *Space, addr Addr, access Perm) (*byte, error) {
 		}
 	}
 	e := m.entry(s, addr)
-	m.t.Fatalf("a %v access to %#x faults again after its fault was served: the entry is %#x (present: %v, writable: %v)", access, addr, e, e.has(present), e.has(writable))
+	m.t.Fatalf("a %v access to %#x faults again after its fault was served: the entry is %#x (present: %v, writable: %v)", access, addr, e, e.Has(pagetable.Present), e.Has(pagetable.Writable))
 	return nil, nil
 }
 
@@ -167,7 +178,10 @@ func (m *machine) check() {
 		for key, cached := range m.tlb {
 			// A translation that allows less than the entry does only costs a fault.
 			if s != nil && key.root == s.Root() {
-				if now := m.entry(s, key.page); (now|accessed)&^writable != (Entry(cached)|accessed)&^writable || Entry(cached)&^now&writable != 0 {
+				const mayDiffer = pagetable.Accessed | pagetable.Writable
+				now := m.entry(s, key.page)
+				lostWrite := Entry(cached).Has(pagetable.Writable) && !now.Has(pagetable.Writable)
+				if now.Without(mayDiffer) != Entry(cached).Without(mayDiffer) || lostWrite {
 					m.t.Fatalf("missed TLB flush: the TLB has %#x for page %#x, whose entry is now %#x", cached, key.page, now)
 				}
 			}
@@ -217,7 +231,7 @@ func (m *machine) mmap(s *Space, at Addr, n Pages, perm Perm) Range {
 	m.t.Helper()
 	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
 	m.ok(err)
-	return Range{at, at + Addr(n.Bytes())}
+	return Range{Start: at, End: at + Addr(n.Bytes())}
 }
 
 func (m *machine) fork(s *Space) *Space {
@@ -268,28 +282,28 @@ func (m *machine) wantFilled(s *Space, r Range) {
 
 type fakeDisk struct {
 	ram    []byte
-	blocks map[Block][]byte
+	blocks map[disk.Block][]byte
 	fail   func(write bool) bool
 }
 
 var errFakeDisk = errors.New("injected")
 
-func (d *fakeDisk) Read(first Block, into []Frame) error {
+func (d *fakeDisk) Read(first disk.Block, into []Frame) error {
 	if d.fail != nil && d.fail(false) {
 		return errFakeDisk
 	}
 	for i, f := range into {
-		copy(d.ram[f.Addr():][:PageSize], d.blocks[first+Block(i)])
+		copy(d.ram[f.Addr():][:PageSize], d.blocks[first+disk.Block(i)])
 	}
 	return nil
 }
 
-func (d *fakeDisk) Write(first Block, from []Frame) error {
+func (d *fakeDisk) Write(first disk.Block, from []Frame) error {
 	if d.fail != nil && d.fail(true) {
 		return errFakeDisk
 	}
 	for i, f := range from {
-		d.blocks[first+Block(i)] = bytes.Clone(d.ram[f.Addr():][:PageSize])
+		d.blocks[first+disk.Block(i)] = bytes.Clone(d.ram[f.Addr():][:PageSize])
 	}
 	return nil
 }
@@ -305,7 +319,7 @@ func TestHotPathsAllocateNothing(t *testing.T) {
 		s.Brk(0)
 		addr, _ := s.Map(Mapping{Size: PageSize, Perm: Read | Write})
 		s.Fault(addr, Write)
-		s.Unmap(Range{addr, addr + PageSize})
+		s.Unmap(Range{Start: addr, End: addr + PageSize})
 	})
 	want(m, "allocations", n, 0)
 	want(m, "faults served", m.Stats().Faults[ZeroFilled], 202)

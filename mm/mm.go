@@ -1,68 +1,78 @@
-// Package mm is the memory manager: frames, page tables, address spaces, the
-// break, commit accounting and swap. It is plain Go. It sees RAM as bytes, and
-// the TLB and the disk through two small interfaces, so the code that runs on
-// bare metal also runs under go test.
+// Package mm is the memory manager: address spaces, and what happens to them.
+// It is plain Go. It sees RAM as bytes, and the TLB and the disk through two
+// small interfaces, so the code that runs on bare metal also runs under go test.
 //
-// Memory is given in two steps. A call such as brk only records a region and
-// charges it against the commit limit (brk.go, region.go, commit.go). The first
-// touch of each page then faults, and gets a frame (fault.go, pagetable.go,
-// frame.go). When frames run out, the clock moves cold pages to the disk
-// (clock.go, swap.go). The charge is why the second step cannot fail.
+// Memory is given in two steps, and taken back in a third:
 //
-// One lock, Memory.mu, guards everything here. Exported methods take it, and
-// unexported ones expect it held. It is held across disk I/O.
+//	brk, mmap       record a region, and charge for it     brk.go, mmap.go
+//	a first touch   faults, and gets a frame               fault.go, lazy.go
+//	RAM runs out    cold pages move to the disk            evict.go, swapin.go
+//
+// The charge in the first step is why the second cannot fail. Each idea beneath
+// these has a package of its own, which can be read alone:
+//
+//	region      what may be in an address space
+//	pagetable   what is there now, as the CPU reads it
+//	frame       which RAM is free
+//	commit      what has been promised
+//	swap        which page should leave RAM, and for which slot
+//
+// One lock, Memory.mu, guards everything here and in those packages. Exported
+// methods take it, and unexported ones expect it held. It is held across disk I/O.
+//
+// Read it with OSTEP chapter 23, "Complete Virtual Memory Systems".
 package mm
 
 import (
 	"errors"
 	"fmt"
 	"sync"
-	"unsafe"
+
+	"tidemark/mm/commit"
+	"tidemark/mm/disk"
+	"tidemark/mm/frame"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+	"tidemark/mm/swap"
 )
-
-// An MMU is the part of the CPU that caches translations. A root names an address space.
-type MMU interface {
-	// Invalidate forgets the translation of one page.
-	Invalidate(root Frame, addr Addr)
-	// InvalidateAll forgets every translation.
-	InvalidateAll(root Frame)
-	// Retire stops using root, which is about to be freed.
-	Retire(root Frame)
-}
-
-// A Disk moves whole pages between consecutive blocks and any frames.
-type Disk interface {
-	Read(first Block, into []Frame) error
-	Write(first Block, from []Frame) error
-}
 
 // Config describes a machine.
 type Config struct {
-	RAM        []byte       // physical memory from address 0
-	Usable     []FrameRange // the parts of it that are ours, in order; never frame 0
-	MMU        MMU
-	Swap       Disk
-	SwapSize   Pages
+	RAM        frame.RAM
+	Usable     []frame.Range // the parts of it that are ours, in order; never frame 0
+	MMU        pagetable.MMU
 	KernelHalf []Entry // the upper 256 entries of every top-level table
-	MaxRegions int     // in all spaces together; one space may have half
-	Overcommit Overcommit
+	Swap       disk.Device
+	SwapSize   Pages
+	MaxRegions int // in all spaces together; one space may have half
+	Overcommit commit.Mode
 	Tracer     Tracer // may be nil
 }
 
 // Memory is a machine's RAM and swap, and everything that lives in them.
 type Memory struct {
-	ram        []byte
-	mmu        MMU
+	ram        frame.RAM
+	mmu        pagetable.MMU
 	kernelHalf []Entry
+	swapDisk   disk.Device
 	tracer     Tracer
 
-	mu      sync.Mutex
-	frames  allocator
-	zero    Frame // all zeros, for reads of memory that nobody paid for
-	swap    swapArea
-	clock   clock
-	commit  ledger
-	regions regionPool
+	mu sync.Mutex
+
+	frames     *frame.Allocator
+	frameTable []frameRow // what is in each frame that is in use
+	zero       Frame      // all zeros, for reads of memory that nobody paid for
+	spared     Frame      // a frame that the fault in progress still needs, or 0
+
+	slots    *swap.Area
+	evictor  evictor
+	incoming [disk.MaxRequest]Frame // the frames of the read in progress
+
+	ledger       commit.Ledger
+	files        commit.Account // pays for the objects that are files
+	sharedMemory commit.Account // and for all other objects
+
+	regions *region.Pool
 	spaces  registry[Space]
 	objects registry[Object]
 	counts  Counts
@@ -82,53 +92,39 @@ var (
 
 // New takes charge of a machine's memory.
 func New(c Config) (*Memory, error) {
-	m := &Memory{ram: c.RAM, mmu: c.MMU, kernelHalf: c.KernelHalf, tracer: c.Tracer}
-	m.regions.limit = c.MaxRegions
-
-	// The tables with a row per frame and per slot are too large for the Go
-	// heap, so they take the first usable frames. Rows are cleared on first use.
-	first, top := c.Usable[0], c.Usable[len(c.Usable)-1].End
-	infoBytes := uint64(top) * uint64(unsafe.Sizeof(frameInfo{}))
-	need := pagesFor(infoBytes + uint64(c.SwapSize)*uint64(unsafe.Sizeof(slotRefs(0))))
-	if need > Pages(first.End-first.Start)/2 {
+	m := &Memory{ram: c.RAM, mmu: c.MMU, kernelHalf: c.KernelHalf, swapDisk: c.Swap, tracer: c.Tracer}
+	if m.divideRAM(c) != nil {
 		return nil, fmt.Errorf("%d MiB of swap is too much to keep track of in this little RAM", c.SwapSize.Bytes()>>20)
 	}
-	base := unsafe.Pointer(m.bytes(first.Start))
-	m.swap = swapArea{disk: c.Swap, refs: unsafe.Slice((*slotRefs)(unsafe.Add(base, infoBytes)), c.SwapSize)}
-
-	m.zero = first.Start + Frame(need)
-	clear(m.bytes(m.zero)[:])
-	usable := append([]FrameRange{{m.zero + 1, first.End}}, c.Usable[1:]...)
-	m.frames.init(unsafe.Slice((*frameInfo)(base), top), usable)
-	m.commit.init(c.Overcommit, m.frames.total, c.SwapSize)
-	m.trace(Event{Kind: EventMachine, A: uint64(m.frames.total), B: uint64(c.SwapSize), C: uint64(m.commit.limit)})
+	m.evictor.init(m)
+	m.ledger = commit.Ledger{Mode: c.Overcommit, Frames: m.frames.Total(), Slots: m.slots.Total()}
+	m.files = m.ledger.NewAccount()
+	m.sharedMemory = m.ledger.NewAccount()
+	m.regions = region.NewPool(c.MaxRegions)
+	m.traceStart()
 	return m, nil
 }
 
-// bytes returns the contents of a frame.
-func (m *Memory) bytes(f Frame) *[PageSize]byte {
-	return (*[PageSize]byte)(m.ram[uint64(f)*PageSize:])
-}
-
-// An ID names a space or an object where a pointer cannot go. It is never 0.
-type ID uint32
-
-// A registry maps IDs to things, and reuses the IDs of those that are gone.
-type registry[T any] struct {
-	items []*T
-	spare []ID
-}
-
-func (r *registry[T]) add(item *T) ID {
-	if n := len(r.spare); n > 0 {
-		id := r.spare[n-1]
-		r.spare, r.items[id-1] = r.spare[:n-1], item
-		return id
+// divideRAM sets aside what mm needs for itself, and gives the rest to the allocator.
+func (m *Memory) divideRAM(c Config) (err error) {
+	early := frame.NewEarly(c.RAM, c.Usable)
+	m.zero = early.Frame()
+	clear(m.ram.Bytes(m.zero)[:])
+	m.frameTable, err = frame.NewTable[frameRow](early, early.Top())
+	if err != nil {
+		return err
 	}
-	r.items = append(r.items, item)
-	return ID(len(r.items))
+	m.slots, err = swap.NewArea(early, c.SwapSize)
+	if err != nil {
+		return err
+	}
+	m.frames, err = frame.NewAllocator(early)
+	return err
 }
 
-func (r *registry[T]) get(id ID) *T { return r.items[id-1] }
-
-func (r *registry[T]) remove(id ID) { r.items[id-1], r.spare = nil, append(r.spare, id) }
+// SetOvercommit changes the mode for later requests.
+func (m *Memory) SetOvercommit(mode commit.Mode) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.ledger.Mode = mode
+}

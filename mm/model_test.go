@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"tidemark/abi"
+	"tidemark/mm/commit"
 )
 
 func TestMain(m *testing.M) {
@@ -53,7 +54,7 @@ func newWorld(m *machine, draw func(int) int) *world {
 func (w *world) anyRange() Range {
 	base := []Addr{window, window, heapPage}[w.draw(3)]
 	start := pageAt(base, w.draw(windowPages))
-	return Range{start, pageAt(start, 1+w.draw(12))}
+	return Range{Start: start, End: pageAt(start, 1+w.draw(12))}
 }
 
 func (w *world) anyPage(s *modelSpace) Addr {
@@ -85,8 +86,8 @@ func (s *modelSpace) remove(r Range) {
 // granted reports whether a call succeeded. It may fail only if it could need more than is left.
 func (w *world) granted(err error, pages Pages) bool {
 	w.t.Helper()
-	l := &w.commit
-	if err != nil && (err != abi.ENOMEM || !w.injected && l.promised.total()+pages+12 <= l.limit && l.promised.tables+12 <= l.tableLimit) {
+	l := &w.ledger
+	if err != nil && (err != abi.ENOMEM || !w.injected && l.Admits(commit.Cost{Pages: pages, Tables: 12})) {
 		w.t.Fatalf("a call for %d pages failed with %v, with %+v", pages, err, *l)
 	}
 	return err == nil
@@ -136,15 +137,15 @@ func (w *world) step() {
 
 func (w *world) doBrk(s *modelSpace) {
 	top, inTheWay := pageAt(heapPage, w.draw(windowPages)), false
-	s.each(Range{s.top, top}, func(_ Addr, _ modelPage, ok bool) { inTheWay = inTheWay || ok })
+	s.each(Range{Start: s.top, End: top}, func(_ Addr, _ modelPage, ok bool) { inTheWay = inTheWay || ok })
 	_, why := s.Brk(top)
 	want(w.machine, "a mapping is in brk's way", why.Cause == abi.InTheWay, inTheWay)
 	if why.Cause == abi.Granted {
-		s.put(Range{s.top, top}, Read|Write, nil)
-		s.remove(Range{top, s.top})
+		s.put(Range{Start: s.top, End: top}, Read|Write, nil)
+		s.remove(Range{Start: top, End: s.top})
 		s.top = top
 	} else if !inTheWay {
-		w.granted(abi.ENOMEM, Range{s.top, top}.Pages())
+		w.granted(abi.ENOMEM, Range{Start: s.top, End: top}.Pages())
 	}
 }
 
@@ -159,7 +160,7 @@ func (w *world) doMap(s *modelSpace, shared bool) {
 		defer m.Object.Release()
 	}
 	if addr, err := s.Map(m); w.granted(err, r.Pages()) {
-		r = Range{addr, addr + Addr(m.Size)}
+		r = Range{Start: addr, End: addr + Addr(m.Size)}
 		s.each(r, func(a Addr, _ modelPage, ok bool) {
 			want(w.machine, "mmap chose a page in use", ok && m.Placement == Anywhere, false)
 		})
@@ -169,9 +170,9 @@ func (w *world) doMap(s *modelSpace, shared bool) {
 
 // run returns up to n pages from a that are mapped and, if alike is set, surely in one region.
 func (s *modelSpace) run(a Addr, n int, alike bool) Range {
-	r := Range{a, a}
+	r := Range{Start: a, End: a}
 	if g, ok := s.RegionFrom(a); ok && alike {
-		n = min(n, int(Range{a, g.End}.Pages()))
+		n = min(n, int(Range{Start: a, End: g.End}.Pages()))
 	}
 	for ; n > 0; n-- {
 		if _, ok := s.pages[r.End]; ok {
@@ -207,7 +208,7 @@ func (w *world) doRemap(s *modelSpace) {
 	}
 	before := maps.Clone(s.pages)
 	s.remove(old)
-	s.put(Range{addr, pageAt(addr, n)}, first.perm, nil)
+	s.put(Range{Start: addr, End: pageAt(addr, n)}, first.perm, nil)
 	for i := range min(n, old.Pages()) {
 		s.pages[pageAt(addr, i)] = before[pageAt(old.Start, i)]
 	}
@@ -218,7 +219,7 @@ func (w *world) doFork(s *modelSpace) {
 		return
 	}
 	space, err := s.Fork(s.rules)
-	if err == abi.ENOMEM && !w.commit.admits(s.charged) || !w.granted(err, 0) {
+	if err == abi.ENOMEM && !w.ledger.Admits(s.account.Held()) || !w.granted(err, 0) {
 		return
 	}
 	child := &modelSpace{space, maps.Clone(s.pages), s.top}
@@ -236,7 +237,7 @@ func (w *world) touch(s *modelSpace, a Addr, access Perm) {
 	var wantErr error
 	if !mapped {
 		wantErr = ErrUnmapped
-	} else if !p.perm.allows(access) {
+	} else if !p.perm.Allows(access) {
 		wantErr = ErrProtection
 	}
 	got, err := w.access(s.Space, a, access)
@@ -325,15 +326,15 @@ func TestConcurrentSpaces(t *testing.T) {
 					_, err = parent.CopyOut(own, data)
 				}
 				if err == nil {
-					err = parent.Protect(Range{own, pageAt(own, n)}, Read)
+					err = parent.Protect(Range{Start: own, End: pageAt(own, n)}, Read)
 				}
 				child, forkErr := parent.Fork(parent.rules)
 				if err != nil || forkErr != nil {
 					t.Errorf("worker %d, round %d: %v, %v", id, round, err, forkErr)
 					return
 				}
-				parent.Unmap(Range{own, pageAt(own, 64)})
-				moved, err := child.Remap(Range{own, pageAt(own, n)}, n.Bytes(), true, far+1<<20)
+				parent.Unmap(Range{Start: own, End: pageAt(own, 64)})
+				moved, err := child.Remap(Range{Start: own, End: pageAt(own, n)}, n.Bytes(), true, far+1<<20)
 				if err == nil {
 					_, err = child.CopyIn(moved, back)
 				}

@@ -1,27 +1,37 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm/commit"
+	"tidemark/mm/disk"
+	"tidemark/mm/page"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
 
 // An Object is memory that belongs to no one space: a file's contents, a pipe's
 // buffer, or shared memory. It is charged for its whole size, its pages arrive
 // on first touch, and they can be swapped like any others.
+//
+// This file has its life and its charge, objectpages.go its pages, and objectio.go reading and writing.
 type Object struct {
-	mem    *Memory
-	id     ID
-	refs   int       // holders, and views
-	views  []*region // the regions that show it
-	size   uint64
-	tree   tree // by offset
-	isFile bool
-
-	// A file from a boot disk starts clean. While it is, it is not charged,
-	// because its pages can be dropped and read again.
-	clean      bool
-	source     Disk
-	firstBlock Block
-	sourceEnd  Addr // a missing page below this offset is on source; any other is zeros
-
 	Label Label
+
+	mem     *Memory
+	id      ID
+	held    bool          // by whoever made it
+	source  region.Source // the regions that show it
+	size    uint64
+	pages   pagetable.Tree // by offset
+	isFile  bool
+	account *commit.Account
+
+	// A file from a boot disk starts unchanged. While it is, only its tables are
+	// charged, because its pages can be dropped and read again.
+	unchanged  bool
+	bootDisk   disk.Device
+	firstBlock disk.Block
+	diskEnd    Addr // a missing page below this offset is on bootDisk; any other is zeros
 }
 
 // A Label says what an object is, for /proc/PID/maps.
@@ -32,96 +42,85 @@ type Label interface {
 // MaxObjectSize bounds an object's size.
 const MaxObjectSize = 1 << 47
 
-// NewObject returns an object of the given size, full of zeros, with one holder.
+// NewObject returns an object of the given size, full of zeros.
 func (m *Memory) NewObject(size uint64) (*Object, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if size > MaxObjectSize || !m.commit.admits(objectCost(size)) {
+	if size > MaxObjectSize || !m.ledger.Admits(objectCost(size)) {
 		return nil, abi.ENOMEM
 	}
-	o := m.newObject(size)
-	o.account(objectCost(size))
-	return o, nil
+	return m.addObject(&Object{size: size}), nil
 }
 
-// NewFile returns an empty object with one holder. Files outlive the programs
-// that make them, so all files together may have only half of the commit limit.
+// NewFile returns an empty object that counts as a file.
 func (m *Memory) NewFile() *Object {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	o := m.newObject(0)
-	o.isFile = true
-	return o
+	return m.addObject(&Object{isFile: true})
 }
 
-// NewDiskFile returns a file whose contents start at a block of source, padded with zeros.
-func (m *Memory) NewDiskFile(source Disk, first Block, size uint64) (*Object, error) {
+// NewDiskFile returns a file whose contents start at a block of bootDisk, and are padded there with zeros.
+func (m *Memory) NewDiskFile(bootDisk disk.Device, first disk.Block, size uint64) (*Object, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	tables := cost{tables: objectCost(size).tables}
-	if !m.commit.admits(tables) {
+	o := &Object{size: size, isFile: true, unchanged: true, bootDisk: bootDisk, firstBlock: first, diskEnd: Addr(size).PageUp()}
+	if !m.ledger.Admits(o.costAt(size)) {
 		return nil, abi.ENOSPC
 	}
-	o := m.newObject(size)
-	o.isFile, o.clean, o.source, o.firstBlock, o.sourceEnd = true, true, source, first, Addr(size).PageUp()
-	o.account(tables)
-	return o, nil
+	return m.addObject(o), nil
 }
 
-func (m *Memory) newObject(size uint64) *Object {
-	o := &Object{mem: m, refs: 1, size: size, tree: tree{mem: m, height: heightFor(size)}}
+// addObject finishes making o, and charges for it.
+func (m *Memory) addObject(o *Object) *Object {
+	o.mem = m
+	o.held = true
 	o.id = m.objects.add(o)
+	o.source.ID = uint32(o.id)
+	o.pages = pagetable.New(m.ram, tableSupplier{mem: m}, pagetable.HeightFor(o.size))
+	o.account = &m.sharedMemory
+	if o.isFile {
+		o.account = &m.files
+	}
+	o.account.Charge(o.costAt(o.size))
 	return o
 }
 
-func heightFor(size uint64) (l level) {
-	for uint64(l.span()) < size {
-		l++
+// objectOf returns the object that g shows, or nil if g is anonymous.
+func (m *Memory) objectOf(g *region.Region) *Object {
+	if g.Source == nil {
+		return nil
 	}
-	return l
+	return m.objects.get(ID(g.Source.ID))
 }
 
-func objectCost(size uint64) cost {
-	c := cost{pages: pagesFor(size)}
-	for n := c.pages; n > 1; c.tables += n {
-		n = (n + 511) / 512
-	}
-	return c
+// spaceOf returns the space that g is in.
+func (m *Memory) spaceOf(g *region.Region) *Space { return m.spaces.get(ID(g.Owner())) }
+
+func objectCost(size uint64) commit.Cost {
+	return commit.Cost{Pages: page.CountFor(size), Tables: pagetable.TablesForFile(size)}
 }
 
 // costAt returns what o would be charged at the given size.
-func (o *Object) costAt(size uint64) cost {
+func (o *Object) costAt(size uint64) commit.Cost {
 	c := objectCost(size)
-	if o.clean {
-		c.pages = 0
+	if o.unchanged {
+		c.Pages = 0
 	}
 	return c
 }
 
-func (o *Object) account(c cost) {
-	ledger := &o.mem.commit
-	ledger.promised = ledger.promised.plus(c)
-	if o.isFile {
-		ledger.files += c.total()
-	}
-}
-
-func (o *Object) affords(c cost) bool {
-	ledger := &o.mem.commit
-	return ledger.admits(c) && (!o.isFile || c.total() <= 0 || ledger.files+c.total() <= ledger.limit/2)
-}
-
-// own readies o for being changed: it pays for pages that could until now be dropped.
-func (o *Object) own() error {
-	if !o.clean {
+// prepareToChange must come before any change to o's bytes. It pays for the
+// pages that could until now be dropped, or fails with ENOSPC.
+func (o *Object) prepareToChange() error {
+	if !o.unchanged {
 		return nil
 	}
-	need := cost{pages: pagesFor(o.size)}
-	if !o.affords(need) {
+	cost := commit.Cost{Pages: page.CountFor(o.size)}
+	if !o.affords(cost) {
 		return abi.ENOSPC
 	}
-	o.clean = false
-	o.account(need)
+	o.unchanged = false
+	o.account.Charge(cost)
 	return nil
 }
 
@@ -136,39 +135,21 @@ func (o *Object) Size() uint64 {
 func (o *Object) Views() int {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
-	return len(o.views)
+	return len(o.source.Views())
 }
 
-// Release removes a holder. The object goes when it has neither holders nor views.
+// Release says that o's maker is done with it. It lives on for as long as some region shows it.
 func (o *Object) Release() {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
-	o.drop()
+	o.held = false
+	o.freeIfUnused()
 }
 
-func (o *Object) drop() {
-	if o.refs--; o.refs == 0 {
-		o.account(cost{}.minus(o.costAt(o.size)))
-		o.cut(0)
-		o.mem.objects.remove(o.id)
+func (o *Object) freeIfUnused() {
+	if o.held || len(o.source.Views()) > 0 {
+		return
 	}
-}
-
-func (o *Object) addView(g *region) {
-	g.viewIndex, o.views = len(o.views), append(o.views, g)
-	if o.refs++; len(o.views) == 1 {
-		o.mem.regions.viewed++
-	}
-}
-
-func (o *Object) removeView(g *region) {
-	last := o.views[len(o.views)-1]
-	o.views[g.viewIndex], last.viewIndex = last, g.viewIndex
-	if o.views = o.views[:len(o.views)-1]; cap(o.views) > 4*len(o.views)+16 {
-		o.views = append([]*region(nil), o.views...)
-	}
-	if len(o.views) == 0 {
-		o.mem.regions.viewed--
-	}
-	o.drop()
+	o.shrink(0)
+	o.mem.objects.remove(o.id)
 }

@@ -3,8 +3,9 @@ package mm
 import (
 	"bytes"
 	"math/rand/v2"
-	"strings"
 	"testing"
+
+	"tidemark/mm/disk"
 )
 
 // TestFileMatchesASlice edits a file that starts on a boot disk, on a RAM too small for it, while allocations fail now and then.
@@ -13,9 +14,9 @@ func TestFileMatchesASlice(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		m := newMachine(t, 40, 4000)
 		model := bytes.Repeat([]byte("boot disk"), 30_000)
-		source := &fakeDisk{ram: m.ram, blocks: map[Block][]byte{}}
+		source := &fakeDisk{ram: m.ram, blocks: map[disk.Block][]byte{}}
 		for i, padded := 0, append(bytes.Clone(model), make([]byte, PageSize)...); i < len(model); i += PageSize {
-			source.blocks[Block(5+i/PageSize)] = padded[i : i+PageSize]
+			source.blocks[disk.Block(5+i/PageSize)] = padded[i : i+PageSize]
 		}
 		file, err := m.NewDiskFile(source, 5, uint64(len(model)))
 		m.ok(err)
@@ -53,7 +54,7 @@ func TestTruncationReachesEveryView(t *testing.T) {
 	for i, shared := range []bool{true, false} {
 		addr, err := s.Map(Mapping{Addr: pageAt(far, 8*i), Size: 2 * PageSize, Offset: PageSize, Perm: Read | Write, Object: file, Shared: shared})
 		m.ok(err)
-		m.fill(s, Range{addr, pageAt(addr, 2)})
+		m.fill(s, Range{Start: addr, End: pageAt(addr, 2)})
 	}
 	m.ok(file.Resize(PageSize + 1))
 	for _, view := range []Addr{far, pageAt(far, 8)} {
@@ -62,28 +63,4 @@ func TestTruncationReachesEveryView(t *testing.T) {
 	}
 	file.Release()
 	m.finish(s)
-}
-
-func TestCheckerFindsDamage(t *testing.T) {
-	for problem, damage := range map[string]func(m *machine, s *Space, e *Entry){
-		"0x700000000000: frame":      func(m *machine, _ *Space, e *Entry) { m.frames.hold(e.frame()) },
-		"free or has another use":    func(m *machine, _ *Space, e *Entry) { m.frames.drop(e.frame()) },
-		"slot 0 has leaked":          func(m *machine, _ *Space, _ *Entry) { m.swap.take(1) },
-		"never handed out":           func(_ *machine, _ *Space, e *Entry) { *e = swapEntry(3) },
-		"the ledger has":             func(m *machine, _ *Space, _ *Entry) { m.commit.promised.pages++ },
-		"its regions cost":           func(_ *machine, s *Space, _ *Entry) { s.charge(cost{tables: 1}) },
-		"does not match its region":  func(_ *machine, _ *Space, e *Entry) { *e &^= noExec },
-		"another process maps it":    func(m *machine, s *Space, e *Entry) { m.fork(s); *e |= writable },
-		"outside any region":         func(_ *machine, s *Space, e *Entry) { *s.tree.lookup(far + PageSize) = *e },
-		"frames are counted free":    func(m *machine, _ *Space, _ *Entry) { m.frames.free-- },
-		"more entries than referenc": func(m *machine, s *Space, e *Entry) { m.fork(s); m.frames.drop(e.frame()) },
-	} {
-		m := newMachine(t, 64, 8)
-		s := m.program("native")
-		m.fill(s, m.mmap(s, far, 1, Read|Write))
-		damage(m, s, s.tree.lookup(far))
-		if err := m.Check(); err == nil || !strings.Contains(err.Error(), problem) {
-			t.Errorf("Check() = %v; want a report that says %q", err, problem)
-		}
-	}
 }

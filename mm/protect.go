@@ -1,6 +1,10 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
 
 // Protect sets the permissions of r. Like Linux it changes the part below a
 // hole, and then fails. Any other failure changes nothing.
@@ -8,19 +12,19 @@ func (s *Space) Protect(r Range, perm Perm) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
-	mapped := Range{r.Start, r.Start}
-	for g := s.regions.from(r.Start); g.Start <= mapped.End && mapped.End < r.End; g = g.next {
-		mapped.End = min(g.End, r.End)
-	}
-	if mapped.End > mapped.Start {
-		if err := s.mayProtect(mapped, perm); err != nil {
+	mapped := s.regions.MappedPrefix(r)
+	if !mapped.Empty() {
+		if err := s.checkProtect(mapped, perm); err != nil {
 			return err
 		}
-		for g := s.regions.from(r.Start); g.Start < mapped.End; g = g.next {
-			g = s.protect(g, g.clip(mapped), perm)
+		for g := s.regions.From(mapped.Start); g.Start < mapped.End; g = g.Next() {
+			if g.Perm != perm {
+				g = s.regions.Isolate(g, g.Clip(mapped))
+				s.protect(g, perm)
+			}
 		}
-		s.flush()
-		s.regions.merge(mapped)
+		s.tlb.Flush()
+		s.regions.Merge(mapped)
 	}
 	if mapped != r {
 		return abi.ENOMEM
@@ -28,70 +32,61 @@ func (s *Space) Protect(r Range, perm Perm) error {
 	return nil
 }
 
-// mayProtect reports why the range r, which has no holes, cannot have perm.
-func (s *Space) mayProtect(r Range, perm Perm) error {
-	var need cost
-	var data Pages
-	var splits int
-	first := s.regions.from(r.Start)
-	for g := first; g.Start < r.End; g = g.next {
-		if g.readOnly && perm&Write != 0 {
+// checkProtect reports why the range r, which has no holes, cannot have perm.
+func (s *Space) checkProtect(r Range, perm Perm) error {
+	var d demand
+	for g := s.regions.From(r.Start); g.Start < r.End; g = g.Next() {
+		if g.ReadOnly && perm.Has(Write) {
 			return abi.EACCES
 		}
-		part, after := g.clip(r), g.traits
-		after.permit(perm)
-		if after.charged && !g.charged {
-			need.pages += part.Pages()
+		part := g.Clip(r)
+		after := g.Traits
+		after.Permit(perm)
+		if after.PaysForPages && !g.PaysForPages {
+			d.cost.Pages += part.Pages()
 		}
-		if after.isData() && !g.isData() {
-			data += part.Pages()
+		if after.IsData() && !g.IsData() {
+			d.data += part.Pages()
 		}
-		if g.perm != perm && part.Start > g.Start {
-			splits++
+		if g.Perm != perm && part.Start > g.Start {
+			d.regions++
 		}
-		if g.perm != perm && part.End < g.End {
-			splits++
+		if g.Perm != perm && part.End < g.End {
+			d.regions++
 		}
 	}
-	if perm != 0 {
-		need.tables = tablesFor(r, vacancy(first, r)) - s.held(r).tables
+	if perm != 0 { // all of r will pay for its tables, and some of it may already
+		paid := -s.demandToUnmap(r).cost.Tables
+		d.cost.Tables = pagetable.TablesFor(r, s.regions.Vacancy(r)) - paid
 	}
-	if !s.regions.hasRoom(splits) || !s.withinLimits(0, data) || !s.mem.commit.admits(need) {
+	if !s.affords(d) {
 		return abi.ENOMEM
 	}
 	return nil
 }
 
-// protect gives part of g new permissions, and returns the region that now holds that part.
-func (s *Space) protect(g *region, part Range, perm Perm) *region {
-	if g.perm == perm {
-		return g
-	}
-	if part.Start > g.Start {
-		g = s.regions.split(g, part.Start)
-	}
-	if part.End < g.End {
-		s.regions.split(g, part.End)
-	}
+// protect gives all of g new permissions. The caller flushes the TLB.
+func (s *Space) protect(g *region.Region, perm Perm) {
+	s.account.Refund(s.cost(&g.Traits, g.Range))
+	s.countPages(&g.Traits, -g.Pages())
 
-	vacant := vacancy(g, part)
-	s.refund(g.costOf(part, vacant))
-	s.resize(&g.traits, -part.Pages())
-	if !s.tree.touched(part) { // it has no pages to go on paying for
-		if g.live && perm == 0 {
-			s.freeTables(part, vacant)
+	if !s.hasPages(g.Range) { // so there is nothing to go on paying for
+		if g.PaysForTables && perm == 0 {
+			s.dropTables(g.Range)
 		}
-		g.charged, g.live = false, false
+		g.PaysForPages = false
+		g.PaysForTables = false
 	}
-	g.permit(perm)
-	s.charge(g.costOf(part, vacant))
-	s.resize(&g.traits, part.Pages())
+	g.Permit(perm)
 
-	s.tree.each(part, func(a Addr, e *Entry) {
-		if e.has(present) {
-			s.set(e, a, g.entryFor(e.frame())|*e&accessed)
+	s.account.Charge(s.cost(&g.Traits, g.Range))
+	s.countPages(&g.Traits, g.Pages())
+
+	for page, e := range s.tables.Entries(g.Range) {
+		if e.Has(pagetable.Present) {
+			accessed := *e & pagetable.Accessed
+			s.setEntry(e, page, s.entryFor(g, e.Frame())|accessed)
 		}
-	})
+	}
 	s.traceRegion(g)
-	return g
 }

@@ -1,6 +1,11 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm/page"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
 
 // Remap changes the size of the mapping at old, and returns its address. With
 // mayMove it goes elsewhere if it cannot grow in place. If to is not 0 it goes there.
@@ -8,32 +13,28 @@ func (s *Space) Remap(old Range, size uint64, mayMove bool, to Addr) (Addr, erro
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
-	g := s.regions.at(old.Start)
+	g := s.regions.At(old.Start)
 	if g == nil {
 		return 0, abi.EFAULT
 	}
-	want, fits := RangeOf(old.Start, size)
-	if to == 0 && fits && want.End <= old.End {
-		if want.End == old.End {
-			return old.Start, nil
-		}
-		return old.Start, s.tryUnmap(Range{want.End, old.End})
+	wanted, fits := page.RangeOf(old.Start, size)
+	mayStay := to == 0 && fits
+	if mayStay && wanted.End == old.End {
+		return old.Start, nil
 	}
-	if old.Pages() == 0 && !g.shared { // a length of 0 asks for a second view of shared memory
+	if mayStay && wanted.End < old.End {
+		return old.Start, s.tryUnmap(Range{Start: wanted.End, End: old.End})
+	}
+
+	if old.Empty() && !g.Shared { // a length of 0 asks for a second view of shared memory
 		return 0, abi.EINVAL
 	}
-	kept := Range{old.Start, old.Start + Addr(min(old.Pages(), pagesFor(size)).Bytes())}
+	kept := Range{Start: old.Start, End: old.Start.Plus(min(old.Pages(), page.CountFor(size)))}
 	if kept.End > g.End {
 		return 0, abi.EFAULT
 	}
-
-	if to == 0 && fits && old.End == g.End && want.End <= g.next.Start {
-		more := region{Range: Range{old.End, want.End}, traits: g.traits, offset: g.offsetOf(old.End)}
-		if !s.affordsGrowth(&more) {
-			return 0, abi.ENOMEM
-		}
-		s.insert(&more)
-		return old.Start, nil
+	if mayStay && old.End == g.End && wanted.End <= g.Next().Start {
+		return old.Start, s.extend(g, wanted.End)
 	}
 	if !mayMove {
 		return 0, abi.ENOMEM
@@ -47,60 +48,82 @@ func (s *Space) Remap(old Range, size uint64, mayMove bool, to Addr) (Addr, erro
 	if err != nil {
 		return 0, err
 	}
-	if dest.Start < old.End && old.Start < dest.End {
+	if dest.Overlaps(old) {
 		return 0, abi.EINVAL
 	}
-	model := region{Range: dest, traits: g.traits, offset: g.offsetOf(old.Start)}
-	if model.kind != Segment {
-		model.kind = Plain
+	model := region.Region{Range: dest, Traits: g.Traits, Offset: g.OffsetOf(old.Start)}
+	if model.Kind != region.Segment { // a piece of the heap or the stack is neither once it has moved
+		model.Kind = region.Plain
 	}
 	return dest.Start, s.move(old, kept, &model)
 }
 
-// move replaces the pages old with a region like model, and carries the pages of kept across.
-func (s *Space) move(old, kept Range, model *region) error {
-	var traded holding
-	if old.Pages() > 0 {
-		traded = s.held(old)
-	}
-	if !s.affords(model, traded) {
+// extend makes g reach up to end, over free pages.
+func (s *Space) extend(g *region.Region, end Addr) error {
+	more := region.Region{Range: Range{Start: g.End, End: end}, Traits: g.Traits, Offset: g.OffsetOf(g.End)}
+	if !s.affords(s.demandToGrow(&more)) {
 		return abi.ENOMEM
 	}
-	// All that can fail comes before any page moves. Eviction finds a frame's
-	// sharers by its one address, so a shared frame cannot move and is copied.
-	var err error
-	s.tree.each(kept, func(a Addr, e *Entry) {
-		if err == nil && e.has(present) && s.mem.isPrivate(e.frame()) && s.mem.frames.info[e.frame()].refs > 1 {
-			_, err = s.unshare(s.regions.at(a), a, e)
-		}
-	})
-	if err != nil {
+	s.grant(&more)
+	return nil
+}
+
+// move replaces the pages old with a region like model, and carries the pages of kept across.
+// All that can fail comes before any page moves.
+func (s *Space) move(old, kept Range, model *region.Region) error {
+	if !s.affords(s.demandToMove(old, model)) || s.unshareAll(kept) != nil {
 		return abi.ENOMEM
 	}
 	s.unmap(model.Range)
 	s.insert(model)
-	shift := model.Start - old.Start
-	s.tree.each(kept, func(a Addr, _ *Entry) {
-		if err == nil {
-			_, err = s.tree.walk(a + shift)
+	distance := model.Start - old.Start
+	for from := range s.tables.Entries(kept) {
+		if _, err := s.tables.Walk(from + distance); err != nil {
+			s.unmap(model.Range)
+			return abi.ENOMEM
 		}
-	})
-	if err != nil {
-		s.unmap(model.Range)
-		return abi.ENOMEM
 	}
 
-	s.tree.each(kept, func(a Addr, e *Entry) {
+	for from, e := range s.tables.Entries(kept) {
+		to := from + distance
 		moved := *e
-		s.set(e, a, 0)
-		s.set(s.tree.lookup(a+shift), a+shift, moved)
-		if moved.has(present) && s.mem.isPrivate(moved.frame()) {
-			s.mem.assign(moved.frame(), privatePage, s.id, a+shift)
+		s.setEntry(e, from, 0)
+		s.setEntry(s.tables.Lookup(to), to, moved)
+		if moved.Has(pagetable.Present) && s.mem.isPrivate(moved.Frame()) {
+			s.mem.assign(moved.Frame(), PrivatePage, s.id, to)
 		}
-	})
-	s.flush()
-	if old.Pages() > 0 {
+	}
+	s.tlb.Flush()
+	if !old.Empty() {
 		s.unmap(old)
+	}
+	return nil
+}
+
+// demandToMove sets the old pages off against the new. Their tables are not set off, because both exist for a moment.
+func (s *Space) demandToMove(old Range, model *region.Region) demand {
+	d := s.demandFor(model)
+	if !old.Empty() {
+		back := s.demandToUnmap(old)
+		d.cost.Pages += back.cost.Pages
+		d.size += back.size
+		d.data += back.data
+		d.regions += back.regions
+	}
+	return d
+}
+
+// unshareAll copies the private pages in r that other spaces map too. The frame
+// table has one address for all of a frame's sharers, so such a frame cannot move.
+func (s *Space) unshareAll(r Range) error {
+	m := s.mem
+	for addr, e := range s.tables.Entries(r) {
+		if !e.Has(pagetable.Present) || !m.isPrivate(e.Frame()) || m.mayWriteInPlace(e.Frame()) {
+			continue
+		}
+		if _, err := s.unshare(s.regions.At(addr), addr, e); err != nil {
+			return err
+		}
 	}
 	return nil
 }

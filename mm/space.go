@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"tidemark/abi"
+	"tidemark/mm/commit"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
 )
 
 // A Space is one address space: the regions that say what may be there, and the
@@ -14,39 +17,33 @@ type Space struct {
 	users int
 	rules *Rules
 
-	tree    tree
-	regions regionList
-	stale   int // translations changed since the last flush
+	regions region.List
+	tables  pagetable.Tree
+	tlb     pagetable.TLB
+	account commit.Account
 
-	image    Image
-	brk      Addr
-	mmapTop  Addr // mappings are placed below here
-	nextSwap Addr // the fault that would continue a run of swap-ins
+	image   Image
+	brk     Addr
+	mmapTop Addr // mappings are placed below here
+	swapIns swapInHistory
 
-	charged  cost
 	size     Pages // of all regions
 	data     Pages // of private writable regions, apart from the stack
-	resident Pages
+	resident Pages // present entries
 	peak     Pages // the highest resident, as of the last fault
 }
 
 // Rules are what a process imposes on its space. The process owns them, and they outlive an exec.
 type Rules struct {
-	Dialect int                          // an index into Dialects
+	Dialect int                          // an index into abi.Dialects
 	Limits  [abi.RLIM_NLIMITS]abi.Rlimit // mm heeds RLIMIT_DATA, RLIMIT_AS and RLIMIT_STACK
 }
 
-// An Image is what the break needs to know of the loaded program.
-type Image struct {
-	End      Addr   // of the highest segment; rounded up to a page if that is not writable
-	TextEnd  Addr   // of the highest executable segment
-	DataSize uint64 // of the highest segment, in the file
-}
+// maxSpaces keeps a frame's or a slot's references, one from each space, within 16 bits.
+const maxSpaces = math.MaxUint16
 
-const (
-	stackStart = 128 << 10 // a new stack's size
-	stackGuard = 1 << 20   // the gap that a stack keeps above other mappings
-)
+// rootCost is what an empty space costs: its top-level table.
+var rootCost = commit.Cost{Tables: 1}
 
 // NewSpace returns an empty space with one user.
 func (m *Memory) NewSpace(rules *Rules) (*Space, error) {
@@ -56,20 +53,21 @@ func (m *Memory) NewSpace(rules *Rules) (*Space, error) {
 }
 
 func (m *Memory) newSpace(rules *Rules) (*Space, error) {
-	if !m.commit.admits(cost{tables: 1}) || len(m.spaces.items)-len(m.spaces.spare) == math.MaxUint16 {
+	if !m.ledger.Admits(rootCost) || m.spaces.count() == maxSpaces {
 		return nil, abi.ENOMEM
 	}
-	s := &Space{mem: m, users: 1, rules: rules}
+	s := &Space{mem: m, users: 1, rules: rules, account: m.ledger.NewAccount()}
 	s.id = m.spaces.add(s)
-	s.tree = tree{mem: m, height: topLevel, owner: s.id}
-	if s.tree.addTable(&s.tree.root, topLevel, 0) != nil {
+	tables, err := pagetable.NewSpace(m.ram, tableSupplier{mem: m, space: s.id}, m.kernelHalf)
+	if err != nil {
 		m.spaces.remove(s.id)
 		return nil, abi.ENOMEM
 	}
-	copy(m.table(s.Root())[256:], m.kernelHalf)
-	s.charge(cost{tables: 1})
-	s.regions.init(&m.regions)
-	s.mmapTop = UserTop + PageSize - Addr(min(max(s.stackLimit(), 127<<20), 1<<40)).PageUp() - stackGuard
+	s.tables = tables
+	s.tlb = pagetable.NewTLB(m.mmu, s.Root())
+	s.account.Charge(rootCost)
+	s.regions.Init(m.regions, uint32(s.id))
+	s.mmapTop = mmapTopFor(s.limit(abi.RLIMIT_STACK))
 	return s, nil
 }
 
@@ -77,13 +75,10 @@ func (m *Memory) newSpace(rules *Rules) (*Space, error) {
 func (s *Space) ID() ID { return s.id }
 
 // Root returns the frame of s's top-level table, for CR3.
-func (s *Space) Root() Frame { return s.tree.root.frame() }
+func (s *Space) Root() Frame { return s.tables.Root() }
 
-func (s *Space) dialect() *Dialect { return &Dialects[s.rules.Dialect] }
-
+// limit returns the soft limit on a resource, in bytes. No limit is abi.RLIM_INFINITY, the largest number there is.
 func (s *Space) limit(resource int) uint64 { return s.rules.Limits[resource].Soft }
-
-func (s *Space) stackLimit() uint64 { return s.limit(abi.RLIMIT_STACK) }
 
 // Hold adds a user, as vfork does.
 func (s *Space) Hold() {
@@ -96,7 +91,8 @@ func (s *Space) Hold() {
 func (s *Space) Release() {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	if s.users--; s.users == 0 {
+	s.users--
+	if s.users == 0 {
 		s.destroy()
 	}
 }
@@ -104,35 +100,17 @@ func (s *Space) Release() {
 func (s *Space) destroy() {
 	m := s.mem
 	m.mmu.Retire(s.Root())
-	s.unmap(Range{0, UserTop})
-	s.regions.dispose()
+	s.unmap(userSpace)
+	s.regions.Dispose()
 	m.release(s.Root())
-	s.refund(cost{tables: 1})
+	s.account.Refund(rootCost)
 	m.spaces.remove(s.id)
-	m.trace(Event{Kind: ChangeSpaceGone, Space: s.id})
+	s.traceGone()
 }
 
 // Reap frees the pages of a space whose users are doomed, without waiting for them to exit.
 func (s *Space) Reap() {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	s.unmap(Range{0, UserTop})
-}
-
-// withinLimits reports whether s may map size more pages, of which data are private and writable.
-func (s *Space) withinLimits(size, data Pages) bool {
-	if size > 0 && (s.size+size).Bytes() > s.limit(abi.RLIMIT_AS) {
-		return false
-	}
-	return data <= 0 || !s.overDataPages(data)
-}
-
-// overDataPages is Linux's second test of RLIMIT_DATA. A soft limit of 0 is a
-// trick that Valgrind uses to turn brk off, so then the hard limit applies.
-func (s *Space) overDataPages(more Pages) bool {
-	limit := s.rules.Limits[abi.RLIMIT_DATA]
-	if limit.Soft == 0 {
-		limit.Soft = limit.Hard
-	}
-	return s.dialect().limitMappings && (s.data+more).Bytes() > limit.Soft
+	s.unmap(userSpace)
 }

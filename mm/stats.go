@@ -1,10 +1,21 @@
 package mm
 
+import (
+	"fmt"
+
+	"tidemark/mm/commit"
+	"tidemark/mm/disk"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
+// What /proc and the like can find out. Nothing here changes anything.
+
 // Counts are running totals since boot.
 type Counts struct {
-	Faults                  [Reused + 1]uint64 // by Service
-	SwapIns, SwapOuts       uint64             // pages
-	ReadErrors, WriteErrors uint64             // pages
+	Faults                  [services]uint64 // by Service
+	SwapIns, SwapOuts       uint64           // pages
+	ReadErrors, WriteErrors uint64           // pages
 }
 
 // Stats describe the whole machine.
@@ -13,9 +24,9 @@ type Stats struct {
 	Frames, FreeFrames     Pages
 	Slots, FreeSlots       Pages
 	Committed, CommitLimit Pages
-	Files                  Pages // the part of Committed that files hold
+	Files, FileQuota       Pages // the part of Committed that files hold, and the most that they may
 	Regions                int
-	Overcommit             Overcommit
+	Overcommit             commit.Mode
 }
 
 // Stats returns the machine's figures.
@@ -23,12 +34,28 @@ func (m *Memory) Stats() Stats {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return Stats{
-		Counts: m.counts,
-		Frames: m.frames.total, FreeFrames: m.frames.free,
-		Slots: Pages(len(m.swap.refs)), FreeSlots: m.swap.free(),
-		Committed: m.commit.promised.total(), CommitLimit: m.commit.limit, Files: m.commit.files,
-		Regions: m.regions.inUse, Overcommit: m.commit.mode,
+		Counts:      m.counts,
+		Frames:      m.frames.Total(),
+		FreeFrames:  m.frames.Free(),
+		Slots:       m.slots.Total(),
+		FreeSlots:   m.slots.Free(),
+		Committed:   m.ledger.Promised().Total(),
+		CommitLimit: m.ledger.Limit(),
+		Files:       m.files.Held().Total(),
+		FileQuota:   m.fileQuota(),
+		Regions:     m.regions.InUse(),
+		Overcommit:  m.ledger.Mode,
 	}
+}
+
+// Leak says what is held, or returns nil if nothing is. It is for when every space and object has gone.
+func (s Stats) Leak() error {
+	frames := s.Frames - s.FreeFrames
+	slots := s.Slots - s.FreeSlots
+	if frames == 0 && slots == 0 && s.Committed == 0 && s.Regions == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d frames, %d slots, %d pages of charge and %d regions are still held", frames, slots, s.Committed, s.Regions)
 }
 
 // Usage describes one space.
@@ -46,25 +73,25 @@ func (u Usage) Resident() Pages { return u.Private + u.File + u.Shared }
 func (s *Space) Usage() Usage {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	u := Usage{Size: s.size, Data: s.data, Tables: s.charged.tables}
-	for g := s.regions.head.next; g != &s.regions.tail; g = g.next {
-		if g.kind == Stack {
+	u := Usage{Size: s.size, Data: s.data, Tables: s.account.Held().Tables}
+	for g := range s.regions.All() {
+		if g.Kind == region.Stack {
 			u.Stack += g.Pages()
-		} else if g.perm&(Exec|Write) == Exec {
+		} else if g.Perm.Has(Exec) && !g.Perm.Has(Write) {
 			u.Text += g.Pages()
 		}
-		s.tree.each(g.Range, func(_ Addr, e *Entry) {
+		for _, e := range s.tables.Entries(g.Range) {
 			switch {
-			case e.has(swapped):
+			case e.Has(pagetable.Swapped):
 				u.Swapped++
-			case s.mem.isPrivate(e.frame()):
+			case s.mem.isPrivate(e.Frame()):
 				u.Private++
-			case g.shared:
+			case g.Shared:
 				u.Shared++
-			case e.frame() != s.mem.zero:
+			case e.Frame() != s.mem.zero:
 				u.File++
 			}
-		})
+		}
 	}
 	return u
 }
@@ -80,52 +107,83 @@ func (s *Space) Peak() Pages {
 type RegionInfo struct {
 	Range
 	Perm   Perm
-	Kind   Kind
+	Kind   region.Kind
 	Shared bool
 	Object *Object
 	Offset Addr
 }
 
-// RegionFrom describes the first region that ends above a, if there is one.
-func (s *Space) RegionFrom(a Addr) (RegionInfo, bool) {
+func (m *Memory) describe(g *region.Region) RegionInfo {
+	return RegionInfo{Range: g.Range, Perm: g.Perm, Kind: g.Kind, Shared: g.Shared, Object: m.objectOf(g), Offset: g.Offset}
+}
+
+// Name returns what /proc/PID/maps calls the region, and its file's number. Private anonymous memory has no name.
+func (r RegionInfo) Name() (name string, inode uint64) {
+	switch {
+	case r.Kind == region.Heap:
+		return "[heap]", 0
+	case r.Kind == region.Stack:
+		return "[stack]", 0
+	case r.Object == nil:
+		return "", 0
+	case r.Object.Label == nil:
+		return "/dev/zero (deleted)", 0
+	}
+	return r.Object.Label.Describe()
+}
+
+// RegionFrom describes the first region that ends above addr, if there is one.
+func (s *Space) RegionFrom(addr Addr) (RegionInfo, bool) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	g := s.regions.from(a)
-	return RegionInfo{g.Range, g.perm, g.kind, g.shared, g.object, g.offset}, g != &s.regions.tail
+	g := s.regions.From(addr)
+	return s.mem.describe(g), !g.Empty()
 }
 
 // A PageInfo describes one page of a space.
 type PageInfo struct {
 	Frame     Frame // 0 unless it is mapped
 	Swapped   bool
-	Slot      Block
+	Slot      disk.Block
 	Exclusive bool // no other entry maps the frame
 	InObject  bool // the frame belongs to a file or to shared memory
 	Cached    bool // it is in RAM, even if this space has not mapped it yet
 }
 
-// Page describes the page at a.
-func (s *Space) Page(a Addr) (p PageInfo) {
-	m := s.mem
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	g := s.regions.at(a)
+// Page describes the page at addr.
+func (s *Space) Page(addr Addr) PageInfo {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	g := s.regions.At(addr)
 	if g == nil {
-		return p
+		return PageInfo{}
 	}
-	switch e := s.tree.lookup(a); {
-	case e != nil && e.has(swapped):
-		p.Swapped, p.Slot = true, e.slot()
-	case e != nil && e.has(present):
-		p.Frame, p.Cached = e.frame(), true
-		if p.Frame != m.zero {
-			mappings := 0
-			m.eachMapping(p.Frame, func(*Space, Addr, *Entry) { mappings++ })
-			p.Exclusive, p.InObject = mappings == 1, !m.isPrivate(p.Frame)
-		}
-	case g.object != nil && uint64(g.offsetOf(a.PageDown())) < g.object.size:
-		e = g.object.tree.lookup(g.offsetOf(a))
-		p.Cached = e != nil && e.has(present)
+	if e := s.tables.Lookup(addr); e != nil && *e != 0 {
+		return s.mem.describeEntry(*e)
 	}
-	return p
+	object := s.mem.objectOf(g)
+	offset := g.OffsetOf(addr.PageDown())
+	if object == nil || uint64(offset) >= object.size {
+		return PageInfo{}
+	}
+	e := object.pages.Lookup(offset)
+	return PageInfo{Cached: e != nil && e.Has(pagetable.Present)}
+}
+
+func (m *Memory) describeEntry(e Entry) PageInfo {
+	if e.Has(pagetable.Swapped) {
+		return PageInfo{Swapped: true, Slot: e.Slot()}
+	}
+	f := e.Frame()
+	if f == m.zero {
+		return PageInfo{Frame: f, Cached: true}
+	}
+	return PageInfo{Frame: f, Cached: true, Exclusive: m.countMappings(f) == 1, InObject: !m.isPrivate(f)}
+}
+
+func (m *Memory) countMappings(f Frame) (n int) {
+	for range m.mappingsOf(f) {
+		n++
+	}
+	return n
 }

@@ -6,18 +6,25 @@ import (
 	"tidemark/abi"
 )
 
+// Taking signals. signal.go is the sending side, and sigframe.go calls the handler.
+
 // Mask returns the signals that t blocks.
 func (t *Thread) Mask() abi.SigSet { return t.mask }
 
 // Pending returns the signals that are waiting for t.
 func (t *Thread) Pending() abi.SigSet { return t.pending.set | t.Process.pending.set }
 
+// deliverable returns those of them that t does not block.
+func (t *Thread) deliverable() abi.SigSet { return t.Pending() &^ t.mask }
+
 // SetMask changes the signals that t blocks.
 func (t *Thread) SetMask(mask abi.SigSet) {
 	newlyBlocked := mask &^ t.mask
 	t.mask = mask &^ unblockable
-	t.alerted = t.alerted || t.Pending()&^t.mask != 0
-	t.Process.alertFor(newlyBlocked)
+	if t.deliverable() != 0 {
+		t.alerted = true
+	}
+	t.Process.alertFor(newlyBlocked) // another thread may have to take them
 }
 
 // BorrowMask sets the mask until the present call returns or, if a signal cuts it short, until the handler does.
@@ -37,7 +44,7 @@ func (t *Thread) ReturnMask() {
 
 // dequeue takes a signal, which must be pending.
 func (t *Thread) dequeue(sig abi.Signal) abi.SigInfo {
-	if t.pending.set&sig.Set() != 0 {
+	if t.pending.set.Has(sig) {
 		return t.pending.take(t.Kernel, sig)
 	}
 	return t.Process.pending.take(t.Kernel, sig)
@@ -49,25 +56,25 @@ func (t *Thread) absorbSignals() bool {
 	p := t.Process
 	for {
 		t.waitUntil(nil, func() bool { return !p.stopped })
-		ready := t.Pending() &^ t.mask
 		if t.doomed {
 			return true
 		}
-		if ready == 0 {
+		if t.deliverable() == 0 {
 			t.alerted = false
 			return false
 		}
-		sig := firstSignal(ready)
-		if p.actions[sig-1].Handler > abi.SIG_IGN {
+		sig := firstSignal(t.deliverable())
+		if p.catches(sig) {
 			return true
 		}
 		t.dequeue(sig)
 		switch {
 		case p.ignores(sig):
-		case sig.Set()&stopping != 0:
+			// Taking it was all.
+		case stopping.Has(sig):
 			p.setStopped(true, sig)
 		default:
-			p.terminate(int(sig))
+			p.killWith(sig)
 		}
 	}
 }
@@ -75,49 +82,59 @@ func (t *Thread) absorbSignals() bool {
 // takeSignals runs on the way back to ring 3, and arranges for each handler to be called.
 func (t *Thread) takeSignals() {
 	for t.absorbSignals() && !t.doomed {
-		info := t.dequeue(firstSignal(t.Pending() &^ t.mask))
-		slot := &t.Process.actions[info.Signal-1]
-		action := *slot
-		if action.Flags&abi.SA_RESETHAND != 0 {
-			slot.Handler = abi.SIG_DFL
-		}
-		if action.Flags&abi.SA_RESTART != 0 {
-			t.rewind()
-		}
-		t.restart = 0
-
-		if t.callHandler(action, info) != nil {
-			if info.Signal == abi.SIGSEGV {
-				slot.Handler = abi.SIG_DFL
-			}
-			t.badFrame("had no room on its stack for a signal handler")
-			continue
-		}
-		if action.Flags&abi.SA_NODEFER == 0 {
-			action.Mask |= info.Signal.Set()
-		}
-		t.maskSaved = false
-		t.SetMask(t.mask | action.Mask)
+		t.handle(t.dequeue(firstSignal(t.deliverable())))
 	}
-	t.rewind() // another thread took the signal
+	t.rewind() // if a call was cut short and no handler ran, another thread took the signal
 	if t.maskSaved && !t.doomed {
 		t.ReturnMask()
 		t.takeSignals()
 	}
 }
 
-// rewind makes t repeat the call that a signal cut short, if it can be repeated.
+// handle points t at the handler for a signal.
+func (t *Thread) handle(info abi.SigInfo) {
+	installed := t.Process.actions.of(info.Signal)
+	action := *installed
+	if action.Flags&abi.SA_RESETHAND != 0 {
+		installed.Handler = abi.SIG_DFL
+	}
+	if action.Flags&abi.SA_RESTART != 0 {
+		t.rewind()
+	}
+	t.cutShort = false
+
+	if t.callHandler(action, info) != nil {
+		if info.Signal == abi.SIGSEGV { // or the SIGSEGV that follows would fail in the same way, for ever
+			installed.Handler = abi.SIG_DFL
+		}
+		t.badFrame("had no room on its stack for a signal handler")
+		return
+	}
+	if action.Flags&abi.SA_NODEFER == 0 {
+		action.Mask |= info.Signal.Set()
+	}
+	t.maskSaved = false
+	t.SetMask(t.mask | action.Mask)
+}
+
+// MayRestart records that a signal cut short call number nr, which SA_RESTART makes again.
+func (t *Thread) MayRestart(nr uint64) {
+	t.cutShort = true
+	t.cutShortCall = nr
+}
+
+// rewind makes t repeat the call that a signal cut short, if there is one.
 func (t *Thread) rewind() {
-	const syscallLength = 2
-	if t.restart != 0 {
-		t.Regs.AX = t.restart - 1
-		t.Regs.IP = t.Regs.IP - syscallLength
-		t.restart = 0
+	const syscallLength = 2 // bytes of the SYSCALL instruction
+	if t.cutShort {
+		t.Regs.AX = t.cutShortCall
+		t.Regs.IP -= syscallLength
+		t.cutShort = false
 	}
 }
 
 func (t *Thread) badFrame(what string) {
-	if t.force(abi.SigInfo{Signal: abi.SIGSEGV, Code: abi.SI_KERNEL}) {
+	if t.force(fromKernel(abi.SIGSEGV)) {
 		t.obituary(abi.SIGSEGV, what)
 	}
 }
@@ -127,9 +144,11 @@ func (t *Thread) AwaitSignal(set abi.SigSet, deadline time.Duration) (abi.SigInf
 	t.awaited = set &^ unblockable
 	defer func() { t.awaited = 0 }()
 	for t.Pending()&t.awaited == 0 {
-		if err := t.Wait(nil, deadline); err == abi.ETIMEDOUT {
+		err := t.Wait(nil, deadline)
+		if err == abi.ETIMEDOUT {
 			return abi.SigInfo{}, abi.EAGAIN
-		} else if err != nil {
+		}
+		if err != nil {
 			return abi.SigInfo{}, err
 		}
 	}

@@ -1,27 +1,16 @@
 package proc
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"path"
-	"strings"
 
 	"tidemark/abi"
 	"tidemark/boot"
 	"tidemark/fs"
 	"tidemark/mm"
+	"tidemark/proc/loader"
 )
-
-// An ExecError is a failure of exec that an errno alone would not explain.
-type ExecError struct {
-	Errno abi.Errno
-	Why   string
-}
-
-func (e *ExecError) Error() string { return e.Why }
-
-var errUnknownFormat = &ExecError{Errno: abi.ENOEXEC, Why: "it is neither an ELF program nor a #! script (for Go, set GOOS=linux)"}
 
 // Exec is execve. If it fails, the process is as it was.
 func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
@@ -30,9 +19,9 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 		return err
 	}
 	err = t.exec(name, args)
-	if e, ok := errors.AsType[*ExecError](err); ok {
+	if e, ok := errors.AsType[*loader.Error](err); ok {
 		// A shell tries the first kind itself, and reports the second well enough.
-		if e != errUnknownFormat && e.Errno != abi.ENOMEM {
+		if e != loader.ErrUnknownFormat && e.Errno != abi.ENOMEM {
 			t.Kernel.notice("%v", err)
 		}
 		return e.Errno
@@ -43,52 +32,41 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 	return err
 }
 
-func (t *Thread) exec(name string, args execArgs) error {
+// A loaded program is ready to take the place of the one that a process runs.
+type loaded struct {
+	file   *fs.Node // held
+	space  *mm.Space
+	entry  uint64
+	layout loader.Layout
+}
+
+func (t *Thread) exec(name string, args loader.Args) error {
 	p := t.Process
-	node, prog, err := p.findProgram(name, &args)
+	next, err := p.load(name, args)
 	if err != nil {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
-	space, err := p.k.Memory.NewSpace(&p.Rules)
-	var layout stackLayout
-	if err == nil {
-		err = prog.load(space)
-		if err == nil {
-			layout, err = p.k.buildStack(space, prog, name, args)
-		}
-		if err != nil {
-			space.Release()
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("cannot run %s: %w", name, explainLoad(err))
-	}
 
 	// From here on nothing can fail.
-	node.Hold()
 	if !t.becomeOnlyThread() {
-		node.Release()
-		space.Release()
+		next.file.Release()
+		next.space.Release()
 		return nil
 	}
 	t.clearTID()
 	p.leaveSpace()
-	p.Space = space
-	p.program = node
-	p.args = layout.args
-	p.stack = layout.sp
+	p.Space = next.space
+	p.program = next.file
+	p.layout = next.layout
 	p.execed = true
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))
-	p.Files.CloseAll(true)
-	for i, action := range p.actions {
-		p.actions[i] = (abi.SigAction{})
-		if action.Handler == abi.SIG_IGN {
-			p.actions[i].Handler = abi.SIG_IGN
-		}
-	}
+	p.Files.CloseForExec()
+	p.forgetHandlers()
+
 	t.resetFP()
-	t.Context = Context{FP: t.FP, Regs: abi.Regs{IP: prog.entry, SP: uint64(layout.sp), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}}
+	regs := abi.Regs{IP: next.entry, SP: uint64(next.layout.SP), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}
+	t.Context = Context{Regs: regs, FP: t.FP}
 	t.altStack = abi.SigStack{}
 	t.Refusal = abi.Refusal{}
 	if p.k.Tracer != nil {
@@ -97,32 +75,35 @@ func (t *Thread) exec(name string, args execArgs) error {
 	return nil
 }
 
-func explainLoad(err error) error {
-	switch err {
-	case abi.E2BIG:
-		return err
-	case mm.ErrDisk:
-		return abi.EIO
-	case abi.EEXIST:
-		return notRunnable("a segment lies where the stack goes")
+// load builds a new address space beside p's own.
+func (p *Process) load(name string, args loader.Args) (loaded, error) {
+	k := p.k
+	file, program, err := loader.Find(p.Dir, name, &args)
+	if err != nil {
+		return loaded{}, err
 	}
-	return &ExecError{Errno: abi.ENOMEM, Why: "there is too little memory to load it"}
-}
-
-// SetName names t, and its process if t is the first thread.
-func (t *Thread) SetName(name string) {
-	t.Name = strings.Clone(name[:min(len(name), 15)])
-	if t.ID == t.Process.PID {
-		t.Process.name = t.Name
+	space, err := k.Memory.NewSpace(&p.Rules)
+	if err != nil {
+		return loaded{}, loader.Explain(err)
 	}
+	random := k.Scratch[:loader.RandomSize]
+	k.Random(random)
+	layout, err := program.Load(space, name, args, random)
+	if err != nil {
+		space.Release()
+		return loaded{}, err
+	}
+	return loaded{file: file.Hold(), space: space, entry: program.Entry, layout: layout}, nil
 }
 
 // becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is doomed meanwhile.
 func (t *Thread) becomeOnlyThread() bool {
-	k := t.Kernel
-	p := t.Process
+	k, p := t.Kernel, t.Process
+	if t.doomed {
+		return false
+	}
 	for _, other := range p.threads {
-		if other != t && !t.doomed {
+		if other != t {
 			other.doom()
 		}
 	}
@@ -132,63 +113,47 @@ func (t *Thread) becomeOnlyThread() bool {
 	}
 	delete(k.threads, t.ID)
 	t.ID = p.PID
-	k.threads[p.PID] = t
+	k.threads[t.ID] = t
 	return true
 }
 
-// findProgram follows #! lines from name to an ELF file, adding to args as it goes.
-func (p *Process) findProgram(name string, args *execArgs) (*fs.Node, *program, error) {
-	const maxScripts = 4
-	for depth := 0; depth <= maxScripts; depth++ {
-		node, err := p.Dir.Find(name, true)
-		if err == abi.ENOENT && depth > 0 {
-			err = &ExecError{Errno: abi.ENOENT, Why: fmt.Sprintf("its #! line names %q, which is not in the guest", name)}
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-		if !node.Is(abi.S_IFREG) || node.Data() == nil || node.Mode&0o111 == 0 {
-			return nil, nil, abi.EACCES
-		}
-		var buf [256]byte
-		n, err := node.Data().ReadAt(buf[:], 0)
-		if err != nil {
-			return nil, nil, err
-		}
-		if bytes.HasPrefix(buf[:n], []byte(elfMagic)) {
-			prog, err := parseELF(node.Data())
-			return node, prog, err
-		}
-		words, err := parseScript(string(buf[:n]))
-		if err != nil {
-			return nil, nil, err
-		}
-		args.replaceFirst(append(words, name))
-		name = words[0]
+// readArgs copies the two vectors from t's memory. The result is good until t next waits.
+func (t *Thread) readArgs(argv, envp mm.Addr) (loader.Args, error) {
+	k := t.Kernel
+	if k.execText == nil {
+		k.execText = make([]byte, loader.MaxArgBytes) // only the pages that get used take memory
 	}
-	return nil, nil, abi.ELOOP
+	args := loader.Args{Text: k.execText[:0]}
+	if err := t.readVector(argv, &args, &args.Argc); err != nil {
+		return args, err
+	}
+	if args.Argc == 0 { // programs expect an argv[0], so give them an empty one, as Linux does
+		args.Text = append(args.Text, 0)
+		args.Argc = 1
+	}
+	err := t.readVector(envp, &args, &args.Envc)
+	return args, err
 }
 
-// parseScript returns the interpreter that a script's first bytes name, and its argument if it has one.
-func parseScript(head string) ([]string, error) {
-	line, _, _ := strings.Cut(head, "\n")
-	switch {
-	case strings.HasPrefix(line, "\xef\xbb\xbf#!"):
-		return nil, notRunnable("it has a byte-order mark before its #!: save it as UTF-8 without one")
-	case strings.HasPrefix(line, "\xff\xfe#\x00") || strings.HasPrefix(line, "\xfe\xff\x00#") || strings.HasPrefix(line, "#\x00!\x00"):
-		return nil, notRunnable("it is saved as UTF-16: save it as UTF-8")
-	case !strings.HasPrefix(line, "#!"):
-		return nil, errUnknownFormat
-	case strings.Contains(line, "\r"):
-		return nil, &ExecError{Errno: abi.ENOENT, Why: "its #! line ends in a carriage return (CRLF, as Windows saves it): save it with LF line ends"}
+// readVector adds to args the strings that vector points to, and counts them in *count.
+func (t *Thread) readVector(vector mm.Addr, args *loader.Args, count *int) error {
+	const pointerSize = 8
+	for ; vector != 0; vector += pointerSize {
+		addr, err := Load[mm.Addr](t, vector)
+		if err != nil || addr == 0 {
+			return err
+		}
+		used := len(args.Text)
+		room := min(max(loader.MaxArgBytes-args.Size(), 0), loader.MaxString)
+		s, err := t.CopyString(addr, args.Text[used:used+room])
+		if err == abi.ENAMETOOLONG {
+			return abi.E2BIG
+		}
+		if err != nil {
+			return err
+		}
+		args.Text = append(args.Text[:used+len(s)], 0)
+		*count++
 	}
-	line, _, _ = strings.Cut(line[2:], "\x00")
-	line = strings.Trim(line, " \t")
-	if line == "" {
-		return nil, notRunnable("its #! line names no interpreter")
-	}
-	if i := strings.IndexAny(line, " \t"); i >= 0 {
-		return []string{line[:i], strings.TrimLeft(line[i:], " \t")}, nil
-	}
-	return []string{line}, nil
+	return nil
 }

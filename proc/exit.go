@@ -1,27 +1,43 @@
 package proc
 
-import (
-	"slices"
+import "tidemark/abi"
 
-	"tidemark/abi"
-)
+// A thread is never torn down from outside. It is doomed, wakes if it was
+// waiting, and calls exit itself before it would next enter ring 3.
+
+// An ending is how a process ended: by a signal, or else with a code.
+type ending struct {
+	signal abi.Signal
+	code   uint8
+}
+
+// shellStatus returns the exit code, or 128 plus the signal.
+func (e ending) shellStatus() int {
+	if e.signal != 0 {
+		return 128 + int(e.signal)
+	}
+	return int(e.code)
+}
 
 // Exit ends t alone when its call returns. The code counts if t is the process's first thread.
 func (t *Thread) Exit(code int) {
 	if p := t.Process; !p.exiting && t.ID == p.PID {
-		p.status = code & 0xff << 8
+		p.ending = ending{code: uint8(code)}
 	}
 	t.doom()
 }
 
 // Exit ends every thread of p.
-func (p *Process) Exit(code int) { p.terminate(code & 0xff << 8) }
+func (p *Process) Exit(code int) { p.terminate(ending{code: uint8(code)}) }
 
-// terminate dooms every thread. The first status given is the one that counts.
-func (p *Process) terminate(status int) {
+// killWith ends every thread of p, as sig does when it has no handler.
+func (p *Process) killWith(sig abi.Signal) { p.terminate(ending{signal: sig}) }
+
+// terminate dooms every thread. The first ending given is the one that counts.
+func (p *Process) terminate(how ending) {
 	if !p.exiting && !p.isZombie() {
 		p.exiting = true
-		p.status = status
+		p.ending = how
 	}
 	for _, t := range p.threads {
 		t.doom()
@@ -35,11 +51,10 @@ func (t *Thread) doom() {
 
 // exit is the last thing that a thread does.
 func (t *Thread) exit() {
-	k := t.Kernel
-	p := t.Process
+	k, p := t.Kernel, t.Process
 	k.CPU.Release(&t.Context)
 	t.clearTID()
-	t.pending.discard(k, ^abi.SigSet(0))
+	t.pending.discard(k, allSignals)
 	p.ended.add(t.Usage())
 	delete(k.threads, t.ID)
 	p.threads = without(p.threads, t)
@@ -54,29 +69,47 @@ func (t *Thread) exit() {
 
 // clearTID is how pthread_join learns that a thread has stopped using its stack.
 func (t *Thread) clearTID() {
-	if p := t.Process; t.ClearTID != 0 && (len(p.threads) > 1 && !p.exiting || p.vforked) && Store(t, t.ClearTID, int32(0)) == nil {
-		_, _ = t.FutexWake(t.ClearTID, false, 1, ^uint32(0)) // the address was good a moment ago
-	}
+	p, addr := t.Process, t.ClearTID
 	t.ClearTID = 0
+	othersGoOn := len(p.threads) > 1 && !p.exiting
+	if addr == 0 || !(othersGoOn || p.vforked) {
+		return
+	}
+	if Store(t, addr, int32(0)) == nil {
+		_, _ = t.FutexWake(Futex{Addr: addr}, 1, AnyFutexBit) // the address was good a moment ago
+	}
 }
 
 // finish frees all of p but what its parent will ask about.
 func (p *Process) finish() {
 	k := p.k
 	if p == k.first {
-		k.damage = k.check()
+		k.damage = k.Check()
 		k.killAll()
 	}
 	space := p.Space.ID()
 	p.leaveSpace()
-	p.Files.CloseAll(false)
+	p.Files.CloseAll()
 	p.Dir.Release()
-	p.pending.discard(k, ^abi.SigSet(0))
+	p.pending.discard(k, allSignals)
 	k.Sched.Cancel(&p.timers[abi.ITIMER_REAL].Timer)
 	if k.Tracer != nil {
 		k.Tracer.exit(p, space)
 	}
+	p.abandonChildren()
 
+	if p.parent == nil {
+		p.forget()
+		return
+	}
+	p.tellParent(p.exitSignal, p.exitInfo())
+	if p.exitSignal == abi.SIGCHLD && !p.parent.wantsZombies() {
+		p.forget()
+	}
+}
+
+// abandonChildren gives p's children to the kernel, which reaps them as they end.
+func (p *Process) abandonChildren() {
 	for _, child := range p.children {
 		child.parent = nil
 		if child.isZombie() {
@@ -87,41 +120,29 @@ func (p *Process) finish() {
 		}
 	}
 	p.children = nil
+}
 
-	parent := p.parent
-	if parent == nil {
-		p.forget()
-		return
-	}
-	p.tellParent(p.exitSignal, p.exitInfo())
-	if a := parent.actions[abi.SIGCHLD-1]; p.exitSignal == abi.SIGCHLD && (a.Handler == abi.SIG_IGN || a.Flags&abi.SA_NOCLDWAIT != 0) {
-		p.forget()
-	}
+func (p *Process) wantsZombies() bool {
+	action := p.Action(abi.SIGCHLD)
+	return action.Handler != abi.SIG_IGN && action.Flags&abi.SA_NOCLDWAIT == 0
 }
 
 // exitInfo describes the zombie p, as SIGCHLD and waitid do.
 func (p *Process) exitInfo() abi.SigInfo {
-	if sig := p.status & 0x7f; sig != 0 {
-		return p.childInfo(abi.CLD_KILLED, sig)
+	if p.ending.signal != 0 {
+		return p.childInfo(abi.CLD_KILLED, int(p.ending.signal))
 	}
-	return p.childInfo(abi.CLD_EXITED, p.status>>8)
-}
-
-// shellStatus returns the zombie p's exit code, or 128 plus the signal that killed it.
-func (p *Process) shellStatus() int {
-	if sig := p.status & 0x7f; sig != 0 {
-		return 128 + sig
-	}
-	return p.status >> 8
+	return p.childInfo(abi.CLD_EXITED, int(p.ending.code))
 }
 
 func (p *Process) childInfo(code int32, status int) abi.SigInfo {
 	return abi.SigInfo{Signal: abi.SIGCHLD, Code: code, Source: uint64(p.PID), Value: uint64(status)}
 }
 
+// tellParent wakes p's parent if it is waiting, and sends it sig unless that is 0.
 func (p *Process) tellParent(sig abi.Signal, info abi.SigInfo) {
-	info.Signal = sig
 	if sig != 0 {
+		info.Signal = sig
 		_ = p.parent.Signal(info) // a full queue loses it, as on Linux
 	}
 	p.parent.changes.WakeAll()
@@ -135,13 +156,4 @@ func (p *Process) forget() {
 	p.k.processes = without(p.k.processes, p)
 	p.k.tasks--
 	p.parent = nil
-}
-
-func without[T comparable](list []T, item T) []T {
-	i := slices.Index(list, item)
-	list = slices.Delete(list, i, i+1)
-	if cap(list) > 4*len(list)+16 {
-		return append([]T(nil), list...)
-	}
-	return list
 }

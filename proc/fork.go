@@ -5,16 +5,23 @@ import (
 	"tidemark/mm"
 )
 
-// CloneArgs are the arguments of clone.
+// CloneArgs are the arguments of clone, of which fork and vfork are special cases.
 type CloneArgs struct {
 	Flags                      uint64
 	Stack, ParentTID, ChildTID mm.Addr
 	TLS                        uint64
 }
 
+func (c *CloneArgs) has(flag uint64) bool { return c.Flags&flag != 0 }
+
+// exitSignal returns what the parent is to get when the child ends.
+func (c *CloneArgs) exitSignal() abi.Signal { return abi.Signal(c.Flags & abi.CSIGNAL) }
+
 const (
+	// threadFlags are all that a thread shares with its process.
 	threadFlags = abi.CLONE_THREAD | abi.CLONE_VM | abi.CLONE_FS | abi.CLONE_FILES | abi.CLONE_SIGHAND
-	otherFlags  = abi.CSIGNAL | abi.CLONE_VFORK | abi.CLONE_SYSVSEM | abi.CLONE_DETACHED | abi.CLONE_SETTLS |
+	// otherFlags are those that we know, and that are not about sharing.
+	otherFlags = abi.CSIGNAL | abi.CLONE_VFORK | abi.CLONE_SYSVSEM | abi.CLONE_DETACHED | abi.CLONE_SETTLS |
 		abi.CLONE_PARENT_SETTID | abi.CLONE_CHILD_SETTID | abi.CLONE_CHILD_CLEARTID
 
 	// spareThreads are kept from fork, so that a shell written in Go outlives a fork bomb.
@@ -24,83 +31,123 @@ const (
 // Clone makes a thread or a process, and returns its id. A thread shares
 // everything with t. A process shares nothing, or with CLONE_VM only memory.
 func (t *Thread) Clone(c CloneArgs) (int, error) {
-	k := t.Kernel
-	p := t.Process
-	shares := c.Flags &^ otherFlags
-	isThread := shares == threadFlags
-	room := k.Limits.Threads
-	if !isThread {
-		room -= spareThreads
+	k, p := t.Kernel, t.Process
+	if err := t.checkClone(c); err != nil {
+		return 0, err
 	}
-	switch {
-	case !isThread && shares&^abi.CLONE_VM != 0, isThread && c.Flags&abi.CLONE_VFORK != 0, abi.Signal(c.Flags&abi.CSIGNAL) > abi.SIGRTMAX:
-		return 0, abi.EINVAL
-	case c.Flags&abi.CLONE_SETTLS != 0 && c.TLS >= uint64(mm.UserTop):
-		return 0, abi.EPERM
-	case k.tasks >= room || uint64(k.tasks) >= p.Limit(abi.RLIMIT_NPROC) || t.doomed:
-		return 0, abi.EAGAIN
-	}
-
-	k.CPU.Release(&t.Context)
-	child := &Thread{Context: t.Context, Process: p, Kernel: k, Name: t.Name, mask: t.mask, alerted: true}
-	if !isThread {
+	home := p
+	if !c.has(abi.CLONE_THREAD) {
 		var err error
-		child.Process, err = p.fork(c.Flags)
+		home, err = p.fork(c)
 		if err != nil {
 			return 0, err
 		}
 	}
-	if c.Flags&(abi.CLONE_VM|abi.CLONE_VFORK) != abi.CLONE_VM {
-		child.altStack = t.altStack
-	}
-	child.Regs.AX = 0
-	if c.Stack != 0 {
-		child.Regs.SP = uint64(c.Stack)
-	}
-	if c.Flags&abi.CLONE_SETTLS != 0 {
-		child.FSBase = c.TLS
-	}
-	if c.Flags&abi.CLONE_CHILD_CLEARTID != 0 {
-		child.ClearTID = c.ChildTID
-	}
+	child := t.copyInto(home, c)
 	k.enrol(child, p)
 	id := child.ID
-	if !isThread && k.Tracer != nil {
-		k.Tracer.fork(child.Process)
+	if home != p && k.Tracer != nil {
+		k.Tracer.fork(home)
 	}
 
 	// Like Linux, pay no heed to a bad pointer here.
-	if c.Flags&abi.CLONE_CHILD_SETTID != 0 {
+	if c.has(abi.CLONE_CHILD_SETTID) {
 		_ = Store(child, c.ChildTID, int32(id))
 	}
-	if c.Flags&abi.CLONE_PARENT_SETTID != 0 {
+	if c.has(abi.CLONE_PARENT_SETTID) {
 		_ = Store(t, c.ParentTID, int32(id))
 	}
-	if c.Flags&abi.CLONE_VFORK != 0 {
-		t.waitUntil(&p.changes, func() bool { return !child.Process.vforked })
+	if c.has(abi.CLONE_VFORK) {
+		t.waitUntil(&p.changes, func() bool { return !home.vforked })
 	}
 	return id, nil
 }
 
+func (t *Thread) checkClone(c CloneArgs) error {
+	k := t.Kernel
+	most := k.Limits.Threads
+	switch c.Flags &^ otherFlags {
+	case threadFlags:
+		if c.has(abi.CLONE_VFORK) {
+			return abi.EINVAL
+		}
+	case 0, abi.CLONE_VM:
+		most -= spareThreads
+	default:
+		return abi.EINVAL
+	}
+	switch {
+	case c.exitSignal() > abi.SIGRTMAX:
+		return abi.EINVAL
+	case c.has(abi.CLONE_SETTLS) && c.TLS >= uint64(mm.UserTop):
+		return abi.EPERM
+	case k.tasks >= most || uint64(k.tasks) >= t.Process.Limit(abi.RLIMIT_NPROC) || t.doomed:
+		return abi.EAGAIN
+	}
+	return nil
+}
+
 // fork returns a copy of p that has no threads yet.
-func (p *Process) fork(flags uint64) (*Process, error) {
+func (p *Process) fork(c CloneArgs) (*Process, error) {
 	child := &Process{
 		k: p.k, Group: p.Group, Session: p.Session, Rules: p.Rules, Umask: p.Umask,
-		name: p.name, args: p.args, stack: p.stack, actions: p.actions,
-		exitSignal: abi.Signal(flags & abi.CSIGNAL), vforked: flags&abi.CLONE_VFORK != 0,
+		name: p.name, layout: p.layout, actions: p.actions,
+		exitSignal: c.exitSignal(), vforked: c.has(abi.CLONE_VFORK),
 	}
-	if flags&abi.CLONE_VM != 0 {
+	if c.has(abi.CLONE_VM) {
 		p.Space.Hold()
 		child.Space = p.Space
 	} else {
-		var err error
-		child.Space, err = p.Space.Fork(&child.Rules)
+		space, err := p.Space.Fork(&child.Rules)
 		if err != nil {
 			return nil, err
 		}
+		child.Space = space
 	}
-	child.Files, child.Dir, child.program = p.Files.Clone(), p.Dir.Hold(), p.program.Hold()
+	child.Files = p.Files.Clone()
+	child.Dir = p.Dir.Hold()
+	child.program = p.program.Hold()
 	return child, nil
+}
+
+// copyInto returns a thread of home that carries on from where t is.
+func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
+	t.Kernel.CPU.Release(&t.Context)
+	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, alerted: true}
+	child.Regs.AX = 0 // what the call returns in the child
+	if c.Stack != 0 {
+		child.Regs.SP = uint64(c.Stack)
+	}
+	if !c.has(abi.CLONE_VM) || c.has(abi.CLONE_VFORK) { // or else the two would use one signal stack at once
+		child.altStack = t.altStack
+	}
+	if c.has(abi.CLONE_SETTLS) {
+		child.FSBase = c.TLS
+	}
+	if c.has(abi.CLONE_CHILD_CLEARTID) {
+		child.ClearTID = c.ChildTID
+	}
+	return child
+}
+
+// enrol gives t an id and makes it ready to run. If it is its process's first thread, the process becomes parent's child.
+func (k *Kernel) enrol(t *Thread, parent *Process) {
+	t.ID = k.newID()
+	k.threads[t.ID] = t
+	k.tasks++
+	k.forks++
+	p := t.Process
+	p.threads = append(p.threads, t)
+	if len(p.threads) == 1 {
+		p.PID = t.ID
+		p.parent = parent
+		p.started = k.Sched.Now()
+		k.processes = append(k.processes, p)
+		if parent != nil {
+			parent.children = append(parent.children, p)
+		}
+	}
+	k.Sched.Start(&t.Task, t)
 }
 
 // leaveSpace gives up p's memory, at exec or exit, and lets a parent that called vfork go on.
@@ -108,8 +155,8 @@ func (p *Process) leaveSpace() {
 	if p.Space != nil {
 		p.ended.Peak = max(p.ended.Peak, p.Space.Peak())
 		p.Space.Release()
-		p.program.Release()
 		p.Space = nil
+		p.program.Release()
 		p.program = nil
 	}
 	if p.vforked && p.parent != nil {

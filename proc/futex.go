@@ -7,36 +7,59 @@ import (
 	"tidemark/mm"
 )
 
-// A futex is a word of user memory that threads wait on. Waiters are kept in a
-// few lists, chosen by the word's place in its page, which is the same for all who share it.
-type futexBucket []*Thread
+// A futex is a word of user memory that threads can sleep on. The program takes
+// its locks with atomic instructions, and calls the kernel only to wait or to wake.
+//
+// No wake-up is lost, because FutexWait looks at the word and joins the waiters
+// in one step: no other thread runs in between.
 
+// A Futex names a word, as a program does.
+type Futex struct {
+	Addr    mm.Addr
+	Private bool // the program promises that only its own address space uses it
+}
+
+// AnyFutexBit is the set of bits that matches every other.
+const AnyFutexBit = ^uint32(0)
+
+const (
+	futexSize    = 4
+	futexBuckets = 64
+)
+
+// A futexTable holds all the waiters, oldest first, in a few lists. A word's list
+// is chosen by its place in its page, which is the same for all who share it.
+type futexTable [futexBuckets][]*Thread
+
+// A futexWaiter is what one thread is waiting for.
 type futexWaiter struct {
-	bucket *futexBucket // nil once woken
-	where  mm.Location
+	bucket *[]*Thread // nil if it is not waiting
+	word   mm.Location
 	bits   uint32
 }
 
-func (t *Thread) findFutex(addr mm.Addr, private bool) (futexWaiter, error) {
-	if addr%4 != 0 {
+// findFutex returns the place of those who wait on f.
+func (t *Thread) findFutex(f Futex) (futexWaiter, error) {
+	if f.Addr%futexSize != 0 {
 		return futexWaiter{}, abi.EINVAL
 	}
-	k := t.Kernel
 	space := t.Process.Space
-	w := futexWaiter{bucket: &k.futexes[addr.PageOffset()/4%uint64(len(k.futexes))], where: space.Private(addr)}
-	ok := addr < mm.UserTop
-	if !private {
-		w.where, ok = space.Locate(addr)
+	word := space.Private(f.Addr)
+	valid := f.Addr < mm.UserTop
+	if !f.Private {
+		word, valid = space.Locate(f.Addr)
 	}
-	if !ok {
+	if !valid {
 		return futexWaiter{}, abi.EFAULT
 	}
-	return w, nil
+	bucket := f.Addr.PageOffset() / futexSize % futexBuckets
+	return futexWaiter{bucket: &t.Kernel.futexes[bucket], word: word}, nil
 }
 
-func (t *Thread) joinFutex(w futexWaiter) {
-	t.futex = w
-	*w.bucket = append(*w.bucket, t)
+func (t *Thread) joinFutex(at futexWaiter, bits uint32) {
+	t.futex = at
+	t.futex.bits = bits
+	*at.bucket = append(*at.bucket, t)
 }
 
 func (t *Thread) leaveFutex() {
@@ -53,58 +76,66 @@ func (t *Thread) FutexExpect(addr mm.Addr, value uint32) error {
 	return err
 }
 
-// FutexWait sleeps until woken, if the word at addr holds value.
-func (t *Thread) FutexWait(addr mm.Addr, private bool, value, bits uint32, deadline time.Duration) error {
-	w, err := t.findFutex(addr, private)
-	if err == nil {
-		err = t.FutexExpect(addr, value)
-	}
+// FutexWait sleeps until a FutexWake picks t, if f holds value. It also fails as Wait does.
+func (t *Thread) FutexWait(f Futex, value, bits uint32, deadline time.Duration) error {
+	at, err := t.findFutex(f)
 	if err != nil {
 		return err
 	}
-	w.bits = bits
-	for t.joinFutex(w); t.futex.bucket != nil; {
-		if err := t.Wait(nil, deadline); err != nil && t.futex.bucket != nil {
+	if err := t.FutexExpect(f.Addr, value); err != nil {
+		return err
+	}
+	t.joinFutex(at, bits)
+	for {
+		err := t.Wait(nil, deadline)
+		if t.futex.bucket == nil {
+			return nil // the waker has counted t, so this must succeed even if a signal came too
+		}
+		if err != nil {
 			t.leaveFutex()
 			return err
 		}
 	}
-	return nil
 }
 
-// FutexWake wakes up to n of the waiters at addr that share a bit with bits, and returns how many.
-func (t *Thread) FutexWake(addr mm.Addr, private bool, n int, bits uint32) (int, error) {
-	w, err := t.findFutex(addr, private)
+// FutexWake wakes up to n of the waiters on f that share a bit with bits, oldest first, and returns how many.
+func (t *Thread) FutexWake(f Futex, n int, bits uint32) (int, error) {
+	at, err := t.findFutex(f)
 	if err != nil {
 		return 0, err
 	}
-	return w.take(n, bits, (*Thread).Wake), nil
+	return takeWaiters(at, n, bits, (*Thread).Wake), nil
 }
 
-// FutexRequeue moves up to n waiters from one word to another, and returns how many.
-func (t *Thread) FutexRequeue(from, to mm.Addr, private bool, n int) (int, error) {
-	w, err := t.findFutex(from, private)
+// FutexRequeue moves up to n waiters from one word to another, without waking them, and returns how many.
+func (t *Thread) FutexRequeue(from, to Futex, n int) (int, error) {
+	source, err := t.findFutex(from)
 	if err != nil {
 		return 0, err
 	}
-	dest, err := t.findFutex(to, private)
+	dest, err := t.findFutex(to)
 	if err != nil {
 		return 0, err
 	}
-	dest.bits = ^uint32(0)
-	return w.take(n, dest.bits, func(waiter *Thread) { waiter.joinFutex(dest) }), nil
+	move := func(waiter *Thread) { waiter.joinFutex(dest, AnyFutexBit) }
+	return takeWaiters(source, n, AnyFutexBit, move), nil
 }
 
-// take removes up to n waiters on w's word, oldest first, and passes each to then.
-func (w futexWaiter) take(n int, bits uint32, then func(*Thread)) (taken int) {
-	for i, left := 0, len(*w.bucket); left > 0 && taken < n; left-- {
-		if waiter := (*w.bucket)[i]; waiter.futex.where == w.where && waiter.futex.bits&bits != 0 {
-			waiter.leaveFutex()
-			then(waiter)
-			taken++
-		} else {
-			i++
+// takeWaiters removes up to n waiters on a word, and passes each to then, which may put it back in the same list.
+func takeWaiters(at futexWaiter, n int, bits uint32, then func(*Thread)) (taken int) {
+	skipped := 0
+	for range len(*at.bucket) {
+		if taken == n {
+			break
 		}
+		waiter := (*at.bucket)[skipped]
+		if waiter.futex.word != at.word || waiter.futex.bits&bits == 0 {
+			skipped++
+			continue
+		}
+		waiter.leaveFutex()
+		then(waiter)
+		taken++
 	}
 	return taken
 }

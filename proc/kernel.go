@@ -1,8 +1,17 @@
-// Package proc runs programs: processes and their threads, exec, wait, signals,
-// futexes, limits and /proc. The scheduler's turn is its lock.
+// Package proc runs programs: processes and their threads, fork, exec, exit and
+// wait, signals and futexes. The scheduler's turn is its lock.
+//
+// Start with Thread.Run, in thread.go. Every system call, page fault and
+// interrupt comes into the kernel there:
+//
+//	      ┌───> CPU.Run: the program, in ring 3 ───┐
+//	      │                                        v
+//	take signals <── serve a call, a fault or an interrupt
 //
 // The kernel itself is process 1. It starts one program, adopts orphans, and
 // stops the machine when that program ends.
+//
+// Read it with OSTEP chapters 5, "Process API", and 6, "Limited Direct Execution".
 package proc
 
 import (
@@ -44,10 +53,9 @@ type Config struct {
 	Limits  Limits
 	Syscall func(*Thread) // serves the call that a thread has just made
 	Random  func([]byte)
-	Booted  time.Duration   // since 1970, when the scheduler's clock read 0
-	Log     io.Writer       // the kernel's log
-	Report  func(io.Writer) // writes /proc/tidemark
-	Tracer  *Tracer         // may be nil
+	Booted  time.Duration // since 1970, when the scheduler's clock read 0
+	Log     io.Writer     // the kernel's log
+	Tracer  *Tracer       // may be nil
 }
 
 // A Kernel is all the processes of one machine.
@@ -67,20 +75,15 @@ type Kernel struct {
 	lastID    int
 	freeUntil int // the ids above lastID and below this are not in use
 	forks     uint64
-	kills     uint64 // for lack of memory
-	queued    int
-	futexes   [64]futexBucket
+	oomKills  uint64
+	queued    int // real-time signals
+	futexes   futexTable
 	segments  []*segment
 	lastShmID int
 	input     interface{ Receive([]byte) }
 	execText  []byte // reused by each exec
 	damage    error  // what the checker found when the first program ended
 }
-
-const (
-	kernelPID = 1     // the parent of the first program and of orphans
-	maxID     = 32768 // ids go round before they reach this
-)
 
 // New returns a kernel with no processes, and a file system that holds only its root.
 func New(c Config) *Kernel {
@@ -94,9 +97,6 @@ func New(c Config) *Kernel {
 
 // Realtime returns the time since 1970.
 func (k *Kernel) Realtime() time.Duration { return k.Booted + k.Sched.Now() }
-
-// Tasks returns how many threads and zombies there are.
-func (k *Kernel) Tasks() int { return k.tasks }
 
 // notice tells the person at the launcher, and the log, of a program's fate.
 func (k *Kernel) notice(format string, args ...any) {
@@ -127,43 +127,17 @@ func (k *Kernel) Run() (status int, err error) {
 		s.remove()
 	}
 	k.FS.Clear()
-	return k.first.shellStatus(), errors.Join(k.damage, k.check(), k.checkEmpty())
-}
-
-// check runs mm's checker, and names the process at fault.
-func (k *Kernel) check() error {
-	err := k.Memory.Check()
-	if bad, ok := errors.AsType[*mm.Inconsistency](err); ok && bad.Space != nil {
-		for _, p := range k.processes {
-			if p.Space == bad.Space {
-				return fmt.Errorf("process %v, %w", p, err)
-			}
-		}
-	}
-	return err
-}
-
-func (k *Kernel) checkEmpty() error {
-	m := k.Memory.Stats()
-	files, _ := k.FS.Usage()
-	if m.FreeFrames != m.Frames || m.FreeSlots != m.Slots || m.Committed != 0 || m.Regions != 0 {
-		return fmt.Errorf("leak: with every program and file gone, %d frames, %d slots, %d pages of charge and %d regions are still held",
-			m.Frames-m.FreeFrames, m.Slots-m.FreeSlots, m.Committed, m.Regions)
-	}
-	if files != (fs.Limits{}) || k.tasks != 0 || k.queued != 0 || len(k.processes) != 0 {
-		return fmt.Errorf("leak: with every program gone, %d tasks, %d queued signals and files %+v remain", k.tasks, k.queued, files)
-	}
-	return nil
+	return k.first.ending.shellStatus(), errors.Join(k.damage, k.Check(), k.checkEmpty())
 }
 
 // PowerOff kills every process. The machine then stops with status 0.
 func (k *Kernel) PowerOff() {
-	k.first.terminate(0)
+	k.first.Exit(0)
 	k.killAll()
 }
 
 func (k *Kernel) killAll() {
 	for _, p := range k.processes {
-		p.terminate(int(abi.SIGKILL))
+		p.killWith(abi.SIGKILL)
 	}
 }

@@ -5,29 +5,31 @@ import (
 	"tidemark/mm"
 )
 
-// madeRoom is the out-of-memory killer. If err says that memory has really run
-// out, which takes overcommit or a failing disk, it kills the process that uses
-// most and takes its pages at once. It reports whether t should try again.
-func (t *Thread) madeRoom(err error) bool {
-	if err != mm.ErrNoFrames || t.doomed {
+// outOfMemory is the out-of-memory killer. Memory really runs out only under
+// overcommit, or with a failing disk. It kills the process that uses most, takes
+// its pages at once, and reports whether t is left to try again.
+func (t *Thread) outOfMemory() bool {
+	if t.doomed {
 		return false
 	}
 	k := t.Kernel
 	victim := t.Process
-	most := mm.Pages(0)
+	var most mm.Pages
 	for _, p := range k.processes {
-		if p.Space != nil {
-			if u := p.Space.Usage(); u.Private+u.Shared+u.Swapped > most {
-				victim = p
-				most = u.Private + u.Shared + u.Swapped
-			}
+		if p.Space == nil {
+			continue
+		}
+		usage := p.Space.Usage()
+		if used := usage.Private + usage.Shared + usage.Swapped; used > most {
+			victim = p
+			most = used
 		}
 	}
-	k.kills++
-	k.notice("out of memory: killed %v, which was using %d KiB", victim, most.Bytes()>>10)
+	k.oomKills++
+	k.notice("out of memory: killed %v, which was using %d KiB", victim, most.Bytes()/1024)
 	for _, p := range k.processes {
 		if p.Space == victim.Space { // a vfork child goes with its parent
-			p.terminate(int(abi.SIGKILL))
+			p.killWith(abi.SIGKILL)
 		}
 	}
 	victim.Space.Reap()

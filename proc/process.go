@@ -2,16 +2,17 @@ package proc
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"tidemark/abi"
 	"tidemark/fs"
 	"tidemark/mm"
+	"tidemark/proc/loader"
 	"tidemark/sched"
 )
 
 // A Process is a running program: an address space, open files, and threads.
+// One whose last thread has gone is a zombie, until its parent waits for it.
 type Process struct {
 	PID, Group, Session int
 	Space               *mm.Space // nil in a zombie
@@ -24,27 +25,29 @@ type Process struct {
 	parent   *Process // nil for the kernel
 	children []*Process
 	threads  []*Thread
-	name     string
-	program  *fs.Node
-	args     [3]mm.Addr // where the arguments start, the environment starts, and that ends
-	stack    mm.Addr    // the first stack pointer
-	started  time.Duration
-	execed   bool
+	changes  sched.Queue // woken when a child or a thread changes state
 
-	actions [abi.SIGRTMAX]abi.SigAction // by signal - 1
+	name    string
+	program *fs.Node
+	layout  loader.Layout
+	started time.Duration
+	execed  bool
+	vforked bool // its parent is waiting for it to exec or exit
+
+	actions signalActions
 	pending signalQueue
-	timers  [3]intervalTimer
+	timers  [3]intervalTimer // by abi.ITIMER_REAL and its siblings
 
 	exiting    bool
-	status     int        // as wait reports it
+	ending     ending
 	exitSignal abi.Signal // for the parent
-	stopped    bool
-	news       int32 // CLD_STOPPED or CLD_CONTINUED, until the parent has waited for it
-	stopSignal abi.Signal
-	vforked    bool        // its parent is waiting for it to exec or exit
-	changes    sched.Queue // woken when a child or a thread changes state, or the process is continued
 
-	ended, reaped Usage // of its threads that have gone, and of its children that it has waited for
+	stopped    bool
+	stopSignal abi.Signal
+	news       int32 // CLD_STOPPED or CLD_CONTINUED, until the parent has waited for it
+
+	ended  Usage // of its threads that have gone
+	reaped Usage // of the children that it has waited for
 }
 
 func (p *Process) String() string { return fmt.Sprintf("%s[%d]", p.name, p.PID) }
@@ -58,131 +61,6 @@ func (p *Process) ParentPID() int {
 }
 
 func (p *Process) isZombie() bool { return len(p.threads) == 0 }
-
-// Process returns the process with the given pid, or nil.
-func (k *Kernel) Process(pid int) *Process {
-	if t := k.threads[pid]; t != nil && t.Process.PID == pid {
-		return t.Process
-	}
-	if i := slices.IndexFunc(k.processes, func(p *Process) bool { return p.PID == pid }); i >= 0 {
-		return k.processes[i]
-	}
-	return nil
-}
-
-// Thread returns the thread with the given id, or nil.
-func (k *Kernel) Thread(tid int) *Thread { return k.threads[tid] }
-
-// newID returns a number that no thread, process, group or session has. One
-// search finds a whole run of such numbers, so most calls need none.
-func (k *Kernel) newID() int {
-	for {
-		k.lastID++
-		if k.lastID >= maxID {
-			k.lastID = kernelPID + 1
-			k.freeUntil = 0
-		}
-		if k.lastID >= k.freeUntil && k.threads[k.lastID] == nil {
-			k.freeUntil = k.lowestUsedID(k.lastID)
-		}
-		if k.lastID < k.freeUntil {
-			return k.lastID
-		}
-	}
-}
-
-// lowestUsedID returns the first id from from up that is in use, or else maxID.
-func (k *Kernel) lowestUsedID(from int) int {
-	lowest := maxID
-	note := func(id int) {
-		if from <= id && id < lowest {
-			lowest = id
-		}
-	}
-	for id := range k.threads {
-		note(id)
-	}
-	for _, p := range k.processes {
-		note(p.PID)
-		note(p.Group)
-		note(p.Session)
-	}
-	return lowest
-}
-
-// enrol gives t an id and makes it ready to run. If it is its process's first thread, the process becomes parent's child.
-func (k *Kernel) enrol(t *Thread, parent *Process) {
-	t.ID = k.newID()
-	k.threads[t.ID] = t
-	k.tasks++
-	k.forks++
-	p := t.Process
-	p.threads = append(p.threads, t)
-	if len(p.threads) == 1 {
-		p.PID, p.parent, p.started = t.ID, parent, k.Sched.Now()
-		k.processes = append(k.processes, p)
-		if parent != nil {
-			parent.children = append(parent.children, p)
-		}
-	}
-	k.Sched.Start(&t.Task, t)
-}
-
-// SetGroup is setpgid, called by p.
-func (p *Process) SetGroup(pid, group int) error {
-	target := p
-	if pid != 0 {
-		target = p.k.Process(pid)
-	}
-	switch {
-	case group < 0:
-		return abi.EINVAL
-	case target == nil || target != p && target.parent != p:
-		return abi.ESRCH
-	case target.Session != p.Session || target.Session == target.PID:
-		return abi.EPERM
-	case target != p && target.execed:
-		return abi.EACCES
-	case group == 0:
-		group = target.PID
-	case group != target.PID && !p.SessionHas(group):
-		return abi.EPERM
-	}
-	target.Group = group
-	return nil
-}
-
-// SessionHas reports whether p's session has the given group.
-func (p *Process) SessionHas(group int) bool {
-	return slices.ContainsFunc(p.k.processes, func(q *Process) bool { return q.Group == group && q.Session == p.Session })
-}
-
-// NewSession is setsid.
-func (p *Process) NewSession() error {
-	if p.SessionHas(p.PID) {
-		return abi.EPERM
-	}
-	p.Group = p.PID
-	p.Session = p.PID
-	return nil
-}
-
-// HasTerminal reports whether the machine's terminal is p's controlling one.
-func (p *Process) HasTerminal() bool { return p.k.Terminal != nil && p.Session == p.k.first.Session }
-
-// MayRead implements fs.Jobs: a job in the background that reads is stopped.
-func (k *Kernel) MayRead(foreground int) error {
-	t := k.current
-	p := t.Process
-	if p.Group == foreground || !p.HasTerminal() {
-		return nil
-	}
-	if t.mask&abi.SIGTTIN.Set() != 0 || p.ignores(abi.SIGTTIN) {
-		return abi.EIO
-	}
-	_ = k.SignalGroup(p.Group, abi.SIGTTIN) // p is in it
-	return abi.EAGAIN
-}
 
 // Limit returns p's soft limit on a resource.
 func (p *Process) Limit(resource int) uint64 { return p.Rules.Limits[resource].Soft }

@@ -7,6 +7,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/mm"
+	"tidemark/mm/region"
 )
 
 // A segment is System V shared memory: an object that is found by number.
@@ -16,6 +17,9 @@ type segment struct {
 	desc   abi.ShmDesc
 }
 
+const permissionBits = 0o777
+
+// Describe implements mm.Label.
 func (s *segment) Describe() (string, uint64) {
 	return fmt.Sprintf("/SYSV%08x (deleted)", uint32(s.desc.Key)), uint64(s.id)
 }
@@ -26,11 +30,12 @@ func (s *segment) removed() bool { return s.desc.Mode&abi.SHM_DEST != 0 }
 func (s *segment) remove() {
 	if !s.removed() {
 		s.desc.Key = abi.IPC_PRIVATE
-		s.desc.Mode = s.desc.Mode | abi.SHM_DEST
+		s.desc.Mode |= abi.SHM_DEST
 		s.object.Release()
 	}
 }
 
+// findSegment first forgets the removed segments that nobody has attached.
 func (k *Kernel) findSegment(match func(*segment) bool) *segment {
 	k.segments = slices.DeleteFunc(k.segments, func(s *segment) bool { return s.removed() && s.object.Views() == 0 })
 	if i := slices.IndexFunc(k.segments, match); i >= 0 {
@@ -39,24 +44,35 @@ func (k *Kernel) findSegment(match func(*segment) bool) *segment {
 	return nil
 }
 
+func (k *Kernel) segment(id int) *segment {
+	return k.findSegment(func(s *segment) bool { return s.id == id })
+}
+
 func (k *Kernel) seconds() int64 { return int64(k.Realtime() / time.Second) }
 
 // ShmGet is shmget.
 func (p *Process) ShmGet(key int32, size uint64, flags int) (int, error) {
-	k := p.k
-	s := k.findSegment(func(s *segment) bool { return key != abi.IPC_PRIVATE && s.desc.Key == key })
+	s := p.k.findSegment(func(s *segment) bool { return key != abi.IPC_PRIVATE && s.desc.Key == key })
 	switch {
-	case s != nil && flags&abi.IPC_CREAT != 0 && flags&abi.IPC_EXCL != 0:
-		return 0, abi.EEXIST
-	case s != nil && size > s.desc.Size:
-		return 0, abi.EINVAL
-	case s != nil:
-		return s.id, nil
-	case key != abi.IPC_PRIVATE && flags&abi.IPC_CREAT == 0:
+	case s == nil && key != abi.IPC_PRIVATE && flags&abi.IPC_CREAT == 0:
 		return 0, abi.ENOENT
-	case size == 0 || size > mm.MaxObjectSize || flags&^(abi.IPC_CREAT|abi.IPC_EXCL|0o777) != 0:
+	case s == nil:
+		return p.newSegment(key, size, flags)
+	case flags&abi.IPC_CREAT != 0 && flags&abi.IPC_EXCL != 0:
+		return 0, abi.EEXIST
+	case size > s.desc.Size:
 		return 0, abi.EINVAL
-	case len(k.segments) >= k.Limits.Segments:
+	}
+	return s.id, nil
+}
+
+func (p *Process) newSegment(key int32, size uint64, flags int) (int, error) {
+	k := p.k
+	const knownFlags = abi.IPC_CREAT | abi.IPC_EXCL | permissionBits
+	if size == 0 || size > mm.MaxObjectSize || flags&^knownFlags != 0 {
+		return 0, abi.EINVAL
+	}
+	if len(k.segments) >= k.Limits.Segments {
 		return 0, abi.ENOSPC
 	}
 	object, err := k.Memory.NewObject(uint64(mm.Addr(size).PageUp()))
@@ -64,7 +80,8 @@ func (p *Process) ShmGet(key int32, size uint64, flags int) (int, error) {
 		return 0, err
 	}
 	k.lastShmID++
-	s = &segment{id: k.lastShmID, object: object, desc: abi.ShmDesc{Key: key, Mode: uint32(flags & 0o777), Size: size, ChangeTime: k.seconds(), CreatorPID: int32(p.PID)}}
+	desc := abi.ShmDesc{Key: key, Mode: uint32(flags & permissionBits), Size: size, ChangeTime: k.seconds(), CreatorPID: int32(p.PID)}
+	s := &segment{id: k.lastShmID, object: object, desc: desc}
 	object.Label = s
 	k.segments = append(k.segments, s)
 	return s.id, nil
@@ -72,14 +89,14 @@ func (p *Process) ShmGet(key int32, size uint64, flags int) (int, error) {
 
 // ShmAttach is shmat.
 func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
-	s := p.k.findSegment(func(s *segment) bool { return s.id == id })
+	s := p.k.segment(id)
 	if flags&abi.SHM_RND != 0 {
 		addr = addr.PageDown()
 	}
 	if s == nil || addr == 0 && flags&abi.SHM_REMAP != 0 {
 		return 0, abi.EINVAL
 	}
-	m := mm.Mapping{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: mm.Segment, Object: s.object, Shared: true}
+	m := mm.Mapping{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: region.Segment, Object: s.object, Shared: true}
 	if flags&abi.SHM_RDONLY != 0 {
 		m.Perm = mm.Read
 		m.ReadOnly = true
@@ -96,27 +113,29 @@ func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
 	if err == abi.EEXIST {
 		return 0, abi.EINVAL
 	}
-	if err == nil {
-		s.desc.AttachTime = p.k.seconds()
-		s.desc.LastPID = int32(p.PID)
+	if err != nil {
+		return 0, err
 	}
-	return addr, err
+	s.desc.AttachTime = p.k.seconds()
+	s.desc.LastPID = int32(p.PID)
+	return addr, nil
 }
 
 // ShmDetach is shmdt.
 func (p *Process) ShmDetach(addr mm.Addr) error {
 	object, err := p.Space.Detach(addr)
-	if err == nil {
-		desc := &object.Label.(*segment).desc
-		desc.DetachTime = p.k.seconds()
-		desc.LastPID = int32(p.PID)
+	if err != nil {
+		return err
 	}
-	return err
+	s := object.Label.(*segment)
+	s.desc.DetachTime = p.k.seconds()
+	s.desc.LastPID = int32(p.PID)
+	return nil
 }
 
 // ShmControl is shmctl. IPC_STAT fills desc, and IPC_SET reads it.
 func (k *Kernel) ShmControl(id, command int, desc *abi.ShmDesc) error {
-	switch s := k.findSegment(func(s *segment) bool { return s.id == id }); {
+	switch s := k.segment(id); {
 	case s == nil:
 		return abi.EINVAL
 	case command == abi.IPC_RMID:
@@ -126,7 +145,7 @@ func (k *Kernel) ShmControl(id, command int, desc *abi.ShmDesc) error {
 		desc.Attached = uint64(s.object.Views())
 	case command == abi.IPC_SET:
 		s.desc.UID, s.desc.GID, s.desc.ChangeTime = desc.UID, desc.GID, k.seconds()
-		s.desc.Mode = s.desc.Mode&^0o777 | desc.Mode&0o777
+		s.desc.Mode = s.desc.Mode&^permissionBits | desc.Mode&permissionBits
 	default:
 		return abi.EINVAL
 	}

@@ -7,7 +7,15 @@ import (
 	"tidemark/mm"
 )
 
-// A signalFrame is what a handler finds on its stack. The saved abi.FPState lies above it.
+// A handler runs on the program's own stack, as if the interrupted code had called it:
+//
+//	the interrupted code's data, and its red zone
+//	the saved abi.FPState
+//	a signalFrame                  <- the handler's stack pointer
+//
+// It returns to a stub in the C library, which calls rt_sigreturn to put everything back.
+
+// A signalFrame is what a handler finds on its stack.
 type signalFrame struct {
 	returnAddr uint64
 	context    abi.UContext
@@ -23,42 +31,18 @@ const (
 	userFlags     = 0x40dd5 // the bits that a program may choose
 )
 
-const redZone = 128 // below the stack pointer, which the x86-64 ABI lets a function use
-
-func (t *Thread) onAltStack(sp uint64) bool {
-	return sp > t.altStack.Base && sp-t.altStack.Base <= t.altStack.Size
-}
-
-// AltStack returns t's alternate signal stack.
-func (t *Thread) AltStack() abi.SigStack {
-	stack := t.altStack
-	if stack.Size == 0 {
-		stack.Flags = abi.SS_DISABLE
-	} else if t.onAltStack(t.Regs.SP) {
-		stack.Flags = abi.SS_ONSTACK
-	}
-	return stack
-}
-
-// SetAltStack is sigaltstack.
-func (t *Thread) SetAltStack(stack abi.SigStack) error {
-	switch {
-	case t.onAltStack(t.Regs.SP):
-		return abi.EPERM
-	case stack.Flags == abi.SS_DISABLE:
-		t.altStack = abi.SigStack{}
-	case stack.Flags&^abi.SS_ONSTACK != 0:
-		return abi.EINVAL
-	case stack.Size < abi.MINSIGSTKSZ:
-		return abi.ENOMEM
-	default:
-		t.altStack = abi.SigStack{Base: stack.Base, Size: stack.Size}
-	}
-	return nil
-}
+const (
+	redZone    = 128 // below the stack pointer, which the x86-64 ABI lets a function use
+	fpAlign    = 64
+	stackAlign = 16
+	wordSize   = 8
+)
 
 // callHandler saves t's state on its stack, and points it at the handler.
 func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
+	if action.Flags&abi.SA_RESTORER == 0 {
+		return abi.EFAULT
+	}
 	r := &t.Regs
 	top := r.SP - redZone
 	alternate := t.onAltStack(r.SP)
@@ -66,61 +50,76 @@ func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 		top = t.altStack.Base + t.altStack.Size
 		alternate = true
 	}
-	frame := signalFrame{returnAddr: action.Restorer, info: info, context: abi.UContext{Stack: t.AltStack(), Regs: *r, Mask: t.mask}}
-	if t.maskSaved {
-		frame.context.Mask = t.savedMask
-	}
-	fpAddr := (top - uint64(unsafe.Sizeof(t.FP))) &^ 63
-	sp := (fpAddr-uint64(unsafe.Sizeof(frame)))&^15 - 8 // as after a CALL
-	saved := &frame.context.Regs
-	saved.FPStateAddr = fpAddr
-	saved.OldMask = uint64(frame.context.Mask)
-	if saved.Vector >= FirstInterrupt {
-		saved.Vector = 0
-		saved.ErrorCode = 0
-	}
-
-	if alternate && !t.onAltStack(sp) || action.Flags&abi.SA_RESTORER == 0 {
+	frame := signalFrame{returnAddr: action.Restorer, info: info}
+	fpAddr := (mm.Addr(top) - mm.Addr(unsafe.Sizeof(t.FP))).RoundDown(fpAlign)
+	sp := (fpAddr - mm.Addr(unsafe.Sizeof(frame))).RoundDown(stackAlign) - wordSize // as after a CALL
+	if alternate && !t.onAltStack(uint64(sp)) {
 		return abi.EFAULT
 	}
+
+	frame.context = t.contextToSave(fpAddr)
 	t.Kernel.CPU.Release(&t.Context)
-	if _, err := t.CopyOut(mm.Addr(fpAddr), abi.Bytes(&t.FP)); err != nil {
+	if _, err := t.CopyOut(fpAddr, abi.Bytes(&t.FP)); err != nil {
 		return err
 	}
-	if _, err := t.CopyOut(mm.Addr(sp), abi.Bytes(&frame)); err != nil {
+	if _, err := t.CopyOut(sp, abi.Bytes(&frame)); err != nil {
 		return err
 	}
+
+	// Call handler(signal, &info, &context).
 	t.resetFP()
 	r.IP = action.Handler
-	r.SP = sp
-	r.AX = 0
-	r.Flags = r.Flags &^ (trapFlag | directionFlag)
+	r.SP = uint64(sp)
 	r.DI = uint64(info.Signal)
-	r.SI = sp + uint64(unsafe.Offsetof(frame.info))
-	r.DX = sp + uint64(unsafe.Offsetof(frame.context))
+	r.SI = r.SP + uint64(unsafe.Offsetof(frame.info))
+	r.DX = r.SP + uint64(unsafe.Offsetof(frame.context))
+	r.AX = 0
+	r.Flags &^= trapFlag | directionFlag
 	return nil
+}
+
+func (t *Thread) contextToSave(fpAddr mm.Addr) abi.UContext {
+	c := abi.UContext{Stack: t.AltStack(), Regs: t.Regs, Mask: t.mask}
+	if t.maskSaved {
+		c.Mask = t.savedMask
+	}
+	c.Regs.FPStateAddr = uint64(fpAddr)
+	c.Regs.OldMask = uint64(c.Mask)
+	if c.Regs.Vector >= FirstInterrupt { // a program is told only of exceptions
+		c.Regs.Vector = 0
+		c.Regs.ErrorCode = 0
+	}
+	return c
 }
 
 // ReturnFromHandler is rt_sigreturn. The program may have changed the frame, so nothing in it is trusted.
 func (t *Thread) ReturnFromHandler() {
-	context, err := Load[abi.UContext](t, mm.Addr(t.Regs.SP))
 	t.resetFP()
-	fp := t.FP
-	if addr := mm.Addr(context.Regs.FPStateAddr); err == nil && addr != 0 {
-		_, err = t.CopyIn(addr, abi.Bytes(&fp))
-	}
-	const mxcsrReserved = 0xffff0000
-	if err != nil || fp.MXCSR&mxcsrReserved != 0 {
+	context, fp, ok := t.loadFrame()
+	if !ok {
 		t.badFrame("returned from a signal handler with a damaged frame")
 		return
 	}
-	cs := t.Regs.CS
-	ss := t.Regs.SS
-	t.Regs = context.Regs
+	regs := context.Regs
+	regs.CS = t.Regs.CS
+	regs.SS = t.Regs.SS
+	regs.Flags = regs.Flags&userFlags | startFlags
+	t.Regs = regs
 	t.FP = fp
-	t.Regs.CS = cs
-	t.Regs.SS = ss
-	t.Regs.Flags = context.Regs.Flags&userFlags | startFlags
 	t.SetMask(context.Mask)
 	_ = t.SetAltStack(context.Stack) // Linux ignores a bad one too
+}
+
+// loadFrame reads what callHandler saved. The handler's return has taken returnAddr off the stack.
+func (t *Thread) loadFrame() (context abi.UContext, fp abi.FPState, ok bool) {
+	context, err := Load[abi.UContext](t, mm.Addr(t.Regs.SP))
+	if err != nil {
+		return context, fp, false
+	}
+	fp = t.FP
+	if addr := mm.Addr(context.Regs.FPStateAddr); addr != 0 {
+		fp, err = Load[abi.FPState](t, addr)
+	}
+	const mxcsrReserved = 0xffff0000 // loading these would fault in the kernel
+	return context, fp, err == nil && fp.MXCSR&mxcsrReserved == 0
 }

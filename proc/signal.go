@@ -1,81 +1,9 @@
 package proc
 
-import (
-	"math/bits"
-	"slices"
+import "tidemark/abi"
 
-	"tidemark/abi"
-)
-
-// Sending signals. deliver.go is the receiving side.
-
-const (
-	unblockable = abi.SigSet(1<<(abi.SIGKILL-1) | 1<<(abi.SIGSTOP-1))
-	stopping    = abi.SigSet(1<<(abi.SIGSTOP-1) | 1<<(abi.SIGTSTP-1) | 1<<(abi.SIGTTIN-1) | 1<<(abi.SIGTTOU-1))
-	harmless    = abi.SigSet(1<<(abi.SIGCHLD-1) | 1<<(abi.SIGCONT-1) | 1<<(abi.SIGURG-1) | 1<<(abi.SIGWINCH-1))
-	synchronous = abi.SigSet(1<<(abi.SIGSEGV-1) | 1<<(abi.SIGBUS-1) | 1<<(abi.SIGILL-1) | 1<<(abi.SIGTRAP-1) | 1<<(abi.SIGFPE-1))
-)
-
-// A signalQueue holds signals that were sent and not yet taken. Real-time
-// signals queue up, and any other is dropped if it is there already.
-type signalQueue struct {
-	set   abi.SigSet
-	infos []abi.SigInfo
-}
-
-func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
-	if k := p.k; info.Signal >= abi.SIGRTMIN {
-		if uint64(k.queued) >= min(uint64(k.Limits.QueuedSignals), p.Limit(abi.RLIMIT_SIGPENDING)) {
-			return abi.EAGAIN
-		}
-		k.queued++
-	} else if q.set&info.Signal.Set() != 0 {
-		return nil
-	}
-	q.set = q.set | info.Signal.Set()
-	q.infos = append(q.infos, info)
-	return nil
-}
-
-// take removes the oldest instance of sig, which must be there.
-func (q *signalQueue) take(k *Kernel, sig abi.Signal) abi.SigInfo {
-	same := func(info abi.SigInfo) bool { return info.Signal == sig }
-	info := q.infos[slices.IndexFunc(q.infos, same)]
-	q.infos = without(q.infos, info)
-	if !slices.ContainsFunc(q.infos, same) {
-		q.set &^= sig.Set()
-	}
-	if sig >= abi.SIGRTMIN {
-		k.queued--
-	}
-	return info
-}
-
-func (q *signalQueue) discard(k *Kernel, which abi.SigSet) {
-	for q.set&which != 0 {
-		q.take(k, firstSignal(q.set&which))
-	}
-}
-
-// firstSignal returns the one to take first: a fault if there is one, else the lowest.
-func firstSignal(set abi.SigSet) abi.Signal {
-	if set&synchronous != 0 {
-		set &= synchronous
-	}
-	return abi.Signal(bits.TrailingZeros64(uint64(set)) + 1)
-}
-
-func (p *Process) discard(which abi.SigSet) {
-	p.pending.discard(p.k, which)
-	for _, t := range p.threads {
-		t.pending.discard(p.k, which)
-	}
-}
-
-func (p *Process) ignores(sig abi.Signal) bool {
-	handler := p.actions[sig-1].Handler
-	return handler == abi.SIG_IGN || handler == abi.SIG_DFL && sig.Set()&harmless != 0
-}
+// Sending a signal only queues it, and alerts a thread. That thread acts on it
+// on its way back to ring 3: see deliver.go.
 
 // Signal sends a signal to whichever of p's threads will have it.
 func (p *Process) Signal(info abi.SigInfo) error {
@@ -92,14 +20,11 @@ func (t *Thread) Signal(info abi.SigInfo) error {
 	if !t.Process.accepts(info.Signal, t) {
 		return nil
 	}
-	if t.wants(info.Signal.Set()) {
+	if t.wanted().Has(info.Signal) {
 		t.alert()
 	}
 	return t.pending.add(t.Process, info)
 }
-
-// raise sends p one of the ordinary signals, which cannot fail, in the kernel's name.
-func (p *Process) raise(sig abi.Signal) { _ = p.Signal(abi.SigInfo{Signal: sig, Code: abi.SI_KERNEL}) }
 
 // accepts does what sig does at the moment of sending, and reports whether it should also be queued for t.
 func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
@@ -107,98 +32,85 @@ func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
 	case sig == 0 || p.exiting:
 		return false
 	case sig == abi.SIGKILL:
-		p.terminate(int(sig))
+		p.killWith(sig)
 		return false
 	case sig == abi.SIGCONT:
 		p.discard(stopping)
 		p.setStopped(false, sig)
-	case sig.Set()&stopping != 0:
+	case stopping.Has(sig):
 		p.discard(abi.SIGCONT.Set())
 	}
-	return !p.ignores(sig) || t.mask&sig.Set() != 0
+	return !p.ignores(sig) || t.mask.Has(sig) // a blocked one is kept: it may have a handler by the time that it is let in
 }
 
-func (t *Thread) wants(set abi.SigSet) bool { return !t.doomed && set&(^t.mask|t.awaited) != 0 }
+func (p *Process) discard(which abi.SigSet) {
+	p.pending.discard(p.k, which)
+	for _, t := range p.threads {
+		t.pending.discard(p.k, which)
+	}
+}
+
+// wanted returns the signals that t would take now.
+func (t *Thread) wanted() abi.SigSet {
+	if t.doomed {
+		return 0
+	}
+	return ^t.mask | t.awaited
+}
 
 // alertFor picks threads to take the signals in set that are pending for p.
 func (p *Process) alertFor(set abi.SigSet) {
 	set &= p.pending.set
 	for _, t := range p.threads {
-		if t.wants(set) {
+		if set&t.wanted() != 0 {
 			t.alert()
-			set &= t.mask &^ t.awaited
+			set &^= t.wanted()
 		}
 	}
 }
 
-func (p *Process) setStopped(stopped bool, sig abi.Signal) {
-	if p.stopped == stopped {
-		return
-	}
-	p.stopped = stopped
-	p.stopSignal = sig
-	p.news = abi.CLD_CONTINUED
-	if stopped {
-		p.news = abi.CLD_STOPPED
-	}
-	for _, t := range p.threads {
-		t.alert()
-	}
-	if p.parent != nil {
-		tell := abi.SIGCHLD
-		if p.parent.actions[tell-1].Flags&abi.SA_NOCLDSTOP != 0 {
-			tell = 0
-		}
-		p.tellParent(tell, p.childInfo(p.news, int(sig)))
-	}
-}
+func fromKernel(sig abi.Signal) abi.SigInfo { return abi.SigInfo{Signal: sig, Code: abi.SI_KERNEL} }
+
+// raise sends p one of the ordinary signals, which cannot fail, in the kernel's name.
+func (p *Process) raise(sig abi.Signal) { _ = p.Signal(fromKernel(sig)) }
 
 // force sends t the signal for a fault, which it cannot block or ignore, and reports whether that will kill it.
 func (t *Thread) force(info abi.SigInfo) (fatal bool) {
-	action := &t.Process.actions[info.Signal-1]
-	set := info.Signal.Set()
-	if t.mask&set != 0 || action.Handler == abi.SIG_IGN {
+	action := t.Process.actions.of(info.Signal)
+	if t.mask.Has(info.Signal) || action.Handler == abi.SIG_IGN {
 		action.Handler = abi.SIG_DFL
-		t.mask = t.mask &^ set
+		t.mask &^= info.Signal.Set()
 	}
 	_ = t.Signal(info) // only a real-time signal can fail
 	return action.Handler == abi.SIG_DFL && !t.doomed
 }
 
-// Kill is kill(2), sent by p: to one process, to a group, or for -1 to all others.
+// Kill is kill(2), sent by p: to one process, to a group, or to all others.
 func (p *Process) Kill(pid int, info abi.SigInfo) error {
-	return p.k.signalEach(info, func(q *Process) bool {
-		return q.PID == pid || pid == 0 && q.Group == p.Group || pid == -1 && q != p || pid < -1 && q.Group == -pid
+	return p.k.signalEach(info, func(target *Process) bool {
+		switch {
+		case pid > 0:
+			return target.PID == pid
+		case pid == 0:
+			return target.Group == p.Group
+		case pid == -1:
+			return target != p
+		}
+		return target.Group == -pid
 	})
 }
 
 // SignalGroup sends sig to a process group in the kernel's name.
 func (k *Kernel) SignalGroup(group int, sig abi.Signal) error {
-	return k.signalEach(abi.SigInfo{Signal: sig, Code: abi.SI_KERNEL}, func(q *Process) bool { return q.Group == group })
+	return k.signalEach(fromKernel(sig), func(target *Process) bool { return target.Group == group })
 }
 
 func (k *Kernel) signalEach(info abi.SigInfo, chosen func(*Process) bool) error {
 	var err error = abi.ESRCH
-	for _, q := range k.processes {
-		if chosen(q) {
-			err = q.Signal(info)
+	for _, target := range k.processes {
+		if chosen(target) {
+			err = target.Signal(info)
 		}
 	}
 	return err
-}
-
-// Action returns how p handles sig.
-func (p *Process) Action(sig abi.Signal) abi.SigAction { return p.actions[sig-1] }
-
-// SetAction changes how p handles sig.
-func (p *Process) SetAction(sig abi.Signal, action abi.SigAction) error {
-	if sig.Set()&unblockable != 0 {
-		return abi.EINVAL
-	}
-	action.Mask &^= unblockable
-	p.actions[sig-1] = action
-	if p.ignores(sig) {
-		p.discard(sig.Set())
-	}
-	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/mm"
+	"tidemark/proc/loader"
 )
 
 // A Job is what the machine was started to do.
@@ -22,26 +23,14 @@ type Job struct {
 // ErrNoSuchProgram is Start's answer to a name that leads nowhere.
 var ErrNoSuchProgram = errors.New("it is neither a file on the host nor a program in the guest (`ls /bin` lists those)")
 
-// Start makes /dev and /proc, and readies the first program.
+// Start makes /dev, and readies the first program.
 func (k *Kernel) Start(job Job) error {
 	p := &Process{k: k, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.defaultRules(job.Dialect)}
 	t := &Thread{Process: p, Kernel: k}
 	k.first = p
 	k.current = t
-	streams, err := k.standardStreams(job)
-	if err != nil {
+	if err := k.openStreams(p, job); err != nil {
 		return err
-	}
-	for fd, node := range streams {
-		flags := abi.O_RDWR
-		if !job.Terminal[fd] {
-			flags = min(fd, abi.O_WRONLY)
-		}
-		f, err := node.Open(flags)
-		if err != nil {
-			return err
-		}
-		p.Files.Put(fd, f, false)
 	}
 	dir, err := k.FS.Root.Find(wire.WorkDir, true)
 	if err != nil {
@@ -55,45 +44,56 @@ func (k *Kernel) Start(job Job) error {
 	if k.Terminal != nil {
 		k.Terminal.Foreground = p.Group
 	}
-	name, err := k.searchPath(job)
+	name, err := k.searchPath(job.Args[0])
 	if err != nil {
 		return err
 	}
-	args := execArgs{argc: len(job.Args), envc: len(job.Env)}
-	for _, list := range [...][]string{{name}, job.Args[1:], job.Env} {
-		for _, s := range list {
-			args.text = append(append(args.text, s...), 0)
-		}
-	}
-	return t.exec(name, args)
+	args := append([]string{name}, job.Args[1:]...)
+	return t.exec(name, loader.NewArgs(args, job.Env))
 }
 
-func (k *Kernel) standardStreams(job Job) (streams [3]*fs.Node, err error) {
-	k.input, streams[0] = k.FS.NewHostInput(k.Host)
-	streams[1], streams[2] = k.FS.NewHostOutput(k.Host, wire.Stdout), k.FS.NewHostOutput(k.Host, wire.Stderr)
+// openStreams makes the devices, and connects p's standard streams to the launcher's.
+func (k *Kernel) openStreams(p *Process, job Job) error {
+	input, inputNode := k.FS.NewHostInput(k.Host)
+	k.input = input
 	var terminal fs.Stream
 	if job.Terminal[0] {
 		k.Terminal = k.FS.NewTerminal(k.Host, k, job.Size)
+		k.Terminal.Listen()
 		k.input = k.Terminal
 		terminal = k.Terminal
-		k.Terminal.Listen()
 	}
 	if err := k.FS.Populate(k.Random, terminal); err != nil {
-		return streams, err
+		return err
 	}
-	for fd, is := range job.Terminal {
-		if is {
-			streams[fd], err = k.FS.Root.Find("/dev/tty", true)
-			if err != nil {
-				return streams, err
-			}
+	tty, err := k.FS.Root.Find("/dev/tty", true)
+	if err != nil {
+		return err
+	}
+
+	type stream struct {
+		node  *fs.Node
+		flags int
+	}
+	streams := [...]stream{
+		{node: inputNode, flags: abi.O_RDONLY},
+		{node: k.FS.NewHostOutput(k.Host, wire.Stdout), flags: abi.O_WRONLY},
+		{node: k.FS.NewHostOutput(k.Host, wire.Stderr), flags: abi.O_WRONLY},
+	}
+	for fd, s := range streams {
+		if job.Terminal[fd] {
+			s = stream{node: tty, flags: abi.O_RDWR}
 		}
+		f, err := s.node.Open(s.flags)
+		if err != nil {
+			return err
+		}
+		p.Files.Put(fd, f, false)
 	}
-	return streams, k.FS.Add("/proc", k.procRoot())
+	return nil
 }
 
-func (k *Kernel) searchPath(job Job) (string, error) {
-	name := job.Args[0]
+func (k *Kernel) searchPath(name string) (string, error) {
 	candidates := []string{path.Join(wire.WorkDir, name), "/bin/" + name}
 	if path.IsAbs(name) {
 		candidates = []string{name}

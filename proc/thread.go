@@ -1,7 +1,7 @@
 package proc
 
 import (
-	"time"
+	"strings"
 
 	"tidemark/abi"
 	"tidemark/mm"
@@ -44,32 +44,23 @@ type Thread struct {
 	Args     Args        // of the call in progress
 	Refusal  abi.Refusal // the last answer from brk
 	ClearTID mm.Addr     // zeroed and woken when the thread ends
-	restart  uint64      // one more than the number of a call that a signal has cut short, if it can be made again
 
-	alerted   bool // something needs doing before ring 3 runs again
-	doomed    bool
-	mask      abi.SigSet
-	savedMask abi.SigSet // to come back when a call with a mask of its own is over
-	maskSaved bool
-	awaited   abi.SigSet // by sigtimedwait
-	pending   signalQueue
-	altStack  abi.SigStack
+	alerted bool // something needs doing before ring 3 runs again
+	doomed  bool // it must exit
 
-	futex        futexWaiter
-	minor, major int64 // faults
+	mask         abi.SigSet
+	savedMask    abi.SigSet // to come back when a call with a mask of its own is over
+	maskSaved    bool
+	awaited      abi.SigSet // by sigtimedwait
+	pending      signalQueue
+	altStack     abi.SigStack
+	cutShort     bool   // a signal has interrupted a call that can be made again
+	cutShortCall uint64 // its number
+
+	futex       futexWaiter
+	minorFaults int64
+	majorFaults int64 // those that waited for a disk
 }
-
-// An Arg is an argument of a system call.
-type Arg uint64
-
-// Args are the arguments of a system call.
-type Args [6]Arg
-
-// Int reads a as a C int.
-func (a Arg) Int() int { return int(int32(a)) }
-
-// Addr reads a as a pointer.
-func (a Arg) Addr() mm.Addr { return mm.Addr(a) }
 
 // Run is the life of a thread: run the program until it needs the kernel, serve it, and repeat.
 func (t *Thread) Run() {
@@ -82,10 +73,12 @@ func (t *Thread) Run() {
 				break
 			}
 		}
+
 		k.CPU.Run(&t.Context, t.Process.Space.Root())
+
 		switch vector := t.Regs.Vector; {
 		case vector == SyscallVector:
-			k.Syscall(t)
+			k.Syscall(t) // syscall.Serve
 		case vector == pageFault:
 			t.pageFault()
 		case vector >= FirstInterrupt:
@@ -99,55 +92,11 @@ func (t *Thread) Run() {
 	t.exit()
 }
 
-// Wait sleeps in q, which may be nil, until something may have changed. It
-// fails with ETIMEDOUT if the deadline has passed, and with EINTR if the thread
-// has a signal to handle or must die. A stop happens in here, unseen by the caller.
-func (t *Thread) Wait(q *sched.Queue, deadline time.Duration) error {
-	if t.alerted {
-		if t.absorbSignals() {
-			return abi.EINTR
-		}
-		return nil
+// SetName names t, and its process if t is the first thread.
+func (t *Thread) SetName(name string) {
+	const longest = 15
+	t.Name = strings.Clone(name[:min(len(name), longest)])
+	if t.ID == t.Process.PID {
+		t.Process.name = t.Name
 	}
-	if deadline != sched.Forever && t.Kernel.Sched.Now() >= deadline {
-		return abi.ETIMEDOUT
-	}
-	t.sleep(q, deadline)
-	return nil
-}
-
-func (t *Thread) sleep(q *sched.Queue, deadline time.Duration) {
-	t.Sleep(q, deadline)
-	t.Kernel.current = t
-}
-
-// waitUntil sleeps in q until done, or until the thread is doomed. Signals wait their turn.
-func (t *Thread) waitUntil(q *sched.Queue, done func() bool) {
-	for !done() && !t.doomed {
-		t.sleep(q, sched.Forever)
-	}
-}
-
-// Pause lets others run in the middle of a long call, and reports whether the call should go on.
-func (t *Thread) Pause() bool {
-	t.Breathe()
-	t.Kernel.current = t
-	if t.alerted {
-		t.absorbSignals() // a handler can wait, but Ctrl-C must not
-	}
-	return !t.doomed
-}
-
-// MayRestart records that a signal cut short call number nr, which SA_RESTART makes again.
-func (t *Thread) MayRestart(nr uint64) { t.restart = nr + 1 }
-
-func (t *Thread) alert() {
-	t.alerted = true
-	t.Wake()
-}
-
-// resetFP gives t the floating-point state that a program starts with.
-func (t *Thread) resetFP() {
-	t.Kernel.CPU.Release(&t.Context)
-	t.FP = abi.FPState{Control: 0x37f, MXCSR: 0x1f80}
 }

@@ -7,7 +7,8 @@ import (
 	"tidemark/mm"
 )
 
-// A Tracer sends the launcher a record of what happens to memory.
+// A Tracer sends the launcher a record of what happens to memory. This file has
+// what processes do, and tracemm.go what mm reports.
 type Tracer struct {
 	host   fs.Host
 	kernel *Kernel
@@ -26,35 +27,21 @@ func (tr *Tracer) Flush() {
 }
 
 func (tr *Tracer) add(r wire.Record) {
-	if k := tr.kernel; r.PID == 0 && k != nil && k.current != nil {
-		r.PID = uint64(k.current.Process.PID)
-	}
+	const flushAbove = 32 << 10
 	tr.buffer = r.Append(tr.buffer)
-	if len(tr.buffer) > 32<<10 {
+	if len(tr.buffer) > flushAbove {
 		tr.Flush()
 	}
 }
 
-// Trace implements mm.Tracer.
-func (tr *Tracer) Trace(e mm.Event, totals mm.Totals) {
-	r := wire.Record{
-		Kind: uint8(e.Kind), Space: uint64(e.Space), Values: []uint64{e.A, e.B, e.C},
-		Committed: uint64(totals.Committed), Swapped: uint64(totals.Swapped),
-	}
-	if e.Object != nil && e.Object.Label != nil {
-		r.Text, _ = e.Object.Label.Describe()
-	}
-	tr.add(r)
-}
-
-// record adds a record about p, after one that says where p's break now is.
-func (tr *Tracer) record(p *Process, space mm.ID, kind uint8, text string, values ...uint64) {
-	stats := p.k.Memory.Stats()
-	r := wire.Record{PID: uint64(p.PID), Space: uint64(space), Committed: uint64(stats.Committed), Swapped: uint64(stats.Slots - stats.FreeSlots)}
+// event adds a record about p and its space, after one that says where p's break now is.
+func (tr *Tracer) event(p *Process, space mm.ID, r wire.Record) {
 	tr.heap(p)
-	r.Kind = kind
-	r.Text = text
-	r.Values = values
+	stats := p.k.Memory.Stats()
+	r.PID = uint64(p.PID)
+	r.Space = uint64(space)
+	r.Committed = uint64(stats.Committed)
+	r.Swapped = uint64(stats.Slots - stats.FreeSlots)
 	tr.add(r)
 }
 
@@ -63,34 +50,39 @@ func (tr *Tracer) heap(p *Process) {
 		return
 	}
 	first, brk := p.Space.Break()
-	var ceiling mm.Addr
+	r := wire.Record{Kind: wire.RecordHeap, Space: uint64(p.Space.ID()), Addr: uint64(first), End: uint64(brk)}
 	if p.Limit(abi.RLIMIT_DATA) != abi.RLIM_INFINITY {
-		ceiling = p.Space.Ceiling()
+		r.Limit = uint64(p.Space.Ceiling())
 	}
-	tr.add(wire.Record{Kind: wire.RecordHeap, Space: uint64(p.Space.ID()), Values: []uint64{uint64(first), uint64(brk), uint64(ceiling)}})
+	tr.add(r)
 }
 
 // Call records a call that t has made, with its result and, for brk, its refusal.
 func (tr *Tracer) Call(t *Thread, name string, args []Arg, result uint64, why abi.Refusal) {
-	values := append(make([]uint64, 0, 11), result, uint64(why.Cause), uint64(why.Errno), why.Asked, why.Allowed)
-	for _, a := range args {
-		values = append(values, uint64(a))
+	r := wire.Record{
+		Kind: wire.RecordCall, Name: name, Result: result,
+		Cause: uint64(why.Cause), Errno: uint64(why.Errno), Asked: why.Asked, Allowed: why.Allowed,
 	}
-	tr.record(t.Process, t.Process.Space.ID(), wire.RecordCall, name, values...)
+	for _, arg := range args {
+		r.Args = append(r.Args, uint64(arg))
+	}
+	tr.event(t.Process, t.Process.Space.ID(), r)
 }
 
 func (tr *Tracer) fork(child *Process) {
 	tr.heap(child)
-	tr.record(child.parent, child.parent.Space.ID(), wire.RecordFork, "", uint64(child.PID), uint64(child.Space.ID()))
+	r := wire.Record{Kind: wire.RecordFork, Child: uint64(child.PID), ChildSpace: uint64(child.Space.ID())}
+	tr.event(child.parent, child.parent.Space.ID(), r)
 }
 
-func (tr *Tracer) exec(p *Process, path string) { tr.record(p, p.Space.ID(), wire.RecordExec, path) }
+func (tr *Tracer) exec(p *Process, path string) {
+	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordExec, Name: path})
+}
 
 func (tr *Tracer) exit(p *Process, space mm.ID) {
-	tr.record(p, space, wire.RecordExit, "", uint64(p.shellStatus()))
+	tr.event(p, space, wire.Record{Kind: wire.RecordExit, Status: uint64(p.ending.shellStatus())})
 }
 
-func (tr *Tracer) badFault(addr mm.Addr, access mm.Perm, what string) {
-	p := tr.kernel.current.Process
-	tr.record(p, p.Space.ID(), wire.RecordBadFault, what, uint64(addr), uint64(access))
+func (tr *Tracer) badFault(p *Process, addr mm.Addr, access mm.Perm, what string) {
+	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordBadFault, Addr: uint64(addr), Access: accessNames[access], Reason: what})
 }

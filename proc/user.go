@@ -5,12 +5,29 @@ import (
 	"tidemark/mm"
 )
 
+// What a program passes to the kernel: registers, and pointers into its memory.
+
+// An Arg is an argument of a system call.
+type Arg uint64
+
+// Args are the arguments of a system call.
+type Args [6]Arg
+
+// Int reads a as a C int, which is only the low half of its register.
+func (a Arg) Int() int { return int(int32(a)) }
+
+// Addr reads a as a pointer.
+func (a Arg) Addr() mm.Addr { return mm.Addr(a) }
+
 // CopyIn fills p from t's memory, and returns how far it got. It fails with EFAULT.
 func (t *Thread) CopyIn(addr mm.Addr, p []byte) (int, error) {
 	for {
 		n, err := t.Process.Space.CopyIn(addr, p)
-		if err == nil || !t.madeRoom(err) {
-			return n, efault(err)
+		if err == nil {
+			return n, nil
+		}
+		if !t.shouldRetry(err) {
+			return n, abi.EFAULT
 		}
 	}
 }
@@ -19,8 +36,11 @@ func (t *Thread) CopyIn(addr mm.Addr, p []byte) (int, error) {
 func (t *Thread) CopyOut(addr mm.Addr, p []byte) (int, error) {
 	for {
 		n, err := t.Process.Space.CopyOut(addr, p)
-		if err == nil || !t.madeRoom(err) {
-			return n, efault(err)
+		if err == nil {
+			return n, nil
+		}
+		if !t.shouldRetry(err) {
+			return n, abi.EFAULT
 		}
 	}
 }
@@ -32,18 +52,14 @@ func (t *Thread) CopyString(addr mm.Addr, buf []byte) ([]byte, error) {
 		if err == nil || err == abi.ENAMETOOLONG {
 			return s, err
 		}
-		if !t.madeRoom(err) {
+		if !t.shouldRetry(err) {
 			return nil, abi.EFAULT
 		}
 	}
 }
 
-func efault(err error) error {
-	if err != nil {
-		return abi.EFAULT
-	}
-	return nil
-}
+// shouldRetry runs the out-of-memory killer if that is what a copy failed for lack of, and reports whether t survived it.
+func (t *Thread) shouldRetry(err error) bool { return err == mm.ErrNoFrames && t.outOfMemory() }
 
 // Load reads a T from t's memory.
 func Load[T any](t *Thread, addr mm.Addr) (v T, err error) {

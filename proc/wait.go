@@ -11,37 +11,38 @@ type ChildEvent struct {
 	Usage Usage
 }
 
-// Status returns the event in the form that wait4 reports.
+// Status packs the event as wait4 reports it, for WIFEXITED and its siblings to take apart.
 func (e ChildEvent) Status() int32 {
+	const stopped, continued = 0x7f, 0xffff
 	value := int32(e.Info.Value)
 	switch e.Info.Code {
 	case abi.CLD_EXITED:
 		return value << 8
 	case abi.CLD_STOPPED:
-		return value<<8 | 0x7f
+		return value<<8 | stopped
 	case abi.CLD_CONTINUED:
-		return 0xffff
+		return continued
 	}
-	return value
+	return value // the signal that killed it
 }
 
 // WaitChild is waitid: it waits for news of a child, chosen by P_ALL, P_PID or P_PGID and an id.
 func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 	p := t.Process
 	for {
-		found := false
+		mayHaveNews := false
 		for _, child := range p.children {
-			isClone := child.exitSignal != abi.SIGCHLD
-			if by == abi.P_PID && child.PID != id || by == abi.P_PGID && child.Group != id ||
-				options&abi.WALL == 0 && isClone != (options&abi.WCLONE != 0) {
+			if !child.isChosen(by, id, options) {
 				continue
 			}
-			found = found || !child.isZombie() || options&abi.WEXITED != 0
-			if event, ok := child.report(options); ok {
-				return event, nil
+			if info, ok := child.newsFor(options); ok {
+				return child.report(info, options), nil
+			}
+			if !child.isZombie() {
+				mayHaveNews = true
 			}
 		}
-		if !found {
+		if !mayHaveNews {
 			return ChildEvent{}, abi.ECHILD
 		}
 		if options&abi.WNOHANG != 0 {
@@ -53,30 +54,44 @@ func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 	}
 }
 
-// report returns p's news, if it has the kind that options ask for, and unless told not to uses it up.
-func (p *Process) report(options uint32) (e ChildEvent, ok bool) {
+func (p *Process) isChosen(by, id int, options uint32) bool {
+	switch {
+	case by == abi.P_PID && p.PID != id:
+		return false
+	case by == abi.P_PGID && p.Group != id:
+		return false
+	case options&abi.WALL != 0:
+		return true
+	}
+	isClone := p.exitSignal != abi.SIGCHLD
+	wantsClones := options&abi.WCLONE != 0
+	return isClone == wantsClones
+}
+
+// newsFor returns p's news, and whether it has any of the kind that options ask for.
+func (p *Process) newsFor(options uint32) (abi.SigInfo, bool) {
 	switch {
 	case p.isZombie():
-		e.Info = p.exitInfo()
-		ok = options&abi.WEXITED != 0
+		return p.exitInfo(), options&abi.WEXITED != 0
 	case p.news == abi.CLD_STOPPED:
-		e.Info = p.childInfo(p.news, int(p.stopSignal))
-		ok = options&abi.WSTOPPED != 0
+		return p.childInfo(p.news, int(p.stopSignal)), options&abi.WSTOPPED != 0
 	case p.news == abi.CLD_CONTINUED:
-		e.Info = p.childInfo(p.news, int(abi.SIGCONT))
-		ok = options&abi.WCONTINUED != 0
+		return p.childInfo(p.news, int(abi.SIGCONT)), options&abi.WCONTINUED != 0
 	}
-	if !ok {
-		return ChildEvent{}, false
+	return abi.SigInfo{}, false
+}
+
+// report makes an event of p's news. Unless told not to it uses the news up, which is the end of a zombie.
+func (p *Process) report(info abi.SigInfo, options uint32) ChildEvent {
+	event := ChildEvent{Info: info, Usage: p.Usage()}
+	event.Usage.add(p.reaped)
+	if options&abi.WNOWAIT != 0 {
+		return event
 	}
-	e.Usage = p.Usage()
-	e.Usage.add(p.reaped)
-	if options&abi.WNOWAIT == 0 {
-		p.news = 0
-		if p.isZombie() {
-			p.parent.reaped.add(e.Usage)
-			p.forget()
-		}
+	p.news = 0
+	if p.isZombie() {
+		p.parent.reaped.add(event.Usage)
+		p.forget()
 	}
-	return e, true
+	return event
 }

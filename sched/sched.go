@@ -4,12 +4,17 @@
 // resumes it, and until it waits or yields. So just one piece of kernel code
 // runs at a time, and the turn itself is the lock on this package, fs and proc.
 // Whatever a task learned before it waited may be out of date afterwards.
+//
+//	         its turn                  Sleep
+//	ready ───────────────> running ───────────> sleeping
+//	  ^  <───────────────                           │
+//	  │        Yield                                │
+//	  └────────────── Wake, or its deadline ────────┘
+//
+// Read it with OSTEP chapter 7, "Scheduling: Introduction".
 package sched
 
 import (
-	"fmt"
-	"iter"
-	"runtime/debug"
 	"time"
 )
 
@@ -51,14 +56,6 @@ type Task struct {
 	used       time.Duration
 }
 
-// A worker is a coroutine. It never ends, and serves one task after another, because a new goroutine
-// must grow its stack again. So there are as many as there have ever been tasks at once.
-type worker struct {
-	body   Runner
-	resume func() (struct{}, bool)
-	yield  func(struct{}) bool
-}
-
 // A Runner is the code of a task.
 type Runner interface{ Run() }
 
@@ -73,69 +70,56 @@ func (s *Scheduler) Idle() time.Duration { return s.idle }
 
 // Start makes t ready to run body.
 func (s *Scheduler) Start(t *Task, body Runner) {
-	*t = Task{sched: s}
+	*t = Task{sched: s, worker: s.takeWorker()}
 	t.timeout.Handler = t
-	if n := len(s.spare); n > 0 {
-		t.worker = s.spare[n-1]
-		s.spare = s.spare[:n-1]
-	} else {
-		t.worker = newWorker()
-	}
 	t.worker.body = body
 	s.tasks++
 	s.ready.push(t)
 }
 
-func newWorker() *worker {
-	w := new(worker)
-	w.resume, _ = iter.Pull(func(yield func(struct{}) bool) {
-		defer func() { // iter.Pull would report a panic with the scheduler's stack, not the task's
-			if r := recover(); r != nil {
-				panic(fmt.Sprintf("%v\n\n%s", r, debug.Stack()))
-			}
-		}()
-		for w.yield = yield; ; {
-			w.body.Run()
-			w.body = nil
-			yield(struct{}{})
-		}
-	})
-	return w
-}
-
 // Run runs tasks until none is left, and halts the CPU whenever none is ready.
 func (s *Scheduler) Run() {
 	s.Interrupt()
-	for s.since = s.Now(); s.tasks > 0; {
-		t := s.ready.pop()
-		if t == nil {
+	s.since = s.Now()
+	for s.tasks > 0 {
+		if t := s.ready.pop(); t != nil {
+			s.giveTurn(t)
+		} else {
 			s.rest()
-			continue
-		}
-		w := t.worker
-		w.resume()
-		now := s.Now()
-		t.used = t.used + now - s.since
-		s.since = now
-		if w.body == nil {
-			s.tasks--
-			s.spare = append(s.spare, w)
 		}
 	}
+}
+
+// giveTurn runs t until it sleeps, yields or ends.
+func (s *Scheduler) giveTurn(t *Task) {
+	t.worker.resume()
+	t.used += s.lap()
+	if t.worker.body == nil {
+		s.tasks--
+		s.spare = append(s.spare, t.worker)
+	}
+}
+
+// lap returns the time since it was last called.
+func (s *Scheduler) lap() time.Duration {
+	before := s.since
+	s.since = s.Now()
+	return s.since - before
 }
 
 // rest halts until some task is ready. No tick runs meanwhile, so an idle machine is truly idle.
 func (s *Scheduler) rest() {
-	for s.serve(); s.ready.Empty(); s.serve() {
+	s.serve()
+	for s.ready.Empty() {
 		s.setAlarm(s.nextTimer(s.Now() + time.Minute))
 		s.machine.Halt()
+		s.serve()
 	}
-	now := s.Now()
-	s.idle = s.idle + now - s.since
-	s.since = now
-	s.setAlarm(s.nextTimer(now + Slice))
+	s.idle += s.lap()
+	s.setAlarm(s.nextTimer(s.since + Slice))
 }
 
+// serve lets the devices and the timers wake whom they will.
 func (s *Scheduler) serve() {
 	s.machine.Poll()
 	s.fireTimers()
@@ -151,7 +135,7 @@ func (s *Scheduler) Interrupt() {
 func (t *Task) Yield() {
 	if s := t.sched; !s.ready.Empty() {
 		s.ready.push(t)
-		t.worker.yield(struct{}{})
+		t.worker.suspend()
 	}
 }
 

@@ -34,8 +34,10 @@ func (s *Scheduler) Cancel(t *Timer) {
 }
 
 func (s *Scheduler) fireTimers() {
-	for now := s.Now(); len(s.timers) > 0 && s.timers[0].when <= now; {
-		heap.Pop(&s.timers).(*Timer).Handler.Expire()
+	now := s.Now()
+	for len(s.timers) > 0 && s.timers[0].when <= now {
+		first := heap.Pop(&s.timers).(*Timer)
+		first.Handler.Expire()
 	}
 }
 
@@ -52,6 +54,7 @@ func (s *Scheduler) setAlarm(at time.Duration) {
 	s.machine.SetAlarm(s.alarm)
 }
 
+// A timerHeap keeps the earliest timer first. Its methods are for container/heap.
 type timerHeap []*Timer
 
 func (h timerHeap) Len() int           { return len(h) }

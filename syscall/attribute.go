@@ -1,7 +1,6 @@
 package syscall
 
 import (
-	"encoding/binary"
 	"time"
 
 	"tidemark/abi"
@@ -9,233 +8,157 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that read and change what is known about a file.
+// The calls that change a file's permissions, owner, times and size.
 
-func stat(t *thread, a *args) (int64, error) { return with(fstatat, t, cwd, a[0], a[1]) }
-
-func lstat(t *thread, a *args) (int64, error) {
-	return with(fstatat, t, cwd, a[0], a[1], abi.AT_SYMLINK_NOFOLLOW)
+func chmod(t *thread, a *args) (int64, error) {
+	path, mode := a[0], a[1]
+	return forward(fchmodat, t, cwd, path, mode)
 }
 
-func fstatat(t *thread, a *args) (int64, error) {
-	n, err := find(t, a[0], a[1], a[3].Int())
+func fchmodat(t *thread, a *args) (int64, error) {
+	dir, path, mode := a[0], a[1], a[2]
+	n, err := find(t, dir, path, 0)
 	if err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, a[2].Addr(), n.Stat()))
+	setMode(n, mode)
+	return 0, nil
 }
 
-func fstat(t *thread, a *args) (int64, error) {
-	f, err := t.Process.Files.Get(a[0].Int())
-	if err != nil {
-		return 0, err
-	}
-	return done(proc.Store(t, a[1].Addr(), f.Node.Stat()))
-}
-
-func statfs(t *thread, a *args) (int64, error) {
-	if _, err := find(t, cwd, a[0], 0); err != nil {
-		return 0, err
-	}
-	return done(proc.Store(t, a[1].Addr(), t.Kernel.FS.Statfs()))
-}
-
-func fstatfs(t *thread, a *args) (int64, error) {
-	if _, err := t.Process.Files.Get(a[0].Int()); err != nil {
-		return 0, err
-	}
-	return done(proc.Store(t, a[1].Addr(), t.Kernel.FS.Statfs()))
-}
-
-func access(t *thread, a *args) (int64, error)    { return with(faccessat2, t, cwd, a[0], a[1]) }
-func faccessat(t *thread, a *args) (int64, error) { return with(faccessat2, t, a[0], a[1], a[2]) }
-
-// faccessat2 answers for root, who may do anything but run a file that nobody may run.
-func faccessat2(t *thread, a *args) (int64, error) {
-	mode := a[2].Int()
-	if mode&^7 != 0 {
-		return 0, abi.EINVAL
-	}
-	n, err := find(t, a[0], a[1], a[3].Int()&^abi.AT_EACCESS)
-	if err == nil && mode&abi.X_OK != 0 && !n.Is(abi.S_IFDIR) && n.Mode&0o111 == 0 {
-		err = abi.EACCES
-	}
-	return done(err)
-}
-
-func readlink(t *thread, a *args) (int64, error) { return with(readlinkat, t, cwd, a[0], a[1], a[2]) }
-
-func readlinkat(t *thread, a *args) (int64, error) {
-	if a[3].Int() <= 0 {
-		return 0, abi.EINVAL
-	}
-	n, err := find(t, a[0], a[1], abi.AT_SYMLINK_NOFOLLOW)
-	if err != nil {
-		return 0, err
-	}
-	text, err := n.Readlink()
-	if err != nil {
-		return 0, err
-	}
-	return count(t.CopyOut(a[2].Addr(), []byte(text[:min(len(text), a[3].Int())])))
-}
-
-// opened returns the node that fd has open.
-func opened(t *thread, fd proc.Arg) (*fs.Node, error) {
+func fchmod(t *thread, a *args) (int64, error) {
+	fd, mode := a[0], a[1]
 	f, err := file(t, fd)
+	if err != nil {
+		return 0, err
+	}
+	setMode(f.Node, mode)
+	return 0, nil
+}
+
+func setMode(n *fs.Node, mode proc.Arg) {
+	n.Mode = n.Mode&abi.S_IFMT | uint32(mode)&permissionBits
+	n.Touch()
+}
+
+func chown(t *thread, a *args) (int64, error) {
+	path, uid, gid := a[0], a[1], a[2]
+	return forward(fchownat, t, cwd, path, uid, gid)
+}
+
+func lchown(t *thread, a *args) (int64, error) {
+	path, uid, gid := a[0], a[1], a[2]
+	return forward(fchownat, t, cwd, path, uid, gid, abi.AT_SYMLINK_NOFOLLOW)
+}
+
+func fchownat(t *thread, a *args) (int64, error) {
+	dir, path, uid, gid, flags := a[0], a[1], a[2].Int(), a[3].Int(), a[4].Int()
+	n, err := find(t, dir, path, flags)
+	if err != nil {
+		return 0, err
+	}
+	setOwner(n, uid, gid)
+	return 0, nil
+}
+
+func fchown(t *thread, a *args) (int64, error) {
+	fd, uid, gid := a[0], a[1].Int(), a[2].Int()
+	f, err := file(t, fd)
+	if err != nil {
+		return 0, err
+	}
+	setOwner(f.Node, uid, gid)
+	return 0, nil
+}
+
+func setOwner(n *fs.Node, uid, gid int) {
+	const unchanged = -1
+	if uid != unchanged {
+		n.UID = uint32(uid)
+	}
+	if gid != unchanged {
+		n.GID = uint32(gid)
+	}
+	n.Touch()
+}
+
+func utimensat(t *thread, a *args) (int64, error) {
+	dir, path, times, flags := a[0], a[1], a[2].Addr(), a[3].Int()
+	now := abi.Timespec{Nsec: abi.UTIME_NOW}
+	stamps := struct{ accessed, modified abi.Timespec }{accessed: now, modified: now}
+	if times != 0 {
+		if _, err := t.CopyIn(times, abi.Bytes(&stamps)); err != nil {
+			return 0, err
+		}
+	}
+	n, err := nodeToStamp(t, dir, path, flags)
+	if err != nil {
+		return 0, err
+	}
+	accessed, err := newTime(t, stamps.accessed, n.Accessed)
+	if err != nil {
+		return 0, err
+	}
+	modified, err := newTime(t, stamps.modified, n.Modified)
+	if err != nil {
+		return 0, err
+	}
+	n.Accessed = accessed
+	n.Modified = modified
+	n.Touch()
+	return 0, nil
+}
+
+// nodeToStamp is find, except that a NULL path means the open file itself. That is how futimens is made.
+func nodeToStamp(t *thread, dir, path proc.Arg, flags int) (*fs.Node, error) {
+	if path != 0 {
+		return find(t, dir, path, flags)
+	}
+	f, err := file(t, dir)
 	if err != nil {
 		return nil, err
 	}
 	return f.Node, nil
 }
 
-func chmod(t *thread, a *args) (int64, error) { return with(fchmodat, t, cwd, a[0], a[1]) }
-
-func fchmodat(t *thread, a *args) (int64, error) {
-	n, err := find(t, a[0], a[1], 0)
-	return setMode(n, err, a[2])
-}
-
-func fchmod(t *thread, a *args) (int64, error) {
-	n, err := opened(t, a[0])
-	return setMode(n, err, a[1])
-}
-
-func setMode(n *fs.Node, err error, mode proc.Arg) (int64, error) {
-	if err == nil {
-		n.Mode = n.Mode&abi.S_IFMT | uint32(mode)&0o7777
-		n.Touch()
+func newTime(t *thread, stamp abi.Timespec, old time.Duration) (time.Duration, error) {
+	switch {
+	case stamp.Nsec == abi.UTIME_OMIT:
+		return old, nil
+	case stamp.Nsec == abi.UTIME_NOW:
+		return t.Kernel.Realtime(), nil
+	case stamp.Nsec < 0 || stamp.Nsec >= 1e9:
+		return 0, abi.EINVAL
 	}
-	return done(err)
-}
-
-func chown(t *thread, a *args) (int64, error) { return with(fchownat, t, cwd, a[0], a[1], a[2]) }
-
-func lchown(t *thread, a *args) (int64, error) {
-	return with(fchownat, t, cwd, a[0], a[1], a[2], abi.AT_SYMLINK_NOFOLLOW)
-}
-
-func fchownat(t *thread, a *args) (int64, error) {
-	n, err := find(t, a[0], a[1], a[4].Int())
-	return setOwner(n, err, a[2], a[3])
-}
-
-func fchown(t *thread, a *args) (int64, error) {
-	n, err := opened(t, a[0])
-	return setOwner(n, err, a[1], a[2])
-}
-
-func setOwner(n *fs.Node, err error, uid, gid proc.Arg) (int64, error) {
-	if err != nil {
-		return 0, err
-	}
-	if uid.Int() != -1 {
-		n.UID = uint32(uid)
-	}
-	if gid.Int() != -1 {
-		n.GID = uint32(gid)
-	}
-	n.Touch()
-	return 0, nil
-}
-
-func utimensat(t *thread, a *args) (_ int64, err error) {
-	stamps := [2]abi.Timespec{{Nsec: abi.UTIME_NOW}, {Nsec: abi.UTIME_NOW}}
-	if a[2] != 0 {
-		stamps, err = proc.Load[[2]abi.Timespec](t, a[2].Addr())
-		if err != nil {
-			return 0, err
-		}
-	}
-	var n *fs.Node
-	if a[1] == 0 {
-		n, err = opened(t, a[0])
-	} else {
-		n, err = find(t, a[0], a[1], a[3].Int())
-	}
-	if err != nil {
-		return 0, err
-	}
-	both := [2]time.Duration{n.Accessed, n.Modified}
-	for i, stamp := range stamps {
-		const mostSeconds = 9e9 // that a Duration can hold
-		switch {
-		case stamp.Nsec == abi.UTIME_OMIT:
-		case stamp.Nsec == abi.UTIME_NOW:
-			both[i] = t.Kernel.Realtime()
-		case stamp.Nsec < 0 || stamp.Nsec >= 1e9:
-			return 0, abi.EINVAL
-		default:
-			both[i] = time.Duration(max(min(stamp.Sec, mostSeconds), -mostSeconds)*1e9 + stamp.Nsec)
-		}
-	}
-	n.Accessed = both[0]
-	n.Modified = both[1]
-	n.Touch()
-	return 0, nil
+	const mostSeconds = 9e9 // that a Duration can hold
+	seconds := max(min(stamp.Sec, mostSeconds), -mostSeconds)
+	return time.Duration(seconds*1e9 + stamp.Nsec), nil
 }
 
 func truncate(t *thread, a *args) (int64, error) {
-	n, err := find(t, cwd, a[0], 0)
+	path, size := a[0], int64(a[1])
+	n, err := find(t, cwd, path, 0)
 	if err != nil {
 		return 0, err
 	}
-	return setSize(t, n, int64(a[1]))
+	return done(setSize(t, n, size))
 }
 
 func ftruncate(t *thread, a *args) (int64, error) {
-	f, err := file(t, a[0])
+	fd, size := a[0], int64(a[1])
+	f, err := file(t, fd)
 	if err != nil {
 		return 0, err
 	}
 	if !f.CanWrite() {
 		return 0, abi.EINVAL
 	}
-	return setSize(t, f.Node, int64(a[1]))
+	return done(setSize(t, f.Node, size))
 }
 
-func setSize(t *thread, n *fs.Node, size int64) (int64, error) {
+func setSize(t *thread, n *fs.Node, size int64) error {
 	if size > n.Stat().Size && uint64(size) > t.Process.Limit(abi.RLIMIT_FSIZE) {
 		signalSelf(t, abi.SIGXFSZ)
-		return 0, abi.EFBIG
+		return abi.EFBIG
 	}
-	return done(n.Truncate(size))
-}
-
-func getdents(t *thread, a *args) (int64, error) {
-	f, err := file(t, a[0])
-	switch {
-	case err != nil:
-		return 0, err
-	case !f.Node.Is(abi.S_IFDIR):
-		return 0, abi.ENOTDIR
-	case f.Node.Removed():
-		return 0, abi.ENOENT
-	}
-	size := min(int(uint32(a[2])), len(t.Kernel.Scratch))
-	room := t.Process.Space.Writable(a[1].Addr(), size)
-	out := t.Kernel.Scratch[:0]
-	full := false
-	f.ReadDir(func(name string, n *fs.Node) bool {
-		// struct linux_dirent64: the inode, the next offset, this length, the type and the name.
-		start := len(out)
-		length := (19 + len(name) + 1 + 7) &^ 7
-		full = start+length > room
-		if !full {
-			out = binary.LittleEndian.AppendUint64(out, n.Stat().Ino)
-			out = binary.LittleEndian.AppendUint64(out, uint64(*f.Cursor()+1))
-			out = binary.LittleEndian.AppendUint16(out, uint16(length))
-			out = append(append(out, byte(n.Mode>>12)), name...)
-			clear(out[len(out) : start+length])
-			out = out[:start+length]
-		}
-		return !full
-	})
-	switch {
-	case full && len(out) == 0 && room < size:
-		return 0, abi.EFAULT
-	case full && len(out) == 0:
-		return 0, abi.EINVAL
-	}
-	return count(t.CopyOut(a[1].Addr(), out))
+	return n.Truncate(size)
 }

@@ -11,8 +11,9 @@ import (
 // brk returns the break, whether or not it moved. It cannot return an errno, so
 // the thread keeps the reason for a refusal, in case the shim asks.
 func brk(t *thread, a *args) (int64, error) {
-	var now mm.Addr
-	now, t.Refusal = t.Process.Space.Brk(a[0].Addr())
+	addr := a[0].Addr()
+	now, why := t.Process.Space.Brk(addr)
+	t.Refusal = why
 	return int64(now), nil
 }
 
@@ -27,14 +28,21 @@ func brkExtras(t *thread, request int, arg mm.Addr) (int64, error) {
 	case abi.BrkGetDialect:
 		return int64(p.Rules.Dialect), nil
 	case abi.BrkSetDialect:
-		name, err := t.CopyString(arg, t.Kernel.Scratch[:32])
-		if err == abi.EFAULT {
-			return 0, err
-		}
-		if dialect := slices.Index(abi.Dialects[:], string(name)); dialect >= 0 {
-			p.Space.SetDialect(&p.Rules, dialect)
-			return 0, nil
-		}
+		return done(setDialect(t, arg))
 	}
 	return 0, abi.EINVAL
+}
+
+func setDialect(t *thread, nameAddr mm.Addr) error {
+	const longestName = 32
+	name, err := t.CopyString(nameAddr, t.Kernel.Scratch[:longestName])
+	if err == abi.EFAULT {
+		return err
+	}
+	dialect := slices.Index(abi.Dialects[:], string(name))
+	if dialect < 0 {
+		return abi.EINVAL
+	}
+	t.Process.Space.SetDialect(&t.Process.Rules, dialect)
+	return nil
 }

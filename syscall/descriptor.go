@@ -6,6 +6,8 @@ import (
 	"tidemark/proc"
 )
 
+// The calls that make, copy and close descriptors.
+
 // file returns the file that fd names, if it is open for more than O_PATH.
 func file(t *thread, fd proc.Arg) (*fs.File, error) {
 	f, err := t.Process.Files.Get(fd.Int())
@@ -15,60 +17,65 @@ func file(t *thread, fd proc.Arg) (*fs.File, error) {
 	return f, err
 }
 
-// install gives a descriptor to a file that has just been opened, or failed to be.
-func install(t *thread, f *fs.File, err error, flags int) (int64, error) {
-	if err != nil {
-		return 0, err
-	}
+// install gives f the lowest free descriptor, or releases it. Of flags it heeds O_CLOEXEC.
+func install(t *thread, f *fs.File, flags int) (int64, error) {
 	return count(t.Process.Install(f, 0, flags&abi.O_CLOEXEC != 0))
 }
 
-func closeFile(t *thread, a *args) (int64, error) { return done(t.Process.Files.Close(a[0].Int())) }
+// inRange reports whether t's limit allows a descriptor of this number.
+func inRange(t *thread, fd int) bool {
+	return fd >= 0 && uint64(fd) < t.Process.Limit(abi.RLIMIT_NOFILE)
+}
+
+func closeFile(t *thread, a *args) (int64, error) {
+	fd := a[0].Int()
+	return done(t.Process.Files.Close(fd))
+}
 
 func dup(t *thread, a *args) (int64, error) {
-	f, err := t.Process.Files.Get(a[0].Int())
+	fd := a[0].Int()
+	f, err := t.Process.Files.Get(fd)
 	if err != nil {
 		return 0, err
 	}
-	return install(t, f.Hold(), nil, 0)
+	return install(t, f.Hold(), 0)
 }
 
 func dup2(t *thread, a *args) (int64, error) {
-	if fd := a[0].Int(); fd == a[1].Int() {
-		_, err := t.Process.Files.Get(fd)
-		return int64(fd), err
+	from, to := a[0], a[1]
+	if from.Int() != to.Int() {
+		return forward(dup3, t, from, to)
 	}
-	return with(dup3, t, a[0], a[1])
+	_, err := t.Process.Files.Get(from.Int())
+	return count(to.Int(), err)
 }
 
 func dup3(t *thread, a *args) (int64, error) {
-	f, err := t.Process.Files.Get(a[0].Int())
-	switch to, flags := a[1].Int(), a[2].Int(); {
-	case flags&^abi.O_CLOEXEC != 0 || to == a[0].Int():
+	from, to, flags := a[0].Int(), a[1].Int(), a[2].Int()
+	if flags&^abi.O_CLOEXEC != 0 || to == from {
 		return 0, abi.EINVAL
-	case err != nil || uint64(to) >= t.Process.Limit(abi.RLIMIT_NOFILE):
-		return 0, abi.EBADF
-	default:
-		t.Process.Files.Put(to, f.Hold(), flags != 0)
-		return int64(to), nil
 	}
+	f, err := t.Process.Files.Get(from)
+	if err != nil || !inRange(t, to) {
+		return 0, abi.EBADF
+	}
+	t.Process.Files.Put(to, f.Hold(), flags&abi.O_CLOEXEC != 0)
+	return int64(to), nil
 }
 
 func fcntl(t *thread, a *args) (int64, error) {
+	fd, command, arg := a[0].Int(), a[1].Int(), a[2].Int()
 	p := t.Process
-	fd := a[0].Int()
-	command := a[1].Int()
-	arg := a[2].Int()
 	f, err := p.Files.Get(fd)
 	if err != nil {
 		return 0, err
 	}
-	const settable, largeFile = abi.O_APPEND | abi.O_NONBLOCK, 0x8000
 	switch command {
 	case abi.F_DUPFD, abi.F_DUPFD_CLOEXEC:
-		if uint64(arg) < p.Limit(abi.RLIMIT_NOFILE) {
-			return count(p.Install(f.Hold(), arg, command == abi.F_DUPFD_CLOEXEC))
+		if !inRange(t, arg) {
+			return 0, abi.EINVAL
 		}
+		return count(p.Install(f.Hold(), arg, command == abi.F_DUPFD_CLOEXEC))
 	case abi.F_GETFD:
 		if p.Files.CloseOnExec(fd) {
 			return abi.FD_CLOEXEC, nil
@@ -78,28 +85,34 @@ func fcntl(t *thread, a *args) (int64, error) {
 		p.Files.SetCloseOnExec(fd, arg&abi.FD_CLOEXEC != 0)
 		return 0, nil
 	case abi.F_GETFL:
+		const largeFile = 0x8000 // Linux adds O_LARGEFILE to every file that it opens by name
 		if f.Stream == nil && f.Flags&abi.O_PATH == 0 {
 			return int64(f.Flags | largeFile), nil
 		}
 		return int64(f.Flags), nil
 	case abi.F_SETFL:
-		if arg&abi.O_ASYNC == 0 {
-			f.Flags = f.Flags&^settable | arg&settable
-			return 0, nil
+		const settable = abi.O_APPEND | abi.O_NONBLOCK
+		if arg&abi.O_ASYNC != 0 {
+			return 0, abi.EINVAL
 		}
+		f.Flags = f.Flags&^settable | arg&settable
+		return 0, nil
 	case abi.F_GETPIPE_SZ:
-		if f.Node.Is(abi.S_IFIFO) {
-			return fs.PipeSize, nil
+		if !f.Node.Is(abi.S_IFIFO) {
+			return 0, abi.EBADF
 		}
-		return 0, abi.EBADF
+		return fs.PipeSize, nil
 	}
 	return 0, abi.EINVAL
 }
 
-func pipe(t *thread, a *args) (int64, error) { return with(pipe2, t, a[0]) }
+func pipe(t *thread, a *args) (int64, error) {
+	out := a[0]
+	return forward(pipe2, t, out)
+}
 
 func pipe2(t *thread, a *args) (int64, error) {
-	flags := a[1].Int()
+	out, flags := a[0].Addr(), a[1].Int()
 	if flags&^(abi.O_CLOEXEC|abi.O_NONBLOCK) != 0 {
 		return 0, abi.EINVAL
 	}
@@ -107,52 +120,66 @@ func pipe2(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	fds := [2]int32{-1, -1}
-	for i, end := range [...]*fs.File{r, w} {
-		if fd, failed := install(t, end, nil, flags); failed != nil {
-			err = failed
-		} else {
-			fds[i] = int32(fd)
-		}
-	}
-	if err == nil {
-		err = proc.Store(t, a[0].Addr(), fds)
-	}
+	readFD, err := install(t, r, flags)
 	if err != nil {
-		_ = t.Process.Files.Close(int(fds[0]))
-		_ = t.Process.Files.Close(int(fds[1])) // either may be -1
+		w.Release()
+		return 0, err
 	}
-	return done(err)
+	files := &t.Process.Files
+	writeFD, err := install(t, w, flags)
+	if err != nil {
+		_ = files.Close(int(readFD)) // it is open
+		return 0, err
+	}
+	if err := proc.Store(t, out, [2]int32{int32(readFD), int32(writeFD)}); err != nil {
+		_ = files.Close(int(readFD))
+		_ = files.Close(int(writeFD))
+		return 0, err
+	}
+	return 0, nil
 }
 
 func eventfd(t *thread, a *args) (int64, error) {
-	flags := a[1].Int()
+	value, flags := uint32(a[0]), a[1].Int()
 	if flags&^(abi.O_CLOEXEC|abi.O_NONBLOCK|abi.EFD_SEMAPHORE) != 0 {
 		return 0, abi.EINVAL
 	}
-	f, err := t.Kernel.FS.NewEventCounter(uint64(uint32(a[0])), flags&abi.EFD_SEMAPHORE != 0, flags&abi.O_NONBLOCK)
-	return install(t, f, err, flags)
+	f, err := t.Kernel.FS.NewEventCounter(uint64(value), flags&abi.EFD_SEMAPHORE != 0, flags&abi.O_NONBLOCK)
+	if err != nil {
+		return 0, err
+	}
+	return install(t, f, flags)
 }
 
 func memfdCreate(t *thread, a *args) (int64, error) {
-	name, err := t.CopyString(a[0].Addr(), t.Kernel.Scratch[:250])
+	nameAddr, flags := a[0].Addr(), a[1].Int()
+	const longestName = 250
+	name, err := t.CopyString(nameAddr, t.Kernel.Scratch[:longestName])
 	if err == abi.EFAULT {
 		return 0, err
 	}
-	if err != nil || a[1].Int()&^abi.MFD_CLOEXEC != 0 {
+	if err != nil || flags&^abi.MFD_CLOEXEC != 0 {
 		return 0, abi.EINVAL
 	}
-	f, err := t.Kernel.FS.NewFile(0o777).SetName("/memfd:" + string(name) + " (deleted)").Open(abi.O_RDWR)
-	return install(t, f, err, a[1].Int()*abi.O_CLOEXEC)
+	n := t.Kernel.FS.NewFile(0o777).SetName("/memfd:" + string(name) + " (deleted)")
+	f, err := n.Open(abi.O_RDWR)
+	if err != nil {
+		return 0, err
+	}
+	return count(t.Process.Install(f, 0, flags&abi.MFD_CLOEXEC != 0))
 }
 
 // fsync and sync have nothing to do: there is no disk behind the files.
 func fsync(t *thread, a *args) (int64, error) {
-	f, err := file(t, a[0])
-	if err == nil && f.Stream != nil {
-		err = abi.EINVAL
+	fd := a[0]
+	f, err := file(t, fd)
+	if err != nil {
+		return 0, err
 	}
-	return done(err)
+	if f.Stream != nil {
+		return 0, abi.EINVAL
+	}
+	return 0, nil
 }
 
 func sync(*thread, *args) (int64, error) { return 0, nil }

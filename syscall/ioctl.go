@@ -8,34 +8,48 @@ import (
 )
 
 func ioctl(t *thread, a *args) (int64, error) {
-	f, err := file(t, a[0])
+	fd, request, arg := a[0], a[1].Int(), a[2].Addr()
+	f, err := file(t, fd)
 	if err != nil {
 		return 0, err
 	}
-	request, arg := a[1].Int(), a[2].Addr()
 	switch request {
 	case abi.FIOCLEX, abi.FIONCLEX:
-		t.Process.Files.SetCloseOnExec(a[0].Int(), request == abi.FIOCLEX)
+		t.Process.Files.SetCloseOnExec(fd.Int(), request == abi.FIOCLEX)
 		return 0, nil
 	case abi.FIONBIO:
-		on, err := proc.Load[int32](t, arg)
-		if on != 0 {
-			f.Flags |= abi.O_NONBLOCK
-		} else if err == nil {
-			f.Flags &^= abi.O_NONBLOCK
-		}
-		return done(err)
+		return done(setNonblocking(t, f, arg))
 	case abi.FIONREAD:
-		if s, ok := f.Stream.(interface{ Unread() int }); ok {
-			return done(proc.Store(t, arg, int32(s.Unread())))
-		} else if f.Node.Is(abi.S_IFREG) {
-			return done(proc.Store(t, arg, int32(f.Node.Stat().Size-*f.Cursor())))
-		}
+		return done(storeUnread(t, f, arg))
 	}
-	if terminal, ok := f.Stream.(*fs.Terminal); ok {
-		return done(terminalIoctl(t, terminal, request, arg))
+	terminal, ok := f.Stream.(*fs.Terminal)
+	if !ok {
+		return 0, abi.ENOTTY
 	}
-	return 0, abi.ENOTTY
+	return done(terminalIoctl(t, terminal, request, arg))
+}
+
+func setNonblocking(t *thread, f *fs.File, arg mm.Addr) error {
+	on, err := proc.Load[int32](t, arg)
+	if err != nil {
+		return err
+	}
+	if on != 0 {
+		f.Flags |= abi.O_NONBLOCK
+	} else {
+		f.Flags &^= abi.O_NONBLOCK
+	}
+	return nil
+}
+
+func storeUnread(t *thread, f *fs.File, arg mm.Addr) error {
+	if s, ok := f.Stream.(interface{ Unread() int }); ok {
+		return proc.Store(t, arg, int32(s.Unread()))
+	}
+	if f.Node.Is(abi.S_IFREG) {
+		return proc.Store(t, arg, int32(f.Node.Stat().Size-*f.Cursor()))
+	}
+	return abi.ENOTTY
 }
 
 func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) error {
@@ -44,13 +58,14 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) e
 		return proc.Store(t, arg, terminal.Mode())
 	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF:
 		mode, err := proc.Load[abi.Termios](t, arg)
-		if err == nil {
-			if request == abi.TCSETSF {
-				terminal.Flush()
-			}
-			terminal.SetMode(mode)
+		if err != nil {
+			return err
 		}
-		return err
+		if request == abi.TCSETSF {
+			terminal.Flush()
+		}
+		terminal.SetMode(mode)
+		return nil
 	case abi.TCFLSH:
 		if arg != abi.TCOFLUSH {
 			terminal.Flush()
@@ -62,11 +77,16 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) e
 		return proc.Store(t, arg, terminal.Size)
 	case abi.TIOCSWINSZ:
 		size, err := proc.Load[abi.Winsize](t, arg)
-		if err == nil {
-			terminal.Resize(size)
+		if err != nil {
+			return err
 		}
-		return err
+		terminal.Resize(size)
+		return nil
 	}
+	return jobControlIoctl(t, terminal, request, arg)
+}
+
+func jobControlIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) error {
 	if !t.Process.HasTerminal() {
 		return abi.ENOTTY
 	}
@@ -77,13 +97,14 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) e
 		return proc.Store(t, arg, int32(terminal.Foreground))
 	case abi.TIOCSPGRP:
 		group, err := proc.Load[int32](t, arg)
-		if err == nil && !t.Process.SessionHas(int(group)) {
+		if err != nil {
+			return err
+		}
+		if !t.Process.SessionHas(int(group)) {
 			return abi.EPERM
 		}
-		if err == nil {
-			terminal.Foreground = int(group)
-		}
-		return err
+		terminal.Foreground = int(group)
+		return nil
 	}
 	return abi.ENOTTY
 }

@@ -3,9 +3,11 @@ package syscall
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
+	"tidemark/mm"
 	"tidemark/proc"
 )
 
@@ -13,77 +15,87 @@ import (
 // the kernel's tracer, if it has one, and with strace prints every call.
 func Observed(strace bool) func(*proc.Thread) {
 	return func(t *thread) {
-		r := &t.Regs
 		k := t.Kernel
-		nr := uint64(uint32(r.AX))
-		a := args{proc.Arg(r.DI), proc.Arg(r.SI), proc.Arg(r.DX), proc.Arg(r.R10), proc.Arg(r.R8), proc.Arg(r.R9)}
-		var c call
-		if nr < uint64(len(table)) {
-			c = table[nr]
-		}
+		var a args // a copy, since forward overwrites the thread's
+		c := lookup(decode(&t.Regs, &a))
 		var line []byte
 		if strace {
-			line = formatCall(t, nr, c, &a) // before exec can take the strings away
+			line = formatCall(t, c, &a) // before exec can take the strings away
 		}
 
 		Serve(t)
 
+		result := t.Regs.AX
 		var why abi.Refusal
-		if c.name == "brk" && a[0] != 0 {
+		if c.name == "brk" && a[0] != 0 { // brk(0) is a query, so its refusal is no news
 			why = t.Refusal
 		}
 		if strace {
-			k.Host.Send(wire.Stderr, formatResult(line, c, int64(r.AX), why, k.Terminal != nil))
+			line = appendResult(line, c, int64(result), why)
+			if k.Terminal != nil { // the launcher's own is in raw mode
+				line = append(line, '\r')
+			}
+			k.Host.Send(wire.Stderr, append(line, '\n'))
 		}
 		setsDialect := c.name == "prctl" && a[0] == abi.PR_TIDEMARK && a[1] == abi.BrkSetDialect
-		if k.Tracer != nil && (c.topic == aboutMemory || setsDialect) {
-			k.Tracer.Call(t, c.name, a[:len(c.params)], r.AX, why)
+		if k.Tracer != nil && (c.traced || setsDialect) {
+			k.Tracer.Call(t, c.name, a[:len(strings.Fields(c.params))], result, why)
 		}
 	}
 }
 
-func formatCall(t *thread, nr uint64, c call, a *args) []byte {
-	if c.name == "" {
-		c.name = "syscall_" + strconv.FormatUint(nr, 10)
+func lookup(nr uint64) call {
+	if nr < uint64(len(table)) && table[nr].handler != nil {
+		return table[nr]
 	}
+	return call{name: "syscall_" + strconv.FormatUint(nr, 10)}
+}
+
+func formatCall(t *thread, c call, a *args) []byte {
 	line := fmt.Appendf(nil, "[%d] %s(", t.ID, c.name)
-	for i, kind := range []byte(c.params) {
+	for i, kind := range strings.Fields(c.params) {
 		if i > 0 {
 			line = append(line, ", "...)
 		}
-		line = formatArg(line, t, kind, a[i])
+		line = append(line, formatArg(t, kind, a[i])...)
 	}
 	return append(line, ')')
 }
 
-// formatArg shows an int (d), a long (l), a size (u), a mode (o), flags (x), a pointer (p) or a string (s).
-func formatArg(line []byte, t *thread, kind byte, a proc.Arg) []byte {
-	switch {
-	case kind == 'd':
-		return strconv.AppendInt(line, int64(a.Int()), 10)
-	case kind == 'l':
-		return strconv.AppendInt(line, int64(a), 10)
-	case kind == 'u':
-		return strconv.AppendUint(line, uint64(a), 10)
-	case kind == 'o':
-		return fmt.Appendf(line, "%#o", uint32(a))
-	case a == 0 && kind != 'x':
-		return append(line, "NULL"...)
-	case kind == 's':
-		if s, err := path(t, a); err == nil {
-			return strconv.AppendQuote(line, s)
+// formatArg shows an argument of one of the kinds that the table names.
+func formatArg(t *thread, kind string, arg proc.Arg) string {
+	switch kind {
+	case "int":
+		return strconv.Itoa(arg.Int())
+	case "long":
+		return strconv.FormatInt(int64(arg), 10)
+	case "size":
+		return strconv.FormatUint(uint64(arg), 10)
+	case "mode":
+		return fmt.Sprintf("%#o", uint32(arg))
+	case "flags":
+		return fmt.Sprintf("%#x", uint64(arg))
+	}
+
+	// What is left is a "ptr" or a "str".
+	if arg == 0 {
+		return "NULL"
+	}
+	if kind == "str" {
+		if s, err := borrowPath(t, arg); err == nil {
+			return strconv.Quote(s)
 		}
 	}
-	return fmt.Appendf(line, "%#x", uint64(a))
+	return fmt.Sprintf("%#x", uint64(arg))
 }
 
-func formatResult(line []byte, c call, result int64, why abi.Refusal, rawTerminal bool) []byte {
-	switch {
+func appendResult(line []byte, c call, result int64, why abi.Refusal) []byte {
+	switch errno := abi.ErrnoOf(result); {
 	case c.name == "exit" || c.name == "exit_group":
 		line = append(line, " = ?"...)
-	case -256 < result && result < 0:
-		line = fmt.Appendf(line, " = -1 %s (%v)", abi.Errno(-result).Name(), abi.Errno(-result))
-	case c.topic == aboutMemory && result > 0xffff:
+	case errno != 0:
+		line = fmt.Appendf(line, " = -1 %s (%v)", errno.Name(), errno)
+	case c.traced && result >= int64(mm.UserBottom): // an address
 		line = fmt.Appendf(line, " = %#x", result)
 	default:
 		line = fmt.Appendf(line, " = %d", result)
@@ -91,8 +103,5 @@ func formatResult(line []byte, c call, result int64, why abi.Refusal, rawTermina
 	if why.Cause != abi.Granted {
 		line = fmt.Appendf(line, " (refused: %v)", why)
 	}
-	if rawTerminal {
-		line = append(line, '\r')
-	}
-	return append(line, '\n')
+	return line
 }

@@ -1,5 +1,12 @@
-// Package syscall is the table of system calls. A handler decodes the
-// arguments, calls on proc, fs or mm, and encodes the result.
+// Package syscall is the table of system calls. A handler names its arguments,
+// calls on proc, fs or mm, and returns the result. Start with Serve, and then brk.go.
+//
+// A program asks as it would ask Linux:
+//
+//	RAX: the call's number     RDI, RSI, RDX, R10, R8, R9: its arguments
+//	RAX afterwards: the result, or an error's number negated
+//
+// Read it with OSTEP chapter 6, "Limited Direct Execution". CONTRIBUTING.md shows how to add a call.
 package syscall
 
 import (
@@ -12,20 +19,35 @@ type (
 	args   = proc.Args
 )
 
-// A call is a row of the table.
-type call struct {
-	name    string
-	handler func(t *thread, a *args) (int64, error) // the error is an abi.Errno, or errRestartable
-	params  string                                  // a letter for each; see formatArg
-	topic   topic
+// A handler serves one call. Its error is an abi.Errno, or errRestartable.
+type handler func(t *thread, a *args) (int64, error)
+
+// Serve answers the call that t has just made.
+func Serve(t *thread) {
+	nr := decode(&t.Regs, &t.Args)
+	var result int64
+	var err error = abi.ENOSYS
+	if nr < uint64(len(table)) && table[nr].handler != nil {
+		result, err = table[nr].handler(t, &t.Args)
+	}
+	if err != nil {
+		result = -int64(errno(t, nr, err))
+	}
+	t.Regs.AX = uint64(result)
 }
 
-// A topic says whether a trace includes a call.
-type topic bool
+// decode puts a call's arguments in a, and returns its number.
+func decode(r *abi.Regs, a *args) uint64 {
+	a[0] = proc.Arg(r.DI)
+	a[1] = proc.Arg(r.SI)
+	a[2] = proc.Arg(r.DX)
+	a[3] = proc.Arg(r.R10)
+	a[4] = proc.Arg(r.R8)
+	a[5] = proc.Arg(r.R9)
+	return uint64(uint32(r.AX))
+}
 
-const other, aboutMemory topic = false, true
-
-// errRestartable is EINTR from a call that SA_RESTART makes again.
+// errRestartable is EINTR from a call that SA_RESTART makes again. No program ever sees its number.
 var errRestartable error = abi.Errno(255)
 
 func restartable(err error) error {
@@ -35,42 +57,24 @@ func restartable(err error) error {
 	return err
 }
 
-// Serve answers the call that t has just made.
-func Serve(t *thread) {
-	r := &t.Regs
-	a := &t.Args
-	nr := uint64(uint32(r.AX))
-	a[0] = proc.Arg(r.DI)
-	a[1] = proc.Arg(r.SI)
-	a[2] = proc.Arg(r.DX)
-	a[3] = proc.Arg(r.R10)
-	a[4] = proc.Arg(r.R8)
-	a[5] = proc.Arg(r.R9)
-
-	var result int64
-	var err error = abi.ENOSYS
-	if nr < uint64(len(table)) && table[nr].handler != nil {
-		result, err = table[nr].handler(t, a)
+// errno returns what t is told when call number nr fails with err.
+func errno(t *thread, nr uint64, err error) abi.Errno {
+	if err == errRestartable {
+		t.MayRestart(nr)
+		return abi.EINTR
 	}
-	if err != nil {
-		if err == errRestartable {
-			t.MayRestart(nr)
-			err = abi.EINTR
-		}
-		result = -int64(err.(abi.Errno))
-	}
-	r.AX = uint64(result)
+	return err.(abi.Errno)
 }
 
 // done is the result of a call that returns only 0 or an error.
 func done(err error) (int64, error) { return 0, err }
 
-// count is the result of a call that returns a number.
+// count is the result of a call that returns a number or an address.
 func count[T ~int | ~int64 | ~uint64](n T, err error) (int64, error) { return int64(n), err }
 
-// with calls a handler with other arguments, as an old call does its newer sibling.
-func with(handler func(*thread, *args) (int64, error), t *thread, a ...proc.Arg) (int64, error) {
+// forward calls a handler with other arguments, as an old call does its newer sibling. Those left out are 0.
+func forward(to handler, t *thread, a ...proc.Arg) (int64, error) {
 	t.Args = args{}
 	copy(t.Args[:], a)
-	return handler(t, &t.Args)
+	return to(t, &t.Args)
 }

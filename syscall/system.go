@@ -8,35 +8,11 @@ import (
 	"tidemark/proc"
 )
 
-// There is one user, root, in no other groups.
-
-func root(*thread, *args) (int64, error) { return 0, nil }
-
-func stayRoot(_ *thread, a *args) (int64, error) {
-	if a[0].Int() != 0 {
-		return 0, abi.EPERM
-	}
-	return 0, nil
-}
-
-func getgroups(_ *thread, a *args) (int64, error) {
-	if a[0].Int() < 0 {
-		return 0, abi.EINVAL
-	}
-	return 0, nil
-}
-
-func getresuid(t *thread, a *args) (int64, error) {
-	for _, addr := range a[:3] {
-		if err := proc.Store(t, addr.Addr(), uint32(0)); err != nil {
-			return 0, err
-		}
-	}
-	return 0, nil
-}
+// The calls about the machine as a whole.
 
 // uname gives Linux's name and a release, because programs choose their calls by them.
 func uname(t *thread, a *args) (int64, error) {
+	out := a[0].Addr()
 	var u abi.Utsname
 	copy(u.System[:], "Linux")
 	copy(u.Node[:], "tidemark")
@@ -44,35 +20,48 @@ func uname(t *thread, a *args) (int64, error) {
 	copy(u.Version[:], "Tidemark")
 	copy(u.Machine[:], "x86_64")
 	copy(u.Domain[:], "(none)")
-	return done(proc.Store(t, a[0].Addr(), u))
+	return done(proc.Store(t, out, u))
 }
 
 func sysinfo(t *thread, a *args) (int64, error) {
-	m := t.Kernel.Memory.Stats()
-	return done(proc.Store(t, a[0].Addr(), abi.Sysinfo{
-		Uptime: int64((t.Kernel.Sched.Now() + time.Second - 1) / time.Second), Procs: uint64(t.Kernel.Tasks()), Unit: 1,
-		TotalRAM: m.Frames.Bytes(), FreeRAM: m.FreeFrames.Bytes(), TotalSwap: m.Slots.Bytes(), FreeSwap: m.FreeSlots.Bytes(),
+	out := a[0].Addr()
+	k := t.Kernel
+	m := k.Memory.Stats()
+	return done(proc.Store(t, out, abi.Sysinfo{
+		Uptime:    int64((k.Sched.Now() + time.Second - 1) / time.Second), // rounded up
+		TotalRAM:  m.Frames.Bytes(),
+		FreeRAM:   m.FreeFrames.Bytes(),
+		TotalSwap: m.Slots.Bytes(),
+		FreeSwap:  m.FreeSlots.Bytes(),
+		Procs:     uint64(k.Stats().Tasks),
+		Unit:      1,
 	}))
 }
 
-func getrandom(t *thread, a *args) (total int64, err error) {
-	const known = 7 // GRND_NONBLOCK, GRND_RANDOM and GRND_INSECURE: RDRAND is always ready
-	if a[2].Int()&^known != 0 {
+func getrandom(t *thread, a *args) (int64, error) {
+	out, size, flags := a[0].Addr(), int64(min(a[1], maxTransfer)), a[2].Int()
+	if flags&^(abi.GRND_NONBLOCK|abi.GRND_RANDOM|abi.GRND_INSECURE) != 0 { // none matters: RDRAND is always ready
 		return 0, abi.EINVAL
 	}
-	for size := int64(min(a[1], maxTransfer)); total < size && err == nil && t.Pause(); {
+	var total int64
+	for total < size && t.Pause() {
 		buf := t.Kernel.Scratch[:min(size-total, mm.PageSize)]
 		t.Kernel.Random(buf)
-		var n int
-		n, err = t.CopyOut(a[0].Addr()+mm.Addr(total), buf)
+		n, err := t.CopyOut(out+mm.Addr(total), buf)
 		total += int64(n)
+		if err != nil {
+			return partial(total, err)
+		}
 	}
-	return partial(total, err)
+	return total, nil
 }
 
 func reboot(t *thread, a *args) (int64, error) {
-	const magic1, magic2, powerOff, halt = 0xfee1dead, 0x28121969, 0x4321fedc, 0xcdef0123
-	if command := uint32(a[2]); uint32(a[0]) != magic1 || uint32(a[1]) != magic2 || command != powerOff && command != halt {
+	magic1, magic2, command := uint32(a[0]), uint32(a[1]), uint32(a[2])
+	if magic1 != abi.LINUX_REBOOT_MAGIC1 || magic2 != abi.LINUX_REBOOT_MAGIC2 {
+		return 0, abi.EINVAL
+	}
+	if command != abi.LINUX_REBOOT_CMD_POWER_OFF && command != abi.LINUX_REBOOT_CMD_HALT {
 		return 0, abi.EINVAL
 	}
 	t.Kernel.PowerOff()

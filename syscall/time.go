@@ -4,17 +4,21 @@ import (
 	"time"
 
 	"tidemark/abi"
+	"tidemark/mm"
 	"tidemark/proc"
 	"tidemark/sched"
 )
+
+// Clocks and sleeping. A deadline is a time on the scheduler's clock, which counts from boot.
 
 type interval interface {
 	abi.Timespec | abi.Timeval
 	Duration() (time.Duration, error)
 }
 
-func duration[T interval](t *thread, addr proc.Arg) (time.Duration, error) {
-	v, err := proc.Load[T](t, addr.Addr())
+// duration reads the T at addr.
+func duration[T interval](t *thread, addr mm.Addr) (time.Duration, error) {
+	v, err := proc.Load[T](t, addr)
 	if err != nil {
 		return 0, err
 	}
@@ -22,11 +26,11 @@ func duration[T interval](t *thread, addr proc.Arg) (time.Duration, error) {
 }
 
 // after turns a timeout into a deadline. NULL waits for ever.
-func after[T interval](t *thread, addr proc.Arg) (time.Duration, error) {
-	if addr == 0 {
+func after[T interval](t *thread, timeout mm.Addr) (time.Duration, error) {
+	if timeout == 0 {
 		return sched.Forever, nil
 	}
-	d, err := duration[T](t, addr)
+	d, err := duration[T](t, timeout)
 	return t.Kernel.Sched.Now() + d, err
 }
 
@@ -57,102 +61,73 @@ func readClock(t *thread, clock int) (time.Duration, error) {
 }
 
 func clockGettime(t *thread, a *args) (int64, error) {
-	now, err := readClock(t, a[0].Int())
+	clock, out := a[0].Int(), a[1].Addr()
+	now, err := readClock(t, clock)
 	if err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, a[1].Addr(), abi.ToTimespec(now)))
+	return done(proc.Store(t, out, abi.ToTimespec(now)))
 }
 
 func clockGetres(t *thread, a *args) (int64, error) {
-	if _, err := readClock(t, a[0].Int()); err != nil {
+	clock, out := a[0].Int(), a[1].Addr()
+	if _, err := readClock(t, clock); err != nil {
 		return 0, err
 	}
-	return done(proc.StoreOptional(t, a[1].Addr(), abi.Timespec{Nsec: 1}))
+	return done(proc.StoreOptional(t, out, abi.Timespec{Nsec: 1}))
 }
 
 func gettimeofday(t *thread, a *args) (int64, error) {
-	if err := proc.StoreOptional(t, a[0].Addr(), abi.ToTimeval(t.Kernel.Realtime())); err != nil {
+	timeOut, zoneOut := a[0].Addr(), a[1].Addr()
+	if err := proc.StoreOptional(t, timeOut, abi.ToTimeval(t.Kernel.Realtime())); err != nil {
 		return 0, err
 	}
-	return done(proc.StoreOptional(t, a[1].Addr(), [2]int32{})) // the time zone is UTC
+	var utc [2]int32 // no offset, and no summer time
+	return done(proc.StoreOptional(t, zoneOut, utc))
 }
 
 func timeOfDay(t *thread, a *args) (int64, error) {
+	out := a[0].Addr()
 	seconds := int64(t.Kernel.Realtime() / time.Second)
-	return seconds, proc.StoreOptional(t, a[0].Addr(), seconds)
+	return seconds, proc.StoreOptional(t, out, seconds)
+}
+
+// sleepUntil returns nil when the deadline comes, or EINTR.
+func sleepUntil(t *thread, deadline time.Duration) error {
+	for {
+		switch t.Wait(nil, deadline) {
+		case abi.ETIMEDOUT:
+			return nil
+		case abi.EINTR:
+			return abi.EINTR
+		}
+	}
 }
 
 func nanosleep(t *thread, a *args) (int64, error) {
-	return with(clockNanosleep, t, abi.CLOCK_MONOTONIC, 0, a[0], a[1])
+	in, leftOut := a[0], a[1]
+	return forward(clockNanosleep, t, abi.CLOCK_MONOTONIC, 0, in, leftOut)
 }
 
 func clockNanosleep(t *thread, a *args) (int64, error) {
-	start, err := epoch(t, a[0].Int())
+	clock, flags, in, leftOut := a[0].Int(), a[1].Int(), a[2].Addr(), a[3].Addr()
+	start, err := epoch(t, clock)
 	if err != nil {
 		return 0, err
 	}
-	deadline, err := duration[abi.Timespec](t, a[2])
-	absolute := a[1]&abi.TIMER_ABSTIME != 0
-	if absolute {
-		deadline -= start
-	} else {
-		deadline += t.Kernel.Sched.Now()
+	asked, err := duration[abi.Timespec](t, in)
+	if err != nil {
+		return 0, err
 	}
-	for err == nil {
-		err = t.Wait(nil, deadline)
+	if flags&abi.TIMER_ABSTIME != 0 {
+		return done(sleepUntil(t, asked-start))
 	}
-	if err == abi.ETIMEDOUT {
+	deadline := t.Kernel.Sched.Now() + asked
+	if sleepUntil(t, deadline) == nil {
 		return 0, nil
 	}
-	if err == abi.EINTR && !absolute && proc.StoreOptional(t, a[3].Addr(), abi.ToTimespec(remaining(t, deadline))) != nil {
-		return 0, abi.EFAULT
-	}
-	return 0, err
-}
-
-func alarm(t *thread, a *args) (int64, error) {
-	left, _ := t.Process.Timer(abi.ITIMER_REAL)
-	t.Process.SetTimer(abi.ITIMER_REAL, time.Duration(uint32(a[0]))*time.Second, 0)
-	if left > 0 {
-		left = max(left.Round(time.Second), time.Second)
-	}
-	return int64(left / time.Second), nil
-}
-
-func itimer(t *thread, which int) (abi.Itimerval, error) {
-	if which < abi.ITIMER_REAL || which > abi.ITIMER_PROF {
-		return abi.Itimerval{}, abi.EINVAL
-	}
-	left, period := t.Process.Timer(which)
-	return abi.Itimerval{Interval: abi.ToTimeval(period), Value: abi.ToTimeval(left)}, nil
-}
-
-func getitimer(t *thread, a *args) (int64, error) {
-	value, err := itimer(t, a[0].Int())
-	if err != nil {
+	if err := proc.StoreOptional(t, leftOut, abi.ToTimespec(remaining(t, deadline))); err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, a[1].Addr(), value))
-}
-
-func setitimer(t *thread, a *args) (int64, error) {
-	var period, first time.Duration
-	old, err := itimer(t, a[0].Int())
-	if err == nil && a[1] != 0 {
-		period, err = duration[abi.Timeval](t, a[1])
-		if err == nil {
-			first, err = duration[abi.Timeval](t, a[1]+16)
-		}
-	}
-	if err != nil {
-		return 0, err
-	}
-	t.Process.SetTimer(a[0].Int(), first, period)
-	return done(proc.StoreOptional(t, a[2].Addr(), old))
-}
-
-func times(t *thread, a *args) (int64, error) {
-	used := [4]time.Duration{t.Process.Usage().CPU / abi.ClockTick, 0, t.Process.ChildUsage().CPU / abi.ClockTick, 0}
-	return int64(t.Kernel.Sched.Now() / abi.ClockTick), proc.StoreOptional(t, a[0].Addr(), used)
+	return 0, abi.EINTR
 }

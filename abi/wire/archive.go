@@ -33,10 +33,14 @@ type File struct {
 func (m Manifest) Encode() []byte {
 	b := binary.AppendUvarint(nil, uint64(len(m.Files)))
 	for _, f := range m.Files {
-		b = appendString(appendString(b, f.Path), f.Target)
-		b = binary.AppendUvarint(binary.AppendUvarint(binary.AppendUvarint(b, uint64(f.Mode)), f.Block), f.Size)
+		b = appendString(b, f.Path)
+		b = appendString(b, f.Target)
+		b = binary.AppendUvarint(b, uint64(f.Mode))
+		b = binary.AppendUvarint(b, f.Block)
+		b = binary.AppendUvarint(b, f.Size)
 	}
-	return appendStrings(appendStrings(b, m.Args), m.Env)
+	b = appendStrings(b, m.Args)
+	return appendStrings(b, m.Env)
 }
 
 // ErrTooManyFiles is DecodeManifest's answer to more files than the caller has room for.
@@ -50,8 +54,15 @@ func DecodeManifest(b []byte, maxFiles int) (m Manifest, err error) {
 		return m, ErrTooManyFiles
 	}
 	for range files {
-		m.Files = append(m.Files, File{Path: d.string(), Target: d.string(), Mode: uint32(d.number()), Block: d.number(), Size: d.number()})
+		var f File
+		f.Path = d.string()
+		f.Target = d.string()
+		f.Mode = uint32(d.number())
+		f.Block = d.number()
+		f.Size = d.number()
+		m.Files = append(m.Files, f)
 	}
-	m.Args, m.Env = d.strings(), d.strings()
+	m.Args = d.strings()
+	m.Env = d.strings()
 	return m, d.err
 }

@@ -2,56 +2,94 @@ package wire
 
 import "encoding/binary"
 
+// A RecordKind says what a Record tells of.
+type RecordKind uint64
+
+// The kinds, and the fields that each uses.
+const (
+	RecordMachine RecordKind = iota // Frames, Slots, CommitLimit
+
+	// Changes to the state of memory.
+	RecordFrame     // Frame, Use, Addr, Level
+	RecordEntry     // Addr, Entry
+	RecordRegion    // Addr, End, Perm, Name, Shared
+	RecordUnmap     // Addr, End
+	RecordHeap      // Addr, End, Limit
+	RecordSpaceGone // nothing more
+
+	// Events, which also have PID, Committed and Swapped.
+	RecordCall     // Name, Args, Result, Cause, Errno, Asked, Allowed
+	RecordFault    // Addr, Access, Served
+	RecordBadFault // Addr, Access, Reason
+	RecordEvict    // Addr, Frame, Slot
+	RecordDrop     // Addr, Frame: an eviction that needed no slot
+	RecordFork     // Child, ChildSpace
+	RecordExec     // Name
+	RecordExit     // Status
+)
+
 // A Record is one raw item of a trace. The launcher turns records into JSON on
-// the host, where that is cheap.
+// the host, where that is cheap. docs/trace.md says what the fields mean.
 type Record struct {
-	Kind               uint8
+	Kind               RecordKind
 	PID, Space         uint64
-	Committed, Swapped uint64 // pages, after it happened
-	Values             []uint64
-	Text               string
+	Committed, Swapped uint64
+
+	Frames, Slots, CommitLimit uint64
+
+	Addr, End, Limit          uint64
+	Frame, Level, Entry, Slot uint64
+	Shared                    uint64 // 1 or 0
+
+	Args                         []uint64
+	Result                       uint64
+	Cause, Errno, Asked, Allowed uint64 // of an abi.Refusal
+
+	Child, ChildSpace, Status uint64
+
+	Name, Use, Perm, Access, Served, Reason string
 }
 
-// Kinds of record that are an mm.Event, with its A, B and C as their values.
-const (
-	RecordMachine = iota
-	RecordFault
-	RecordEvict
-	RecordFrame
-	RecordEntry
-	RecordRegion
-	RecordUnmap
-	RecordSpaceGone
-)
+// numbers and texts list the fields in the order in which they are sent.
 
-// Kinds of record that come from above mm, and their values.
-const (
-	RecordHeap     = 32 + iota // first break, break, highest break under the data limit or 0
-	RecordCall                 // result, cause, errno, asked, allowed, then the arguments; Text is the name
-	RecordFork                 // the child's pid and space
-	RecordExec                 // Text is the path
-	RecordExit                 // the status, as a shell shows it
-	RecordBadFault             // address, access; Text says what is there
-)
+func (r *Record) numbers() [24]*uint64 {
+	return [...]*uint64{
+		(*uint64)(&r.Kind), &r.PID, &r.Space, &r.Committed, &r.Swapped, &r.Frames, &r.Slots, &r.CommitLimit,
+		&r.Addr, &r.End, &r.Limit, &r.Frame, &r.Level, &r.Entry, &r.Slot, &r.Shared,
+		&r.Result, &r.Cause, &r.Errno, &r.Asked, &r.Allowed, &r.Child, &r.ChildSpace, &r.Status,
+	}
+}
+
+func (r *Record) texts() [6]*string {
+	return [...]*string{&r.Name, &r.Use, &r.Perm, &r.Access, &r.Served, &r.Reason}
+}
 
 // Append appends r's bytes to b.
 func (r *Record) Append(b []byte) []byte {
-	for _, v := range [...]uint64{uint64(r.Kind), r.PID, r.Space, r.Committed, r.Swapped, uint64(len(r.Values))} {
-		b = binary.AppendUvarint(b, v)
+	for _, number := range r.numbers() {
+		b = binary.AppendUvarint(b, *number)
 	}
-	for _, v := range r.Values {
-		b = binary.AppendUvarint(b, v)
+	for _, text := range r.texts() {
+		b = appendString(b, *text)
 	}
-	return appendString(b, r.Text)
+	b = binary.AppendUvarint(b, uint64(len(r.Args)))
+	for _, arg := range r.Args {
+		b = binary.AppendUvarint(b, arg)
+	}
+	return b
 }
 
 // DecodeRecord decodes the first record in b, and returns what follows it.
 func DecodeRecord(b []byte) (r Record, rest []byte, err error) {
 	d := decoder{rest: b}
-	r = Record{Kind: uint8(d.number()), PID: d.number(), Space: d.number(), Committed: d.number(), Swapped: d.number()}
-	for range d.count() {
-		r.Values = append(r.Values, d.number())
+	for _, number := range r.numbers() {
+		*number = d.number()
 	}
-	r.Text = d.string()
+	for _, text := range r.texts() {
+		*text = d.string()
+	}
+	for range d.count() {
+		r.Args = append(r.Args, d.number())
+	}
 	return r, d.rest, d.err
 }

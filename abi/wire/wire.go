@@ -32,7 +32,7 @@ const (
 	MaxInput   = 32 << 10
 )
 
-// AppendHeader appends the header of a message whose body has n bytes.
+// AppendHeader appends the header of a message whose body has n bytes: one byte of kind, and three of length.
 func AppendHeader(b []byte, kind Kind, n int) []byte {
 	return binary.LittleEndian.AppendUint32(b, uint32(kind)|uint32(n)<<8)
 }

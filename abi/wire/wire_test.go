@@ -8,7 +8,7 @@ import (
 // Whatever decodes must encode to something that decodes the same.
 func FuzzDecode(f *testing.F) {
 	f.Add(Manifest{Files: []File{{"/a", 0o100644, 1, 5000, ""}, {Path: "/b", Target: "a"}}, Args: []string{"a", ""}, Env: []string{"K=v"}}.Encode())
-	f.Add((&Record{Kind: RecordCall, PID: 2, Values: []uint64{1 << 63, 0}, Text: "brk"}).Append(nil))
+	f.Add((&Record{Kind: RecordCall, PID: 2, Args: []uint64{1 << 63, 0}, Name: "brk"}).Append(nil))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if m, err := DecodeManifest(b, 100); err == nil {
 			if again, err := DecodeManifest(m.Encode(), 100); err != nil || !reflect.DeepEqual(m, again) {

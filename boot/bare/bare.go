@@ -28,7 +28,7 @@ const (
 
 var (
 	bootStack [0x10000]byte
-	hostStack [0x1000]byte
+	callStack [0x1000]byte
 	trapStack [0x1000]byte
 )
 
@@ -48,7 +48,7 @@ func early() {
 	// Lay out what Linux hands a new process: argc, argv, envp and the auxiliary vector.
 	const atPageSize = 6
 	words := (*[32]uint64)(unsafe.Pointer(&bootStack[len(bootStack)-256]))
-	n := 2
+	n := 2 // past an argc of 0, and the NULL that ends argv
 	for i := range len(environment) {
 		if i == 0 || environment[i-1] == 0 {
 			words[n] = uint64(uintptr(unsafe.Pointer(unsafe.StringData(environment)))) + uint64(i)
@@ -97,7 +97,7 @@ func start()
 func high()
 func outb(port uint16, v byte)
 func rdtsc() uint64
-func loadDescriptors(gdt, idt *[5]uint16, tss uint16)
+func loadDescriptors(gdt, idt *tablePointer, tss uint16)
 func pageFaultEntry()
 func pageFaultAddr() uint64
 

@@ -36,7 +36,7 @@ var (
 	current  uintptr // &threads[running], for the entry code
 )
 
-// serve answers one system call from the runtime.
+// serve answers one system call from the runtime. Its number is in AX, and its arguments in DI, SI, DX, R10 and R8.
 //
 //go:nosplit
 func serve() {
@@ -45,53 +45,31 @@ func serve() {
 	t.ax = 0
 	switch call {
 	case syscall.SYS_WRITE:
-		t.ax = t.dx
-		if t.di == 0 { // the poller's eventfd
-			wake(poller)
-		} else if !Quiet {
-			for i := range t.dx {
-				outb(LogPort, *(*byte)(unsafe.Add(nil, t.si+i)))
-			}
-		}
+		t.ax = write(t.di, t.si, t.dx)
 	case syscall.SYS_MMAP:
 		t.ax = mmap(t.di, t.si, t.r10)
 	case syscall.SYS_MUNMAP:
-		release(t.di, t.di+t.si)
+		release(t.di, t.si)
 	case syscall.SYS_MADVISE:
-		if t.dx == syscall.MADV_DONTNEED {
-			release(t.di, t.di+t.si)
+		if advice := t.dx; advice == syscall.MADV_DONTNEED {
+			release(t.di, t.si)
 		}
 	case syscall.SYS_ARCH_PRCTL:
 		t.fs = t.si
 	case syscall.SYS_GETPID, syscall.SYS_GETTID:
 		t.ax = uint64(running + 1)
 	case syscall.SYS_CLOCK_GETTIME:
-		n := now()
-		*word(t.si), *word(t.si + 8) = n/1e9, n%1e9
+		readClock(t.si)
 	case syscall.SYS_CLONE:
-		child := &threads[nthreads]
-		nthreads++
-		child.regs = t.regs
-		child.sp = t.si
-		child.fs = t.r8
-		t.ax = uint64(nthreads)
+		t.ax = clone(t, t.si, t.r8)
 	case syscall.SYS_SCHED_YIELD:
 		sleep(0, 0)
 	case syscall.SYS_NANOSLEEP:
 		sleep(0, deadline(t.di))
 	case syscall.SYS_FUTEX:
-		const futexWake = 1
-		if t.si&0x7f == futexWake {
-			wake(t.di)
-		} else if *register(t.di) == uint32(t.dx) {
-			sleep(t.di, deadline(t.r10))
-		}
+		futex(t.di, t.si, uint32(t.dx), t.r10)
 	case syscall.SYS_EPOLL_PWAIT:
-		if ms := int32(t.r10); ms > 0 {
-			sleep(poller, now()+uint64(ms)*1e6)
-		} else if ms < 0 {
-			sleep(poller, forever)
-		}
+		awaitPoller(int32(t.r10))
 	case syscall.SYS_EXIT_GROUP:
 		PowerOff()
 	case syscall.SYS_RT_SIGACTION, syscall.SYS_RT_SIGPROCMASK, syscall.SYS_SIGALTSTACK, syscall.SYS_TGKILL,
@@ -99,6 +77,56 @@ func serve() {
 		// There are no signals and no descriptors to set up.
 	default:
 		t.ax = enosys
+	}
+}
+
+//go:nosplit
+func write(fd, addr, size uint64) uint64 {
+	const pollersEventfd = 0 // which is what serve returned for it
+	if fd == pollersEventfd {
+		wake(poller)
+	} else if !Quiet {
+		for i := range size {
+			outb(LogPort, *(*byte)(unsafe.Add(nil, addr+i)))
+		}
+	}
+	return size
+}
+
+type timespec struct{ seconds, nanos uint64 }
+
+//go:nosplit
+func readClock(addr uint64) {
+	nanos := now()
+	*(*timespec)(unsafe.Add(nil, addr)) = timespec{seconds: nanos / 1e9, nanos: nanos % 1e9}
+}
+
+//go:nosplit
+func clone(parent *thread, stack, tls uint64) (id uint64) {
+	child := &threads[nthreads]
+	nthreads++
+	child.regs = parent.regs
+	child.sp = stack
+	child.fs = tls
+	return uint64(nthreads)
+}
+
+//go:nosplit
+func futex(addr, op uint64, value uint32, timeout uint64) {
+	const futexWake, privateFlag = 1, 128
+	if op&^privateFlag == futexWake {
+		wake(addr)
+	} else if *register(addr) == value {
+		sleep(addr, deadline(timeout))
+	}
+}
+
+//go:nosplit
+func awaitPoller(millis int32) {
+	if millis > 0 {
+		sleep(poller, now()+uint64(millis)*1e6)
+	} else if millis < 0 {
+		sleep(poller, forever)
 	}
 }
 
@@ -113,22 +141,23 @@ func mmap(addr, size, flags uint64) uint64 {
 		return enomem
 	}
 	addr = heapNext
-	heapNext += (size + pageSize - 1) &^ (pageSize - 1)
+	heapNext += pageUp(size)
 	return addr
 }
 
 //go:nosplit
-func deadline(timespec uint64) uint64 {
-	if timespec == 0 {
+func deadline(timeout uint64) uint64 {
+	if timeout == 0 {
 		return forever
 	}
-	return now() + *word(timespec)*1e9 + *word(timespec + 8)
+	t := (*timespec)(unsafe.Add(nil, timeout))
+	return now() + t.seconds*1e9 + t.nanos
 }
 
 //go:nosplit
-func wake(futex uint64) {
+func wake(addr uint64) {
 	for i := range nthreads {
-		if t := &threads[i]; t.futex == futex {
+		if t := &threads[i]; t.futex == addr {
 			t.wakeAt = 0
 		}
 	}
@@ -138,8 +167,8 @@ func wake(futex uint64) {
 // need not halt: an idle kernel halts in its own scheduler, above the runtime.
 //
 //go:nosplit
-func sleep(futex, until uint64) {
-	threads[running].futex = futex
+func sleep(addr, until uint64) {
+	threads[running].futex = addr
 	threads[running].wakeAt = until
 	for {
 		running = (running + 1) % nthreads

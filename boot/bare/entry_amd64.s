@@ -68,7 +68,7 @@ TEXT ·SyscallEntry(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	·current(SB), SP
 	SAVE(SP)
 	MOVQ	R11, regs_sp(SP)
-	LEAQ	·hostStack+0xf00(SB), SP
+	LEAQ	·callStack+0xf00(SB), SP
 	CALL	·serve(SB)
 	MOVQ	·current(SB), SP
 	MOVQ	regs_fs(SP), AX

@@ -39,21 +39,26 @@ func CommandLine() string {
 //
 //go:nosplit
 func mapEntry(offset uint32) (start, length uint64, next uint32) {
+	// An entry is packed, so no Go struct fits it. Its first field is the size of the others.
+	const startField, lengthField, typeField = 4, 12, 20
 	const ram = 1
 	at := boot.DirectMap + uint64(info().mapAddr+offset)
-	if uint32(*word(at + 20)) == ram {
-		start = *word(at + 4)
-		length = *word(at + 12)
+	next = offset + startField + *register(at)
+	if *register(at + typeField) != ram {
+		return 0, 0, next
 	}
-	return start, length, offset + 4 + uint32(*word(at))
+	return *word(at + startField), *word(at + lengthField), next
 }
 
 // RAMSize returns the bytes of RAM in the machine.
 //
 //go:nosplit
 func RAMSize() (total uint64) {
-	for offset, length := uint32(0), uint64(0); offset < info().mapLength; total += length {
-		_, length, offset = mapEntry(offset)
+	var offset uint32
+	for offset < info().mapLength {
+		_, length, next := mapEntry(offset)
+		total += length
+		offset = next
 	}
 	return total
 }
@@ -61,7 +66,8 @@ func RAMSize() (total uint64) {
 // FreeRAM yields the start and end of each stretch of RAM that neither the kernel's image nor its pool uses.
 func FreeRAM() iter.Seq2[uint64, uint64] {
 	return func(yield func(start, end uint64) bool) {
-		for offset := uint32(0); offset < info().mapLength; {
+		var offset uint32
+		for offset < info().mapLength {
 			start, length, next := mapEntry(offset)
 			from := max(start, poolEnd)
 			to := min(start+length, boot.DirectMapSize)

@@ -27,9 +27,12 @@ var (
 )
 
 //go:nosplit
+func pageUp(n uint64) uint64 { return (n + pageSize - 1) / pageSize * pageSize }
+
+//go:nosplit
 func initPool() {
 	// The boot loader puts the command line just after the kernel.
-	poolStart = (uint64(info().commandLine) + uint64(len(CommandLine())) + pageSize) &^ (pageSize - 1)
+	poolStart = pageUp(uint64(info().commandLine) + uint64(len(CommandLine())) + 1)
 	poolNext = poolStart
 	poolEnd = poolStart + boot.PoolSize(boot.Scale(RAMSize()))
 }
@@ -41,7 +44,10 @@ func Pool() (used, most, size uint64) { return inUse, peak, poolEnd - poolStart 
 //
 //go:nosplit
 func reserved(addr uint64) bool {
-	return boot.HeapBase <= addr && addr < heapNext || addr >= boot.KernelBase+boot.TextAddr && addr < boot.KernelBase+64<<20
+	const imageStart, imageEnd = boot.KernelBase + boot.TextAddr, boot.KernelBase + 64<<20
+	inHeap := boot.HeapBase <= addr && addr < heapNext
+	inImage := imageStart <= addr && addr < imageEnd
+	return inHeap || inImage
 }
 
 //go:nosplit
@@ -62,31 +68,48 @@ func takePage() uint64 {
 	return p
 }
 
+// This is the walk of package mm/pagetable, which cannot run this early. A level is named by its shift.
+const (
+	topShift  = 39
+	leafShift = 12
+	indexBits = 9
+)
+
+// entryIn returns the entry for addr in the table at a physical address.
+//
+//go:nosplit
+func entryIn(table, addr uint64, shift int) *uint64 {
+	const entrySize, entries = 8, 1 << indexBits
+	index := (addr >> shift) % entries
+	return word(boot.DirectMap + table + index*entrySize)
+}
+
 // back maps a zeroed page at addr.
 //
 //go:nosplit
 func back(addr uint64) {
 	table := uint64(boot.KernelRoot)
-	for shift := 39; shift > 12; shift -= 9 {
-		entry := word(boot.DirectMap + table + addr>>shift&511*8)
+	for shift := topShift; shift > leafShift; shift -= indexBits {
+		entry := entryIn(table, addr, shift)
 		if *entry == 0 {
 			*entry = takePage() | tableBits
 		}
 		table = *entry & frameMask
 	}
-	*word(boot.DirectMap + table + addr>>12&511*8) = takePage() | dataBits
+	*entryIn(table, addr, leafShift) = takePage() | dataBits
 }
 
-// release returns the pages in [addr, end) to the pool.
+// release returns the pages of size bytes from addr to the pool.
 //
 //go:nosplit
-func release(addr, end uint64) {
+func release(addr, size uint64) {
+	end := addr + size
 	for addr < end {
-		entry := word(boot.DirectMap + boot.KernelRoot + addr>>39&511*8)
-		shift := 39
-		for shift > 12 && *entry != 0 {
-			shift -= 9
-			entry = word(boot.DirectMap + *entry&frameMask + addr>>shift&511*8)
+		shift := topShift
+		entry := entryIn(boot.KernelRoot, addr, shift)
+		for shift > leafShift && *entry != 0 {
+			shift -= indexBits
+			entry = entryIn(*entry&frameMask, addr, shift)
 		}
 		if p := *entry & frameMask; p != 0 {
 			*entry = 0
@@ -95,6 +118,7 @@ func release(addr, end uint64) {
 			freed = p
 			inUse -= pageSize
 		}
-		addr = (addr>>shift + 1) << shift
+		span := uint64(1) << shift // skip all that this entry covers
+		addr += span - addr%span
 	}
 }

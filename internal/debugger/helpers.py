@@ -28,7 +28,7 @@ class Processes(gdb.Command):
             brk, resident, root = 0, 0, 0
             if int(p["Space"]):
                 space = p["Space"]
-                brk, resident, root = int(space["brk"]), int(space["resident"]), int(space["tree"]["root"]) & FRAME_BITS
+                brk, resident, root = int(space["brk"]), int(space["resident"]), int(space["tables"]["root"]) & FRAME_BITS
             print(f"{int(p['PID']):5} {int(p['threads']['len']):7} {brk:#14x} {resident:8} {root:#11x} {name}")
 
 
@@ -46,7 +46,7 @@ class Walk(gdb.Command):
             spaces = [p["Space"] for p in processes() if str(int(p["PID"])) == words[1] and int(p["Space"])]
             if not spaces:
                 raise gdb.GdbError(f"there is no process {words[1]}: `procs` lists them")
-            table = int(spaces[0]["tree"]["root"])
+            table = int(spaces[0]["tables"]["root"])
 
         for name, shift in (("PML4", 39), ("PDPT", 30), ("PD", 21), ("PT", 12)):
             table, index = table & FRAME_BITS, addr >> shift & 511

@@ -15,6 +15,7 @@ import (
 	"tidemark/boot"
 	"tidemark/boot/bare"
 	"tidemark/mm"
+	"tidemark/mm/pagetable"
 	"tidemark/proc"
 )
 
@@ -46,7 +47,7 @@ var (
 	stubs              [bare.Vectors]uint64
 )
 
-// A CPU is the one processor. It implements proc.CPU and mm.MMU.
+// A CPU is the one processor. It implements proc.CPU and pagetable.MMU.
 //
 // Loading CR3 and saving x87 state each cost several system calls' time under
 // QEMU, so it does neither until a different space or thread needs the CPU.
@@ -62,18 +63,21 @@ const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
 func New() *CPU {
 	install()
 	for vector, entry := range stubs {
-		const breakpoint = 3
-		if vector == breakpoint {
-			bare.SetGate(vector, entry, 3)
+		const breakpoint, userRing, kernelRing = 3, 3, 0
+		if vector == breakpoint { // a program may raise that one itself, with INT3
+			bare.SetGate(vector, entry, userRing)
 		} else if entry != 0 {
-			bare.SetGate(vector, entry, 0)
+			bare.SetGate(vector, entry, kernelRing)
 		}
 	}
 	return &CPU{root: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
 }
 
 // KernelHalf returns the top-level entries that every address space shares.
-func KernelHalf() []mm.Entry { return bare.At[[512]mm.Entry](boot.DirectMap + boot.KernelRoot)[256:] }
+func KernelHalf() []mm.Entry {
+	top := bare.At[pagetable.Table](boot.DirectMap + boot.KernelRoot)
+	return top[pagetable.TableSize/2:]
+}
 
 // DropIdentityMap gives the lower half over to programs.
 func DropIdentityMap() {
@@ -126,21 +130,21 @@ func copyX87(to, from *abi.FPState) {
 	*(*upToXMM)(unsafe.Pointer(to)) = *(*upToXMM)(unsafe.Pointer(from))
 }
 
-// Invalidate implements mm.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
+// Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
 	if root == c.root {
 		bare.Invalidate(uint64(addr))
 	}
 }
 
-// InvalidateAll implements mm.MMU.
+// InvalidateAll implements pagetable.MMU.
 func (c *CPU) InvalidateAll(root mm.Frame) {
 	if root == c.root {
 		c.load(root)
 	}
 }
 
-// Retire implements mm.MMU.
+// Retire implements pagetable.MMU.
 func (c *CPU) Retire(root mm.Frame) {
 	if root == c.root {
 		c.load(kernelRoot)

@@ -27,6 +27,9 @@
 #define TF_RF		0x10100 // flags that SYSRET cannot restore
 #define MXCSR_FLAGS	0x3f    // what has happened, as opposed to the modes
 #define IF		0x200
+#define RING_BITS	3       // of a selector
+#define DEBUG_TRAP	1
+#define PAGE_FAULT	14
 
 // enter runs ctx in ring 3, and returns through leave.
 TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
@@ -110,7 +113,7 @@ runtime:
 #define COPY(from, to)	MOVQ from(BX), AX; MOVQ AX, to(SP)
 
 TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
-	TESTB	$3, TRAP_CS(SP)
+	TESTB	$RING_BITS, TRAP_CS(SP)
 	JEQ	kernel
 	CLD
 	MOVQ	SP, ·userSP(SB)
@@ -122,7 +125,7 @@ TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
 	COPY(TRAP_IP, regs_IP)
 	COPY(TRAP_FLAGS, regs_Flags)
 	COPY(TRAP_SP, regs_SP)
-	CMPQ	TRAP_VECTOR(BX), $14
+	CMPQ	TRAP_VECTOR(BX), $PAGE_FAULT
 	JNE	saved
 	MOVQ	CR2, AX // only after a page fault: otherwise it may be another program's
 	MOVQ	AX, regs_FaultAddr(SP)
@@ -133,7 +136,7 @@ kernel:
 	// SYSCALL. Go back with interrupts off. Anything else is for package bare.
 	CMPQ	TRAP_VECTOR(SP), $const_firstInterrupt
 	JGE	resume
-	CMPQ	TRAP_VECTOR(SP), $1
+	CMPQ	TRAP_VECTOR(SP), $DEBUG_TRAP
 	JEQ	resume
 	JMP	tidemark∕boot∕bare·TrapEntry(SB)
 resume:

@@ -96,10 +96,12 @@ func NewBoard() (*Board, error) {
 }
 
 func wallClock() time.Duration {
-	for clock := (&rtc.RTC{Location: time.UTC}); ; {
+	clock := &rtc.RTC{Location: time.UTC}
+	for {
 		// The clock refuses while it updates itself, and a reading can straddle an update.
 		first, err := clock.Now()
-		if again, _ := clock.Now(); err == nil && again.Equal(first) {
+		again, _ := clock.Now()
+		if err == nil && again.Equal(first) {
 			return time.Duration(first.UnixNano())
 		}
 	}

@@ -11,9 +11,10 @@ import (
 	"github.com/usbarmory/tamago/kvm/virtio"
 
 	"tidemark/mm"
+	"tidemark/mm/disk"
 )
 
-// A Disk is a virtio block device (virtio 1.2, section 5.2). It implements mm.Disk.
+// A Disk is a virtio block device (virtio 1.2, section 5.2). It implements disk.Device.
 type Disk struct {
 	Size mm.Pages
 
@@ -45,16 +46,16 @@ func newDisk(b *Board, device *virtio.MMIO) (*Disk, error) {
 	return d, nil
 }
 
-func (d *Disk) Read(first mm.Block, into []mm.Frame) error {
+func (d *Disk) Read(first disk.Block, into []mm.Frame) error {
 	return d.transfer(readRequest, first, into, deviceWrites)
 }
 
-func (d *Disk) Write(first mm.Block, from []mm.Frame) error {
+func (d *Disk) Write(first disk.Block, from []mm.Frame) error {
 	return d.transfer(writeRequest, first, from, 0)
 }
 
 // transfer sends one request: a header, the frames themselves, and a byte for the answer.
-func (d *Disk) transfer(kind uint64, first mm.Block, frames []mm.Frame, direction uint16) error {
+func (d *Disk) transfer(kind uint64, first disk.Block, frames []mm.Frame, direction uint16) error {
 	const headerSize = unsafe.Offsetof(d.request.status)
 	*d.request = blockRequest{kind: kind, sector: uint64(first) * sectorsPerPage, status: 0xff}
 	d.queue.add(d.requestAddr, int(headerSize), 0)

@@ -49,7 +49,8 @@ func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
 	}
 
 	l := &Link{in: newQueue(b, device, inQueue), out: newQueue(b, device, outQueue)}
-	l.inAddr, l.outAddr = reserve(&l.inBuf, unsafe.Sizeof(*l.inBuf)), reserve(&l.outBuf, unsafe.Sizeof(*l.outBuf))
+	l.inAddr = reserve(&l.inBuf, unsafe.Sizeof(*l.inBuf))
+	l.outAddr = reserve(&l.outBuf, unsafe.Sizeof(*l.outBuf))
 	control := newQueue(b, device, controlQueue)
 	device.SetReady()
 	for _, event := range []byte{deviceReady, portReady, portOpen} {
@@ -64,12 +65,15 @@ func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
 
 // Send sends a message, in several if it is long. If the launcher is behind, the whole machine waits.
 func (l *Link) Send(kind wire.Kind, body []byte) {
-	for more := true; more; more = len(body) > 0 {
+	for {
 		n := copy(l.outBuf[wire.HeaderSize:], body)
 		wire.AppendHeader(l.outBuf[:0], kind, n)
 		l.out.add(l.outAddr, wire.HeaderSize+n, 0)
 		l.out.run()
 		body = body[n:]
+		if len(body) == 0 {
+			return
+		}
 	}
 }
 

@@ -92,14 +92,18 @@ func (q *queue) submit() {
 
 // finished reports whether the device is done with the request.
 func (q *queue) finished() bool {
-	return uint16(atomic.LoadUint32(&q.used.flagsAndCount)>>16) == q.offered.count
+	count := uint16(atomic.LoadUint32(&q.used.flagsAndCount) >> 16) // Go has no atomic load of 16 bits
+	return count == q.offered.count
 }
 
 // written returns how many bytes the device wrote for the finished request.
 func (q *queue) written() int { return int(q.used.ring[(q.offered.count-1)%queueSize].written) }
 
 // acknowledge lowers the device's interrupt line, so that it can be raised again.
-func (q *queue) acknowledge() { atomic.StoreUint32(register(q.base+virtio.InterruptACK), 3) }
+func (q *queue) acknowledge() {
+	const everyCause = 0b11
+	atomic.StoreUint32(register(q.base+virtio.InterruptACK), everyCause)
+}
 
 // run submits the request and waits for it, with the whole kernel. Most finish
 // sooner than the host could wake a halted CPU, so it spins for a moment first.
@@ -108,15 +112,18 @@ func (q *queue) run() {
 	if q.finished() {
 		return
 	}
-	for until := q.board.Now() + 200*time.Microsecond; q.board.Now() < until; {
+	until := q.board.Now() + 200*time.Microsecond
+	for q.board.Now() < until {
 		if q.finished() {
 			return
 		}
 	}
 	q.offered.flags = 0
-	for q.acknowledge(); !q.finished(); q.acknowledge() {
+	q.acknowledge()
+	for !q.finished() {
 		q.board.Halt()
 		q.board.endInterrupt()
+		q.acknowledge()
 	}
 	q.offered.flags = noInterrupt
 	q.board.SetAlarm(0) // we may have taken an interrupt that was meant for the scheduler

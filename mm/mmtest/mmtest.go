@@ -4,7 +4,10 @@ package mmtest
 import (
 	"testing"
 
+	"tidemark/abi"
 	"tidemark/mm"
+	"tidemark/mm/commit"
+	"tidemark/mm/frame"
 )
 
 type noMMU struct{}
@@ -17,8 +20,8 @@ func (noMMU) Retire(mm.Frame)              {}
 func New(t testing.TB) *mm.Memory {
 	const frames = 256
 	m, err := mm.New(mm.Config{
-		RAM: make([]byte, frames*mm.PageSize), Usable: []mm.FrameRange{{Start: 1, End: frames}},
-		MMU: noMMU{}, MaxRegions: 1000, Overcommit: mm.Strict,
+		RAM: make([]byte, frames*mm.PageSize), Usable: []frame.Range{{Start: 1, End: frames}},
+		MMU: noMMU{}, MaxRegions: 1000, Overcommit: commit.Strict,
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -29,4 +32,14 @@ func New(t testing.TB) *mm.Memory {
 		}
 	})
 	return m
+}
+
+// Unlimited returns the rules of a process that has set no limit.
+func Unlimited() *mm.Rules {
+	rules := new(mm.Rules)
+	for i := range rules.Limits {
+		rules.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
+	}
+	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
+	return rules
 }

@@ -1,0 +1,53 @@
+package fs
+
+import "tidemark/abi"
+
+// OpenPath opens path from dir, creating a file with permissions perm if flags say so.
+func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
+	fs := dir.fs
+	if flags&abi.O_PATH != 0 {
+		flags &= abi.O_PATH | abi.O_DIRECTORY | abi.O_NOFOLLOW
+	}
+	create := flags&abi.O_CREAT != 0
+	exclusive := create && flags&abi.O_EXCL != 0
+	p, err := dir.Resolve(path, flags&abi.O_NOFOLLOW == 0 && !exclusive)
+	if err != nil {
+		return nil, err
+	}
+	writing := flags&abi.O_ACCMODE != abi.O_RDONLY
+	switch n := p.Node; {
+	case fs.used.OpenFiles >= fs.limits.OpenFiles:
+		return nil, abi.ENFILE
+	case create && flags&abi.O_DIRECTORY != 0:
+		return nil, abi.EINVAL
+	case create && p.wantDir:
+		return nil, abi.EISDIR
+	case n == nil && create:
+		n = fs.NewFile(perm)
+		if err := p.Link(n); err != nil {
+			return nil, err
+		}
+		return n.Open(flags)
+	case n == nil:
+		return nil, abi.ENOENT
+	case exclusive:
+		return nil, abi.EEXIST
+	case flags&abi.O_DIRECTORY != 0 && !n.Is(abi.S_IFDIR):
+		return nil, abi.ENOTDIR
+	case flags&abi.O_TMPFILE == abi.O_TMPFILE && !writing:
+		return nil, abi.EINVAL
+	case flags&abi.O_TMPFILE == abi.O_TMPFILE:
+		unnamed := fs.NewFile(perm).SetName("#unnamed")
+		unnamed.parent = fs.Root
+		return unnamed.Open(flags)
+	case n.Is(abi.S_IFLNK) && flags&abi.O_PATH == 0:
+		return nil, abi.ELOOP
+	case n.Is(abi.S_IFDIR) && (writing || create):
+		return nil, abi.EISDIR
+	case n.Is(abi.S_IFREG) && flags&abi.O_TRUNC != 0:
+		if err := n.Truncate(0); err != nil {
+			return nil, err
+		}
+	}
+	return p.Node.Open(flags)
+}

@@ -1,0 +1,56 @@
+package fs
+
+import (
+	"tidemark/abi"
+	"tidemark/sched"
+)
+
+// A Stream is the open end of something that has no offsets.
+type Stream interface {
+	Read(p []byte) (int, error)
+	Write(p []byte) (int, error)
+	// Ready returns the abi.POLL events that hold now.
+	Ready() uint32
+	// Changes returns what tells of changes to Ready, or nil if it never changes.
+	Changes() *Notifier
+	Close()
+}
+
+// A Notifier tells waiters that a stream's readiness may have changed.
+type Notifier struct {
+	Waiters sched.Queue
+	fs      *FS
+	count   uint64 // of changes, for edge-triggered epoll
+}
+
+func (n *Notifier) notify() {
+	n.count++
+	n.Waiters.WakeAll()
+	n.fs.Pollers.WakeAll()
+}
+
+// Changes makes a Notifier the one of the stream that embeds it.
+func (n *Notifier) Changes() *Notifier { return n }
+
+// openAnonymous opens a stream that has no name, and cannot be opened again.
+func (fs *FS) openAnonymous(kind string, s Stream, flags int) (*File, error) {
+	n := fs.NewSpecial(0o600, Special{Open: func(int) (Stream, error) { return s, nil }})
+	f, err := n.SetName("anon_inode:[" + kind + "]").Open(flags | abi.O_RDWR)
+	n.special.Open = func(int) (Stream, error) { return nil, abi.ENXIO }
+	return f, err
+}
+
+// Ready returns the abi.POLL events that hold for f now.
+func (f *File) Ready() uint32 {
+	ready := uint32(abi.POLLIN | abi.POLLOUT)
+	if f.Stream != nil {
+		ready = f.Stream.Ready()
+	}
+	if ready&abi.POLLIN != 0 {
+		ready |= abi.POLLRDNORM
+	}
+	if ready&abi.POLLOUT != 0 {
+		ready |= abi.POLLWRNORM
+	}
+	return ready
+}

@@ -1,0 +1,123 @@
+package mm
+
+import (
+	"tidemark/abi"
+	"tidemark/mm/pagetable"
+)
+
+// ReadAt copies o's bytes at offset into p, and returns how many there were.
+func (o *Object) ReadAt(p []byte, offset uint64) (int, error) {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+
+	available := o.size - min(offset, o.size)
+	p = p[:min(uint64(len(p)), available)]
+	n := 0
+	for n < len(p) {
+		from, err := o.bytesToRead(Addr(offset) + Addr(n))
+		if err != nil {
+			return n, err
+		}
+		n += copy(p[n:], from)
+	}
+	return n, nil
+}
+
+// WriteAt copies p into o at offset, growing o if need be, and returns how far it got.
+func (o *Object) WriteAt(p []byte, offset uint64) (int, error) {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+
+	if len(p) == 0 {
+		return 0, nil
+	}
+	if err := o.prepareToChange(); err != nil {
+		return 0, err
+	}
+	sizeIfCutShort := o.size
+	if end := offset + uint64(len(p)); end > o.size {
+		if err := o.resize(end); err != nil {
+			return 0, err
+		}
+	}
+	n := 0
+	for n < len(p) {
+		to, err := o.bytesAt(Addr(offset) + Addr(n))
+		if err != nil {
+			o.shrink(sizeIfCutShort)
+			return n, err
+		}
+		n += copy(to, p[n:])
+		sizeIfCutShort = max(sizeIfCutShort, offset+uint64(n))
+	}
+	return n, nil
+}
+
+// bytesAt returns o's bytes from offset to the end of that page. They are good
+// until the next allocation. It fails with the errno that suits a file.
+func (o *Object) bytesAt(offset Addr) ([]byte, error) {
+	f, _, err := o.frameAt(offset.PageDown())
+	if err == ErrDisk {
+		return nil, abi.EIO
+	}
+	if err != nil {
+		return nil, abi.ENOSPC
+	}
+	return o.mem.ram.Bytes(f)[offset.PageOffset():], nil
+}
+
+// bytesToRead is bytesAt, except that a hole gets no frame.
+func (o *Object) bytesToRead(offset Addr) ([]byte, error) {
+	if o.isHole(offset.PageDown()) {
+		return o.mem.ram.Bytes(o.mem.zero)[offset.PageOffset():], nil
+	}
+	return o.bytesAt(offset)
+}
+
+// Resize sets o's size. Bytes that it gains are zeros.
+func (o *Object) Resize(size uint64) error {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+
+	if size == o.size {
+		return nil
+	}
+	if size > 0 {
+		if err := o.prepareToChange(); err != nil {
+			return err
+		}
+	}
+	return o.resize(size)
+}
+
+func (o *Object) resize(size uint64) error {
+	if size > MaxObjectSize {
+		return abi.EFBIG
+	}
+	cost := o.costAt(size).Minus(o.costAt(o.size))
+	if !o.affords(cost) {
+		return abi.ENOSPC
+	}
+
+	// Past the smaller size, the last page may hold old bytes or a mapping's scribbles.
+	end := Addr(min(size, o.size))
+	if end.PageOffset() != 0 && !o.isHole(end.PageDown()) {
+		tail, err := o.bytesAt(end)
+		if err != nil {
+			return err
+		}
+		clear(tail)
+	}
+
+	if size < o.size {
+		o.shrink(size)
+		return nil
+	}
+	if o.pages.Raise(pagetable.HeightFor(size)) != nil {
+		o.shrink(o.size) // to free the tables that were added
+		return abi.ENOSPC
+	}
+	o.account.Charge(cost)
+	o.size = size
+	return nil
+}

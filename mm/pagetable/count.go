@@ -1,0 +1,53 @@
+package pagetable
+
+import (
+	"iter"
+
+	"tidemark/mm/frame"
+	"tidemark/mm/page"
+)
+
+// TablesFor counts the tables that an address space needs for the pages of r,
+// beyond those that its other pages need already. vacant includes r, and reaches
+// to the nearest of those other pages on each side.
+//
+//	tables at level 1:   |    shared     |    counted    |    counted    |
+//	pages:               ##### . . . . rrrrrrrrrrrrrrrrrrrrrrr . . . . . . . #####
+//	                          <────────────────── vacant ──────────────────>
+func TablesFor(r, vacant page.Range) (n page.Count) {
+	for l := Level(1); l < Top; l++ {
+		span := l.Span()
+		start := max(r.Start.RoundDown(span), vacant.Start.RoundUp(span))
+		end := min(r.End.RoundUp(span), vacant.End.RoundDown(span))
+		if start >= end {
+			break // the tables above a shared one are shared too
+		}
+		n += page.Count((end - start) >> l.shift())
+	}
+	return n
+}
+
+// Tables yields the frame of each table in t, and the first address that it
+// covers. It leaves out the kernel's half, and reads a table only after yielding it.
+func (t *Tree) Tables() iter.Seq2[frame.Number, page.Addr] {
+	return func(yield func(frame.Number, page.Addr) bool) { t.visitTables(t.root, t.height, 0, yield) }
+}
+
+func (t *Tree) visitTables(e Entry, l Level, start page.Addr, yield func(frame.Number, page.Addr) bool) bool {
+	if e == 0 || l == 0 {
+		return true
+	}
+	if !yield(e.Frame(), start) {
+		return false
+	}
+	if l == 1 {
+		return true
+	}
+	for i, lower := range t.below(e) {
+		addr := start + page.Addr(i)*(l-1).Span()
+		if lower != 0 && addr < page.UserTop && !t.visitTables(lower, l-1, addr, yield) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,47 @@
+package pagetable
+
+import (
+	"tidemark/mm/disk"
+	"tidemark/mm/frame"
+)
+
+// An Entry is one row of a page table: Intel SDM volume 3A, section 4.5.
+//
+//	 63       51        12      9      5     2   1   0
+//	| NoExec | frame number | Swapped | A | U | W | P |
+//
+// The CPU ignores an entry whose P bit is clear, so a page that is in swap
+// keeps its slot where the frame number was. An entry of 0 is empty: its page
+// was never touched.
+type Entry uint64
+
+// The bits of an entry.
+const (
+	Present  Entry = 1 << 0
+	Writable Entry = 1 << 1
+	User     Entry = 1 << 2 // clear under PROT_NONE: the page stays, and ring 3 cannot reach it
+	Accessed Entry = 1 << 5 // the CPU sets it whenever it loads the entry into the TLB
+	Swapped  Entry = 1 << 9 // our own: the CPU leaves this bit to the kernel
+	NoExec   Entry = 1 << 63
+)
+
+// numberShift is where the frame number starts.
+const numberShift = 12
+
+// ForFrame returns a present entry that maps f, with the given bits besides.
+func ForFrame(f frame.Number, bits Entry) Entry { return Entry(f)<<numberShift | Present | bits }
+
+// ForSlot returns the entry of a page that is in swap.
+func ForSlot(slot disk.Block) Entry { return Entry(slot)<<numberShift | Swapped }
+
+// Has reports whether all of bits are set in e.
+func (e Entry) Has(bits Entry) bool { return e&bits == bits }
+
+// Without returns e with bits cleared.
+func (e Entry) Without(bits Entry) Entry { return e &^ bits }
+
+// Frame returns the frame of a Present entry.
+func (e Entry) Frame() frame.Number { return frame.Number(e >> numberShift) }
+
+// Slot returns the slot of a Swapped entry.
+func (e Entry) Slot() disk.Block { return disk.Block(e >> numberShift) }

@@ -1,0 +1,52 @@
+package pagetable
+
+import (
+	"tidemark/mm/frame"
+	"tidemark/mm/page"
+)
+
+// A TLB keeps the CPU's cache of translations in step with one address space.
+//
+// The CPU does not notice when an entry changes. Unless it is told, a program
+// goes on using a frame that now belongs to someone else. So every change to an
+// entry goes through Set, and a run of changes ends with Flush.
+type TLB struct {
+	mmu   MMU
+	root  frame.Number
+	stale int // translations changed since the last Flush
+}
+
+// Past this many pages, emptying the TLB and filling it again is cheaper than naming each.
+const flushAllAbove = 64
+
+// NewTLB returns the TLB of the address space whose top table is root.
+func NewTLB(mmu MMU, root frame.Number) TLB { return TLB{mmu: mmu, root: root} }
+
+// Set changes e, the entry for the page at addr. The CPU may go on using the old one until Flush.
+func (t *TLB) Set(e *Entry, addr page.Addr, to Entry) {
+	old := *e
+	*e = to
+	if !old.Has(Present) {
+		return // the CPU never caches an entry that is not present
+	}
+	t.stale++
+	if t.stale <= flushAllAbove {
+		t.mmu.Invalidate(t.root, addr)
+	}
+}
+
+// Flush ends a run of changes. Afterwards the CPU uses none of the old entries.
+func (t *TLB) Flush() {
+	if t.stale > flushAllAbove {
+		t.mmu.InvalidateAll(t.root)
+	}
+	t.stale = 0
+}
+
+// Flushed reports whether no run of changes is under way. mm's checker asks.
+func (t *TLB) Flushed() bool { return t.stale == 0 }
+
+// Forget makes the CPU read the tables again at its next access to addr. It needs no Flush.
+func (t *TLB) Forget(addr page.Addr) {
+	t.mmu.Invalidate(t.root, addr)
+}

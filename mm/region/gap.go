@@ -1,0 +1,33 @@
+package region
+
+import "tidemark/mm/page"
+
+// A gapSearch remembers where the last search for free addresses ended, so that
+// a run of mmaps does not go over the same small gaps again and again.
+// No gap above from is larger than largestSkipped.
+type gapSearch struct {
+	from           page.Addr
+	largestSkipped page.Addr
+}
+
+func (s *gapSearch) freed(r page.Range) { s.from = max(s.from, r.End) }
+
+// FindGap returns the highest free range of the given size below ceiling, which must be the same in every call.
+func (l *List) FindGap(size, ceiling page.Addr) (page.Range, bool) {
+	search := &l.gaps
+	if size <= search.largestSkipped || search.from > ceiling {
+		*search = gapSearch{from: ceiling}
+	}
+	for g := l.From(search.from); g != &l.bottom; g = g.prev {
+		gap := page.Range{Start: max(g.prev.End, page.UserBottom), End: min(g.Floor(), ceiling)}
+		if gap.Empty() {
+			continue
+		}
+		search.from = gap.End
+		if gap.End-gap.Start >= size {
+			return page.Range{Start: gap.End - size, End: gap.End}, true
+		}
+		search.largestSkipped = max(search.largestSkipped, gap.End-gap.Start)
+	}
+	return page.Range{}, false
+}

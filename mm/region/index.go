@@ -1,0 +1,73 @@
+package region
+
+import (
+	"github.com/google/btree"
+
+	"tidemark/mm/page"
+)
+
+// An index finds an address among thousands of regions without going along the
+// list. It is there only for speed. A region's ends may move while it is in the
+// index, because regions never overlap and so keep their order.
+type index struct {
+	tree   *btree.BTreeG[*Region] // by Start
+	recent *Region                // the last one found: the next is usually it, or a neighbour
+}
+
+func newIndex(pool *Pool, top *Region) index {
+	const degree = 8
+	byStart := func(a, b *Region) bool { return a.Start < b.Start }
+	return index{tree: btree.NewWithFreeListG(degree, byStart, pool.nodes), recent: top}
+}
+
+func (x *index) add(g *Region) {
+	x.tree.ReplaceOrInsert(g)
+	x.recent = g
+}
+
+func (x *index) remove(g *Region) {
+	x.tree.Delete(g)
+	x.recent = g.next
+}
+
+// Dispose gives the index's memory back to the pool. l must be empty, and is not used again.
+func (l *List) Dispose() { l.index.tree.Clear(true) }
+
+// From returns the first region that ends above addr: the one that holds it, or
+// else the next one up. It is never nil, because an empty region stands at the top.
+func (l *List) From(addr page.Addr) *Region {
+	g := l.index.recent
+	if g.prev.End <= addr && addr < g.End {
+		return g
+	}
+	if g.prev.Contains(addr) {
+		return g.prev
+	}
+	return l.search(addr)
+}
+
+func (l *List) search(addr page.Addr) *Region {
+	if addr >= l.top.prev.End {
+		return &l.top
+	}
+	g := l.index.recent
+	if addr < g.End || addr >= g.next.End {
+		g = l.lastStartingBy(addr)
+	}
+	if g.End <= addr {
+		g = g.next
+	}
+	l.index.recent = g
+	return g
+}
+
+// lastStartingBy returns the highest region that starts at or below addr.
+func (l *List) lastStartingBy(addr page.Addr) *Region {
+	found := &l.bottom
+	l.pool.key.Start = addr
+	l.index.tree.DescendLessOrEqual(&l.pool.key, func(g *Region) bool {
+		found = g
+		return false
+	})
+	return found
+}

@@ -1,0 +1,89 @@
+package region
+
+import (
+	"iter"
+
+	"tidemark/mm/page"
+)
+
+// A List is the regions of one address space, in order. They never overlap, and neighbours that could be one are one.
+//
+// An empty region stands at each end of user space, so every real one has a neighbour on each side:
+//
+//	bottom <──> code <──> data <──> heap <──> stack <──> top
+type List struct {
+	bottom, top Region
+	count       int
+	owner       uint32
+	pool        *Pool
+	index       index
+	gaps        gapSearch
+}
+
+// Init makes l an empty list, for the address space of the given number.
+func (l *List) Init(pool *Pool, owner uint32) {
+	const end = page.UserTop + page.Size
+	traits := Traits{Kind: sentinel, PaysForTables: true} // so that Vacancy stops at them
+	l.bottom = Region{Traits: traits, next: &l.top}
+	l.top = Region{Range: page.Range{Start: end, End: end}, Traits: traits, prev: &l.bottom}
+	l.owner = owner
+	l.pool = pool
+	l.index = newIndex(pool, &l.top)
+	l.gaps = gapSearch{from: end}
+}
+
+// Len returns the number of regions.
+func (l *List) Len() int { return l.count }
+
+// All yields the regions in order.
+func (l *List) All() iter.Seq[*Region] {
+	return func(yield func(*Region) bool) {
+		for g := l.bottom.next; g != &l.top; g = g.next {
+			if !yield(g) {
+				return
+			}
+		}
+	}
+}
+
+// At returns the region that holds addr, or nil.
+func (l *List) At(addr page.Addr) *Region {
+	if g := l.From(addr); g.Contains(addr) {
+		return g
+	}
+	return nil
+}
+
+// IsFree reports whether no page of r is in a region.
+func (l *List) IsFree(r page.Range) bool { return l.From(r.Start).Start >= r.End }
+
+// MappedPrefix returns the part of r that comes before its first hole.
+func (l *List) MappedPrefix(r page.Range) page.Range {
+	end := r.Start
+	for g := l.From(r.Start); g.Start <= end && end < r.End; g = g.next {
+		end = min(g.End, r.End)
+	}
+	return page.Range{Start: r.Start, End: end}
+}
+
+// WouldSplit reports whether taking r out would cut a region in two.
+func (l *List) WouldSplit(r page.Range) bool {
+	g := l.From(r.Start)
+	return g.Start < r.Start && r.End < g.End
+}
+
+// Vacancy widens r on each side, up to the nearest page outside it that pays for page tables.
+func (l *List) Vacancy(r page.Range) page.Range {
+	above := l.From(r.Start)
+	below := above
+	if below.Start >= r.Start {
+		below = below.prev
+	}
+	for !below.PaysForTables {
+		below = below.prev
+	}
+	for above.End <= r.End || !above.PaysForTables {
+		above = above.next
+	}
+	return page.Range{Start: min(below.End, r.Start), End: max(above.Start, r.End)}
+}

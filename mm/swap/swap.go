@@ -1,0 +1,27 @@
+// Package swap has the two decisions behind swapping: which page should leave
+// RAM, and where on the disk it should go.
+//
+//	        a Policy picks a frame           the Area finds a slot
+//	RAM:  [ ][ ][x][ ][ ][ ]  ── write ──>  [#][#][x][ ][ ][#]  :the swap disk
+//
+// It moves nothing itself, and knows nothing of page tables: mm/evict.go and
+// mm/swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
+//
+// Read it with OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
+package swap
+
+import "tidemark/mm/frame"
+
+// A Policy chooses which page to evict. The best choice is the page that will be needed last, which nobody knows.
+type Policy interface {
+	// Victim returns a frame that is Evictable, or false if there is none.
+	Victim(Frames) (frame.Number, bool)
+}
+
+// Frames is all that a Policy can ask about the frames.
+type Frames interface {
+	// Evictable reports whether f holds a page that has somewhere else to be.
+	Evictable(f frame.Number) bool
+	// WasUsed reports whether the page in f, which must be Evictable, was used since this was last asked.
+	WasUsed(f frame.Number) bool
+}

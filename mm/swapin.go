@@ -1,0 +1,51 @@
+package mm
+
+import (
+	"tidemark/mm/disk"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
+// A swapInHistory lets a space notice that its faults are going through memory in order.
+type swapInHistory struct {
+	next Addr // the page after the last one that came back
+}
+
+// swapIn brings back the private page, in the region g, whose entry e is swapped.
+// Each sharer of a slot reads its own copy, for which it was charged.
+func (s *Space) swapIn(g *region.Region, page Addr, e *Entry) error {
+	m := s.mem
+	slot := e.Slot()
+	wanted := 1
+	if page == s.swapIns.next {
+		wanted = s.runInSwap(g, page, slot)
+	}
+	frames, err := m.readPages(m.swapDisk, slot, wanted)
+	if err != nil {
+		return err
+	}
+	for _, f := range frames {
+		s.mapPrivate(g, page, s.tables.Lookup(page), f)
+		m.slots.Drop(slot)
+		m.counts.SwapIns++
+		page += PageSize
+		slot++
+	}
+	s.swapIns.next = page
+	return nil
+}
+
+// runInSwap returns how many pages of g, from page on, are in the slots from slot on. One request can read them all.
+func (s *Space) runInSwap(g *region.Region, page Addr, slot disk.Block) int {
+	n := 0
+	for n < disk.MaxRequest && page < g.End {
+		e := s.tables.Lookup(page)
+		if e == nil || *e != pagetable.ForSlot(slot) {
+			break
+		}
+		n++
+		page += PageSize
+		slot++
+	}
+	return n
+}

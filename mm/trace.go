@@ -1,0 +1,102 @@
+package mm
+
+import (
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
+// A Tracer hears of what happens to memory. It is called with the lock held.
+type Tracer interface {
+	Started(frames, slots, commitLimit Pages)
+
+	// Changes. Replaying them rebuilds the state of memory. For an object's page or table, space is 0 and page is an offset.
+	FrameAssigned(f Frame, use Use, space ID, page Addr)
+	TableAdded(f Frame, level pagetable.Level, space ID, start Addr)
+	FrameFreed(f Frame)
+	EntrySet(space ID, page Addr, to Entry)
+	RegionMapped(space ID, r RegionInfo)
+	Unmapped(space ID, r Range)
+	SpaceGone(space ID)
+
+	// Events. Each comes after the changes that made it up.
+	Faulted(space ID, addr Addr, access Perm, how Service, now Totals)
+	Evicted(space ID, page Addr, from Frame, to Entry, now Totals) // to is 0 if the page was just dropped
+}
+
+// Totals are the figures that go with an event.
+type Totals struct{ Committed, Swapped Pages }
+
+func (m *Memory) totals() Totals {
+	return Totals{Committed: m.ledger.Promised().Total(), Swapped: m.slots.Used()}
+}
+
+// space returns the space that owns the frame, or 0 if an object does.
+func (row frameRow) space() ID {
+	if row.use == ObjectPage {
+		return 0
+	}
+	return row.owner
+}
+
+func (m *Memory) traceStart() {
+	if m.tracer != nil {
+		m.tracer.Started(m.frames.Total(), m.slots.Total(), m.ledger.Limit())
+	}
+}
+
+func (m *Memory) traceAssign(f Frame) {
+	if m.tracer != nil {
+		row := m.frameTable[f]
+		m.tracer.FrameAssigned(f, row.use, row.space(), row.page)
+	}
+}
+
+func (m *Memory) traceTable(f Frame, level pagetable.Level) {
+	if m.tracer != nil {
+		row := m.frameTable[f]
+		m.tracer.TableAdded(f, level, row.owner, row.page)
+	}
+}
+
+func (m *Memory) traceFree(f Frame) {
+	if m.tracer != nil {
+		m.tracer.FrameFreed(f)
+	}
+}
+
+// traceEvict tells that the page which row described has left f, for the slot in to or for a boot disk if to is 0.
+func (m *Memory) traceEvict(f Frame, row frameRow, to Entry) {
+	if m.tracer != nil {
+		m.tracer.Evicted(row.space(), row.page, f, to, m.totals())
+	}
+}
+
+func (s *Space) traceEntry(page Addr, to Entry) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.EntrySet(s.id, page, to)
+	}
+}
+
+func (s *Space) traceRegion(g *region.Region) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.RegionMapped(s.id, s.mem.describe(g))
+	}
+}
+
+func (s *Space) traceUnmap(r Range) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.Unmapped(s.id, r)
+	}
+}
+
+func (s *Space) traceGone() {
+	if s.mem.tracer != nil {
+		s.mem.tracer.SpaceGone(s.id)
+	}
+}
+
+func (s *Space) traceFault(addr Addr, access Perm, how Service) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.Faulted(s.id, addr, access, how, s.mem.totals())
+	}
+}

@@ -1,0 +1,37 @@
+package proc
+
+import (
+	"errors"
+	"fmt"
+
+	"tidemark/fs"
+	"tidemark/mm"
+)
+
+// Check runs mm's checker, and names the process at fault.
+func (k *Kernel) Check() error {
+	err := k.Memory.Check()
+	bad, ok := errors.AsType[*mm.Inconsistency](err)
+	if !ok || bad.Space == nil {
+		return err
+	}
+	for _, p := range k.processes {
+		if p.Space == bad.Space {
+			return fmt.Errorf("process %v, %w", p, err)
+		}
+	}
+	return err
+}
+
+// checkEmpty runs when every program and file has gone, so whatever is still held has leaked.
+func (k *Kernel) checkEmpty() error {
+	if err := k.Memory.Stats().Leak(); err != nil {
+		return fmt.Errorf("leak: with every program and file gone, %w", err)
+	}
+	files, _ := k.FS.Usage()
+	tasksGone := k.tasks == 0 && len(k.processes) == 0
+	if !tasksGone || k.queued != 0 || files != (fs.Limits{}) {
+		return fmt.Errorf("leak: with every program gone, %d tasks, %d queued signals and files %+v remain", k.tasks, k.queued, files)
+	}
+	return nil
+}

@@ -1,0 +1,89 @@
+package proc
+
+import "tidemark/abi"
+
+// The CPU's exceptions: Intel SDM volume 3A, section 7.15.
+const (
+	divideError    = 0
+	debugTrap      = 1
+	breakpoint     = 3
+	invalidOpcode  = 6
+	notPresent     = 11
+	stackFault     = 12
+	pageFault      = 14
+	x87Error       = 16
+	alignmentCheck = 17
+	sseError       = 19
+)
+
+// exception turns any exception but a page fault into the signal that Linux sends.
+func (t *Thread) exception() {
+	info, what := t.signalForException()
+	if t.force(info) {
+		t.obituary(info.Signal, what)
+	}
+}
+
+// signalForException also says, for a person, what the program did.
+func (t *Thread) signalForException() (abi.SigInfo, string) {
+	here := func(sig abi.Signal, code int32) abi.SigInfo {
+		return abi.SigInfo{Signal: sig, Code: code, Source: t.Regs.IP}
+	}
+	switch t.Regs.Vector {
+	case divideError:
+		return here(abi.SIGFPE, abi.FPE_INTDIV), "divided by zero, or overflowed a division"
+	case debugTrap:
+		return here(abi.SIGTRAP, abi.TRAP_TRACE), "single-stepped"
+	case breakpoint:
+		return fromKernel(abi.SIGTRAP), "hit a breakpoint"
+	case invalidOpcode:
+		return here(abi.SIGILL, abi.ILL_ILLOPN), "ran an instruction that this CPU does not have"
+	case x87Error, sseError:
+		return here(abi.SIGFPE, t.floatingPointCode()), "raised a floating-point exception"
+	case alignmentCheck:
+		return abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRALN}, "made an unaligned access"
+	case notPresent, stackFault:
+		return fromKernel(abi.SIGBUS), "used a bad segment or stack pointer"
+	}
+	return fromKernel(abi.SIGSEGV), "ran a privileged instruction, or used a non-canonical or misaligned address"
+}
+
+// Floating-point exceptions, as both the x87's status and MXCSR flag them: Intel SDM volume 1, sections 8.1.3 and 10.2.3.
+const (
+	fpInvalid   = 1 << 0
+	fpDenormal  = 1 << 1
+	fpDivide    = 1 << 2
+	fpOverflow  = 1 << 3
+	fpUnderflow = 1 << 4
+
+	mxcsrMaskShift = 7 // MXCSR has a bit to mask each flag, this far above it
+)
+
+// floatingPointCode names the unmasked exception that is flagged.
+func (t *Thread) floatingPointCode() int32 {
+	t.Kernel.CPU.Release(&t.Context)
+	flagged := uint32(t.FP.Status &^ t.FP.Control)
+	if t.Regs.Vector == sseError {
+		flagged = t.FP.MXCSR &^ (t.FP.MXCSR >> mxcsrMaskShift)
+	}
+	switch {
+	case flagged&fpInvalid != 0:
+		return abi.FPE_FLTINV
+	case flagged&fpDenormal != 0:
+		return abi.FPE_FLTUND
+	case flagged&fpDivide != 0:
+		return abi.FPE_FLTDIV
+	case flagged&fpOverflow != 0:
+		return abi.FPE_FLTOVF
+	case flagged&fpUnderflow != 0:
+		return abi.FPE_FLTUND
+	}
+	return abi.FPE_FLTRES
+}
+
+// resetFP gives t the floating-point state that a program starts with.
+func (t *Thread) resetFP() {
+	const x87AllMasked, sseAllMasked = 0x37f, 0x1f80
+	t.Kernel.CPU.Release(&t.Context)
+	t.FP = abi.FPState{Control: x87AllMasked, MXCSR: sseAllMasked}
+}

@@ -1,0 +1,105 @@
+package proc
+
+import (
+	"tidemark/abi"
+	"tidemark/fs"
+)
+
+// Job control. A shell puts each job's processes in a group, and all its groups
+// are in one session. The terminal sends Ctrl-C to the group in the foreground.
+
+// SetGroup is setpgid, called by p.
+func (p *Process) SetGroup(pid, group int) error {
+	if group < 0 {
+		return abi.EINVAL
+	}
+	target := p
+	if pid != 0 {
+		target = p.k.Process(pid)
+	}
+	switch {
+	case target == nil, target != p && target.parent != p:
+		return abi.ESRCH
+	case target.Session != p.Session, target.Session == target.PID:
+		return abi.EPERM
+	case target != p && target.execed:
+		return abi.EACCES
+	}
+	if group == 0 {
+		group = target.PID
+	}
+	if group != target.PID && !p.SessionHas(group) {
+		return abi.EPERM
+	}
+	target.Group = group
+	return nil
+}
+
+// SessionHas reports whether p's session has the given group.
+func (p *Process) SessionHas(group int) bool {
+	for _, other := range p.k.processes {
+		if other.Group == group && other.Session == p.Session {
+			return true
+		}
+	}
+	return false
+}
+
+// NewSession is setsid.
+func (p *Process) NewSession() error {
+	if p.SessionHas(p.PID) {
+		return abi.EPERM
+	}
+	p.Group = p.PID
+	p.Session = p.PID
+	return nil
+}
+
+// HasTerminal reports whether the machine's terminal is p's controlling one.
+func (p *Process) HasTerminal() bool { return p.k.Terminal != nil && p.Session == p.k.first.Session }
+
+// MayRead implements fs.Jobs: a job in the background that reads is stopped.
+func (k *Kernel) MayRead(foreground int) error {
+	t := k.current
+	p := t.Process
+	if p.Group == foreground || !p.HasTerminal() {
+		return nil
+	}
+	if t.mask.Has(abi.SIGTTIN) || p.ignores(abi.SIGTTIN) {
+		return abi.EIO
+	}
+	_ = k.SignalGroup(p.Group, abi.SIGTTIN) // p is in it
+	return abi.EAGAIN
+}
+
+// setStopped stops p or lets it go on, because of sig, and tells its parent.
+func (p *Process) setStopped(stopped bool, sig abi.Signal) {
+	if p.stopped == stopped {
+		return
+	}
+	p.stopped = stopped
+	p.stopSignal = sig
+	p.news = abi.CLD_CONTINUED
+	if stopped {
+		p.news = abi.CLD_STOPPED
+	}
+	for _, t := range p.threads {
+		t.alert()
+	}
+	if p.parent == nil {
+		return
+	}
+	tell := abi.SIGCHLD
+	if p.parent.Action(abi.SIGCHLD).Flags&abi.SA_NOCLDSTOP != 0 {
+		tell = 0
+	}
+	p.tellParent(tell, p.childInfo(p.news, int(sig)))
+}
+
+// Terminal returns the device number of p's controlling terminal and the group in its foreground, or 0 and -1.
+func (p *Process) Terminal() (device uint64, foreground int) {
+	if !p.HasTerminal() {
+		return 0, -1
+	}
+	return fs.TerminalDevice, p.k.Terminal.Foreground
+}

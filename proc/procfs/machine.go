@@ -1,0 +1,97 @@
+package procfs
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"tidemark/abi"
+	"tidemark/mm"
+	"tidemark/mm/commit"
+)
+
+func kB(n mm.Pages) uint64 { return n.Bytes() / 1024 }
+
+func ticks(d time.Duration) int64 { return int64(d / abi.ClockTick) }
+
+func (p *procfs) writeMeminfo(w io.Writer) {
+	m := p.k.Memory.Stats()
+	line := func(name string, n mm.Pages) { fmt.Fprintf(w, "%-15s %8d kB\n", name+":", kB(n)) }
+	line("MemTotal", m.Frames)
+	line("MemFree", m.FreeFrames)
+	line("MemAvailable", m.FreeFrames)
+	line("Buffers", 0)
+	line("Cached", 0)
+	line("SwapCached", 0)
+	line("SwapTotal", m.Slots)
+	line("SwapFree", m.FreeSlots)
+	line("SReclaimable", 0)
+	line("CommitLimit", m.CommitLimit)
+	line("Committed_AS", m.Committed)
+}
+
+func (p *procfs) writeVmstat(w io.Writer) {
+	m := p.k.Memory.Stats()
+	var faults uint64
+	for _, n := range m.Faults {
+		faults += n
+	}
+	fmt.Fprintln(w, "nr_free_pages", m.FreeFrames)
+	fmt.Fprintln(w, "pswpin", m.SwapIns)
+	fmt.Fprintln(w, "pswpout", m.SwapOuts)
+	fmt.Fprintln(w, "pgfault", faults)
+	fmt.Fprintln(w, "pgmajfault", m.Faults[mm.SwappedIn]+m.Faults[mm.FromDisk])
+	fmt.Fprintln(w, "oom_kill", p.k.Stats().OOMKills)
+
+	// These are our own.
+	fmt.Fprintln(w, "pgzeroed", m.Faults[mm.ZeroFilled])
+	fmt.Fprintln(w, "cow_copied", m.Faults[mm.Copied])
+	fmt.Fprintln(w, "cow_reused", m.Faults[mm.Reused])
+	fmt.Fprintln(w, "read_errors", m.ReadErrors)
+	fmt.Fprintln(w, "write_errors", m.WriteErrors)
+}
+
+func (p *procfs) writeStat(w io.Writer) {
+	idle := p.k.Sched.Idle()
+	busy := p.k.Sched.Now() - idle
+	for _, cpu := range []string{"cpu ", "cpu0"} {
+		fmt.Fprintf(w, "%s %d 0 0 %d 0 0 0 0 0 0\n", cpu, ticks(busy), ticks(idle))
+	}
+	fmt.Fprintln(w, "btime", int64(p.k.Booted/time.Second))
+	fmt.Fprintln(w, "processes", p.k.Stats().Forks)
+}
+
+func (p *procfs) writeUptime(w io.Writer) {
+	fmt.Fprintf(w, "%.2f %.2f\n", p.k.Sched.Now().Seconds(), p.k.Sched.Idle().Seconds())
+}
+
+// writeReport runs the checker, and shows how much of each limit is used.
+func (p *procfs) writeReport(w io.Writer) {
+	k := p.k
+	verdict := "ok"
+	if err := k.Check(); err != nil {
+		verdict = err.Error()
+	}
+	used, limits := k.FS.Usage()
+	fmt.Fprintf(w, "Check: %s\n", verdict)
+	fmt.Fprintf(w, "Threads: %d of %d\n", k.Stats().Tasks, k.Limits.Threads)
+	fmt.Fprintf(w, "Regions: %d of %d\n", k.Memory.Stats().Regions, k.Limits.Regions)
+	fmt.Fprintf(w, "Names: %d of %d\n", used.Names, limits.Names)
+	fmt.Fprintf(w, "OpenFiles: %d of %d\n", used.OpenFiles, limits.OpenFiles)
+	p.reportHeap(w)
+}
+
+func (p *procfs) writeOvercommit(w io.Writer) {
+	fmt.Fprintln(w, int(p.k.Memory.Stats().Overcommit))
+}
+
+func (p *procfs) storeOvercommit(text []byte) error {
+	mode, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 8)
+	if err != nil || commit.Mode(mode) > commit.Strict {
+		return abi.EINVAL
+	}
+	p.k.Memory.SetOvercommit(commit.Mode(mode))
+	return nil
+}

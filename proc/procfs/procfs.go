@@ -1,0 +1,107 @@
+// Package procfs is /proc: files whose text the kernel computes when they are
+// read, in the formats of proc(5). It only looks, through what proc and mm
+// export, so the rest of the kernel can be read without it.
+//
+// This file lists what is there. machine.go writes the files about the whole
+// machine, and process.go has the directory of each process.
+package procfs
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+
+	"tidemark/abi"
+	"tidemark/fs"
+	"tidemark/mm"
+	"tidemark/proc"
+)
+
+type procfs struct {
+	k          *proc.Kernel
+	reportHeap func(io.Writer)
+}
+
+// Mount adds /proc to k's files. reportHeap writes the end of /proc/tidemark, about the kernel's own heap.
+func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
+	p := &procfs{k: k, reportHeap: reportHeap}
+	vm := files{
+		"max_map_count":     p.constant(k.Limits.Regions / 2),
+		"mmap_min_addr":     p.constant(uint64(mm.UserBottom)),
+		"overcommit_memory": func() *fs.Node { return k.FS.NewText(p.writeOvercommit, p.storeOvercommit) },
+	}
+	top := files{
+		"meminfo":  p.text(p.writeMeminfo),
+		"mounts":   p.constant("tmpfs / tmpfs rw 0 0\nproc /proc proc rw 0 0"),
+		"self":     p.self,
+		"stat":     p.text(p.writeStat),
+		"sys":      p.subdirectory(files{"vm": p.subdirectory(vm)}),
+		"tidemark": p.text(p.writeReport),
+		"uptime":   p.text(p.writeUptime),
+		"vmstat":   p.text(p.writeVmstat),
+	}
+	return k.FS.Add("/proc", p.directory(top, numbered{find: p.processDirectory, all: p.pids}))
+}
+
+// files say how to make each node of a directory, which is done afresh at each lookup.
+type files map[string]func() *fs.Node
+
+// numbered is the part of a directory whose names are numbers, and come and go.
+type numbered struct {
+	find func(int) *fs.Node // nil if there is none such
+	all  func() []int
+}
+
+func (p *procfs) directory(fixed files, more numbered) *fs.Node {
+	lookup := func(name string) *fs.Node {
+		if create := fixed[name]; create != nil {
+			return create()
+		}
+		n, err := strconv.Atoi(name)
+		if err != nil || more.find == nil || strconv.Itoa(n) != name {
+			return nil
+		}
+		return more.find(n)
+	}
+	list := func() []string {
+		names := slices.Collect(maps.Keys(fixed))
+		if more.all != nil {
+			for _, n := range more.all() {
+				names = append(names, strconv.Itoa(n))
+			}
+		}
+		slices.Sort(names)
+		return names
+	}
+	return p.k.FS.NewSpecial(abi.S_IFDIR|0o555, fs.Special{Lookup: lookup, Names: list})
+}
+
+func (p *procfs) subdirectory(contents files) func() *fs.Node {
+	dir := p.directory(contents, numbered{})
+	return func() *fs.Node { return dir }
+}
+
+func (p *procfs) text(generate func(io.Writer)) func() *fs.Node {
+	return func() *fs.Node { return p.k.FS.NewText(generate, nil) }
+}
+
+func (p *procfs) constant(value any) func() *fs.Node {
+	return p.text(func(w io.Writer) { fmt.Fprintln(w, value) })
+}
+
+func (p *procfs) link(read func() (text string, target *fs.Node)) *fs.Node {
+	return p.k.FS.NewSpecial(abi.S_IFLNK|0o777, fs.Special{Link: read})
+}
+
+func (p *procfs) self() *fs.Node {
+	return p.link(func() (string, *fs.Node) { return strconv.Itoa(p.k.Current().Process.PID), nil })
+}
+
+func (p *procfs) pids() (pids []int) {
+	for _, process := range p.k.Processes() {
+		pids = append(pids, process.PID)
+	}
+	return pids
+}

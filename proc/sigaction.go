@@ -1,0 +1,57 @@
+package proc
+
+import "tidemark/abi"
+
+// Signals fall into these groups by what they do when they have no handler. Any other kills.
+var (
+	unblockable = abi.SetOf(abi.SIGKILL, abi.SIGSTOP)
+	stopping    = abi.SetOf(abi.SIGSTOP, abi.SIGTSTP, abi.SIGTTIN, abi.SIGTTOU)
+	harmless    = abi.SetOf(abi.SIGCHLD, abi.SIGCONT, abi.SIGURG, abi.SIGWINCH)
+	synchronous = abi.SetOf(abi.SIGSEGV, abi.SIGBUS, abi.SIGILL, abi.SIGTRAP, abi.SIGFPE) // which faults raise
+)
+
+const allSignals = ^abi.SigSet(0)
+
+// signalActions say how a process handles each signal.
+type signalActions [abi.SIGRTMAX]abi.SigAction
+
+func (a *signalActions) of(sig abi.Signal) *abi.SigAction { return &a[sig-1] }
+
+// Action returns how p handles sig.
+func (p *Process) Action(sig abi.Signal) abi.SigAction { return *p.actions.of(sig) }
+
+// SetAction changes how p handles sig.
+func (p *Process) SetAction(sig abi.Signal, action abi.SigAction) error {
+	if unblockable.Has(sig) {
+		return abi.EINVAL
+	}
+	action.Mask &^= unblockable
+	*p.actions.of(sig) = action
+	if p.ignores(sig) {
+		p.discard(sig.Set())
+	}
+	return nil
+}
+
+func (p *Process) ignores(sig abi.Signal) bool {
+	handler := p.actions.of(sig).Handler
+	if handler == abi.SIG_DFL {
+		return harmless.Has(sig)
+	}
+	return handler == abi.SIG_IGN
+}
+
+func (p *Process) catches(sig abi.Signal) bool {
+	handler := p.actions.of(sig).Handler
+	return handler != abi.SIG_DFL && handler != abi.SIG_IGN
+}
+
+// forgetHandlers is for exec, which takes the handlers' code away. What was ignored stays so.
+func (p *Process) forgetHandlers() {
+	for i, old := range p.actions {
+		p.actions[i] = abi.SigAction{}
+		if old.Handler == abi.SIG_IGN {
+			p.actions[i].Handler = abi.SIG_IGN
+		}
+	}
+}

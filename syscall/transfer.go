@@ -1,0 +1,140 @@
+package syscall
+
+import (
+	"time"
+
+	"tidemark/abi"
+	"tidemark/fs"
+	"tidemark/mm"
+	"tidemark/proc"
+	"tidemark/sched"
+)
+
+// maxTransfer is the most that one call moves, as on Linux.
+const maxTransfer = 0x7ffff000
+
+// A direction says which way a transfer goes.
+type direction bool
+
+const (
+	reading direction = false
+	writing direction = true
+)
+
+// A transfer is a read or a write in progress. The bytes go by way of
+// Kernel.Scratch. It holds its file, which another thread might close.
+type transfer struct {
+	t       *thread
+	file    *fs.File
+	way     direction
+	offset  *int64
+	mayWait bool
+}
+
+// begin starts a transfer at the file's own offset. The caller ends it.
+func begin(t *thread, fd proc.Arg, way direction) (transfer, error) {
+	f, err := t.Process.Files.Get(fd.Int())
+	switch {
+	case err != nil, way == reading && !f.CanRead(), way == writing && !f.CanWrite():
+		return transfer{}, abi.EBADF
+	}
+	return transfer{t: t, file: f.Hold(), way: way, offset: f.Cursor(), mayWait: f.Flags&abi.O_NONBLOCK == 0}, nil
+}
+
+func (x *transfer) end() { x.file.Release() }
+
+// waitFor sleeps until the stream f may have changed.
+func waitFor(t *thread, f *fs.File, deadline time.Duration) error {
+	return t.Wait(&f.Stream.Changes().Waiters, deadline)
+}
+
+// partial hides an error that came after some progress. The next call will meet it again.
+func partial(n int64, err error) (int64, error) {
+	if n > 0 {
+		return n, nil
+	}
+	return 0, restartable(err)
+}
+
+// move moves up to size bytes between the file and the memory at addr.
+func (x *transfer) move(addr mm.Addr, size uint64) (int64, error) {
+	if addr > mm.UserTop || size > uint64(mm.UserTop-addr) {
+		return 0, abi.EFAULT
+	}
+	size = min(size, maxTransfer)
+	if x.way == reading {
+		return partial(x.read(addr, int64(size)))
+	}
+	return partial(x.write(addr, int64(size)))
+}
+
+func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
+	t := x.t
+	scratch := t.Kernel.Scratch[:]
+	deadline := x.readDeadline()
+	for total < size {
+		at := addr + mm.Addr(total)
+		room := t.Process.Space.Writable(at, min(int(size-total), len(scratch)))
+		if room == 0 {
+			return total, abi.EFAULT
+		}
+		n, readErr := x.file.Read(scratch[:room], x.offset)
+		if readErr == abi.EAGAIN && x.mayWait && total == 0 {
+			err := waitFor(t, x.file, deadline)
+			if err == abi.ETIMEDOUT {
+				return 0, nil
+			}
+			if err != nil {
+				return 0, err
+			}
+			continue
+		}
+
+		copied, err := t.CopyOut(at, scratch[:n])
+		total += int64(copied)
+		if err != nil {
+			return total, err
+		}
+		if readErr != nil || n < len(scratch) || !t.Pause() {
+			return total, readErr
+		}
+	}
+	return total, nil
+}
+
+// readDeadline returns when a read gives up. Only one from a terminal ever does.
+func (x *transfer) readDeadline() time.Duration {
+	if terminal, ok := x.file.Stream.(*fs.Terminal); ok {
+		if wait, limited := terminal.Patience(); limited {
+			return x.t.Kernel.Sched.Now() + wait
+		}
+	}
+	return sched.Forever
+}
+
+func (x *transfer) write(addr mm.Addr, size int64) (total int64, err error) {
+	t := x.t
+	scratch := t.Kernel.Scratch[:]
+	limit := t.Process.Limit(abi.RLIMIT_FSIZE)
+	for total < size {
+		n, err := t.CopyIn(addr+mm.Addr(total), scratch[:min(int(size-total), len(scratch))])
+		if n > 0 {
+			n, err = x.file.Write(scratch[:n], x.offset, limit)
+		}
+		total += int64(n)
+		switch {
+		case err == abi.EAGAIN && x.mayWait:
+			err = waitFor(t, x.file, sched.Forever)
+		case err == abi.EPIPE:
+			signalSelf(t, abi.SIGPIPE)
+		case err == abi.EFBIG && total == 0 && uint64(*x.offset) >= limit:
+			signalSelf(t, abi.SIGXFSZ)
+		case err == nil && total < size && !t.Pause():
+			err = abi.EINTR
+		}
+		if err != nil {
+			return total, err
+		}
+	}
+	return total, nil
+}
