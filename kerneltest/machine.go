@@ -16,16 +16,11 @@
 package kerneltest
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"io"
 	"io/fs"
-	"slices"
-	"strings"
 	"time"
 
-	"tidemark/abi"
+	"tidemark/internal/launch"
 	"tidemark/trace"
 )
 
@@ -34,10 +29,8 @@ const NoSwap = -1
 
 // Sizes of a machine, in MiB.
 const (
-	DefaultMem, DefaultSwap = 256, 512
-
-	minMem, maxMem = 32, 32 << 10
-	maxSwap        = 256 << 10
+	DefaultMem  = 256
+	DefaultSwap = 512
 )
 
 // A Machine describes a computer to boot. The zero value is a good one.
@@ -91,19 +84,13 @@ type Result struct {
 }
 
 func (r *Result) String() string {
-	text := fmt.Sprintf("status %d", r.Status)
-	for _, part := range [][2]string{{"stdout", r.Stdout}, {"stderr", r.Stderr}, {"notices", strings.Join(r.Notices, "\n")}} {
-		if part[1] != "" {
-			text += fmt.Sprintf("\n--- %s\n%s", part[0], strings.TrimSuffix(part[1], "\n"))
-		}
-	}
-	return text
+	return launch.Result{Status: r.Status, Notices: r.Notices}.Describe(r.Stdout, r.Stderr)
 }
 
 // Errors from [Machine.Run], for errors.Is.
 var (
-	ErrTimeout = errors.New("timed out")
-	ErrKernel  = errors.New("the machine failed") // Result.Log says how
+	ErrTimeout = launch.ErrTimeout // the machine ran for longer than its Timeout
+	ErrKernel  = launch.ErrKernel  // the machine failed: Result.Log says how
 )
 
 // A StartError says why a program could not be started.
@@ -113,27 +100,3 @@ type StartError struct {
 }
 
 func (e *StartError) Error() string { return e.Reason }
-
-// normalize fills in the defaults, and rejects what the kernel would not understand.
-func (m *Machine) normalize() error {
-	m.Mem, m.Swap = cmp.Or(m.Mem, DefaultMem), cmp.Or(m.Swap, DefaultSwap)
-	m.Dialect, m.Overcommit = cmp.Or(m.Dialect, "native"), cmp.Or(m.Overcommit, "strict")
-	switch {
-	case m.Mem < minMem:
-		return fmt.Errorf("%d MiB is too little memory: the least is %d MiB", m.Mem, minMem)
-	case m.Mem > maxMem:
-		return fmt.Errorf("%d MiB is too much memory: the most is %d MiB", m.Mem, maxMem)
-	case m.Swap < NoSwap || m.Swap > maxSwap:
-		return fmt.Errorf("swap must be from 0 to %d MiB, not %d", maxSwap, m.Swap)
-	case !slices.Contains(abi.Dialects[:], m.Dialect):
-		return fmt.Errorf("unknown dialect %q: choose from %s", m.Dialect, strings.Join(abi.Dialects[:], ", "))
-	case !slices.Contains(abi.OvercommitModes[:], m.Overcommit):
-		return fmt.Errorf("unknown overcommit mode %q: choose from %s", m.Overcommit, strings.Join(abi.OvercommitModes[:], ", "))
-	}
-	for _, variable := range m.Env {
-		if strings.Index(variable, "=") < 1 {
-			return fmt.Errorf("%q is not of the form NAME=value", variable)
-		}
-	}
-	return nil
-}

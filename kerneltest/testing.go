@@ -1,10 +1,7 @@
 package kerneltest
 
 import (
-	"cmp"
-	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -17,7 +14,10 @@ import (
 // The timeout is multiplied by [Slowness].
 func Run(t testing.TB, m Machine, args ...string) *Result {
 	t.Helper()
-	m.Timeout = time.Duration(float64(cmp.Or(m.Timeout, 2*time.Minute)) * Slowness())
+	if m.Timeout == 0 {
+		m.Timeout = 2 * time.Minute
+	}
+	m.Timeout = time.Duration(float64(m.Timeout) * Slowness())
 	r, err := m.Run(t.Context(), args...)
 	t.Cleanup(func() {
 		if t.Failed() && r.Log != "" {
@@ -28,14 +28,6 @@ func Run(t testing.TB, m Machine, args ...string) *Result {
 		t.Fatalf("%s: %v\nso far: %v", strings.Join(args, " "), err, r)
 	}
 	return r
-}
-
-// Slowness returns $TIDEMARK_SLOW, by which a slow computer multiplies timeouts, or else 1.
-func Slowness() float64 {
-	if factor, err := strconv.ParseFloat(os.Getenv("TIDEMARK_SLOW"), 64); err == nil && factor > 0 {
-		return factor
-	}
-	return 1
 }
 
 // BuildGo builds a main package for the guest, and returns the program's path
@@ -53,12 +45,13 @@ func BuildGoTest(t testing.TB, pkg string) string {
 
 func build(t testing.TB, pkg, suffix string, command ...string) string {
 	t.Helper()
-	name, err := filepath.Abs(strings.TrimSuffix(pkg, ".go"))
-	program := filepath.Join(t.TempDir(), filepath.Base(name)+suffix)
-	if err == nil {
-		_, err = image.Go(t.Context(), "", nil, append(command, "-trimpath", "-buildvcs=false", "-o", program, pkg)...)
-	}
+	source, err := filepath.Abs(strings.TrimSuffix(pkg, ".go")) // so that "." has a name
 	if err != nil {
+		t.Fatal(err)
+	}
+	program := filepath.Join(t.TempDir(), filepath.Base(source)+suffix)
+	args := append(command, "-trimpath", "-buildvcs=false", "-o", program, pkg)
+	if _, err := image.Go(t.Context(), "", nil, args...); err != nil {
 		t.Fatal(err)
 	}
 	return program

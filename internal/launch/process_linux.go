@@ -1,4 +1,4 @@
-package kerneltest
+package launch
 
 import "syscall"
 

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package kerneltest
+package launch
 
 import "syscall"
 

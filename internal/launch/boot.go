@@ -1,0 +1,84 @@
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+const (
+	// bootPatience is how long the kernel has to say hello. It usually takes a tenth of a second.
+	bootPatience = 10 * time.Second
+	// grace is how long we wait for something that should be about to end.
+	grace = time.Second
+)
+
+// boot runs QEMU until the conversation with the kernel is over, or must be cut short.
+func (c *Config) boot(ctx context.Context, command []string, files *disks) (Result, error) {
+	ourEnd, qemusEnd, err := socketPair()
+	if err != nil {
+		return Result{}, err
+	}
+	defer ourEnd.Close()
+	qemu, err := startProcess(command, inherited(qemusEnd, files))
+	qemusEnd.Close() // QEMU has its own copy, and ours would hide its hanging up
+	if err != nil {
+		return Result{}, fmt.Errorf("cannot start QEMU: %w", err)
+	}
+
+	link := startLink(c, ourEnd)
+	err = c.wait(ctx, link)
+	if errors.Is(err, errHungUp) {
+		waitBriefly(qemu.exited) // let QEMU finish its last words
+	}
+	qemu.kill()
+	waitBriefly(link.over) // it may be stuck writing to the caller
+
+	complete := err == nil
+	result, traceErr := link.finish(complete)
+	result.Log = qemu.log.String()
+	err = errors.Join(err, traceErr)
+
+	// Asking for QEMU's version takes time, so we do it only to explain a failure.
+	if errors.Is(err, ErrKernel) && !link.greeted.Load() {
+		if _, _, unfit := CheckQEMU(ctx); unfit != nil {
+			return result, fmt.Errorf("%w: the kernel did not start: %w", ErrKernel, unfit)
+		}
+	}
+	return result, err
+}
+
+// wait returns nil when the program has ended, or else the reason to stop waiting for that.
+func (c *Config) wait(ctx context.Context, link *link) error {
+	var timeout, bootTimeout <-chan time.Time // a nil channel is never ready
+	if c.Timeout > 0 {
+		timeout = time.After(c.Timeout)
+	}
+	patience := time.Duration(float64(bootPatience) * Slowness())
+	if c.GDB == 0 { // a debugger may hold the machine for as long as it likes
+		bootTimeout = time.After(patience)
+	}
+
+	for {
+		select {
+		case <-link.over:
+			return link.err
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-timeout:
+			return fmt.Errorf("%w after %v", ErrTimeout, c.Timeout)
+		case <-bootTimeout:
+			if !link.greeted.Load() {
+				return fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, patience)
+			}
+		}
+	}
+}
+
+func waitBriefly(done <-chan struct{}) {
+	select {
+	case <-done:
+	case <-time.After(grace):
+	}
+}

@@ -1,0 +1,119 @@
+package launch
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+	"time"
+
+	"tidemark/abi"
+)
+
+// NoSwap is the value of Config.Swap for a machine that has none.
+const NoSwap = -1
+
+// Sizes of a machine, in MiB.
+const (
+	DefaultMem  = 256
+	DefaultSwap = 512
+
+	minMem  = 32
+	maxMem  = 32 * 1024
+	maxSwap = 256 * 1024
+)
+
+// A Config describes a machine, and where its streams go. The zero value is a good one.
+type Config struct {
+	Mem        int    // MiB of RAM; 0 means DefaultMem
+	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
+	Dialect    string // of brk; "" means native
+	Overcommit string // "strict" (or ""), "heuristic" or "always"
+
+	Add []string // host files and folders to put in the working directory
+	Env []string // NAME=value, beyond PATH and HOME
+
+	Stdin          io.Reader // read only when the program reads; nil is empty
+	Stdout, Stderr io.Writer // nil discards the output
+	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
+
+	Timeout time.Duration // 0 means none
+	TraceTo io.Writer     // if not nil, write a trace here, as JSON Lines
+	Strace  bool          // print each system call on Stderr
+	Notify  func(string)  // called with each of Result.Notices as it comes
+
+	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
+	GDB int
+	// SwapFaults is a configuration file for QEMU's blkdebug, which makes the swap disk fail.
+	SwapFaults string
+	// Crash names a way for the kernel to panic on purpose: see kernel/options.go.
+	Crash string
+	// Images holds a built kernel and its programs. If it is nil they are built from source.
+	Images fs.FS
+}
+
+// A Terminal describes the terminal that a machine's standard streams are on.
+type Terminal struct {
+	Size    Size
+	Resized <-chan Size // may be nil
+	// Stdout, too, is the terminal. So is Stderr, whose bytes then go to Stdout, unless it is redirected.
+	StderrRedirected bool
+}
+
+// A Size is a terminal's size, in characters.
+type Size struct{ Rows, Columns int }
+
+func (c *Config) fillDefaults() {
+	if c.Mem == 0 {
+		c.Mem = DefaultMem
+	}
+	if c.Swap == 0 {
+		c.Swap = DefaultSwap
+	}
+	if c.Dialect == "" {
+		c.Dialect = "native"
+	}
+	if c.Overcommit == "" {
+		c.Overcommit = "strict"
+	}
+	if c.Stdout == nil {
+		c.Stdout = io.Discard
+	}
+	if c.Stderr == nil {
+		c.Stderr = io.Discard
+	}
+}
+
+// check rejects what the kernel would not understand. The defaults must be filled in.
+func (c *Config) check() error {
+	if c.Mem < minMem {
+		return fmt.Errorf("%d MiB is too little memory: the least is %d MiB", c.Mem, minMem)
+	}
+	if c.Mem > maxMem {
+		return fmt.Errorf("%d MiB is too much memory: the most is %d MiB", c.Mem, maxMem)
+	}
+	if c.Swap < NoSwap || c.Swap > maxSwap {
+		return fmt.Errorf("swap must be from 0 to %d MiB, not %d", maxSwap, c.Swap)
+	}
+	if err := checkChoice("dialect", c.Dialect, abi.Dialects[:]); err != nil {
+		return err
+	}
+	if err := checkChoice("overcommit mode", c.Overcommit, abi.OvercommitModes[:]); err != nil {
+		return err
+	}
+	for _, variable := range c.Env {
+		name, _, hasValue := strings.Cut(variable, "=")
+		if name == "" || !hasValue {
+			return fmt.Errorf("%q is not of the form NAME=value", variable)
+		}
+	}
+	return nil
+}
+
+func checkChoice(what, chosen string, choices []string) error {
+	if !slices.Contains(choices, chosen) {
+		return fmt.Errorf("unknown %s %q: choose from %s", what, chosen, strings.Join(choices, ", "))
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+package launch
+
+import (
+	"context"
+	"io"
+	"io/fs"
+	"os"
+
+	"tidemark/internal/image"
+	"tidemark/user/size"
+)
+
+// disks are the files that a machine boots from. QEMU inherits them open, so
+// those that are made for one run need no names, and none can be left behind.
+type disks struct {
+	kernel *os.File
+	system *os.File // the guest's own programs
+	job    *os.File // the program to run, its files and its arguments
+	swap   *os.File // nil if there is none
+}
+
+func (c *Config) openDisks(ctx context.Context, args []string) (*disks, error) {
+	d := new(disks)
+	if err := d.open(ctx, c, args); err != nil {
+		d.close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *disks) open(ctx context.Context, c *Config, args []string) error {
+	// The job comes first, so that the caller's mistakes show before a slow build.
+	var err error
+	d.job, err = tempFile()
+	if err != nil {
+		return err
+	}
+	if err := c.writeJob(d.job, args); err != nil {
+		return err
+	}
+
+	images, err := c.images(ctx)
+	if err != nil {
+		return err
+	}
+	d.kernel, err = openImage(images, image.Kernel)
+	if err != nil {
+		return err
+	}
+	d.system, err = openImage(images, image.SystemDisk)
+	if err != nil {
+		return err
+	}
+
+	if c.Swap == NoSwap {
+		return nil
+	}
+	d.swap, err = tempFile()
+	if err != nil {
+		return err
+	}
+	return d.swap.Truncate(int64(c.Swap) * size.MiB)
+}
+
+func (d *disks) close() {
+	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap} {
+		if f != nil {
+			f.Close()
+		}
+	}
+}
+
+// images returns the caller's images, or else builds them.
+func (c *Config) images(ctx context.Context) (fs.FS, error) {
+	if c.Images != nil {
+		return c.Images, nil
+	}
+	root, err := Source(ctx)
+	if err != nil {
+		return nil, err
+	}
+	dir, err := image.Build(ctx, root)
+	if err != nil {
+		return nil, err
+	}
+	return os.DirFS(dir), nil
+}
+
+// openImage returns an image as a file that QEMU can inherit. One that is
+// embedded in this program has no descriptor, so it is copied to a file that has.
+func openImage(images fs.FS, name string) (*os.File, error) {
+	f, err := images.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	if onDisk, ok := f.(*os.File); ok {
+		return onDisk, nil
+	}
+	defer f.Close()
+
+	copied, err := tempFile()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := io.Copy(copied, f); err != nil {
+		copied.Close()
+		return nil, err
+	}
+	return copied, nil
+}
+
+// tempFile returns an empty file that has no name, and so goes when it is closed.
+func tempFile() (*os.File, error) {
+	f, err := os.CreateTemp("", "tidemark-")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Remove(f.Name()); err != nil {
+		f.Close()
+		return nil, err
+	}
+	return f, nil
+}

@@ -1,0 +1,115 @@
+package launch
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"tidemark/abi/wire"
+)
+
+// This file is the one place that knows QEMU's flags.
+
+// The descriptors that QEMU inherits, after its three standard streams.
+const (
+	linkFD = 3 + iota
+	kernelFD
+	systemFD
+	jobFD
+	swapFD
+)
+
+// inherited lists QEMU's files in the order of those descriptors.
+func inherited(link *os.File, d *disks) []*os.File {
+	files := []*os.File{link, d.kernel, d.system, d.job}
+	if d.swap != nil {
+		files = append(files, d.swap)
+	}
+	return files
+}
+
+// CommandLine returns the command that would start QEMU, or a mistake in c.
+// The files that it names are descriptors that Run passes.
+func (c Config) CommandLine() ([]string, error) {
+	c.fillDefaults()
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	qemu, err := qemuPath()
+	if err != nil {
+		return nil, err
+	}
+	args := []string{
+		qemu,
+		"-machine", "microvm,acpi=off,rtc=on,pit=off,pic=off,auto-kernel-cmdline=off",
+		"-accel", "tcg",
+		"-m", fmt.Sprint(c.Mem),
+		"-cpu", "qemu64,+rdrand,+fsgsbase,+pdpe1gb,+smep,+smap,+ssse3,+sse4.1,+sse4.2,+popcnt",
+		"-nodefaults",
+		"-no-user-config",
+		"-display", "none",
+		"-no-reboot",
+		"-serial", "stdio", // the kernel's log
+		"-device", "isa-debug-exit,iobase=0xf4", // the kernel's off switch
+		"-global", "virtio-mmio.force-legacy=false",
+		"-global", "virtio-mmio.ioeventfd=off",
+		"-kernel", descriptorPath(kernelFD),
+		"-append", c.kernelOptions(),
+
+		// The link is a virtio serial port, with our socket at its other end.
+		"-device", fmt.Sprintf("virtio-serial-device,max_ports=2,bus=virtio-mmio-bus.%d", wire.LinkSlot),
+		"-chardev", fmt.Sprintf("socket,id=link,fd=%d", linkFD),
+		"-device", "virtserialport,chardev=link,nr=1",
+	}
+
+	const readOnly = "readonly=on,file.locking=off"
+	args = append(args, diskFlags(wire.SystemSlot, descriptorPath(systemFD), readOnly)...)
+	args = append(args, diskFlags(wire.JobSlot, descriptorPath(jobFD), readOnly)...)
+	if c.Swap != NoSwap {
+		args = append(args, diskFlags(wire.SwapSlot, c.swapPath(), "werror=report,rerror=report")...)
+	}
+	if c.GDB != 0 {
+		args = append(args, "-S", "-gdb", fmt.Sprintf("tcp:127.0.0.1:%d", c.GDB))
+	}
+	return args, nil
+}
+
+func descriptorPath(fd int) string { return fmt.Sprintf("/dev/fd/%d", fd) }
+
+func diskFlags(slot int, path, options string) []string {
+	return []string{
+		"-drive", fmt.Sprintf("id=disk%d,file=%s,format=raw,if=none,cache=unsafe,%s", slot, path, options),
+		"-device", fmt.Sprintf("virtio-blk-device,drive=disk%d,bus=virtio-mmio-bus.%d", slot, slot),
+	}
+}
+
+func (c *Config) swapPath() string {
+	path := descriptorPath(swapFD)
+	if c.SwapFaults == "" {
+		return path
+	}
+	rules := strings.ReplaceAll(c.SwapFaults, ",", ",,") // to QEMU, a single comma ends the name
+	return "blkdebug:" + rules + ":" + path
+}
+
+// kernelOptions writes what kernel/options.go reads.
+func (c *Config) kernelOptions() string {
+	line := "dialect=" + c.Dialect + " overcommit=" + c.Overcommit
+	if t := c.Terminal; t != nil {
+		descriptors := "012"
+		if t.StderrRedirected {
+			descriptors = "01"
+		}
+		line += fmt.Sprintf(" rows=%d columns=%d terminal=%s", t.Size.Rows, t.Size.Columns, descriptors)
+	}
+	if c.TraceTo != nil {
+		line += " trace"
+	}
+	if c.Strace {
+		line += " strace"
+	}
+	if c.Crash != "" {
+		line += " crash=" + c.Crash
+	}
+	return line
+}

@@ -1,0 +1,74 @@
+// Package launch boots Tidemark in QEMU and runs one program in it. It is the
+// one launcher: the tidemark command and package kerneltest both use it.
+//
+// [Config.Run] takes four steps:
+//
+//	config.go  check the Config, and fill in its defaults
+//	flags.go   write QEMU's command line
+//	disks.go   open the kernel and the disks, one of which holds the job (job.go)
+//	boot.go    start QEMU, and talk to the kernel (link.go) until the program ends
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// Errors from [Config.Run], for errors.Is.
+var (
+	ErrTimeout = errors.New("timed out")
+	ErrKernel  = errors.New("the machine failed") // Result.Log says how
+)
+
+// A StartError says why a program could not be started.
+type StartError struct {
+	Status int // as env(1) would exit: 127 if it was not found, 126 if it cannot be run, else 125
+	Reason string
+}
+
+func (e *StartError) Error() string { return e.Reason }
+
+// A Result is how a run ended. The program's output went to the Config's streams.
+type Result struct {
+	Status  int      // the program's exit code, or 128+N if signal N killed it
+	Notices []string // what the kernel said of programs that it killed or could not start
+	Log     string   // the kernel's log, with anything that QEMU printed
+}
+
+// Run boots a machine, runs a program, and switches the machine off. args[0] is a
+// file on the host, or else a program in the guest; with no args it is the guest's shell.
+//
+// A program that fails is not an error: look at Result.Status. The error is
+// ErrTimeout, ErrKernel, a *StartError, ctx's error, a failure to write the
+// output, or a mistake in c. With an error, the Result holds what happened so far.
+func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
+	c.fillDefaults()
+	command, err := c.CommandLine()
+	if err != nil {
+		return Result{}, err
+	}
+	files, err := c.openDisks(ctx, args)
+	if err != nil {
+		return Result{}, err
+	}
+	defer files.close()
+	return c.boot(ctx, command, files)
+}
+
+// Describe tells a person how the run ended, given the output that the caller collected.
+func (r Result) Describe(stdout, stderr string) string {
+	text := fmt.Sprintf("status %d", r.Status)
+	text += section("stdout", stdout)
+	text += section("stderr", stderr)
+	text += section("notices", strings.Join(r.Notices, "\n"))
+	return text
+}
+
+func section(title, body string) string {
+	if body == "" {
+		return ""
+	}
+	return "\n--- " + title + "\n" + strings.TrimSuffix(body, "\n")
+}

@@ -1,0 +1,217 @@
+package launch
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"sync"
+	"sync/atomic"
+
+	"tidemark/abi"
+	"tidemark/abi/wire"
+	"tidemark/internal/recorder"
+	"tidemark/user/size"
+)
+
+// A link is the launcher's end of the conversation in package wire.
+type link struct {
+	config  *Config
+	conn    net.Conn
+	greeted atomic.Bool   // the kernel is up
+	wanted  chan struct{} // the kernel asks for input
+	over    chan struct{} // closed when the conversation has ended
+	err     error         // why it ended, once over is closed; nil if the program did
+
+	mu       sync.Mutex // guards the rest, which finish may read while serve is stuck
+	recorder *recorder.Recorder
+	status   int
+	notices  []string
+}
+
+var (
+	errHungUp   = fmt.Errorf("%w: it stopped before the program ended", ErrKernel)
+	errNonsense = fmt.Errorf("%w: it sent a message that makes no sense", ErrKernel)
+)
+
+const (
+	// maxMessage is room for the largest message that the kernel sends.
+	maxMessage = 256 * size.KiB
+	// maxNotices bounds what a program that crashes in a loop can pile up.
+	maxNotices = 100
+)
+
+// startLink holds the conversation on conn, in the background.
+func startLink(c *Config, conn net.Conn) *link {
+	l := &link{
+		config: c,
+		conn:   conn,
+		wanted: make(chan struct{}, 1),
+		over:   make(chan struct{}),
+	}
+	if c.TraceTo != nil {
+		l.recorder = recorder.New(c.TraceTo)
+	}
+	go func() {
+		l.err = l.serve()
+		close(l.over)
+	}()
+	go l.feedInput()
+	if c.Terminal != nil {
+		go l.feedSizes(c.Terminal.Resized)
+	}
+	return l
+}
+
+// serve handles the kernel's messages up to its last. It peeks at each where it lies in the buffer, to save a copy.
+func (l *link) serve() error {
+	in := bufio.NewReaderSize(l.conn, maxMessage)
+	for {
+		header, err := in.Peek(wire.HeaderSize)
+		if err != nil {
+			return errHungUp
+		}
+		kind, bodySize := wire.ParseHeader(header)
+		message, err := in.Peek(wire.HeaderSize + bodySize)
+		if err != nil {
+			return errHungUp
+		}
+		if err := l.handle(kind, message[wire.HeaderSize:]); err != nil {
+			return err
+		}
+		if kind == wire.Exit {
+			return nil
+		}
+		_, _ = in.Discard(len(message)) // the bytes are in the buffer, so this cannot fail
+	}
+}
+
+func (l *link) handle(kind wire.Kind, body []byte) error {
+	switch kind {
+	case wire.Hello:
+		return l.hello()
+	case wire.Stdout:
+		_, err := l.config.Stdout.Write(body)
+		return err
+	case wire.Stderr:
+		_, err := l.config.Stderr.Write(body)
+		return err
+	case wire.WantInput:
+		l.wantInput()
+		return nil
+	case wire.Notice:
+		l.notice(string(body))
+		return nil
+	case wire.Trace:
+		return l.trace(body)
+	case wire.Refused:
+		return refusal(body)
+	case wire.Exit:
+		return l.exit(body)
+	}
+	return errNonsense
+}
+
+func (l *link) hello() error {
+	if l.greeted.Load() {
+		return errNonsense
+	}
+	l.greeted.Store(true)
+	return nil
+}
+
+func (l *link) wantInput() {
+	select {
+	case l.wanted <- struct{}{}:
+	default: // it has asked already
+	}
+}
+
+func (l *link) notice(text string) {
+	if l.config.Notify != nil {
+		l.config.Notify(text)
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.notices) == maxNotices {
+		l.notices = l.notices[1:]
+	}
+	l.notices = append(l.notices, text)
+}
+
+func (l *link) trace(records []byte) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.recorder == nil {
+		return errNonsense
+	}
+	return l.recorder.Add(records)
+}
+
+func refusal(body []byte) error {
+	if len(body) == 0 {
+		return errNonsense
+	}
+	return &StartError{Status: int(body[0]), Reason: string(body[1:])}
+}
+
+func (l *link) exit(body []byte) error {
+	if len(body) != 1 {
+		return errNonsense
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.status = int(body[0])
+	return nil
+}
+
+// finish returns what the kernel has said, and ends the trace. Its error is a failure to write that.
+func (l *link) finish(complete bool) (Result, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	result := Result{Status: l.status, Notices: l.notices}
+	if l.recorder == nil {
+		return result, nil
+	}
+	err := l.recorder.Finish(l.status, complete)
+	l.recorder = nil // so that a late message adds nothing
+	return result, err
+}
+
+// send ignores a failure, which means that QEMU has gone, as serve will find.
+func (l *link) send(kind wire.Kind, body []byte) {
+	header := wire.AppendHeader(nil, kind, len(body))
+	_, _ = l.conn.Write(append(header, body...))
+}
+
+// feedInput reads only when the kernel asks, so that input which the program does not want stays unread.
+func (l *link) feedInput() {
+	buf := make([]byte, wire.MaxInput)
+	for {
+		select {
+		case <-l.over:
+			return
+		case <-l.wanted:
+		}
+		n := 0
+		if l.config.Stdin != nil {
+			n, _ = io.ReadAtLeast(l.config.Stdin, buf, 1) // to the guest, any error is the end
+		}
+		l.send(wire.Input, buf[:n])
+	}
+}
+
+func (l *link) feedSizes(sizes <-chan Size) {
+	for {
+		select {
+		case <-l.over:
+			return
+		case next, open := <-sizes:
+			if !open {
+				return
+			}
+			window := abi.Winsize{Rows: uint16(next.Rows), Columns: uint16(next.Columns)}
+			l.send(wire.Resize, abi.Bytes(&window))
+		}
+	}
+}

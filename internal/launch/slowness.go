@@ -1,0 +1,15 @@
+package launch
+
+import (
+	"os"
+	"strconv"
+)
+
+// Slowness returns $TIDEMARK_SLOW, by which a slow computer multiplies timeouts, or else 1.
+func Slowness() float64 {
+	factor, err := strconv.ParseFloat(os.Getenv("TIDEMARK_SLOW"), 64)
+	if err == nil && factor > 0 {
+		return factor
+	}
+	return 1
+}
