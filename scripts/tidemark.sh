@@ -7,7 +7,7 @@ tool=$root/build/tidemark
 stale() {
 	[[ ! -x $tool ]] && return
 	cd "$root"
-	[[ -n $(find go.mod abi boot/*.go cmd internal kerneltest labs trace user/size -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
+	[[ -n $(find go.mod abi boot/*.go cmd internal labs trace user/size -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
 }
 
 if (stale); then

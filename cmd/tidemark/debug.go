@@ -12,17 +12,73 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/debugger"
-	"tidemark/kerneltest"
+	"tidemark/internal/launch"
 )
 
-// prepareGDB writes gdb's script for m, in a folder that removeGDB removes.
-func prepareGDB(ctx context.Context, m *kerneltest.Machine, args []string) (script string, err error) {
-	setup := debugger.Setup{Program: append(args, "/bin/sh")[0], Port: m.GDB}
+func defineDebug(flags *pflag.FlagSet) action {
+	machine := defineMachine(flags)
+	return func(ctx context.Context, args []string) error {
+		config, err := machine.config(args)
+		if err != nil {
+			return err
+		}
+		config.GDB, err = freePort()
+		if err != nil {
+			return err
+		}
+		script, err := prepareGDB(ctx, &config, args)
+		if err != nil {
+			return err
+		}
+		defer removeGDB(script)
+		return debug(ctx, config, args, script)
+	}
+}
+
+// debug runs gdb in this terminal, and the machine for as long as gdb lasts.
+func debug(ctx context.Context, config launch.Config, args []string, script string) error {
+	// gdb has the keyboard, and Ctrl-C is for it.
+	signal.Reset(os.Interrupt)
+	swallow(os.Interrupt)
+	config.Stdin = nil
+	config.Notify = func(notice string) { complain(notice) }
+
+	gdb := exec.CommandContext(ctx, "gdb", "-q", "-nx", "-x", script)
+	gdb.Stdin = os.Stdin
+	gdb.Stdout = os.Stdout
+	gdb.Stderr = os.Stderr
+	if err := gdb.Start(); err != nil {
+		return err
+	}
+
+	ctx, stopMachine := context.WithCancel(ctx)
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		result, err := config.Run(ctx, args...)
+		if err != nil && !errors.Is(err, context.Canceled) {
+			complain(err.Error() + "\n" + result.Log)
+		}
+	}()
+	err := gdb.Wait()
+	stopMachine()
+	<-stopped
+	return err
+}
+
+// prepareGDB writes gdb's script for a machine, in a folder that removeGDB removes.
+// It also sets the machine's images to those whose symbols the script loads.
+func prepareGDB(ctx context.Context, config *launch.Config, args []string) (script string, err error) {
+	setup := debugger.Setup{Program: "/bin/sh", Port: config.GDB}
+	if len(args) > 0 {
+		setup.Program = args[0]
+	}
 	setup.Images, setup.Source, err = images(ctx)
 	if err != nil {
 		return "", err
 	}
-	m.Images = setup.Images
+	config.Images = setup.Images
+
 	dir, err := os.MkdirTemp("", "tidemark-gdb-")
 	if err != nil {
 		return "", err
@@ -30,63 +86,18 @@ func prepareGDB(ctx context.Context, m *kerneltest.Machine, args []string) (scri
 	script, err = setup.Write(dir)
 	if err != nil {
 		os.RemoveAll(dir)
+		return "", err
 	}
-	return script, err
+	return script, nil
 }
 
-func removeGDB(script string) {
-	if script != "" {
-		os.RemoveAll(filepath.Dir(script))
-	}
-}
-
-func defineDebug(flags *pflag.FlagSet) func(context.Context, []string) error {
-	machine := defineMachine(flags)
-	return func(ctx context.Context, args []string) error {
-		m, err := machine(args)
-		if err != nil {
-			return err
-		}
-		m.GDB, err = freePort()
-		if err != nil {
-			return err
-		}
-		script, err := prepareGDB(ctx, &m, args)
-		defer removeGDB(script)
-		if err != nil {
-			return err
-		}
-
-		// gdb has the keyboard, and Ctrl-C is for it.
-		signal.Reset(os.Interrupt)
-		signal.Notify(make(chan os.Signal, 1), os.Interrupt)
-		m.Stdin, m.Notify = nil, func(notice string) { complain(notice) }
-		gdb := exec.CommandContext(ctx, "gdb", "-q", "-nx", "-x", script)
-		gdb.Stdin = os.Stdin
-		gdb.Stdout = os.Stdout
-		gdb.Stderr = os.Stderr
-		if err := gdb.Start(); err != nil {
-			return err
-		}
-		ctx, stop := context.WithCancel(ctx)
-		stopped := make(chan struct{})
-		go func() {
-			defer close(stopped)
-			if result, err := m.Run(ctx, args...); err != nil && !errors.Is(err, context.Canceled) {
-				complain(err.Error() + "\n" + result.Log)
-			}
-		}()
-		err = gdb.Wait()
-		stop()
-		<-stopped
-		return err
-	}
-}
+func removeGDB(script string) { os.RemoveAll(filepath.Dir(script)) }
 
 func freePort() (int, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	listener, err := net.Listen("tcp", "127.0.0.1:0") // port 0 has the system choose
 	if err != nil {
 		return 0, err
 	}
-	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
+	port := listener.Addr().(*net.TCPAddr).Port
+	return port, listener.Close()
 }

@@ -7,22 +7,26 @@ import (
 	"os"
 
 	"tidemark/internal/image"
-	"tidemark/kerneltest"
+	"tidemark/internal/launch"
 )
 
 //go:embed images
 var embedded embed.FS
 
 // images returns what to boot from, and the source tree if there is one.
-func images(ctx context.Context) (_ fs.FS, source string, err error) {
-	source, err = kerneltest.Source(ctx)
+func images(ctx context.Context) (built fs.FS, source string, err error) {
+	source, err = launch.Source(ctx)
 	if carried := bundled(); carried != nil {
-		return carried, source, nil
-	} else if err != nil {
+		return carried, source, nil // an installed command needs no source
+	}
+	if err != nil {
 		return nil, "", err
 	}
 	dir, err := image.Build(ctx, source)
-	return os.DirFS(dir), source, err
+	if err != nil {
+		return nil, "", err
+	}
+	return os.DirFS(dir), source, nil
 }
 
 // bundled returns the images that this binary carries, or nil if it builds them from source.

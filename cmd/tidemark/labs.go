@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/grading"
-	"tidemark/kerneltest"
+	"tidemark/internal/launch"
 	"tidemark/labs"
 )
 
@@ -21,7 +21,7 @@ func findLab(ctx context.Context, name string) (labs.Lab, string, error) {
 	if err != nil {
 		return lab, "", err
 	}
-	root, err := kerneltest.Source(ctx)
+	root, err := launch.Source(ctx)
 	return lab, root, err
 }
 
@@ -53,7 +53,7 @@ func defineAutograder(*pflag.FlagSet) func(context.Context, []string) error {
 func defineGrade(flags *pflag.FlagSet) func(context.Context, []string) error {
 	name := flags.String("lab", "", "the `LAB` to grade")
 	only := flags.String("test", "", "run only the test of this `NAME`, and show all that it prints")
-	slow := flags.Float64("slow", kerneltest.Slowness(), "multiply every timeout by this `FACTOR` (or set TIDEMARK_SLOW)")
+	slow := flags.Float64("slow", launch.Slowness(), "multiply every timeout by this `FACTOR` (or set TIDEMARK_SLOW)")
 	jobs := flags.IntP("jobs", "j", runtime.NumCPU(), "do this many things at once")
 	out := flags.StringP("output", "o", "grades", "the `DIR` for grades.csv and each student's results.json")
 	single := flags.Bool("single", false, "SUBMISSIONS is one student's work: write only DIR/results.json")

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"sync"
@@ -13,94 +12,124 @@ import (
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 
-	"tidemark/kerneltest"
+	"tidemark/internal/launch"
 )
 
-// escapeKey, Ctrl-], leaves the machine whatever state it is in.
-const escapeKey = ']' & 0x1f
+// escapeKey is what Ctrl-] sends. It leaves the machine whatever state it is in.
+const escapeKey = 0x1d
 
 // attachTerminal hands our terminal over to the guest, if we are in the
 // foreground of one. Calling restore takes it back. The context ends at escapeKey.
-func attachTerminal(ctx context.Context, m *kerneltest.Machine) (_ context.Context, restore func(), err error) {
-	const in, out, errs = 0, 1, 2
-	foreground, err := unix.IoctlGetInt(in, unix.TIOCGPGRP)
-	if err != nil || foreground != syscall.Getpgrp() || !term.IsTerminal(out) {
+func attachTerminal(ctx context.Context, config *launch.Config) (_ context.Context, restore func(), err error) {
+	if !inForeground() || !term.IsTerminal(unix.Stdout) {
 		return ctx, func() {}, nil
 	}
-	keys, typed, err := os.Pipe()
+	readEnd, writeEnd, err := os.Pipe()
 	if err != nil {
 		return nil, nil, err
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
+	keys := &keyboard{readEnd: readEnd, writeEnd: writeEnd, leave: cancel}
 
-	resized := make(chan kerneltest.Size)
+	config.Stdin = keys
+	config.Terminal = &launch.Terminal{
+		Resized:          watchSize(),
+		Size:             terminalSize(),
+		StderrRedirected: !term.IsTerminal(unix.Stderr),
+	}
+	config.Notify = func(notice string) {
+		fmt.Fprintf(os.Stderr, "tidemark: %s\r\n", notice) // a raw terminal adds no \r
+	}
+	if kind := os.Getenv("TERM"); kind != "" {
+		config.Env = append(config.Env, "TERM="+kind)
+	}
+
+	restore = func() {
+		keys.release()
+		if ctx.Err() != nil {
+			fmt.Println() // the guest was cut off, perhaps in the middle of a line
+		}
+	}
+	return ctx, restore, nil
+}
+
+// inForeground reports whether standard input is a terminal, and we are the job that it serves.
+func inForeground() bool {
+	group, err := unix.IoctlGetInt(unix.Stdin, unix.TIOCGPGRP)
+	return err == nil && group == syscall.Getpgrp()
+}
+
+func terminalSize() launch.Size {
+	columns, rows, err := term.GetSize(unix.Stdout)
+	if err != nil || columns == 0 {
+		return launch.Size{Rows: 24, Columns: 80}
+	}
+	return launch.Size{Rows: rows, Columns: columns}
+}
+
+// watchSize returns a channel that carries the terminal's size each time it changes.
+func watchSize() <-chan launch.Size {
+	sizes := make(chan launch.Size)
 	changes := make(chan os.Signal, 1)
 	signal.Notify(changes, syscall.SIGWINCH)
 	go func() {
 		for range changes {
-			resized <- terminalSize()
+			sizes <- terminalSize()
 		}
 	}()
-	m.Terminal = &kerneltest.Terminal{Size: terminalSize(), Resized: resized, StderrRedirected: !term.IsTerminal(errs)}
-	m.Notify = func(notice string) { fmt.Fprintf(os.Stderr, "tidemark: %s\r\n", notice) }
-	if kind := os.Getenv("TERM"); kind != "" {
-		m.Env = append(m.Env, "TERM="+kind)
-	}
-
-	// Go raw only once the kernel asks for keys, so that Ctrl-C still stops a build.
-	var mu sync.Mutex
-	var saved *term.State
-	var over bool
-	m.Stdin = &onFirstRead{Reader: keys, first: func() {
-		mu.Lock()
-		defer mu.Unlock()
-		if !over {
-			saved, _ = term.MakeRaw(in) // if that fails, the guest gets whole lines
-			go forwardKeys(typed, cancel)
-		}
-	}}
-	return ctx, func() {
-		mu.Lock()
-		defer mu.Unlock()
-		over = true
-		if saved != nil {
-			_ = term.Restore(in, saved) // the terminal may have gone
-		}
-		if ctx.Err() != nil {
-			fmt.Println()
-		}
-	}, nil
+	return sizes
 }
 
-func terminalSize() kerneltest.Size {
-	columns, rows, err := term.GetSize(1)
-	if err != nil || columns == 0 {
-		return kerneltest.Size{Rows: 24, Columns: 80}
-	}
-	return kerneltest.Size{Rows: rows, Columns: columns}
+// A keyboard is the guest's standard input at a terminal. Keys wait for it in a
+// pipe, so that we see escapeKey even while the guest is not reading.
+type keyboard struct {
+	readEnd, writeEnd *os.File
+	leave             context.CancelCauseFunc
+	firstRead         sync.Once
+
+	mu       sync.Mutex  // guards the rest
+	saved    *term.State // the terminal's settings, if we have changed them
+	released bool
 }
 
-func forwardKeys(to *os.File, leave context.CancelCauseFunc) {
-	defer to.Close()
+// Read takes the terminal only once the kernel asks for keys, so that Ctrl-C still stops a build.
+func (k *keyboard) Read(p []byte) (int, error) {
+	k.firstRead.Do(k.take)
+	return k.readEnd.Read(p)
+}
+
+func (k *keyboard) take() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.released {
+		return
+	}
+	k.saved, _ = term.MakeRaw(unix.Stdin) // if that fails, the guest gets whole lines
+	go k.forward()
+}
+
+func (k *keyboard) release() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.released = true
+	if k.saved != nil {
+		_ = term.Restore(unix.Stdin, k.saved) // the terminal may have gone
+	}
+}
+
+// forward copies what is typed into the pipe.
+func (k *keyboard) forward() {
+	defer k.writeEnd.Close()
 	buf := make([]byte, 4096)
 	for {
-		n, err := os.Stdin.Read(buf)
-		if bytes.IndexByte(buf[:n], escapeKey) >= 0 {
-			leave(exitStatus(128 + syscall.SIGHUP))
+		n, readErr := os.Stdin.Read(buf)
+		typed := buf[:n]
+		if bytes.Contains(typed, []byte{escapeKey}) {
+			k.leave(killedBy(syscall.SIGHUP))
 		}
-		if _, failed := to.Write(buf[:n]); err != nil || failed != nil {
+		_, writeErr := k.writeEnd.Write(typed)
+		if readErr != nil || writeErr != nil {
 			return
 		}
 	}
-}
-
-type onFirstRead struct {
-	io.Reader
-	once  sync.Once
-	first func()
-}
-
-func (r *onFirstRead) Read(p []byte) (int, error) {
-	r.once.Do(r.first)
-	return r.Reader.Read(p)
 }

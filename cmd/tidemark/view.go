@@ -17,7 +17,7 @@ import (
 	"tidemark/trace"
 )
 
-func defineView(flags *pflag.FlagSet) func(context.Context, []string) error {
+func defineView(flags *pflag.FlagSet) action {
 	output := flags.StringP("output", "o", "", "write the page to `PAGE.html` (default: beside the trace)")
 	open := flags.Bool("open", false, "open it in a browser, if there is one")
 	return func(_ context.Context, args []string) error {
@@ -34,7 +34,9 @@ func defineView(flags *pflag.FlagSet) func(context.Context, []string) error {
 		}
 		fmt.Println(page)
 		if *open {
-			openInBrowser(page)
+			if started := openInBrowser(page); !started {
+				complain("found no browser to start: open that file in one")
+			}
 		}
 		return nil
 	}
@@ -47,7 +49,8 @@ func writePage(name, page string) error {
 	}
 	defer f.Close()
 	source, _ := f.Stat() // SameFile is false without either
-	if old, _ := os.Stat(page); os.SameFile(source, old) {
+	old, _ := os.Stat(page)
+	if os.SameFile(source, old) {
 		return fmt.Errorf("the page would overwrite the trace, %s: choose another name with -o", name)
 	}
 	t, err := trace.Read(f)
@@ -64,14 +67,17 @@ func writePage(name, page string) error {
 	return os.WriteFile(page, text.Bytes(), 0o644)
 }
 
-func openInBrowser(page string) {
+// openInBrowser reports whether it could start one.
+func openInBrowser(page string) bool {
 	opener := "xdg-open"
-	hasDesktop := os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") != ""
+	hasDesktop := os.Getenv("DISPLAY") != "" || os.Getenv("WAYLAND_DISPLAY") != ""
 	if runtime.GOOS == "darwin" {
 		opener = "open"
 		hasDesktop = true
 	}
-	if !hasDesktop || exec.Command(opener, page).Start() != nil {
-		complain("found no browser to start: open that file in one")
+	if !hasDesktop {
+		return false
 	}
+	err := exec.Command(opener, page).Start()
+	return err == nil
 }

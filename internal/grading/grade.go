@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"tidemark/internal/image"
-	"tidemark/kerneltest"
+	"tidemark/internal/launch"
 	"tidemark/labs"
 )
 
@@ -58,7 +58,7 @@ func (o Outcome) score() int {
 // Tree grades the source tree at dir, and prints a line for each test as it
 // goes. Its error means that grading itself failed, and says nothing of the work.
 func (g Grader) Tree(ctx context.Context, dir string, progress io.Writer) (Report, error) {
-	if _, _, err := kerneltest.CheckQEMU(ctx); err != nil {
+	if _, _, err := launch.CheckQEMU(ctx); err != nil {
 		return nil, err
 	}
 	bin, err := os.MkdirTemp("", "tidemark-grade-")

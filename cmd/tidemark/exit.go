@@ -1,0 +1,23 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+)
+
+// An exitStatus is an error that ends the command with no message.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+// These are as with env(1) and timeout(1).
+const (
+	timedOut exitStatus = 124
+	failure  exitStatus = 125 // of tidemark itself, and not of the program
+)
+
+// killedBy returns the status that a shell shows for a program that sig killed.
+func killedBy(sig syscall.Signal) exitStatus { return exitStatus(128 + sig) }
+
+func complain(what any) { fmt.Fprintln(os.Stderr, "tidemark:", what) }

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"tidemark/abi"
+	"tidemark/internal/launch"
+	"tidemark/user/size"
+)
+
+// machineFlags are the flags that describe a machine, which run and debug share.
+type machineFlags struct {
+	parsed    launch.Config
+	traceFile string
+}
+
+func defineMachine(flags *pflag.FlagSet) *machineFlags {
+	m := new(machineFlags)
+	c := &m.parsed
+	c.Mem = launch.DefaultMem
+	c.Swap = launch.DefaultSwap
+
+	flags.SetInterspersed(false) // flags after the program's name are the program's
+	flags.Var((*mebibytes)(&c.Mem), "mem", "RAM, from 32; may carry a unit, as in 1G")
+	flags.Var((*mebibytes)(&c.Swap), "swap", "swap; 0 for none")
+	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, with status 124")
+	flags.StringArrayVar(&c.Add, "add", nil, "put a `FILE` or folder in the guest's working directory (repeats)")
+	flags.StringArrayVar(&c.Env, "env", nil, "set `NAME=value` in the program's environment (repeats)")
+	flags.StringVar(&c.Dialect, "dialect", "native", "the `NAME` of brk's dialect: "+strings.Join(abi.Dialects[:], ", "))
+	flags.StringVar(&c.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")
+	flags.StringVar(&m.traceFile, "trace", "", "record what the memory system does in `FILE`, for tidemark view")
+	flags.BoolVar(&c.Strace, "strace", false, "print each system call on standard error")
+	return m
+}
+
+// config returns the machine that will run args, once the flags are parsed.
+func (m *machineFlags) config(args []string) (launch.Config, error) {
+	c := m.parsed
+	c.Stdin = os.Stdin
+	c.Stdout = os.Stdout
+	c.Stderr = os.Stderr
+	c.Images = bundled()
+
+	// To the launcher a 0 means the default, but here it means none.
+	if c.Mem == 0 {
+		return c, errors.New("0 MiB is too little memory")
+	}
+	if c.Swap == 0 {
+		c.Swap = launch.NoSwap
+	}
+	if m.traceFile != "" {
+		if holdsProgram(m.traceFile) {
+			const advice = "give it a file of its own, as in --trace run.jsonl"
+			return c, fmt.Errorf("--trace would overwrite the program %s: %s", m.traceFile, advice)
+		}
+		c.TraceTo = &lazyFile{name: m.traceFile}
+	}
+	if wantsTestdata(args) {
+		c.Add = append(c.Add, "testdata")
+	}
+	_, err := c.CommandLine() // to find mistakes before anything is built
+	return c, err
+}
+
+// wantsTestdata reports whether `go test -exec` is running us, in a package that has a testdata folder.
+func wantsTestdata(args []string) bool {
+	if len(args) == 0 || !strings.HasSuffix(args[0], ".test") {
+		return false
+	}
+	_, err := os.Stat("testdata")
+	return err == nil
+}
+
+// mebibytes is a flag that takes "64" or "64M" or "1GiB".
+type mebibytes int
+
+func (m *mebibytes) String() string { return strconv.Itoa(int(*m)) }
+func (*mebibytes) Type() string     { return "MiB" }
+
+func (m *mebibytes) Set(text string) error {
+	n, err := size.Parse(text, size.MiB)
+	if err != nil {
+		return err
+	}
+	if n < 0 || n%size.MiB != 0 {
+		return errors.New("it must be a whole number of MiB, and not negative")
+	}
+	*m = mebibytes(n / size.MiB)
+	return nil
+}
+
+// seconds is a flag that takes "1.5" or "90s" or "2m".
+type seconds time.Duration
+
+func (s *seconds) String() string {
+	return strconv.FormatFloat(time.Duration(*s).Seconds(), 'f', -1, 64)
+}
+
+func (*seconds) Type() string { return "SECONDS" }
+
+func (s *seconds) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		d, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || d < 0 {
+		return errors.New("give a number of seconds, such as 30")
+	}
+	*s = seconds(d)
+	return nil
+}

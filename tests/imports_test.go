@@ -1,0 +1,27 @@
+package tests
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"tidemark/internal/image"
+)
+
+// The command launches through internal/launch. Going through kerneltest would link Go's test framework into it.
+func TestCommandDoesNotLinkTesting(t *testing.T) {
+	t.Parallel()
+	list, err := image.Go(t.Context(), "..", nil, "list", "-deps", "./cmd/tidemark")
+	if err != nil {
+		t.Fatal(err)
+	}
+	packages := strings.Fields(list)
+	if !slices.Contains(packages, "tidemark/internal/launch") {
+		t.Fatalf("the launcher is not among the command's packages: %v", packages)
+	}
+	for _, unwanted := range []string{"testing", "tidemark/kerneltest"} {
+		if slices.Contains(packages, unwanted) {
+			t.Errorf("cmd/tidemark depends on %s", unwanted)
+		}
+	}
+}
