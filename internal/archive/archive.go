@@ -3,11 +3,9 @@ package archive
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 
@@ -19,7 +17,13 @@ import (
 type Writer struct {
 	wire.Manifest
 	file *os.File
-	next uint64 // block
+	next uint64 // the first block that is not yet used
+}
+
+// A header fills the start of block 0, and says where the manifest is.
+type header struct {
+	ManifestBlock uint64
+	ManifestSize  uint64 // in bytes
 }
 
 // NewWriter starts a disk in the empty file f.
@@ -42,81 +46,94 @@ func (w *Writer) File(name string, perm os.FileMode, contents io.Reader) error {
 	return err
 }
 
+// store writes contents from the next free block on.
 func (w *Writer) store(contents io.Reader) (block, size uint64, err error) {
 	block = w.next
 	if _, err := w.file.Seek(int64(block*wire.BlockSize), io.SeekStart); err != nil {
 		return 0, 0, err
 	}
 	n, err := io.Copy(w.file, contents)
-	w.next += (uint64(n) + wire.BlockSize - 1) / wire.BlockSize
-	return block, uint64(n), err
+	size = uint64(n)
+	w.next += blocksFor(size)
+	return block, size, err
 }
+
+func blocksFor(size uint64) uint64 { return (size + wire.BlockSize - 1) / wire.BlockSize }
 
 // Copy adds the host's file or folder at source, following symbolic links. It adds extra to each file's permissions.
 func (w *Writer) Copy(name, source string, extra os.FileMode) error {
 	return w.copy(name, source, extra, nil)
 }
 
+// copy is Copy for a source inside the folders above.
 func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInfo) error {
 	info, err := os.Stat(source)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case info.Mode().IsRegular():
-		f, err := os.Open(source)
-		if err != nil {
-			return err
-		}
-		defer f.Close()
-		return w.File(name, info.Mode().Perm()|extra, f)
-	case !info.IsDir():
-		return fmt.Errorf("%s is neither a regular file nor a folder", source)
-	case slices.ContainsFunc(above, func(dir os.FileInfo) bool { return os.SameFile(dir, info) }):
-		return fmt.Errorf("%s is a link to a folder that contains it", source)
 	}
+	if info.Mode().IsRegular() {
+		return w.copyFile(name, source, info.Mode().Perm()|extra)
+	}
+	if !info.IsDir() {
+		return fmt.Errorf("%s is neither a regular file nor a folder", source)
+	}
+	for _, dir := range above {
+		if os.SameFile(dir, info) {
+			return fmt.Errorf("%s is a link to a folder that contains it", source)
+		}
+	}
+
 	w.Dir(name)
 	entries, err := os.ReadDir(source)
+	if err != nil {
+		return err
+	}
+	above = append(above, info)
 	for _, e := range entries {
-		if err == nil {
-			err = w.copy(name+"/"+e.Name(), filepath.Join(source, e.Name()), extra, append(above, info))
+		if err := w.copy(name+"/"+e.Name(), filepath.Join(source, e.Name()), extra, above); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+func (w *Writer) copyFile(name, source string, perm os.FileMode) error {
+	f, err := os.Open(source)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return w.File(name, perm, f)
 }
 
 // Close writes the manifest. It leaves the file open.
 func (w *Writer) Close() error {
+	if w.argBytes() > wire.MaxArgBytes {
+		return fmt.Errorf("the arguments are too long: the guest takes %d KiB", wire.MaxArgBytes/1024)
+	}
 	manifest := w.Encode()
-	argBytes := 0
-	for _, s := range slices.Concat(w.Args, w.Env) {
-		argBytes += len(s) + 1 + 8
-	}
-	if argBytes > wire.MaxArgBytes {
-		return fmt.Errorf("the arguments are too long: the guest takes %d KiB", wire.MaxArgBytes>>10)
-	}
 	if len(manifest) > wire.MaxManifest {
 		return fmt.Errorf("%d files are too many for the guest", len(w.Files))
 	}
-	end := int64(w.next * wire.BlockSize)
-	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, w.next), uint64(len(manifest)))
-	_, headerErr := w.file.WriteAt(header, 0)
-	_, manifestErr := w.file.WriteAt(append(manifest, make([]byte, -len(manifest)&(wire.BlockSize-1))...), end)
-	return errors.Join(headerErr, manifestErr)
+
+	h := header{ManifestBlock: w.next, ManifestSize: uint64(len(manifest))}
+	if err := binary.Write(io.NewOffsetWriter(w.file, 0), binary.LittleEndian, h); err != nil {
+		return err
+	}
+	padded := make([]byte, blocksFor(h.ManifestSize)*wire.BlockSize) // the kernel reads whole blocks
+	copy(padded, manifest)
+	_, err := w.file.WriteAt(padded, int64(h.ManifestBlock*wire.BlockSize))
+	return err
 }
 
-// Extract returns a file from the bytes of a disk that a Writer made, following a link beside it.
-func Extract(disk []byte, name string) ([]byte, error) {
-	start := binary.LittleEndian.Uint64(disk) * wire.BlockSize
-	manifest, err := wire.DecodeManifest(disk[start:][:binary.LittleEndian.Uint64(disk[8:])], len(disk))
-	for _, f := range manifest.Files {
-		if f.Path == name && f.Target != "" {
-			return Extract(disk, path.Join(path.Dir(name), f.Target))
-		}
-		if f.Path == name {
-			return disk[f.Block*wire.BlockSize:][:f.Size], nil
-		}
+// argBytes returns the room that the arguments and the environment take on the program's stack.
+func (w *Writer) argBytes() int {
+	const nul, pointer = 1, 8
+	total := 0
+	for _, s := range slices.Concat(w.Args, w.Env) {
+		total += len(s) + nul + pointer
 	}
-	return nil, errors.Join(err, os.ErrNotExist)
+	return total
 }
 
 // IsHostProgram reports whether a program's name means a file on the host, which

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -25,12 +26,20 @@ const (
 type part struct {
 	product string
 	sources []string
-	build   func(ctx context.Context, root, out string) error
+	build   func(ctx context.Context, root, out string) error // leaves product + ".new" in out
 }
 
 var parts = []part{
-	{product: Kernel, sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"}, build: buildKernel},
-	{product: SystemDisk, sources: []string{"go.mod", "abi", "internal/archive", "internal/image", "user"}, build: buildSystem},
+	{
+		product: Kernel,
+		sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"},
+		build:   buildKernel,
+	},
+	{
+		product: SystemDisk,
+		sources: []string{"go.mod", "abi", "internal/archive", "internal/image", "user"},
+		build:   buildSystem,
+	},
 }
 
 // Build brings the images up to date with the source tree at root, and returns
@@ -57,21 +66,32 @@ func Build(ctx context.Context, root string) (string, error) {
 	return out, nil
 }
 
+// update builds the part, unless the stamp beside it holds the fingerprint of its sources as they are now.
 func (p part) update(ctx context.Context, root, out string) error {
 	product := filepath.Join(out, p.product)
+	stamp := product + ".stamp"
 	want, err := p.fingerprint(root)
 	if err != nil {
 		return err
 	}
-	have, _ := os.ReadFile(product + ".stamp") // no stamp is a stale one
-	if _, err := os.Stat(product); err == nil && string(have) == want {
+	have, _ := os.ReadFile(stamp) // no stamp is a stale one
+	if exists(product) && string(have) == want {
 		return nil
 	}
+
 	if err := p.build(ctx, root, out); err != nil {
 		return err
 	}
 	// Renaming leaves the old image whole for any machine that is running from it.
-	return errors.Join(os.Rename(product+".new", product), os.WriteFile(product+".stamp", []byte(want), 0o644))
+	if err := os.Rename(product+".new", product); err != nil {
+		return err
+	}
+	return os.WriteFile(stamp, []byte(want), 0o644)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // fingerprint sums the names, sizes and times of the sources and of Go itself.
@@ -81,39 +101,33 @@ func (p part) fingerprint(root string) (string, error) {
 		return "", errors.New("building Tidemark needs Go, which is not on PATH: see https://go.dev/doc/install")
 	}
 	sum := sha256.New()
-	note := func(name, path string) error {
-		info, err := os.Stat(path)
-		if err == nil {
-			fmt.Fprintln(sum, name, info.Size(), info.ModTime().UnixNano())
+	if err := describeFile(sum, os.Getenv("GOTOOLCHAIN"), goCommand); err != nil {
+		return "", err
+	}
+
+	visit := func(path string, d fs.DirEntry, err error) error {
+		if err != nil {
+			return err
 		}
+		if !d.Type().IsRegular() || strings.HasSuffix(path, "_test.go") {
+			return nil
+		}
+		return describeFile(sum, path[len(root):], path)
+	}
+	for _, source := range p.sources {
+		if err := filepath.WalkDir(filepath.Join(root, source), visit); err != nil {
+			return "", err
+		}
+	}
+	return fmt.Sprintf("%x\n", sum.Sum(nil)), nil
+}
+
+// describeFile writes a line, which starts with name, that changes when the file at path does.
+func describeFile(w io.Writer, name, path string) error {
+	info, err := os.Stat(path)
+	if err != nil {
 		return err
 	}
-	err = note(os.Getenv("GOTOOLCHAIN"), goCommand)
-	for _, source := range p.sources {
-		err = errors.Join(err, filepath.WalkDir(filepath.Join(root, source), func(path string, d fs.DirEntry, err error) error {
-			if err != nil || !d.Type().IsRegular() || strings.HasSuffix(path, "_test.go") {
-				return err
-			}
-			return note(path[len(root):], path)
-		}))
-	}
-	return fmt.Sprintf("%x\n", sum.Sum(nil)), err
-}
-
-// Go runs the go command in dir, set up to build static programs for x86-64 Linux, and returns its output.
-func Go(ctx context.Context, dir string, env []string, args ...string) (string, error) {
-	return run(ctx, "go", dir, env, args...)
-}
-
-func run(ctx context.Context, goCommand, dir string, env []string, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, goCommand, args...)
-	cmd.Dir = dir
-	cmd.Env = append(append(cmd.Environ(), "GOOS=linux", "GOARCH=amd64", "GOAMD64=v1", "CGO_ENABLED=0"), env...)
-	var stderr strings.Builder
-	cmd.Stderr = &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("go %s failed: %w\n%s", args[0], err, strings.TrimSpace(stderr.String()))
-	}
-	return strings.TrimSpace(string(out)), nil
+	fmt.Fprintln(w, name, info.Size(), info.ModTime().UnixNano())
+	return nil
 }

@@ -8,140 +8,163 @@ import (
 	"tidemark/boot"
 )
 
-// Page-table entry bits: Intel SDM volume 3A, section 4.5.
-const (
-	present  = 1 << 0
-	writable = 1 << 1
-	uncached = 1 << 4
-	large    = 1 << 7
-	noExec   = 1 << 63
-
-	page      = 1 << 12
-	largePage = 1 << 21
-	hugePage  = 1 << 30
-)
-
 // A flat image is physical memory from boot.LoadAddr up, as the kernel will find it.
 type flat struct {
 	bytes     []byte
-	nextTable uint64
+	nextTable uint64 // where the next page table will go
 }
 
 // flatten turns the linked kernel into a Multiboot image. The image includes
 // finished page tables, so the entry code has only to switch them on.
 func flatten(kernel *elf.File) ([]byte, error) {
-	f := &flat{bytes: make([]byte, boot.TextAddr-boot.LoadAddr), nextTable: boot.KernelRoot + page}
+	f := &flat{nextTable: boot.KernelRoot + page}
+	f.growTo(boot.TextAddr)
 	lazy, err := largestVariable(kernel)
 	if err != nil {
 		return nil, err
 	}
 
-	var end, dataStart uint64
+	var end, dataStart uint64 // physical addresses
 	for _, seg := range kernel.Progs {
 		if seg.Type != elf.PT_LOAD {
 			continue
 		}
-		start := seg.Vaddr - boot.KernelBase
-		f.bytes = append(f.bytes, make([]byte, start+seg.Filesz-boot.LoadAddr-uint64(len(f.bytes)))...)
-		if _, err := seg.ReadAt(f.bytes[start-boot.LoadAddr:], 0); err != nil {
-			return nil, fmt.Errorf("reading the kernel: %w", err)
+		if err := f.load(seg); err != nil {
+			return nil, err
 		}
-		flags := uint64(present)
-		if seg.Flags&elf.PF_X == 0 {
-			flags |= noExec
-		}
+		end = f.mapSegment(seg, lazy)
 		if seg.Flags&elf.PF_W != 0 {
-			flags = flags | writable
-			dataStart = start
-		}
-		end = start
-		for virt := seg.Vaddr; virt < seg.Vaddr+seg.Memsz; virt += page {
-			if virt < lazy.Value || virt+page > lazy.Value+lazy.Size {
-				f.put(f.entry(virt, page), end|flags)
-				end += page
-			}
+			dataStart = physical(seg.Vaddr)
 		}
 	}
 
-	f.mapPhysicalMemory(dataStart)
-	f.entry(boot.HeapBase, hugePage)
+	f.mapIdentity()
+	f.mapDirect(dataStart)
+	f.entry(boot.HeapBase, hugePage) // for the table that it adds, which every address space will share
 	if f.nextTable > boot.TextAddr {
 		return nil, fmt.Errorf("the first page tables reach %#x, past boot.TextAddr", f.nextTable)
 	}
 
-	f.put(boot.FirstGDT, boot.KernelCS+7|boot.FirstGDT<<16) // the null descriptor doubles as LGDT's operand
-	f.put(boot.FirstGDT+boot.KernelCS, 0x00209a0000000000)  // 64-bit code, ring 0
+	f.writeGDT()
+	if err := f.writeHeader(end, physical(kernel.Entry)); err != nil {
+		return nil, err
+	}
+	return f.bytes, nil
+}
 
-	// Multiboot 0.6.96, section 3.1: ask for the memory map, and give load addresses.
-	const magic, flags = 0x1badb002, 1<<16 | 1<<1
-	_, err = binary.Encode(f.bytes, binary.LittleEndian, []uint32{
-		magic, flags, 1<<32 - magic - flags,
-		boot.LoadAddr, boot.LoadAddr, 0, uint32(end), uint32(kernel.Entry - boot.KernelBase),
-	})
-	return f.bytes, err
+// physical returns where an address in the kernel's image is loaded.
+func physical(virt uint64) uint64 { return virt - boot.KernelBase }
+
+// load copies a segment's bytes into the image.
+func (f *flat) load(seg *elf.Prog) error {
+	start := physical(seg.Vaddr)
+	f.growTo(start + seg.Filesz)
+	if _, err := seg.ReadAt(f.from(start), 0); err != nil {
+		return fmt.Errorf("reading the kernel: %w", err)
+	}
+	return nil
+}
+
+// mapSegment maps a segment, but for the pages that lie wholly in the variable
+// lazy. It returns the physical address after the last page that it used.
+func (f *flat) mapSegment(seg *elf.Prog, lazy elf.Symbol) uint64 {
+	flags := uint64(present)
+	if seg.Flags&elf.PF_X == 0 {
+		flags |= noExec
+	}
+	if seg.Flags&elf.PF_W != 0 {
+		flags |= writable
+	}
+	phys := physical(seg.Vaddr)
+	for virt := seg.Vaddr; virt < seg.Vaddr+seg.Memsz; virt += page {
+		insideLazy := lazy.Value <= virt && virt+page <= lazy.Value+lazy.Size
+		if insideLazy {
+			continue
+		}
+		f.mapPage(virt, phys, page, flags)
+		phys += page
+	}
+	return phys
 }
 
 // largestVariable finds the 32 MiB scratch buffer that Go's crypto packages
 // bring along and never use here. It gets no memory unless it is touched.
 func largestVariable(kernel *elf.File) (elf.Symbol, error) {
+	const mebibyte = 1024 * 1024 // no other variable comes near
 	symbols, err := kernel.Symbols()
 	if err != nil {
 		return elf.Symbol{}, fmt.Errorf("reading the kernel's symbols: %w", err)
 	}
 	for _, s := range symbols {
-		if s.Size > 1<<20 && int(s.Section) < len(kernel.Sections) && kernel.Sections[s.Section].Type == elf.SHT_NOBITS {
+		if s.Size > mebibyte && inBSS(kernel, s) {
 			return s, nil
 		}
 	}
 	return elf.Symbol{}, nil
 }
 
-// mapPhysicalMemory builds the direct map, and the identity map that lasts until the devices are set up.
-func (f *flat) mapPhysicalMemory(dataStart uint64) {
-	const devices = 3 * hugePage
-	for phys := uint64(0); phys <= devices; phys += hugePage {
-		f.put(f.entry(phys, hugePage), phys|present|writable|large)
+func inBSS(kernel *elf.File, s elf.Symbol) bool {
+	if int(s.Section) >= len(kernel.Sections) { // a special index, such as that of an absolute symbol
+		return false
 	}
-	for phys := uint64(0); phys < boot.DirectMapSize; {
-		size := uint64(hugePage)
-		flags := uint64(present | writable | noExec | large)
-		switch {
-		case phys < dataStart || phys%largePage != 0:
-			size = page
-			flags = flags &^ large
-			if boot.TextAddr <= phys && phys < dataStart {
-				flags &^= writable // the text is read-only by this route too
-			}
-		case phys < hugePage:
-			size = largePage
-		case phys == devices:
-			flags |= uncached
-		}
-		f.put(f.entry(boot.DirectMap+phys, size), phys|flags)
-		phys += size
-	}
+	return kernel.Sections[s.Section].Type == elf.SHT_NOBITS
 }
 
-// entry returns the physical address of the entry that maps a page of the given size at virt.
-func (f *flat) entry(virt, size uint64) uint64 {
-	table := uint64(boot.KernelRoot)
-	for span := uint64(512 * hugePage); ; span /= 512 {
-		at := table + virt/span%512*8
-		if span == size {
-			return at
-		}
-		if f.get(at) == 0 {
-			f.put(at, f.nextTable|present|writable)
-			f.nextTable += page
-		}
-		table = f.get(at) &^ (page - 1)
+// writeGDT writes the descriptor table that the entry code needs to reach 64-bit
+// mode: Intel SDM volume 3A, sections 3.4.5 and 3.5.1.
+func (f *flat) writeGDT() {
+	const (
+		descriptorSize = 8
+		ring0Code64    = 0x00209a0000000000
+		lastByte       = boot.KernelCS + descriptorSize - 1
+	)
+	f.put(boot.FirstGDT+boot.KernelCS, ring0Code64)
+
+	// The CPU never reads the first descriptor, so it holds LGDT's operand: a 16-bit limit, and then the table's address.
+	operand := f.from(boot.FirstGDT)
+	binary.LittleEndian.PutUint16(operand, lastByte)
+	binary.LittleEndian.PutUint32(operand[2:], boot.FirstGDT)
+}
+
+// A multibootHeader starts the image: Multiboot 0.6.96, section 3.1.
+type multibootHeader struct {
+	Magic, Flags uint32
+	Checksum     uint32 // makes these three add up to 0
+	HeaderAddr   uint32
+	LoadAddr     uint32
+	LoadEndAddr  uint32 // 0 loads the whole file
+	BSSEndAddr   uint32
+	EntryAddr    uint32
+}
+
+const (
+	multibootMagic = 0x1badb002
+	wantMemoryMap  = 1 << 1
+	hasAddresses   = 1 << 16
+)
+
+func (f *flat) writeHeader(end, entry uint64) error {
+	header := multibootHeader{
+		Magic:      multibootMagic,
+		Flags:      wantMemoryMap | hasAddresses,
+		HeaderAddr: boot.LoadAddr,
+		LoadAddr:   boot.LoadAddr,
+		BSSEndAddr: uint32(end),
+		EntryAddr:  uint32(entry),
 	}
+	header.Checksum = -(header.Magic + header.Flags)
+	_, err := binary.Encode(f.bytes, binary.LittleEndian, header)
+	return err
 }
 
-func (f *flat) get(phys uint64) uint64 {
-	return binary.LittleEndian.Uint64(f.bytes[phys-boot.LoadAddr:])
+// growTo adds zeros until the image ends at phys.
+func (f *flat) growTo(phys uint64) {
+	end := boot.LoadAddr + uint64(len(f.bytes))
+	f.bytes = append(f.bytes, make([]byte, phys-end)...)
 }
 
-func (f *flat) put(phys, v uint64) {
-	binary.LittleEndian.PutUint64(f.bytes[phys-boot.LoadAddr:], v)
-}
+// from returns the image's bytes from phys on.
+func (f *flat) from(phys uint64) []byte { return f.bytes[phys-boot.LoadAddr:] }
+
+func (f *flat) get(phys uint64) uint64 { return binary.LittleEndian.Uint64(f.from(phys)) }
+func (f *flat) put(phys, v uint64)     { binary.LittleEndian.PutUint64(f.from(phys), v) }

@@ -3,10 +3,10 @@ package image
 import (
 	"context"
 	"debug/elf"
-	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"tidemark/boot"
 )
@@ -22,40 +22,10 @@ var overlay = map[string]string{
 }
 
 func buildKernel(ctx context.Context, root, out string) error {
-	realGoroot, err := Go(ctx, root, nil, "env", "GOROOT")
-	if err != nil {
-		return err
-	}
-	scratch, err := os.MkdirTemp("", "tidemark-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(scratch)
-
-	// Go refuses overlays beneath the module cache, where downloaded toolchains live, so go through a link.
-	goroot := filepath.Join(scratch, "goroot")
-	overlayFile := filepath.Join(scratch, "overlay.json")
-	if err := os.Symlink(realGoroot, goroot); err != nil {
-		return err
-	}
-	replace := map[string]string{}
-	for name, source := range overlay {
-		replace[filepath.Join(goroot, "src", name)] = filepath.Join(root, "boot", "overlay", source)
-	}
-	if err := WriteOverlay(overlayFile, replace); err != nil {
-		return err
-	}
-
-	const headerPage = 0x1000
 	linked := filepath.Join(out, KernelELF)
-	ldflags := fmt.Sprintf("-checklinkname=0 -compressdwarf=false -E tidemark/boot/bare.start -R 0x1000 -T %d", boot.KernelBase+boot.TextAddr+headerPage-1<<64)
-	// That go must be the one that runs, and must not hand over to another.
-	_, err = run(ctx, filepath.Join(goroot, "bin", "go"), root, []string{"GOROOT=" + goroot, "GOTOOLCHAIN=local", "GOWORK=off"},
-		"build", "-trimpath", "-buildvcs=false", "-overlay", overlayFile, "-tags", Tags, "-ldflags", ldflags, "-o", linked, "./kernel")
-	if err != nil {
+	if err := linkKernel(ctx, root, linked); err != nil {
 		return err
 	}
-
 	file, err := elf.Open(linked)
 	if err != nil {
 		return err
@@ -68,11 +38,48 @@ func buildKernel(ctx context.Context, root, out string) error {
 	return os.WriteFile(filepath.Join(out, Kernel+".new"), flat, 0o644)
 }
 
-// WriteOverlay writes a file for go's -overlay flag.
-func WriteOverlay(name string, replace map[string]string) error {
-	text, err := json.Marshal(struct{ Replace map[string]string }{Replace: replace})
+// linkKernel builds the kernel as an ELF file with the name linked.
+func linkKernel(ctx context.Context, root, linked string) error {
+	realGoroot, err := Go(ctx, root, nil, "env", "GOROOT")
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(name, text, 0o644)
+	scratch, err := os.MkdirTemp("", "tidemark-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch)
+
+	// Go refuses overlays beneath the module cache, where downloaded toolchains live, so go through a link.
+	goroot := filepath.Join(scratch, "goroot")
+	if err := os.Symlink(realGoroot, goroot); err != nil {
+		return err
+	}
+	replace := map[string]string{}
+	for name, source := range overlay {
+		replace[filepath.Join(goroot, "src", name)] = filepath.Join(root, "boot", "overlay", source)
+	}
+	overlayFile := filepath.Join(scratch, "overlay.json")
+	if err := WriteOverlay(overlayFile, replace); err != nil {
+		return err
+	}
+
+	// That go must be the one that runs, and must not hand over to another.
+	goCommand := filepath.Join(goroot, "bin", "go")
+	env := []string{"GOROOT=" + goroot, "GOTOOLCHAIN=local", "GOWORK=off"}
+	_, err = run(ctx, goCommand, root, env, "build", "-trimpath", "-buildvcs=false",
+		"-overlay", overlayFile, "-tags", Tags, "-ldflags", linkerFlags(), "-o", linked, "./kernel")
+	return err
+}
+
+func linkerFlags() string {
+	// The linker puts the ELF header in the page before the code.
+	code := uint64(boot.KernelBase + boot.TextAddr + page)
+	return strings.Join([]string{
+		"-checklinkname=0",
+		"-compressdwarf=false",
+		"-E tidemark/boot/bare.start",     // the entry point
+		fmt.Sprintf("-R %#x", page),       // what segments are aligned to
+		fmt.Sprintf("-T %d", int64(code)), // it takes a signed number, so the higher half is negative
+	}, " ")
 }

@@ -2,7 +2,6 @@ package image
 
 import (
 	"context"
-	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,13 +13,11 @@ import (
 // BoxTools are the names that /bin/box answers to.
 var BoxTools = strings.Fields("cat chmod cp echo env false free grep head kill ls mkdir mv pmap poweroff ps rm sleep true wc")
 
-// buildSystem puts each program under user/cmd in /bin.
+// buildSystem builds the programs under user/cmd, and the disk that holds them.
 func buildSystem(ctx context.Context, root, out string) error {
 	programs := filepath.Join(out, "programs")
-	if _, err := Go(ctx, root, []string{"GOWORK=off"}, "build", "-trimpath", "-buildvcs=false", "-o", programs+"/", "./user/cmd/..."); err != nil {
-		return err
-	}
-	sources, err := os.ReadDir(filepath.Join(root, "user", "cmd"))
+	env := []string{"GOWORK=off"}
+	_, err := Go(ctx, root, env, "build", "-trimpath", "-buildvcs=false", "-o", programs+"/", "./user/cmd/...")
 	if err != nil {
 		return err
 	}
@@ -28,21 +25,43 @@ func buildSystem(ctx context.Context, root, out string) error {
 	if err != nil {
 		return err
 	}
-	w := archive.NewWriter(disk)
+	if err := writeSystem(archive.NewWriter(disk), root, programs); err != nil {
+		disk.Close()
+		return err
+	}
+	return disk.Close()
+}
+
+// writeSystem lays out the guest's files. programs is the folder of built programs.
+func writeSystem(w *archive.Writer, root, programs string) error {
 	for _, dir := range []string{"/bin", "/etc", "/usr", "/usr/bin", wire.WorkDir} {
 		w.Dir(dir)
 	}
 	w.Symlink("/usr/bin/env", "/bin/box")
+
+	// Go by the source, as programs may still hold one that has since been removed.
+	sources, err := os.ReadDir(filepath.Join(root, "user", "cmd"))
+	if err != nil {
+		return err
+	}
 	for _, source := range sources {
-		if source.IsDir() {
-			err = errors.Join(err, w.Copy("/bin/"+source.Name(), filepath.Join(programs, source.Name()), 0))
+		if !source.IsDir() {
+			continue
+		}
+		name := source.Name()
+		if err := w.Copy("/bin/"+name, filepath.Join(programs, name), 0); err != nil {
+			return err
 		}
 	}
 	for _, tool := range BoxTools {
 		w.Symlink("/bin/"+tool, "box")
 	}
-	return errors.Join(err,
-		w.File("/etc/passwd", 0o644, strings.NewReader("root:x:0:0::"+wire.WorkDir+":/bin/sh\n")),
-		w.File("/etc/group", 0o644, strings.NewReader("root:x:0:\n")),
-		w.Close(), disk.Close())
+
+	if err := w.File("/etc/passwd", 0o644, strings.NewReader("root:x:0:0::"+wire.WorkDir+":/bin/sh\n")); err != nil {
+		return err
+	}
+	if err := w.File("/etc/group", 0o644, strings.NewReader("root:x:0:\n")); err != nil {
+		return err
+	}
+	return w.Close()
 }
