@@ -15,20 +15,42 @@ import (
 // printFootprint prints the figures that are not ratios.
 func printFootprint(scratch, vmbench string) {
 	busybox := must(exec.LookPath("busybox"))
-	report := run(tidemark, "--mem", "128", "--add", vmbench, busybox, "sh", "-c", "vmbench >/dev/null; cat /proc/meminfo /proc/tidemark").out
+	ours := run(tidemark, "--mem", "128", "--add", vmbench,
+		busybox, "sh", "-c", "vmbench >/dev/null; cat /proc/meminfo /proc/tidemark").out
 	theirs := run(linux, "--mem", "128", "cat", "/proc/meminfo").out
-	const rest = 10 * time.Second
-	idle := run(tidemark, "sh", "-c", "sleep 10").cpu - run(tidemark, "sh", "-c", "sleep 0").cpu
+	idle := idlePercent()
 
 	fmt.Println("| Figure | Tidemark | Target |\n|---|--:|--:|")
-	fmt.Printf("| RAM that the kernel keeps, of 128 MiB (Linux: %.1f MiB) | %.1f MiB | 16 MiB |\n", 128-figure(theirs, "MemTotal:")/1024, 128-figure(report, "MemTotal:")/1024)
-	fmt.Printf("| Longest of %.0f garbage collections during `vmbench` | %s | |\n", figure(report, "Collections:"), show(figure(report, "LongestPause:")*1000))
-	fmt.Printf("| Share of a host core that an idle shell uses | %.2f%% | 2%% |\n", max(100*idle.Seconds()/rest.Seconds(), 0))
-	fmt.Printf("| Printing 10 MB, 80 bytes a call | %s | a few seconds |\n",
-		show(float64(run(tidemark, busybox, "dd", "if=/dev/zero", "bs=80", "count=125000", "status=none").wall)))
-	fmt.Printf("| From editing a line of `mm` to a guest program's result | %s | 3 s |\n", show(float64(editLoop(scratch, vmbench))))
+	fmt.Printf("| RAM that the kernel keeps, of 128 MiB (Linux: %.1f MiB) | %.1f MiB | 16 MiB |\n", kept(theirs), kept(ours))
+
+	collections := figure(ours, "Collections:")
+	pause := figure(ours, "LongestPause:") * float64(time.Microsecond)
+	fmt.Printf("| Longest of %.0f garbage collections during `vmbench` | %s | |\n", collections, show(pause))
+	fmt.Printf("| Share of a host core that an idle shell uses | %.2f%% | 2%% |\n", idle)
+
+	printing := run(tidemark, busybox, "dd", "if=/dev/zero", "bs=80", "count=125000", "status=none").wall
+	fmt.Printf("| Printing 10 MB, 80 bytes a call | %s | a few seconds |\n", show(float64(printing)))
+
+	editing := editLoop(scratch, vmbench)
+	fmt.Printf("| From editing a line of `mm` to a guest program's result | %s | 3 s |\n", show(float64(editing)))
 }
 
+// kept returns the MiB that a kernel keeps for itself, from the /proc/meminfo of a machine with 128.
+func kept(meminfo string) float64 {
+	totalKiB := figure(meminfo, "MemTotal:")
+	return 128 - totalKiB/1024
+}
+
+// idlePercent returns the share of a host core that a sleeping machine uses, beyond what booting it does.
+func idlePercent() float64 {
+	const rest = 10 * time.Second
+	resting := run(tidemark, "sh", "-c", "sleep 10").cpu
+	booting := run(tidemark, "sh", "-c", "sleep 0").cpu
+	extra := max(resting-booting, 0)
+	return 100 * extra.Seconds() / rest.Seconds()
+}
+
+// figure returns the number that follows key in text.
 func figure(text, key string) (value float64) {
 	_, rest, _ := strings.Cut(text, key)
 	must(fmt.Sscan(rest, &value))
@@ -38,15 +60,15 @@ func figure(text, key string) (value float64) {
 // editLoop works in a copy of the tree, and makes an edit that Go's build cache has never seen.
 func editLoop(scratch, vmbench string) time.Duration {
 	root := filepath.Join(scratch, "tree")
-	must(0, tree.Copy(".", root, nil))
+	check(tree.Copy(".", root, nil))
 	launcher := filepath.Join(root, tidemark)
 	source := filepath.Join(root, "mm", "stats.go")
 	run(launcher, vmbench, "nothing")
 	text := must(os.ReadFile(source))
 	edited := bytes.Replace(text, []byte("return s.peak"), fmt.Appendf(nil, "return min(s.peak, %d)", time.Now().UnixNano()), 1)
 	if bytes.Equal(edited, text) {
-		must(0, fmt.Errorf("%s no longer has the line to edit", source))
+		check(fmt.Errorf("%s no longer has the line to edit", source))
 	}
-	must(0, os.WriteFile(source, edited, 0o644))
+	check(os.WriteFile(source, edited, 0o644))
 	return run(launcher, vmbench, "nothing").wall
 }

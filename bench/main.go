@@ -3,16 +3,13 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"log"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 )
 
 const (
@@ -22,13 +19,23 @@ const (
 	linux    = "bench/run-linux.sh"
 )
 
+// Each row's target is the least ratio that we aim for.
 var rows = []struct {
 	name   string
 	target float64
 }{
-	{name: "null_call", target: 1.5}, {name: "brk_grow_shrink", target: 10}, {name: "brk_page_cycle", target: 3}, {name: "mmap_page_cycle", target: 3}, {name: "heap_fill_page", target: 1.5},
-	{name: "heap_sparse_page", target: 1.5}, {name: "fill_and_cow_page", target: 1.5}, {name: "fork_wait", target: 2}, {name: "fork_exec_wait", target: 2}, {name: "pipe_round_trip", target: 3},
-	{name: "swap_page", target: 1.5}, {name: bootRow, target: 4},
+	{name: "null_call", target: 1.5},
+	{name: "brk_grow_shrink", target: 10},
+	{name: "brk_page_cycle", target: 3},
+	{name: "mmap_page_cycle", target: 3},
+	{name: "heap_fill_page", target: 1.5},
+	{name: "heap_sparse_page", target: 1.5},
+	{name: "fill_and_cow_page", target: 1.5},
+	{name: "fork_wait", target: 2},
+	{name: "fork_exec_wait", target: 2},
+	{name: "pipe_round_trip", target: 3},
+	{name: "swap_page", target: 1.5},
+	{name: bootRow, target: 4},
 }
 
 // samples are nanoseconds, by row.
@@ -42,13 +49,13 @@ func main() {
 	run("gcc", "-O2", "-static", "-o", vmbench, "bench/testdata/vmbench.c")
 
 	times := map[string]samples{tidemark: {}, linux: {}}
-	for round := range rounds + 1 {
+	for launcher := range times {
+		run(launcher, vmbench, "nothing") // build ours, and fetch theirs
+	}
+	log.Printf("0 of %d rounds done", rounds)
+	for round := 1; round <= rounds; round++ {
 		for launcher, s := range times {
-			if round == 0 {
-				run(launcher, vmbench, "nothing") // build ours, and fetch theirs
-			} else {
-				s.measure(launcher, vmbench)
-			}
+			s.measure(launcher, vmbench)
 		}
 		log.Printf("%d of %d rounds done", round, rounds)
 	}
@@ -56,72 +63,61 @@ func main() {
 	printFootprint(scratch, vmbench)
 }
 
+// measure adds one sample to every row.
 func (s samples) measure(launcher, vmbench string) {
-	out := run(launcher, "--mem", "256", "--swap", "0", vmbench).out + run(launcher, "--mem", "128", "--swap", "512", vmbench, "swap_page").out
-	for line := range strings.Lines(out) {
+	inRAM := run(launcher, "--mem", "256", "--swap", "0", vmbench)
+	swapping := run(launcher, "--mem", "128", "--swap", "512", vmbench, "swap_page")
+	for line := range strings.Lines(inRAM.out + swapping.out) {
 		var name string
 		var nanos float64
 		must(fmt.Sscan(line, &name, &nanos))
 		s[name] = append(s[name], nanos)
 	}
-	s[bootRow] = append(s[bootRow], float64(run(launcher, vmbench, "nothing").wall))
+	boot := run(launcher, vmbench, "nothing")
+	s[bootRow] = append(s[bootRow], float64(boot.wall))
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func printRatios(theirs, ours samples) {
 	fmt.Println("| Row | Linux | Tidemark | Ratio | Target |\n|---|--:|--:|--:|--:|")
-	var logs []float64
+	var ratios []float64
 	for _, row := range rows {
-		a := median(theirs[row.name])
-		b := median(ours[row.name])
+		theirTime := median(theirs[row.name])
+		ourTime := median(ours[row.name])
+		ratio := theirTime / ourTime
 		verdict := ""
-		if a/b < row.target {
+		if ratio < row.target {
 			verdict = " (missed)"
 		}
-		fmt.Printf("| `%s` | %s | %s | %.2f | %g%s |\n", row.name, show(a), show(b), a/b, row.target, verdict)
+		fmt.Printf("| `%s` | %s | %s | %.2f | %g%s |\n", row.name, show(theirTime), show(ourTime), ratio, row.target, verdict)
 		if row.name != bootRow {
-			logs = append(logs, math.Log(a/b))
+			ratios = append(ratios, ratio)
 		}
 	}
+	fmt.Printf("| Geometric mean, without `boot` | | | %.2f | 2.5 |\n\n", geometricMean(ratios))
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	return sorted[len(sorted)/2]
+}
+
+func geometricMean(values []float64) float64 {
 	var sum float64
-	for _, l := range logs {
-		sum += l
+	for _, v := range values {
+		sum += math.Log(v)
 	}
-	fmt.Printf("| Geometric mean, without `boot` | | | %.2f | 2.5 |\n\n", math.Exp(sum/float64(len(logs))))
+	return math.Exp(sum / float64(len(values)))
 }
 
 // show keeps three figures.
 func show(nanos float64) string {
+	amount := nanos
 	for _, unit := range []string{"ns", "µs", "ms"} {
-		if nanos < 999.5 {
-			return fmt.Sprintf("%.3g %s", nanos, unit)
+		if amount < 999.5 { // any more would round to four figures
+			return fmt.Sprintf("%.3g %s", amount, unit)
 		}
-		nanos /= 1000
+		amount /= 1000
 	}
-	return fmt.Sprintf("%.3g s", nanos)
-}
-
-type outcome struct {
-	out       string
-	wall, cpu time.Duration
-}
-
-func run(args ...string) outcome {
-	var out bytes.Buffer
-	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Stdout = &out
-	cmd.Stderr = os.Stderr
-	start := time.Now()
-	if err := cmd.Run(); err != nil {
-		log.Fatalf("%s: %v\n%s", strings.Join(args, " "), err, &out)
-	}
-	return outcome{out: out.String(), wall: time.Since(start), cpu: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		log.Fatal(err)
-	}
-	return v
+	return fmt.Sprintf("%.3g s", amount)
 }

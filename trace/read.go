@@ -23,63 +23,81 @@ type Trace struct {
 
 var errNotTrace = errors.New("not a Tidemark trace: make one with `tidemark run --trace FILE PROGRAM`")
 
+// maxLine is generous, because one event can carry the changes to a whole address space.
+const maxLine = 1024 * 1024 * 1024
+
 // Read reads a trace. Blank lines, CRLF and a byte-order mark are allowed.
 func Read(r io.Reader) (*Trace, error) {
 	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
-	lines.Buffer(nil, 1<<30)
-	t := &Trace{Cut: true}
-	var damage error // in the latest line, which is a cut if no other follows
-	for number := 1; lines.Scan(); number++ {
-		line := lines.Bytes()
-		switch {
-		case len(bytes.TrimSpace(line)) == 0:
-		case damage != nil:
-			return nil, damage
-		case t.Format == "":
-			if json.Unmarshal(line, &t.Header) != nil || t.Format != Format || t.Version < 1 {
-				return nil, errNotTrace
-			}
-			if t.Version > Version {
-				return nil, fmt.Errorf("the trace has version %d, and this Tidemark reads up to %d: use a later one", t.Version, Version)
-			}
-		case !t.Cut:
-			return nil, fmt.Errorf("line %d comes after the end of the trace", number)
-		default:
-			var e Event
-			if err := json.Unmarshal(line, &e); err != nil {
-				damage = fmt.Errorf("line %d of the trace is damaged: %w", number, err)
-			} else if e.Kind == "" {
-				return nil, fmt.Errorf("line %d of the trace is not an event", number)
-			} else {
-				t.Events = append(t.Events, e)
-				t.Cut = e.Kind != "end"
-			}
+	lines.Buffer(nil, maxLine)
+	p := parser{trace: &Trace{Cut: true}}
+	for lines.Scan() {
+		if err := p.parseLine(lines.Bytes()); err != nil {
+			return nil, err
 		}
 	}
 	if err := lines.Err(); err != nil {
 		return nil, err
 	}
-	if t.Format == "" {
+	if !p.hasHeader {
 		return nil, errNotTrace
 	}
-	return t, nil
+	return p.trace, nil
 }
 
-// Calls returns the calls of the given name, in order.
-func (t *Trace) Calls(name string) []Event {
-	return t.filter(func(e *Event) bool { return e.Kind == "call" && e.Call == name })
+// A parser builds a Trace a line at a time.
+type parser struct {
+	trace     *Trace
+	number    int // of the latest line
+	hasHeader bool
+	damage    error // in the latest line, which is only a cut if no other follows
 }
 
-// Faults returns the faults that were served at addresses from start up to end, in order.
-func (t *Trace) Faults(start, end Hex) []Event {
-	return t.filter(func(e *Event) bool { return e.Kind == "fault" && start <= e.Addr && e.Addr < end })
-}
-
-func (t *Trace) filter(keep func(*Event) bool) (events []Event) {
-	for i := range t.Events {
-		if keep(&t.Events[i]) {
-			events = append(events, t.Events[i])
-		}
+func (p *parser) parseLine(line []byte) error {
+	p.number++
+	if len(bytes.TrimSpace(line)) == 0 {
+		return nil
 	}
-	return events
+	if p.damage != nil {
+		return p.damage
+	}
+	if !p.hasHeader {
+		return p.parseHeader(line)
+	}
+	if !p.trace.Cut {
+		return fmt.Errorf("line %d comes after the end of the trace", p.number)
+	}
+	return p.parseEvent(line)
+}
+
+func (p *parser) parseHeader(line []byte) error {
+	var h Header
+	if err := json.Unmarshal(line, &h); err != nil {
+		return errNotTrace
+	}
+	if h.Format != Format || h.Version < 1 {
+		return errNotTrace
+	}
+	if h.Version > Version {
+		return fmt.Errorf("the trace has version %d, and this Tidemark reads up to %d: use a later one", h.Version, Version)
+	}
+	p.trace.Header = h
+	p.hasHeader = true
+	return nil
+}
+
+func (p *parser) parseEvent(line []byte) error {
+	var e Event
+	if err := json.Unmarshal(line, &e); err != nil {
+		p.damage = fmt.Errorf("line %d of the trace is damaged: %w", p.number, err)
+		return nil
+	}
+	if e.Kind == "" {
+		return fmt.Errorf("line %d of the trace is not an event", p.number)
+	}
+	p.trace.Events = append(p.trace.Events, e)
+	if e.Kind == "end" {
+		p.trace.Cut = false
+	}
+	return nil
 }

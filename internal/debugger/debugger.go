@@ -4,7 +4,6 @@ package debugger
 import (
 	"debug/elf"
 	_ "embed"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -28,51 +27,52 @@ type Setup struct {
 	Port    int
 }
 
+// greeting is in the form that gdb's echo takes.
+const greeting = `\nThe machine is stopped before it boots. Try:\n` +
+	`  break tidemark/syscall.brk    the kernel's brk\n` +
+	`  break main                    a C program (for Go: break main.go:LINE)\n` +
+	`  continue, backtrace, next     as usual\n` +
+	`  procs, walk ADDRESS [PID]     list the processes, walk a page table\n\n`
+
 // Write puts the symbols and the helpers in dir, and returns the script to give to gdb -x.
 func (s Setup) Write(dir string) (string, error) {
 	kernel, err := fs.ReadFile(s.Images, image.KernelELF)
 	if err != nil {
 		return "", err
 	}
-	script := []string{
-		"set confirm off", "set pagination off",
+	kernelFile := filepath.Join(dir, image.KernelELF)
+	if err := os.WriteFile(kernelFile, kernel, 0o644); err != nil {
+		return "", err
+	}
+	helpersFile := filepath.Join(dir, "helpers.py")
+	if err := os.WriteFile(helpersFile, helpers, 0o644); err != nil {
+		return "", err
+	}
+
+	commands := []string{
+		"set confirm off",
+		"set pagination off",
 		"set trust-readonly-sections on", // a program's pages are not in RAM until it touches them
 		"set auto-load python-scripts off",
-		fmt.Sprintf("file %q", filepath.Join(dir, image.KernelELF)),
-		"source " + filepath.Join(dir, "helpers.py"),
+		fmt.Sprintf("file %q", kernelFile),
+		"source " + helpersFile,
 	}
 	if s.Source != "" {
-		script = append(script, fmt.Sprintf("set substitute-path tidemark %q", s.Source))
+		commands = append(commands, fmt.Sprintf("set substitute-path tidemark %q", s.Source))
 	}
-	if program, err := elfProgram(s, dir); err == nil {
-		script = append(script, program)
-	} // otherwise it is a script, or something that the kernel will explain
-	script = append(script, fmt.Sprintf("target remote 127.0.0.1:%d", s.Port),
-		`echo \nThe machine is stopped before it boots. Try:\n`+
-			`  break tidemark/syscall.brk    the kernel's brk\n`+
-			`  break main                    a C program (for Go: break main.go:LINE)\n`+
-			`  continue, backtrace, next     as usual\n`+
-			`  procs, walk ADDRESS [PID]     list the processes, walk a page table\n\n`, "")
+	// A program without symbols is a script, or something that the kernel will explain.
+	if command, err := s.loadSymbols(dir); err == nil {
+		commands = append(commands, command)
+	}
+	commands = append(commands, fmt.Sprintf("target remote 127.0.0.1:%d", s.Port), "echo "+greeting)
 
-	name := filepath.Join(dir, "gdbinit")
-	return name, errors.Join(
-		os.WriteFile(filepath.Join(dir, image.KernelELF), kernel, 0o644),
-		os.WriteFile(filepath.Join(dir, "helpers.py"), helpers, 0o644),
-		os.WriteFile(name, []byte(strings.Join(script, "\n")), 0o644))
+	script := filepath.Join(dir, "gdbinit")
+	return script, os.WriteFile(script, []byte(strings.Join(commands, "\n")+"\n"), 0o644)
 }
 
-// elfProgram returns the command that loads the program's symbols.
-func elfProgram(s Setup, dir string) (string, error) {
-	file, err := filepath.Abs(s.Program)
-	if !archive.IsHostProgram(s.Program) {
-		var disk, contents []byte
-		disk, err = fs.ReadFile(s.Images, image.SystemDisk)
-		if err == nil {
-			contents, err = archive.Extract(disk, "/bin/"+path.Base(s.Program))
-		}
-		file = filepath.Join(dir, "program")
-		err = errors.Join(err, os.WriteFile(file, contents, 0o644))
-	}
+// loadSymbols returns the command that loads the program's symbols.
+func (s Setup) loadSymbols(dir string) (string, error) {
+	file, err := s.programFile(dir)
 	if err != nil {
 		return "", err
 	}
@@ -86,4 +86,21 @@ func elfProgram(s Setup, dir string) (string, error) {
 		base = boot.PIEBase
 	}
 	return fmt.Sprintf("add-symbol-file %q -o %#x", file, base), nil
+}
+
+// programFile returns the program's path on the host. One of the guest's own is first copied into dir.
+func (s Setup) programFile(dir string) (string, error) {
+	if archive.IsHostProgram(s.Program) {
+		return filepath.Abs(s.Program)
+	}
+	disk, err := fs.ReadFile(s.Images, image.SystemDisk)
+	if err != nil {
+		return "", err
+	}
+	contents, err := archive.Extract(disk, "/bin/"+path.Base(s.Program))
+	if err != nil {
+		return "", err
+	}
+	file := filepath.Join(dir, "program")
+	return file, os.WriteFile(file, contents, 0o644)
 }

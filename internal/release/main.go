@@ -6,12 +6,7 @@
 package main
 
 import (
-	"archive/tar"
-	"bytes"
-	"cmp"
-	"compress/gzip"
 	"context"
-	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -19,32 +14,59 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"time"
 
 	"tidemark/internal/image"
-	"tidemark/internal/tree"
 )
 
-var platforms = []string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64"}
+type platform struct{ os, arch string }
+
+var platforms = []platform{
+	{os: "linux", arch: "amd64"},
+	{os: "linux", arch: "arm64"},
+	{os: "darwin", arch: "amd64"},
+	{os: "darwin", arch: "arm64"},
+}
+
+// A release is all that goes into the command, whatever the platform.
+type release struct {
+	root    string // the source tree
+	built   string // the folder of images
+	overlay string // a file that makes go see the images where the command embeds them
+	version string
+}
 
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) != 3 {
 		log.Fatal("usage: release install FILE | release dist DIR")
 	}
-	if err := release(context.Background(), os.Args[1], os.Args[2]); err != nil {
+	how := os.Args[1]
+	where := os.Args[2]
+
+	ctx := context.Background()
+	r, err := prepare(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if how == "install" {
+		err = r.install(ctx, where)
+	} else {
+		err = r.dist(ctx, where)
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func release(ctx context.Context, how, where string) error {
+// prepare builds the images of the tree that we are in.
+func prepare(ctx context.Context) (*release, error) {
 	root, err := os.Getwd()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	built, err := image.Build(ctx, root)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	files := map[string]string{}
 	for _, name := range []string{image.Kernel, image.KernelELF, image.SystemDisk} {
@@ -52,60 +74,56 @@ func release(ctx context.Context, how, where string) error {
 	}
 	overlay := filepath.Join(built, "bundle.json")
 	if err := image.WriteOverlay(overlay, files); err != nil {
-		return err
+		return nil, err
 	}
-	described, _ := exec.Command("git", "describe", "--tags", "--always", "--dirty").Output() // there may be no history
-	version := cmp.Or(strings.TrimSpace(string(described)), "unversioned")
-	build := func(goos, goarch, out string) error {
-		_, err := image.Go(ctx, root, []string{"GOOS=" + goos, "GOARCH=" + goarch},
-			"build", "-trimpath", "-buildvcs=false", "-overlay", overlay, "-ldflags", "-s -X main.version="+version, "-o", out, "./cmd/tidemark")
-		return err
-	}
+	return &release{root: root, built: built, overlay: overlay, version: describeVersion()}, nil
+}
 
-	if how == "install" {
-		if rest, ok := strings.CutPrefix(where, "~/"); ok { // make does not expand PREFIX=~/.local
-			where = filepath.Join(os.Getenv("HOME"), rest)
-		}
-		if err := build(runtime.GOOS, runtime.GOARCH, where); err != nil {
-			return fmt.Errorf("%w\nTo install somewhere else: make install PREFIX=DIR", err)
-		}
-		fmt.Println(where)
-		return nil
+func describeVersion() string {
+	out, _ := exec.Command("git", "describe", "--tags", "--always", "--dirty").Output() // there may be no history
+	version := strings.TrimSpace(string(out))
+	if version == "" {
+		return "unversioned"
 	}
-	for _, platform := range platforms {
-		goos, goarch, _ := strings.Cut(platform, "/")
-		name := fmt.Sprintf("tidemark-%s-%s-%s", version, goos, goarch)
-		binary := filepath.Join(built, "bundled")
-		if err := build(goos, goarch, binary); err != nil {
+	return version
+}
+
+func (r *release) build(ctx context.Context, p platform, out string) error {
+	env := []string{"GOOS=" + p.os, "GOARCH=" + p.arch}
+	_, err := image.Go(ctx, r.root, env, "build", "-trimpath", "-buildvcs=false",
+		"-overlay", r.overlay, "-ldflags", "-s -X main.version="+r.version, "-o", out, "./cmd/tidemark")
+	return err
+}
+
+func (r *release) install(ctx context.Context, file string) error {
+	if rest, ok := strings.CutPrefix(file, "~/"); ok { // make does not expand PREFIX=~/.local
+		file = filepath.Join(os.Getenv("HOME"), rest)
+	}
+	here := platform{os: runtime.GOOS, arch: runtime.GOARCH}
+	if err := r.build(ctx, here, file); err != nil {
+		return fmt.Errorf("%w\nTo install somewhere else: make install PREFIX=DIR", err)
+	}
+	fmt.Println(file)
+	return nil
+}
+
+func (r *release) dist(ctx context.Context, dir string) error {
+	binary := filepath.Join(r.built, "bundled")
+	members := []member{
+		{name: "tidemark", source: binary, mode: 0o755},
+		{name: "LICENSE", source: "LICENSE", mode: 0o644},
+		{name: "README.md", source: "README.md", mode: 0o644},
+	}
+	for _, p := range platforms {
+		if err := r.build(ctx, p, binary); err != nil {
 			return err
 		}
-		archive := filepath.Join(where, name+".tar.gz")
-		if err := pack(archive, name, map[string]string{"tidemark": binary, "LICENSE": "LICENSE", "README.md": "README.md"}); err != nil {
+		name := fmt.Sprintf("tidemark-%s-%s-%s", r.version, p.os, p.arch)
+		archive := filepath.Join(dir, name+".tar.gz")
+		if err := pack(archive, name, members); err != nil {
 			return err
 		}
 		fmt.Println(archive)
 	}
 	return nil
-}
-
-// pack writes an archive of one folder that holds the given files.
-func pack(archive, folder string, files map[string]string) error {
-	var packed bytes.Buffer
-	zipped := gzip.NewWriter(&packed)
-	w := tar.NewWriter(zipped)
-	for name, source := range files {
-		contents, err := os.ReadFile(source)
-		header := &tar.Header{Name: folder + "/" + name, Mode: 0o644, Size: int64(len(contents)), ModTime: time.Now()}
-		if name == "tidemark" {
-			header.Mode = 0o755
-		}
-		err = errors.Join(err, w.WriteHeader(header))
-		if err == nil {
-			_, err = w.Write(contents)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return errors.Join(w.Close(), zipped.Close(), tree.Write(archive, packed.Bytes(), 0o644))
 }

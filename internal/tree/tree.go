@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 )
 
 // Copy copies the source at root into the folder out, without what was built
@@ -17,28 +16,50 @@ func Copy(root, out string, edit func(name string, contents []byte) ([]byte, err
 		return err
 	}
 	return fs.WalkDir(os.DirFS(root), ".", func(name string, d fs.DirEntry, err error) error {
-		source := filepath.Join(root, name)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case d.IsDir() && (slices.Contains([]string{".git", "build", "dist"}, name) || source == out || name != "." && isCopy(source)):
-			return fs.SkipDir
-		case !d.Type().IsRegular() || name == ".git":
+		}
+		source := filepath.Join(root, name)
+		if d.IsDir() {
+			if source == out || leavesOut(name, source) {
+				return fs.SkipDir
+			}
 			return nil
 		}
+		if !d.Type().IsRegular() || name == ".git" { // in a worktree, .git is a file
+			return nil
+		}
+
 		info, err := d.Info()
 		if err != nil {
 			return err
 		}
 		contents, err := os.ReadFile(source)
-		if err == nil && edit != nil {
-			contents, err = edit(name, contents)
-		}
-		if err != nil || contents == nil {
+		if err != nil {
 			return err
+		}
+		if edit != nil {
+			contents, err = edit(name, contents)
+			if err != nil {
+				return err
+			}
+		}
+		if contents == nil {
+			return nil
 		}
 		return Write(filepath.Join(out, name), contents, info.Mode().Perm())
 	})
+}
+
+// leavesOut reports whether the folder dir, which has the given name in the tree, is no part of the source.
+func leavesOut(name, dir string) bool {
+	switch name {
+	case ".":
+		return false
+	case ".git", "build", "dist":
+		return true
+	}
+	return isCopy(dir)
 }
 
 // isCopy reports whether dir is itself a Tidemark tree, such as a handout or a student's submission.

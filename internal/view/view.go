@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"encoding/base64"
 	"encoding/json"
-	"errors"
 	"io"
 	"strings"
 
@@ -31,17 +30,29 @@ var (
 // Write writes the page for t. Nothing from the guest becomes markup: the trace
 // goes in as compressed JSON in base64, and the scripts only ever set text.
 func Write(w io.Writer, title string, t *trace.Trace) error {
-	filled := strings.NewReplacer("/*STYLE*/", style, "/*SCRIPT*/", model+explain+draw+start).Replace(page)
+	script := model + explain + draw + start
+	filled := strings.NewReplacer("/*STYLE*/", style, "/*SCRIPT*/", script).Replace(page)
 	before, after, _ := strings.Cut(filled, "<!--TRACE-->")
 	if _, err := io.WriteString(w, before); err != nil {
 		return err
 	}
+	data := map[string]any{"title": title, "header": t.Header, "events": t.Events, "cut": t.Cut}
+	if err := writePacked(w, data); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, after)
+	return err
+}
+
+// writePacked writes data as JSON, compressed, in base64.
+func writePacked(w io.Writer, data any) error {
 	text := base64.NewEncoder(base64.StdEncoding, w)
 	packed, _ := gzip.NewWriterLevel(text, gzip.BestSpeed) // the level is valid
-	err := json.NewEncoder(packed).Encode(map[string]any{"title": title, "header": t.Header, "events": t.Events, "cut": t.Cut})
-	err = errors.Join(err, packed.Close(), text.Close())
-	if err == nil {
-		_, err = io.WriteString(w, after)
+	if err := json.NewEncoder(packed).Encode(data); err != nil {
+		return err
 	}
-	return err
+	if err := packed.Close(); err != nil {
+		return err
+	}
+	return text.Close()
 }
