@@ -66,12 +66,15 @@ func Dialect() string {
 // SetDialect chooses how brk behaves in this process, and in those that it starts.
 func SetDialect(name string) error {
 	if !slices.Contains(abi.Dialects[:], name) {
-		return fmt.Errorf("unknown dialect %q: choose from %s: %w", name, strings.Join(abi.Dialects[:], ", "), syscall.EINVAL)
+		choices := strings.Join(abi.Dialects[:], ", ")
+		return fmt.Errorf("unknown dialect %q: choose from %s: %w", name, choices, syscall.EINVAL)
 	}
 	mu.Lock()
 	defer mu.Unlock()
 	known = 0 // the dialect may round it
-	if _, ok := ask(abi.BrkSetDialect, unsafe.Pointer(unsafe.StringData(name+"\x00"))); !ok && name != "linux" {
+	cString := unsafe.StringData(name + "\x00")
+	_, onTidemark := ask(abi.BrkSetDialect, unsafe.Pointer(cString))
+	if !onTidemark && name != "linux" {
 		return fmt.Errorf("the %s dialect needs Tidemark: %w", name, syscall.ENOSYS)
 	}
 	return nil
@@ -84,12 +87,22 @@ func MaxBreak() uintptr {
 	if ceiling, ok := ask(abi.BrkCeiling, nil); ok {
 		return ceiling
 	}
-	const page, userTop = 4096, 1<<47 - 4096
-	var limit syscall.Rlimit
+	return maxBreakOnLinux()
+}
+
+func maxBreakOnLinux() uintptr {
+	const userTop = 1<<47 - procinfo.PageSize // the end of a program's half of the address space
 	status, err := procinfo.Figures("/proc/self/status")
-	if err != nil || syscall.Getrlimit(syscall.RLIMIT_DATA, &limit) != nil || limit.Cur > userTop {
+	if err != nil {
+		return userTop
+	}
+	var limit syscall.Rlimit
+	if err := syscall.Getrlimit(syscall.RLIMIT_DATA, &limit); err != nil {
+		return userTop
+	}
+	if limit.Cur > userTop {
 		return userTop
 	}
 	room := max(int64(limit.Cur)-status["VmData"], 0)
-	return (rawBrk(0)+page-1)&^(page-1) + uintptr(room)&^(page-1)
+	return procinfo.PageUp(rawBrk(0)) + procinfo.PageDown(uintptr(room))
 }

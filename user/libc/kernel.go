@@ -48,7 +48,8 @@ func move(addr uintptr) error {
 
 	// The call returns only the break, so a different answer is a refusal, or else a dialect's rounding.
 	var why abi.Refusal
-	if _, ok := ask(abi.BrkWhy, unsafe.Pointer(&why)); !ok {
+	_, onTidemark := ask(abi.BrkWhy, unsafe.Pointer(&why))
+	if !onTidemark {
 		why = abi.Refusal{Cause: abi.Unknown, Asked: uint64(addr), Allowed: uint64(known)}
 		if known < addr { // glibc's test
 			why.Errno = uint32(syscall.ENOMEM)
@@ -59,9 +60,11 @@ func move(addr uintptr) error {
 
 // wrapped is the error for an Sbrk that would carry the break round the address space to addr. The caller holds mu.
 func wrapped(addr uintptr) error {
-	return record(abi.Refusal{Cause: abi.TooLarge, Errno: uint32(syscall.ENOMEM), Asked: uint64(addr), Allowed: 1 << 40})
+	const largestHeap = 1 << 40 // 1 TiB
+	return record(abi.Refusal{Cause: abi.TooLarge, Errno: uint32(syscall.ENOMEM), Asked: uint64(addr), Allowed: largestHeap})
 }
 
+// record remembers a refusal, and returns it unless the dialect reports it as success. The caller holds mu.
 func record(why abi.Refusal) error {
 	if why.Cause == abi.Granted {
 		return nil

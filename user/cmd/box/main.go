@@ -16,36 +16,47 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// A tool gets its arguments, and which of its one-letter options were given.
+// A tool is one of box's jobs.
 type tool struct {
 	usage   string
-	options string // "*" leaves the arguments as they are
-	least   int    // arguments
-	run     func(args []string, has func(option rune) bool) error
+	options string // the letters that it takes, or verbatim
+	least   int    // arguments that it needs
+	run     func(args []string, opts options) error
 }
 
+// verbatim marks a tool that gets its arguments as they are, dashes and all.
+const verbatim = "*"
+
+// options are the one-letter options that were given.
+type options map[rune]bool
+
 var tools = map[string]tool{
-	"cat":      {usage: "[FILE...]", options: "", least: 0, run: cat},
-	"chmod":    {usage: "OCTAL|+x|-x FILE...", options: "*", least: 2, run: chmod},
-	"cp":       {usage: "FILE... TO", options: "", least: 2, run: cp},
-	"echo":     {usage: "[-n] [WORD...]", options: "*", least: 0, run: echo},
-	"env":      {usage: "[NAME=value...] [PROGRAM [ARGS...]]", options: "*", least: 0, run: env},
-	"false":    {usage: "", options: "*", least: 0, run: func([]string, func(rune) bool) error { return errQuietly }},
-	"free":     {usage: "[-k|-m]", options: "km", least: 0, run: free},
+	"cat":      {usage: "[FILE...]", run: cat},
+	"chmod":    {usage: "OCTAL|+x|-x FILE...", options: verbatim, least: 2, run: chmod},
+	"cp":       {usage: "FILE... TO", least: 2, run: cp},
+	"echo":     {usage: "[-n] [WORD...]", options: verbatim, run: echo},
+	"env":      {usage: "[NAME=value...] [PROGRAM [ARGS...]]", options: verbatim, run: env},
+	"false":    {options: verbatim, run: fail},
+	"free":     {usage: "[-k|-m]", options: "km", run: free},
 	"grep":     {usage: "[-cinqvEF] PATTERN [FILE...]", options: "cinqvEF", least: 1, run: grep},
-	"head":     {usage: "[-n LINES] [FILE...]", options: "*", least: 0, run: head},
-	"kill":     {usage: "[-SIGNAL] PID...", options: "*", least: 1, run: kill},
-	"ls":       {usage: "[-al1] [PATH...]", options: "al1", least: 0, run: ls},
+	"head":     {usage: "[-n LINES] [FILE...]", options: verbatim, run: head},
+	"kill":     {usage: "[-SIGNAL] PID...", options: verbatim, least: 1, run: kill},
+	"ls":       {usage: "[-al1] [PATH...]", options: "al1", run: ls},
 	"mkdir":    {usage: "[-p] DIR...", options: "p", least: 1, run: mkdir},
-	"mv":       {usage: "PATH... TO", options: "", least: 2, run: mv},
-	"pmap":     {usage: "PID...", options: "", least: 1, run: pmap},
-	"poweroff": {usage: "", options: "f", least: 0, run: poweroff},
-	"ps":       {usage: "", options: "Aef", least: 0, run: ps},
+	"mv":       {usage: "PATH... TO", least: 2, run: mv},
+	"pmap":     {usage: "PID...", least: 1, run: pmap},
+	"poweroff": {options: "f", run: poweroff},
+	"ps":       {options: "Aef", run: ps},
 	"rm":       {usage: "[-rf] PATH...", options: "rf", least: 1, run: rm},
-	"sleep":    {usage: "SECONDS", options: "", least: 1, run: sleep},
-	"true":     {usage: "", options: "*", least: 0, run: func([]string, func(rune) bool) error { return nil }},
-	"wc":       {usage: "[-lwc] [FILE...]", options: "lwc", least: 0, run: wc},
+	"sleep":    {usage: "SECONDS", least: 1, run: sleep},
+	"true":     {options: verbatim, run: succeed},
+	"wc":       {usage: "[-lwc] [FILE...]", options: "lwc", run: wc},
 }
+
+const (
+	statusFailed  = 1
+	statusMisused = 2
+)
 
 var (
 	out        = bufio.NewWriter(os.Stdout)
@@ -58,43 +69,57 @@ func main() {
 		args = args[1:]
 	}
 	name := filepath.Base(args[0])
-	t, ok := tools[name]
-	if !ok {
-		fmt.Fprintln(os.Stderr, "box is", strings.Join(slices.Sorted(maps.Keys(tools)), " "))
-		os.Exit(2)
+	t, known := tools[name]
+	if !known {
+		names := slices.Sorted(maps.Keys(tools))
+		fmt.Fprintln(os.Stderr, "box is", strings.Join(names, " "))
+		os.Exit(statusMisused)
 	}
-	args, has, ok := t.parse(args[1:])
-	if !ok {
+	args, opts, err := t.parse(args[1:])
+	if err != nil || len(args) < t.least {
 		fmt.Fprintln(os.Stderr, "usage:", name, t.usage)
-		os.Exit(2)
+		os.Exit(statusMisused)
 	}
-	if err := errors.Join(t.run(args, has), out.Flush()); err != nil {
-		if !errors.Is(err, errQuietly) {
-			fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
-		}
-		os.Exit(1)
+
+	runErr := t.run(args, opts)
+	err = errors.Join(runErr, out.Flush())
+	if err == nil {
+		return
 	}
+	if !errors.Is(err, errQuietly) {
+		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+	}
+	os.Exit(statusFailed)
 }
 
-func (t tool) parse(args []string) (rest []string, has func(rune) bool, ok bool) {
+// parse separates the options from the other arguments.
+func (t tool) parse(args []string) ([]string, options, error) {
+	if t.options == verbatim {
+		return args, nil, nil
+	}
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.Usage = func() {}
-	if t.options != "*" {
-		for _, option := range t.options {
-			flags.BoolP(string(option), string(option), false, "")
-		}
-		if flags.Parse(args) != nil {
-			return nil, nil, false
-		}
-		args = flags.Args()
+	for _, letter := range t.options {
+		flags.BoolP(string(letter), string(letter), false, "")
 	}
-	return args, func(option rune) bool { return flags.Changed(string(option)) }, len(args) >= t.least
+	if err := flags.Parse(args); err != nil {
+		return nil, nil, err
+	}
+	opts := options{}
+	for _, letter := range t.options {
+		opts[letter] = flags.Changed(string(letter))
+	}
+	return flags.Args(), opts, nil
 }
 
 // each does something to every argument, and goes on after a failure.
-func each(args []string, do func(string) error) (err error) {
+func each(args []string, do func(string) error) error {
+	var failures []error
 	for _, arg := range args {
-		err = errors.Join(err, do(arg))
+		failures = append(failures, do(arg))
 	}
-	return err
+	return errors.Join(failures...) // which leaves out the nils
 }
+
+func succeed([]string, options) error { return nil }
+func fail([]string, options) error    { return errQuietly }

@@ -33,14 +33,20 @@ func eachInput(names []string, use func(name string, f *os.File) error) error {
 
 // eachLine passes f's lines, with their ends, to use until it returns false. Output goes out before each wait for input.
 func eachLine(f *os.File, use func(line []byte) bool) error {
-	for in := bufio.NewReader(f); ; {
+	in := bufio.NewReader(f)
+	for {
 		if in.Buffered() == 0 {
 			if err := out.Flush(); err != nil {
 				return err
 			}
 		}
 		line, err := in.ReadBytes('\n')
-		if len(line) > 0 && !use(line) || err == io.EOF {
+		if len(line) > 0 {
+			if more := use(line); !more {
+				return nil
+			}
+		}
+		if err == io.EOF {
 			return nil
 		}
 		if err != nil {
@@ -49,14 +55,14 @@ func eachLine(f *os.File, use func(line []byte) bool) error {
 	}
 }
 
-func cat(args []string, _ func(rune) bool) error {
+func cat(args []string, _ options) error {
 	return eachInput(args, func(_ string, f *os.File) error {
 		_, err := io.Copy(os.Stdout, f)
 		return err
 	})
 }
 
-func echo(args []string, _ func(rune) bool) error {
+func echo(args []string, _ options) error {
 	end := "\n"
 	if len(args) > 0 && args[0] == "-n" {
 		args = args[1:]
@@ -66,69 +72,78 @@ func echo(args []string, _ func(rune) bool) error {
 	return err
 }
 
-func grep(args []string, has func(rune) bool) error {
+func grep(args []string, opts options) error {
 	pattern := args[0]
 	files := args[1:]
-	if has('F') {
+	if opts['F'] {
 		pattern = regexp.QuoteMeta(pattern)
 	}
-	if has('i') {
+	if opts['i'] {
 		pattern = "(?i)" + pattern
 	}
 	re, err := regexp.Compile(pattern)
 	if err != nil {
 		return err
 	}
-	found := false
+
+	total := 0
 	err = eachInput(files, func(name string, f *os.File) error {
 		prefix := ""
-		number := 0
-		matches := 0
 		if len(files) > 1 {
 			prefix = name + ":"
 		}
-		err := eachLine(f, func(line []byte) bool {
-			line = bytes.TrimSuffix(line, []byte("\n"))
-			number++
-			if re.Match(line) == has('v') {
-				return true
-			}
-			found = true
-			matches = matches + 1
-			switch {
-			case has('c') || has('q'):
-			case has('n'):
-				fmt.Fprintf(out, "%s%d:%s\n", prefix, number, line)
-			default:
-				fmt.Fprintf(out, "%s%s\n", prefix, line)
-			}
-			return !has('q')
-		})
-		if has('c') {
+		matches, err := grepFile(f, re, prefix, opts)
+		total += matches
+		if opts['c'] {
 			fmt.Fprintf(out, "%s%d\n", prefix, matches)
 		}
 		return err
 	})
-	if err == nil && !found {
+	if err != nil {
+		return err
+	}
+	if total == 0 {
 		return errQuietly
 	}
-	return err
+	return nil
 }
 
-func head(args []string, _ func(rune) bool) error {
-	count := "10"
-	if len(args) > 1 && args[0] == "-n" {
-		count = args[1]
-		args = args[2:]
-	} else if len(args) > 0 && len(args[0]) > 1 && args[0][0] == '-' {
-		count = strings.TrimPrefix(args[0][1:], "n")
-		args = args[1:]
-	}
+// grepFile prints each line of f that is selected, after prefix, and counts them.
+func grepFile(f *os.File, re *regexp.Regexp, prefix string, opts options) (matches int, err error) {
+	number := 0
+	err = eachLine(f, func(line []byte) bool {
+		number++
+		line = bytes.TrimSuffix(line, []byte("\n"))
+		selected := re.Match(line)
+		if opts['v'] {
+			selected = !selected
+		}
+		if !selected {
+			return true
+		}
+
+		matches++
+		switch {
+		case opts['q']:
+			return false // one is enough
+		case opts['c']: // only the count is printed
+		case opts['n']:
+			fmt.Fprintf(out, "%s%d:%s\n", prefix, number, line)
+		default:
+			fmt.Fprintf(out, "%s%s\n", prefix, line)
+		}
+		return true
+	})
+	return matches, err
+}
+
+func head(args []string, _ options) error {
+	count, files := splitCount(args)
 	lines, err := strconv.ParseUint(count, 10, 64)
 	if err != nil {
 		return fmt.Errorf("%q is not a number of lines", count)
 	}
-	return eachInput(args, func(_ string, f *os.File) error {
+	return eachInput(files, func(_ string, f *os.File) error {
 		left := lines
 		return eachLine(f, func(line []byte) bool {
 			if left > 0 {
@@ -140,21 +155,46 @@ func head(args []string, _ func(rune) bool) error {
 	})
 }
 
-func wc(args []string, has func(rune) bool) error {
-	all := !has('l') && !has('w') && !has('c')
+// splitCount takes "-n 5", "-n5" or "-5" from the front of head's arguments.
+func splitCount(args []string) (count string, files []string) {
+	const usual = "10"
+	if len(args) == 0 {
+		return usual, nil
+	}
+	first := args[0]
+	if first == "-n" && len(args) > 1 {
+		return args[1], args[2:]
+	}
+	option, isOption := strings.CutPrefix(first, "-")
+	if isOption && option != "" {
+		return strings.TrimPrefix(option, "n"), args[1:]
+	}
+	return usual, args
+}
+
+func wc(args []string, opts options) error {
+	all := !opts['l'] && !opts['w'] && !opts['c']
 	return eachInput(args, func(name string, f *os.File) error {
-		var counts [3]int
+		var lines, words, length int
 		err := eachLine(f, func(line []byte) bool {
-			counts = [3]int{counts[0] + bytes.Count(line, []byte("\n")), counts[1] + len(bytes.Fields(line)), counts[2] + len(line)}
+			lines += bytes.Count(line, []byte("\n"))
+			words += len(bytes.Fields(line))
+			length += len(line)
 			return true
 		})
+
 		var row []string
-		for i, option := range "lwc" {
-			if all || has(option) {
-				row = append(row, strconv.Itoa(counts[i]))
-			}
+		if all || opts['l'] {
+			row = append(row, strconv.Itoa(lines))
 		}
-		fmt.Fprintln(out, strings.TrimSpace(strings.Join(append(row, name), " ")))
+		if all || opts['w'] {
+			row = append(row, strconv.Itoa(words))
+		}
+		if all || opts['c'] {
+			row = append(row, strconv.Itoa(length))
+		}
+		row = append(row, name)
+		fmt.Fprintln(out, strings.TrimSpace(strings.Join(row, " ")))
 		return err
 	})
 }

@@ -69,35 +69,50 @@ func exhaustion() {
 		return
 	}
 	const step = 16 * size.MiB
+	granted, err := growUntilRefused(step)
 	grown := 0
-	err := error(nil)
-	for ; err == nil; grown += step {
-		_, err = libc.Sbrk(step)
-	}
-	grown -= step
-	if grown > 0 {
+	if granted > 0 {
 		must.Get(libc.Sbrk(-step)) // leave Go's own runtime some room
-		grown -= step
+		grown = (granted - 1) * step
 	}
 	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", grown/step+1)
 	expect("sbrk(16 MiB) once more", err, syscall.EAGAIN)
+	beyondRAM(grown)
+}
 
+// growUntilRefused returns how many steps were granted, and the refusal of the next.
+func growUntilRefused(step int) (granted int, refusal error) {
+	for {
+		if _, err := libc.Sbrk(step); err != nil {
+			return granted, err
+		}
+		granted++
+	}
+}
+
+// beyondRAM uses a heap of the given size.
+func beyondRAM(heapSize int) {
 	memory := must.Get(procinfo.Figures("/proc/meminfo"))
-	pages := min(grown, int(memory["MemTotal"])+8*size.MiB) / page
-	fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", memory["MemTotal"]>>20)
+	ram := int(memory["MemTotal"])
+	fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", ram/size.MiB)
+	pages := min(heapSize, ram+8*size.MiB) / page
 	touch(pages)
-	show(fmt.Sprintf("write to %d MiB", pages*page>>20))
-	const sample = 256
-	for i := range min(pages, sample) {
+	show(fmt.Sprintf("write to %d MiB", pages*page/size.MiB))
+
+	sample := min(pages, 256)
+	for i := range sample {
 		if got := *pageAt(i); got != mark(i) {
 			log.Fatalf("page %d came back holding %d, not %d", i, got, mark(i))
 		}
 	}
-	fmt.Printf("   The first %d pages, the longest unused, read back intact.\n", min(pages, sample))
+	fmt.Printf("   The first %d pages, the longest unused, read back intact.\n", sample)
 }
 
+// pageAt returns the first byte of the heap's page number i.
 func pageAt(i int) *byte { return procinfo.Byte(procinfo.PageUp(start) + uintptr(i)*page) }
-func mark(i int) byte    { return byte(i%255 + 1) }
+
+// mark is what we write there. It is never 0, which a fresh page would hold too.
+func mark(i int) byte { return byte(i%255 + 1) }
 
 func touch(pages int) {
 	for i := range pages {

@@ -15,6 +15,12 @@ import (
 	"tidemark/user/libc"
 )
 
+// These are as with env(1).
+const (
+	statusCannotRun = 126
+	statusNotFound  = 127
+)
+
 func main() {
 	log.SetFlags(0)
 	log.SetPrefix("dialect: ")
@@ -25,15 +31,20 @@ func main() {
 	if len(os.Args) == 2 {
 		log.Fatalf("usage: dialect NAME PROGRAM [ARGS...], where NAME is one of %s", strings.Join(abi.Dialects[:], ", "))
 	}
-	if err := libc.SetDialect(os.Args[1]); err != nil {
+	name := os.Args[1]
+	command := os.Args[2:]
+	if err := libc.SetDialect(name); err != nil {
 		log.Fatal(err)
 	}
-	path, err := exec.LookPath(os.Args[2])
-	status := 127
-	if err == nil {
-		err = syscall.Exec(path, os.Args[2:], os.Environ())
-		status = 126
+	path, err := exec.LookPath(command[0])
+	if err != nil {
+		cannotRun(command[0], err, statusNotFound)
 	}
-	log.Printf("cannot run %s: %v", os.Args[2], err)
+	err = syscall.Exec(path, command, os.Environ()) // it returns only if it fails
+	cannotRun(command[0], err, statusCannotRun)
+}
+
+func cannotRun(program string, err error, status int) {
+	log.Printf("cannot run %s: %v", program, err)
 	os.Exit(status)
 }

@@ -31,23 +31,31 @@ func main() {
 	}
 }
 
-// printTable gives each dialect a new process, so that each has its own first break.
+// column runs the scenarios in a new process, so that the dialect has its own first break. It returns a cell for each.
+func column(dialect string) []string {
+	must.Do(libc.SetDialect(dialect))
+	child := exec.Command("/proc/self/exe", oneColumn)
+	child.Stderr = os.Stderr
+	output := must.Get(child.Output())
+	return strings.Split(strings.TrimSpace(string(output)), "\n")
+}
+
 func printTable() {
-	rows := make([]string, 1+len(scenarios))
-	for i, s := range scenarios {
-		rows[1+i] = s.name
+	heading := ""
+	var rows []string
+	for _, s := range scenarios {
+		rows = append(rows, s.name)
 	}
-	for _, name := range abi.Dialects {
-		must.Do(libc.SetDialect(name))
-		child := exec.Command("/proc/self/exe", oneColumn)
-		child.Stderr = os.Stderr
-		cells, err := child.Output()
-		must.Do(err)
-		for i, cell := range strings.Split(name+"\n"+strings.TrimSpace(string(cells)), "\n") {
+	for _, dialect := range abi.Dialects {
+		heading += "\t" + dialect
+		for i, cell := range column(dialect) {
 			rows[i] += "\t" + cell
 		}
 	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+
+	const gap = 2 // spaces between columns
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, gap, ' ', 0)
+	fmt.Fprintln(table, heading)
 	fmt.Fprintln(table, strings.Join(rows, "\n"))
 	must.Do(table.Flush())
 	fmt.Println("\n\"ignored\" is a refusal that the dialect reports as success.")

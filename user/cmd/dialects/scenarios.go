@@ -3,12 +3,8 @@
 package main
 
 import (
-	"debug/elf"
 	"fmt"
 	"syscall"
-	"unsafe"
-
-	"golang.org/x/sys/unix"
 
 	"tidemark/abi"
 	"tidemark/user/internal/must"
@@ -26,51 +22,20 @@ var scenarios = []struct {
 	name string
 	run  func() string
 }{
-	{name: "First break", run: func() string { return relative("end", int64(first-programEnd())) }},
-	{name: "sbrk(1) adds", run: func() string {
-		must.Get(libc.Sbrk(1))
-		return fmt.Sprint(must.Get(libc.Sbrk(0)) - first)
-	}},
-	{name: "Below the start", run: func() string { return try(first - 8) }},
-	{name: "Wrap-around", run: func() string {
-		return outcome(func() error { _, err := libc.Sbrk(-int(first) - page); return err })
-	}},
-	{name: "Over 1 TiB", run: func() string { return try(first + size.TiB + 8) }},
-	{name: "Largest heap", run: func() string {
-		limit := limitData()
-		must.Get(libc.Brk(libc.MaxBreak()))
-		return relative("limit", int64(must.Get(libc.Sbrk(0))-first)-limit)
-	}},
-	{name: "One byte more", run: func() string {
-		limitData()
-		return try(libc.MaxBreak() + 1)
-	}},
-	{name: "Over RLIMIT_AS", run: func() string {
-		setLimit(syscall.RLIMIT_AS, uint64(must.Get(procinfo.Figures("/proc/self/status"))["VmSize"]+256*size.MiB))
-		return try(first + 512*size.MiB)
-	}},
-	{name: "Shrink over limit", run: func() string {
-		must.Get(libc.Sbrk(2 * size.MiB))
-		setLimit(syscall.RLIMIT_DATA, size.MiB/2)
-		return try(first + size.MiB)
-	}},
-	{name: "Up to a mapping", run: func() string { return nearMapping(0) }},
-	{name: "Into a mapping", run: func() string { return nearMapping(1) }},
-	{name: "Others hold swap", run: func() string { // the parent of this process holds some
-		memory := must.Get(procinfo.Figures("/proc/meminfo"))
-		return try(first + uintptr(memory["CommitLimit"]-memory["Committed_AS"]) + 8*size.MiB)
-	}},
-	{name: "Swap too small", run: func() string {
-		return try(first + uintptr(must.Get(procinfo.Figures("/proc/meminfo"))["CommitLimit"]) + page)
-	}},
-	{name: "Regrown bytes", run: func() string {
-		addr := procinfo.PageUp(first) + 64
-		must.Get(libc.Brk(addr + 8))
-		*procinfo.Byte(addr) = 1
-		must.Get(libc.Brk(addr))
-		must.Get(libc.Brk(addr + 8))
-		return [...]string{"zero", "kept"}[*procinfo.Byte(addr)]
-	}},
+	{name: "First break", run: firstBreak},
+	{name: "sbrk(1) adds", run: addOneByte},
+	{name: "Below the start", run: belowTheStart},
+	{name: "Wrap-around", run: wrapAround},
+	{name: "Over 1 TiB", run: overOneTiB},
+	{name: "Largest heap", run: largestHeap},
+	{name: "One byte more", run: oneByteMore},
+	{name: "Over RLIMIT_AS", run: overSpaceLimit},
+	{name: "Shrink over limit", run: shrinkOverLimit},
+	{name: "Up to a mapping", run: upToMapping},
+	{name: "Into a mapping", run: intoMapping},
+	{name: "Others hold swap", run: othersHoldSwap},
+	{name: "Swap too small", run: swapTooSmall},
+	{name: "Regrown bytes", run: regrownBytes},
 }
 
 func runScenarios() {
@@ -84,55 +49,69 @@ func runScenarios() {
 	}
 }
 
-func try(addr uintptr) string {
-	return outcome(func() error { _, err := libc.Brk(addr); return err })
+func firstBreak() string { return relative("end", int64(first-programEnd())) }
+
+func addOneByte() string {
+	must.Get(libc.Sbrk(1))
+	return fmt.Sprint(heapSize())
 }
 
-func outcome(call func() error) string {
+func belowTheStart() string { return try(first - 8) }
+
+func wrapAround() string {
 	before := libc.LastRefusal()
-	switch err := call(); {
-	case err != nil:
-		return abi.Errno(libc.LastRefusal().Errno).Name()
-	case libc.LastRefusal() != before:
-		return "ignored"
+	_, err := libc.Sbrk(-int(first) - page)
+	return outcome(before, err)
+}
+
+func overOneTiB() string { return try(first + size.TiB + 8) }
+
+func largestHeap() string {
+	limit := limitData()
+	must.Get(libc.Brk(libc.MaxBreak()))
+	return relative("limit", heapSize()-limit)
+}
+
+func oneByteMore() string {
+	limitData()
+	return try(libc.MaxBreak() + 1)
+}
+
+func overSpaceLimit() string {
+	mapped := ownStatus()["VmSize"]
+	setLimit(syscall.RLIMIT_AS, uint64(mapped+256*size.MiB))
+	return try(first + 512*size.MiB)
+}
+
+func shrinkOverLimit() string {
+	must.Get(libc.Sbrk(2 * size.MiB))
+	setLimit(syscall.RLIMIT_DATA, size.MiB/2)
+	return try(first + size.MiB)
+}
+
+func upToMapping() string { return nearMapping(0) }
+func intoMapping() string { return nearMapping(1) }
+
+// othersHoldSwap asks for a little more than is left. The parent of this process holds the rest.
+func othersHoldSwap() string {
+	memory := meminfo()
+	left := memory["CommitLimit"] - memory["Committed_AS"]
+	return try(first + uintptr(left) + 8*size.MiB)
+}
+
+func swapTooSmall() string {
+	all := meminfo()["CommitLimit"]
+	return try(first + uintptr(all) + page)
+}
+
+func regrownBytes() string {
+	addr := procinfo.PageUp(first) + 64 // inside a page, so that the page stays mapped
+	must.Get(libc.Brk(addr + 8))
+	*procinfo.Byte(addr) = 1
+	must.Get(libc.Brk(addr))
+	must.Get(libc.Brk(addr + 8))
+	if *procinfo.Byte(addr) == 0 {
+		return "zero"
 	}
-	return "ok"
-}
-
-func relative(name string, by int64) string {
-	switch {
-	case by == 0:
-		return name
-	case by < -size.MiB:
-		return fmt.Sprintf("%s%+dM", name, by/size.MiB)
-	}
-	return fmt.Sprintf("%s%+d", name, by)
-}
-
-func programEnd() (end uintptr) {
-	file := must.Get(elf.Open("/proc/self/exe"))
-	defer file.Close()
-	for _, segment := range file.Progs {
-		end = max(end, uintptr(segment.Vaddr+segment.Memsz))
-	}
-	return end
-}
-
-func setLimit(resource int, soft uint64) {
-	must.Do(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
-}
-
-// limitData sets a limit that is no round number, to show each dialect's
-// rounding, and is above what Go has mapped, which Linux counts too.
-func limitData() int64 {
-	limit := must.Get(procinfo.Figures("/proc/self/status"))["VmData"] + 8*size.MiB + 61
-	setLimit(syscall.RLIMIT_DATA, uint64(limit))
-	return limit
-}
-
-func nearMapping(past uintptr) string {
-	at := procinfo.PageUp(first) + 16*page
-	mapping := must.Get(unix.MmapPtr(-1, 0, unsafe.Pointer(procinfo.Byte(at)), page, unix.PROT_READ, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_FIXED_NOREPLACE))
-	defer func() { must.Do(unix.MunmapPtr(mapping, page)) }()
-	return try(at + past)
+	return "kept"
 }

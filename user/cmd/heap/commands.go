@@ -44,10 +44,15 @@ func (h *heap) do(line string) error {
 	if len(words) == 0 {
 		return nil
 	}
+	name := words[0]
+	arg := strings.Join(words[1:], " ")
+
 	var err error
-	switch name, arg := words[0], strings.Join(words[1:], " "); name {
-	case "sbrk", "brk":
-		err = h.move(name, arg)
+	switch name {
+	case "sbrk":
+		err = sbrk(arg)
+	case "brk":
+		err = h.brk(arg)
 	case "touch":
 		err = h.touch(arg)
 	case "limit":
@@ -55,50 +60,70 @@ func (h *heap) do(line string) error {
 	case "dialect":
 		err = h.dialect(arg)
 	case "map":
-		var text []byte
-		text, err = os.ReadFile("/proc/self/maps")
-		fmt.Print(string(text))
+		err = printMap()
 	case "help", "?":
 		fmt.Println(helpText)
 		return nil
 	case "quit", "exit":
 		return errQuit
 	default:
-		err = fmt.Errorf("unknown command %q: `help` lists them", name)
+		return fmt.Errorf("unknown command %q: `help` lists them", name)
 	}
-	if err == nil {
-		h.report()
-	}
-	return err
-}
-
-func (h *heap) move(call, arg string) error {
-	if arg == "" {
-		return errors.New("say where to, as in `sbrk 1M` or `brk start+4K`")
-	}
-	var base uintptr
-	if offset, ok := strings.CutPrefix(strings.ReplaceAll(arg, " ", ""), "start"); ok && call == "brk" {
-		base = h.start
-		arg = offset
-		if arg == "" {
-			arg = "0"
-		}
-	}
-	n, err := size.Parse(arg, 1)
 	if err != nil {
 		return err
 	}
+	h.report()
+	return nil
+}
 
-	before := libc.LastRefusal()
-	result := "0"
-	if call == "brk" {
-		_, err = libc.Brk(base + uintptr(n))
-	} else {
-		var old uintptr
-		old, err = libc.Sbrk(int(n))
-		result = fmt.Sprintf("%#x", old)
+var errWhereTo = errors.New("say where to, as in `sbrk 1M` or `brk start+4K`")
+
+func sbrk(arg string) error {
+	if arg == "" {
+		return errWhereTo
 	}
-	switch why := libc.LastRefusal(); {
+	incr, err := size.Parse(arg, 1)
+	if err != nil {
+		return err
+	}
+	before := libc.LastRefusal()
+	old, err := libc.Sbrk(int(incr))
+	printCall("sbrk", fmt.Sprintf("%#x", old), err, before)
+	return nil
+}
+
+func (h *heap) brk(arg string) error {
+	if arg == "" {
+		return errWhereTo
+	}
+	addr, err := h.parseAddress(arg)
+	if err != nil {
+		return err
+	}
+	before := libc.LastRefusal()
+	_, err = libc.Brk(addr)
+	printCall("brk", "0", err, before)
+	return nil
+}
+
+// parseAddress takes "0x600000", "start" or "start+4k".
+func (h *heap) parseAddress(text string) (uintptr, error) {
+	offset, fromStart := strings.CutPrefix(strings.ReplaceAll(text, " ", ""), "start")
+	if !fromStart {
+		addr, err := size.Parse(text, 1)
+		return uintptr(addr), err
+	}
+	if offset == "" {
+		return h.start, nil
+	}
+	n, err := size.Parse(offset, 1)
+	return h.start + uintptr(n), err
+}
+
+// printCall says what a call returned. A refusal since the one before it is one that the dialect hid.
+func printCall(call, result string, err error, before *libc.Error) {
+	why := libc.LastRefusal()
+	switch {
 	case err != nil:
 		fmt.Printf("%s returned -1, %v\n", call, err)
 	case why != before:
@@ -106,7 +131,6 @@ func (h *heap) move(call, arg string) error {
 	default:
 		fmt.Printf("%s returned %s\n", call, result)
 	}
-	return nil
 }
 
 func (h *heap) touch(arg string) error {
@@ -131,29 +155,40 @@ func (h *heap) touch(arg string) error {
 
 func limit(arg string) error {
 	var l syscall.Rlimit
-	err := syscall.Getrlimit(syscall.RLIMIT_DATA, &l)
-	if arg == "none" || arg == "unlimited" {
-		l.Cur = l.Max
-	} else if arg != "" {
-		n, err := size.Parse(arg, 1)
+	if err := syscall.Getrlimit(syscall.RLIMIT_DATA, &l); err != nil {
+		return err
+	}
+	if arg != "" {
+		soft, err := parseLimit(arg, l.Max)
 		if err != nil {
 			return err
 		}
-		if n < 0 || uint64(n) > l.Max {
-			return errors.New("the limit cannot be negative, or above the hard limit")
-		}
-		l.Cur = uint64(n)
+		l.Cur = soft
 	}
-	err = errors.Join(err, syscall.Setrlimit(syscall.RLIMIT_DATA, &l))
-	if err != nil {
+	if err := syscall.Setrlimit(syscall.RLIMIT_DATA, &l); err != nil {
 		return err
 	}
+
 	if l.Cur == abi.RLIM_INFINITY {
 		fmt.Println("there is no data limit")
-	} else {
-		fmt.Printf("the data limit is %s, so the break can reach %#x\n", size.Format(int64(l.Cur)), libc.MaxBreak())
+		return nil
 	}
+	fmt.Printf("the data limit is %s, so the break can reach %#x\n", size.Format(int64(l.Cur)), libc.MaxBreak())
 	return nil
+}
+
+func parseLimit(text string, hard uint64) (uint64, error) {
+	if text == "none" || text == "unlimited" {
+		return hard, nil
+	}
+	n, err := size.Parse(text, 1)
+	if err != nil {
+		return 0, err
+	}
+	if n < 0 || uint64(n) > hard {
+		return 0, errors.New("the limit cannot be negative, or above the hard limit")
+	}
+	return uint64(n), nil
 }
 
 func (h *heap) dialect(name string) error {
@@ -163,11 +198,20 @@ func (h *heap) dialect(name string) error {
 		}
 		// Each dialect starts the heap in its own place, and a refusal is how to learn where.
 		_, _ = libc.Brk(1)
-		if libc.LastRefusal().Cause == libc.BelowStart {
-			h.start = uintptr(libc.LastRefusal().Allowed)
+		if why := libc.LastRefusal(); why.Cause == libc.BelowStart {
+			h.start = uintptr(why.Allowed)
 		}
 	}
 	fmt.Println("the dialect is", libc.Dialect())
+	return nil
+}
+
+func printMap() error {
+	text, err := os.ReadFile("/proc/self/maps")
+	if err != nil {
+		return err
+	}
+	fmt.Print(string(text))
 	return nil
 }
 

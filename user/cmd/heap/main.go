@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"tidemark/user/internal/must"
 	"tidemark/user/internal/prompt"
 )
 
@@ -25,20 +26,24 @@ func main() {
 	log.SetFlags(0)
 	log.SetPrefix("heap: ")
 	h := newHeap()
-	switch p := prompt.New(); {
-	case len(os.Args) > 2 || len(os.Args) == 2 && strings.HasPrefix(os.Args[1], "-"):
-		log.Fatal("usage: heap [SCRIPT]\n" + helpText)
-	case len(os.Args) == 2:
-		script, err := os.Open(os.Args[1])
-		if err != nil {
-			log.Fatal(err)
-		}
-		h.runScript(script)
-	case p == nil:
-		h.runScript(os.Stdin)
-	default:
-		h.converse(p)
+	args := os.Args[1:]
+	if len(args) > 0 {
+		h.runScript(openScript(args))
+		return
 	}
+	p := prompt.New()
+	if p == nil { // there is no terminal
+		h.runScript(os.Stdin)
+		return
+	}
+	h.converse(p)
+}
+
+func openScript(args []string) *os.File {
+	if len(args) > 1 || strings.HasPrefix(args[0], "-") {
+		log.Fatal("usage: heap [SCRIPT]\n" + helpText)
+	}
+	return must.Get(os.Open(args[0]))
 }
 
 func (h *heap) converse(p *prompt.Prompt) {
@@ -46,13 +51,22 @@ func (h *heap) converse(p *prompt.Prompt) {
 	h.report()
 	for {
 		line, err := p.ReadLine("heap> ")
-		if err == nil {
-			err = h.do(line)
-		}
-		if err == io.EOF || err == errQuit {
+		if err == io.EOF {
 			return
 		}
-		if err != nil && err != prompt.ErrInterrupted {
+		if err == prompt.ErrInterrupted {
+			continue
+		}
+		if err != nil {
+			fmt.Println(err)
+			continue
+		}
+
+		err = h.do(line)
+		if err == errQuit {
+			return
+		}
+		if err != nil {
 			fmt.Println(err)
 		}
 	}
@@ -63,20 +77,21 @@ func (h *heap) runScript(script io.Reader) {
 	lines := bufio.NewScanner(transform.NewReader(script, unicode.BOMOverride(transform.Nop)))
 	number := 0
 	for lines.Scan() {
-		for line := range strings.SplitSeq(strings.TrimRight(lines.Text(), "\r\x1a"), "\r") { // old Macs end lines so
+		for _, line := range splitOldLines(lines.Text()) {
 			number++
-			line, _, _ = strings.Cut(line, "#")
-			line = strings.Join(strings.Fields(line), " ")
-			if line == "" {
+			command := withoutComment(line)
+			if command == "" {
 				continue
 			}
-			if strings.Contains(line, "\x00") {
+			if strings.Contains(command, "\x00") {
 				log.Fatalf("line %d has NUL bytes, as UTF-16 does: save the script as UTF-8", number)
 			}
-			fmt.Println("heap>", line)
-			if err := h.do(line); err == errQuit {
+			fmt.Println("heap>", command)
+			err := h.do(command)
+			if err == errQuit {
 				return
-			} else if err != nil {
+			}
+			if err != nil {
 				log.Fatalf("line %d: %v", number, err)
 			}
 		}
@@ -84,4 +99,16 @@ func (h *heap) runScript(script io.Reader) {
 	if err := lines.Err(); err != nil {
 		log.Fatalf("line %d: %v", number+1, err)
 	}
+}
+
+// splitOldLines allows for old Macs, which end a line with \r alone, and for DOS, which ends a file with Ctrl-Z.
+func splitOldLines(text string) []string {
+	const ctrlZ = "\x1a"
+	return strings.Split(strings.TrimRight(text, "\r"+ctrlZ), "\r")
+}
+
+// withoutComment also leaves just one space between words.
+func withoutComment(line string) string {
+	command, _, _ := strings.Cut(line, "#")
+	return strings.Join(strings.Fields(command), " ")
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strings"
@@ -52,17 +53,25 @@ func (s *shell) execute(ctx context.Context, args []string) error {
 	case ours + "help":
 		fmt.Fprintln(h.Stdout, helpText)
 	case ours + "history":
-		for i := 0; s.prompt != nil && i < s.prompt.History.Len(); i++ {
-			if line := s.prompt.History.At(s.prompt.History.Len() - 1 - i); line != "" {
-				fmt.Fprintf(h.Stdout, "%4d  %s\n", i+1, line)
-			}
-		}
+		s.printHistory(h.Stdout)
 	case announce:
 		s.jobs.name(args[1])
 	default:
 		return s.runProgram(h, args)
 	}
 	return nil
+}
+
+func (s *shell) printHistory(w io.Writer) {
+	if s.prompt == nil {
+		return
+	}
+	history := s.prompt.History // the latest line comes first
+	for number := 1; number <= history.Len(); number++ {
+		if line := history.At(history.Len() - number); line != "" {
+			fmt.Fprintf(w, "%4d  %s\n", number, line)
+		}
+	}
 }
 
 func (s *shell) runProgram(h interp.HandlerContext, args []string) error {
@@ -72,7 +81,7 @@ func (s *shell) runProgram(h interp.HandlerContext, args []string) error {
 			err = fmt.Errorf("%s: command not found", args[0])
 		}
 		fmt.Fprintln(h.Stderr, "sh:", err)
-		return interp.ExitStatus(127)
+		return interp.ExitStatus(statusNotFound)
 	}
 	cmd, err := launch(h, path, args)
 	if errors.Is(err, syscall.ENOEXEC) && isText(path) { // a script with no #! line
@@ -80,17 +89,18 @@ func (s *shell) runProgram(h interp.HandlerContext, args []string) error {
 	}
 	if err != nil {
 		fmt.Fprintf(h.Stderr, "sh: %s: %v\n", args[0], errors.Unwrap(err))
-		return interp.ExitStatus(126)
+		return interp.ExitStatus(statusCannotRun)
 	}
 	s.jobs.started(cmd.Process.Pid)
 	_ = cmd.Wait() // the status says it all
 
 	status := cmd.ProcessState.Sys().(syscall.WaitStatus)
-	if sig := status.Signal(); status.Signaled() {
+	if status.Signaled() {
+		sig := status.Signal()
 		if sig != syscall.SIGINT && sig != syscall.SIGPIPE {
 			fmt.Fprintf(h.Stderr, "%s: %v\n", args[0], sig)
 		}
-		return interp.ExitStatus(128 + sig)
+		return interp.ExitStatus(statusSignaled + sig)
 	}
 	if status.ExitStatus() != 0 {
 		return interp.ExitStatus(status.ExitStatus())
@@ -100,11 +110,13 @@ func (s *shell) runProgram(h interp.HandlerContext, args []string) error {
 
 func launch(h interp.HandlerContext, path string, args []string) (*exec.Cmd, error) {
 	if limits := h.Env.Get(limitsVariable).String(); limits != "" {
-		path, args = "/bin/sh", append([]string{"sh", withLimits, limits, path}, args...)
+		args = append([]string{"sh", withLimits, limits, path}, args...)
+		path = "/bin/sh"
 	}
 	cmd := &exec.Cmd{Path: path, Args: args, Env: []string{}, Dir: h.Dir, Stdin: h.Stdin, Stdout: h.Stdout, Stderr: h.Stderr}
 	h.Env.Each(func(name string, _ expand.Variable) bool {
-		if v := h.Env.Get(name); v.IsSet() && v.Exported && v.Kind == expand.String {
+		v := h.Env.Get(name)
+		if v.IsSet() && v.Exported && v.Kind == expand.String {
 			cmd.Env = append(cmd.Env, name+"="+v.String())
 		}
 		return true

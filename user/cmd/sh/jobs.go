@@ -38,9 +38,9 @@ func announceJobs(node syntax.Node) {
 	}
 	for _, statement := range background {
 		job := *statement
-		*statement = syntax.Stmt{Cmd: &syntax.Block{Stmts: []*syntax.Stmt{
-			call(&syntax.SglQuoted{}), &job, call(&syntax.ParamExp{Short: true, Param: &syntax.Lit{Value: "!"}}),
-		}}}
+		reset := call(&syntax.SglQuoted{})
+		giveName := call(&syntax.ParamExp{Short: true, Param: &syntax.Lit{Value: "!"}})
+		*statement = syntax.Stmt{Cmd: &syntax.Block{Stmts: []*syntax.Stmt{reset, &job, giveName}}}
 	}
 }
 
@@ -54,7 +54,11 @@ func (j *jobs) started(pid int) {
 func (j *jobs) name(name string) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	for try := 0; name != "" && j.latest == 0 && try < 100; try++ {
+	const tries = 100
+	for range tries {
+		if name == "" || j.latest != 0 {
+			break
+		}
 		j.mu.Unlock()
 		time.Sleep(5 * time.Millisecond)
 		j.mu.Lock()

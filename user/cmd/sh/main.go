@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -20,6 +21,7 @@ import (
 
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/internal/prompt"
+	"tidemark/user/size"
 )
 
 type shell struct {
@@ -28,33 +30,53 @@ type shell struct {
 	jobs   jobs
 }
 
+// Exit statuses, as Bash has them.
+const (
+	statusMisused   = 2
+	statusCannotRun = 126
+	statusNotFound  = 127
+	statusSignaled  = 128 // plus the signal's number
+)
+
 func main() { os.Exit(exitStatus(start(os.Args[1:]))) }
 
 // exitStatus also prints an error that is more than a status.
 func exitStatus(err error) int {
+	if err == nil {
+		return 0
+	}
 	if status, ok := errors.AsType[interp.ExitStatus](err); ok {
 		return int(status)
-	} else if errors.Is(err, context.Canceled) {
-		return 130
-	} else if err != nil {
-		fmt.Fprintln(os.Stderr, "sh:", err)
-		return 2
 	}
-	return 0
+	if errors.Is(err, context.Canceled) {
+		return statusSignaled + int(syscall.SIGINT)
+	}
+	fmt.Fprintln(os.Stderr, "sh:", err)
+	return statusMisused
 }
+
+// splitOptions takes the options from the front of args. -c is ours, and the rest are the interpreter's.
+func splitOptions(args []string) (options []string, isCommand bool, rest []string) {
+	for len(args) > 0 && isOption(args[0]) {
+		if strings.Contains(args[0], "c") {
+			isCommand = true
+		}
+		option := strings.ReplaceAll(args[0], "c", "")
+		if option != "-" && option != "--" {
+			options = append(options, option)
+		}
+		args = args[1:]
+	}
+	return options, isCommand, args
+}
+
+func isOption(arg string) bool { return strings.HasPrefix(arg, "-") && arg != "-" }
 
 func start(args []string) (err error) {
 	if len(args) > 2 && args[0] == withLimits {
 		return execWithLimits(args[1], args[2], args[3:])
 	}
-	var options []string
-	var isCommand bool
-	for ; len(args) > 0 && len(args[0]) > 1 && args[0][0] == '-'; args = args[1:] {
-		isCommand = isCommand || strings.Contains(args[0], "c")
-		if option := strings.ReplaceAll(args[0], "c", ""); option != "-" && option != "--" {
-			options = append(options, option)
-		}
-	}
+	options, isCommand, args := splitOptions(args)
 	name := "sh"
 	source := io.Reader(os.Stdin)
 	switch {
@@ -82,9 +104,12 @@ func start(args []string) (err error) {
 		s.prompt = prompt.New()
 	}
 	s.runner, err = interp.New(
-		interp.StdIO(os.Stdin, os.Stdout, os.Stderr), interp.Params(append(append(options, "--"), args...)...),
-		interp.Interactive(s.prompt != nil), interp.CallHandler(s.redirectBuiltin),
-		interp.ExecHandlers(func(interp.ExecHandlerFunc) interp.ExecHandlerFunc { return s.execute }))
+		interp.StdIO(os.Stdin, os.Stdout, os.Stderr),
+		interp.Params(slices.Concat(options, []string{"--"}, args)...),
+		interp.Interactive(s.prompt != nil),
+		interp.CallHandler(s.redirectBuiltin),
+		interp.ExecHandlers(func(interp.ExecHandlerFunc) interp.ExecHandlerFunc { return s.execute }),
+	)
 	if err != nil {
 		return err
 	}
@@ -103,11 +128,17 @@ func (s *shell) run(ctx context.Context, node syntax.Node) error {
 	return s.runner.Run(ctx, node)
 }
 
+func greet() {
+	memory, _ := procinfo.Figures("/proc/meminfo") // the greeting can do without
+	ram := memory["MemTotal"] / size.MiB
+	swap := memory["SwapTotal"] / size.MiB
+	fmt.Printf("Tidemark: %d MiB of RAM for programs, %d MiB of swap. Try `brkdemo`, `heap` or `help`.\n"+
+		"To leave, type `exit` or press Ctrl-D. Ctrl-] always works.\n", ram, swap)
+}
+
 func (s *shell) converse() error {
 	if os.Getppid() == 1 {
-		memory, _ := procinfo.Figures("/proc/meminfo") // the greeting can do without
-		fmt.Printf("Tidemark: %d MiB of RAM for programs, %d MiB of swap. Try `brkdemo`, `heap` or `help`.\nTo leave, type `exit` or press Ctrl-D. Ctrl-] always works.\n",
-			memory["MemTotal"]>>20, memory["SwapTotal"]>>20)
+		greet()
 	}
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
@@ -144,12 +175,15 @@ func (s *shell) runInterruptibly(statement *syntax.Stmt, interrupts <-chan os.Si
 	ctx, cancel := context.WithCancel(context.Background())
 	result := make(chan error)
 	go func() { result <- s.run(ctx, statement) }()
-	for stop := cancel; ; interrupted = true {
+	stop := cancel // go vet would have us call cancel on every path
+	for {
 		select {
 		case <-interrupts:
 			stop()
+			interrupted = true
 		case err = <-result:
-			return takeInterrupt(interrupts) || interrupted, err // a child's death can come before the Ctrl-C that caused it
+			late := takeInterrupt(interrupts) // a child's death can come before the Ctrl-C that caused it
+			return interrupted || late, err
 		}
 	}
 }
@@ -175,7 +209,9 @@ func isStatus(err error) bool {
 
 // readCommand reads lines until they make a whole command.
 func (s *shell) readCommand() (*syntax.File, error) {
-	for text, sign := "", "tidemark$ "; ; sign = "> " {
+	text := ""
+	sign := "tidemark$ "
+	for {
 		line, err := s.prompt.ReadLine(sign)
 		if err == prompt.ErrInterrupted {
 			return new(syntax.File), nil
@@ -184,8 +220,11 @@ func (s *shell) readCommand() (*syntax.File, error) {
 			return nil, io.EOF
 		}
 		text += line + "\n"
-		if script, err := syntax.NewParser().Parse(strings.NewReader(text), ""); !syntax.IsIncomplete(err) && !strings.HasSuffix(line, `\`) {
+		script, err := syntax.NewParser().Parse(strings.NewReader(text), "")
+		continued := syntax.IsIncomplete(err) || strings.HasSuffix(line, `\`)
+		if !continued {
 			return script, err
 		}
+		sign = "> "
 	}
 }

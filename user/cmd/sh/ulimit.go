@@ -32,9 +32,12 @@ type resource struct {
 }
 
 var resources = []resource{
-	{flag: "-d", name: "data size (KiB)", number: unix.RLIMIT_DATA, unit: size.KiB}, {flag: "-f", name: "file size (blocks)", number: unix.RLIMIT_FSIZE, unit: 512},
-	{flag: "-n", name: "open files", number: unix.RLIMIT_NOFILE, unit: 1}, {flag: "-s", name: "stack size (KiB)", number: unix.RLIMIT_STACK, unit: size.KiB},
-	{flag: "-t", name: "cpu time (seconds)", number: unix.RLIMIT_CPU, unit: 1}, {flag: "-u", name: "processes", number: unix.RLIMIT_NPROC, unit: 1},
+	{flag: "-d", name: "data size (KiB)", number: unix.RLIMIT_DATA, unit: size.KiB},
+	{flag: "-f", name: "file size (blocks)", number: unix.RLIMIT_FSIZE, unit: 512},
+	{flag: "-n", name: "open files", number: unix.RLIMIT_NOFILE, unit: 1},
+	{flag: "-s", name: "stack size (KiB)", number: unix.RLIMIT_STACK, unit: size.KiB},
+	{flag: "-t", name: "cpu time (seconds)", number: unix.RLIMIT_CPU, unit: 1},
+	{flag: "-u", name: "processes", number: unix.RLIMIT_NPROC, unit: 1},
 	{flag: "-v", name: "address space (KiB)", number: unix.RLIMIT_AS, unit: size.KiB},
 }
 
@@ -62,7 +65,8 @@ func ulimit(h interp.HandlerContext, args []string) []string {
 		return []string{"true"}
 	}
 
-	i := slices.IndexFunc(resources, func(r resource) bool { return r.flag == strings.Replace(args[0], "-S", "-", 1) })
+	flag := strings.Replace(args[0], "-S", "-", 1) // -Sd is -d
+	i := slices.IndexFunc(resources, func(r resource) bool { return r.flag == flag })
 	if i < 0 || len(args) > 2 {
 		fmt.Fprintln(h.Stderr, "usage: ulimit -a, or ulimit -d|-f|-n|-s|-t|-u|-v [NUMBER|unlimited]")
 		return []string{"false"}
@@ -100,10 +104,13 @@ func (r resource) parse(text string) (uint64, error) {
 		return r.inherited().Max, nil
 	}
 	n, err := size.Parse(text, r.unit)
-	if err == nil && (n < 0 || uint64(n) > r.inherited().Max) {
-		err = errors.New("a limit cannot be negative, or above the hard limit")
+	if err != nil {
+		return 0, err
 	}
-	return uint64(n), err
+	if n < 0 || uint64(n) > r.inherited().Max {
+		return 0, errors.New("a limit cannot be negative, or above the hard limit")
+	}
+	return uint64(n), nil
 }
 
 func execWithLimits(settings, path string, args []string) error {
@@ -115,6 +122,7 @@ func execWithLimits(settings, path string, args []string) error {
 			return err
 		}
 	}
-	fmt.Fprintf(os.Stderr, "sh: %s: %v\n", path, syscall.Exec(path, args, env))
-	return interp.ExitStatus(126)
+	err := syscall.Exec(path, args, env) // it returns only if it fails
+	fmt.Fprintf(os.Stderr, "sh: %s: %v\n", path, err)
+	return interp.ExitStatus(statusCannotRun)
 }

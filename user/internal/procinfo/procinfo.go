@@ -17,18 +17,31 @@ const PageSize = 4096
 // Figures reads a file of "Name: number" lines, such as /proc/meminfo. It gives kB as bytes.
 func Figures(path string) (map[string]int64, error) {
 	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
 	figures := map[string]int64{}
 	for line := range strings.Lines(string(text)) {
-		if words := strings.Fields(line); len(words) >= 2 {
-			n, _ := strconv.ParseInt(words[1], 10, 64) // some lines hold no number
-			if words[len(words)-1] == "kB" {
-				n <<= 10
-			}
-			figures[strings.TrimSuffix(words[0], ":")] = n
+		words := strings.Fields(line)
+		if len(words) < 2 {
+			continue
 		}
+		name := strings.TrimSuffix(words[0], ":")
+		n, _ := strconv.ParseInt(words[1], 10, 64) // some lines hold no number
+		if words[len(words)-1] == "kB" {
+			n *= 1024
+		}
+		figures[name] = n
 	}
-	return figures, err
+	return figures, nil
 }
+
+// /proc/self/pagemap has an entry for each page: see Linux's Documentation/admin-guide/mm/pagemap.rst.
+const (
+	entrySize    = 8
+	entryPresent = 1 << 63
+	entrySwapped = 1 << 62
+)
 
 // Pages counts how many of this process's pages from start up to end are in RAM, and how many in swap.
 func Pages(start, end uintptr) (resident, swapped int, err error) {
@@ -37,16 +50,23 @@ func Pages(start, end uintptr) (resident, swapped int, err error) {
 		return 0, 0, err
 	}
 	defer pagemap.Close()
-	var buf [PageSize]byte
-	for page, last := start/PageSize, (end+PageSize-1)/PageSize; page < last; {
-		words := buf[:8*min(last-page, PageSize/8)]
-		if _, err := pagemap.ReadAt(words, int64(page*8)); err != nil {
+
+	const batch = PageSize / entrySize // entries in one read
+	var buf [batch * entrySize]byte
+	endPage := PageUp(end) / PageSize
+	for page := start / PageSize; page < endPage; page += batch {
+		count := min(endPage-page, batch)
+		if _, err := pagemap.ReadAt(buf[:count*entrySize], int64(page*entrySize)); err != nil {
 			return 0, 0, err
 		}
-		for ; len(words) > 0; words, page = words[8:], page+1 {
-			word := binary.LittleEndian.Uint64(words)
-			resident = resident + int(word>>63)
-			swapped = swapped + int(word>>62&1)
+		for i := range count {
+			entry := binary.LittleEndian.Uint64(buf[i*entrySize:])
+			if entry&entryPresent != 0 {
+				resident++
+			}
+			if entry&entrySwapped != 0 {
+				swapped++
+			}
 		}
 	}
 	return resident, swapped, nil
@@ -58,11 +78,15 @@ func OvercommitMode() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return abi.OvercommitModes[text[0]-'0'], nil
+	digit := text[0] - '0'
+	return abi.OvercommitModes[digit], nil
 }
 
+// PageDown rounds addr down to a page.
+func PageDown(addr uintptr) uintptr { return addr - addr%PageSize }
+
 // PageUp rounds addr up to a page.
-func PageUp(addr uintptr) uintptr { return (addr + PageSize - 1) &^ (PageSize - 1) }
+func PageUp(addr uintptr) uintptr { return PageDown(addr + PageSize - 1) }
 
 // Byte returns a pointer to the byte at addr, which is outside Go's own heap.
 func Byte(addr uintptr) *byte { return (*byte)(unsafe.Add(nil, addr)) }

@@ -8,6 +8,8 @@ import (
 	"golang.org/x/term"
 )
 
+const stdin = 0 // the descriptor
+
 // A Prompt reads from the terminal on standard input.
 type Prompt struct {
 	*term.Terminal
@@ -19,7 +21,7 @@ var ErrInterrupted = errors.New("interrupted")
 
 // New returns a Prompt, or nil if standard input is not a terminal.
 func New() *Prompt {
-	if !term.IsTerminal(0) {
+	if !term.IsTerminal(stdin) {
 		return nil
 	}
 	keys := new(keyboard)
@@ -28,12 +30,12 @@ func New() *Prompt {
 
 // ReadLine shows text, and returns the line that is typed after it.
 func (p *Prompt) ReadLine(text string) (string, error) {
-	saved, err := term.MakeRaw(0)
+	saved, err := term.MakeRaw(stdin)
 	if err != nil {
 		return "", err
 	}
-	defer term.Restore(0, saved)
-	if columns, rows, err := term.GetSize(0); err == nil && columns > 0 {
+	defer term.Restore(stdin, saved)
+	if columns, rows, err := term.GetSize(stdin); err == nil && columns > 0 {
 		_ = p.SetSize(columns, rows) // it only redraws
 	}
 	p.SetPrompt(text)
@@ -45,15 +47,22 @@ func (p *Prompt) ReadLine(text string) (string, error) {
 	return line, err
 }
 
+// Keys, as a terminal sends them.
+const (
+	ctrlC     = '\x03'
+	goToEnd   = "\x05" // Ctrl-E
+	eraseLine = "\x15" // Ctrl-U
+	enter     = "\r"
+)
+
 // A keyboard reads one byte at a time, so that what is typed ahead stays for the next program.
 type keyboard struct{ interrupted bool }
 
 func (k *keyboard) Read(p []byte) (int, error) {
 	n, err := os.Stdin.Read(p[:1])
-	const ctrlC, endThenEraseThenEnter = 3, "\x05\x15\r"
 	if n == 1 && p[0] == ctrlC { // package term would take it for the end of input
 		k.interrupted = true
-		return copy(p, endThenEraseThenEnter), nil
+		return copy(p, goToEnd+eraseLine+enter), nil
 	}
 	return n, err
 }

@@ -1,0 +1,86 @@
+//go:build linux
+
+package main
+
+import (
+	"debug/elf"
+	"fmt"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"tidemark/abi"
+	"tidemark/user/internal/must"
+	"tidemark/user/internal/procinfo"
+	"tidemark/user/libc"
+	"tidemark/user/size"
+)
+
+// try moves the break to addr, and says how that went.
+func try(addr uintptr) string {
+	before := libc.LastRefusal()
+	_, err := libc.Brk(addr)
+	return outcome(before, err)
+}
+
+// outcome describes a call that returned err, given the last refusal before it.
+func outcome(before *libc.Error, err error) string {
+	after := libc.LastRefusal()
+	if err != nil {
+		return abi.Errno(after.Errno).Name()
+	}
+	if after != before {
+		return "ignored"
+	}
+	return "ok"
+}
+
+// nearMapping tries for a break that is some bytes past the start of a mapping.
+func nearMapping(past uintptr) string {
+	const flags = unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_FIXED_NOREPLACE
+	const noFile = -1
+	at := procinfo.PageUp(first) + 16*page
+	mapping := must.Get(unix.MmapPtr(noFile, 0, unsafe.Pointer(procinfo.Byte(at)), page, unix.PROT_READ, flags))
+	result := try(at + past)
+	must.Do(unix.MunmapPtr(mapping, page))
+	return result
+}
+
+// relative writes a distance from something, as in "end+8".
+func relative(name string, by int64) string {
+	switch {
+	case by == 0:
+		return name
+	case by < -size.MiB:
+		return fmt.Sprintf("%s%+dM", name, by/size.MiB)
+	}
+	return fmt.Sprintf("%s%+d", name, by)
+}
+
+func heapSize() int64 { return int64(must.Get(libc.Sbrk(0)) - first) }
+
+func meminfo() map[string]int64   { return must.Get(procinfo.Figures("/proc/meminfo")) }
+func ownStatus() map[string]int64 { return must.Get(procinfo.Figures("/proc/self/status")) }
+
+func programEnd() uintptr {
+	file := must.Get(elf.Open("/proc/self/exe"))
+	defer file.Close()
+	var end uintptr
+	for _, segment := range file.Progs {
+		end = max(end, uintptr(segment.Vaddr+segment.Memsz))
+	}
+	return end
+}
+
+func setLimit(resource int, soft uint64) {
+	must.Do(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
+}
+
+// limitData sets a limit that is no round number, to show each dialect's
+// rounding, and is above what Go has mapped, which Linux counts too.
+func limitData() int64 {
+	limit := ownStatus()["VmData"] + 8*size.MiB + 61
+	setLimit(syscall.RLIMIT_DATA, uint64(limit))
+	return limit
+}
