@@ -17,6 +17,7 @@ check() {
 export GOOS=linux GOARCH=amd64 CGO_ENABLED=0
 check -tags slow ./... ./labs/testdata/probe ./tests/testdata/goshim
 (cd tests/testdata/outside && check ./...)
+(cd tests/testdata/release1 && check ./...)
 GOOS=darwin GOARCH=arm64 go build ./...
 
 # staticcheck cannot read an overlay, so give it a GOROOT of links, with the overlay's files in place.
