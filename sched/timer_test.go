@@ -1,0 +1,103 @@
+package sched_test
+
+import (
+	"testing"
+	"time"
+
+	. "tidemark/proc/proctest"
+	"tidemark/sched"
+)
+
+func (w *world) timer(name string) *sched.Timer {
+	return &sched.Timer{Handler: action(func() { w.note(name) })}
+}
+
+// idleUntil runs the scheduler, with one task that only sleeps.
+func (w *world) idleUntil(end time.Duration) {
+	w.start(func(task *sched.Task) { task.Sleep(nil, end) })
+	w.Run()
+}
+
+func TestTimersExpireOnceInOrderOfTime(t *testing.T) {
+	w := newWorld(t)
+	w.Set(w.timer("c"), 30*ms)
+	w.Set(w.timer("a"), 10*ms)
+	w.Set(w.timer("d"), 40*ms)
+	w.Set(w.timer("b"), 20*ms)
+	w.idleUntil(time.Second)
+	Equal(t, w.log, []string{"a at 10ms", "b at 20ms", "c at 30ms", "d at 40ms"})
+}
+
+func TestACancelledTimerNeverExpires(t *testing.T) {
+	w := newWorld(t)
+	cancelled := w.timer("cancelled")
+	w.Set(w.timer("b"), 30*ms)
+	w.Set(cancelled, 20*ms)
+	w.Set(w.timer("a"), 10*ms)
+	w.Cancel(cancelled)
+	w.Cancel(cancelled)
+	w.Cancel(w.timer("never set"))
+	w.idleUntil(time.Second)
+	Equal(t, w.log, []string{"a at 10ms", "b at 30ms"})
+}
+
+func TestSettingATimerAgainMovesIt(t *testing.T) {
+	w := newWorld(t)
+	moved := w.timer("moved")
+	w.Set(moved, 10*ms)
+	w.Set(w.timer("fixed"), 20*ms)
+	w.Set(moved, 30*ms)
+	w.idleUntil(time.Second)
+	Equal(t, w.log, []string{"fixed at 20ms", "moved at 30ms"})
+}
+
+func TestAHandlerMaySetItsOwnTimer(t *testing.T) {
+	w := newWorld(t)
+	var timer sched.Timer
+	timer.Handler = action(func() {
+		w.note("tick")
+		w.Set(&timer, w.Now()+10*ms)
+	})
+	w.Set(&timer, 10*ms)
+	w.idleUntil(35 * ms)
+	Equal(t, w.log, []string{"tick at 10ms", "tick at 20ms", "tick at 30ms"})
+}
+
+func TestATimerInterruptsABusyTask(t *testing.T) {
+	w := newWorld(t)
+	w.start(func(task *sched.Task) {
+		w.Set(w.timer("timer"), ms)
+		w.compute(task, 3*ms)
+	})
+	w.Run()
+	Equal(t, w.log, []string{"timer at 1ms"})
+}
+
+func TestInterruptsComeAtLeast50MicrosecondsApart(t *testing.T) {
+	w := newWorld(t)
+	w.Set(w.timer("a"), ms)
+	w.Set(w.timer("b"), ms+time.Microsecond)
+	w.Set(w.timer("c"), ms+2*time.Microsecond)
+	w.idleUntil(time.Second)
+	Equal(t, w.log, []string{"a at 1ms", "b at 1.05ms", "c at 1.05ms"})
+}
+
+func TestATimerWaitsForALongCallToBreathe(t *testing.T) {
+	w := newWorld(t)
+	w.start(func(task *sched.Task) {
+		w.Set(w.timer("timer"), ms)
+		w.machine.Advance(3 * ms)
+		task.Breathe()
+		w.note("call ends")
+	})
+	w.Run()
+	Equal(t, w.log, []string{"timer at 3ms", "call ends at 3ms"})
+}
+
+func TestRunDoesNotWaitForTimers(t *testing.T) {
+	w := newWorld(t)
+	w.Set(w.timer("late"), time.Second)
+	w.idleUntil(ms)
+	Equal(t, w.Now(), ms)
+	Equal(t, w.log, nil)
+}
