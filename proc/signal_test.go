@@ -200,3 +200,17 @@ func TestRealTimeSignalsQueueUpToTheLimit(t *testing.T) {
 		Equal(t, *got, []abi.SigInfo{info, info})
 	})
 }
+
+func TestAnExitGivesBackTheRoomOfQueuedSignals(t *testing.T) {
+	s := New(t)
+	s.Config.Limits.QueuedSignals = 1
+	s.Run(func(p *Program) {
+		info := queued(abi.SIGRTMAX, 0)
+		p.SetMask(info.Signal.Set())
+		child := p.Fork(exitAfter(time.Second, 0))
+		p.Must(SYS_RT_SIGQUEUEINFO, child, info.Signal, &info)
+		p.Fails(abi.EAGAIN, SYS_RT_SIGQUEUEINFO, p.Getpid(), info.Signal, &info)
+		Equal(t, p.Wait(child), Exited(0))
+		p.Must(SYS_RT_SIGQUEUEINFO, p.Getpid(), info.Signal, &info)
+	})
+}
