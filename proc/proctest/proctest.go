@@ -8,10 +8,10 @@
 //	})
 //
 // Tests import this package with a dot, as C includes a header. There is no QEMU and no real time, so every run
-// is the same, and a debugger can stop anywhere in the kernel:
+// is the same, and any debugger for Go can stop anywhere in the kernel:
 //
-//	dlv test ./proc -- -test.run Fork
-//	(dlv) break proc.(*Thread).Clone
+//	go test -c -gcflags='tidemark/...=-N -l' -o build/proc.test ./proc
+//	gdb -ex "break 'tidemark/proc.(*Thread).Clone'" -ex run --args build/proc.test -test.run Fork
 //
 // Go variables are outside the pretend machine, so all of its processes share them. That suits a test's own notes.
 // What fork copies is the memory that Load and Store reach, such as Data.
