@@ -12,8 +12,8 @@ import (
 )
 
 func TestNumbersAreLinuxs(t *testing.T) {
-	dir, _ := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "golang.org/x/sys").Output()
-	source, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(dir)), "unix", "zsysnum_linux_amd64.go"))
+	dir, _ := exec.Command("go", "list", "-f", "{{.Dir}}", "golang.org/x/sys/unix").Output() // which fetches it if need be
+	source, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(dir)), "zsysnum_linux_amd64.go"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -29,6 +29,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/mm/mmtest"
 	"tidemark/proc"
+	"tidemark/proc/procfs"
 	"tidemark/sched"
 	"tidemark/syscall"
 )
@@ -46,6 +47,8 @@ type System struct {
 	Config  proc.Config
 	Job     proc.Job
 
+	ReportHeap func(io.Writer) // writes the end of /proc/tidemark
+
 	t      testing.TB
 	cpu    *cpu
 	kernel *proc.Kernel
@@ -53,7 +56,7 @@ type System struct {
 
 // New returns a system that has not booted. Its first program will be /job/main.
 func New(t testing.TB) *System {
-	s := &System{t: t, Machine: NewMachine(t), Host: &Host{}}
+	s := &System{t: t, Machine: NewMachine(t), Host: &Host{}, ReportHeap: func(io.Writer) {}}
 	s.cpu = newCPU(s)
 	s.Job = proc.Job{Args: []string{"main"}}
 	s.Config = proc.Config{
@@ -66,7 +69,6 @@ func New(t testing.TB) *System {
 		Random:  fillRandom,
 		Booted:  Booted,
 		Log:     io.Discard,
-		Report:  func(io.Writer) {},
 	}
 	return s
 }
@@ -102,6 +104,7 @@ func (s *System) Boot(main func(*Program)) int {
 	s.t.Helper()
 	defer s.cpu.switchOff()
 	s.kernel = proc.New(s.Config)
+	s.check(procfs.Mount(s.kernel, s.ReportHeap))
 	s.install(main)
 	s.check(s.kernel.Start(s.Job))
 	status, err := s.kernel.Run()
