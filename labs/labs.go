@@ -1,85 +1,98 @@
-// Package labs lists the assignments. Each is a set of holes, cut from the real
-// source between a line `// lab:NAME FUNCTION` and a line `// lab:end`.
-// docs/teaching.md says how to add one.
+// Package labs describes the assignments.
+//
+// A lab is a few files of the real system. In a student's tree they are replaced
+// by a stand-in: a naive version that works. The student makes it good.
+// term.go lists the labs, and docs/teaching.md says how to add one.
 package labs
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+)
+
+// Edition goes up whenever work done in an older handout would no longer fit this tree.
+const Edition = 2
+
+// Places in the tree.
+const (
+	// StandIns has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
+	StandIns = "labs/_standins"
+	// ForInstructors is in no handout.
+	ForInstructors = "labs/instructor"
+	// GuestTests is the package of the tests that boot QEMU. It links none of a student's code.
+	GuestTests = "labs"
+	// Probe is the program that those tests run in the guest.
+	Probe = "labs/testdata/probe"
 )
 
 // A Lab is one assignment. Its page is NAME.md, in this folder.
 type Lab struct {
-	Name  string
-	Files []string // those with its holes: all that a student edits, and all that is taken from a submission
-	Omit  []string // files and folders that would give the solution away
-	Tests []Test   // in the order to run them
+	Name   string
+	Files  []string // our solution
+	Omit   []string // other files and folders that would give it away, or that need it to compile
+	Needs  []string // the earlier labs that must work before this one can get full marks
+	Stages []Stage
 }
 
-// A Test is a Go test that carries marks.
+// A Stage is a part of a lab that can be finished before the next is begun.
+type Stage struct {
+	Name  string
+	Tests []Test
+}
+
+// A Test is a Go test that carries marks. One whose name ends in Report has its output shown even when it passes.
 type Test struct {
 	Package, Name string
 	Points        int
-}
-
-// GuestTests is the package of the tests that boot QEMU.
-const GuestTests = "labs"
-
-func tests(pkg string, points int, names string) (list []Test) {
-	for name := range strings.FieldsSeq(names) {
-		list = append(list, Test{pkg, "Test" + name, points})
-	}
-	return list
-}
-
-// marked returns tests of a package on the host, worth 2 each, and then tests in QEMU, worth 4.
-func marked(pkg, onHost, inGuest string) []Test {
-	return append(tests(pkg, 2, onHost), tests(GuestTests, 4, inGuest)...)
-}
-
-// All are the labs, in the order of a term.
-var All = []Lab{
-	{Name: "frames", Files: []string{"mm/allocator.go"}, Tests: marked("mm",
-		"AllocatorTakesEachFrameOnce AllocatorResetsTheRow AllocatorCountsReferences AllocatorReusesTheLatestFirst",
-		"FramesComeBack ForkSharesUntilAWrite")},
-	{Name: "pagetable", Files: []string{"mm/pagetable.go"}, Tests: marked("mm",
-		"TableWalkBuildsWhatTheCPUReads TableLookupAddsNothing TableWalkReportsNoMemory TableSetFlushesAndCounts TableUnmapFreesFrames TableUnmapKnowsWhoOwnsWhat",
-		"UnmappedPagesFault FramesComeBack")},
-	{Name: "brk", Files: []string{"mm/brk.go", "user/libc/brk.go"}, Omit: []string{"user/libc/c", "tests"}, Tests: marked("mm",
-		"BrkGrowsToTheByteAndMapsNothing BrkShrinkFreesWholePages BrkRefusesInOrder BrkHeedsTheDataLimit BrkZeroesRegrownBytesIfTheDialectDoes BrkLeavesHolesAlone",
-		"ShimAnswers ShimRemembersTheBreak ShimAcrossThreads")},
-	{Name: "lazy", Files: []string{"mm/lazy.go"}, Tests: marked("mm",
-		"LazyFirstTouchIsOneFaultAndOneZeroedPage LazyRefusesBadAccesses LazyReadOnlyMemoryNeedsNoFrames LazyStackGrowsToItsLimit LazyStackKeepsItsDistanceAndPaysItsWay",
-		"OneTouchIsOneFault StackGrows")},
-	{Name: "limits", Files: []string{"mm/limits.go"}, Tests: marked("mm",
-		"LimitsAdmits LimitsChargeComesBack LimitsTellHeldFromTooSmall LimitsDataSizeByDialect LimitsEveryPromiseIsKept",
-		"LimitAgainstSwap ChargeIsExact")},
-	{Name: "cow", Files: []string{"mm/cow.go"}, Tests: marked("mm",
-		"COWForkSharesFrames COWWritesStayApart COWLastSharerKeepsTheFrame COWSharesSwappedPages COWLeavesObjectsTheirFrames COWCopiesWhenMemoryIsTight",
-		"ForkSharesUntilAWrite ForkInSwap")},
-	{Name: "swap", Files: []string{"mm/clock.go"}, Tests: marked("mm",
-		"ClockWasUsedClearsEveryMapping ClockGivesASecondChance ClockGivesUpWhenNothingCanGo ClockEvictsFromEverySharer ClockCarriesMoreThanRAM ClockReport",
-		"HotPagesStay ForkInSwap")},
-	{Name: "malloc", Files: []string{"user/malloc/malloc.go"}, Tests: marked("user/malloc",
-		"BlocksAreAlignedAndApart ReallocKeepsTheBytes FailureLeavesTheHeapUsable SharesTheBreak GivesMemoryBack UsesHalfTheHeap UsesMostOfTheHeapReport",
-		"MallocOnTheRealBreak")},
 }
 
 // Find returns the lab of the given name.
 func Find(name string) (Lab, error) {
 	var names []string
 	for _, lab := range All {
-		if names = append(names, lab.Name); lab.Name == name {
+		if lab.Name == name {
 			return lab, nil
 		}
+		names = append(names, lab.Name)
 	}
 	return Lab{}, fmt.Errorf("there is no lab %q: choose from %s", name, strings.Join(names, ", "))
 }
 
+// Tests returns the tests of all the stages, in order.
+func (l Lab) Tests() (all []Test) {
+	for _, stage := range l.Stages {
+		all = append(all, stage.Tests...)
+	}
+	return all
+}
+
 // Points returns the lab's full marks.
 func (l Lab) Points() (total int) {
-	for _, t := range l.Tests {
+	for _, t := range l.Tests() {
 		total += t.Points
 	}
 	return total
+}
+
+// workshop is the folders in which a student may change, add and remove Go files.
+var workshop = []string{"mm", "proc", "sched", "syscall", "user/futex", "user/libc", "user/malloc"}
+
+// witnesses are the parts of those folders through which tests see the kernel.
+var witnesses = []string{
+	"mm/check.go", "mm/checkspace.go", "mm/stats.go", "mm/trace.go", "mm/mmtest",
+	"proc/check.go", "proc/procfs", "proc/proctest",
+}
+
+// IsWork reports whether the file at path, from the top of the tree and with slashes, is one that a student hands in.
+func IsWork(path string) bool {
+	if !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+		return false
+	}
+	return Within(path, workshop) && !Within(path, witnesses)
+}
+
+// Within reports whether path is one of places, or is inside one.
+func Within(path string, places []string) bool {
+	return slices.ContainsFunc(places, func(place string) bool { return strings.HasPrefix(path+"/", place+"/") })
 }

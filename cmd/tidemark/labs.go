@@ -66,8 +66,8 @@ func defineGrade(flags *pflag.FlagSet) func(context.Context, []string) error {
 		case len(args) > 1 || *single && len(args) == 0 || !(*slow > 0) || *jobs < 1:
 			return errors.New("give at most one folder, and positive numbers: see `tidemark grade --help`")
 		case *only != "":
-			lab.Tests = slices.DeleteFunc(slices.Clone(lab.Tests), func(t labs.Test) bool { return t.Name != *only })
-			if len(lab.Tests) == 0 {
+			lab.Stages = []labs.Stage{{Tests: slices.DeleteFunc(lab.Tests(), func(t labs.Test) bool { return t.Name != *only })}}
+			if len(lab.Tests()) == 0 {
 				return fmt.Errorf("lab %s has no test %q", lab.Name, *only)
 			}
 		}

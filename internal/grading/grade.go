@@ -68,7 +68,7 @@ func (g Grader) Tree(ctx context.Context, dir string, progress io.Writer) (Repor
 	defer os.RemoveAll(bin)
 
 	var report Report
-	for rest := g.Lab.Tests; len(rest) > 0; {
+	for rest := g.Lab.Tests(); len(rest) > 0; {
 		n := 1
 		for n < len(rest) && rest[n].Package == rest[0].Package {
 			n++

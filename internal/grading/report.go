@@ -35,7 +35,7 @@ func (g Grader) gradescope(r result) []byte {
 // spreadsheet returns grades.csv. A student who could not be graded has no score, rather than 0.
 func (g Grader) spreadsheet(results []result) []byte {
 	rows := [][]string{{"student", "lab", "score", "max", "notes"}}
-	for _, t := range g.Lab.Tests {
+	for _, t := range g.Lab.Tests() {
 		rows[0] = append(rows[0], t.Name)
 	}
 	for _, r := range results {

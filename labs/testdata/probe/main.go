@@ -23,11 +23,13 @@ var checks = map[string]func(){
 
 var base uintptr // of the latest mapping
 
+var seal string // the grader sets it, through the linker
+
 func main() {
 	debug.SetPanicOnFault(true)
 	debug.SetGCPercent(-1)
 	checks[os.Args[1]]()
-	fmt.Println("ok", base)
+	fmt.Println("\nprobe passed:", base, seal)
 }
 
 func want[T comparable](what string, got, want T) {

@@ -1,0 +1,58 @@
+package labs_test
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"tidemark/kerneltest"
+	"tidemark/trace"
+)
+
+// These tests run on the host, and link none of the work that they judge. Under plain
+// go test they use this tree. The grader sets three variables to point them elsewhere:
+//
+//	TIDEMARK_IMAGES   a folder with the kernel to boot, and its system disk
+//	TIDEMARK_PROBE    testdata/probe, built with -ldflags=-X=main.seal=SEAL
+//	TIDEMARK_SEAL     that seal, which a kernel that only pretends to run the probe does not know
+
+// probeTimeout is some ten times what the slowest check takes.
+const probeTimeout = 15 * time.Second
+
+// An outcome is what a check that passed left behind.
+type outcome struct {
+	*trace.Trace
+	base trace.Hex // of the pages that it used last
+}
+
+// probe runs one of testdata/probe's checks in the guest. The kernel then checks its own books, so a leak fails too.
+func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
+	t.Helper()
+	m.Timeout = probeTimeout
+	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
+		m.Images = os.DirFS(images)
+	}
+	program := os.Getenv("TIDEMARK_PROBE")
+	if program == "" {
+		program = kerneltest.BuildGo(t, "./testdata/probe")
+	}
+	r := kerneltest.Run(t, m, program, check)
+
+	// The verdict is on the last line, whatever else the code under test has printed.
+	before, verdict, passed := strings.Cut(r.Stdout, "\nprobe passed: ")
+	if r.Status != 0 || !passed {
+		t.Fatalf("the guest program `probe %s` failed: %v", check, r)
+	}
+	result := outcome{Trace: r.Trace}
+	var seal string
+	fmt.Sscan(verdict, &result.base, &seal)
+	if seal != os.Getenv("TIDEMARK_SEAL") {
+		t.Fatalf("forged: the guest says that `probe %s` passed, and it was not the probe that said so", check)
+	}
+	if report := strings.TrimSpace(before); report != "" {
+		t.Log(report)
+	}
+	return result
+}

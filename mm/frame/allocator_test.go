@@ -1,0 +1,346 @@
+package frame_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"syscall"
+	"testing"
+	"unsafe"
+
+	"tidemark/mm/frame"
+	"tidemark/mm/page"
+)
+
+const rubbish = 0xa5
+
+// RAM has holes, as a PC's has.
+var stretches = []frame.Range{{Start: 2, End: 22}, {Start: 30, End: 31}, {Start: 40, End: 45}}
+
+func rubbishRAM(usable []frame.Range) frame.RAM {
+	return bytes.Repeat([]byte{rubbish}, int(usable[len(usable)-1].End.Addr()))
+}
+
+// newAllocator returns an allocator for RAM that is full of rubbish.
+func newAllocator(t *testing.T) (*frame.Allocator, frame.RAM) {
+	t.Helper()
+	wantNoGoHeap(t)
+	ram := rubbishRAM(stretches)
+	return allocatorFor(t, ram, stretches), ram
+}
+
+func allocatorFor(t *testing.T, ram frame.RAM, usable []frame.Range) *frame.Allocator {
+	t.Helper()
+	a, err := frame.NewAllocator(frame.NewEarly(ram, usable))
+	if err != nil {
+		t.Fatalf("NewAllocator: %v", err)
+	}
+	return a
+}
+
+// A large machine has 128 MiB. Its RAM comes from mmap, so that it costs only what is touched.
+var large = []frame.Range{{Start: 1, End: 1 << 15}}
+
+func largeRAM(t *testing.T) frame.RAM {
+	ram, err := syscall.Mmap(-1, 0, int(large[0].End.Addr()), syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { syscall.Munmap(ram) })
+	return ram
+}
+
+// wantNoGoHeap is the first rule: the allocator is beneath Go's heap, and cannot keep a row for each frame there.
+func wantNoGoHeap(t *testing.T) {
+	t.Helper()
+	goHeap := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	ram := largeRAM(t)
+	before := goHeap()
+	a := allocatorFor(t, ram, large)
+	for range a.Total() {
+		a.Take()
+	}
+	if kept := goHeap() - before; kept > 24<<10 {
+		t.Fatalf("for %d frames the allocator keeps %d bytes on Go's heap; want its books in RAM, from Early", a.Total(), kept)
+	}
+	runtime.KeepAlive(a)
+}
+
+func all(ranges []frame.Range) (frames []frame.Number) {
+	for _, r := range ranges {
+		for f := r.Start; f < r.End; f++ {
+			frames = append(frames, f)
+		}
+	}
+	return frames
+}
+
+// takeAll takes frames until there are none, and returns them in order.
+func takeAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
+	t.Helper()
+	for range a.Total() + 1 {
+		f, ok := a.Take()
+		if !ok {
+			slices.Sort(frames)
+			return frames
+		}
+		frames = append(frames, f)
+	}
+	t.Fatalf("Take gave more than the %d frames that there are, and never reported false", a.Total())
+	return nil
+}
+
+func TestEachFrameIsTakenOnce(t *testing.T) {
+	a, _ := newAllocator(t)
+	usable := all(a.Usable())
+	if !slices.Equal(a.Usable()[1:], stretches[1:]) || a.Usable()[0].End != stretches[0].End || a.Usable()[0].Start < stretches[0].Start {
+		t.Fatalf("Usable is %v; want %v, less what was taken from Early", a.Usable(), stretches)
+	}
+	if n := page.Count(len(usable)); a.Total() != n || a.Free() != n {
+		t.Fatalf("Total is %d and Free %d; want both to be the %d usable frames", a.Total(), a.Free(), n)
+	}
+	if got := takeAll(t, a); !slices.Equal(got, usable) || a.Free() != 0 {
+		t.Fatalf("Take gave the frames %v, and left Free at %d; want %v and 0", got, a.Free(), usable)
+	}
+}
+
+func TestDroppedFramesAreTakenAgain(t *testing.T) {
+	a, _ := newAllocator(t)
+	takeAll(t, a)
+	for _, dropped := range [][]frame.Number{{30}, {21, 40, 44}, all(a.Usable())} {
+		for _, f := range dropped {
+			a.Drop(f)
+		}
+		if a.Free() != page.Count(len(dropped)) {
+			t.Fatalf("Free is %d after dropping %v from a full machine", a.Free(), dropped)
+		}
+		if got := takeAll(t, a); !slices.Equal(got, dropped) {
+			t.Fatalf("after dropping %v from a full machine, Take gave %v", dropped, got)
+		}
+	}
+}
+
+func TestFramesInUseAreLeftAlone(t *testing.T) {
+	a, ram := newAllocator(t)
+	frames := takeAll(t, a)
+	for _, f := range frames {
+		copy(ram.Bytes(f)[:], bytes.Repeat([]byte{0xff}, page.Size))
+	}
+	for i := 0; i < len(frames); i += 2 {
+		if !a.Drop(frames[i]) {
+			t.Fatalf("the last reference to frame %d was not the last: are the books in frames that were handed out?", frames[i])
+		}
+	}
+	takeAll(t, a)
+	for i := 1; i < len(frames); i += 2 {
+		if bytes.Count(ram.Bytes(frames[i])[:], []byte{0xff}) != page.Size {
+			t.Fatalf("the allocator wrote to frame %d, which is in use", frames[i])
+		}
+	}
+}
+
+func TestTooLittleRoomForTheBooksIsAnError(t *testing.T) {
+	wantNoGoHeap(t)
+	ram := largeRAM(t)
+	for first := frame.Number(2); first < 200; first++ { // Early has only the first stretch to give from
+		usable := []frame.Range{{Start: 1, End: first}, {Start: 1000, End: large[0].End}}
+		a, err := frame.NewAllocator(frame.NewEarly(ram, usable))
+		if err == nil && first > 2 {
+			f, _ := a.Take()
+			a.Drop(f)
+		} else if err != frame.ErrNoRoom {
+			t.Fatalf("with a first stretch of %d frames, NewAllocator's error is <%v>; want ErrNoRoom", first-1, err)
+		}
+	}
+}
+
+func TestAFrameIsFreeAfterItsLastReference(t *testing.T) {
+	a, _ := newAllocator(t)
+	for _, refs := range []int{1, 3, 256, 65535} {
+		f, _ := a.Take()
+		for range refs - 1 {
+			a.Hold(f)
+		}
+		for left := refs; left > 0; left-- {
+			if a.Refs(f) != left || a.Free() != a.Total()-1 {
+				t.Fatalf("with %d references left, Refs is %d, and %d of %d frames are free", left, a.Refs(f), a.Free(), a.Total())
+			}
+			if freed := a.Drop(f); freed != (left == 1) {
+				t.Fatalf("dropping one of %d references reported %v", left, freed)
+			}
+		}
+	}
+}
+
+func TestRandomCallsMatchAModel(t *testing.T) {
+	a, _ := newAllocator(t)
+	usable := all(a.Usable())
+	random := rand.New(rand.NewPCG(1, 1))
+	refs := map[frame.Number]int{}
+	for step := range 1500 {
+		var inUse []frame.Number
+		for _, f := range usable {
+			if a.Refs(f) != refs[f] {
+				t.Fatalf("after %d calls, frame %d has %d references; want %d", step, f, a.Refs(f), refs[f])
+			}
+			if refs[f] > 0 {
+				inUse = append(inUse, f)
+			}
+		}
+		if got := slices.Sorted(a.InUse()); !slices.Equal(got, inUse) || int(a.Free()) != len(usable)-len(inUse) {
+			t.Fatalf("after %d calls, InUse yields %v and Free is %d; want %v and %d", step, got, a.Free(), inUse, len(usable)-len(inUse))
+		}
+		if err := a.Check(); err != nil {
+			t.Fatalf("after %d calls, Check says: %v", step, err)
+		}
+		for range a.InUse() {
+			break // Go panics if an iterator goes on after this
+		}
+
+		takes := []int{6, 1}[step/150%2] // in ten calls, so that the machine fills and drains by turns
+		if choice := random.IntN(10); choice < takes || len(inUse) == 0 {
+			f, ok := a.Take()
+			if ok != (len(inUse) < len(usable)) || ok && (refs[f] != 0 || !slices.Contains(usable, f)) {
+				t.Fatalf("Take gave %d, %v, when the frames in use were %v", f, ok, inUse)
+			}
+			refs[f]++
+		} else if f := inUse[random.IntN(len(inUse))]; choice == 9 {
+			a.Hold(f)
+			refs[f]++
+		} else {
+			a.Drop(f)
+			refs[f]--
+		}
+	}
+}
+
+func TestCheckNoticesAScribble(t *testing.T) {
+	for _, scribble := range []byte{0, 1} {
+		a, ram := newAllocator(t)
+		for _, f := range takeAll(t, a)[:6] {
+			a.Drop(f)
+		}
+		books := ram[stretches[0].Start.Addr():a.Usable()[0].Start.Addr()]
+		copy(books, bytes.Repeat([]byte{scribble}, len(books)))
+		if checkQuietly(a) == nil {
+			t.Fatalf("the tables from Early were overwritten with %ds, and Check found nothing wrong", scribble)
+		}
+	}
+}
+
+// checkQuietly counts a panic as noticing.
+func checkQuietly(a *frame.Allocator) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%v", r)
+		}
+	}()
+	return a.Check()
+}
+
+func TestASmallLoadStaysInFewFrames(t *testing.T) {
+	a := allocatorFor(t, largeRAM(t), large)
+	seen := map[frame.Number]bool{}
+	var held []frame.Number
+	for range 2000 {
+		f, _ := a.Take()
+		seen[f] = true
+		held = append(held, f)
+		if len(held) == 10 {
+			a.Drop(held[0])
+			held = held[1:]
+		}
+	}
+	if len(seen) > 20 {
+		t.Errorf("a load of 10 frames at a time went through %d different frames; want at most 20", len(seen))
+	}
+}
+
+func TestTheBooksAreSmall(t *testing.T) {
+	wantNoGoHeap(t)
+	a := allocatorFor(t, largeRAM(t), large)
+	if each := float64((large[0].Pages() - a.Total()).Bytes()) / float64(a.Total()); each > 8.5 {
+		t.Errorf("the allocator keeps %.1f bytes for each frame; want at most 8", each)
+	}
+}
+
+// pagesTouched counts the pages of RAM that a piece of work reads or writes, up to one more than most. It locks
+// them all, and starts afresh with one more page open each time that the work faults. So nothing is timed.
+func pagesTouched(t *testing.T, most int, prepare func(frame.RAM) (work func())) int {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	size := os.Getpagesize()
+	var open []int
+	for len(open) <= most {
+		ram := largeRAM(t)
+		work := prepare(ram)
+		syscall.Mprotect(ram, syscall.PROT_NONE)
+		for _, start := range open {
+			syscall.Mprotect(ram[start:][:size], syscall.PROT_READ|syscall.PROT_WRITE)
+		}
+		addr := faultAddress(work)
+		syscall.Munmap(ram)
+		if addr == 0 {
+			break
+		}
+		offset := int(addr - uintptr(unsafe.Pointer(unsafe.SliceData(ram))))
+		open = append(open, offset-offset%size)
+	}
+	return len(open)
+}
+
+func faultAddress(work func()) (addr uintptr) {
+	defer func() {
+		r := recover()
+		if fault, ok := r.(interface{ Addr() uintptr }); ok {
+			addr = fault.Addr()
+		} else if r != nil {
+			panic(r)
+		}
+	}()
+	work()
+	return 0
+}
+
+func TestSettingUpDoesNotVisitEveryFrame(t *testing.T) {
+	wantNoGoHeap(t)
+	const most = 6
+	touched := pagesTouched(t, most, func(ram frame.RAM) func() {
+		return func() { allocatorFor(t, ram, large).Take() }
+	})
+	if touched > most {
+		t.Errorf("NewAllocator and the first Take touch more than %d pages of RAM, on a machine of 128 MiB", most)
+	}
+}
+
+func TestNoCallSearchesAllOfRAM(t *testing.T) {
+	wantNoGoHeap(t)
+	const most = 12
+	touched := pagesTouched(t, most, func(ram frame.RAM) func() {
+		a := allocatorFor(t, ram, large)
+		for range a.Total() {
+			a.Take()
+		}
+		return func() {
+			a.Take() // there is none
+			for range 2 {
+				a.Drop(a.Usable()[0].Start)
+				a.Drop(a.Usable()[0].End - 1)
+				a.Take()
+				a.Take()
+				a.Free()
+			}
+		}
+	})
+	if touched > most {
+		t.Errorf("a few calls on a full machine touch more than %d pages of the books; want no search through them", most)
+	}
+}
