@@ -20,17 +20,6 @@ func (s *Space) PageOut(r Range) error {
 	return s.checkMapped(r)
 }
 
-// Populate faults in the pages of r, for as long as frames are free.
-func (s *Space) Populate(r Range) {
-	s.mem.mu.Lock()
-	defer s.mem.mu.Unlock()
-	for i := range min(r.Pages(), s.mem.frames.Free()) {
-		if _, err := s.fault(r.Start.Plus(i), Read); err != nil {
-			return
-		}
-	}
-}
-
 // CheckMapped fails with ENOMEM if r has a hole.
 func (s *Space) CheckMapped(r Range) error {
 	s.mem.mu.Lock()

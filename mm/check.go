@@ -128,15 +128,13 @@ func (m *Memory) countFrame(s *Space, addr Addr, f Frame, use Use) error {
 
 // countTables notes the references to a tree's tables, of which it may have up to paidFor.
 func (m *Memory) countTables(s *Space, tree *pagetable.Tree, paidFor Pages) error {
-	var tables Pages
-	for f, addr := range tree.Tables() {
-		if err := m.countFrame(s, addr, f, PageTable); err != nil {
+	for table := range tree.Tables() {
+		if err := m.countFrame(s, table.Start, table.Frame, PageTable); err != nil {
 			return err
 		}
-		tables++
 	}
-	if tables > paidFor {
-		return problem(s, 0, "there are %d page tables, and only %d are needed and paid for", tables, paidFor)
+	if err := tree.Check(paidFor); err != nil {
+		return problem(s, 0, "%v", err)
 	}
 	return nil
 }

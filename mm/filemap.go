@@ -54,3 +54,18 @@ func (o *Object) unmapFrom(offset Addr) {
 		o.mem.spaceOf(g).dropPages(g.Showing(gone))
 	}
 }
+
+// objectMappings yields each mapping of f, an ObjectPage, by looking in each region that shows the object.
+func (m *Memory) objectMappings(f Frame, yield func(mapping) bool) {
+	row := m.frameTable[f]
+	offsets := Range{Start: row.page, End: row.page + PageSize}
+	for _, g := range m.objects.get(row.owner).source.Views() {
+		shown := g.Showing(offsets)
+		if shown.Empty() {
+			continue
+		}
+		if found, ok := m.spaceOf(g).mappingAt(shown.Start, f); ok && !yield(found) {
+			return
+		}
+	}
+}

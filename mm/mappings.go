@@ -20,46 +20,10 @@ type mapping struct {
 func (m *Memory) mappingsOf(f Frame) iter.Seq[mapping] {
 	return func(yield func(mapping) bool) {
 		if m.frameTable[f].use == ObjectPage {
-			m.objectMappings(f, yield)
+			m.objectMappings(f, yield) // filemap.go
 		} else {
-			m.privateMappings(f, yield)
+			m.privateMappings(f, yield) // sharers.go
 		}
-	}
-}
-
-// objectMappings looks in each region that shows the object.
-func (m *Memory) objectMappings(f Frame, yield func(mapping) bool) {
-	row := m.frameTable[f]
-	offsets := Range{Start: row.page, End: row.page + PageSize}
-	for _, g := range m.objects.get(row.owner).source.Views() {
-		shown := g.Showing(offsets)
-		if shown.Empty() {
-			continue
-		}
-		if found, ok := m.spaceOf(g).mappingAt(shown.Start, f); ok && !yield(found) {
-			return
-		}
-	}
-}
-
-// privateMappings looks in each space. A fork shares a page at the same address,
-// so we know where. It starts with the owner, which is usually the only one.
-func (m *Memory) privateMappings(f Frame, yield func(mapping) bool) {
-	row := &m.frameTable[f]
-	refs := m.frames.Refs(f)
-	left := refs
-	id := row.owner
-	for range m.spaces.items {
-		if found, ok := m.spaces.get(id).mappingAt(row.page, f); ok {
-			if refs == 1 {
-				row.owner = id // the first owner may have gone
-			}
-			left--
-			if !yield(found) || left == 0 {
-				return
-			}
-		}
-		id = m.spaces.after(id)
 	}
 }
 

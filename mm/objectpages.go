@@ -20,7 +20,7 @@ func (o *Object) frameAt(offset Addr) (Frame, Service, error) {
 		how = FromObject
 	case e.Has(pagetable.Swapped):
 		how = FromDisk
-		err = o.readFromSwap(offset, e.Slot())
+		err = o.swapIn(offset, e.Slot()) // swapin.go
 	case offset < o.diskEnd:
 		how = FromDisk
 		err = o.readFromBootDisk(offset)
@@ -33,18 +33,6 @@ func (o *Object) frameAt(offset Addr) (Frame, Service, error) {
 	}
 	o.mem.frameTable[e.Frame()].touched = true
 	return e.Frame(), how, nil
-}
-
-func (o *Object) readFromSwap(offset Addr, slot disk.Block) error {
-	m := o.mem
-	frames, err := m.readPages(m.swapDisk, slot, 1)
-	if err != nil {
-		return err
-	}
-	o.keep(offset, frames[0])
-	m.slots.Drop(slot)
-	m.counts.SwapIns++
-	return nil
 }
 
 // readFromBootDisk reads the page at offset, and with it the missing pages that follow in the same table.

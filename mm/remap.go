@@ -71,7 +71,7 @@ func (s *Space) extend(g *region.Region, end Addr) error {
 // move replaces the pages old with a region like model, and carries the pages of kept across.
 // All that can fail comes before any page moves.
 func (s *Space) move(old, kept Range, model *region.Region) error {
-	if !s.affords(s.demandToMove(old, model)) || s.unshareAll(kept) != nil {
+	if !s.affords(s.demandToMove(old, model)) || s.prepareToMove(kept) != nil {
 		return abi.ENOMEM
 	}
 	s.unmap(model.Range)
@@ -111,19 +111,4 @@ func (s *Space) demandToMove(old Range, model *region.Region) demand {
 		d.regions += back.regions
 	}
 	return d
-}
-
-// unshareAll copies the private pages in r that other spaces map too. The frame
-// table has one address for all of a frame's sharers, so such a frame cannot move.
-func (s *Space) unshareAll(r Range) error {
-	m := s.mem
-	for addr, e := range s.tables.Entries(r) {
-		if !e.Has(pagetable.Present) || !m.isPrivate(e.Frame()) || m.mayWriteInPlace(e.Frame()) {
-			continue
-		}
-		if _, err := s.unshare(s.regions.At(addr), addr, e); err != nil {
-			return err
-		}
-	}
-	return nil
 }

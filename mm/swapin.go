@@ -49,3 +49,16 @@ func (s *Space) runInSwap(g *region.Region, page Addr, slot disk.Block) int {
 	}
 	return n
 }
+
+// swapIn brings back o's page at offset, which is in slot.
+func (o *Object) swapIn(offset Addr, slot disk.Block) error {
+	m := o.mem
+	frames, err := m.readPages(m.swapDisk, slot, 1)
+	if err != nil {
+		return err
+	}
+	o.keep(offset, frames[0])
+	m.slots.Drop(slot)
+	m.counts.SwapIns++
+	return nil
+}

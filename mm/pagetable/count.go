@@ -27,17 +27,24 @@ func TablesFor(r, vacant page.Range) (n page.Count) {
 	return n
 }
 
-// Tables yields the frame of each table in t, and the first address that it
-// covers. It leaves out the kernel's half, and reads a table only after yielding it.
-func (t *Tree) Tables() iter.Seq2[frame.Number, page.Addr] {
-	return func(yield func(frame.Number, page.Addr) bool) { t.visitTables(t.root, t.height, 0, yield) }
+// A TableInfo describes one table of a tree.
+type TableInfo struct {
+	Frame frame.Number
+	Level Level     // of the entry that leads to it
+	Start page.Addr // the first address that it covers
 }
 
-func (t *Tree) visitTables(e Entry, l Level, start page.Addr, yield func(frame.Number, page.Addr) bool) bool {
+// Tables yields every table in t, each before those below it, for the checker.
+// It leaves out the kernel's half, and reads a table only after yielding it.
+func (t *Tree) Tables() iter.Seq[TableInfo] {
+	return func(yield func(TableInfo) bool) { t.visitTables(t.root, t.height, 0, yield) }
+}
+
+func (t *Tree) visitTables(e Entry, l Level, start page.Addr, yield func(TableInfo) bool) bool {
 	if e == 0 || l == 0 {
 		return true
 	}
-	if !yield(e.Frame(), start) {
+	if !yield(TableInfo{Frame: e.Frame(), Level: l, Start: start}) {
 		return false
 	}
 	if l == 1 {

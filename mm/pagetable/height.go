@@ -42,15 +42,3 @@ func (t *Tree) Raise(height Level) error {
 	}
 	return nil
 }
-
-// Lower makes t no taller than height. Whatever the lower tree does not cover must have been pruned.
-func (t *Tree) Lower(height Level) {
-	for t.height > height {
-		if t.root != 0 {
-			above := t.root
-			t.root = t.below(above)[0]
-			t.supplier.FreeTable(above.Frame())
-		}
-		t.height--
-	}
-}

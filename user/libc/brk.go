@@ -2,26 +2,31 @@
 
 package libc
 
+import (
+	"runtime"
+	"syscall"
+	"unsafe"
+
+	"tidemark/abi"
+)
+
 // Failed is what Sbrk returns with an error: C's (void *)-1.
 const Failed = ^uintptr(0)
 
 // Brk moves the break to addr. It returns 0, or -1 and an *[Error].
 func Brk(addr uintptr) (int, error) {
-	// lab:brk Brk
 	mu.Lock()
 	defer mu.Unlock()
 	if err := move(addr); err != nil {
 		return -1, err
 	}
 	return 0, nil
-	// lab:end
 }
 
 // Sbrk moves the break by incr bytes, and returns where it was: after growth,
 // that is the start of the new memory. If it fails it returns [Failed] and an
 // *[Error]. It remembers the break, so Sbrk(0) makes no system call after the first.
 func Sbrk(incr int) (uintptr, error) {
-	// lab:brk Sbrk
 	mu.Lock()
 	defer mu.Unlock()
 	old := currentBreak()
@@ -29,12 +34,59 @@ func Sbrk(incr int) (uintptr, error) {
 		return old, nil
 	}
 	addr := old + uintptr(incr)
-	if (addr < old) != (incr < 0) {
+	if wentRound := (addr < old) != (incr < 0); wentRound {
 		return Failed, wrapped(addr)
 	}
 	if err := move(addr); err != nil {
 		return Failed, err
 	}
 	return old, nil
-	// lab:end
+}
+
+// currentBreak returns the break. The caller holds mu.
+func currentBreak() uintptr {
+	if known == 0 {
+		known = rawBrk(0)
+	}
+	return known
+}
+
+// move asks the kernel for a break at addr. The caller holds mu.
+func move(addr uintptr) error {
+	// The kernel keeps its reason with the thread, so the question must come from the same one.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	known = rawBrk(addr)
+	if known == addr {
+		return nil
+	}
+
+	// The call returns only the break, so a different answer is a refusal, or else a dialect's rounding.
+	var why abi.Refusal
+	_, onTidemark := ask(abi.BrkWhy, unsafe.Pointer(&why))
+	if !onTidemark {
+		why = abi.Refusal{Cause: abi.Unknown, Asked: uint64(addr), Allowed: uint64(known)}
+		if known < addr { // glibc's test
+			why.Errno = uint32(syscall.ENOMEM)
+		}
+	}
+	return record(why)
+}
+
+// wrapped is the error for an Sbrk that would carry the break round the address space to addr. The caller holds mu.
+func wrapped(addr uintptr) error {
+	const largestHeap = 1 << 40 // 1 TiB
+	return record(abi.Refusal{Cause: abi.TooLarge, Errno: uint32(syscall.ENOMEM), Asked: uint64(addr), Allowed: largestHeap})
+}
+
+// record remembers a refusal, and returns it unless the dialect reports it as success. The caller holds mu.
+func record(why abi.Refusal) error {
+	if why.Cause == abi.Granted {
+		return nil
+	}
+	refused = &Error{Errno: syscall.Errno(why.Errno), Cause: why.Cause, Asked: why.Asked, Allowed: why.Allowed}
+	if why.Errno == 0 {
+		return nil
+	}
+	return refused
 }

@@ -1,0 +1,67 @@
+package pagetable
+
+import (
+	"fmt"
+
+	"tidemark/mm/page"
+)
+
+// A table that no region needs goes back at once, because nobody is paying for it any more.
+
+// Prune frees each table that covers part of r and nothing outside vacant, and
+// reports whether there was any. vacant must include r, and have only empty entries.
+func (t *Tree) Prune(r, vacant page.Range) bool {
+	return t.prune(&t.root, t.height, r, vacant)
+}
+
+// prune does Prune's work below e, an entry at level l that covers all of r.
+func (t *Tree) prune(e *Entry, l Level, r, vacant page.Range) (freed bool) {
+	if *e == 0 || l == 0 {
+		return false
+	}
+	whole := l.Around(r.Start)
+	if l > 1 { // the table below e leads to tables of its own
+		table := t.below(*e)
+		lower := l - 1
+		last := lower.Index(r.End - 1)
+		for i := lower.Index(r.Start); i <= last; i++ {
+			if table[i] == 0 {
+				continue
+			}
+			covered := lower.Around(whole.Start + page.Addr(i)*lower.Span())
+			if t.prune(&table[i], lower, r.Clip(covered), vacant) {
+				freed = true
+			}
+		}
+	}
+	if whole.Start < vacant.Start || whole.End > vacant.End {
+		return freed
+	}
+	t.supplier.FreeTable(e.Frame())
+	*e = 0
+	return true
+}
+
+// Lower makes t no taller than height. Whatever the lower tree does not cover must have been pruned.
+func (t *Tree) Lower(height Level) {
+	for t.height > height {
+		if t.root != 0 {
+			above := t.root
+			t.root = t.below(above)[0]
+			t.supplier.FreeTable(above.Frame())
+		}
+		t.height--
+	}
+}
+
+// Check reports an error if t has kept tables that it could have freed. needed is the most that its pages could need.
+func (t *Tree) Check(needed page.Count) error {
+	var tables page.Count
+	for range t.Tables() {
+		tables++
+	}
+	if tables > needed {
+		return fmt.Errorf("there are %d page tables, and only %d are needed and paid for", tables, needed)
+	}
+	return nil
+}

@@ -1,0 +1,35 @@
+package mm
+
+import (
+	"tidemark/abi"
+	"tidemark/mm/region"
+)
+
+// The stack is lazier than other memory: a touch below it makes the region itself grow.
+
+// stackRoom is what a new stack has beyond its first contents.
+const stackRoom = 128 << 10
+
+// MapStack gives s its stack, which ends at UserTop and is to start with size bytes in it.
+func (s *Space) MapStack(size uint64, perm Perm) error {
+	roomy := min(size+stackRoom, s.limit(abi.RLIMIT_STACK))
+	length := Addr(max(roomy, size+PageSize)).PageDown()
+	_, err := s.Map(Mapping{Addr: UserTop - length, Size: uint64(length), Placement: NoReplace, Perm: perm, Kind: region.Stack})
+	return err
+}
+
+// growStack extends stack down to page, and reports whether it could.
+func (s *Space) growStack(stack *region.Region, page Addr) bool {
+	if uint64(UserTop-page) > s.limit(abi.RLIMIT_STACK) {
+		return false
+	}
+	if page < stack.Prev().End+region.StackGuard {
+		return false
+	}
+	more := region.Region{Range: Range{Start: page, End: stack.Start}, Traits: stack.Traits}
+	if !s.affords(s.demandToGrow(&more)) {
+		return false
+	}
+	s.insert(&more)
+	return true
+}
