@@ -48,6 +48,9 @@ const (
 	RUSAGE_SELF       = 0
 	RUSAGE_CHILDREN   = -1
 	RUSAGE_THREAD     = 1
+	PRIO_PROCESS      = 0
+	PRIO_PGRP         = 1
+	PRIO_USER         = 2
 )
 
 // Operations of futex.

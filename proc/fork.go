@@ -114,6 +114,7 @@ func (p *Process) fork(c CloneArgs) (*Process, error) {
 func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	t.Kernel.CPU.Release(&t.Context)
 	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, alerted: true}
+	child.Nice = t.Nice
 	child.Regs.AX = 0 // what the call returns in the child
 	if c.Stack != 0 {
 		child.Regs.SP = uint64(c.Stack)

@@ -64,7 +64,7 @@ func (t *Thread) joinFutex(at futexWaiter, bits uint32) {
 
 func (t *Thread) leaveFutex() {
 	*t.futex.bucket = without(*t.futex.bucket, t)
-	t.futex = futexWaiter{}
+	t.futex = futexWaiter{bits: t.futex.bits} // a requeue keeps those
 }
 
 // FutexExpect fails with EAGAIN unless the word at addr holds value.
@@ -117,7 +117,7 @@ func (t *Thread) FutexRequeue(from, to Futex, n int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	move := func(waiter *Thread) { waiter.joinFutex(dest, AnyFutexBit) }
+	move := func(waiter *Thread) { waiter.joinFutex(dest, waiter.futex.bits) }
 	return takeWaiters(source, n, AnyFutexBit, move), nil
 }
 

@@ -23,6 +23,9 @@ func (k *Kernel) Stats() Stats { return Stats{Tasks: k.tasks, Forks: k.forks, OO
 // Processes returns all the processes, oldest first. The caller must not change or keep the slice.
 func (k *Kernel) Processes() []*Process { return k.processes }
 
+// Threads returns p's threads, oldest first. The caller must not change or keep the slice.
+func (p *Process) Threads() []*Thread { return p.threads }
+
 // Current returns the thread that is running.
 func (k *Kernel) Current() *Thread { return k.current }
 
@@ -42,6 +45,7 @@ type Info struct {
 	Name       string
 	State      State
 	Threads    int
+	Nice       int
 	Program    *fs.Node // nil in a zombie
 	Layout     loader.Layout
 	Started    time.Duration // since boot
@@ -61,6 +65,7 @@ func (p *Process) Info() Info {
 	if !p.isZombie() {
 		info.PendingForThread = p.threads[0].pending.set
 		info.Blocked = p.threads[0].mask
+		info.Nice = p.threads[0].Nice
 	}
 	for sig := abi.Signal(1); sig <= abi.SIGRTMAX; sig++ {
 		if p.catches(sig) {

@@ -84,7 +84,7 @@ func (t *Thread) Run() {
 		case vector >= FirstInterrupt:
 			k.Sched.Interrupt()
 			t.checkCPUTimers()
-			t.Yield()
+			t.Preempt()
 		default:
 			t.exception()
 		}

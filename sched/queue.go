@@ -33,11 +33,3 @@ func (q *Queue) remove(t *Task) {
 	t.prev = nil
 	t.next = nil
 }
-
-func (q *Queue) pop() *Task {
-	t := q.first
-	if t != nil {
-		q.remove(t)
-	}
-	return t
-}

@@ -1,4 +1,4 @@
-// Package sched shares one CPU among tasks, round robin.
+// Package sched shares one CPU among tasks. The order of their turns is in policy.go.
 //
 // Each task is a coroutine: a goroutine that runs only when the scheduler
 // resumes it, and until it waits or yields. So just one piece of kernel code
@@ -8,15 +8,13 @@
 //	         its turn                  Sleep
 //	ready ───────────────> running ───────────> sleeping
 //	  ^  <───────────────                           │
-//	  │        Yield                                │
+//	  │    Preempt, Yield                           │
 //	  └────────────── Wake, or its deadline ────────┘
 //
-// Read it with OSTEP chapter 7, "Scheduling: Introduction".
+// Read it with OSTEP chapters 7, "Scheduling: Introduction", and 9, "Scheduling: Proportional Share".
 package sched
 
-import (
-	"time"
-)
+import "time"
 
 // A Machine is the hardware that scheduling needs. Times count from boot.
 type Machine interface {
@@ -29,15 +27,22 @@ type Machine interface {
 	Poll()
 }
 
-// Slice is the longest that a task runs while others are ready.
+// Slice is the longest that a task runs before the policy is asked again.
 const Slice = 4 * time.Millisecond
+
+// The ends of Task.Nice.
+const (
+	LeastNice = -20
+	MostNice  = 19
+)
 
 // A Scheduler runs tasks.
 type Scheduler struct {
 	machine Machine
-	ready   Queue
+	policy  policy // it holds the tasks that are ready
+	running *Task
 	tasks   int
-	since   time.Duration // when the running task got the CPU
+	since   time.Duration // up to when the CPU's time has been accounted for
 	idle    time.Duration
 	spare   []*worker
 
@@ -47,14 +52,27 @@ type Scheduler struct {
 
 // A Task is something that takes turns on the CPU. Its owner embeds it.
 type Task struct {
+	Nice int // the higher, the less of the CPU it gets; it may be changed at any time
+
 	sched      *Scheduler
 	worker     *worker
+	state      state
+	share      share  // what the policy knows of it
 	queue      *Queue // the one that it is in, if any
 	prev, next *Task
-	waiting    bool
 	timeout    Timer
 	used       time.Duration
 }
+
+// A state is what a task is doing, or why its turn has just ended.
+type state uint8
+
+const (
+	runnable state = iota // ready, or running
+	preempted
+	yielded
+	sleeping
+)
 
 // A Runner is the code of a task.
 type Runner interface{ Run() }
@@ -70,34 +88,60 @@ func (s *Scheduler) Idle() time.Duration { return s.idle }
 
 // Start makes t ready to run body.
 func (s *Scheduler) Start(t *Task, body Runner) {
-	*t = Task{sched: s, worker: s.takeWorker()}
+	*t = Task{Nice: t.Nice, sched: s, worker: s.takeWorker()}
 	t.timeout.Handler = t
 	t.worker.body = body
 	s.tasks++
-	s.ready.push(t)
+	s.policy.started(t)
 }
 
 // Run runs tasks until none is left, and halts the CPU whenever none is ready.
 func (s *Scheduler) Run() {
 	s.Interrupt()
 	s.since = s.Now()
+	var next *Task
 	for s.tasks > 0 {
-		if t := s.ready.pop(); t != nil {
-			s.giveTurn(t)
-		} else {
+		if next == nil {
 			s.rest()
+			next = s.policy.pick()
 		}
+		s.giveTurn(next)
+		next = s.successor(next)
 	}
 }
 
-// giveTurn runs t until it sleeps, yields or ends.
+// giveTurn runs t until it sleeps, gives way or ends.
 func (s *Scheduler) giveTurn(t *Task) {
+	s.running = t
+	t.state = runnable
 	t.worker.resume()
-	t.used += s.lap()
+	s.charge()
+	s.running = nil
 	if t.worker.body == nil {
 		s.tasks--
 		s.spare = append(s.spare, t.worker)
 	}
+}
+
+// successor returns the task to run now that t's turn has ended, or nil if none is ready.
+func (s *Scheduler) successor(t *Task) *Task {
+	switch t.state {
+	case preempted: // t may well be chosen again
+		s.policy.putBack(t)
+		return s.policy.pick()
+	case yielded:
+		other := s.policy.pick()
+		s.policy.putBack(t)
+		return other
+	}
+	return s.policy.pick()
+}
+
+// charge gives the running task the time since the last charge.
+func (s *Scheduler) charge() {
+	ran := s.lap()
+	s.running.used += ran
+	s.policy.ran(s.running, ran)
 }
 
 // lap returns the time since it was last called.
@@ -110,7 +154,7 @@ func (s *Scheduler) lap() time.Duration {
 // rest halts until some task is ready. No tick runs meanwhile, so an idle machine is truly idle.
 func (s *Scheduler) rest() {
 	s.serve()
-	for s.ready.Empty() {
+	for s.policy.empty() {
 		s.setAlarm(s.nextTimer(s.Now() + time.Minute))
 		s.machine.Halt()
 		s.serve()
@@ -127,28 +171,36 @@ func (s *Scheduler) serve() {
 
 // Interrupt does what is due after an interrupt, and asks for the next.
 func (s *Scheduler) Interrupt() {
+	if s.running != nil {
+		s.charge()
+	}
 	s.serve()
 	s.setAlarm(s.nextTimer(s.Now() + Slice))
 }
 
-// Yield lets every other ready task have a turn. t must be running.
-func (t *Task) Yield() {
-	if s := t.sched; !s.ready.Empty() {
-		s.ready.push(t)
+// Preempt lets the policy choose again, after an interrupt. t must be running.
+func (t *Task) Preempt() { t.giveWay(preempted) }
+
+// Yield lets some other task have a turn, if any is ready. t must be running.
+func (t *Task) Yield() { t.giveWay(yielded) }
+
+func (t *Task) giveWay(why state) {
+	if !t.sched.policy.empty() {
+		t.state = why
 		t.worker.suspend()
 	}
 }
 
-// Breathe yields if t's slice is over. The kernel runs with interrupts off, so a long call does this now and then.
+// Breathe does what the timer's interrupt would, if that is due. The kernel runs with interrupts off, so a long call does this now and then.
 func (t *Task) Breathe() {
 	if s := t.sched; s.Now() >= s.alarm {
 		s.Interrupt()
-		t.Yield()
+		t.Preempt()
 	}
 }
 
-// Used returns t's CPU time, up to the start of its present turn if it has one.
+// Used returns t's CPU time. If t is running, that leaves out Turn.
 func (t *Task) Used() time.Duration { return t.used }
 
-// Turn returns how long the running task has had the CPU.
+// Turn returns how long the running task has run since its turn began, or the last interrupt.
 func (s *Scheduler) Turn() time.Duration { return s.Now() - s.since }

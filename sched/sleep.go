@@ -24,24 +24,24 @@ func (t *Task) Sleep(q *Queue, deadline time.Duration) {
 	if deadline != Forever {
 		t.sched.Set(&t.timeout, deadline)
 	}
-	t.waiting = true
+	t.state = sleeping
 	t.worker.suspend()
 }
 
 // Sleeping reports whether t is in Sleep and has not been woken.
-func (t *Task) Sleeping() bool { return t.waiting }
+func (t *Task) Sleeping() bool { return t.state == sleeping }
 
 // Wake makes t ready, if it is sleeping.
 func (t *Task) Wake() {
-	if !t.waiting {
+	if !t.Sleeping() {
 		return
 	}
-	t.waiting = false
+	t.state = runnable
 	if t.queue != nil {
 		t.queue.remove(t)
 	}
 	t.sched.Cancel(&t.timeout)
-	t.sched.ready.push(t)
+	t.sched.policy.woken(t)
 }
 
 // Expire wakes t when its deadline comes.

@@ -44,7 +44,7 @@ func (w *world) compute(task *sched.Task, d time.Duration) {
 		left, interrupted := w.machine.Work(d)
 		if interrupted {
 			w.Interrupt()
-			task.Yield()
+			task.Preempt()
 		}
 		d = left
 	}

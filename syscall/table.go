@@ -109,6 +109,8 @@ var table = [...]call{
 	133: {name: "mknod", handler: mknod, params: "str mode flags"},
 	137: {name: "statfs", handler: statfs, params: "str ptr"},
 	138: {name: "fstatfs", handler: fstatfs, params: "int ptr"},
+	140: {name: "getpriority", handler: getpriority, params: "int int"},
+	141: {name: "setpriority", handler: setpriority, params: "int int int"},
 	157: {name: "prctl", handler: prctl, params: "flags flags flags"},
 	158: {name: "arch_prctl", handler: archPrctl, params: "flags ptr"},
 	160: {name: "setrlimit", handler: setrlimit, params: "int ptr", traced: true},

@@ -71,6 +71,8 @@ const (
 	SYS_ARCH_PRCTL      = 158
 	SYS_SETRLIMIT       = 160
 	SYS_REBOOT          = 169
+	SYS_GETPRIORITY     = 140
+	SYS_SETPRIORITY     = 141
 	SYS_GETTID          = 186
 	SYS_FUTEX           = 202
 	SYS_GETDENTS64      = 217

@@ -44,6 +44,7 @@ var tools = map[string]tool{
 	"ls":       {usage: "[-al1] [PATH...]", options: "al1", run: ls},
 	"mkdir":    {usage: "[-p] DIR...", options: "p", least: 1, run: mkdir},
 	"mv":       {usage: "PATH... TO", least: 2, run: mv},
+	"nice":     {usage: "[-n STEPS] [PROGRAM [ARGS...]]", options: verbatim, run: nice},
 	"pmap":     {usage: "PID...", least: 1, run: pmap},
 	"poweroff": {options: "f", run: poweroff},
 	"ps":       {options: "Aef", run: ps},

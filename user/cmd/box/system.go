@@ -3,9 +3,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -78,11 +80,46 @@ func env(args []string, _ options) error {
 		_, err := fmt.Fprintln(out, strings.Join(os.Environ(), "\n"))
 		return err
 	}
+	return become(args)
+}
+
+// become replaces box with a program.
+func become(args []string) error {
 	path, err := exec.LookPath(args[0])
 	if err != nil {
 		return err
 	}
 	return syscall.Exec(path, args, os.Environ())
+}
+
+func nice(args []string, _ options) error {
+	runtime.LockOSThread() // niceness belongs to a thread, and the one that calls exec is the one that lives on
+	priority, err := syscall.Getpriority(syscall.PRIO_PROCESS, 0)
+	if err != nil {
+		return err
+	}
+	niceness := 20 - priority // the raw call's result is never negative
+	if len(args) == 0 {
+		_, err := fmt.Fprintln(out, niceness)
+		return err
+	}
+	steps := 10
+	if args[0] == "-n" {
+		if len(args) < 3 {
+			return errors.New("-n needs a number and a program")
+		}
+		steps, err = strconv.Atoi(args[1])
+		if err != nil {
+			return fmt.Errorf("%q is not a number of steps", args[1])
+		}
+		args = args[2:]
+	}
+	const wholeRange = 40
+	steps = min(max(steps, -wholeRange), wholeRange)
+	if err := syscall.Setpriority(syscall.PRIO_PROCESS, 0, niceness+steps); err != nil {
+		return err
+	}
+	return become(args)
 }
 
 func poweroff([]string, options) error {
