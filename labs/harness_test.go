@@ -30,6 +30,7 @@ type outcome struct {
 // probe runs one of testdata/probe's checks in the guest. The kernel then checks its own books, so a leak fails too.
 func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	t.Helper()
+	t.Parallel()
 	m.Timeout = probeTimeout
 	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
 		m.Images = os.DirFS(images)

@@ -1,116 +1,229 @@
-package mm
+package mm_test
 
 import (
+	"slices"
 	"testing"
 
-	"tidemark/mm/commit"
+	"tidemark/abi"
+	. "tidemark/mm"
 	"tidemark/mm/pagetable"
 )
 
+// forked returns a parent that has filled n pages, and its child.
 func forked(t *testing.T, n Pages) (m *machine, parent, child *Space, r Range) {
-	m = newMachine(t, 400, 16)
+	t.Helper()
+	m = newMachine(t, 3*n+60, 16)
 	parent = m.program("native")
-	r = m.mmap(parent, far, n, Read|Write)
-	m.fill(parent, r)
-	free := m.frames.Free()
+	m.ok(parent.Unmap(pages(testEnd.PageDown(), 1)))
+	r = m.fill(parent, m.mmap(parent, far, n, Read|Write))
+	free := m.free()
 	child = m.fork(parent)
-	want(m, "frames taken by fork, which should be only the child's four tables", free-m.frames.Free(), 4)
+	wantAtMost(m, "frames taken by fork, which needs only the child's four tables", free-m.free(), 4)
+	m.check()
 	return m, parent, child, r
 }
 
-func TestCOWForkSharesFrames(t *testing.T) {
+func TestForkSharesFrames(t *testing.T) {
 	m, parent, child, r := forked(t, 4)
-	faults := m.faults
+	free := m.free()
 	m.wantFilled(child, r)
 	m.wantFilled(parent, r)
-	want(m, "faults from reading after a fork", m.faults-faults, 0)
+	want(m, "frames taken by reading after a fork", free-m.free(), 0)
 	want(m, "the child's frame", m.entry(child, far).Frame(), m.entry(parent, far).Frame())
-	want(m, "references to it", m.frames.Refs(m.entry(child, far).Frame()), 2)
-	m.finish(parent, child)
-}
-
-func TestCOWWritesStayApart(t *testing.T) {
-	for _, n := range []Pages{2, manyPages} {
-		m, parent, child, r := forked(t, n)
-		last := r.End - PageSize
-		m.store(parent, last+1, 50)
-		m.wantByte(child, last+1, 0)
-		m.wantByte(parent, last, mark(n-1))
-		m.wantByte(child, far, mark(0))
-		m.store(child, far+PageSize-1, 60)
-		m.wantByte(parent, far+PageSize-1, 0)
-		m.wantByte(child, far, mark(0))
-		m.finish(child, parent)
-	}
-}
-
-func TestCOWLastSharerKeepsTheFrame(t *testing.T) {
-	m, parent, child, _ := forked(t, 1)
-	shared := m.entry(parent, far).Frame()
-	how, err := child.Fault(far, Write)
-	m.ok(err)
-	want(m, "the first write was Copied", how == Copied, true)
-	how, err = parent.Fault(far, Write)
-	m.ok(err)
-	want(m, "the last sharer's write was Reused", how == Reused, true)
-	want(m, "the last sharer's frame", m.entry(parent, far).Frame(), shared)
-	m.finish(parent, child)
-}
-
-func TestCOWSharesSwappedPages(t *testing.T) {
-	m := newMachine(t, 64, 16)
-	parent := m.program("native")
-	r := m.mmap(parent, far, 3, Read|Write)
-	m.fill(parent, r)
-	m.ok(parent.PageOut(r))
-	child := m.fork(parent)
-	want(m, "slots in use after the fork", m.slots.Used(), 3)
-	m.check()
 	parent.Release()
 	m.wantFilled(child, r)
 	m.finish(child)
 }
 
-func TestCOWLeavesObjectsTheirFrames(t *testing.T) {
-	m := newMachine(t, 64, 0)
-	parent := m.program("native")
-	o, _ := m.NewObject(PageSize)
-	o.WriteAt([]byte{3}, 0)
-	for i, shared := range []bool{true, false} {
-		_, err := parent.Map(Mapping{Addr: pageAt(far, i), Size: PageSize, Placement: Replace, Perm: Read | Write, Object: o, Shared: shared})
-		m.ok(err)
-		m.wantByte(parent, pageAt(far, i), 3)
+func TestWritesAfterAForkStayApart(t *testing.T) {
+	for _, n := range []Pages{2, manyPages} {
+		m, parent, child, r := forked(t, n)
+		last := r.End - PageSize
+		m.wantFilled(child, r)
+		free := m.free()
+		m.store(parent, last+1, 200)
+		m.check()
+		m.wantPage(child, last, mark(n-1))
+		m.wantByte(parent, last+1, 200)
+		m.store(parent, last+1, mark(n-1))
+		m.wantPage(parent, last, mark(n-1))
+
+		m.store(child, far, 201)
+		m.wantPage(parent, far, mark(0))
+		m.wantByte(child, far+PageSize-1, mark(0))
+		want(m, "frames taken by writing to two shared pages", free-m.free(), 2)
+		m.finish(child, parent)
 	}
-	o.Release()
+}
+
+func TestTheLastSharerKeepsTheFrame(t *testing.T) {
+	m, parent, child, _ := forked(t, 2)
+	frame := m.entry(parent, far).Frame()
+	m.wantService(child, far, Write, Copied)
+	free := m.free()
+	m.store(parent, far, 9)
+	want(m, "the last sharer's frame after it writes", m.entry(parent, far).Frame(), frame)
+	want(m, "frames taken by that write", free-m.free(), 0)
+	m.check()
+
+	parent.Release()
+	if !m.entry(child, pageAt(far, 1)).Has(pagetable.Writable) { // a design may have spared it this fault
+		m.wantService(child, pageAt(far, 1), Write, Reused)
+	}
+	m.wantPage(child, pageAt(far, 1), mark(1))
+	m.finish(child)
+}
+
+func TestForkingTwiceSharesThreeWays(t *testing.T) {
+	m, parent, child, r := forked(t, 3)
+	family := []*Space{parent, child, m.fork(parent), m.fork(child)}
+	m.check()
+	for i, s := range family {
+		m.wantFilled(s, r)
+		m.store(s, far, byte(100+i))
+		m.check()
+	}
+	for i, s := range family {
+		m.wantByte(s, far, byte(100+i))
+	}
+	m.finish(family...)
+}
+
+func TestKernelAndMprotectRespectSharing(t *testing.T) {
+	m, parent, child, r := forked(t, 3)
+	_, err := child.CopyOut(far, []byte{50}) // as read does
+	m.ok(err)
+	m.wantPage(parent, far, mark(0))
+
+	m.ok(parent.Protect(r, 0))
+	second := m.fork(parent)
+	m.check()
+	m.wantFault(second, far, Read, ErrProtection)
+	for _, s := range []*Space{parent, second} {
+		m.ok(s.Protect(r, Read|Write))
+		m.check()
+		m.wantFilled(s, r)
+		m.store(s, pageAt(far, 1), 60)
+	}
+	m.wantPage(child, pageAt(far, 1), mark(1))
+	m.finish(parent, child, second)
+}
+
+func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
+	m, parent, first, _ := forked(t, 1)
+	file := m.file(1)
+	m.wantFilled(parent, m.view(parent, far, file, 0, 1, shared))
+	m.wantFilled(parent, m.view(parent, pageAt(far, 1), file, 0, 1, private))
+	zeros := m.mmap(parent, pageAt(far, 2), 1, Read)
+	m.wantPage(parent, zeros.Start, 0)
+	m.ok(parent.Protect(zeros, Read|Write))
+	file.Release()
+
 	child := m.fork(parent)
+	m.check()
 	m.store(child, pageAt(far, 1), 4) // a private view: this must copy
-	m.wantByte(parent, far, 3)
+	m.store(child, zeros.Start, 4)    // and so must this
+	m.check()
+	m.wantPage(parent, far, mark(0))
+	m.wantPage(parent, zeros.Start, 0)
 	m.store(child, far, 5) // a shared view: this must not
 	m.wantByte(parent, far, 5)
+	m.store(parent, far, 6)
+	m.wantByte(child, far, 6)
 	m.wantByte(child, pageAt(far, 1), 4)
+	m.finish(parent, child, first)
+}
+
+func TestForkSharesSlots(t *testing.T) {
+	m, parent, first, _ := forked(t, 2)
+	parent.PretendSwapped(far)
+	child := m.fork(parent)
+	want(m, "the child's entry for a page that is in swap", m.entry(child, far), m.entry(parent, far))
+	want(m, "slots in use after the fork", m.Slots().Used(), 1)
+	m.finish(parent, child, first)
+}
+
+func TestFailedForkOrCopyLosesNothing(t *testing.T) {
+	m, parent, child, r := forked(t, 2)
+	m.failAllocation(0)
+	m.wantFault(child, far, Write, ErrNoFrames)
+	m.check()
+	m.Sabotage(nil)
+	m.wantFilled(child, r)
+	child.Release()
+
+	beyond := m.mmap(parent, far+1<<21, 2, Read|Write) // these need a table of their own
+	for allowed := 0; ; allowed++ {
+		m.Sabotage(nil)
+		m.fill(parent, r)
+		m.fill(parent, beyond)
+		m.failAllocation(allowed)
+		child, err := parent.Fork(parent.Rules())
+		m.check()
+		if err == nil {
+			m.wantFilled(child, beyond)
+			m.finish(parent, child)
+			return
+		}
+		want(m, "fork's error when a table cannot be had", err, error(abi.ENOMEM))
+	}
+}
+
+func TestEverySharerOfAFrameIsFound(t *testing.T) {
+	m, parent, child, r := forked(t, 2)
+	gone, stranger, writer := m.fork(parent), m.program("native"), m.fork(parent)
+	grandchild := m.fork(child)
+	gone.Release()
+	m.fill(stranger, m.mmap(stranger, far, 1, Read|Write))
+	m.store(writer, far, 1)
+	f := m.entry(parent, far).Frame()
+	wantSharers := func(sharers ...*Space) {
+		t.Helper()
+		for _, s := range sharers {
+			m.wantFilled(s, r)
+		}
+		found := m.Mappers(f, 10)
+		want(m, "entries found for a frame", len(found), len(sharers))
+		for _, s := range sharers {
+			want(m, "a space that maps the frame is among them", slices.Contains(found, s), true)
+		}
+		want(m, "entries yielded to a caller that stops at the first", len(m.Mappers(f, 1)), 1)
+	}
+	wantSharers(parent, child, grandchild)
+	parent.Release() // which was the frame's first owner
+	wantSharers(child, grandchild)
+	child.Release()
+	wantSharers(grandchild)
+	m.finish(grandchild, stranger, writer)
+}
+
+func TestASharedPageCanMove(t *testing.T) {
+	m, parent, child, r := forked(t, 4)
+	m.store(child, pageAt(far, 1), mark(1)) // so that this one is its own
+	own := m.entry(child, pageAt(far, 1)).Frame()
+	child.PretendSwapped(pageAt(far, 3))
+	to := pageAt(far, 20)
+
+	m.failAllocation(0)
+	if _, err := child.Remap(r, r.Pages().Bytes(), true, to); err != nil {
+		want(m, "mremap's error when no frame can be had", err, error(abi.ENOMEM))
+		m.check()
+		m.Sabotage(nil)
+		_, err = child.Remap(r, r.Pages().Bytes(), true, to)
+		m.ok(err)
+	}
+	m.Sabotage(nil)
+	m.check()
+	want(m, "the frame of a page that was not shared, after it has moved", m.entry(child, to+PageSize).Frame(), own)
+	m.wantFilled(child, pages(to, 3))
+	m.wantFilled(parent, r)
 	m.finish(parent, child)
 }
 
-func TestCOWCopiesWhenMemoryIsTight(t *testing.T) {
-	m := newMachine(t, 10, 100) // eight tables and two pages: the clock's first choice is the page to be copied
-	m.SetOvercommit(commit.Always)
-	parent := m.program("native")
-	r := m.mmap(parent, far, 2, Read|Write)
-	m.fill(parent, r)
-	child := m.fork(parent)
-	m.sabotage = func() bool { return true }
-	m.wantFault(child, far, Write, ErrNoFrames)
-	m.sabotage = nil
-	for round := range 3 {
-		for i := range r.Pages() {
-			m.store(child, pageAt(far, i)+1, byte(round))
-			want(m, "the page being copied was evicted meanwhile", round == 0 && i == 0 && m.entry(parent, far).Has(pagetable.Swapped), false)
-			m.check()
-		}
-		m.wantFilled(child, r)
-		m.wantFilled(parent, r)
-		child.Release()
-		child = m.fork(parent)
-	}
+func TestSharingMatchesTheModel(t *testing.T) {
+	m, parent, child, _ := forked(t, 200)
 	m.finish(parent, child)
+	w := newWorld(m, 4, basicCalls, objectCalls, []call{(*world).doFork, (*world).doExit})
+	w.inject(oneIn(30), nil)
+	w.run(300)
 }

@@ -1,179 +1,238 @@
-package mm
+package mm_test
 
 import (
-	"math/rand/v2"
-	"slices"
 	"testing"
 
+	. "tidemark/mm"
 	"tidemark/mm/commit"
+	"tidemark/mm/mmtest"
+	"tidemark/mm/pagetable"
 )
 
-func TestClockWasUsedClearsEveryMapping(t *testing.T) {
-	m := newMachine(t, 64, 16)
-	parent := m.program("native")
-	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
-	child := m.fork(parent)
-	f := m.entry(parent, far).Frame()
-	for _, s := range []*Space{parent, child, parent} {
-		m.wantByte(s, far, mark(0))
-		want(m, "wasUsed after an access (if false, did the TLB keep the page?)", m.evictor.WasUsed(f), true)
-		want(m, "wasUsed again, with no access in between", m.evictor.WasUsed(f), false)
-	}
-	m.frameTable[f].touched = true
-	want(m, "wasUsed of a fresh frame", m.evictor.WasUsed(f), true)
-	want(m, "wasUsed of it again", m.evictor.WasUsed(f), false)
-	m.finish(parent, child)
+// swapping returns a machine that promises anything, and an empty space.
+func swapping(t *testing.T, frames, slots Pages) (*machine, *Space) {
+	t.Helper()
+	m := newMachine(t, frames, slots)
+	m.SetOvercommit(commit.Always)
+	s, err := m.NewSpace(mmtest.Unlimited())
+	m.ok(err)
+	return m, s
 }
 
-func TestClockGivesASecondChance(t *testing.T) {
-	m := newMachine(t, 32, 16)
-	s := m.program("native")
-	m.fill(s, m.mmap(s, far, 4, Read|Write))
-	pick := func(page int) {
-		t.Helper()
-		f, ok := m.evictor.policy.Victim(&m.evictor)
-		want(m, "pickVictim found a frame", ok, true)
-		want(m, "the victim's page number", int(m.frameTable[f].page-far)/PageSize, page)
-	}
-	pick(0) // all were used, so the hand goes right round
-	m.wantByte(s, pageAt(far, 1), mark(1))
-	pick(2)
-	pick(3)
-	m.finish(s)
-}
-
-func TestClockGivesUpWhenNothingCanGo(t *testing.T) {
-	m := newMachine(t, 32, 0)
-	s := m.program("native")
-	m.fill(s, m.mmap(s, far, 4, Read|Write))
-	_, ok := m.evictor.policy.Victim(&m.evictor)
-	want(m, "pickVictim found a frame, with no swap", ok, false)
-}
-
-func TestClockEvictsFromEverySharer(t *testing.T) {
-	m := newMachine(t, 64, 16)
-	parent := m.program("native")
-	r := m.mmap(parent, far, 2, Read|Write)
-	m.fill(parent, r)
-	child := m.fork(parent)
-	m.wantFilled(child, r)
-	free := m.frames.Free()
-	m.ok(parent.PageOut(r))
+// pageOut wants all n pages in r to leave RAM.
+func (m *machine) pageOut(s *Space, r Range) {
+	m.t.Helper()
+	free := m.free()
+	m.ok(s.PageOut(r))
 	m.check()
-	want(m, "frames freed by evicting 2 shared pages", m.frames.Free()-free, 2)
-	want(m, "slots in use", m.slots.Used(), 2)
-	m.wantFilled(child, r)
-	m.wantFilled(parent, r)
-	m.finish(parent, child)
+	want(m, "frames freed by paging out", m.free()-free, r.Pages())
 }
 
-func TestClockCarriesMoreThanRAM(t *testing.T) {
-	m := newMachine(t, 100, 500)
-	s := m.program("native")
-	r := m.mmap(s, far, 500, Read|Write)
-	m.fill(s, r)
+func TestPagesGoOutAndComeBack(t *testing.T) {
+	m, s := swapping(t, 100, 100)
+	r := m.fill(s, m.mmap(s, far, 40, Read|Write))
+	m.pageOut(s, r)
+	want(m, "slots in use", m.Slots().Used(), 40)
+	want(m, "pages counted as swapped out", m.Stats().SwapOuts, 40)
+	m.ok(s.PageOut(r)) // they are out already
+	m.wantService(s, pageAt(far, 7), Read, SwappedIn)
+	m.wantFilled(s, r)
+	m.check()
+	want(m, "pages counted as swapped in", m.Stats().SwapIns, 40)
+
+	m.store(s, far, 99) // what goes out the second time is not what went out the first
+	m.ok(s.Protect(r, Read))
+	m.pageOut(s, r)
+	m.wantByte(s, far, 99)
+	m.wantFault(s, far, Write, ErrProtection)
+	m.wantPage(s, m.mmap(s, pageAt(far, 50), 1, Read).Start, 0)
+	m.ok(s.PageOut(pages(pageAt(far, 50), 1))) // the frame of zeros stays
+	m.finish(s)
+}
+
+func TestSwapCarriesMoreThanRAM(t *testing.T) {
+	m, s := swapping(t, 40, 200)
+	r := m.fill(s, m.mmap(s, far, 200, Read|Write))
+	m.check()
 	m.wantFilled(s, r)
 	m.wantFilled(s, r)
 	m.finish(s)
 }
 
-// TestClockReport compares the clock's faults with FIFO's and the optimum's, given the same frames.
-func TestClockReport(t *testing.T) {
-	const pages, frames, accesses = 120, 40, 6000
-	random := rand.New(rand.NewPCG(1, 2))
-	t.Logf("%-14s %7s %7s %7s   faults in %d accesses to %d pages, with %d frames", "", "FIFO", "yours", "optimum", accesses, pages, frames)
-	for _, w := range []struct {
-		name     string
-		next     func(i int) int
-		beatFIFO float64
-	}{
-		{"hot and cold", func(int) int { return random.IntN([]int{20, 20, 20, 20, pages}[random.IntN(5)]) }, 0.85},
-		{"hot and a scan", func(i int) int { return []int{i / 2 % 12, 12 + i/2%(pages-12)}[i%2] }, 0.9},
-		{"uniform", func(int) int { return random.IntN(pages) }, 1.05},
-		{"loop", func(i int) int { return i % (frames + 5) }, 1.05},
-	} {
-		var order []int
-		for i := range accesses {
-			order = append(order, w.next(i))
+func TestSwapRunsOutOnlyWhenItIsFull(t *testing.T) {
+	for _, frames := range []Pages{20, 260} {
+		const slots = 21
+		m, s := swapping(t, frames, slots)
+		m.mmap(s, far, 400, Read|Write)
+		var filled Pages
+		for {
+			if _, err := m.access(s, pageAt(far, filled), Write); err != nil {
+				want(m, "the error when RAM and swap are full", err, ErrNoFrames)
+				break
+			}
+			filled++
 		}
-		m := newMachine(t, frames+4, 400) // and four tables
-		s, _ := m.NewSpace(unlimited("native"))
-		m.mmap(s, far, pages, Read|Write)
-		for _, page := range order {
-			m.store(s, pageAt(far, page), 1)
-		}
-		fifo := simulate(order, frames, func([]int, []int) int { return 0 })
-		best := simulate(order, frames, neededLast)
-		t.Logf("%-14s %7d %7d %7d", w.name, fifo, m.faults, best)
-		if most := int(w.beatFIFO * float64(fifo)); m.faults > most || m.faults < best {
-			t.Errorf("%s: %d faults; want from %d to %d", w.name, m.faults, best, most)
-		}
+		m.check()
+		wantAtMost(m, "slots still free when memory ran out", m.Slots().Free(), frames/32)
+		m.ok(s.PageOut(pages(far, filled)))
+		m.finish(s)
 	}
 }
 
-// simulate counts faults. victim picks an index in resident, which is oldest first.
-func simulate(order []int, frames int, victim func(resident, future []int) int) (faults int) {
-	var resident []int
-	for i, page := range order {
-		if slices.Contains(resident, page) {
-			continue
-		}
-		if faults++; len(resident) == frames {
-			v := victim(resident, order[i:])
-			resident = slices.Delete(resident, v, v+1)
-		}
-		resident = append(resident, page)
-	}
-	return faults
+func TestEvictionReachesEverySharer(t *testing.T) {
+	m, parent := swapping(t, 64, 16)
+	r := m.fill(parent, m.mmap(parent, far, 3, Read|Write))
+	child, other := m.fork(parent), m.fork(parent)
+	m.wantFilled(child, r)
+	m.pageOut(parent, r)
+	want(m, "slots that hold 3 pages with three sharers each", m.Slots().Used(), 3)
+	late := m.fork(parent)
+	m.store(child, far, 77)
+	m.check()
+	m.wantFilled(parent, r)
+	parent.Release()
+	m.wantFilled(late, r)
+	m.finish(child, other, late)
 }
 
-func neededLast(resident, future []int) (victim int) {
-	latest := 0
-	for i, page := range resident {
-		next := slices.Index(future, page)
-		if next < 0 {
-			return i
-		} else if next > latest {
-			victim, latest = i, next
-		}
+func TestSharedFramesLeaveWhenRAMIsShort(t *testing.T) {
+	m, parent := swapping(t, 48, 200)
+	r := m.fill(parent, m.mmap(parent, far, 36, Read|Write))
+	child := m.fork(parent)
+	more := m.mmap(child, pageAt(far, 100), 30, Read|Write)
+	for range 4 {
+		m.fill(child, more)
 	}
-	return victim
+	m.check()
+	wantAtMost(m, "unused pages that stayed in RAM because a fork shares them", parent.Usage().Private, 20)
+	m.wantFilled(parent, r)
+	m.wantFilled(child, r)
+	m.finish(parent, child)
+}
+
+func TestObjectsPagesLeaveToo(t *testing.T) {
+	m, a := swapping(t, 48, 200)
+	b := m.program("native")
+	file := m.file(100) // which does not fit
+	r := m.view(a, far, file, 0, 100, shared)
+	m.view(b, far, file, 0, 100, private)
+	m.wantFilled(a, r)
+	m.wantFilled(b, r)
+	m.check()
+
+	m.store(a, far, 77)
+	m.wantByte(b, far, 77)
+	swapIns := m.Stats().SwapIns
+	m.pageOut(a, pages(far, 1))
+	m.disk.fail = func(bool) bool { return true }
+	m.wantFault(b, far, Read, ErrDisk)
+	m.disk.fail = nil
+	m.wantByte(b, far, 77)
+	want(m, "an object's page is counted when it comes back", m.Stats().SwapIns > swapIns, true)
+	m.store(a, far, 78)
+	m.wantByte(b, far, 78)
+	file.Release()
+	m.finish(a, b)
+}
+
+func TestUnchangedFilesNeedNoSwap(t *testing.T) {
+	for _, slots := range []Pages{0, 50} {
+		m, s := swapping(t, 48, slots)
+		file, _ := m.diskFile(100)
+		r := m.view(s, far, file, 0, 100, private)
+		file.Release()
+		m.wantFilled(s, r)
+		m.wantFilled(s, r)
+		want(m, "writes to swap of pages that can be read again from their disk", m.disk.writes, 0)
+		m.finish(s)
+	}
+}
+
+func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
+	m, s := swapping(t, 32, 100)
+	r := m.fill(s, m.mmap(s, far, 8, Read|Write))
+	m.disk.fail = func(write bool) bool { return write }
+	m.ok(s.PageOut(r))
+	want(m, "resident pages after failed writes", s.Usage().Private, 8)
+	want(m, "the failed writes are counted", m.Stats().WriteErrors > 0, true)
+	m.check()
+	m.disk.fail = func(write bool) bool { return !write }
+	m.pageOut(s, pages(far, 1))
+	m.wantFault(s, far, Read, ErrDisk)
+	m.wantPage(s, pageAt(far, 1), mark(1))
+
+	more := m.mmap(s, pageAt(far, 100), 40, Read|Write)
+	m.disk.fail = func(write bool) bool { return write && m.disk.writes%3 != 0 }
+	m.fill(s, more) // a write that fails is worth trying again
+	m.disk.fail = func(write bool) bool { return write }
+	m.mmap(s, pageAt(far, 200), 40, Read|Write)
+	var err error
+	for i := 0; err == nil && i < 40; i++ {
+		_, err = m.access(s, pageAt(far, 200+i), Write)
+	}
+	want(m, "the error when no page can be written", err, ErrNoFrames)
+	m.disk.fail = nil
+	m.wantFilled(s, r)
+	m.wantFilled(s, more)
+	m.finish(s)
+}
+
+func TestCopyingSurvivesEviction(t *testing.T) {
+	m, parent := swapping(t, 10, 100) // eight tables and two pages: the page to be copied is a likely victim
+	r := m.fill(parent, m.mmap(parent, far, 2, Read|Write))
+	for range 3 {
+		child := m.fork(parent)
+		for i := range r.Pages() {
+			m.store(child, pageAt(far, i), mark(i))
+			m.check()
+		}
+		m.wantFilled(child, r)
+		m.wantFilled(parent, r)
+		child.Release()
+	}
+	want(m, "some page went to swap", m.Stats().SwapOuts > 0, true)
+	m.finish(parent)
+}
+
+func TestTheFrameThatAFaultNeedsIsSpared(t *testing.T) {
+	m, parent := swapping(t, 9, 100) // eight tables and one page
+	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
+	m.pageOut(parent, pages(far, 1))
+	m.wantFilled(parent, pages(far, 1))
+	child := m.fork(parent)
+	m.wantFilled(child, pages(far, 1))
+	if m.entry(parent, far).Has(pagetable.Present) && m.entry(parent, far).Frame() == m.entry(child, far).Frame() {
+		m.wantFault(child, far, Write, ErrNoFrames) // there is no second frame to copy it to
+	}
+	m.wantFilled(parent, pages(far, 1))
+	m.finish(parent, child)
+}
+
+func TestSwappingMatchesTheModel(t *testing.T) {
+	m := newMachine(t, 56, 600)
+	w := newWorld(m, 5, basicCalls, objectCalls)
+	w.inject(oneIn(60), oneIn(30))
+	w.run(400)
+	want(m, "some page went to swap", m.Stats().SwapOuts > 0, true)
 }
 
 // With two frames left for a program's code, an instruction that needs three pages would fault for ever.
 func TestThrashingCountsAsRunningOut(t *testing.T) {
-	m := newMachine(t, 1100, 0)
-	m.SetOvercommit(commit.Always)
-	s := m.program("native")
-	code, _ := m.NewDiskFile(m.disk, 0, 64*PageSize)
-	at, _ := s.Map(Mapping{Size: 64 * PageSize, Perm: Read | Exec, Object: code})
+	m, s := swapping(t, 520, 0)
+	code, _ := m.diskFile(64)
+	at := m.view(s, pageAt(far, 1000), code, 0, 64, private).Start
 	code.Release()
-	m.mmap(s, far, 2000, Read|Write)
+	m.mmap(s, far, 600, Read|Write)
 	var err error
 	for i := 0; err == nil; i++ {
 		if _, err = m.access(s, pageAt(far, i), Write); err == nil {
-			_, err = m.access(s, pageAt(at, i%64), Exec)
+			_, err = m.access(s, pageAt(at, i%64), Read)
 		}
 	}
-	if left := m.frames.Total() - s.Usage().Private - 12; err != ErrNoFrames || left < 3 {
-		t.Errorf("got %v with about %d frames left for code; want to be told sooner", err, left)
+	const tables = 6 // five of the space's, and the file's
+	left := m.Stats().Frames - s.Usage().Private - tables
+	if err != ErrNoFrames || left < 3 || left > 32 {
+		t.Errorf("got <%v> with %d frames left for code; want ErrNoFrames with from 3 to 32", err, left)
 	}
-	m.finish(s)
-}
-
-func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
-	m := newMachine(t, 32, 100)
-	s := m.program("native")
-	r := m.mmap(s, far, 8, Read|Write)
-	m.fill(s, r)
-	m.disk.fail = func(write bool) bool { return write }
-	m.ok(s.PageOut(r))
-	want(m, "resident pages after failed writes", s.Usage().Private, 8)
-	m.disk.fail = func(write bool) bool { return !write }
-	m.ok(s.PageOut(Range{Start: far, End: pageAt(far, 1)}))
-	m.wantFault(s, far, Read, ErrDisk)
-	m.wantByte(s, pageAt(far, 1), mark(1))
-	m.disk.fail = nil
-	m.wantFilled(s, r)
 	m.finish(s)
 }

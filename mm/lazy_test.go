@@ -1,75 +1,181 @@
-package mm
+package mm_test
 
 import (
 	"testing"
 
 	"tidemark/abi"
+	. "tidemark/mm"
+	"tidemark/mm/commit"
 	"tidemark/mm/region"
 )
 
-func TestLazyFirstTouchIsOneFaultAndOneZeroedPage(t *testing.T) {
-	m := newMachine(t, 64, 0)
+// lazyProgram returns a space with 8 untouched pages at far, and tables for them already.
+func lazyProgram(t *testing.T, frames Pages) (*machine, *Space) {
+	t.Helper()
+	m := newMachine(t, frames, 0)
 	s := m.program("native")
+	m.store(s, m.mmap(s, pageAt(far, 100), 1, Read|Write).Start, 1)
+	free := m.free()
 	m.mmap(s, far, 8, Read|Write)
-	m.store(s, far, 1)
-	for i, first := range []Perm{Read, Write} {
-		page, free, faults := pageAt(far, 2+i), m.frames.Free(), m.faults
-		m.wantFault(s, page+7, first, nil)
-		for offset := range Addr(PageSize) {
-			m.wantByte(s, page+offset, 0)
-		}
-		m.store(s, page, 1)
-		want(m, "faults for one page", m.faults-faults, 1)
-		want(m, "frames for one page", free-m.frames.Free(), 1)
-	}
+	want(m, "frames taken by mapping 8 pages, before any is touched", free-m.free(), 0)
+	return m, s
+}
+
+func TestLazyCallsTakeNoFrames(t *testing.T) {
+	m, s := lazyProgram(t, 64)
+	free := m.free()
+	m.brk(s, pageAt(heapPage, 20), abi.Granted)
+	_, err := s.Remap(pages(far, 8), 20*PageSize, false, 0)
+	m.ok(err)
+	want(m, "frames taken by brk and mremap", free-m.free(), 0)
+	m.store(s, pageAt(heapPage, 19), 1)
+	m.store(s, pageAt(far, 19), 1)
+	m.finish(s)
+}
+
+func TestLazyFirstWriteIsOneFaultAndOneZeroedPage(t *testing.T) {
+	m, s := lazyProgram(t, 64)
+	free, faults := m.free(), m.faults
+	m.store(s, far+7, 0)
+	m.wantPage(s, far, 0)
+	want(m, "faults for one page", m.faults-faults, 1)
+	want(m, "frames for one page", free-m.free(), 1)
+
+	m.wantPage(s, pageAt(far, 1), 0) // a read comes first
+	m.store(s, pageAt(far, 1), 1)
+	want(m, "frames for two pages", free-m.free(), 2)
+	m.wantService(s, pageAt(far, 2), Write, ZeroFilled)
+	m.wantFault(s, pageAt(far, 3), Exec, ErrProtection)
 	m.finish(s)
 }
 
 func TestLazyRefusesBadAccesses(t *testing.T) {
-	m := newMachine(t, 64, 0)
-	s := m.program("native")
+	m, s := lazyProgram(t, 64)
 	m.mmap(s, far, 1, Read)
 	m.mmap(s, pageAt(far, 1), 1, 0)
+	free := m.free()
 	m.wantFault(s, far-1, Read, ErrUnmapped)
-	m.wantFault(s, pageAt(far, 2), Read, ErrUnmapped)
+	m.wantFault(s, pageAt(far, 8), Read, ErrUnmapped)
 	m.wantFault(s, 0, Write, ErrUnmapped)
+	m.wantFault(s, UserTop-1, Write, ErrUnmapped)
+	m.wantFault(s, ^Addr(0), Read, ErrUnmapped)
 	m.wantFault(s, far, Write, ErrProtection)
 	m.wantFault(s, far, Exec, ErrProtection)
 	m.wantFault(s, pageAt(far, 1), Read, ErrProtection)
+	want(m, "frames taken by accesses that were refused", free-m.free(), 0)
+	m.mmap(s, pageAt(far, 2), 1, Write)
+	m.wantByte(s, pageAt(far, 2), 0) // on x86, what can be written can be read
+	m.finish(s)
+}
+
+func TestLazyTouchCanFailAndTryAgain(t *testing.T) {
+	m, s := lazyProgram(t, 64)
+	m.failAllocation(0)
+	m.wantFault(s, far, Write, ErrNoFrames)
+	m.check()
+	m.Sabotage(nil)
+	m.wantService(s, far, Write, ZeroFilled)
 	m.finish(s)
 }
 
 func TestLazyReadOnlyMemoryNeedsNoFrames(t *testing.T) {
-	m := newMachine(t, 32, 0)
-	s := m.program("native")
-	r := m.mmap(s, far, 500, Read)
+	m, s := lazyProgram(t, 32)
+	r := m.mmap(s, far, 100, Read)
+	free := m.free()
+	m.wantService(s, far, Read, ZeroShared)
 	for i := range r.Pages() {
-		m.wantByte(s, pageAt(far, i), 0)
+		m.wantPage(s, pageAt(far, i), 0)
 	}
-	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 1)}, Read|Write))
+	want(m, "frames taken by reading read-only memory", free-m.free(), 0)
+	m.ok(s.Protect(pages(far, 1), Read|Write))
 	m.store(s, far, 5)
 	m.wantByte(s, pageAt(far, 1), 0)
 	m.finish(s)
 }
 
-func TestLazyStackGrowsToItsLimit(t *testing.T) {
-	m := newMachine(t, 400, 0)
-	s := m.program("native")
-	s.rules.Limits[abi.RLIMIT_STACK].Soft = 1 << 20
-	m.ok(s.MapStack(0, Read|Write))
-	free := m.frames.Free()
-	m.wantFault(s, UserTop-1<<20-1, Write, ErrUnmapped)
-	m.store(s, UserTop-1<<20, 1)
-	want(m, "pages of stack", s.Usage().Stack, 256)
-	want(m, "frames taken: one page and three tables", free-m.frames.Free(), 4)
+func TestLazyPopulateTakesWhatIsFree(t *testing.T) {
+	m, s := lazyProgram(t, 64)
+	s.Populate(pages(pageAt(far, 2), 4))
+	want(m, "pages in RAM after populating 4, beside the 1 before", s.Usage().Private, 5)
+	faults := m.faults
+	m.fill(s, pages(pageAt(far, 2), 4))
+	want(m, "faults on pages that were populated", m.faults-faults, 0)
+	m.mmap(s, far, 2, Read)
+	s.Populate(pages(far, 2))
+	want(m, "a read-only page is mapped after Populate", s.Page(pageAt(far, 1)).Frame != 0, true)
+	m.finish(s)
+
+	m = newMachine(t, 64, 200)
+	s = m.program("native")
+	s.Populate(m.mmap(s, far, 150, Read|Write))
+	wantAtMost(m, "frames left free by populating more than RAM", m.free(), 4)
+	wantAtMost(m, "pages that Populate pushed out to swap", m.Stats().SwapOuts, 8)
 	m.finish(s)
 }
 
-func TestLazyStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
-	m := newMachine(t, 400, 0)
-	s := m.program("native")
-	m.ok(s.MapStack(0, Read|Write))
-	m.wantFault(s, UserTop-4<<20, Write, ErrUnmapped) // more than the machine can promise
+func TestLazyMatchesTheModel(t *testing.T) {
+	m, s := lazyProgram(t, 800)
+	s.Release()
+	w := newWorld(m, 2, basicCalls)
+	w.inject(oneIn(30), nil)
+	w.run(300)
+}
+
+// stacked returns a space with a new stack, which is to hold size bytes, and that stack.
+func stacked(t *testing.T, limit, size uint64) (*machine, *Space, RegionInfo) {
+	t.Helper()
+	m, s := lazyProgram(t, 400)
+	setLimit(s, abi.RLIMIT_STACK, limit)
+	m.ok(s.MapStack(size, Read|Write))
+	stack, _ := s.RegionFrom(UserTop - 1)
+	want(m, "the stack's end", stack.End, UserTop)
+	return m, s, stack
+}
+
+func TestStackStartsWithRoomForItsContents(t *testing.T) {
+	for _, c := range []struct{ limit, size, most uint64 }{
+		{limit: 8 << 20, size: 100, most: 256 << 10},
+		{limit: 8 << 20, size: 300_000, most: 300_000 + 256<<10},
+		{limit: 50_000, size: 100, most: 50_000},
+		{limit: 0, size: 2*PageSize + 1, most: 3 * PageSize}, // the arguments must fit, whatever the limit
+		{limit: 8 << 20, size: 0, most: 256 << 10},
+	} {
+		m, s, stack := stacked(t, c.limit, c.size)
+		if size := stack.Pages().Bytes(); size < c.size || size > c.most {
+			t.Fatalf("with a limit of %d bytes, the stack for %d starts with %d; want from %[2]d to %[4]d", c.limit, c.size, size, c.most)
+		}
+		want(m, "a second stack's error", s.MapStack(c.size, Read|Write), error(abi.EEXIST))
+		m.finish(s)
+	}
+}
+
+func TestStackGrowsToItsLimit(t *testing.T) {
+	const limit = 1 << 20
+	m, s, _ := stacked(t, limit, 0)
+	free := m.free()
+	m.wantFault(s, UserTop-limit-1, Write, ErrUnmapped)
+	m.store(s, UserTop-limit/2, 1)
+	m.store(s, UserTop-limit, 1)
+	want(m, "pages of stack", s.Usage().Stack, 256)
+	want(m, "frames taken: two pages and three tables", free-m.free(), 5)
+	m.wantFault(s, UserTop-limit, Exec, ErrProtection)
+	m.wantPage(s, UserTop-limit+PageSize, 0)
+	m.wantFault(s, far-1, Write, ErrUnmapped) // nothing else grows
+	m.finish(s)
+
+	m, s, _ = stacked(t, 1<<32+PageSize, 0)
+	n, err := s.CopyOut(UserTop-limit, []byte{1}) // a system call may touch it first
+	want(m, "the kernel's own write below the stack", n == 1 && err == nil, true)
+	m.wantFault(s, m.mmap(s, UserTop-8<<20, 1, Read|Write).Start-1, Write, ErrUnmapped)
+	m.finish(s)
+}
+
+func TestStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
+	m, s, _ := stacked(t, 8<<20, 0)
+	charged := m.charged()
+	want(m, "the ledger would promise 4 MiB", m.Ledger().Admits(commit.Cost{Pages: 1000}), false)
+	m.wantFault(s, UserTop-4<<20, Write, ErrUnmapped)
+	want(m, "pages charged for a stack that could not grow", m.charged()-charged, 0)
 	below := m.mmap(s, UserTop-2<<20, 1, Read)
 	m.wantFault(s, below.End+region.StackGuard-1, Write, ErrUnmapped)
 	m.store(s, below.End+region.StackGuard, 1)

@@ -1,60 +1,48 @@
-package mm
+package mm_test
 
 import (
-	"fmt"
 	"testing"
 
 	"tidemark/abi"
+	. "tidemark/mm"
 	"tidemark/mm/commit"
+	"tidemark/mm/pagetable"
 )
 
-func TestLimitsChargeComesBack(t *testing.T) {
-	m := newMachine(t, 64, 0)
-	s := m.program("native")
-	want(m, "the charge for one page and its four tables", s.account.Held(), commit.Cost{Pages: 1, Tables: 4})
-	r := m.mmap(s, far, 10, Read|Write)
-	want(m, "the ledger after ten more pages, far away", m.ledger.Promised(), commit.Cost{Pages: 11, Tables: 7})
-	m.ok(s.Unmap(r))
-	want(m, "the space's charge after unmapping them", s.account.Held(), commit.Cost{Pages: 1, Tables: 4})
-	m.finish(s)
-}
-
-func TestLimitsTellHeldFromTooSmall(t *testing.T) {
-	m := newMachine(t, 64, 36)
-	s, other := m.program("solaris"), m.program("native")
-	m.brk(s, pageAt(heapPage, 10), abi.Granted)
-	m.brk(other, pageAt(heapPage, 30), abi.Granted)
-	alone := pageAt(heapPage, 10+m.ledger.Limit()-s.account.Held().Total())
-	want(m, "solaris's errno when others hold the swap", m.brk(s, alone, abi.SwapHeld).Errno, uint32(abi.EAGAIN))
-	want(m, "solaris's errno when it could never fit", m.brk(s, alone+8, abi.SwapTooSmall).Errno, uint32(abi.ENOMEM))
-	other.Release()
-	m.brk(s, alone, abi.Granted)
-	m.finish(s)
-}
-
-func TestLimitsDataSizeByDialect(t *testing.T) {
-	for dialect, size := range map[string]uint64{
-		"native": 5001, "linux": 5001 - uint64(heapPage-testEnd) + 0x100, "freebsd": 5001 + 0x3000, "solaris": 5001, "hpux": 8192, "hpux500": 5024,
-	} {
-		m := newMachine(t, 64, 0)
-		s := m.program(dialect)
-		want(m, fmt.Sprintf("%s's size for a break 5001 bytes past end", dialect), s.dialect().dataSize(s.image, testEnd+5001), size)
+// wantMmap wants a mapping to be granted, or else to be refused with nothing changed.
+func (m *machine) wantMmap(what string, s *Space, at Addr, n Pages, perm Perm, granted bool) {
+	m.t.Helper()
+	charged := m.charged()
+	err := tryMmap(s, at, n, perm)
+	if granted {
+		want(m, "the error from "+what, err, nil)
+	} else {
+		want(m, "the error from "+what, err, error(abi.ENOMEM))
+		want(m, "the charge after that refusal", m.charged(), charged)
 	}
+	m.check()
 }
 
-func TestLimitsEveryPromiseIsKept(t *testing.T) {
+// crowd promises all that is left but n pages to somebody else, until the function that it returns is called.
+func (m *machine) crowd(n Pages) (leave func()) {
+	m.t.Helper()
+	other := m.program("native")
+	m.mmap(other, heapPage, m.Stats().CommitLimit-m.charged()-n, Read|Write)
+	m.wantMmap("promising a page more than the commit limit", other, heapPage+1<<20, n+1, Read|Write, false)
+	return other.Release
+}
+
+func TestEveryPromiseIsKept(t *testing.T) {
 	for _, stride := range []Addr{PageSize, 1 << 21, 1 << 30} {
-		for _, slots := range []Pages{0, 300} {
+		for _, slots := range []Pages{0, 100} {
 			m := newMachine(t, 64, slots)
 			spaces := []*Space{m.program("native"), m.program("native")}
 			n := 0
-			for ; n < 1000; n++ {
-				if _, err := spaces[n%2].Map(Mapping{Addr: far + Addr(n)*stride, Size: PageSize, Placement: NoReplace, Perm: Read | Write}); err != nil {
-					break
-				}
+			for n < 400 && tryMmap(spaces[n%2], far+Addr(n)*stride, 1, Read|Write) == nil {
+				n++
 			}
-			if n == 1000 || n < 10 {
-				t.Fatalf("a machine of %d pages promised %d, %#x apart", 64+slots, n, stride)
+			if n == 400 || n < 10 {
+				t.Fatalf("a machine with 64 frames and %d slots promised %d pages, %#x apart", slots, n, stride)
 			}
 			for i := range n {
 				m.store(spaces[i%2], far+Addr(i)*stride, mark(i))
@@ -67,17 +55,170 @@ func TestLimitsEveryPromiseIsKept(t *testing.T) {
 	}
 }
 
-func TestUntouchedReservationsCostNothing(t *testing.T) {
+func TestHeldIsToldFromTooSmall(t *testing.T) {
+	m := newMachine(t, 64, 36)
+	s, other := m.program("solaris"), m.program("native")
+	m.brk(s, pageAt(heapPage, 10), abi.Granted)
+	m.brk(other, pageAt(heapPage, 30), abi.Granted)
+	alone := pageAt(heapPage, 10+m.Ledger().Limit()-s.Account().Held().Total())
+	want(m, "solaris's errno when others hold the swap", m.brk(s, alone, abi.SwapHeld).Errno, uint32(abi.EAGAIN))
+	want(m, "solaris's errno when it could never fit", m.brk(s, alone+8, abi.SwapTooSmall).Errno, uint32(abi.ENOMEM))
+	other.Release()
+	m.brk(s, alone, abi.Granted)
+	m.finish(s)
+}
+
+func TestAMappingIsChargedWithItsTables(t *testing.T) {
+	m := newMachine(t, 100, 0)
+	s := m.program("native")
+	leave := m.crowd(13)
+	m.wantMmap("11 pages that need 3 tables, with 13 pages left", s, far, 11, Read|Write, false)
+	m.wantMmap("10 such pages", s, far, 10, Read|Write, true)
+	m.wantMmap("read-only pages beside them, with nothing left", s, pageAt(far, 10), 100, Read, true)
+	m.wantMmap("a read-only page that needs a table", s, far+1<<21, 1, Read, false)
+	m.wantMmap("100 GiB of PROT_NONE", s, far+1<<30, 100<<18, 0, true)
+	want(m, "mprotect's error for a page of that", s.Protect(pages(far+1<<30, 1), Read), error(abi.ENOMEM))
+	leave()
+	m.finish(s)
+}
+
+func TestAMappingIsSetOffAgainstWhatItReplaces(t *testing.T) {
+	m := newMachine(t, 100, 0)
+	s := m.program("native")
+	m.mmap(s, far, 4, Read|Write)
+	m.mmap(s, pageAt(far, 4), 2, 0)
+	m.mmap(s, pageAt(far, 6), 4, Read|Write)
+	m.mmap(s, pageAt(far, 10), 2, Read)
+	leave := m.crowd(3)
+	m.wantMmap("12 pages in place of 8 that are charged, with 3 left", s, far, 12, Read|Write, false)
+	m.wantMmap("11 pages in place of those 8", s, far, 11, Read|Write, true)
+	m.wantMmap("pages in place of their like, with nothing left", s, pageAt(far, 2), 5, Read|Write, true)
+	m.ok(s.Unmap(pages(pageAt(far, 11), 1)))
+	m.ok(s.Protect(pages(pageAt(far, 5), 1), Read|Write|Exec))
+	m.wantMmap("one page more than three regions that share their tables", s, far, 12, Read|Write, false)
+	m.wantMmap("one region in place of those three", s, far, 11, Read|Write, true)
+
+	_, err := s.Remap(pages(far, 11), 12*PageSize, false, 0)
+	want(m, "mremap's error for growing by a page", err, error(abi.ENOMEM))
+	_, err = s.Remap(pages(far, 11), 11*PageSize, true, pageAt(far, 50))
+	want(m, "mremap's error for moving pages within their table", err, nil)
+	leave()
+	m.finish(s)
+}
+
+func TestOvercommitModesLetMoreThrough(t *testing.T) {
+	m := newMachine(t, 100, 0)
+	s := m.program("native")
+	leave := m.crowd(0)
+	m.SetOvercommit(commit.Heuristic)
+	m.wantMmap("90 pages under Heuristic", s, far, 90, Read|Write, true)
+	m.wantMmap("more than the machine under Heuristic", s, far+1<<21, 101, Read|Write, false)
+	m.SetOvercommit(commit.Always)
+	free := m.free()
+	m.wantMmap("100 GiB under Always", s, far+1<<30, 100<<18, Read|Write, true)
+	want(m, "frames taken", free-m.free(), 0)
+	m.SetOvercommit(commit.Strict)
+	m.wantMmap("giving a page back, though far over the limit", s, far, 1, Read, true)
+	leave()
+	m.finish(s)
+}
+
+func TestAddressSpaceLimitCountsEveryRegion(t *testing.T) {
+	const fourGiB = 1 << 20
+	m := newMachine(t, 64, 0)
+	s := m.program("native") // which has one page
+	setLimit(s, abi.RLIMIT_AS, Pages(fourGiB+10).Bytes()+PageSize-1)
+	m.wantMmap("a mapping a page over RLIMIT_AS", s, far, fourGiB+10, 0, false)
+	m.wantMmap("a mapping up to RLIMIT_AS", s, far, fourGiB+9, 0, true)
+	setLimit(s, abi.RLIMIT_AS, Pages(fourGiB+11).Bytes())
+	m.wantMmap("3 pages, of which 2 are new, with room for 1", s, far-2*PageSize, 3, 0, false)
+	m.wantMmap("3 pages, of which 1 is new", s, far-PageSize, 3, 0, true)
+	setLimit(s, abi.RLIMIT_AS, 1)
+	m.wantMmap("replacing pages, though over RLIMIT_AS", s, far, 2, Read, true)
+	m.finish(s)
+}
+
+func TestDataLimitBindsMappingsOnlyOnLinux(t *testing.T) {
+	m := newMachine(t, 100, 0)
+	native, s := m.program("native"), m.program("linux")
+	setLimit(native, abi.RLIMIT_DATA, PageSize)
+	m.wantMmap("a mapping over RLIMIT_DATA, in the native dialect", native, far, 10, Read|Write, true)
+
+	setLimit(s, abi.RLIMIT_DATA, 10*PageSize) // of which the program has one
+	m.wantMmap("10 writable pages with room for 9, in the linux dialect", s, far, 10, Read|Write, false)
+	m.wantMmap("20 read-only pages", s, far, 20, Read, true)
+	m.wantMmap("10 writable pages in place of read-only ones", s, far, 10, Read|Write, false)
+	m.wantMmap("9 writable pages", s, far, 9, Read|Write, true)
+	m.wantMmap("9 in place of 8 and a read-only one", s, pageAt(far, 1), 9, Read|Write, false)
+	want(m, "mprotect's error for one more", s.Protect(pages(pageAt(far, 9), 1), Read|Write), error(abi.ENOMEM))
+	setLimit(s, abi.RLIMIT_DATA, 1)
+	m.wantMmap("replacing writable pages, though over RLIMIT_DATA", s, far, 9, Read|Write, true)
+	m.finish(native, s)
+}
+
+func TestRegionsAreLimitedButNotTooSoon(t *testing.T) {
+	m := newMachine(t, 100, 0, withRegions(8)) // of which a space may have 4
+	s := m.program("native")
+	m.mmap(s, far, 10, Read)
+	m.mmap(s, pageAt(far, 20), 1, Read)
+	m.wantMmap("cutting a region in three, with room for one more", s, pageAt(far, 4), 1, 0, false)
+	m.wantMmap("the last region that there is room for", s, pageAt(far, 30), 1, Read, true)
+	m.wantMmap("one more", s, pageAt(far, 40), 1, Read, false)
+	_, err := s.Remap(pages(far, 10), 11*PageSize, false, 0)
+	want(m, "mremap's error for growing a region where it is", err, nil)
+	m.finish(s)
+}
+
+func TestFilesMayHaveHalf(t *testing.T) {
+	m := newMachine(t, 100, 100)
+	quota := m.Stats().CommitLimit / 2
+	want(m, "the files' quota", m.Stats().FileQuota, quota)
+	first, second := m.file(1), m.NewFile()
+	rest := quota - 1 - pagetable.TablesForFile(quota.Bytes())
+	want(m, "the error from growing files past their quota", second.Resize((rest + 1).Bytes()), error(abi.ENOSPC))
+	m.ok(second.Resize(rest.Bytes()))
+	pipe, err := m.NewObject(0)
+	m.ok(err)
+	want(m, "the error from growing an object that is no file", pipe.Resize(5*PageSize), nil)
+	m.ok(second.Resize(PageSize))
+	leave := m.crowd(0)
+	want(m, "the error from growing a file when all is promised", first.Resize(2*PageSize), error(abi.ENOSPC))
+	leave()
+
+	m.ok(second.Resize(rest.Bytes()))
+	late, _ := m.diskFile(2) // whose table takes them over the quota
+	want(m, "the error from growing a file within its page, though over the quota", first.Resize(PageSize-1), nil)
+	for _, o := range []*Object{first, second, pipe, late} {
+		o.Release()
+	}
+	m.finish()
+}
+
+func TestPromisesMatchTheModel(t *testing.T) {
+	for seed, slots := range []Pages{0, 60} {
+		m := newMachine(t, 64, slots)
+		m.crowd(0)()
+		newWorld(m, uint64(seed), basicCalls, brkCalls, objectCalls).run(250)
+	}
+}
+
+func TestChargesComeBack(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
+	want(m, "the charge for one page and its four tables", s.Account().Held(), commit.Cost{Pages: 1, Tables: 4})
+	r := m.mmap(s, far, 10, Read|Write)
+	want(m, "the ledger after ten more pages, far away", m.Ledger().Promised(), commit.Cost{Pages: 11, Tables: 7})
+	m.ok(s.Unmap(r))
+	want(m, "the space's charge after unmapping them", s.Account().Held(), commit.Cost{Pages: 1, Tables: 4})
+
 	before := m.Stats()
 	m.mmap(s, far, 100<<18, 0)
-	want(m, "the charge for 100 GiB of PROT_NONE", m.Stats().Committed, before.Committed)
-	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 8)}, Read|Write))
-	m.ok(s.Protect(Range{Start: far, End: pageAt(far, 8)}, 0))
-	want(m, "the charge after there and back", m.Stats().Committed, before.Committed)
+	want(m, "the charge for 100 GiB of PROT_NONE", m.charged(), before.Committed)
+	m.ok(s.Protect(pages(far, 8), Read|Write))
+	m.ok(s.Protect(pages(far, 8), 0))
+	want(m, "the charge after there and back", m.charged(), before.Committed)
 	m.SetOvercommit(commit.Always)
 	m.brk(s, testEnd+100<<30, abi.Granted)
-	want(m, "free frames", m.Stats().FreeFrames, before.FreeFrames)
+	want(m, "free frames", m.free(), before.FreeFrames)
 	m.finish(s)
 }

@@ -1,16 +1,16 @@
-package mm
+package mm_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
-	"fmt"
-	"testing"
+	"slices"
 
 	"tidemark/abi"
+	. "tidemark/mm"
 	"tidemark/mm/commit"
 	"tidemark/mm/disk"
 	"tidemark/mm/frame"
+	"tidemark/mm/mmtest"
 	"tidemark/mm/pagetable"
 )
 
@@ -19,20 +19,14 @@ type failer interface {
 	Fatalf(string, ...any)
 }
 
-// A machine is a Memory with a pretend CPU and disk. The CPU walks the real
-// tables by itself and has a TLB that forgets nothing unless told to, so a
-// missed flush shows as a wrong access.
+// A machine is a Memory with a pretend CPU (cpu_test.go) and a pretend disk.
 type machine struct {
 	*Memory
 	t      failer
-	tlb    map[tlbKey]uint64
+	ram    frame.RAM
+	tlb    map[tlbKey]Entry
 	disk   *fakeDisk
 	faults int
-}
-
-type tlbKey struct {
-	root Frame
-	page Addr
 }
 
 const (
@@ -40,21 +34,29 @@ const (
 	heapPage Addr = 0x601000 // the heap's first whole page
 	far      Addr = 0x7000_0000_0000
 
-	manyPages = 74 // so many that flushing the whole TLB is the better way
+	manyPages = 140 // so many that flushing the whole TLB is the better way
 )
 
 // newMachine has exactly the given frames for pages and tables. RAM starts full of rubbish.
-func newMachine(t failer, frames, slots Pages) *machine {
+func newMachine(t failer, frames, slots Pages, changes ...func(*Config)) *machine {
 	t.Helper()
-	m := &machine{t: t, tlb: map[tlbKey]uint64{}}
-	for top := Frame(frames) + 2; top < 2*Frame(frames)+100; top++ { // mm keeps some for its own tables
-		ram := bytes.Repeat([]byte{0xa5}, int(top.Addr()))
-		m.disk = &fakeDisk{ram: ram, blocks: map[disk.Block][]byte{}}
-		memory, err := New(Config{
-			RAM: ram, Usable: []frame.Range{{Start: 1, End: top}}, MMU: m,
+	const hole, spare = 3, 40 // RAM has a hole in the middle, and mm keeps some frames for its own tables
+	m := &machine{t: t, tlb: map[tlbKey]Entry{}}
+	m.ram = bytes.Repeat([]byte{0xa5}, int((frames + hole + spare + 1).Bytes()))
+	m.disk = m.newDisk()
+	top := Frame(frames + hole + spare + 1)
+	upper := frame.Range{Start: top - Frame(frames/4), End: top}
+	for kept := range Frame(spare) {
+		lower := frame.Range{Start: spare + 1 - kept, End: upper.Start - hole}
+		config := Config{
+			RAM: m.ram, Usable: []frame.Range{lower, upper}, MMU: m,
 			Swap: m.disk, SwapSize: slots, MaxRegions: 2000, Overcommit: commit.Strict,
-		})
-		if err == nil && memory.frames.Total() == frames {
+		}
+		for _, change := range changes {
+			change(&config)
+		}
+		memory, err := New(config)
+		if err == nil && memory.Stats().Frames == frames {
 			m.Memory = memory
 			return m
 		}
@@ -63,69 +65,18 @@ func newMachine(t failer, frames, slots Pages) *machine {
 	return nil
 }
 
-func (m *machine) Invalidate(root Frame, addr Addr) { delete(m.tlb, tlbKey{root, addr.PageDown()}) }
-func (m *machine) Retire(root Frame)                { m.InvalidateAll(root) }
+func withMMU(mmu pagetable.MMU) func(*Config) { return func(c *Config) { c.MMU = mmu } }
+func withRegions(most int) func(*Config)      { return func(c *Config) { c.MaxRegions = most } }
 
-func (m *machine) InvalidateAll(root Frame) {
-	for key := range m.tlb {
-		if key.root == root {
-			delete(m.tlb, key)
-		}
-	}
-}
+func (m *machine) free() Pages    { return m.Stats().FreeFrames }
+func (m *machine) charged() Pages { return m.Stats().Committed }
 
-// hardwareWalk returns the physical address of the leaf entry for addr, as the CPU finds it.
-func (m *machine) hardwareWalk(root Frame, addr Addr) (uint64, bool) {
-	table := root.Addr()
-	for shift := 39; ; shift -= 9 {
-		at := table + uint64(addr>>shift&511)*8
-		if shift == 12 {
-			return at, true
-		}
-		entry := binary.LittleEndian.Uint64(m.ram[at:])
-		if entry&7 != 7 {
-			return 0, false
-		}
-		table = entry &^ 0xfff
-	}
-}
-
-func (m *machine) entry(s *Space, addr Addr) Entry {
-	at, ok := m.hardwareWalk(s.Root(), addr)
-	if !ok {
-		return 0
-	}
-	return Entry(binary.LittleEndian.Uint64(m.ram[at:]))
-}
-
-// access does what a load or store in ring 3 would.
-func (m *machine) access(s *Space, addr Addr, access Perm) (*byte, error) {
-	m.t.Helper()
-	key, need := tlbKey{s.Root(), addr.PageDown()}, uint64(1|4)
-	if access == Write {
-		need |= 2
-	}
-	for range 2 {
-		entry, cached := m.tlb[key]
-		if !cached {
-			entry = uint64(m.entry(s, addr))
-		}
-		if entry&need == need && (access != Exec || entry>>63 == 0) {
-			if at, _ := m.hardwareWalk(s.Root(), addr); !cached {
-				m.ram[at] |= 1 << 5
-			}
-			m.tlb[key] = entry
-			return &m.ram[entry&0xf_ffff_ffff_f000+addr.PageOffset()], nil
-		}
-		delete(m.tlb, key)
-		m.faults++
-		if _, err := s.Fault(addr, access); err != nil {
-			return nil, err
-		}
-	}
-	e := m.entry(s, addr)
-	m.t.Fatalf("a %v access to %#x faults again after its fault was served: the entry is %#x (present: %v, writable: %v)", access, addr, e, e.Has(pagetable.Present), e.Has(pagetable.Writable))
-	return nil, nil
+// failAllocation lets n allocations succeed, and fails all that come after.
+func (m *machine) failAllocation(n int) {
+	m.Sabotage(func() bool {
+		n--
+		return n < 0
+	})
 }
 
 func (m *machine) store(s *Space, addr Addr, v byte) {
@@ -134,7 +85,7 @@ func (m *machine) store(s *Space, addr Addr, v byte) {
 	if err != nil {
 		m.t.Fatalf("writing to %#x: %v; want it to succeed", addr, err)
 	}
-	*p = v
+	p[0] = v
 }
 
 func (m *machine) wantByte(s *Space, addr Addr, want byte) {
@@ -142,8 +93,21 @@ func (m *machine) wantByte(s *Space, addr Addr, want byte) {
 	p, err := m.access(s, addr, Read)
 	if err != nil {
 		m.t.Fatalf("reading %#x: %v; want %d", addr, err, want)
-	} else if *p != want {
-		m.t.Fatalf("the byte at %#x is %d; want %d", addr, *p, want)
+	} else if p[0] != want {
+		m.t.Fatalf("the byte at %#x is %d; want %d", addr, p[0], want)
+	}
+}
+
+// wantPage wants every byte of a page to be the same.
+func (m *machine) wantPage(s *Space, page Addr, want byte) {
+	m.t.Helper()
+	p, err := m.access(s, page, Read)
+	if err != nil {
+		m.t.Fatalf("reading %#x: %v; want %d", page, err, want)
+	}
+	if bytes.Count(p, []byte{want}) != len(p) {
+		i := slices.IndexFunc(p, func(b byte) bool { return b != want })
+		m.t.Fatalf("byte %d of the page at %#x is %d; want %d", i, page, p[i], want)
 	}
 }
 
@@ -154,10 +118,34 @@ func (m *machine) wantFault(s *Space, addr Addr, access Perm, want error) {
 	}
 }
 
+var serviceNames = map[Service]string{
+	Spurious: "Spurious", ZeroFilled: "ZeroFilled", ZeroShared: "ZeroShared", FromObject: "FromObject",
+	FromDisk: "FromDisk", SwappedIn: "SwappedIn", Copied: "Copied", Reused: "Reused",
+}
+
+// wantService takes a fault, and wants it to be served in the given way.
+func (m *machine) wantService(s *Space, addr Addr, access Perm, want Service) {
+	m.t.Helper()
+	delete(m.tlb, tlbKey{s.Root(), addr.PageDown()}) // as a fault does
+	how, err := s.Fault(addr, access)
+	if err != nil {
+		m.t.Fatalf("a %v fault at %#x failed: %v", access, addr, err)
+	} else if how != want {
+		m.t.Fatalf("a %v fault at %#x was served as %s; want %s", access, addr, serviceNames[how], serviceNames[want])
+	}
+}
+
 func want[T comparable](m *machine, what string, got, want T) {
 	m.t.Helper()
 	if got != want {
 		m.t.Fatalf("%s: got %v; want %v", what, got, want)
+	}
+}
+
+func wantAtMost[N ~int | ~int64 | ~uint64](m *machine, what string, got, most N) {
+	m.t.Helper()
+	if got > most {
+		m.t.Fatalf("%s: got %d; want at most %d", what, got, most)
 	}
 }
 
@@ -174,19 +162,7 @@ func (m *machine) check() {
 	if err := m.Check(); err != nil {
 		m.t.Fatalf("the checker found: %v", err)
 	}
-	for _, s := range m.spaces.items {
-		for key, cached := range m.tlb {
-			// A translation that allows less than the entry does only costs a fault.
-			if s != nil && key.root == s.Root() {
-				const mayDiffer = pagetable.Accessed | pagetable.Writable
-				now := m.entry(s, key.page)
-				lostWrite := Entry(cached).Has(pagetable.Writable) && !now.Has(pagetable.Writable)
-				if now.Without(mayDiffer) != Entry(cached).Without(mayDiffer) || lostWrite {
-					m.t.Fatalf("missed TLB flush: the TLB has %#x for page %#x, whose entry is now %#x", cached, key.page, now)
-				}
-			}
-		}
-	}
+	m.checkTLB()
 }
 
 // finish releases the spaces, and checks that everything came back.
@@ -197,136 +173,148 @@ func (m *machine) finish(spaces ...*Space) {
 		s.Release()
 		m.check()
 	}
-	if s := m.Stats(); s.FreeFrames != s.Frames || s.FreeSlots != s.Slots || s.Committed != 0 || s.Regions != 0 {
-		m.t.Fatalf("with every space gone, %d frames, %d slots, %d pages of charge and %d regions are still held; want none",
-			s.Frames-s.FreeFrames, s.Slots-s.FreeSlots, s.Committed, s.Regions)
+	if err := m.Stats().Leak(); err != nil {
+		m.t.Fatalf("with every space gone, %v", err)
 	}
-}
-
-func unlimited(dialect string) *Rules {
-	rules := new(Rules)
-	for i, name := range abi.Dialects {
-		if name == dialect {
-			rules.Dialect = i
-		}
-	}
-	for i := range rules.Limits {
-		rules.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
-	}
-	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
-	return rules
 }
 
 // program returns a space that holds the last page of a pretend program.
 func (m *machine) program(dialect string) *Space {
 	m.t.Helper()
-	s, err := m.NewSpace(unlimited(dialect))
+	rules := mmtest.Unlimited()
+	rules.Dialect = slices.Index(abi.Dialects[:], dialect)
+	s, err := m.NewSpace(rules)
 	m.ok(err)
 	m.mmap(s, testEnd.PageDown(), 1, Read|Write)
 	s.SetImage(Image{End: testEnd, TextEnd: testEnd - 0x3000, DataSize: 0x100})
 	return s
 }
 
+func setLimit(s *Space, resource int, soft uint64) { s.Rules().Limits[resource].Soft = soft }
+
+func tryMmap(s *Space, at Addr, n Pages, perm Perm) error {
+	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
+	return err
+}
+
 func (m *machine) mmap(s *Space, at Addr, n Pages, perm Perm) Range {
 	m.t.Helper()
-	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
+	m.ok(tryMmap(s, at, n, perm))
+	return pages(at, n)
+}
+
+// What a view of an object can be.
+const private, shared = false, true
+
+// view maps n pages of o, from its page number first on, to be read and written.
+func (m *machine) view(s *Space, at Addr, o *Object, first, n Pages, sharing bool) Range {
+	m.t.Helper()
+	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: Read | Write, Object: o, Offset: Addr(first.Bytes()), Shared: sharing})
 	m.ok(err)
-	return Range{Start: at, End: at + Addr(n.Bytes())}
+	return pages(at, n)
 }
 
 func (m *machine) fork(s *Space) *Space {
 	m.t.Helper()
-	rules := *s.rules
-	child, err := s.Fork(&rules)
+	child, err := s.Fork(new(*s.Rules()))
 	m.ok(err)
 	return child
 }
 
-// brk moves the break, and wants the given cause: Granted, or else a refusal that changes nothing.
-func (m *machine) brk(s *Space, addr Addr, cause abi.Cause) abi.Refusal {
-	m.t.Helper()
-	_, before := s.Break()
-	charged := m.Stats().Committed
-	got, why := s.Brk(addr)
-	what := fmt.Sprintf("brk(%#x) with the break at %#x", addr, before)
-	want(m, what, why.Cause, cause)
-	if cause != abi.Granted {
-		want(m, "the charge after a refused "+what, m.Stats().Committed, charged)
-		addr = before
-	}
-	if got != addr {
-		m.t.Fatalf("%s returned %#x; want %#x", what, got, addr)
-	}
-	m.check()
-	return why
-}
-
 // pageAt returns the address of the i'th page from base.
-func pageAt[N int | Pages](base Addr, i N) Addr { return base + Addr(i)*PageSize }
+func pageAt[N int | Pages](base Addr, i N) Addr { return base.Plus(Pages(i)) }
 
+func pages(start Addr, n Pages) Range { return Range{Start: start, End: start.Plus(n)} }
+
+// mark is what fill puts in every byte of the i'th page.
 func mark[N int | Pages](i N) byte { return byte(i%255 + 1) }
 
-func (m *machine) fill(s *Space, r Range) {
+func pageOf(b byte) []byte { return bytes.Repeat([]byte{b}, PageSize) }
+
+func (m *machine) fill(s *Space, r Range) Range {
 	m.t.Helper()
 	for i := range r.Pages() {
-		m.store(s, pageAt(r.Start, i), mark(i))
+		p, err := m.access(s, pageAt(r.Start, i), Write)
+		if err != nil {
+			m.t.Fatalf("writing to page %d of %d, at %#x: %v", i, r.Pages(), pageAt(r.Start, i), err)
+		}
+		copy(p, pageOf(mark(i)))
 	}
+	return r
 }
 
 func (m *machine) wantFilled(s *Space, r Range) {
 	m.t.Helper()
 	for i := range r.Pages() {
-		m.wantByte(s, pageAt(r.Start, i), mark(i))
+		m.wantPage(s, pageAt(r.Start, i), mark(i))
 	}
+}
+
+// file returns a file of n pages, marked as fill would.
+func (m *machine) file(n Pages) *Object {
+	m.t.Helper()
+	file := m.NewFile()
+	for i := range n {
+		_, err := file.WriteAt(pageOf(mark(i)), i.Bytes())
+		m.ok(err)
+	}
+	return file
+}
+
+// diskFile is like file, but it is on a boot disk and has not been read.
+func (m *machine) diskFile(n Pages) (*Object, *fakeDisk) {
+	m.t.Helper()
+	const firstBlock = 5
+	bootDisk := m.newDisk()
+	for i := range n {
+		bootDisk.blocks[firstBlock+disk.Block(i)] = pageOf(mark(i))
+	}
+	file, err := m.NewDiskFile(bootDisk, firstBlock, n.Bytes())
+	m.ok(err)
+	return file, bootDisk
 }
 
 type fakeDisk struct {
-	ram    []byte
-	blocks map[disk.Block][]byte
-	fail   func(write bool) bool
+	t             failer
+	ram           frame.RAM
+	blocks        map[disk.Block][]byte
+	fail          func(write bool) bool
+	reads, writes int // requests
 }
 
-var errFakeDisk = errors.New("injected")
+func (m *machine) newDisk() *fakeDisk {
+	return &fakeDisk{t: m.t, ram: m.ram, blocks: map[disk.Block][]byte{}}
+}
+
+func (d *fakeDisk) begin(write bool, frames []Frame) error {
+	if len(frames) == 0 || len(frames) > disk.MaxRequest {
+		d.t.Fatalf("the disk was asked to move %d pages at once; it can move from 1 to disk.MaxRequest", len(frames))
+	}
+	if d.fail != nil && d.fail(write) {
+		return errors.New("injected")
+	}
+	return nil
+}
 
 func (d *fakeDisk) Read(first disk.Block, into []Frame) error {
-	if d.fail != nil && d.fail(false) {
-		return errFakeDisk
+	d.reads++
+	if err := d.begin(false, into); err != nil {
+		return err
 	}
 	for i, f := range into {
-		copy(d.ram[f.Addr():][:PageSize], d.blocks[first+disk.Block(i)])
+		copy(d.ram.Bytes(f)[:], d.blocks[first+disk.Block(i)])
 	}
 	return nil
 }
 
 func (d *fakeDisk) Write(first disk.Block, from []Frame) error {
-	if d.fail != nil && d.fail(true) {
-		return errFakeDisk
+	d.writes++
+	if err := d.begin(true, from); err != nil {
+		return err
 	}
 	for i, f := range from {
-		d.blocks[first+disk.Block(i)] = bytes.Clone(d.ram[f.Addr():][:PageSize])
+		block := first + disk.Block(i)
+		d.blocks[block] = append(d.blocks[block][:0], d.ram.Bytes(f)[:]...)
 	}
 	return nil
 }
-
-func TestHotPathsAllocateNothing(t *testing.T) {
-	m := newMachine(t, 64, 64)
-	m.mmu = noMMU{}
-	s := m.program("native")
-	n := testing.AllocsPerRun(100, func() {
-		s.Brk(heapPage + PageSize)
-		s.Fault(heapPage, Write)
-		s.Brk(testEnd)
-		s.Brk(0)
-		addr, _ := s.Map(Mapping{Size: PageSize, Perm: Read | Write})
-		s.Fault(addr, Write)
-		s.Unmap(Range{Start: addr, End: addr + PageSize})
-	})
-	want(m, "allocations", n, 0)
-	want(m, "faults served", m.Stats().Faults[ZeroFilled], 202)
-}
-
-type noMMU struct{}
-
-func (noMMU) Invalidate(Frame, Addr) {}
-func (noMMU) InvalidateAll(Frame)    {}
-func (noMMU) Retire(Frame)           {}

@@ -1,10 +1,11 @@
-package mm
+package mm_test
 
 import (
 	"bytes"
 	"math/rand/v2"
 	"testing"
 
+	. "tidemark/mm"
 	"tidemark/mm/disk"
 )
 
@@ -14,7 +15,7 @@ func TestFileMatchesASlice(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		m := newMachine(t, 40, 4000)
 		model := bytes.Repeat([]byte("boot disk"), 30_000)
-		source := &fakeDisk{ram: m.ram, blocks: map[disk.Block][]byte{}}
+		source := m.newDisk()
 		for i, padded := 0, append(bytes.Clone(model), make([]byte, PageSize)...); i < len(model); i += PageSize {
 			source.blocks[disk.Block(5+i/PageSize)] = padded[i : i+PageSize]
 		}
@@ -24,10 +25,10 @@ func TestFileMatchesASlice(t *testing.T) {
 
 		for step := range 150 {
 			offset, p := random.IntN([]int{100, 10_000, 3 << 20}[random.IntN(3)]), bytes.Repeat([]byte{mark(step)}, 1+random.IntN(30_000))
-			m.sabotage = func() bool { return seed%2 == 1 && random.IntN(20) == 0 }
+			m.Sabotage(func() bool { return seed%2 == 1 && random.IntN(20) == 0 })
 			switch op := random.IntN(4); {
 			case step < 10 || op < 2:
-				m.sabotage = nil
+				m.Sabotage(nil)
 				n, err := file.ReadAt(p, uint64(offset))
 				m.ok(err)
 				want(m, "the bytes read are right", bytes.Equal(p[:n], model[min(offset, len(model)):min(offset+len(p), len(model))]), true)
@@ -45,22 +46,4 @@ func TestFileMatchesASlice(t *testing.T) {
 		file.Release()
 		m.finish()
 	}
-}
-
-func TestTruncationReachesEveryView(t *testing.T) {
-	m := newMachine(t, 64, 0)
-	s, file := m.program("native"), m.NewFile()
-	m.ok(file.Resize(3 * PageSize))
-	for i, shared := range []bool{true, false} {
-		addr, err := s.Map(Mapping{Addr: pageAt(far, 8*i), Size: 2 * PageSize, Offset: PageSize, Perm: Read | Write, Object: file, Shared: shared})
-		m.ok(err)
-		m.fill(s, Range{Start: addr, End: pageAt(addr, 2)})
-	}
-	m.ok(file.Resize(PageSize + 1))
-	for _, view := range []Addr{far, pageAt(far, 8)} {
-		m.wantByte(s, view, mark(0))
-		m.wantFault(s, view+PageSize, Read, ErrPastEnd)
-	}
-	file.Release()
-	m.finish(s)
 }

@@ -1,6 +1,8 @@
 package proc_test
 
 import (
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -9,88 +11,237 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// startWaiters starts a thread for each name, which waits on the word at Data. It returns the names of those that wake.
-func startWaiters(p *Program, names ...string) *string {
-	woken := ""
-	for _, name := range names {
-		p.Thread(func(p *Program) {
-			p.Must(SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
-			woken += name
-		})
-		p.Sleep(time.Second)
-	}
-	return &woken
+// A crowd is threads that wait on futexes, and a record of those that have woken.
+type crowd struct {
+	*Program
+	t     *testing.T
+	woken []byte
 }
 
-// wake wakes up to n waiters, lets them run, and returns how many there were.
-func wake(p *Program, word mm.Addr, n int) int {
-	count := p.Must(SYS_FUTEX, word, abi.FUTEX_WAKE, n)
-	p.Sleep(time.Second)
-	return count
+// settle lets every other thread get as far as it can.
+func (c *crowd) settle() { c.Sleep(10 * time.Millisecond) }
+
+func inCrowd(t *testing.T, main func(*crowd)) {
+	RunRoomy(t, func(p *Program) { main(&crowd{Program: p, t: t}) })
 }
+
+// wait starts a thread for each letter of names, in turn, that waits on a word which holds 0.
+func (c *crowd) wait(names string, word mm.Addr, bits uint32) {
+	c.t.Helper()
+	for _, name := range []byte(names) {
+		c.Thread(func(p *Program) {
+			p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT_BITSET, 0, nil, nil, bits)
+			c.woken = append(c.woken, name)
+		})
+		c.settle()
+		if len(c.woken) > 0 {
+			c.t.Fatalf("waiter %s returned, and nobody had woken it", c.woken)
+		}
+	}
+}
+
+// wake wakes up to n waiters, and wants them to be just those named, in any order.
+func (c *crowd) wake(word mm.Addr, n int, bits uint32, names string) {
+	c.t.Helper()
+	c.wantWoken(c.Must(SYS_FUTEX, word, abi.FUTEX_WAKE_BITSET, n, nil, nil, bits), names)
+}
+
+func (c *crowd) wantWoken(count int, names string) {
+	c.t.Helper()
+	c.settle()
+	slices.Sort(c.woken)
+	if string(c.woken) != names || count != len(names) {
+		c.t.Fatalf("the call counted %d as woken, and %q woke; want %q", count, c.woken, names)
+	}
+	c.woken = nil
+}
+
+// requeue moves up to n waiters, and wants there to have been so many.
+func (c *crowd) requeue(from, to mm.Addr, n, moved int) {
+	c.t.Helper()
+	if got := c.Must(SYS_FUTEX, from, abi.FUTEX_CMP_REQUEUE, 0, n, to, 0); got != moved {
+		c.t.Fatalf("a requeue of up to %d moved %d; want %d", n, got, moved)
+	}
+	c.wantWoken(0, "")
+}
+
+const anyBit, all = ^uint32(0), 100
 
 func TestAFutexWaitsOnlyOnAGoodWordWithTheValueGiven(t *testing.T) {
-	Run(t, func(p *Program) {
-		p.Store(Data, 1)
-		p.Fails(abi.EAGAIN, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
-		p.Fails(abi.EINVAL, SYS_FUTEX, Data+1, abi.FUTEX_WAIT, 0, nil)
-		p.Fails(abi.EFAULT, SYS_FUTEX, nil, abi.FUTEX_WAIT, 0, nil)
+	inCrowd(t, func(c *crowd) {
+		c.Store(Data, 1)
+		c.Fails(abi.EAGAIN, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
+		c.wake(Data, all, anyBit, "")
+		for _, op := range []int{abi.FUTEX_WAIT, abi.FUTEX_WAKE} {
+			c.Fails(abi.EINVAL, SYS_FUTEX, Data+2, op, 1, nil)
+			c.Fails(abi.EFAULT, SYS_FUTEX, nil, op, 1, nil)
+			c.Fails(abi.EFAULT, SYS_FUTEX, mm.UserTop, op|abi.FUTEX_PRIVATE_FLAG, 1, nil)
+		}
+		c.Fails(abi.EFAULT, SYS_FUTEX, nil, abi.FUTEX_WAIT|abi.FUTEX_PRIVATE_FLAG, 1, nil)
+		c.Must(SYS_FUTEX, nil, abi.FUTEX_WAKE|abi.FUTEX_PRIVATE_FLAG, 1) // which has no need to look
 	})
 }
 
 func TestAFutexWakesItsOldestWaiterFirst(t *testing.T) {
-	Run(t, func(p *Program) {
-		woken := startWaiters(p, "a", "b", "c")
-		Equal(t, wake(p, Data+256, 1), 0)
-		Equal(t, wake(p, Data, 1), 1)
-		Equal(t, *woken, "a")
-		Equal(t, wake(p, Data, 100), 2)
-		Equal(t, len(*woken), 3)
+	inCrowd(t, func(c *crowd) {
+		c.wake(Data, 1, anyBit, "") // this is not kept for later
+		c.wait("abcd", Data, anyBit)
+		c.wake(Data, 1, anyBit, "a")
+		c.wake(Data, 2, anyBit, "bc")
+		c.wake(Data, all, anyBit, "d")
+	})
+}
+
+func TestEachWordHasItsOwnWaiters(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		base := c.Mmap(2*mm.PageSize, abi.MAP_PRIVATE)
+		offsets := []mm.Addr{0, 4, 256, 1024, mm.PageSize}
+		for i, offset := range offsets {
+			c.wait(string(rune('a'+i)), base+offset, anyBit)
+		}
+		for i, offset := range slices.Backward(offsets) {
+			c.wantWoken(c.Must(SYS_FUTEX, base+offset, abi.FUTEX_WAKE|abi.FUTEX_PRIVATE_FLAG, all), string(rune('a'+i)))
+		}
 	})
 }
 
 func TestAFutexForgetsAWaiterThatGaveUp(t *testing.T) {
-	Run(t, func(p *Program) {
-		p.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{Sec: 2})
-		Equal(t, p.Now(), 2*time.Second)
-		p.Record(0, abi.SIGALRM)
-		p.Must(SYS_ALARM, 1)
-		p.Fails(abi.EINTR, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
-		Equal(t, wake(p, Data, 100), 0)
+	inCrowd(t, func(c *crowd) {
+		c.wait("a", Data, anyBit)
+		start := c.Now()
+		c.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{Sec: 2})
+		Equal(t, c.Now()-start, 2*time.Second)
+		c.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{})
+		c.Record(0, abi.SIGALRM)
+		c.Must(SYS_ALARM, 1)
+		c.Fails(abi.EINTR, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
+		c.wait("b", Data, anyBit)
+		c.wake(Data, all, anyBit, "ab")
+
+		word := c.Mmap(mm.PageSize, abi.MAP_SHARED)
+		child := c.Fork(func(p *Program) { p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil) })
+		c.settle()
+		c.Must(SYS_KILL, child, abi.SIGKILL)
+		c.Wait(child)
+		c.wake(word, all, anyBit, "")
 	})
 }
 
-func TestAFutexWakesOnlyWaitersThatShareABit(t *testing.T) {
-	Run(t, func(p *Program) {
-		thread := p.Thread(func(p *Program) { p.Must(SYS_FUTEX, Data, abi.FUTEX_WAIT_BITSET, 0, nil, nil, 0b011) })
-		p.Sleep(time.Second)
-		Equal(t, p.Must(SYS_FUTEX, Data, abi.FUTEX_WAKE_BITSET, 1, nil, nil, 0b100), 0)
-		Equal(t, p.Must(SYS_FUTEX, Data, abi.FUTEX_WAKE_BITSET, 1, nil, nil, 0b110), 1)
-		p.Join(thread)
+func TestAWakeThatWasCountedIsNotLost(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		c.Record(0, abi.SIGUSR1)
+		for _, signalFirst := range []bool{true, false} {
+			result := error(abi.EIO)
+			waiter := c.Thread(func(p *Program) { _, result = p.Call(SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil) })
+			c.settle()
+			Equal(t, result, error(abi.EIO)) // it is still waiting
+			if signalFirst {
+				c.Must(SYS_TGKILL, c.Getpid(), waiter.ID, abi.SIGUSR1)
+			}
+			count := c.Must(SYS_FUTEX, Data, abi.FUTEX_WAKE, 1)
+			c.Must(SYS_TGKILL, c.Getpid(), waiter.ID, abi.SIGUSR1)
+			c.Join(waiter)
+			if (count == 1) != (result == nil) {
+				t.Errorf("a wake and a signal came together: the wake counted %d, and the wait gave <%v>", count, result)
+			}
+		}
 	})
 }
 
-func TestAFutexRequeuesWaitersToAnotherWord(t *testing.T) {
-	Run(t, func(p *Program) {
-		const other = Data + 4
-		const toWake, toMove = 1, 1
-		woken := startWaiters(p, "a", "b", "c")
-		p.Fails(abi.EAGAIN, SYS_FUTEX, Data, abi.FUTEX_CMP_REQUEUE, toWake, toMove, other, 99)
-		Equal(t, p.Must(SYS_FUTEX, Data, abi.FUTEX_CMP_REQUEUE, toWake, toMove, other, 0), 2)
-		p.Sleep(time.Second)
-		Equal(t, wake(p, Data, 100), 1)
-		Equal(t, wake(p, other, 100), 1)
-		Equal(t, *woken, "acb")
+func TestAStoppedWaiterGoesOnWaiting(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		word := c.Mmap(mm.PageSize, abi.MAP_SHARED)
+		child := c.Fork(func(p *Program) {
+			p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil)
+			c.woken = append(c.woken, 'a')
+		})
+		for _, sig := range []abi.Signal{abi.SIGSTOP, abi.SIGCONT} {
+			c.wantWoken(0, "")
+			c.Must(SYS_KILL, child, sig)
+		}
+		c.wantWoken(0, "")
+		c.wake(word, all, anyBit, "a")
 	})
 }
 
 func TestAFutexJoinsProcessesOnlyInSharedMemory(t *testing.T) {
-	for sharing, want := range map[int]int{abi.MAP_SHARED: 1, abi.MAP_PRIVATE: 0} {
-		Run(t, func(p *Program) {
-			word := p.Mmap(mm.PageSize, sharing)
-			p.Fork(func(p *Program) { p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil) })
-			p.Sleep(time.Second)
-			Equal(t, wake(p, word, 1), want)
-		})
-	}
+	inCrowd(t, func(c *crowd) {
+		own := c.Mmap(mm.PageSize, abi.MAP_PRIVATE)
+		fd := c.Must(SYS_OPEN, "words", abi.O_CREAT|abi.O_RDWR, 0o644)
+		c.Must(SYS_FTRUNCATE, fd, mm.PageSize)
+		view := func() mm.Addr {
+			return mm.Addr(c.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ, abi.MAP_SHARED, fd, 0))
+		}
+		first, second := view(), view()
+		for _, word := range []mm.Addr{own, first} {
+			c.Fork(func(p *Program) {
+				p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil)
+				c.woken = append(c.woken, 'a')
+			})
+		}
+		c.settle()
+		c.wake(own, all, anyBit, "")
+		c.wantWoken(c.Must(SYS_FUTEX, first, abi.FUTEX_WAKE|abi.FUTEX_PRIVATE_FLAG, all), "")
+		c.wake(second, all, anyBit, "a") // the same word, at another address
+	})
+}
+
+func TestAFutexWakesOnlyWaitersThatShareABit(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		c.wait("a", Data, 0b0011)
+		c.wait("bc", Data, 0b0100)
+		c.wake(Data, all, 0b1000, "")
+		c.wake(Data, 1, 0b1100, "b")
+		c.wake(Data, all, 0b0110, "ac")
+	})
+}
+
+func TestAFutexRequeuesWaitersToAnotherWord(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		const other = Data + 4
+		c.wait("abcd", Data, 0b01)
+		c.wait("e", other, anyBit)
+		c.Fails(abi.EAGAIN, SYS_FUTEX, Data, abi.FUTEX_CMP_REQUEUE, 1, 1, other, 99)
+		c.Fails(abi.EINVAL, SYS_FUTEX, Data, abi.FUTEX_REQUEUE, 0, 1, other+1)
+		c.wantWoken(c.Must(SYS_FUTEX, Data, abi.FUTEX_CMP_REQUEUE, 1, 2, other, 0)-2, "a")
+		c.requeue(Data, Data, all, 1)
+		c.wake(Data, all, anyBit, "d")
+		c.wake(other, 1, anyBit, "e")
+		c.wake(other, all, 0b10, "") // they have kept their bits
+		c.wake(other, all, 0b01, "bc")
+
+		c.Thread(func(p *Program) { p.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{Sec: 1}) })
+		c.settle()
+		c.requeue(Data, other, all, 1)
+		c.Sleep(time.Second)
+		c.wake(other, all, anyBit, "") // it gave up, from its new place
+	})
+}
+
+func TestFutexesMatchAModel(t *testing.T) {
+	inCrowd(t, func(c *crowd) {
+		random := rand.New(rand.NewPCG(1, 1))
+		words := []mm.Addr{Data, Data + 4, Data + 256}
+		waiting := map[mm.Addr]string{}
+		total := 0
+		for step := range 120 {
+			word, to, n := words[random.IntN(3)], words[random.IntN(3)], 1+random.IntN(2)
+			first := waiting[word][:min(n, len(waiting[word]))]
+			switch choice := random.IntN(4); {
+			case choice < 2 && total < 10:
+				name := string(rune('!' + step%90))
+				c.wait(name, word, anyBit)
+				waiting[word] += name
+				total++
+			case choice == 2 && to != word:
+				c.requeue(word, to, n, len(first))
+				waiting[word] = waiting[word][len(first):]
+				waiting[to] += first
+			default:
+				c.wake(word, n, anyBit, string(slices.Sorted(slices.Values([]byte(first)))))
+				waiting[word] = waiting[word][len(first):]
+				total -= len(first)
+			}
+		}
+	})
 }

@@ -7,7 +7,7 @@ import (
 	"tidemark/sched"
 )
 
-// These tests hold the policy, which is round robin. No other test depends on which of two ready tasks runs first.
+// Among tasks that are equally nice, our policy comes down to round robin. The sched lab does not ask for that.
 
 func TestTasksFirstRunInTheOrderTheyWereStarted(t *testing.T) {
 	w := newWorld(t)

@@ -2,6 +2,7 @@
 package mmtest
 
 import (
+	"errors"
 	"testing"
 
 	"tidemark/abi"
@@ -17,18 +18,21 @@ func (noMMU) InvalidateAll(mm.Frame)       {}
 func (noMMU) Retire(mm.Frame)              {}
 
 // New returns 1 MiB of RAM with no swap. When the test ends, all of it must be free again.
-func New(t testing.TB) *mm.Memory {
-	const frames = 256
+func New(t testing.TB) *mm.Memory { return Sized(t, 1<<20) }
+
+// Sized is New for a given number of bytes.
+func Sized(t testing.TB, size int) *mm.Memory {
+	usable := frame.Range{Start: 1, End: frame.Number(size / mm.PageSize)}
 	m, err := mm.New(mm.Config{
-		RAM: make([]byte, frames*mm.PageSize), Usable: []frame.Range{{Start: 1, End: frames}},
+		RAM: make([]byte, size), Usable: []frame.Range{usable},
 		MMU: noMMU{}, MaxRegions: 1000, Overcommit: commit.Strict,
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if s, err := m.Stats(), m.Check(); err != nil || s.FreeFrames != s.Frames || s.Committed != 0 {
-			t.Errorf("memory is not as it began: %+v, %v", s, err)
+		if err := errors.Join(m.Check(), m.Stats().Leak()); err != nil && !t.Failed() {
+			t.Errorf("memory is not as it began: %v", err)
 		}
 	})
 	return m

@@ -8,8 +8,8 @@ import (
 
 // A table that no region needs goes back at once, because nobody is paying for it any more.
 
-// Prune frees each table that covers part of r and nothing outside vacant, and
-// reports whether there was any. vacant must include r, and have only empty entries.
+// Prune frees each table that covers part of r and nothing outside vacant, and reports whether there was any.
+// The entries of r's pages must be empty. vacant is r, widened over addresses that have no tables of their own.
 func (t *Tree) Prune(r, vacant page.Range) bool {
 	return t.prune(&t.root, t.height, r, vacant)
 }

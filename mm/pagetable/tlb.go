@@ -43,7 +43,7 @@ func (t *TLB) Flush() {
 	t.stale = 0
 }
 
-// Flushed reports whether no run of changes is under way. mm's checker asks.
+// Flushed reports false if an entry that the CPU could have cached has been Set since the last Flush. mm's checker asks.
 func (t *TLB) Flushed() bool { return t.stale == 0 }
 
 // Forget makes the CPU read the tables again at its next access to addr. It needs no Flush.

@@ -85,6 +85,14 @@ func Run(t testing.TB, main func(*Program)) {
 	New(t).Run(main)
 }
 
+// RunRoomy is Run with 4 MiB, which is enough even for a kernel with the labs' stand-ins.
+func RunRoomy(t testing.TB, main func(*Program)) {
+	t.Helper()
+	s := New(t)
+	s.Config.Memory = mmtest.Sized(t, 4<<20)
+	s.Run(main)
+}
+
 // Run is Boot for a program that must get to its end. One that died on the way would have skipped its checks.
 func (s *System) Run(main func(*Program)) {
 	s.t.Helper()

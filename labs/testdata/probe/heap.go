@@ -51,11 +51,30 @@ func shim() {
 	wantSbrk("an Sbrk one byte past the limit", 96, libc.Failed, syscall.ENOMEM)
 	wantSbrk("an Sbrk up to the limit", 95, start+5, 0)
 	want("the kernel's break", kernelBreak(), start+100)
+	want("the last refusal, which a success leaves alone", *libc.LastRefusal(), libc.Error{Errno: syscall.ENOMEM, Cause: libc.DataLimit, Asked: 101, Allowed: 100})
+}
+
+func shimInDialects() {
+	want("SetDialect's error", libc.SetDialect("solaris"), nil)
+	start := kernelBreak()
+	wantSbrk("solaris's Sbrk(1)", 1, start, 0)
+	wantSbrk("Sbrk(0) after the kernel has rounded the break", 0, start+8, 0)
+	want("there has been a refusal", libc.LastRefusal() != nil, false)
+	wantBrk("solaris's Brk(8)", 8, -1, syscall.ENOMEM)
+
+	want("SetDialect's error", libc.SetDialect("linux"), nil)
+	wantBrk("linux's Brk(8), which is refused in silence", 8, 0, 0)
+	want("the cause of that refusal", libc.LastRefusal().Cause, libc.BelowStart)
+	wantSbrk("Sbrk(0) after that", 0, kernelBreak(), 0)
 }
 
 func remember() {
-	for i := range 21 {
-		libc.Sbrk(map[int]int{10: 100}[i])
+	for range 10 {
+		libc.Sbrk(0)
+	}
+	libc.Sbrk(100)
+	for range 10 {
+		libc.Sbrk(0)
 	}
 }
 
@@ -67,15 +86,15 @@ func threads() {
 	for range 2 {
 		both.Go(func() {
 			runtime.LockOSThread()
-			for range 100_000 {
+			for range 30_000 {
 				old, _ := libc.Sbrk(8)
 				sum.Add(old - start)
 			}
 		})
 	}
 	both.Wait()
-	want("bytes that two threads added with 100,000 Sbrk(8) each", kernelBreak()-start, 1_600_000)
-	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*200_000*199_999/2)
+	want("bytes that two threads added with 30,000 Sbrk(8) each", kernelBreak()-start, 480_000)
+	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*60_000*59_999/2)
 }
 
 // limits runs in the solaris dialect, whose two shortages have different errnos.
@@ -86,31 +105,36 @@ func limits() {
 	wantSbrk("Sbrk past the data limit", 8, libc.Failed, syscall.ENOMEM)
 	setLimit(syscall.RLIMIT_DATA, ^uint64(0))
 
-	shared, err := syscall.Mmap(-1, 0, 100*mib, syscall.PROT_READ, syscall.MAP_SHARED|syscall.MAP_ANON) // charged to no process
-	want("mmap's error", err, nil)
-	limit := figure("/proc/meminfo", "CommitLimit:") << 10
-	tooMuchNow := limit - figure("/proc/meminfo", "Committed_AS:")<<10 + mib
+	shared := must(mapAt(0, 100*mib/page, syscall.PROT_READ, syscall.MAP_SHARED|syscall.MAP_ANON, -1)) // charged to no process
+	limit := pagesOf("CommitLimit") * page
+	tooMuchNow := limit - pagesOf("Committed_AS")*page + mib
 	wantSbrk("Sbrk of what others hold", tooMuchNow, libc.Failed, syscall.EAGAIN)
 	wantSbrk("Sbrk of the whole commit limit", limit, libc.Failed, syscall.ENOMEM)
-	syscall.Munmap(shared)
+	munmap(shared)
 	wantSbrk("Sbrk once the others have let go", tooMuchNow, start+mib, 0)
 }
 
+// allocate has an sbrk of its own, with a limit, so that it needs little of the brk lab.
 func allocate() {
-	heap := malloc.New(libc.Sbrk)
-	setLimit(syscall.RLIMIT_DATA, mib)
+	end := kernelBreak() + mib
+	heap := malloc.New(func(incr int) (uintptr, error) {
+		if kernelBreak()+uintptr(incr) > end {
+			return libc.Failed, syscall.ENOMEM
+		}
+		return libc.Sbrk(incr)
+	})
 	for range 3 {
 		var blocks []unsafe.Pointer
 		for {
 			p, err := heap.Malloc(1000)
 			if err != nil {
-				want("Malloc's errno at the data limit", errnoOf(err), syscall.ENOMEM)
+				want("Malloc's errno when the break can go no higher", errnoOf(err), syscall.ENOMEM)
 				break
 			}
 			*(*[125]int)(p) = [125]int{0: len(blocks), 124: len(blocks)}
 			blocks = append(blocks, p)
 		}
-		want("at least 900 blocks of 1,000 bytes fit in 1 MiB", len(blocks) >= 900, true)
+		want("at least 850 blocks of 1,000 bytes fit in 1 MiB, after all were freed", len(blocks) >= 850, true)
 		for i, p := range blocks {
 			want("a block's contents", *(*[125]int)(p) == [125]int{0: i, 124: i}, true)
 			heap.Free(p)

@@ -1,35 +1,55 @@
 //go:build linux
 
-// Probe runs one of the labs' checks in the guest. It prints "ok" and an address, or what went wrong.
+// Probe runs in the guest, for the labs. `probe CHECK` runs one check, and prints
+// that it passed or what went wrong. `probe watch LAB` shows what a lab changes.
 package main
 
 import (
 	"fmt"
 	"os"
 	"runtime/debug"
-	"strings"
 	"syscall"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"tidemark/user/size"
 )
 
-const page, mib = 4096, 1 << 20
+const page, mib = 4096, size.MiB
 
 var checks = map[string]func(){
-	"frames": frames, "unmap": unmap, "lazy": lazy, "stack": stack, "charge": charge, "fork": fork, "fork-in-swap": forkInSwap, "hot": hot,
-	"shim": shim, "remember": remember, "threads": threads, "limits": limits, "malloc": allocate,
+	"malloc": allocate,
+	"shim":   shim, "dialects": shimInDialects, "remember": remember, "threads": threads,
+	"frames": frames,
+	"unmap":  unmap,
+	"lazy":   lazy, "stack": stack,
+	"files": files,
+	"fork":  fork,
+	"hot":   hot, "fork-in-swap": forkInSwap,
+	"limits": limits, "charge": charge,
+	"nice":  nice,
+	"mutex": mutex,
 }
 
-var base uintptr // of the latest mapping
-
-var seal string // the grader sets it, through the linker
+var (
+	base uintptr // of the latest mapping
+	seal string  // the grader sets it, through the linker
+)
 
 func main() {
 	debug.SetPanicOnFault(true)
 	debug.SetGCPercent(-1)
-	checks[os.Args[1]]()
-	fmt.Println("\nprobe passed:", base, seal)
+	switch {
+	case len(os.Args) == 2 && checks[os.Args[1]] != nil:
+		checks[os.Args[1]]()
+		fmt.Println("\nprobe passed:", base, seal)
+	case len(os.Args) == 3 && os.Args[1] == "watch" && shows[os.Args[2]] != nil:
+		shows[os.Args[2]]()
+	default:
+		fmt.Fprintln(os.Stderr, "usage: probe CHECK, or probe watch LAB")
+		os.Exit(2)
+	}
 }
 
 func want[T comparable](what string, got, want T) {
@@ -39,18 +59,43 @@ func want[T comparable](what string, got, want T) {
 	}
 }
 
-func mmap(pages int) []byte {
-	memory, err := syscall.Mmap(-1, 0, pages*page, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
-	want("mmap's error", err, nil)
-	base = uintptr(unsafe.Pointer(&memory[0]))
-	return memory
+const (
+	readWrite = syscall.PROT_READ | syscall.PROT_WRITE
+	anonymous = syscall.MAP_PRIVATE | syscall.MAP_ANON
+	remote    = 1 << 46 // an address with no tables yet
+)
+
+// mapAt is mmap. If addr is not 0, the mapping goes there.
+func mapAt(addr uintptr, pages, prot, flags, fd int) ([]byte, error) {
+	if addr != 0 {
+		flags |= syscall.MAP_FIXED
+	}
+	addr, _, errno := syscall.Syscall6(syscall.SYS_MMAP, addr, uintptr(pages*page), uintptr(prot), uintptr(flags), uintptr(fd), 0)
+	if errno != 0 {
+		return nil, errno
+	}
+	base = addr
+	return unsafe.Slice((*byte)(unsafe.Add(nil, addr)), pages*page), nil
+}
+
+func must[T any](result T, err error) T {
+	want("a call's error", err, nil)
+	return result
+}
+
+func mmap(pages int) []byte { return must(mapAt(0, pages, readWrite, anonymous, -1)) }
+
+func munmap(memory []byte) {
+	syscall.Syscall(syscall.SYS_MUNMAP, uintptr(unsafe.Pointer(&memory[0])), uintptr(len(memory)), 0)
 }
 
 func mark(i int) byte { return byte(i%255 + 1) }
 
+// fill marks the first byte and the last of each page.
 func fill(memory []byte) []byte {
 	for i := range len(memory) / page {
 		memory[i*page] = mark(i)
+		memory[i*page+page-1] = mark(i)
 	}
 	return memory
 }
@@ -58,6 +103,7 @@ func fill(memory []byte) []byte {
 func wantFilled(what string, memory []byte) {
 	for i := range len(memory) / page {
 		want(what, memory[i*page], mark(i))
+		want(what, memory[i*page+page-1], mark(i))
 	}
 }
 
@@ -71,13 +117,6 @@ func faults(addr uintptr) (faulted bool) {
 //
 //go:noinline
 func poke(addr uintptr) { *(*byte)(unsafe.Add(nil, addr)) = 1 }
-
-func figure(file, key string) (n int) {
-	text, _ := os.ReadFile(file)
-	_, rest, _ := strings.Cut(string(text), key)
-	fmt.Sscan(rest, &n)
-	return n
-}
 
 func setLimit(resource int, soft uint64) {
 	want("setrlimit's error", unix.Setrlimit(resource, &unix.Rlimit{Cur: soft, Max: unix.RLIM_INFINITY}), nil)

@@ -18,7 +18,10 @@ import (
 
 const page = procinfo.PageSize
 
-var start uintptr
+var (
+	start     uintptr
+	surprised bool // a call gave the wrong answer, as it will in a lab's handout
+)
 
 func main() {
 	log.SetFlags(0)
@@ -30,6 +33,9 @@ func main() {
 	belowTheStart()
 	dataLimit()
 	exhaustion()
+	if surprised {
+		log.Fatal("this kernel does not yet do all that it should")
+	}
 	fmt.Println("\nTry these by hand with `heap`, and compare other systems with `dialects`.")
 }
 
@@ -39,8 +45,14 @@ func laziness() {
 	show("sbrk(1 MiB)")
 	touch(10)
 	show("write to 10 pages")
-	must.Get(libc.Brk(start))
+	emptyHeap()
 	show("brk(start)")
+}
+
+func emptyHeap() {
+	if _, err := libc.Brk(start); err != nil {
+		surprise("brk(start)", err, "success")
+	}
 }
 
 func belowTheStart() {
@@ -54,11 +66,11 @@ func dataLimit() {
 	var old syscall.Rlimit
 	must.Do(syscall.Getrlimit(syscall.RLIMIT_DATA, &old))
 	must.Do(syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: size.MiB, Max: old.Max}))
-	must.Get(libc.Sbrk(size.MiB))
+	must.Get(libc.Brk(start + size.MiB))
 	show("limit 1 MiB, sbrk(1 MiB)")
 	_, err := libc.Sbrk(1)
 	expect("sbrk(1)", err, syscall.ENOMEM)
-	must.Get(libc.Brk(start))
+	emptyHeap()
 	must.Do(syscall.Setrlimit(syscall.RLIMIT_DATA, &old))
 }
 
@@ -70,24 +82,24 @@ func exhaustion() {
 	}
 	const step = 16 * size.MiB
 	granted, err := growUntilRefused(step)
-	grown := 0
-	if granted > 0 {
-		must.Get(libc.Sbrk(-step)) // leave Go's own runtime some room
-		grown = (granted - 1) * step
-	}
-	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", grown/step+1)
+	kept := max(granted-1, 0) * step
+	_, _ = libc.Brk(start + uintptr(kept)) // leave Go's own runtime some room, if the kernel will take it back
+	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", granted)
 	expect("sbrk(16 MiB) once more", err, syscall.EAGAIN)
-	beyondRAM(grown)
+	beyondRAM(kept)
 }
 
 // growUntilRefused returns how many steps were granted, and the refusal of the next.
+// It gives up, with no refusal, once it has been granted more than the machine has.
 func growUntilRefused(step int) (granted int, refusal error) {
-	for {
+	memory := must.Get(procinfo.Figures("/proc/meminfo"))
+	for granted*step <= int(memory["MemTotal"]+memory["SwapTotal"]) {
 		if _, err := libc.Sbrk(step); err != nil {
 			return granted, err
 		}
 		granted++
 	}
+	return granted, nil
 }
 
 // beyondRAM uses a heap of the given size.
@@ -130,7 +142,16 @@ func show(step string) {
 
 func expect(step string, err error, want syscall.Errno) {
 	if !errors.Is(err, want) {
-		log.Fatalf("%s gave %v, not %s", step, err, abi.Errno(want).Name())
+		surprise(step, err, abi.Errno(want).Name())
+		return
 	}
 	fmt.Printf("   %-26s %v\n", step, err)
+}
+
+func surprise(step string, err error, want string) {
+	surprised = true
+	if err == nil {
+		err = errors.New("success")
+	}
+	fmt.Printf("   %-26s should give %s, and gave %v\n", step, want, err)
 }

@@ -28,7 +28,7 @@ const page = procinfo.PageSize
 
 type heap struct {
 	start   uintptr
-	touched uintptr // no page above here was ever written, so we need not ask about those
+	touched uintptr // no page above here was ever written
 }
 
 func newHeap() *heap { return &heap{start: currentBreak()} }
@@ -219,7 +219,9 @@ func (h *heap) report() {
 	now := currentBreak()
 	from := procinfo.PageUp(h.start)
 	to := procinfo.PageUp(now)
-	resident, swapped, err := procinfo.Pages(from, min(to, h.touched))
+	// A heap may be a terabyte, so ask only about what was touched, and enough more to notice a kernel that is not lazy.
+	const beyond = 64 * size.MiB
+	resident, swapped, err := procinfo.Pages(from, min(to, max(from, h.touched)+beyond))
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,0 +1,51 @@
+package mm
+
+import (
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
+// This is the stand-in for the cow lab: see labs/cow.md. A fork copies every private page at once.
+
+// givePages gives child, which has the same regions as s and no pages, the pages of s.
+// If it fails, s is still whole, and the caller destroys child.
+func (s *Space) givePages(child *Space) error {
+	for page, theirs := range s.tables.Entries(userSpace) {
+		ours, err := child.tables.Walk(page)
+		if err != nil {
+			return err
+		}
+		if *theirs == 0 || theirs.Has(pagetable.Present) && !s.mem.isPrivate(theirs.Frame()) {
+			continue // the child can find that page for itself, when it faults
+		}
+		if _, err := s.makePresent(s.regions.At(page), page, theirs); err != nil {
+			return err
+		}
+		if err := child.mapCopy(child.regions.At(page), page, ours, theirs.Frame()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// mayWriteInPlace reports whether a private region that maps f may have a writable entry for it.
+func (m *Memory) mayWriteInPlace(f Frame) bool {
+	return m.isPrivate(f)
+}
+
+// unshare makes the present entry e, for page in the private region g, writable, with a frame that is s's alone.
+// If it fails, nothing changes. Here it meets only the frame of zeros, and the frames of files.
+func (s *Space) unshare(g *region.Region, page Addr, e *Entry) (Service, error) {
+	return Copied, s.mapCopy(g, page, e, e.Frame())
+}
+
+func (s *Space) mapCopy(g *region.Region, page Addr, e *Entry, original Frame) error {
+	duplicate, err := s.mem.allocateSparing(original)
+	if err != nil {
+		return err
+	}
+	*s.mem.ram.Bytes(duplicate) = *s.mem.ram.Bytes(original)
+	s.mapPrivate(g, page, e, duplicate)
+	s.tlb.Flush()
+	return nil
+}

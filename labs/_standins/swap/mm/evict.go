@@ -1,0 +1,17 @@
+package mm
+
+// This is the stand-in for the swap lab: see labs/swap.md. No page ever leaves RAM.
+
+// An evictor frees frames by moving their pages out of RAM. Each Memory has one.
+type evictor struct{}
+
+// init is called once, when m has its frames and its slots.
+func (v *evictor) init(m *Memory) {}
+
+// makeRoom is called when no frame is free. It frees at least one, or reports false if memory has run out.
+func (v *evictor) makeRoom() bool {
+	return false
+}
+
+// pageOut evicts the resident pages of s in r now, as far as there is swap for them.
+func (v *evictor) pageOut(s *Space, r Range) {}

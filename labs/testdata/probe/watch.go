@@ -1,0 +1,163 @@
+//go:build linux
+
+package main
+
+import (
+	"encoding/binary"
+	"fmt"
+	"sync/atomic"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"tidemark/user/futex"
+	"tidemark/user/libc"
+)
+
+// shows print figures that differ before a lab and after it. They judge nothing.
+var shows = map[string]func(){
+	"frames": showFrames, "pagetable": showTables, "lazy": showLaziness, "mmap": showMapping, "cow": showFork,
+	"swap": showSwap, "limits": showLimits, "sched": showShares, "futex": showWaiting,
+}
+
+// step does something, and says what it cost.
+func step(what string, do func()) {
+	free, start := freeFrames(), time.Now()
+	do()
+	taken, elapsed := free-freeFrames(), time.Since(start)
+	fmt.Printf("%-52s %6d frames taken, %9v\n", what, taken, elapsed.Round(10*time.Microsecond))
+}
+
+func showFrames() {
+	seen := map[uint64]bool{}
+	pagemap := must(syscall.Open("/proc/self/pagemap", syscall.O_RDONLY, 0))
+	for range 100 {
+		memory := fill(must(mapAt(remote, 1, readWrite, anonymous, -1)))
+		var entry [8]byte
+		must(syscall.Pread(pagemap, entry[:], remote/page*8))
+		seen[binary.LittleEndian.Uint64(entry[:])] = true
+		munmap(memory)
+	}
+	fmt.Printf("One page, mapped and unmapped 100 times, was in %d different frames.\n", len(seen))
+	fmt.Printf("The kernel has %d frames to hand out.\n", pagesOf("MemTotal"))
+}
+
+func showTables() {
+	step("map, touch and unmap 200 pages that are 1 GiB apart", func() { tablesKept(200) })
+	step("do that to one page, 100 times", func() {
+		for range 100 {
+			tablesKept(1)
+		}
+	})
+}
+
+func showLaziness() {
+	step("sbrk(1 MiB)", func() { libc.Sbrk(mib) })
+	var memory []byte
+	step("mmap 200 pages", func() { memory = must(mapAt(remote, 200, readWrite, anonymous, -1)) })
+	step("write to 10 of them", func() { fill(memory[:10*page]) })
+	step("mmap 200 read-only pages, and read each", func() {
+		memory = must(mapAt(remote+200*page, 200, syscall.PROT_READ, anonymous, -1))
+		for i := range 200 {
+			want("a new page's byte", memory[i*page], 0)
+		}
+	})
+	fmt.Println("A write 2 MiB down the stack faults:", faults(stackTop-2*mib))
+}
+
+func showMapping() {
+	file := newFile(2000)
+	var view []byte
+	step("map a file of 2,000 pages, privately", func() { view = must(mapAt(0, 2000, readWrite, syscall.MAP_PRIVATE, int(file.Fd()))) })
+	step("read each page", func() { wantFilled("a byte of the view", view) })
+	step("write to 10", func() { fill(view[:10*page]) })
+	_, err := mapAt(0, 1, readWrite, syscall.MAP_SHARED, int(file.Fd()))
+	fmt.Println("The error from mapping it shared:", err)
+}
+
+// forkAndPause makes a child that does nothing, and must not enter Go's runtime.
+//
+//go:nosplit
+func forkAndPause() (pid uintptr) {
+	pid, _, _ = syscall.RawSyscall(syscall.SYS_FORK, 0, 0, 0)
+	for pid == 0 {
+		syscall.RawSyscall(syscall.SYS_PAUSE, 0, 0, 0)
+	}
+	return pid
+}
+
+func showFork() {
+	var memory []byte
+	var child uintptr
+	step("fill 2,000 pages", func() { memory = fill(mmap(2000)) })
+	step("fork", func() { child = forkAndPause() })
+	step("the parent writes to 100 of them", func() { fill(memory[:100*page]) })
+	step("the child dies", func() {
+		syscall.Kill(int(child), syscall.SIGKILL)
+		wait(child)
+	})
+	step("the parent writes to all of them", func() { fill(memory) })
+	fmt.Printf("Of the writes that faulted, %d copied a frame and %d reused one.\n", vmstat("cow_copied"), vmstat("cow_reused"))
+}
+
+func showSwap() {
+	fmt.Printf("There are %d frames. Writing to 10,000 pages once, and to %d all the time ...\n", pagesOf("MemTotal"), hotPages)
+	late, _ := hotAndCold()
+	fmt.Printf("%d pages went out, and %d came back: %d of them once the policy had settled.\n", vmstat("pswpout"), vmstat("pswpin"), late)
+}
+
+func showLimits() {
+	const pages, most = 1000, 100
+	var granted [][]byte
+	for len(granted) < most {
+		memory, err := mapAt(0, pages, readWrite, anonymous, -1)
+		if err != nil {
+			munmap(granted[0]) // to leave Go's runtime some room
+			granted = granted[1:]
+			fmt.Println("A request was refused:", err)
+			break
+		}
+		granted = append(granted, memory)
+	}
+	fmt.Printf("RAM and swap hold %d pages, and %d were granted. Writing to them all ...\n", pagesOf("MemTotal")+pagesOf("SwapTotal"), len(granted)*pages)
+	for _, memory := range granted {
+		fill(memory)
+	}
+	fmt.Println("The promise was kept.")
+}
+
+func showShares() {
+	nices := []int{0, 0, 0, 5, 5, 10}
+	var used []*atomic.Int64
+	for _, niceness := range nices {
+		used = append(used, hog(niceness))
+	}
+	const naps, nap = 50, 20 * time.Millisecond
+	start := time.Now()
+	for range naps {
+		length := syscall.NsecToTimespec(int64(nap))
+		syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
+	}
+	late := time.Since(start)/naps - nap
+	for i, niceness := range nices {
+		fmt.Printf("A busy thread at nice %2d ran for %v.\n", niceness, time.Duration(used[i].Load()).Round(time.Millisecond))
+	}
+	fmt.Printf("A thread that slept for %v at a time woke %v late, on average.\n", nap, max(late, 0).Round(10*time.Microsecond))
+}
+
+func showWaiting() {
+	start := time.Now()
+	count(50)
+	fmt.Printf("Four threads took a mutex 50 times each in %v.\n", time.Since(start).Round(100*time.Microsecond))
+
+	word := futex.At(new(uint32))
+	var returns atomic.Int64
+	go func() {
+		for {
+			word.Wait(0)
+			returns.Add(1)
+		}
+	}()
+	time.Sleep(500 * time.Millisecond)
+	fmt.Printf("A thread that waited for half a second, and that nobody woke, came back %d times.\n", returns.Load())
+}

@@ -1,0 +1,123 @@
+package mm_test
+
+import (
+	"encoding/binary"
+
+	. "tidemark/mm"
+	"tidemark/mm/pagetable"
+)
+
+// The pretend CPU reads the real tables from RAM by itself. Its TLB forgets
+// nothing unless it is told to, so a missed flush shows as a wrong access.
+
+type tlbKey struct {
+	root Frame
+	page Addr
+}
+
+func (m *machine) Invalidate(root Frame, addr Addr) { delete(m.tlb, tlbKey{root, addr.PageDown()}) }
+func (m *machine) Retire(root Frame)                { m.InvalidateAll(root) }
+
+func (m *machine) InvalidateAll(root Frame) {
+	for key := range m.tlb {
+		if key.root == root {
+			delete(m.tlb, key)
+		}
+	}
+}
+
+// hardwareWalk returns the physical address of the last entry for addr.
+func (m *machine) hardwareWalk(root Frame, addr Addr) (uint64, bool) {
+	const presentWritableUser = 7
+	table := root.Addr()
+	for shift := 39; ; shift -= 9 {
+		at := table + uint64(addr>>shift%512)*8
+		if shift == 12 {
+			return at, true
+		}
+		entry := binary.LittleEndian.Uint64(m.ram[at:])
+		if entry&presentWritableUser != presentWritableUser {
+			return 0, false
+		}
+		table = entry &^ 0xfff
+	}
+}
+
+func (m *machine) entryUnder(root Frame, addr Addr) Entry {
+	at, ok := m.hardwareWalk(root, addr)
+	if !ok {
+		return 0
+	}
+	return Entry(binary.LittleEndian.Uint64(m.ram[at:]))
+}
+
+func (m *machine) entry(s *Space, addr Addr) Entry { return m.entryUnder(s.Root(), addr) }
+
+// objection says why the CPU would refuse an access through e, or returns "".
+func objection(e Entry, access Perm) string {
+	switch {
+	case !e.Has(pagetable.Present):
+		return "the present bit is missing"
+	case !e.Has(pagetable.User):
+		return "the user bit is missing"
+	case access == Write && !e.Has(pagetable.Writable):
+		return "the writable bit is missing"
+	case access == Exec && e.Has(pagetable.NoExec):
+		return "the no-execute bit is set"
+	}
+	return ""
+}
+
+// access does what a load or a store in ring 3 would. It returns the bytes from addr to the end of its page.
+func (m *machine) access(s *Space, addr Addr, access Perm) ([]byte, error) {
+	m.t.Helper()
+	key := tlbKey{s.Root(), addr.PageDown()}
+	e, cached := m.tlb[key]
+	if !cached || objection(e, access) != "" {
+		delete(m.tlb, key)
+		if objection(m.entry(s, addr), access) != "" {
+			m.faults++
+			if _, err := s.Fault(addr, access); err != nil {
+				return nil, err
+			}
+		}
+		e = m.entry(s, addr)
+		if why := objection(e, access); why != "" {
+			m.t.Fatalf("a %v access to %#x faults again after its fault was served: %s", access, addr, why)
+		}
+		at, _ := m.hardwareWalk(s.Root(), addr)
+		m.ram[at] |= byte(pagetable.Accessed)
+		m.tlb[key] = e
+	}
+	return m.ram.Bytes(e.Frame())[addr.PageOffset():], nil
+}
+
+// checkTLB compares the TLB with the tables. A translation that allows less than its entry only costs a fault.
+func (m *machine) checkTLB() {
+	for key, cached := range m.tlb {
+		now := m.entryUnder(key.root, key.page)
+		stale := ""
+		switch {
+		case !now.Has(pagetable.Present):
+			stale = "is no longer present"
+		case now.Frame() != cached.Frame():
+			stale = "is now in another frame"
+		case !now.Has(pagetable.User):
+			stale = "is now closed to ring 3"
+		case cached.Has(pagetable.Writable) && !now.Has(pagetable.Writable):
+			stale = "is now read-only"
+		case now.Has(pagetable.NoExec) && !cached.Has(pagetable.NoExec):
+			stale = "is no longer executable"
+		}
+		if stale != "" {
+			m.t.Helper()
+			m.t.Fatalf("a TLB flush is missing: the page at %#x %s, and the CPU still has its old entry", key.page, stale)
+		}
+	}
+}
+
+type noMMU struct{}
+
+func (noMMU) Invalidate(Frame, Addr) {}
+func (noMMU) InvalidateAll(Frame)    {}
+func (noMMU) Retire(Frame)           {}

@@ -1,0 +1,218 @@
+package mm_test
+
+import (
+	"slices"
+	"testing"
+
+	"tidemark/abi"
+	. "tidemark/mm"
+	"tidemark/mm/commit"
+	"tidemark/mm/region"
+)
+
+func (m *machine) wantInFile(file *Object, offset Addr, want byte) {
+	m.t.Helper()
+	var got [1]byte
+	if _, err := file.ReadAt(got[:], uint64(offset)); err != nil || got[0] != want {
+		m.t.Fatalf("the file has %d at offset %#x (error: %v); want %d", got[0], offset, err, want)
+	}
+}
+
+func TestMappedFileIsReadWhenTouched(t *testing.T) {
+	m := newMachine(t, 100, 0)
+	s := m.program("native")
+	file, bootDisk := m.diskFile(40)
+	free := m.free()
+	m.view(s, far, file, 3, 30, private)
+	want(m, "frames taken by mapping a file, before it is touched", free-m.free(), 0)
+	want(m, "reads of its disk by then", bootDisk.reads, 0)
+	file.Release() // the mapping keeps it alive
+
+	bootDisk.fail = func(bool) bool { return true }
+	m.wantFault(s, far, Read, ErrDisk)
+	m.check()
+	bootDisk.fail = nil
+	m.wantService(s, far, Read, FromDisk)
+	m.wantPage(s, far, mark(3))
+	m.wantPage(s, pageAt(far, 29), mark(32))
+	m.wantFault(s, pageAt(far, 30), Read, ErrUnmapped)
+	m.wantFault(s, far, Exec, ErrProtection)
+	m.finish(s)
+}
+
+func TestPrivateViewCopiesOnlyWhatItWrites(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	a, b := m.program("native"), m.program("native")
+	file := m.file(3)
+	m.view(a, far, file, 0, 3, private)
+	m.view(b, far, file, 1, 2, private)
+	m.wantService(a, pageAt(far, 1), Read, FromObject)
+	m.wantPage(b, far, mark(1))
+	want(m, "two readers of a file's page have one frame", m.entry(a, pageAt(far, 1)).Frame(), m.entry(b, far).Frame())
+	m.store(a, pageAt(far, 1), 50)
+	m.store(a, pageAt(far, 2), 60) // without reading it first
+	m.wantByte(a, pageAt(far, 2)+1, mark(2))
+	m.wantPage(b, far, mark(1))
+	m.wantInFile(file, pageAt(0, 1), mark(1))
+	m.wantInFile(file, pageAt(0, 2), mark(2))
+	file.Release()
+	m.finish(a, b)
+}
+
+func TestViewEndsWhereTheFileDoes(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	s, file := m.program("native"), m.file(2)
+	m.view(s, far, file, 1, 4, private)
+	m.wantFault(s, pageAt(far, 1), Read, ErrPastEnd)
+	m.ok(file.Resize(2*PageSize + 1))
+	m.wantPage(s, pageAt(far, 1), 0)
+	m.wantFault(s, pageAt(far, 2), Write, ErrPastEnd)
+	m.view(s, far, file, 1<<20, 1, private) // 4 GiB into it
+	m.wantFault(s, far, Read, ErrPastEnd)
+	file.Release()
+	m.finish(s)
+}
+
+func TestViewIsARegionLikeAnyOther(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	s, file := m.program("native"), m.file(6)
+	m.fill(s, m.mmap(s, far, 2, Read|Write))
+	m.view(s, far, file, 1, 5, private) // in place of those
+	m.ok(s.Unmap(pages(pageAt(far, 1), 1)))
+	m.wantPage(s, far, mark(1))
+	m.wantPage(s, pageAt(far, 2), mark(3))
+	info, _ := s.RegionFrom(pageAt(far, 2))
+	want(m, "the region shows the file", info.Object, file)
+
+	charged := m.charged()
+	_, err := s.Map(Mapping{Addr: pageAt(far, 8), Size: 5 * PageSize, Perm: Read, Object: file})
+	m.ok(err)
+	want(m, "pages charged for a view that cannot be written", m.charged()-charged, 0)
+	m.wantFault(s, pageAt(far, 8), Write, ErrProtection)
+	_, err = s.Map(Mapping{Addr: far, Size: 1 << 30, Placement: Replace, Perm: Read | Write, Object: file})
+	want(m, "the error for a private view that the machine could not hold", err, error(abi.ENOMEM))
+	m.wantPage(s, far, mark(1))
+	file.Release()
+	m.finish(s)
+}
+
+func TestSharedViewsAgreeWithTheFile(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	a, b := m.program("native"), m.program("native")
+	file := m.file(3)
+	charged := m.charged()
+	m.view(a, testEnd.PageUp(), file, 0, 3, shared)
+	want(m, "pages charged for a shared view", m.charged()-charged, 0)
+	m.view(b, far, file, 2, 1, shared)
+	m.view(b, pageAt(far, 1), file, 2, 1, private)
+	m.wantPage(b, pageAt(far, 1), mark(2))
+
+	m.store(a, pageAt(testEnd.PageUp(), 2)+5, 70)
+	m.wantByte(b, far+5, 70)
+	m.wantByte(b, pageAt(far, 1)+5, 70) // as on Linux, until the private view writes to that page
+	m.wantInFile(file, pageAt(0, 2)+5, 70)
+	file.WriteAt([]byte{80}, 2*PageSize)
+	m.wantByte(b, far, 80)
+	child := m.fork(b)
+	m.store(child, far, 90)
+	m.wantByte(b, far, 90)
+	file.Release()
+	m.finish(a, b, child)
+}
+
+func TestSharedViewKeepsWhatItWasAsked(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	s := m.program("native")
+	memory, _ := m.NewObject(PageSize)
+	_, err := s.Map(Mapping{Addr: far, Size: PageSize, Perm: Read, Kind: region.Segment, Object: memory, Shared: true, ReadOnly: true})
+	m.ok(err)
+	m.wantPage(s, far, 0)
+	want(m, "mprotect's error on adding Write to a ReadOnly view", s.Protect(pages(far, 1), Read|Write), error(abi.EACCES))
+	detached, _ := s.Detach(far)
+	want(m, "shmdt finds a view whose Kind is Segment", detached, memory)
+	memory.Release()
+	m.finish(s)
+}
+
+func TestFileIsPaidForBeforeItCanChange(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	s := m.program("native")
+	small, _ := m.diskFile(4)
+	charged := m.Stats().Files
+	_, err := s.Map(Mapping{Size: PageSize, Perm: Read, Object: small, Shared: true, ReadOnly: true})
+	m.ok(err)
+	m.view(s, far, small, 0, 1, private)
+	want(m, "pages of a boot disk's file that are charged, while no view can change it", m.Stats().Files-charged, 0)
+	_, err = s.Map(Mapping{Size: PageSize, Perm: Read, Object: small, Shared: true})
+	m.ok(err)
+	want(m, "pages that are charged once mprotect could let a shared view write", m.Stats().Files-charged, 4)
+
+	large, _ := m.diskFile(100)
+	want(m, "the ledger would promise 100 pages", m.Ledger().Admits(commit.Cost{Pages: 100}), false)
+	_, err = s.Map(Mapping{Size: PageSize, Perm: Read | Write, Object: large, Shared: true})
+	want(m, "the error for a shared view of a file that cannot be paid for", err, error(abi.ENOMEM))
+	small.Release()
+	large.Release()
+	m.finish(s)
+}
+
+func TestOnlySoManyObjectsCanBeViewed(t *testing.T) {
+	m := newMachine(t, 64, 0, withRegions(16)) // which allows for two
+	s := m.program("native")
+	for i, wanted := range []error{nil, nil, abi.ENOMEM} {
+		file := m.file(1)
+		_, err := s.Map(Mapping{Addr: pageAt(far, 2*i), Size: PageSize, Perm: Read, Object: file})
+		want(m, "the error from viewing one more file, when the pool of regions allows two", err, wanted)
+		file.Release()
+	}
+	m.finish(s)
+}
+
+func TestTruncationReachesEveryView(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	a, b := m.program("native"), m.program("native")
+	file := m.file(4)
+	m.fill(a, m.view(a, far, file, 1, 3, shared))
+	m.fill(b, m.view(b, far, file, 1, 3, private))
+	m.fill(b, m.view(b, pageAt(far, 8), file, 0, 1, private))
+	m.fill(b, m.mmap(b, pageAt(far, 3), 1, Read|Write))
+	m.ok(file.Resize(PageSize + 1))
+	m.check()
+	for _, s := range []*Space{a, b} {
+		m.wantByte(s, far, mark(0))
+		m.wantFault(s, pageAt(far, 1), Read, ErrPastEnd)
+		m.wantFault(s, pageAt(far, 2), Read, ErrPastEnd)
+	}
+	m.wantPage(b, far, mark(0))
+	m.wantPage(b, pageAt(far, 3), mark(0))
+	m.ok(file.Resize(3 * PageSize))
+	m.wantPage(b, pageAt(far, 1), 0)
+	file.Release()
+	m.finish(a, b)
+}
+
+func TestEveryMappingOfAFilesPageIsFound(t *testing.T) {
+	m := newMachine(t, 64, 0)
+	a, b := m.program("native"), m.program("native")
+	file := m.file(4)
+	m.view(b, pageAt(far, 30), file, 0, 2, shared)                       // which does not show page 2
+	m.view(b, pageAt(far, 20), file, 2, 1, shared)                       // which does, and is not touched
+	m.store(b, m.view(b, pageAt(far, 10), file, 2, 1, private).Start, 1) // which has its own copy
+	m.wantFilled(a, m.view(a, far, file, 0, 4, shared))
+	m.wantPage(a, m.view(a, pageAt(far, 10), file, 2, 2, private).Start, mark(2))
+	m.wantPage(b, m.view(b, far, file, 1, 2, shared).End-PageSize, mark(2))
+
+	f := m.entry(a, pageAt(far, 2)).Frame()
+	found := m.Mappers(f, 10)
+	want(m, "mappings found of a page that three entries map", len(found), 3)
+	want(m, "the second space is among them", slices.Contains(found, b), true)
+	want(m, "mappings yielded to a caller that stops at the first", len(m.Mappers(f, 1)), 1)
+	file.Release()
+	m.finish(a, b)
+}
+
+func TestViewsMatchTheModel(t *testing.T) {
+	w := newWorld(newMachine(t, 800, 0), 3, basicCalls, objectCalls, objectCalls)
+	w.inject(oneIn(30), nil)
+	w.run(300)
+}

@@ -1,0 +1,128 @@
+package pagetable_test
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"tidemark/mm/frame"
+	"tidemark/mm/page"
+	. "tidemark/mm/pagetable"
+)
+
+// A forest is a tree, the RAM that it is in, and a Supplier that remembers what each table is for.
+type forest struct {
+	*testing.T
+	tree   Tree
+	ram    frame.RAM
+	spare  []frame.Number
+	covers map[frame.Number]page.Range // for each table in use
+	pages  []page.Addr                 // whose entries are not empty, in order
+}
+
+const (
+	far       page.Addr = 0x7000_0000_0000
+	allOfUser           = page.UserTop + page.Size
+)
+
+var (
+	errFull    = errors.New("no frame is left")
+	rubbish    = bytes.Repeat([]byte{0xa5}, page.Size) // as entries, these lead outside RAM
+	kernelHalf = slices.Repeat([]Entry{ForFrame(1<<30, Writable)}, TableSize/2)
+)
+
+// newForest returns a file's tree of the given height. For Top, it is an address space's.
+func newForest(t *testing.T, height Level) *forest {
+	const frames = 120
+	f := &forest{T: t, ram: bytes.Repeat(rubbish, frames), covers: map[frame.Number]page.Range{}}
+	for n := frame.Number(1); n < frames; n++ {
+		f.spare = append(f.spare, n)
+	}
+	f.tree = New(f.ram, f, height)
+	if height == Top {
+		f.tree, _ = NewSpace(f.ram, f, kernelHalf)
+	}
+	return f
+}
+
+func (f *forest) NewTable(l Level, addr page.Addr) (frame.Number, error) {
+	if len(f.spare) == 0 {
+		return 0, errFull
+	}
+	n := f.spare[0]
+	f.spare = f.spare[1:]
+	f.covers[n] = l.Around(addr)
+	return n, nil
+}
+
+func (f *forest) FreeTable(n frame.Number) {
+	if _, inUse := f.covers[n]; !inUse {
+		f.Fatalf("frame %#x was freed, and is not a table that is in use", n)
+	}
+	delete(f.covers, n)
+	copy(f.ram.Bytes(n)[:], rubbish)
+	f.spare = append(f.spare, n)
+}
+
+func (f *forest) table(n frame.Number) *Table { return (*Table)(unsafe.Pointer(f.ram.Bytes(n))) }
+
+// put gives pages entries. Those of odd pages are in swap, and so not present.
+func (f *forest) put(addrs ...page.Addr) {
+	for _, addr := range addrs {
+		e, err := f.tree.Walk(addr)
+		if err != nil {
+			f.Fatal(err)
+		}
+		*e = ForFrame(1<<20, User)
+		if addr/page.Size%2 == 1 {
+			*e = ForSlot(0)
+		}
+	}
+	f.pages = slices.Compact(slices.Sorted(slices.Values(append(f.pages, addrs...))))
+}
+
+// anyPage returns a page that the tree covers. It favours the first, the last and the middle entry of each table.
+func (f *forest) anyPage(random *rand.Rand) (addr page.Addr) {
+	for l := Level(0); l.Span() < f.tree.Whole().End; l++ {
+		index := []int{0, 1, 255, 511}[random.IntN(4)]
+		addr += page.Addr(index) * l.Span()
+	}
+	return min(addr%allOfUser, page.UserTop-page.Size)
+}
+
+// anyRange returns a range that is not empty.
+func (f *forest) anyRange(random *rand.Rand) page.Range {
+	a, b := f.anyPage(random), f.anyPage(random)
+	return page.Range{Start: min(a, b), End: max(a, b) + page.Size}
+}
+
+// fenced runs work while every entry that leads to a table wholly outside r leads outside RAM instead.
+// So work that strays is caught, with nothing timed.
+func (f *forest) fenced(what string, r page.Range, work func()) {
+	f.Helper()
+	saved := map[*Entry]Entry{}
+	for n, covered := range f.covers {
+		span := (covered.End - covered.Start) / TableSize
+		for i := range TableSize {
+			e := &f.table(n)[i]
+			start := covered.Start + page.Addr(i)*span
+			if span > page.Size && *e != 0 && !r.Overlaps(page.Range{Start: start, End: start + span}) {
+				saved[e] = *e
+				*e = ForFrame(1<<30, Writable|User)
+			}
+		}
+	}
+	defer func() {
+		f.Helper()
+		if problem := recover(); problem != nil {
+			f.Fatalf("%s(%#x) read a table that covers none of that range, or one that is free: %v", what, r, problem)
+		}
+	}()
+	work()
+	for e, old := range saved {
+		*e = old
+	}
+}

@@ -1,0 +1,115 @@
+package pagetable_test
+
+import (
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"tidemark/mm/page"
+	. "tidemark/mm/pagetable"
+)
+
+// prune empties the entries in vacant, and wants Prune to free just the tables that it should.
+func (f *forest) prune(r, vacant page.Range) {
+	f.Helper()
+	for _, addr := range f.pages {
+		if vacant.Contains(addr) {
+			*f.tree.Lookup(addr) = 0
+		}
+	}
+	f.pages = slices.DeleteFunc(f.pages, vacant.Contains)
+	before := maps.Clone(f.covers)
+	var freed bool
+	f.fenced("Prune", r, func() { freed = f.tree.Prune(r, vacant) })
+
+	for n, covered := range before {
+		_, kept := f.covers[n]
+		doomed := covered.Overlaps(r) && covered.Clip(vacant) == covered
+		if kept && doomed {
+			f.Fatalf("Prune(%#x, %#x) kept the table that covers %#x", r, vacant, covered)
+		} else if !kept && !doomed {
+			f.Fatalf("Prune(%#x, %#x) freed the table that covers %#x", r, vacant, covered)
+		}
+	}
+	if freed != (len(f.covers) < len(before)) {
+		f.Fatalf("Prune(%#x, %#x) freed %d tables, and reported %v", r, vacant, len(before)-len(f.covers), freed)
+	}
+	for table := range f.tree.Tables() {
+		if _, inUse := f.covers[table.Frame]; !inUse {
+			f.Fatalf("after Prune(%#x, %#x), an entry still leads to the table that covered %#x", r, vacant, table.Start)
+		}
+	}
+}
+
+func TestPruneFreesWhatNoNeighbourNeeds(t *testing.T) {
+	one := page.Range{Start: far + 1<<21, End: far + 1<<21 + page.Size}
+	for _, vacant := range []page.Range{
+		{Start: one.Start, End: one.Start + 1<<21}, // the whole of its table
+		{Start: one.Start, End: one.Start + 1<<21 - page.Size},
+		{Start: far + page.Size, End: far + 1<<30},
+		{Start: far, End: far + 1<<30},
+		{Start: far, End: far + 1<<39},
+		{Start: 0, End: allOfUser},
+	} {
+		f := newForest(t, Top)
+		f.put(one.Start, 0)
+		f.prune(one, vacant)
+		f.prune(one, vacant)
+		if !slices.Equal(f.table(f.tree.Root())[TableSize/2:], kernelHalf) {
+			t.Fatalf("Prune(%#x, %#x) changed the kernel's half of the top table", one, vacant)
+		}
+	}
+}
+
+func TestPruneMatchesAModel(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for height := range Top + 1 {
+		f := newForest(t, height)
+		for range 25 {
+			for len(f.covers) < 40 && len(f.pages) < 1<<height {
+				f.put(f.anyPage(random))
+			}
+			r := f.anyRange(random)
+			vacant := page.Range{Start: 0, End: min(f.tree.Whole().End, allOfUser)}
+			for _, neighbour := range f.pages {
+				if neighbour < r.Start {
+					vacant.Start = neighbour + page.Size
+				} else if neighbour >= r.End {
+					vacant.End = min(vacant.End, neighbour)
+				}
+			}
+			f.prune(r, vacant)
+		}
+	}
+}
+
+func TestLowerUndoesRaise(t *testing.T) {
+	for _, kept := range []page.Count{0, 1, 2, 513} {
+		f := newForest(t, 0)
+		f.put(0)
+		f.tree.Raise(3)
+		f.put(page.Size, 512*page.Size, 1<<30)
+		gone := page.Range{Start: page.Addr(kept.Bytes()), End: f.tree.Whole().End}
+		f.prune(gone, gone)
+		height := HeightFor(kept.Bytes())
+		f.tree.Lower(height)
+		f.tree.Lower(Top) // which is no lower
+		if f.tree.Whole().End != height.Span() || len(f.covers) != int(TablesForFile(kept.Bytes())) {
+			t.Fatalf("lowered for %d pages, the tree covers %#x with %d tables; want up to %#x with %d",
+				kept, f.tree.Whole(), len(f.covers), height.Span(), TablesForFile(kept.Bytes()))
+		}
+		f.wantEntries(f.tree.Whole(), 10)
+	}
+}
+
+func TestCheckCountsTheTables(t *testing.T) {
+	f := newForest(t, Top)
+	f.put(far)
+	if f.tree.Check(3) == nil {
+		t.Error("Check(3) finds nothing wrong with a tree of 4 tables")
+	}
+	if err := f.tree.Check(4); err != nil {
+		t.Errorf("Check(4) of a tree of 4 tables says: %v", err)
+	}
+}

@@ -1,0 +1,83 @@
+package pagetable_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"tidemark/mm/page"
+	. "tidemark/mm/pagetable"
+)
+
+// wantEntries wants Entries to yield just the pages in r, or the first few of them.
+func (f *forest) wantEntries(r page.Range, most int) {
+	f.Helper()
+	want := slices.DeleteFunc(slices.Clone(f.pages), func(addr page.Addr) bool { return !r.Contains(addr) })
+	want = want[:min(len(want), most)]
+	var got []page.Addr
+	f.fenced("Entries", r, func() {
+		stopped := false
+		f.tree.Entries(r)(func(addr page.Addr, e *Entry) bool {
+			if stopped {
+				f.Fatalf("Entries(%#x) went on after its caller's loop had stopped", r)
+			}
+			if r.Contains(addr) && e != f.tree.Lookup(addr) {
+				f.Fatalf("Entries(%#x) yielded %#x with some other page's entry, or a copy", r, addr)
+			}
+			got = append(got, addr)
+			stopped = len(got) == most
+			return !stopped
+		})
+	})
+	if !slices.Equal(got, want) {
+		f.Fatalf("Entries(%#x) yielded %#x; want %#x", r, got, want)
+	}
+}
+
+func TestEntriesReadsOnlyItsRange(t *testing.T) {
+	f := newForest(t, Top)
+	f.put(far, far+page.Size, far+3*page.Size, far+1<<21, far+1<<30, 0x40_0000)
+	f.wantEntries(page.Range{Start: far + page.Size, End: far + 3*page.Size}, 10)
+	f.wantEntries(page.Range{Start: far, End: far + 1<<21}, 10)
+	f.wantEntries(page.Range{Start: far + page.Size, End: far + 1<<30 + page.Size}, 10)
+	f.wantEntries(page.Range{Start: 0, End: page.UserTop}, 10) // 128 TiB, so missing tables must be skipped
+	for _, empty := range []page.Addr{0, far, far + page.Size} {
+		f.wantEntries(page.Range{Start: empty, End: empty}, 10)
+	}
+}
+
+func TestEntriesStopsWithItsCaller(t *testing.T) {
+	f := newForest(t, Top)
+	f.put(0, far, far+page.Size, far+1<<21, far+1<<30, far+1<<39)
+	for most := 1; most < 6; most++ {
+		f.wantEntries(page.Range{Start: far, End: page.UserTop}, most)
+	}
+}
+
+func TestEntriesSeesItsCallersChanges(t *testing.T) {
+	f := newForest(t, Top)
+	f.put(0, far, far+page.Size, far+1<<21)
+	r := page.Range{Start: far, End: far + 1<<30}
+	f.wantEntries(r, 10)
+	var got []page.Addr
+	for addr, e := range f.tree.Entries(r) {
+		got = append(got, addr)
+		*e = 0
+		*f.tree.Lookup(far + page.Size) = 0 // as an eviction might
+		f.put(addr - 1<<39)                 // which adds tables, as mremap does
+	}
+	if want := []page.Addr{far, far + 1<<21}; !slices.Equal(got, want) {
+		t.Fatalf("with the second page emptied while the first was visited, Entries yielded %#x; want %#x", got, want)
+	}
+}
+
+func TestEntriesMatchesAModel(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for height := range Top + 1 {
+		f := newForest(t, height)
+		for range 30 {
+			f.wantEntries(f.anyRange(random), 100)
+			f.put(f.anyPage(random))
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package pagetable_test
+
+import (
+	"testing"
+
+	"tidemark/mm/page"
+	. "tidemark/mm/pagetable"
+)
+
+func TestWalkBuildsWhatTheCPUReads(t *testing.T) {
+	f := newForest(t, Top)
+	for _, c := range []struct {
+		addr   page.Addr
+		tables int
+	}{{0x1234_5678_9000, 3}, {0x1234_5678_a000, 0}, {0x1234_5698_9000, 1}, {0x1234_9678_9000, 2}, {page.UserTop - page.Size, 3}} {
+		before := len(f.covers)
+		made, _ := f.tree.Walk(c.addr)
+		if added := len(f.covers) - before; added != c.tables {
+			t.Fatalf("Walk(%#x) added %d tables; want %d", c.addr, added, c.tables)
+		}
+		e := &f.table(f.tree.Root())[c.addr>>39%512]
+		for _, shift := range []int{30, 21, 12} {
+			if !e.Has(Present | Writable | User) {
+				t.Fatalf("on the way to %#x, the entry %#x does not allow everything", c.addr, *e)
+			}
+			e = &f.table(e.Frame())[c.addr>>shift%512]
+		}
+		if e != made || *e != 0 {
+			t.Fatalf("for %#x the CPU finds %#x, and not the empty entry that Walk returned", c.addr, *e)
+		}
+	}
+}
+
+func TestLookupAddsNothing(t *testing.T) {
+	f := newForest(t, Top)
+	made, _ := f.tree.Walk(far)
+	if f.tree.Lookup(far+5) != made {
+		t.Error("Lookup does not find the entry that Walk made")
+	}
+	for _, addr := range []page.Addr{far + 1<<21, far + 1<<30, far + 1<<39} {
+		if f.tree.Lookup(addr) != nil || len(f.covers) != 4 {
+			t.Errorf("Lookup(%#x) found an entry, or added a table, where one is missing", addr)
+		}
+	}
+}
+
+func TestWalkReportsItsSuppliersError(t *testing.T) {
+	f := newForest(t, Top)
+	f.spare = f.spare[:1]
+	if _, err := f.tree.Walk(far); err != errFull {
+		t.Errorf("got <%v>; want <%v>", err, errFull)
+	}
+}
+
+func TestTablesForCountsWhatWalksWouldAdd(t *testing.T) {
+	const mib = 1 << 20
+	r := page.Range{Start: far + mib, End: far + 5*mib}
+	for _, neighbours := range [][2]page.Addr{{0, page.UserTop - page.Size}, {far, far + 1<<30}, {far - page.Size, r.End}, {far, r.End + mib}} {
+		f := newForest(t, Top)
+		f.put(neighbours[:]...)
+		before := len(f.covers)
+		f.put(r.Start, r.Start+2*mib, r.End-page.Size)
+		vacant := page.Range{Start: neighbours[0] + page.Size, End: neighbours[1]}
+		if got, want := TablesFor(r, vacant), len(f.covers)-before; int(got) != want {
+			t.Errorf("between %#x, got %d tables; want %d", neighbours, got, want)
+		}
+	}
+}
+
+func TestAFilesTreeGrowsWithIt(t *testing.T) {
+	f := newForest(t, 0)
+	for _, c := range []struct{ pages, full page.Count }{{1, 0}, {2, 1}, {512, 1}, {513, 3}} {
+		f.tree.Raise(HeightFor(c.pages.Bytes()))
+		f.put(page.Addr(0).Plus(c.pages - 1))
+		if TablesForFile(c.pages.Bytes()) != c.full || len(f.covers) != int(c.full) || *f.tree.Lookup(0) == 0 {
+			t.Errorf("with %d pages it has %d tables, or has lost its first page; want %d", c.pages, len(f.covers), c.full)
+		}
+	}
+}

@@ -1,0 +1,341 @@
+package mm_test
+
+import (
+	"maps"
+	"math/rand/v2"
+	"slices"
+
+	"tidemark/abi"
+	. "tidemark/mm"
+	"tidemark/mm/commit"
+)
+
+// A world makes random calls on a machine and on a model of it, and compares the two.
+type world struct {
+	*machine
+	draw     func(n int) int
+	calls    []call
+	spaces   []*modelSpace
+	failing  bool // failures are being injected
+	injected bool // one was, during this step
+
+	file      *Object
+	filePages [filePages]byte
+}
+
+// The model of a space is a map from each page to its permissions and its contents.
+type modelSpace struct {
+	*Space
+	pages map[Addr]modelPage
+	top   Addr // of the heap
+}
+
+// A modelPage has one value, which is both its first byte and its last.
+type modelPage struct {
+	perm    Perm
+	value   *byte
+	backing *byte // the object's page, or nil if this one is anonymous
+	shared  bool
+}
+
+const (
+	// The window straddles a 1 GiB line, so that tables come and go at two levels.
+	window      = far + 1<<30 - 24*PageSize
+	windowPages = 48
+	filePages   = 16
+)
+
+type call func(*world, *modelSpace)
+
+// Every kernel can make the basic calls, even one with stand-ins. A call that is listed twice is twice as likely.
+var (
+	basicCalls = []call{
+		(*world).doMap, (*world).doMap, (*world).doUnmap, (*world).doProtect, (*world).doProtect, (*world).doRemap,
+		(*world).doFork, (*world).doExit, (*world).doDiscard, (*world).doPageOut,
+		(*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch,
+	}
+	brkCalls    = []call{(*world).doBrk, (*world).doBrk}
+	objectCalls = []call{(*world).doMapShared, (*world).doMapFile}
+)
+
+func newWorld(m *machine, seed uint64, calls ...[]call) *world {
+	w := &world{machine: m, draw: rand.New(rand.NewPCG(seed, seed)).IntN, calls: slices.Concat(calls...)}
+	w.spaces = []*modelSpace{{Space: m.program("native"), pages: map[Addr]modelPage{}, top: heapPage}}
+	w.file, _ = m.diskFile(filePages)
+	for i := range w.filePages {
+		w.filePages[i] = mark(i)
+	}
+	return w
+}
+
+// run takes some steps, reads everything back, and releases it.
+func (w *world) run(steps int) {
+	w.t.Helper()
+	for range steps {
+		w.injected = false
+		s := w.spaces[w.draw(len(w.spaces))]
+		w.calls[w.draw(len(w.calls))](w, s)
+		w.check()
+	}
+
+	w.failing = false
+	w.injected = false
+	var spaces []*Space
+	for _, s := range w.spaces {
+		for _, addr := range slices.Sorted(maps.Keys(s.pages)) {
+			w.touch(s, addr, Read)
+		}
+		spaces = append(spaces, s.Space)
+	}
+	w.file.Release()
+	w.finish(spaces...)
+}
+
+// inject fails each allocation and each request to the swap disk that its function picks. Either may be nil.
+func (w *world) inject(allocation, request func() bool) {
+	fails := func(picked func() bool) bool {
+		if !w.failing || picked == nil || !picked() {
+			return false
+		}
+		w.injected = true
+		return true
+	}
+	w.failing = true
+	w.Sabotage(func() bool { return fails(allocation) })
+	w.disk.fail = func(bool) bool { return fails(request) }
+}
+
+// oneIn picks at random.
+func oneIn(n int) func() bool {
+	random := rand.New(rand.NewPCG(1, 1))
+	return func() bool { return random.IntN(n) == 0 }
+}
+
+func (w *world) anyRange() Range {
+	base := []Addr{window, window, heapPage}[w.draw(3)]
+	return pages(pageAt(base, w.draw(windowPages)), Pages(1+w.draw(12)))
+}
+
+func (w *world) anyPage(s *modelSpace) Addr {
+	if len(s.pages) == 0 || w.draw(8) == 0 {
+		return w.anyRange().Start
+	}
+	return slices.Sorted(maps.Keys(s.pages))[w.draw(len(s.pages))]
+}
+
+func (w *world) anyPerm() Perm {
+	return []Perm{Read | Write, Read | Write, Read | Write, Read, 0}[w.draw(5)]
+}
+
+// each calls do for the pages in r that are mapped, and keeps its changes.
+func (s *modelSpace) each(r Range, do func(*modelPage)) {
+	for addr := r.Start; addr < r.End; addr += PageSize {
+		if p, mapped := s.pages[addr]; mapped {
+			do(&p)
+			s.pages[addr] = p
+		}
+	}
+}
+
+func (s *modelSpace) hasAny(r Range) (found bool) {
+	s.each(r, func(*modelPage) { found = true })
+	return found
+}
+
+func (s *modelSpace) putZeros(r Range, perm Perm) {
+	for addr := r.Start; addr < r.End; addr += PageSize {
+		s.pages[addr] = modelPage{perm: perm, value: new(byte)}
+	}
+}
+
+func (s *modelSpace) remove(r Range) {
+	for addr := r.Start; addr < r.End; addr += PageSize {
+		delete(s.pages, addr)
+	}
+}
+
+// mappedFrom returns up to n pages from start that are all mapped.
+func (s *modelSpace) mappedFrom(start Addr, n Pages) Range {
+	r := pages(start, 0)
+	for r.Pages() < n && s.hasAny(pages(r.End, 1)) {
+		r.End += PageSize
+	}
+	return r
+}
+
+// granted reports whether a call succeeded. It may fail only if it could need more than is left.
+func (w *world) granted(name string, err error, n Pages) bool {
+	w.t.Helper()
+	fits := w.Ledger().Admits(commit.Cost{Pages: n, Tables: 12})
+	if err != nil && (err != abi.ENOMEM || fits && !w.injected) {
+		w.t.Fatalf("%s of %d pages failed with <%v>, and there is room for %d", name, n, err, w.Ledger().Room())
+	}
+	return err == nil
+}
+
+func (w *world) doBrk(s *modelSpace) {
+	top := pageAt(heapPage, w.draw(windowPages))
+	gained := Range{Start: s.top, End: top}
+	_, why := s.Brk(top)
+	want(w.machine, "brk says that a mapping is in the way", why.Cause == abi.InTheWay, s.hasAny(gained))
+	if why.Cause == abi.Granted {
+		s.putZeros(gained, Read|Write)
+		s.remove(Range{Start: top, End: s.top})
+		s.top = top
+	} else if why.Cause != abi.InTheWay {
+		w.granted("brk", abi.ENOMEM, max(Pages(top/PageSize)-Pages(s.top/PageSize), 0))
+	}
+}
+
+// mapAnywhere maps r, or as much elsewhere. contents is the model of the object's pages, if there is an object.
+func (w *world) mapAnywhere(s *modelSpace, r Range, m Mapping, contents []byte) {
+	m.Addr = r.Start
+	m.Size = r.Pages().Bytes()
+	m.Placement = []Placement{Anywhere, Replace}[w.draw(2)]
+	m.Perm = w.anyPerm()
+	addr, err := s.Map(m)
+	if err == abi.ENOMEM && m.Object == w.file && m.Shared && !w.Ledger().Admits(commit.Cost{Pages: filePages, Tables: 12}) {
+		return // the file must be paid for before it can change
+	}
+	if !w.granted("mmap", err, r.Pages()) {
+		return
+	}
+	r = pages(addr, r.Pages())
+	want(w.machine, "mmap chose a page that is in use", m.Placement == Anywhere && s.hasAny(r), false)
+	s.putZeros(r, m.Perm)
+	for i := range contents {
+		s.pages[pageAt(addr, i)] = modelPage{perm: m.Perm, value: &contents[i], backing: &contents[i], shared: m.Shared}
+	}
+}
+
+func (w *world) doMap(s *modelSpace) { w.mapAnywhere(s, w.anyRange(), Mapping{}, nil) }
+
+func (w *world) doMapShared(s *modelSpace) {
+	r := w.anyRange()
+	object, err := w.NewObject(r.Pages().Bytes())
+	if w.granted("making shared memory", err, r.Pages()) {
+		w.mapAnywhere(s, r, Mapping{Object: object, Shared: true}, make([]byte, r.Pages()))
+		object.Release()
+	}
+}
+
+func (w *world) doMapFile(s *modelSpace) {
+	r := w.anyRange()
+	first := w.draw(filePages - int(r.Pages()) + 1)
+	m := Mapping{Object: w.file, Offset: pageAt(0, first), Shared: w.draw(4) == 0 && w.Stats().FileQuota > filePages}
+	w.mapAnywhere(s, r, m, w.filePages[first:][:r.Pages()])
+}
+
+func (w *world) doUnmap(s *modelSpace) {
+	r := w.anyRange()
+	w.ok(s.Unmap(r))
+	s.remove(r)
+}
+
+func (w *world) doProtect(s *modelSpace) {
+	r := s.mappedFrom(w.anyPage(s), Pages(1+w.draw(8)))
+	perm := w.anyPerm()
+	if !r.Empty() && w.granted("mprotect", s.Protect(r, perm), r.Pages()) {
+		s.each(r, func(p *modelPage) { p.perm = perm })
+	}
+}
+
+func (w *world) doRemap(s *modelSpace) {
+	old := s.mappedFrom(w.anyPage(s), Pages(1+w.draw(8)))
+	if old.Empty() {
+		return
+	}
+	region, _ := s.RegionFrom(old.Start)
+	old = old.Clip(region.Range)
+	first := s.pages[old.Start]
+	n := Pages(1 + w.draw(10))
+	if first.backing != nil { // stay within the object
+		n = min(n, old.Pages())
+	}
+	var to Addr
+	if dest := pages(w.anyRange().Start, n); w.draw(2) == 0 && !w.failing && !dest.Overlaps(old) {
+		to = dest.Start
+	}
+	addr, err := s.Remap(old, n.Bytes(), true, to)
+	if !w.granted("mremap", err, n) {
+		return
+	}
+	before := maps.Clone(s.pages)
+	s.remove(old)
+	s.putZeros(pages(addr, n), first.perm)
+	for i := range min(n, old.Pages()) {
+		s.pages[pageAt(addr, i)] = before[pageAt(old.Start, i)]
+	}
+}
+
+func (w *world) doFork(s *modelSpace) {
+	if len(w.spaces) == 4 {
+		return
+	}
+	space, err := s.Fork(s.Rules())
+	if err == abi.ENOMEM && !w.Ledger().Admits(s.Account().Held()) || !w.granted("fork", err, 0) {
+		return
+	}
+	child := &modelSpace{Space: space, pages: maps.Clone(s.pages), top: s.top}
+	for addr, p := range child.pages {
+		if p.value != p.backing {
+			p.value = new(*p.value)
+			child.pages[addr] = p
+		}
+	}
+	w.spaces = append(w.spaces, child)
+}
+
+func (w *world) doExit(s *modelSpace) {
+	if len(w.spaces) > 1 {
+		s.Release()
+		w.spaces = slices.DeleteFunc(w.spaces, func(other *modelSpace) bool { return other == s })
+	}
+}
+
+func (w *world) doDiscard(s *modelSpace) {
+	r := w.anyRange()
+	s.Discard(r)
+	s.each(r, func(p *modelPage) {
+		p.value = p.backing
+		if p.backing == nil {
+			p.value = new(byte)
+		}
+	})
+}
+
+func (w *world) doPageOut(s *modelSpace) { s.PageOut(w.anyRange()) }
+
+func (w *world) doTouch(s *modelSpace) {
+	start := w.anyPage(s)
+	for i := range 1 + w.draw(10) {
+		w.touch(s, pageAt(start, i), []Perm{Read, Write}[w.draw(2)])
+	}
+}
+
+func (w *world) touch(s *modelSpace, addr Addr, access Perm) {
+	p, mapped := s.pages[addr]
+	var wantErr error
+	if !mapped {
+		wantErr = ErrUnmapped
+	} else if !p.perm.Allows(access) {
+		wantErr = ErrProtection
+	}
+	got, err := w.access(s.Space, addr, access)
+	switch {
+	case w.injected && wantErr == nil && (err == ErrNoFrames || err == ErrDisk):
+	case err != wantErr:
+		w.t.Fatalf("a %v access to %#x gave <%v>; want <%v>", access, addr, err, wantErr)
+	case err != nil:
+	case got[0] != *p.value || got[PageSize-1] != *p.value:
+		w.t.Fatalf("the page at %#x starts with %d and ends with %d; want %d", addr, got[0], got[PageSize-1], *p.value)
+	case access == Write:
+		if !p.shared {
+			p.value = new(byte)
+			s.pages[addr] = p
+		}
+		*p.value = byte(1 + w.draw(255))
+		got[0] = *p.value
+		got[PageSize-1] = *p.value
+	}
+}
