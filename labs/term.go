@@ -129,7 +129,7 @@ var swap = Lab{
 			onHost("mm", `PagesGoOutAndComeBack SwapCarriesMoreThanRAM SwapRunsOutOnlyWhenItIsFull UnreadablePageFailsAloneAndUnwritablePageStays`)),
 		stage("every kind of page",
 			onHost("mm", `EvictionReachesEverySharer SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
-				CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared SwappingMatchesTheModel`),
+				EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared SwappingMatchesTheModel`),
 			inQEMU(`ForkInSwap`)),
 		stage("choosing well",
 			onHost("mm", `ReplacementReport EveryKindOfUseKeepsAPageInRAM PagesThatFallOutOfUseLeave TheDiskGetsFewRequests

@@ -248,6 +248,7 @@ func TestBrkZeroesOnlyWhatItCan(t *testing.T) {
 	m := newMachine(t, 64, 4)
 	s := m.program("native")
 	m.brk(s, heapPage+100, abi.Granted)
+	m.store(s, testEnd, 1) // so that there are tables
 	free := m.free()
 	m.brk(s, heapPage+101, abi.Granted)
 	want(m, "frames taken to zero a page that was never touched", free-m.free(), 0)
@@ -257,13 +258,19 @@ func TestBrkZeroesOnlyWhatItCan(t *testing.T) {
 	m.wantByte(s, heapPage+101, mark(0))
 
 	m.ok(s.Protect(pages(heapPage, 1), Read|Write))
-	s.PretendSwapped(heapPage)
+	s.PretendSwapped(heapPage, 0)
 	m.disk.fail = func(bool) bool { return true }
 	m.brk(s, pageAt(heapPage, 3), abi.SwapHeld) // the page cannot come back to be zeroed
 	m.wantFault(s, pageAt(heapPage, 1), Read, ErrUnmapped)
 	m.brk(s, heapPage+102, abi.Granted)
 	m.ok(s.Unmap(pages(heapPage, 1)))
 	m.brk(s, heapPage+103, abi.Granted)
+
+	file := m.file(1)
+	m.view(s, heapPage, file, 0, 1, private) // untouched, and yet not zeros
+	m.brk(s, heapPage+104, abi.Granted)
+	m.wantByte(s, heapPage+103, 0)
+	file.Release()
 	m.finish(s)
 }
 

@@ -25,9 +25,7 @@ func (s *Space) givePages(child *Space) error {
 		}
 		// Look at e only now: making room for the child's table may have evicted this very page.
 		s.share(page, e)
-		if *e != 0 {
-			child.setEntry(childEntry, page, *e)
-		}
+		child.setEntry(childEntry, page, *e)
 	}
 	return nil
 }

@@ -6,13 +6,14 @@ import (
 
 	"tidemark/abi"
 	. "tidemark/mm"
+	"tidemark/mm/disk"
 	"tidemark/mm/pagetable"
 )
 
 // forked returns a parent that has filled n pages, and its child.
 func forked(t *testing.T, n Pages) (m *machine, parent, child *Space, r Range) {
 	t.Helper()
-	m = newMachine(t, 3*n+60, 16)
+	m = newMachine(t, 3*n+60, 200)
 	parent = m.program("native")
 	m.ok(parent.Unmap(pages(testEnd.PageDown(), 1)))
 	r = m.fill(parent, m.mmap(parent, far, n, Read|Write))
@@ -136,7 +137,7 @@ func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
 
 func TestForkSharesSlots(t *testing.T) {
 	m, parent, first, _ := forked(t, 2)
-	parent.PretendSwapped(far)
+	parent.PretendSwapped(far, 3)
 	child := m.fork(parent)
 	want(m, "the child's entry for a page that is in swap", m.entry(child, far), m.entry(parent, far))
 	want(m, "slots in use after the fork", m.Slots().Used(), 1)
@@ -201,7 +202,7 @@ func TestASharedPageCanMove(t *testing.T) {
 	m, parent, child, r := forked(t, 4)
 	m.store(child, pageAt(far, 1), mark(1)) // so that this one is its own
 	own := m.entry(child, pageAt(far, 1)).Frame()
-	child.PretendSwapped(pageAt(far, 3))
+	child.PretendSwapped(pageAt(far, 3), disk.Block(own)) // a slot's number may be a frame's too
 	to := pageAt(far, 20)
 
 	m.failAllocation(0)
@@ -216,7 +217,16 @@ func TestASharedPageCanMove(t *testing.T) {
 	m.check()
 	want(m, "the frame of a page that was not shared, after it has moved", m.entry(child, to+PageSize).Frame(), own)
 	m.wantFilled(child, pages(to, 3))
+	want(m, "the page that was in swap still is", child.Page(pageAt(to, 3)).Swapped, true)
 	m.wantFilled(parent, r)
+
+	file := m.file(1)
+	m.wantFilled(child, m.view(child, far, file, 0, 1, shared))
+	_, err := child.Remap(pages(far, 1), PageSize, true, pageAt(far, 40))
+	m.ok(err)
+	m.store(child, pageAt(far, 40), 9)
+	m.wantInFile(file, 0, 9)
+	file.Release()
 	m.finish(parent, child)
 }
 

@@ -131,24 +131,24 @@ func (v *evictor) writeRun(first disk.Block, run []Frame) {
 
 // evict frees f. Its page is now in the slot that to names, or on a boot disk if to is 0.
 func (v *evictor) evict(f Frame, to Entry) {
-	row := v.mem.frameTable[f]
-	if row.use == PrivatePage {
+	if v.mem.isPrivate(f) {
 		v.evictPrivate(f, to)
 	} else {
 		v.evictFromObject(f, to)
 	}
-	v.mem.traceEvict(f, row, to)
 }
 
 // evictPrivate has each entry trade its reference to the frame for one to the slot.
 func (v *evictor) evictPrivate(f Frame, to Entry) {
 	m := v.mem
-	for at := range m.mappingsOf(f) {
+	var at mapping
+	for at = range m.mappingsOf(f) {
 		at.space.setEntry(at.entry, at.page, to)
 		at.space.tlb.Flush()
 		m.slots.Hold(to.Slot())
 		m.release(f)
 	}
+	m.traceEvict(f, at.space.id, at.page, to)
 }
 
 // evictFromObject leaves only the object knowing where the page is. The spaces forget it, and ask again when they fault.
@@ -164,6 +164,7 @@ func (v *evictor) evictFromObject(f Frame, to Entry) {
 		m.slots.Hold(to.Slot())
 	}
 	m.release(f)
+	m.traceEvict(f, 0, row.page, to)
 }
 
 // pageOut evicts the resident pages of s in r now, as far as there is swap for them.

@@ -1,6 +1,7 @@
 package mm_test
 
 import (
+	"fmt"
 	"testing"
 
 	. "tidemark/mm"
@@ -133,6 +134,46 @@ func TestObjectsPagesLeaveToo(t *testing.T) {
 	m.wantByte(b, far, 78)
 	file.Release()
 	m.finish(a, b)
+}
+
+// evictions is a Tracer that hears only of those.
+type evictions struct {
+	deaf
+	from map[ID][]Addr
+}
+
+func (e *evictions) Evicted(space ID, page Addr, _ Frame, _ Entry, _ Totals) {
+	e.from[space] = append(e.from[space], page)
+}
+
+type deaf struct{}
+
+func (deaf) Started(_, _, _ Pages)                       {}
+func (deaf) FrameAssigned(Frame, Use, ID, Addr)          {}
+func (deaf) TableAdded(Frame, pagetable.Level, ID, Addr) {}
+func (deaf) FrameFreed(Frame)                            {}
+func (deaf) EntrySet(ID, Addr, Entry)                    {}
+func (deaf) RegionMapped(ID, RegionInfo)                 {}
+func (deaf) Unmapped(ID, Range)                          {}
+func (deaf) SpaceGone(ID)                                {}
+func (deaf) Faulted(ID, Addr, Perm, Service, Totals)     {}
+
+func TestEachEvictionIsTracedOnce(t *testing.T) {
+	heard := &evictions{from: map[ID][]Addr{}}
+	m := newMachine(t, 64, 16, func(c *Config) { c.Tracer = heard })
+	parent, file := m.program("native"), m.file(2)
+	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
+	s := m.fork(parent)
+	parent.Release()
+	m.wantFilled(s, pages(far, 1))
+	for i := range 2 { // one page, twice
+		m.wantPage(s, m.view(s, pageAt(far, 1+i), file, 1, 1, shared).Start, mark(1))
+	}
+	m.ok(s.PageOut(pages(far, 3)))
+	want(m, "slots in use", m.Slots().Used(), 2)
+	want(m, "the pages that the trace has leaving, by space", fmt.Sprintf("%#x", heard.from), fmt.Sprintf("%#x", map[ID][]Addr{0: {PageSize}, s.ID(): {far}}))
+	file.Release()
+	m.finish(s)
 }
 
 func TestUnchangedFilesNeedNoSwap(t *testing.T) {

@@ -2,6 +2,7 @@ package mm
 
 import (
 	"tidemark/mm/commit"
+	"tidemark/mm/disk"
 	"tidemark/mm/frame"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/swap"
@@ -29,9 +30,12 @@ func (m *Memory) Mappers(f Frame, most int) (spaces []*Space) {
 	return spaces
 }
 
-// PretendSwapped makes a page that has been touched look as if it were in swap, in a kernel that may not swap yet.
-func (s *Space) PretendSwapped(page Addr) {
+// PretendSwapped makes a page that has been touched look as if it were in a slot, in a kernel that may not swap yet.
+func (s *Space) PretendSwapped(page Addr, slot disk.Block) {
 	s.dropPages(Range{Start: page, End: page + PageSize})
-	slot, _ := s.mem.slots.Take(1)
+	s.mem.slots.Take(int(slot) + 1)
+	for lower := range slot {
+		s.mem.slots.Drop(lower)
+	}
 	*s.tables.Lookup(page) = pagetable.ForSlot(slot)
 }

@@ -21,7 +21,7 @@ type frameRow struct {
 	use     Use
 	touched bool   // used in a way that no entry's accessed bit shows, as by read or write
 	counted uint16 // for the checker
-	owner   ID     // the object, or a space that has mapped it
+	owner   ID     // the object, or the space that mapped it first, which may have let go of it since
 	page    Addr   // its offset in the object, or its address in every space that maps it
 }
 

@@ -129,7 +129,9 @@ func TestTheDiskGetsFewRequests(t *testing.T) {
 	m.check()
 	wantAtMost(m, "read requests for every 100 pages that came back in order", 100*m.disk.reads/int(m.Stats().SwapIns), 25)
 
+	writes := m.disk.writes
 	m.ok(s.PageOut(r))
+	wantAtMost(m, "write requests for paging out all of RAM", m.disk.writes-writes, 120)
 	before := m.Stats().SwapIns
 	for i := range 30 {
 		m.wantPage(s, pageAt(far, i*37), mark(i*37))

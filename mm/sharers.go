@@ -6,17 +6,13 @@ import "tidemark/mm/pagetable"
 // So the one address in its row of the frame table is enough to find them all.
 
 // privateMappings yields each mapping of f, a PrivatePage, by looking in each space.
-// It starts with the owner, which is usually the only one.
+// It starts with the one that mapped f first, which is usually the only one.
 func (m *Memory) privateMappings(f Frame, yield func(mapping) bool) {
-	row := &m.frameTable[f]
-	refs := m.frames.Refs(f)
-	left := refs
+	row := m.frameTable[f]
+	left := m.frames.Refs(f)
 	id := row.owner
 	for range m.spaces.items {
 		if found, ok := m.spaces.get(id).mappingAt(row.page, f); ok {
-			if refs == 1 {
-				row.owner = id // the first owner may have gone
-			}
 			left--
 			if !yield(found) || left == 0 {
 				return
@@ -26,11 +22,10 @@ func (m *Memory) privateMappings(f Frame, yield func(mapping) bool) {
 	}
 }
 
-// prepareToMove readies the pages of r for having new addresses. It copies those that other spaces map too.
+// prepareToMove readies the pages of r for having new addresses, by making each private frame s's alone.
 func (s *Space) prepareToMove(r Range) error {
-	m := s.mem
 	for addr, e := range s.tables.Entries(r) {
-		if !e.Has(pagetable.Present) || !m.isPrivate(e.Frame()) || m.mayWriteInPlace(e.Frame()) {
+		if !e.Has(pagetable.Present) || !s.mem.isPrivate(e.Frame()) {
 			continue
 		}
 		if _, err := s.unshare(s.regions.At(addr), addr, e); err != nil {

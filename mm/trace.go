@@ -64,10 +64,11 @@ func (m *Memory) traceFree(f Frame) {
 	}
 }
 
-// traceEvict tells that the page which row described has left f, for the slot in to or for a boot disk if to is 0.
-func (m *Memory) traceEvict(f Frame, row frameRow, to Entry) {
+// traceEvict tells that a page has left f, for the slot in to or for a boot disk if to is 0.
+// space is one that mapped it. For an object's page it is 0, and page is an offset.
+func (m *Memory) traceEvict(f Frame, space ID, page Addr, to Entry) {
 	if m.tracer != nil {
-		m.tracer.Evicted(row.space(), row.page, f, to, m.totals())
+		m.tracer.Evicted(space, page, f, to, m.totals())
 	}
 }
 

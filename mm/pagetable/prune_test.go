@@ -101,6 +101,8 @@ func TestLowerUndoesRaise(t *testing.T) {
 		}
 		f.wantEntries(f.tree.Whole(), 10)
 	}
+	empty := newForest(t, 2)
+	empty.prune(empty.tree.Whole(), empty.tree.Whole())
 }
 
 func TestCheckCountsTheTables(t *testing.T) {

@@ -5,7 +5,6 @@ package libc
 import (
 	"runtime"
 	"syscall"
-	"unsafe"
 
 	"tidemark/abi"
 )
@@ -60,17 +59,8 @@ func move(addr uintptr) error {
 	if known == addr {
 		return nil
 	}
-
 	// The call returns only the break, so a different answer is a refusal, or else a dialect's rounding.
-	var why abi.Refusal
-	_, onTidemark := ask(abi.BrkWhy, unsafe.Pointer(&why))
-	if !onTidemark {
-		why = abi.Refusal{Cause: abi.Unknown, Asked: uint64(addr), Allowed: uint64(known)}
-		if known < addr { // glibc's test
-			why.Errno = uint32(syscall.ENOMEM)
-		}
-	}
-	return record(why)
+	return record(askWhy(addr, known))
 }
 
 // wrapped is the error for an Sbrk that would carry the break round the address space to addr. The caller holds mu.

@@ -27,3 +27,15 @@ func ask(request uintptr, arg unsafe.Pointer) (uintptr, bool) {
 	answer, _, errno := syscall.RawSyscall(syscall.SYS_PRCTL, abi.PR_TIDEMARK, request, uintptr(arg))
 	return answer, errno == 0
 }
+
+// askWhy returns the kernel's account of this thread's last rawBrk, which asked for addr and got now.
+func askWhy(addr, now uintptr) (why abi.Refusal) {
+	if _, onTidemark := ask(abi.BrkWhy, unsafe.Pointer(&why)); onTidemark {
+		return why
+	}
+	why = abi.Refusal{Cause: abi.Unknown, Asked: uint64(addr), Allowed: uint64(now)}
+	if now < addr { // glibc's test
+		why.Errno = uint32(syscall.ENOMEM)
+	}
+	return why
+}

@@ -1,0 +1,28 @@
+//go:build slow
+
+package instructor
+
+func init() {
+	mistakes["lazy"] = []mistake{
+		{
+			name:  "a page is not zeroed",
+			right: "clear(s.mem.ram.Bytes(f)[:])",
+			wrong: "",
+		},
+		{
+			name:  "the last byte is not zeroed",
+			right: "clear(s.mem.ram.Bytes(f)[:])",
+			wrong: "clear(s.mem.ram.Bytes(f)[:PageSize-1])",
+		},
+		{
+			name:  "the stack stops a page short",
+			right: "uint64(UserTop-page) > s.limit",
+			wrong: "uint64(UserTop-page) >= s.limit",
+		},
+		{
+			name:  "read-only memory takes frames",
+			right: "if !g.PaysForPages {",
+			wrong: "if false {",
+		},
+	}
+}

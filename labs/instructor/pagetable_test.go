@@ -1,0 +1,28 @@
+//go:build slow
+
+package instructor
+
+func init() {
+	mistakes["pagetable"] = []mistake{
+		{
+			name:  "a missed TLB flush",
+			right: "\t\tt.mmu.Invalidate(t.root, addr)\n\t}",
+			wrong: "\t}",
+		},
+		{
+			name:  "a missed flush of a long range",
+			right: "\t\tt.mmu.InvalidateAll(t.root)\n",
+			wrong: "",
+		},
+		{
+			name:  "entries in swap are skipped",
+			right: "\t\tif table[i] == 0 {\n\t\t\tcontinue\n\t\t}\n\t\tcovered := lower.Around(start",
+			wrong: "\t\tif !table[i].Has(Present) {\n\t\t\tcontinue\n\t\t}\n\t\tcovered := lower.Around(start",
+		},
+		{
+			name:  "an entry leads to a freed table",
+			right: "\t*e = 0\n",
+			wrong: "",
+		},
+	}
+}

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Counts the kernel's lines of code, for docs/architecture.md. Tests, comments and blank lines are left out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+count() {
+	find "$@" \( -name '*.go' -o -name '*.s' \) ! -name '*_test.go' ! -path '*/mmtest/*' ! -path '*/proctest/*' -print0 |
+		xargs -0 cat | grep -cvE '^[[:space:]]*(//|$)'
+}
+
+folders=(kernel syscall proc fs sched mm abi boot)
+for folder in "${folders[@]}"; do
+	printf '%6d %s\n' "$(count "$folder")" "$folder"
+done
+printf '%6d in all\n\n' "$(count "${folders[@]}")"
+printf '%6d mm itself\n' "$(count mm -maxdepth 1)"
+for folder in mm/{region,pagetable,swap,frame,commit,page,disk}; do
+	printf '%6d %s\n' "$(count "$folder")" "$folder"
+done
