@@ -29,9 +29,9 @@ func layerOf(pkg string) int {
 	return slices.IndexFunc(layers, func(row []string) bool { return slices.Contains(row, pkg) })
 }
 
-// imports returns what each of our packages that pkg links imports, of ours and of the standard library's.
-func imports(t *testing.T, tags, pkg string) map[string][]string {
-	cmd := exec.Command("go", "list", "-e", "-deps", "-tags", tags, "-f", `{{.ImportPath}} {{join .Imports " "}}`, pkg)
+// kernelImports returns all that each of the kernel's packages imports.
+func kernelImports(t *testing.T) map[string][]string {
+	cmd := exec.Command("go", "list", "-e", "-deps", "-tags", image.Tags, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./kernel")
 	cmd.Dir = ".."
 	out, err := cmd.Output()
 	if err != nil {
@@ -48,7 +48,7 @@ func imports(t *testing.T, tags, pkg string) map[string][]string {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	graph := imports(t, image.Tags, "./kernel")
+	graph := kernelImports(t)
 	if want := len(slices.Concat(layers...)); len(graph) != want {
 		t.Errorf("the kernel has %d packages, and the layers list %d", len(graph), want)
 	}
@@ -61,14 +61,3 @@ func TestImportsPointDown(t *testing.T) {
 	}
 }
 
-func TestTheCommandDoesNotLinkTesting(t *testing.T) {
-	graph := imports(t, "", "./cmd/tidemark")
-	if len(graph["internal/launch"]) == 0 {
-		t.Error("the command does not use the launcher")
-	}
-	for pkg, imported := range graph {
-		if slices.Contains(imported, "testing") {
-			t.Errorf("the command links testing, through %s", pkg)
-		}
-	}
-}

@@ -145,6 +145,23 @@ static void futexes(void) {
 	CHECK(syscall(SYS_futex, word, 1, 1) == 0 && syscall(SYS_futex, word + 1, 1, 1) == 1 && status_of(pid) == 0);
 }
 
+/* Only root may lower a niceness, so this only raises it. */
+static void *nicer_thread(void *unused) {
+	CHECK(setpriority(PRIO_PROCESS, 0, 100) == 0 && getpriority(PRIO_PROCESS, gettid()) == 19);
+	return unused;
+}
+
+static void niceness(void) {
+	pthread_t thread;
+	CHECK(setpgid(0, 0) == 0 && setpriority(PRIO_PGRP, 0, 18) == 0 && syscall(SYS_getpriority, PRIO_PROCESS, 0) == 2);
+	CHECK(STATUS(_exit(getpriority(PRIO_PROCESS, 0))) == 18 << 8);
+	CHECK(pthread_create(&thread, 0, nicer_thread, 0) == 0 && pthread_join(thread, 0) == 0);
+	CHECK(getpriority(PRIO_PROCESS, getpid()) == 18 && getpriority(PRIO_PGRP, 0) == 18 && strstr(slurp("/proc/self/stat"), " 38 18 "));
+	FAILS(getpriority(3, 0), EINVAL);
+	FAILS(getpriority(PRIO_PROCESS, -1), ESRCH);
+	FAILS(setpriority(PRIO_PGRP, 0x7fffffff, 19), ESRCH);
+}
+
 static void clocks_and_limits(void) {
 	char name[16];
 	double start = now();
@@ -185,5 +202,5 @@ int main(int argc, char **argv) {
 	RUN(CASE(exit_statuses), CASE(waitid_stops_and_continues), CASE(orphans_and_ignored_children),
 	    CASE(groups_and_sessions), CASE(exec_errors), CASE(scripts_and_spawn), CASE(what_exec_keeps),
 	    CASE(threads_share_and_lock), CASE(threads_end_together), CASE(futexes), CASE(clocks_and_limits),
-	    CASE(test_harness));
+	    CASE(niceness), CASE(test_harness));
 }
