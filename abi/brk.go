@@ -23,7 +23,8 @@ var OvercommitModes = [...]string{"heuristic", "always", "strict"}
 // A Cause is a reason for brk to refuse. Asked and Allowed are the figures of a Refusal.
 type Cause uint32
 
-// The causes, in the order in which brk tests them.
+// The causes. Programs know these numbers, so a new one goes at the end. It also needs a row
+// in causes, below, its twins in user/libc/extras.go and user/libc/c, and a rule in mm/brk.go.
 const (
 	Granted       Cause = iota
 	BelowStart          // Asked is the address, and Allowed the first break
@@ -52,7 +53,15 @@ var causes = [...]struct{ name, format string }{
 	Unknown:       {name: "unknown", format: "the kernel refused %#x and kept the break at %#x"},
 }
 
-func (c Cause) String() string { return causes[min(c, Unknown)].name }
+// known returns c, or Unknown if c comes from a later kernel.
+func (c Cause) known() Cause {
+	if int(c) >= len(causes) {
+		return Unknown
+	}
+	return c
+}
+
+func (c Cause) String() string { return causes[c.known()].name }
 
 // A Refusal is the kernel's account of a call to brk.
 type Refusal struct {
@@ -66,5 +75,5 @@ func (r Refusal) String() string {
 	if r.Cause == Granted {
 		return "granted"
 	}
-	return fmt.Sprintf(causes[min(r.Cause, Unknown)].format, r.Asked, r.Allowed)
+	return fmt.Sprintf(causes[r.Cause.known()].format, r.Asked, r.Allowed)
 }

@@ -68,6 +68,7 @@ func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		return granted
 	}
 
+	// Only Linux holds the other writable mappings against the limit too.
 	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.rules) {
 		return refuse(abi.DataLimit, size, dataLimit)
 	}
@@ -97,7 +98,7 @@ func (s *Space) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 		}
 	}
 	if d.zeroesRegrown && s.zeroRegrown(addr) != nil {
-		return refuse(abi.SwapHeld, PageSize, 0)
+		return refuse(abi.SwapHeld, PageSize, 0) // one page was needed: of all the causes, this one says "try again"
 	}
 	if !gained.Empty() {
 		s.grant(&gained)
@@ -125,7 +126,8 @@ func (s *Space) checkMachine(gained *region.Region) abi.Refusal {
 }
 
 // zeroRegrown clears the bytes that a break at addr takes back within the present
-// break's page. It fails if that page cannot be brought into RAM.
+// break's page. This is the one time that brk touches a page, which may have to
+// come back from swap or be copied. It fails if that cannot be done.
 func (s *Space) zeroRegrown(addr Addr) error {
 	size := min(addr, s.brk.PageUp()) - s.brk
 	if size == 0 {

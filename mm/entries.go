@@ -7,7 +7,7 @@ import (
 
 // How a space changes its page-table entries.
 
-// setEntry changes e, the entry for page. Every such change goes through here.
+// setEntry changes e, the entry for page. Every change but to the Accessed bit goes through here.
 // If e was present, the caller ends its run of changes with s.tlb.Flush.
 func (s *Space) setEntry(e *Entry, page Addr, to Entry) {
 	if e.Has(pagetable.Present) {

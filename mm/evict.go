@@ -25,6 +25,8 @@ func (v *evictor) init(m *Memory) {
 	v.batch = make([]Frame, 0, disk.MaxRequest)
 }
 
+func (v *evictor) arrived(f Frame) { v.policy.Arrived(f) }
+
 // makeRoom evicts a batch of pages, when no frame is free. If the disk refuses
 // them they stay in RAM, and it tries again with other pages and other slots.
 //
@@ -46,14 +48,16 @@ func (v *evictor) makeRoom() bool {
 
 // choose asks the policy for up to n victims, and returns how many it got.
 func (v *evictor) choose(n int) int {
-	for chosen := range n {
+	chosen := 0
+	for chosen < n {
 		f, ok := v.policy.Victim(v)
 		if !ok {
-			return chosen
+			break
 		}
 		v.add(f)
+		chosen++
 	}
-	return n
+	return chosen
 }
 
 // Evictable implements swap.Frames.
@@ -101,7 +105,10 @@ func (v *evictor) writeBatch() {
 	// Neighbours in memory become neighbours on the disk, and can come back in one read.
 	slices.SortFunc(v.batch, func(a, b Frame) int {
 		x, y := &m.frameTable[a], &m.frameTable[b]
-		return cmp.Or(cmp.Compare(x.owner, y.owner), cmp.Compare(x.page, y.page))
+		if x.owner != y.owner {
+			return cmp.Compare(x.owner, y.owner)
+		}
+		return cmp.Compare(x.page, y.page)
 	})
 	rest := v.batch
 	for len(rest) > 0 {
@@ -141,14 +148,15 @@ func (v *evictor) evict(f Frame, to Entry) {
 // evictPrivate has each entry trade its reference to the frame for one to the slot.
 func (v *evictor) evictPrivate(f Frame, to Entry) {
 	m := v.mem
-	var at mapping
-	for at = range m.mappingsOf(f) {
+	var last mapping // any one of them will do, for the trace
+	for at := range m.mappingsOf(f) {
+		last = at
 		at.space.setEntry(at.entry, at.page, to)
 		at.space.tlb.Flush()
 		m.slots.Hold(to.Slot())
 		m.release(f)
 	}
-	m.traceEvict(f, at.space.id, at.page, to)
+	m.traceEvict(f, last.space.id, last.page, to)
 }
 
 // evictFromObject leaves only the object knowing where the page is. The spaces forget it, and ask again when they fault.

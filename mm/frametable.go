@@ -53,6 +53,7 @@ func (m *Memory) allocateSparing(spared Frame) (Frame, error) {
 // assign records that f holds the given page of a space or of an object.
 func (m *Memory) assign(f Frame, use Use, owner ID, page Addr) {
 	m.frameTable[f] = frameRow{use: use, owner: owner, page: page}
+	m.evictor.arrived(f)
 	m.traceAssign(f)
 }
 

@@ -9,7 +9,7 @@ import (
 // Page tables lead from an address to a frame. Eviction must go the other way,
 // from a frame to every entry that maps it. Linux calls this the reverse map.
 
-// A mapping is one entry that maps a frame.
+// A mapping is one entry that maps a frame. (What mmap makes is called a region here.)
 type mapping struct {
 	space *Space
 	page  Addr

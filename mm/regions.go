@@ -12,7 +12,8 @@ import (
 // only then edits. So a refusal changes nothing.
 
 // costOf returns what the pages r cost with the traits t. Pages that lie close
-// together share tables, so that depends on the neighbours: vacant reaches to them.
+// together share tables, so that depends on the neighbours. vacant is r widened
+// up to them: there is a picture at pagetable.TablesFor.
 func costOf(t *region.Traits, r, vacant Range) (c commit.Cost) {
 	if t.PaysForPages {
 		c.Pages = r.Pages()

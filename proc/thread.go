@@ -76,7 +76,8 @@ func (t *Thread) Run() {
 
 		k.CPU.Run(&t.Context, t.Process.Space.Root())
 
-		switch vector := t.Regs.Vector; {
+		vector := t.Regs.Vector
+		switch {
 		case vector == SyscallVector:
 			k.Syscall(t) // syscall.Serve
 		case vector == pageFault:

@@ -3,6 +3,14 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// The way into ring 3, and the two ways back. To Go, running a program is one call:
+//
+//	enter         notes the kernel's SP, loads the program's registers, and jumps to it
+//	syscallEntry  is where SYSCALL lands, and trapEntry is where faults and interrupts do
+//	BACK_TO_GO    ends both: it puts the kernel's SP back, so that its RET returns from enter
+//
+// docs/reading.md has a key to this assembler.
+
 // While registers move, SP points at the context: every other register is the program's.
 #define SAVE \
 	MOVQ AX, regs_AX(SP); MOVQ BX, regs_BX(SP); MOVQ CX, regs_CX(SP); MOVQ DX, regs_DX(SP); \
@@ -31,7 +39,7 @@
 #define DEBUG_TRAP	1
 #define PAGE_FAULT	14
 
-// enter runs ctx in ring 3, and returns through leave.
+// enter runs ctx in ring 3, and returns through BACK_TO_GO.
 TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
 	MOVQ	ctx+0(FP), BX
 	MOVQ	BX, ·running(SB)
@@ -69,8 +77,8 @@ DATA	iretFrame<>+8(SB)/8, $const_userCS
 DATA	iretFrame<>+32(SB)/8, $const_userSS
 GLOBL	iretFrame<>(SB), NOPTR, $40
 
-// leave finishes saving the context at SP, and returns from enter with the state that Go expects.
-#define LEAVE \
+// BACK_TO_GO finishes saving the context at SP, and returns from enter with the state that Go expects.
+#define BACK_TO_GO \
 	EACH_XMM(SAVE_XMM); \
 	STMXCSR	USER_MXCSR; \
 	MOVL	USER_MXCSR, AX; \
@@ -99,7 +107,7 @@ TEXT syscallEntry<>(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	·userSP(SB), AX
 	MOVQ	AX, regs_SP(SP)
 	MOVQ	$const_syscallVector, regs_Vector(SP)
-	LEAVE
+	BACK_TO_GO
 runtime:
 	JMP	tidemark∕boot∕bare·SyscallEntry(SB)
 
@@ -130,7 +138,7 @@ TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	CR2, AX // only after a page fault: otherwise it may be another program's
 	MOVQ	AX, regs_FaultAddr(SP)
 saved:
-	LEAVE
+	BACK_TO_GO
 kernel:
 	// An interrupt has ended Halt, or a single step has followed a program into
 	// SYSCALL. Go back with interrupts off. Anything else is for package bare.

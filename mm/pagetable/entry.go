@@ -11,8 +11,8 @@ import (
 //	| NoExec | frame number | Swapped | A | U | W | P |
 //
 // The CPU ignores an entry whose P bit is clear, so a page that is in swap
-// keeps its slot where the frame number was. An entry of 0 is empty: its page
-// was never touched.
+// keeps its slot where the frame number was. An entry of 0 is empty: a touch
+// gets zeros, or the page of the file that is mapped there.
 type Entry uint64
 
 // The bits of an entry.
@@ -40,7 +40,7 @@ func (e Entry) Has(bits Entry) bool { return e&bits == bits }
 // Without returns e with bits cleared.
 func (e Entry) Without(bits Entry) Entry { return e &^ bits }
 
-// Frame returns the frame of a Present entry.
+// Frame returns the frame of a Present entry. A Number has 32 bits, so converting to one drops NoExec.
 func (e Entry) Frame() frame.Number { return frame.Number(e >> numberShift) }
 
 // Slot returns the slot of a Swapped entry.

@@ -8,8 +8,8 @@ import (
 // A TLB keeps the CPU's cache of translations in step with one address space.
 //
 // The CPU does not notice when an entry changes. Unless it is told, a program
-// goes on using a frame that now belongs to someone else. So every change to an
-// entry goes through Set, and a run of changes ends with Flush.
+// goes on using a frame that now belongs to someone else. So every change to what
+// an entry maps or allows goes through Set, and a run of changes ends with Flush.
 type TLB struct {
 	mmu   MMU
 	root  frame.Number

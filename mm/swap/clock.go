@@ -28,6 +28,9 @@ func NewClock(usable []frame.Range) *Clock {
 	return c
 }
 
+// Arrived implements Policy. The hand will come to that frame in its turn.
+func (c *Clock) Arrived(frame.Number) {}
+
 // Victim implements Policy. It gives up after two full turns, since one is enough to use up every second chance.
 func (c *Clock) Victim(frames Frames) (frame.Number, bool) {
 	for range 2 * c.total {

@@ -6,6 +6,7 @@
 //
 // It moves nothing itself, and knows nothing of page tables: mm/evict.go and
 // mm/swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
+// TestReplacementReport, in mm, then counts its faults, and fails it unless it beats FIFO.
 //
 // Read it with OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
 package swap
@@ -14,6 +15,8 @@ import "tidemark/mm/frame"
 
 // A Policy chooses which page to evict. The best choice is the page that will be needed last, which nobody knows.
 type Policy interface {
+	// Arrived says that f now holds a new page. Whatever it held before is gone.
+	Arrived(f frame.Number)
 	// Victim returns a frame that is Evictable, or false if there is none.
 	Victim(Frames) (frame.Number, bool)
 }

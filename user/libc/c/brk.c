@@ -117,7 +117,8 @@ const char *brk_why(void) {
 	};
 	static _Thread_local char text[128];
 	if (dialect_problem) return dialect_problem;
-	snprintf(text, sizeof text, formats[refused.cause < BRK_UNKNOWN ? refused.cause : BRK_UNKNOWN], refused.asked, refused.allowed);
+	uint32_t cause = refused.cause < sizeof formats / sizeof *formats ? refused.cause : (uint32_t)BRK_UNKNOWN;
+	snprintf(text, sizeof text, formats[cause], refused.asked, refused.allowed);
 	return text;
 }
 

@@ -8,6 +8,9 @@ type evictor struct{}
 // init is called once, when m has its frames and its slots.
 func (v *evictor) init(m *Memory) {}
 
+// arrived is called when f has been given a page, or its page has moved to a new address.
+func (v *evictor) arrived(f Frame) {}
+
 // makeRoom is called when no frame is free. It frees at least one, or reports false if memory has run out.
 func (v *evictor) makeRoom() bool {
 	return false
