@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The long tests and the labs' mutants, and then the integration tests with another QEMU and another Go. See docs/testing.md.
+# The long tests and the labs' mutants, and then the integration tests with a newer QEMU, an older one and another Go. See docs/testing.md.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,6 +14,8 @@ integration() {
 	go test -count=1 -p 1 ./kerneltest ./labs ./tests
 }
 integration
-other_qemu=${OTHER_QEMU:-$(scripts/backports-qemu.sh)}
+other_qemu=${OTHER_QEMU:-$(scripts/debian-qemu.sh backports)}
 TIDEMARK_QEMU=$other_qemu integration
+old_qemu=${OLD_QEMU:-$(scripts/debian-qemu.sh bullseye)}
+TIDEMARK_QEMU=$old_qemu integration
 GOTOOLCHAIN=${OTHER_GO:-go1.27.3} integration

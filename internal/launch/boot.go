@@ -14,17 +14,37 @@ const (
 	grace = time.Second
 )
 
-// boot runs QEMU until the conversation with the kernel is over, or must be cut short.
+// boot runs the machine, and looks into why if its kernel did not start.
 func (c *Config) boot(ctx context.Context, command []string, files *disks) (Result, error) {
+	result, greeted, err := c.runQEMU(ctx, command, files)
+	if greeted || !errors.Is(err, ErrKernel) {
+		return result, err
+	}
+	if refusedIoeventfd(command, result.Log) {
+		command, err = c.CommandLine()
+		if err != nil {
+			return result, err
+		}
+		return c.boot(ctx, command, files)
+	}
+	// Asking for QEMU's version takes time, so we do it only to explain a failure.
+	if _, _, unfit := CheckQEMU(ctx); unfit != nil {
+		return result, fmt.Errorf("%w: the kernel did not start: %w", ErrKernel, unfit)
+	}
+	return result, err
+}
+
+// runQEMU lasts until the conversation with the kernel is over, or must be cut short.
+func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_ Result, greeted bool, _ error) {
 	ourEnd, qemusEnd, err := socketPair()
 	if err != nil {
-		return Result{}, err
+		return Result{}, false, err
 	}
 	defer ourEnd.Close()
 	qemu, err := startProcess(command, inherited(qemusEnd, files))
 	qemusEnd.Close() // QEMU has its own copy, and ours would hide its hanging up
 	if err != nil {
-		return Result{}, fmt.Errorf("cannot start QEMU: %w", err)
+		return Result{}, false, fmt.Errorf("cannot start QEMU: %w", err)
 	}
 
 	link := startLink(c, ourEnd)
@@ -38,15 +58,7 @@ func (c *Config) boot(ctx context.Context, command []string, files *disks) (Resu
 	complete := err == nil
 	result, traceErr := link.finish(complete)
 	result.Log = qemu.log.String()
-	err = errors.Join(err, traceErr)
-
-	// Asking for QEMU's version takes time, so we do it only to explain a failure.
-	if errors.Is(err, ErrKernel) && !link.greeted.Load() {
-		if _, _, unfit := CheckQEMU(ctx); unfit != nil {
-			return result, fmt.Errorf("%w: the kernel did not start: %w", ErrKernel, unfit)
-		}
-	}
-	return result, err
+	return result, link.greeted.Load(), errors.Join(err, traceErr)
 }
 
 // wait returns nil when the program has ended, or else the reason to stop waiting for that.

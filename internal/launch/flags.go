@@ -8,7 +8,7 @@ import (
 	"tidemark/abi/wire"
 )
 
-// This file is the one place that knows QEMU's flags.
+// This file, with ioeventfd.go, is the one place that knows QEMU's flags.
 
 // The descriptors that QEMU inherits, after its three standard streams.
 const (
@@ -52,7 +52,6 @@ func (c Config) CommandLine() ([]string, error) {
 		"-serial", "stdio", // the kernel's log
 		"-device", "isa-debug-exit,iobase=0xf4", // the kernel's off switch
 		"-global", "virtio-mmio.force-legacy=false",
-		"-global", "virtio-mmio.ioeventfd=off",
 		"-kernel", descriptorPath(kernelFD),
 		"-append", c.kernelOptions(),
 
@@ -61,6 +60,7 @@ func (c Config) CommandLine() ([]string, error) {
 		"-chardev", fmt.Sprintf("socket,id=link,fd=%d", linkFD),
 		"-device", "virtserialport,chardev=link,nr=1",
 	}
+	args = append(args, ioeventfdFlags(qemu)...)
 
 	const readOnly = "readonly=on,file.locking=off"
 	args = append(args, diskFlags(wire.SystemSlot, descriptorPath(systemFD), readOnly)...)

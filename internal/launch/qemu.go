@@ -11,7 +11,7 @@ import (
 
 // The oldest QEMU that will do.
 const (
-	oldestMajor = 7
+	oldestMajor = 5
 	oldestMinor = 2
 )
 
