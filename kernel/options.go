@@ -53,7 +53,7 @@ func parseOptions(line string) options {
 	return o
 }
 
-// crash breaks one of the kernel's own protections, so that a test can see the panic.
+// crash breaks one of the kernel's own protections, so that a test can see the panic. Or it hangs.
 func crash(how string) {
 	const text = boot.TextAddr + mm.PageSize
 	switch how {
@@ -66,5 +66,16 @@ func crash(how string) {
 		code := &[]byte{ret}[0]
 		closure := &code
 		(*(*func())(unsafe.Pointer(&closure)))()
+	case "loop":
+		println("looping for ever")
+		spin()
+	}
+}
+
+// spin is a call with no frame, which is the hardest kind for a stack trace.
+//
+//go:noinline
+func spin() {
+	for {
 	}
 }

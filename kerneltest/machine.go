@@ -47,7 +47,8 @@ type Machine struct {
 	Stdout, Stderr io.Writer // nil collects the output in the Result
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
 
-	Timeout time.Duration // 0 means none; under Run, two minutes
+	Timeout time.Duration // 0 means none; under Run, two minutes. The error says where the machine was
+	LogTo   io.Writer     // write the kernel's log here as it comes, from another goroutine than the streams
 	Trace   bool          // fill Result.Trace
 	TraceTo io.Writer     // write the trace here, as JSON Lines
 	Strace  bool          // print each system call on Stderr

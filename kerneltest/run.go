@@ -65,6 +65,7 @@ func (m Machine) config(out *collected) launch.Config {
 		Stdout:     m.Stdout,
 		Stderr:     m.Stderr,
 		Timeout:    m.Timeout,
+		LogTo:      m.LogTo,
 		TraceTo:    m.TraceTo,
 		Strace:     m.Strace,
 		Notify:     m.Notify,

@@ -19,6 +19,7 @@ import (
 type machineFlags struct {
 	parsed    launch.Config
 	traceFile string
+	showLog   bool
 }
 
 func defineMachine(flags *pflag.FlagSet) *machineFlags {
@@ -37,6 +38,7 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.StringVar(&c.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")
 	flags.StringVar(&m.traceFile, "trace", "", "record what the memory system does in `FILE`, for tidemark view")
 	flags.BoolVar(&c.Strace, "strace", false, "print each system call on standard error")
+	flags.BoolVar(&m.showLog, "log", false, "print the kernel's log on standard error, as it comes")
 	return m
 }
 
@@ -54,6 +56,9 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 	}
 	if c.Swap == 0 {
 		c.Swap = launch.NoSwap
+	}
+	if m.showLog {
+		c.LogTo = logWriter()
 	}
 	if m.traceFile != "" {
 		if holdsProgram(m.traceFile) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"sync"
@@ -51,6 +52,24 @@ func attachTerminal(ctx context.Context, config *launch.Config) (_ context.Conte
 		}
 	}
 	return ctx, restore, nil
+}
+
+// logWriter returns standard error, made fit for the kernel's log.
+func logWriter() io.Writer {
+	if term.IsTerminal(unix.Stderr) {
+		return rawLines{os.Stderr}
+	}
+	return os.Stderr
+}
+
+// rawLines starts each line at the left of the screen, which a raw terminal does not do for itself.
+type rawLines struct{ terminal io.Writer }
+
+func (r rawLines) Write(p []byte) (int, error) {
+	if _, err := r.terminal.Write(bytes.ReplaceAll(p, []byte("\n"), []byte("\r\n"))); err != nil {
+		return 0, err
+	}
+	return len(p), nil
 }
 
 // inForeground reports whether standard input is a terminal, and we are the job that it serves.

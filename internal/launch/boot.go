@@ -41,8 +41,17 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 		return Result{}, false, err
 	}
 	defer ourEnd.Close()
-	qemu, err := startProcess(command, inherited(qemusEnd, files))
-	qemusEnd.Close() // QEMU has its own copy, and ours would hide its hanging up
+	ourMonitor, qemusMonitor, err := socketPair()
+	if err != nil {
+		qemusEnd.Close()
+		return Result{}, false, err
+	}
+	defer ourMonitor.Close()
+
+	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor), c.LogTo)
+	// QEMU has its own copies, and ours would hide its hanging up.
+	qemusEnd.Close()
+	qemusMonitor.Close()
 	if err != nil {
 		return Result{}, false, fmt.Errorf("cannot start QEMU: %w", err)
 	}
@@ -51,6 +60,11 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	err = c.wait(ctx, link)
 	if errors.Is(err, errHungUp) {
 		waitBriefly(qemu.exited) // let QEMU finish its last words
+	}
+	if errors.Is(err, ErrTimeout) {
+		if place, unknown := whereItWas(ourMonitor, files.symbols); unknown == nil {
+			err = fmt.Errorf("%w: %s", err, place)
+		}
 	}
 	qemu.kill()
 	waitBriefly(link.over) // it may be stuck writing to the caller
@@ -67,7 +81,7 @@ func (c *Config) wait(ctx context.Context, link *link) error {
 	if c.Timeout > 0 {
 		timeout = time.After(c.Timeout)
 	}
-	patience := time.Duration(float64(bootPatience) * Slowness())
+	patience := slowed(bootPatience)
 	if c.GDB == 0 { // a debugger may hold the machine for as long as it likes
 		bootTimeout = time.After(patience)
 	}

@@ -38,7 +38,8 @@ type Config struct {
 	Stdout, Stderr io.Writer // nil discards the output
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
 
-	Timeout time.Duration // 0 means none
+	Timeout time.Duration // 0 means none. The error says where the machine was
+	LogTo   io.Writer     // if not nil, write the kernel's log here as it comes, from another goroutine than the streams
 	TraceTo io.Writer     // if not nil, write a trace here, as JSON Lines
 	Strace  bool          // print each system call on Stderr
 	Notify  func(string)  // called with each of Result.Notices as it comes
@@ -47,7 +48,7 @@ type Config struct {
 	GDB int
 	// SwapFaults is a configuration file for QEMU's blkdebug, which makes the swap disk fail.
 	SwapFaults string
-	// Crash names a way for the kernel to panic on purpose: see kernel/options.go.
+	// Crash names a way for the kernel to panic or hang on purpose: see kernel/options.go.
 	Crash string
 	// Images holds a built kernel and its programs. If it is nil they are built from source.
 	Images fs.FS

@@ -17,6 +17,8 @@ type disks struct {
 	system *os.File // the guest's own programs
 	job    *os.File // the program to run, its files and its arguments
 	swap   *os.File // nil if there is none
+
+	symbols fs.File // the kernel's ELF file, to explain a timeout; may be nil
 }
 
 func (c *Config) openDisks(ctx context.Context, args []string) (*disks, error) {
@@ -51,6 +53,10 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	if err != nil {
 		return err
 	}
+	// It is opened now, because it may have been built again by the time that it is read.
+	if symbols, err := images.Open(image.KernelELF); err == nil {
+		d.symbols = symbols
+	}
 
 	if c.Swap == NoSwap {
 		return nil
@@ -67,6 +73,9 @@ func (d *disks) close() {
 		if f != nil {
 			f.Close()
 		}
+	}
+	if d.symbols != nil {
+		d.symbols.Close()
 	}
 }
 

@@ -17,15 +17,12 @@ const (
 	systemFD
 	jobFD
 	swapFD
+	monitorFD
 )
 
-// inherited lists QEMU's files in the order of those descriptors.
-func inherited(link *os.File, d *disks) []*os.File {
-	files := []*os.File{link, d.kernel, d.system, d.job}
-	if d.swap != nil {
-		files = append(files, d.swap)
-	}
-	return files
+// inherited lists QEMU's files in the order of those descriptors. One that is nil stays closed.
+func inherited(link *os.File, d *disks, monitor *os.File) []*os.File {
+	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor}
 }
 
 // CommandLine returns the command that would start QEMU, or a mistake in c.
@@ -67,6 +64,9 @@ func (c Config) CommandLine() ([]string, error) {
 	args = append(args, diskFlags(wire.JobSlot, descriptorPath(jobFD), readOnly)...)
 	if c.Swap != NoSwap {
 		args = append(args, diskFlags(wire.SwapSlot, c.swapPath(), "werror=report,rerror=report")...)
+	}
+	if c.Timeout > 0 {
+		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-mon", "chardev=monitor,mode=control")
 	}
 	if c.GDB != 0 {
 		args = append(args, "-S", "-gdb", fmt.Sprintf("tcp:127.0.0.1:%d", c.GDB))

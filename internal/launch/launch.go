@@ -7,6 +7,8 @@
 //	flags.go   write QEMU's command line
 //	disks.go   open the kernel and the disks, one of which holds the job (job.go)
 //	boot.go    start QEMU, and talk to the kernel (link.go) until the program ends
+//
+// If the time runs out first, where.go finds out what the machine was doing.
 package launch
 
 import (

@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"io"
 	"os"
 	"os/exec"
 	"runtime"
@@ -11,11 +12,12 @@ import (
 type process struct {
 	cmd    *exec.Cmd
 	log    tail          // all that it prints, which includes the kernel's serial port
+	live   *liveLog      // nil unless the caller watches that port
 	exited chan struct{} // closed when it has
 }
 
-// startProcess runs command, which inherits files as descriptors from 3 up.
-func startProcess(command []string, files []*os.File) (*process, error) {
+// startProcess runs command, which inherits files as descriptors from 3 up. logTo may be nil.
+func startProcess(command []string, files []*os.File, logTo io.Writer) (*process, error) {
 	p := &process{exited: make(chan struct{})}
 	p.cmd = exec.Command(command[0], command[1:]...)
 	p.cmd.ExtraFiles = files
@@ -23,10 +25,19 @@ func startProcess(command []string, files []*os.File) (*process, error) {
 	p.cmd.Stderr = &p.log
 	p.cmd.SysProcAttr = processAttributes()
 	p.cmd.WaitDelay = grace
+	if logTo != nil {
+		live, err := startLiveLog(&p.log, logTo)
+		if err != nil {
+			return nil, err
+		}
+		p.live = live
+		p.cmd.Stdout = live.serial
+	}
 
 	started := make(chan error)
 	go p.run(started)
 	if err := <-started; err != nil {
+		<-p.exited
 		return nil, err
 	}
 	return p, nil
@@ -37,6 +48,9 @@ func (p *process) run(started chan<- error) {
 	runtime.LockOSThread() // on Linux, QEMU is killed when the thread that started it ends
 	defer runtime.UnlockOSThread()
 	defer close(p.exited)
+	if p.live != nil {
+		defer p.live.finish()
+	}
 
 	err := p.cmd.Start()
 	started <- err

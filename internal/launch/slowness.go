@@ -3,6 +3,7 @@ package launch
 import (
 	"os"
 	"strconv"
+	"time"
 )
 
 // Slowness returns $TIDEMARK_SLOW, by which a slow computer multiplies timeouts, or else 1.
@@ -13,3 +14,5 @@ func Slowness() float64 {
 	}
 	return 1
 }
+
+func slowed(d time.Duration) time.Duration { return time.Duration(float64(d) * Slowness()) }

@@ -1,0 +1,7 @@
+// Spin stays in ring 3 for ever.
+package main
+
+func main() {
+	for {
+	}
+}
