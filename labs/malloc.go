@@ -1,0 +1,20 @@
+package labs
+
+var malloc = Lab{
+	Name: "malloc",
+	Files: []string{
+		"user/malloc/malloc.go", "user/malloc/block.go", "user/malloc/lists.go", "user/malloc/split.go", "user/malloc/top.go",
+	},
+	Stages: []Stage{
+		stage("use memory again",
+			onHost("user/malloc", `BlocksAreAlignedAndApart FreedBlocksAreUsedAgain ALargeGapIsSplit NeighbouringGapsAreJoined
+				TheBooksAreInTheHeapItself AFailedMallocChangesNothing`),
+			inQEMU(`MallocOnTheRealBreak`)),
+		stage("resize in place",
+			onHost("user/malloc", `ReallocKeepsTheBytes ReallocFreesABlockThatMoves ReallocShrinksInPlace
+				ReallocGrowsIntoTheGapAbove ReallocGrowsAtTheTop AFailedReallocChangesNothing`)),
+		stage("a good neighbour",
+			onHost("user/malloc", `TheTopIsGivenBack TheBreakMovesNoMoreThanItMust ABreakThatWillNotComeDown OthersMayMoveTheBreak
+				NoCallWalksTheLiveBlocks LittleIsWastedReport`)),
+	},
+}
