@@ -76,6 +76,7 @@ func crash(how string) {
 //
 //go:noinline
 func spin() {
+	//lint:ignore SA5002 It is meant to spin.
 	for {
 	}
 }

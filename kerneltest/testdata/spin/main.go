@@ -2,6 +2,7 @@
 package main
 
 func main() {
+	//lint:ignore SA5002 It is meant to spin.
 	for {
 	}
 }
