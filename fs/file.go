@@ -163,7 +163,7 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 // It goes by name, so entries may come and go between calls.
 func (f *File) ReadDir(accept func(name string, n *Node) bool) {
 	dots := [...]string{".", ".."}
-	for f.offset < int64(len(dots)) {
+	for uint64(f.offset) < uint64(len(dots)) { // after a seek to the largest offset, counting on wraps round
 		if name := dots[f.offset]; !accept(name, f.Node.child(name)) {
 			return
 		}

@@ -3,7 +3,7 @@ package labs
 import "strings"
 
 // All are the labs, in the order of a term.
-var All = []Lab{brk, frames, pagetable, lazy, mmap, cow, swap, limits, sched, futex}
+var All = []Lab{malloc, brk, frames, pagetable, lazy, mmap, cow, swap, limits, sched, futex}
 
 // stage returns a stage with the tests of all the lists.
 func stage(name string, lists ...[]Test) Stage {
