@@ -37,6 +37,7 @@ const (
 	NothingMapped       // a shrink over nothing, which Linux refuses; Asked is the address
 	RegionLimit         // Allowed is the number of regions that the process has
 	Unknown             // the kernel does not say, as Linux does not
+	LockLimit           // after mlockall: Asked is the bytes that would be locked, and Allowed the most that may be
 )
 
 var causes = [...]struct{ name, format string }{
@@ -51,6 +52,7 @@ var causes = [...]struct{ name, format string }{
 	NothingMapped: {name: "nothing-mapped", format: "nothing is mapped between %#x and the break, %#x"},
 	RegionLimit:   {name: "region-limit", format: "no room for region number %d: the process may have %d"},
 	Unknown:       {name: "unknown", format: "the kernel refused %#x and kept the break at %#x"},
+	LockLimit:     {name: "lock-limit", format: "%d bytes would be locked in RAM, and %d may be"},
 }
 
 // known returns c, or Unknown if c comes from a later kernel.

@@ -53,6 +53,7 @@ const (
 const (
 	S_ISUID = 0o4000
 	S_ISGID = 0o2000
+	S_ISVTX = 0o1000 // the sticky bit
 )
 
 // Arguments of the calls that take a descriptor.

@@ -41,6 +41,7 @@ const (
 	RLIMIT_CORE       = 4
 	RLIMIT_NPROC      = 6
 	RLIMIT_NOFILE     = 7
+	RLIMIT_MEMLOCK    = 8
 	RLIMIT_AS         = 9
 	RLIMIT_SIGPENDING = 11
 	RLIM_NLIMITS      = 16

@@ -31,6 +31,8 @@ func (n *Node) Open(flags int) (*File, error) {
 		// It only names the node.
 	case n.special != nil && n.special.Open != nil:
 		f.Stream, err = n.special.Open(flags)
+	case n.Is(abi.S_IFDIR):
+		err = n.readEntries()
 	case n.Is(abi.S_IFIFO):
 		f.Stream, err = n.openPipe(flags)
 	}

@@ -57,6 +57,11 @@ func (p Place) Unlink(isDir bool) error {
 }
 
 func (p Place) mayRemove(isDir bool) error {
+	if p.Node != nil {
+		if err := p.Node.readEntries(); err != nil {
+			return err
+		}
+	}
 	switch n := p.Node; {
 	case n == nil:
 		return abi.ENOENT

@@ -2,6 +2,7 @@ package fs
 
 import (
 	"fmt"
+	"time"
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
@@ -12,8 +13,9 @@ import (
 const namesInDev = 16
 
 // Mount adds the files of a boot disk. It reads only the manifest: a file's pages come in when they are wanted.
+// Where there is a file already, that one stays.
 func (fs *FS) Mount(from disk.Device) (wire.Manifest, error) {
-	manifest, err := fs.readManifest(from)
+	manifest, err := fs.readManifest(listing{disk: from})
 	if err == wire.ErrTooManyFiles {
 		return manifest, fmt.Errorf("%w: a machine with this much memory holds %d in all, and one with more holds more", err, fs.limits.Names)
 	}
@@ -21,15 +23,68 @@ func (fs *FS) Mount(from disk.Device) (wire.Manifest, error) {
 		return manifest, fmt.Errorf("reading a boot disk: %w", err)
 	}
 	for _, f := range manifest.Files {
-		n, err := fs.nodeFor(from, f)
-		if err == nil {
-			err = fs.Add(f.Path, n)
-		}
-		if err != nil {
+		if err := fs.Root.addFrom(from, f); err != nil {
 			return manifest, fmt.Errorf("adding %s: %w", f.Path, err)
 		}
 	}
 	return manifest, nil
+}
+
+// A listing is the place on a boot disk that says where a manifest is.
+type listing struct {
+	disk  disk.Device
+	block disk.Block
+}
+
+// readEntries adds the entries of dir that are still on a boot disk. So a huge tree costs only what is looked at.
+// It fails with EIO, or with ENOSPC if there is no room for them, and can be tried again.
+func (dir *Node) readEntries() error {
+	from := dir.unread
+	if from == nil {
+		return nil
+	}
+	manifest, err := dir.fs.readManifest(*from)
+	if err == wire.ErrTooManyFiles {
+		return abi.ENOSPC
+	}
+	if err != nil {
+		return abi.EIO
+	}
+	dir.unread = nil
+	modified := dir.Modified
+	for _, f := range manifest.Files {
+		if dir.addFrom(from.disk, f) != nil {
+			dir.unread = from
+			return abi.ENOSPC
+		}
+	}
+	dir.Modified = modified
+	return nil
+}
+
+// addFrom adds one file of a boot disk, whose path starts from dir.
+func (dir *Node) addFrom(from disk.Device, f wire.File) error {
+	place, err := dir.Resolve(f.Path, false)
+	if err != nil {
+		return err
+	}
+	n := place.Node
+	if n == nil {
+		n, err = dir.fs.nodeFor(from, f)
+		if err != nil {
+			return err
+		}
+		if err := place.Link(n); err != nil {
+			return err
+		}
+		if f.Modified != 0 {
+			n.Modified = time.Duration(f.Modified)
+		}
+	}
+	if f.Mode&abi.S_IFMT == abi.S_IFDIR && f.Block != 0 && n.Is(abi.S_IFDIR) && n.special == nil {
+		n.unread = &listing{disk: from, block: disk.Block(f.Block)}
+	}
+	return nil
 }
 
 func (fs *FS) nodeFor(from disk.Device, f wire.File) (*Node, error) {
@@ -46,13 +101,13 @@ func (fs *FS) nodeFor(from disk.Device, f wire.File) (*Node, error) {
 	return fs.NewRegular(f.Mode&^abi.S_IFMT, data), nil
 }
 
-func (fs *FS) readManifest(from disk.Device) (wire.Manifest, error) {
+func (fs *FS) readManifest(at listing) (wire.Manifest, error) {
 	var header struct{ block, size uint64 }
-	if err := fs.readDisk(from, 0, abi.Bytes(&header)); err != nil {
+	if err := fs.readDisk(at.disk, at.block, abi.Bytes(&header)); err != nil {
 		return wire.Manifest{}, err
 	}
 	text := make([]byte, min(header.size, wire.MaxManifest))
-	if err := fs.readDisk(from, disk.Block(header.block), text); err != nil {
+	if err := fs.readDisk(at.disk, disk.Block(header.block), text); err != nil {
 		return wire.Manifest{}, err
 	}
 	return wire.DecodeManifest(text, fs.limits.Names-fs.used.Names-namesInDev)

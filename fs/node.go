@@ -23,6 +23,7 @@ type Node struct {
 
 	data    *mm.Object // of a regular file or a symbolic link
 	entries []entry    // of a directory, sorted by name
+	unread  *listing   // more of them, still on a boot disk
 	pipe    *pipe      // of a FIFO that is open
 	special *Special
 }
@@ -113,6 +114,9 @@ func (n *Node) modify() {
 	n.Touch()
 	n.Modified = n.Changed
 }
+
+// Stored implements mm.Label.
+func (n *Node) Stored() { n.modify() }
 
 // Truncate sets the size of a regular file.
 func (n *Node) Truncate(size int64) error {

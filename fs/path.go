@@ -73,6 +73,9 @@ func (dir *Node) step(name string, follow bool, linksLeft *int) (Place, error) {
 	case len(name) > abi.NAME_MAX:
 		return Place{}, abi.ENAMETOOLONG
 	}
+	if err := dir.readEntries(); err != nil {
+		return Place{}, err
+	}
 	p := Place{Node: dir.child(name), dir: dir, name: name}
 	if follow && p.Node != nil && p.Node.Is(abi.S_IFLNK) {
 		return p.followLink(linksLeft)

@@ -104,6 +104,10 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	job := opts.job
 	job.Args = manifest.Args
 	job.Env = manifest.Env
+	job.Get = manifest.Get
+	if host := m.Disks[wire.HostSlot]; host != nil {
+		job.HostDisk = host
+	}
 	return k, k.Start(job)
 }
 

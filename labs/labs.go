@@ -80,7 +80,7 @@ var workshop = []string{"mm", "proc", "sched", "syscall", "user/futex", "user/li
 
 // witnesses are the parts of those folders through which tests see the kernel.
 var witnesses = []string{
-	"mm/check.go", "mm/checkspace.go", "mm/stats.go", "mm/trace.go", "mm/mmtest",
+	"mm/check.go", "mm/checkspace.go", "mm/stats.go", "mm/statspages.go", "mm/trace.go", "mm/mmtest",
 	"proc/check.go", "proc/procfs", "proc/proctest",
 }
 

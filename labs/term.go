@@ -81,7 +81,7 @@ var lazy = Lab{
 			onHost("mm", `LazyCallsTakeNoFrames LazyFirstWriteIsOneFaultAndOneZeroedPage LazyRefusesBadAccesses LazyTouchCanFailAndTryAgain`),
 			inQEMU(`OneTouchIsOneFault`)),
 		stage("no frame at all, or all at once",
-			onHost("mm", `LazyReadOnlyMemoryNeedsNoFrames LazyPopulateTakesWhatIsFree LazyMatchesTheModel`)),
+			onHost("mm", `LazyReadsNeedNoFrames LazyPopulateTakesWhatIsFree LazyMatchesTheModel`)),
 		stage("a stack that grows",
 			onHost("mm", `StackStartsWithRoomForItsContents StackGrowsToItsLimit StackKeepsItsDistanceAndPaysItsWay`),
 			inQEMU(`StackGrows`)),
@@ -113,7 +113,8 @@ var cow = Lab{
 			onHost("mm", `ForkSharesFrames WritesAfterAForkStayApart TheLastSharerKeepsTheFrame ForkingTwiceSharesThreeWays`),
 			inQEMU(`ForkSharesUntilAWrite`)),
 		stage("every kind of page",
-			onHost("mm", `KernelAndMprotectRespectSharing ForkLeavesOtherFramesToTheirOwners ForkSharesSlots FailedForkOrCopyLosesNothing`)),
+			onHost("mm", `KernelAndMprotectRespectSharing ForkLeavesOtherFramesToTheirOwners ForkSharesSlots FailedForkOrCopyLosesNothing
+				ACopyNeedsItsOriginal`)),
 		stage("from a frame back to its sharers",
 			onHost("mm", `EverySharerOfAFrameIsFound ASharedPageCanMove SharingMatchesTheModel`)),
 	},
@@ -129,7 +130,7 @@ var swap = Lab{
 			onHost("mm", `PagesGoOutAndComeBack SwapCarriesMoreThanRAM SwapRunsOutOnlyWhenItIsFull UnreadablePageFailsAloneAndUnwritablePageStays`)),
 		stage("every kind of page",
 			onHost("mm", `EvictionReachesEverySharer SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
-				EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared SwappingMatchesTheModel`),
+				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared SwappingMatchesTheModel`),
 			inQEMU(`ForkInSwap`)),
 		stage("choosing well",
 			onHost("mm", `ReplacementReport EveryKindOfUseKeepsAPageInRAM PagesThatFallOutOfUseLeave TheDiskGetsFewRequests

@@ -60,10 +60,12 @@ func (m *Memory) Check() error {
 
 func (m *Memory) checkTotals() error {
 	var promised, files commit.Cost
+	var locked Pages
 	regions := 0
 	for s := range m.spaces.all() {
 		promised = promised.Plus(s.account.Held())
 		regions += s.regions.Len()
+		locked += s.locked
 	}
 	for o := range m.objects.all() {
 		promised = promised.Plus(o.costAt(o.size))
@@ -76,6 +78,9 @@ func (m *Memory) checkTotals() error {
 	}
 	if files != m.files.Held() {
 		return fmt.Errorf("the ledger has %+v in files, but they add up to %+v", m.files.Held(), files)
+	}
+	if locked != m.locked {
+		return fmt.Errorf("%d pages are counted as locked, but the spaces have %d", m.locked, locked)
 	}
 	if regions != m.regions.InUse() {
 		return fmt.Errorf("%d regions are counted, but the spaces have %d", m.regions.InUse(), regions)

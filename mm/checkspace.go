@@ -11,7 +11,7 @@ func (s *Space) check() error {
 	if err := s.checkRegions(); err != nil {
 		return err
 	}
-	if err := s.mem.countTables(s, &s.tables, s.account.Held().Tables); err != nil {
+	if err := s.mem.countTables(s, &s.tables, s.account.Held().Tables-s.locked); err != nil {
 		return err
 	}
 	var resident Pages
@@ -61,11 +61,18 @@ func (s *Space) checkRegions() error {
 
 // recountCost adds up what the regions cost. It does not use pagetable.TablesFor, so that it is a witness to that too.
 func (s *Space) recountCost() commit.Cost {
-	cost := rootCost
+	cost := rootCost.Plus(commit.Cost{Pages: s.cushion})
 	var countedUpTo [pagetable.Top]Addr // by level
 	for g := range s.regions.All() {
-		if g.PaysForPages {
+		if g.Unreserved {
+			for range s.tables.Entries(g.Range) {
+				cost.Pages++
+			}
+		} else if g.PaysForPages {
 			cost.Pages += g.Pages()
+		}
+		if g.Locked {
+			cost.Tables += g.Pages()
 		}
 		if !g.PaysForTables {
 			continue

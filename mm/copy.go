@@ -27,6 +27,9 @@ func (s *Space) bytesAt(addr Addr, access Perm) ([]byte, error) {
 		e = s.tables.Lookup(addr)
 	}
 	*e |= pagetable.Accessed
+	if access == Write {
+		*e |= pagetable.Dirty
+	}
 	return s.mem.ram.Bytes(e.Frame())[addr.PageOffset():], nil
 }
 

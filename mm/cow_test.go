@@ -170,6 +170,19 @@ func TestFailedForkOrCopyLosesNothing(t *testing.T) {
 	}
 }
 
+// Once the kernel can evict, the only page here that could make room for the copy is the one to be copied.
+func TestACopyNeedsItsOriginal(t *testing.T) {
+	m, parent := swapping(t, 9, 100) // eight tables and one page
+	r := m.fill(parent, m.mmap(parent, far, 1, Read|Write))
+	child := m.fork(parent)
+	if _, err := m.access(child, far, Write); err != nil {
+		want(m, "the error when there is no frame to copy to", err, ErrNoFrames)
+	}
+	m.check()
+	m.wantFilled(parent, r)
+	m.finish(parent, child)
+}
+
 func TestEverySharerOfAFrameIsFound(t *testing.T) {
 	m, parent, child, r := forked(t, 2)
 	gone, stranger, writer := m.fork(parent), m.program("native"), m.fork(parent)

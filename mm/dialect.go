@@ -17,6 +17,8 @@ type dialect struct {
 	shrinkNeedsMapping bool // a shrink over pages where nothing is mapped is refused
 	zeroesRegrown      bool // bytes that come back into the heap within a kept page are zeroed
 
+	heedsNoReserve bool // MAP_NORESERVE counts under strict accounting too
+
 	// What the system's libc reports for a refusal. Any other cause gives ENOMEM.
 	belowStart         abi.Errno
 	swapHeld           abi.Errno
@@ -78,14 +80,15 @@ var (
 
 	// SunOS 5.11.
 	solaris = dialect{
-		firstUnit:    8,
-		breakUnit:    8,
-		largestHeap:  oneTiB,
-		measure:      fromEnd,
-		sizeUnit:     1,
-		belowStart:   abi.ENOMEM,
-		swapHeld:     abi.EAGAIN, // its page calls this lack temporary
-		swapTooSmall: abi.ENOMEM,
+		firstUnit:      8,
+		breakUnit:      8,
+		largestHeap:    oneTiB,
+		measure:        fromEnd,
+		sizeUnit:       1,
+		heedsNoReserve: true,
+		belowStart:     abi.ENOMEM,
+		swapHeld:       abi.EAGAIN, // its page calls this lack temporary
+		swapTooSmall:   abi.ENOMEM,
 	}
 
 	// HP-UX on machines with paging.
@@ -157,7 +160,7 @@ func (d *dialect) errno(cause abi.Cause, shrinking bool) abi.Errno {
 	switch cause {
 	case abi.BelowStart:
 		return d.belowStart
-	case abi.SwapHeld:
+	case abi.SwapHeld, abi.LockLimit:
 		return d.swapHeld
 	case abi.SwapTooSmall:
 		return d.swapTooSmall

@@ -7,9 +7,15 @@ import (
 
 // How a space changes its page-table entries.
 
-// setEntry changes e, the entry for page. Every change but to the Accessed bit goes through here.
+// setEntry changes e, the entry for page. Every change but to the bits that the CPU sets goes through here.
 // If e was present, the caller ends its run of changes with s.tlb.Flush.
 func (s *Space) setEntry(e *Entry, page Addr, to Entry) {
+	if s.unreserved > 0 {
+		s.payForEntry(page, *e, to) // unreserved.go
+	}
+	if e.Has(pagetable.Present | pagetable.Dirty) {
+		s.mem.noteStore(e.Frame()) // stores.go
+	}
 	if e.Has(pagetable.Present) {
 		s.resident--
 	}

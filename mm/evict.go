@@ -63,10 +63,13 @@ func (v *evictor) choose(n int) int {
 // Evictable implements swap.Frames.
 func (v *evictor) Evictable(f Frame) bool {
 	m := v.mem
-	if m.frames.Refs(f) == 0 || f == m.spared {
+	if m.frames.Refs(f) == 0 {
 		return false
 	}
 	if use := m.frameTable[f].use; use != PrivatePage && use != ObjectPage {
+		return false
+	}
+	if m.mustStay(f) {
 		return false
 	}
 	if m.isOnBootDisk(f) {
@@ -159,13 +162,10 @@ func (v *evictor) evictPrivate(f Frame, to Entry) {
 	m.traceEvict(f, last.space.id, last.page, to)
 }
 
-// evictFromObject leaves only the object knowing where the page is. The spaces forget it, and ask again when they fault.
+// evictFromObject leaves only the object knowing where the page is.
 func (v *evictor) evictFromObject(f Frame, to Entry) {
 	m := v.mem
-	for at := range m.mappingsOf(f) {
-		at.space.setEntry(at.entry, at.page, 0)
-		at.space.tlb.Flush()
-	}
+	m.unmapEverywhere(f)
 	row := m.frameTable[f]
 	*m.objects.get(row.owner).pages.Lookup(row.page) = to
 	if to != 0 {

@@ -176,6 +176,25 @@ func TestEachEvictionIsTracedOnce(t *testing.T) {
 	m.finish(s)
 }
 
+func TestLockedPagesStay(t *testing.T) {
+	m, s := swapping(t, 48, 200)
+	file := m.file(3)
+	r := m.fill(s, m.mmap(s, far, 3, Read|Write))
+	shown := m.view(s, r.End, file, 0, 3, shared)
+	m.wantFilled(s, shown)
+	m.ok(s.Lock(pages(far, 6)))
+	child := m.fork(s)
+	m.wantFilled(child, shown)
+	m.ok(child.PageOut(pages(far, 6)))
+	m.fill(s, m.mmap(s, pageAt(far, 100), 100, Read|Write))
+	faults := m.faults
+	m.wantFilled(s, r)
+	m.wantFilled(s, shown)
+	want(m, "faults on locked pages, after RAM ran out", m.faults-faults, 0)
+	file.Release()
+	m.finish(s, child)
+}
+
 func TestUnchangedFilesNeedNoSwap(t *testing.T) {
 	for _, slots := range []Pages{0, 50} {
 		m, s := swapping(t, 48, slots)

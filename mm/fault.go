@@ -11,8 +11,8 @@ type Service uint8
 // The ways to serve a fault.
 const (
 	Spurious   Service = iota // the entry already allowed the access
-	ZeroFilled                // a first touch got a new frame
-	ZeroShared                // a read of memory that cannot be written got the frame of zeros
+	ZeroFilled                // a first write got a new frame
+	ZeroShared                // a read of memory that was never written got the frame of zeros
 	FromObject                // the page of a file or shared memory was mapped
 	FromDisk                  // likewise, after reading it
 	SwappedIn                 // a private page came back
@@ -43,7 +43,17 @@ func (s *Space) fault(addr Addr, access Perm) (Service, error) {
 		return 0, err
 	}
 
-	how, err := s.makePresent(g, page, e)
+	if g.Unreserved && *e == 0 && !s.canPayForPage() { // unreserved.go
+		return 0, ErrUnpaid
+	}
+
+	// A page that was only read has the frame of zeros. For a write, it is as good as untouched.
+	if access == Write && e.Has(pagetable.Present) && e.Frame() == s.mem.zero {
+		s.setEntry(e, page, 0)
+		s.tlb.Flush()
+	}
+
+	how, err := s.makePresent(g, page, e, access)
 	if err != nil {
 		return 0, err
 	}
@@ -64,7 +74,7 @@ func (s *Space) fault(addr Addr, access Perm) (Service, error) {
 }
 
 // makePresent brings the page into RAM from wherever it is. It is in the region g, and has the entry e.
-func (s *Space) makePresent(g *region.Region, page Addr, e *Entry) (Service, error) {
+func (s *Space) makePresent(g *region.Region, page Addr, e *Entry, access Perm) (Service, error) {
 	switch {
 	case e.Has(pagetable.Present):
 		return Spurious, nil
@@ -73,6 +83,6 @@ func (s *Space) makePresent(g *region.Region, page Addr, e *Entry) (Service, err
 	case g.Source != nil:
 		return s.mapObjectPage(g, page, e) // filemap.go
 	default:
-		return s.firstTouch(g, page, e) // lazy.go
+		return s.firstTouch(g, page, e, access) // lazy.go
 	}
 }

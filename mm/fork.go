@@ -1,6 +1,9 @@
 package mm
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm/commit"
+)
 
 // Fork returns a copy of s under new rules. The copy is charged in full, since either side may come to write every page.
 func (s *Space) Fork(rules *Rules) (*Space, error) {
@@ -8,7 +11,8 @@ func (s *Space) Fork(rules *Rules) (*Space, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 
-	if !m.ledger.Admits(s.account.Held()) || !m.regions.HasRoom(s.regions.Len()) {
+	cost := s.account.Held().Minus(commit.Cost{Tables: s.locked}) // the child locks nothing
+	if !m.ledger.Admits(cost) || !m.regions.HasRoom(s.regions.Len()) {
 		return nil, abi.ENOMEM
 	}
 	child, err := m.newSpace(rules)
@@ -18,13 +22,18 @@ func (s *Space) Fork(rules *Rules) (*Space, error) {
 	child.image = s.image
 	child.brk = s.brk
 	child.mmapTop = s.mmapTop
+	child.cushion = s.cushion
+	child.account.Charge(commit.Cost{Pages: child.cushion})
 	for g := range s.regions.All() {
-		child.insert(g)
+		model := *g
+		model.Locked = false
+		child.insert(&model)
 	}
 	if s.givePages(child) != nil { // cow.go
 		child.destroy()
 		return nil, abi.ENOMEM
 	}
+	child.disinherit() // advise.go
 	child.peak = child.resident
 	return child, nil
 }

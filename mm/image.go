@@ -7,6 +7,8 @@ type Image struct {
 	End      Addr   // of the highest segment; rounded up to a page if that is not writable
 	TextEnd  Addr   // of the highest executable segment
 	DataSize uint64 // of the highest segment, in the file
+
+	paysAsItGoes bool // see unreserved.go
 }
 
 // SetImage records the loaded program, and starts the heap at its end.

@@ -29,9 +29,9 @@ func (s *Space) regionFor(page Addr, access Perm) (*region.Region, error) {
 }
 
 // firstTouch fills e, the empty entry for page in the anonymous region g. If it fails, nothing changes.
-func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry) (Service, error) {
-	if !g.PaysForPages {
-		// Nobody has paid for a frame, and nobody can write. All such pages share one frame of zeros.
+func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry, access Perm) (Service, error) {
+	if access != Write {
+		// All the pages that were never written can share one frame of zeros. Its entries are never writable.
 		s.setEntry(e, page, s.entryFor(g, s.mem.zero))
 		return ZeroShared, nil
 	}
@@ -44,12 +44,16 @@ func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry) (Service, erro
 	return ZeroFilled, nil
 }
 
-// Populate faults in the pages of r, for as long as frames are free.
+// Populate faults in the pages of r, for writing if they are private and writable, for as long as frames are free.
 func (s *Space) Populate(r Range) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	for i := range min(r.Pages(), s.mem.frames.Free()) {
-		if _, err := s.fault(r.Start.Plus(i), Read); err != nil {
+	for page := r.Start; page < r.End && s.mem.frames.Free() > 0; page += PageSize {
+		access := Read
+		if g := s.regions.From(page); g.Perm.Has(Write) && !g.Shared {
+			access = Write
+		}
+		if _, err := s.fault(page, access); err != nil {
 			return
 		}
 	}

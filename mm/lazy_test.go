@@ -41,9 +41,6 @@ func TestLazyFirstWriteIsOneFaultAndOneZeroedPage(t *testing.T) {
 	want(m, "faults for one page", m.faults-faults, 1)
 	want(m, "frames for one page", free-m.free(), 1)
 
-	m.wantPage(s, pageAt(far, 1), 0) // a read comes first
-	m.store(s, pageAt(far, 1), 1)
-	want(m, "frames for two pages", free-m.free(), 2)
 	m.wantService(s, pageAt(far, 2), Write, ZeroFilled)
 	m.wantFault(s, pageAt(far, 3), Exec, ErrProtection)
 	m.finish(s)
@@ -78,7 +75,7 @@ func TestLazyTouchCanFailAndTryAgain(t *testing.T) {
 	m.finish(s)
 }
 
-func TestLazyReadOnlyMemoryNeedsNoFrames(t *testing.T) {
+func TestLazyReadsNeedNoFrames(t *testing.T) {
 	m, s := lazyProgram(t, 32)
 	r := m.mmap(s, far, 100, Read)
 	free := m.free()
@@ -90,6 +87,15 @@ func TestLazyReadOnlyMemoryNeedsNoFrames(t *testing.T) {
 	m.ok(s.Protect(pages(far, 1), Read|Write))
 	m.store(s, far, 5)
 	m.wantByte(s, pageAt(far, 1), 0)
+
+	m.mmap(s, far, 8, Read|Write|Exec)
+	free = m.free()
+	m.wantPage(s, far, 0)
+	m.wantFault(s, pageAt(far, 1), Exec, nil)
+	want(m, "frames taken by reading writable memory", free-m.free(), 0)
+	m.store(s, far, 1)
+	want(m, "frames taken by then writing to one page", free-m.free(), 1)
+	m.wantPage(s, pageAt(far, 1), 0)
 	m.finish(s)
 }
 
@@ -103,6 +109,7 @@ func TestLazyPopulateTakesWhatIsFree(t *testing.T) {
 	m.mmap(s, far, 2, Read)
 	s.Populate(pages(far, 2))
 	want(m, "a read-only page is mapped after Populate", s.Page(pageAt(far, 1)).Frame != 0, true)
+	want(m, "the page after the range is mapped", s.Page(pageAt(far, 6)).Frame != 0, false)
 	m.finish(s)
 
 	m = newMachine(t, 64, 200)
@@ -179,5 +186,25 @@ func TestStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
 	below := m.mmap(s, UserTop-2<<20, 1, Read)
 	m.wantFault(s, below.End+region.StackGuard-1, Write, ErrUnmapped)
 	m.store(s, below.End+region.StackGuard, 1)
+	m.finish(s)
+
+	// A program may make stacks of its own, anywhere.
+	m, s, _ = stacked(t, 8*PageSize, 0)
+	mapStack := func(at Addr) {
+		_, err := s.Map(Mapping{Addr: at, Size: PageSize, Placement: Replace, Perm: Read | Write, Kind: region.Stack})
+		m.ok(err)
+	}
+	const own = far + 1<<30
+	guard := m.mmap(s, own, 1, 0)
+	mapStack(pageAt(own, 4))
+	mapStack(pageAt(own, 8))
+	mapStack(pageAt(own, 40))
+	m.store(s, guard.End, 1)      // a region that allows nothing needs no gap
+	m.store(s, pageAt(own, 5), 1) // nor does another stack, which it joins
+	m.wantFault(s, pageAt(own, 32), Write, ErrUnmapped)
+	m.store(s, pageAt(own, 33), 1)
+	mapStack(pageAt(UserBottom, 1))
+	m.wantFault(s, UserBottom-1, Write, ErrUnmapped)
+	m.store(s, UserBottom, 1)
 	m.finish(s)
 }

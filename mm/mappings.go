@@ -38,3 +38,11 @@ func (s *Space) mappingAt(page Addr, f Frame) (mapping, bool) {
 	}
 	return mapping{space: s, page: page, entry: e}, true
 }
+
+// unmapEverywhere empties each entry that maps f, an ObjectPage. The spaces ask the object again when they fault.
+func (m *Memory) unmapEverywhere(f Frame) {
+	for at := range m.mappingsOf(f) {
+		at.space.setEntry(at.entry, at.page, 0)
+		at.space.tlb.Flush()
+	}
+}

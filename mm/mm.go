@@ -61,8 +61,9 @@ type Memory struct {
 
 	frames     *frame.Allocator
 	frameTable []frameRow // what is in each frame that is in use
-	zero       Frame      // all zeros, for reads of memory that nobody paid for
+	zero       Frame      // all zeros, for reads of memory that was never written
 	spared     Frame      // a frame that the fault in progress still needs, or 0
+	locked     Pages      // of all regions that mlock keeps in RAM
 
 	slots    *swap.Area
 	evictor  evictor
@@ -87,6 +88,7 @@ var (
 	ErrProtection = errors.New("the mapping does not allow that access")
 	ErrPastEnd    = errors.New("the mapped file ends before that page")
 	ErrDisk       = errors.New("the page cannot be read from the disk")
+	ErrUnpaid     = errors.New("the page was not reserved, and all memory is promised")
 	ErrNoFrames   = errors.New("no frame is free, and no page can be evicted")
 )
 

@@ -16,6 +16,7 @@ type Mapping struct {
 	Offset    Addr    // in Object, on a page boundary
 	Shared    bool
 	ReadOnly  bool // mprotect may never add Write
+	NoReserve bool // see unreserved.go
 }
 
 // Map adds a region and returns its address.
@@ -32,6 +33,7 @@ func (s *Space) Map(m Mapping) (Addr, error) {
 	}
 	model := region.Region{Range: r}
 	model.Kind = m.Kind
+	model.Unreserved = s.leavesUnreserved(m)
 	model.Permit(m.Perm)
 	return r.Start, s.replace(&model)
 }

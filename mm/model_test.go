@@ -26,7 +26,8 @@ func TestRandomOperationsMatchTheModel(t *testing.T) {
 		frames := rapid.IntRange(40, 72).Draw(t, "frames")
 		slots := rapid.SampledFrom([]int{400, 60, 0}).Draw(t, "slots")
 		m := newMachine(t, Pages(frames), Pages(slots))
-		w := newWorld(m, rapid.Uint64().Draw(t, "seed"), basicCalls, brkCalls, objectCalls)
+		extra := rapid.SampledFrom([][]call{nil, lockCalls}).Draw(t, "calls")
+		w := newWorld(m, rapid.Uint64().Draw(t, "seed"), basicCalls, brkCalls, objectCalls, extra)
 		w.run(300 - rapid.IntRange(0, 299).Draw(t, "fewer steps"))
 		swapIns += m.Stats().SwapIns
 		copies += m.Stats().Faults[Copied]
@@ -52,7 +53,7 @@ func TestEachFailureInTurn(t *testing.T) {
 			} else {
 				w.inject(nil, nth)
 			}
-			w.run(130)
+			w.run(200)
 			reached = count > n
 		}
 		if n < 30 {

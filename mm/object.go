@@ -34,9 +34,12 @@ type Object struct {
 	diskEnd    Addr // a missing page below this offset is on bootDisk; any other is zeros
 }
 
-// A Label says what an object is, for /proc/PID/maps.
+// A Label is what an object belongs to. Its methods are called with the lock held.
 type Label interface {
+	// Describe says what the object is, for /proc/PID/maps.
 	Describe() (name string, inode uint64)
+	// Stored says that a program has written to it through a shared view.
+	Stored()
 }
 
 // MaxObjectSize bounds an object's size.

@@ -37,6 +37,10 @@ func TestFileMatchesASlice(t *testing.T) {
 					resize(max(len(model), offset+n))
 					copy(model[offset:], p[:n])
 				}
+			case random.IntN(2) == 0:
+				m.Sabotage(nil)
+				m.ok(file.Punch(uint64(offset), uint64(offset+len(p))))
+				clear(model[min(offset, len(model)):min(offset+len(p), len(model))])
 			case file.Resize(uint64(offset)) == nil:
 				resize(offset)
 			}

@@ -80,18 +80,22 @@ func (m *Memory) isOnBootDisk(f Frame) bool {
 	return row.use == ObjectPage && m.objects.get(row.owner).unchanged
 }
 
+// dropPage empties e, one of o's entries. No space maps its page.
+func (o *Object) dropPage(e *Entry) {
+	if e.Has(pagetable.Swapped) {
+		o.mem.slots.Drop(e.Slot())
+	} else {
+		o.mem.release(e.Frame())
+	}
+	*e = 0
+}
+
 // shrink cuts o down to size: it frees the pages past that, the tables that led to them, and their charge.
 func (o *Object) shrink(size uint64) {
-	m := o.mem
 	gone := Range{Start: Addr(size).PageUp(), End: o.pages.Whole().End}
 	o.unmapFrom(gone.Start)
 	for _, e := range o.pages.Entries(gone) {
-		if e.Has(pagetable.Swapped) {
-			m.slots.Drop(e.Slot())
-		} else {
-			m.release(e.Frame())
-		}
-		*e = 0
+		o.dropPage(e)
 	}
 	if !gone.Empty() {
 		o.pages.Prune(gone, gone)

@@ -19,8 +19,9 @@ func (s *Space) Protect(r Range, perm Perm) error {
 		}
 		for g := s.regions.From(mapped.Start); g.Start < mapped.End; g = g.Next() {
 			if g.Perm != perm {
+				used := s.isUsed(g)
 				g = s.regions.Isolate(g, g.Clip(mapped))
-				s.protect(g, perm)
+				s.protect(g, perm, used)
 			}
 		}
 		s.tlb.Flush()
@@ -35,6 +36,7 @@ func (s *Space) Protect(r Range, perm Perm) error {
 // checkProtect reports why the range r, which has no holes, cannot have perm.
 func (s *Space) checkProtect(r Range, perm Perm) error {
 	var d demand
+	var locked Pages
 	for g := s.regions.From(r.Start); g.Start < r.End; g = g.Next() {
 		if g.ReadOnly && perm.Has(Write) {
 			return abi.EACCES
@@ -42,8 +44,11 @@ func (s *Space) checkProtect(r Range, perm Perm) error {
 		part := g.Clip(r)
 		after := g.Traits
 		after.Permit(perm)
-		if after.PaysForPages && !g.PaysForPages {
+		if after.PaysForPages && !g.PaysForPages && !g.Unreserved {
 			d.cost.Pages += part.Pages()
+		}
+		if g.Locked {
+			locked += part.Pages()
 		}
 		if after.IsData() && !g.IsData() {
 			d.data += part.Pages()
@@ -56,7 +61,7 @@ func (s *Space) checkProtect(r Range, perm Perm) error {
 		}
 	}
 	if perm != 0 { // all of r will pay for its tables, and some of it may already
-		paid := -s.demandToUnmap(r).cost.Tables
+		paid := -s.demandToUnmap(r).cost.Tables - locked
 		d.cost.Tables = pagetable.TablesFor(r, s.regions.Vacancy(r)) - paid
 	}
 	if !s.affords(d) {
@@ -65,22 +70,31 @@ func (s *Space) checkProtect(r Range, perm Perm) error {
 	return nil
 }
 
-// protect gives all of g new permissions. The caller flushes the TLB.
-func (s *Space) protect(g *region.Region, perm Perm) {
-	s.account.Refund(s.cost(&g.Traits, g.Range))
-	s.countPages(&g.Traits, -g.Pages())
-
-	if !s.hasPages(g.Range) { // so there is nothing to go on paying for
-		if g.PaysForTables && perm == 0 {
-			s.dropTables(g.Range)
-		}
-		g.PaysForPages = false
-		g.PaysForTables = false
+// isUsed reports whether g must go on paying for what it has paid for. It must if it has pages. It should
+// if it was cut from a region that has, or the two could never be one again.
+func (s *Space) isUsed(g *region.Region) bool {
+	around := g.Range
+	if prev := g.Prev(); prev.End == g.Start && prev.Source == g.Source && prev.PaysForPages == g.PaysForPages {
+		around.Start = prev.Start
 	}
-	g.Permit(perm)
+	if next := g.Next(); next.Start == g.End && next.Source == g.Source && next.PaysForPages == g.PaysForPages {
+		around.End = next.End
+	}
+	return s.hasPages(around)
+}
 
-	s.account.Charge(s.cost(&g.Traits, g.Range))
-	s.countPages(&g.Traits, g.Pages())
+// protect gives all of g new permissions. The caller flushes the TLB.
+func (s *Space) protect(g *region.Region, perm Perm, used bool) {
+	if !used && g.PaysForTables && perm == 0 {
+		s.dropTables(g.Range)
+	}
+	s.change(g, func(t *region.Traits) {
+		if !used {
+			t.PaysForPages = false
+			t.PaysForTables = false
+		}
+		t.Permit(perm)
+	})
 
 	for page, e := range s.tables.Entries(g.Range) {
 		if e.Has(pagetable.Present) {

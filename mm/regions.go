@@ -15,11 +15,14 @@ import (
 // together share tables, so that depends on the neighbours. vacant is r widened
 // up to them: there is a picture at pagetable.TablesFor.
 func costOf(t *region.Traits, r, vacant Range) (c commit.Cost) {
-	if t.PaysForPages {
+	if t.PaysForPages && !t.Unreserved {
 		c.Pages = r.Pages()
 	}
 	if t.PaysForTables {
 		c.Tables = pagetable.TablesFor(r, vacant)
+	}
+	if t.Locked { // like tables, these pages must fit in RAM
+		c.Tables += r.Pages()
 	}
 	return c
 }
@@ -78,5 +81,12 @@ func (s *Space) countPages(t *region.Traits, n Pages) {
 	s.size += n
 	if t.IsData() {
 		s.data += n
+	}
+	if t.Unreserved {
+		s.unreserved += n
+	}
+	if t.Locked {
+		s.locked += n
+		s.mem.locked += n
 	}
 }

@@ -33,6 +33,9 @@ func (s *Space) Remap(old Range, size uint64, mayMove bool, to Addr) (Addr, erro
 	if kept.End > g.End {
 		return 0, abi.EFAULT
 	}
+	if g.Locked && !s.withinLockLimit(page.CountFor(size)-old.Pages()) {
+		return 0, abi.EAGAIN
+	}
 	if mayStay && old.End == g.End && wanted.End <= g.Next().Start {
 		return old.Start, s.extend(g, wanted.End)
 	}
@@ -106,6 +109,9 @@ func (s *Space) demandToMove(old Range, model *region.Region) demand {
 	if !old.Empty() {
 		back := s.demandToUnmap(old)
 		d.cost.Pages += back.cost.Pages
+		if model.Locked {
+			d.cost.Tables -= old.Pages()
+		}
 		d.size += back.size
 		d.data += back.data
 		d.regions += back.regions

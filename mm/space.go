@@ -31,12 +31,16 @@ type Space struct {
 	data     Pages // of private writable regions, apart from the stack
 	resident Pages // present entries
 	peak     Pages // the highest resident, as of the last fault
+
+	locked     Pages // of locked regions
+	unreserved Pages // of unreserved regions
+	cushion    Pages // charged ahead for those
 }
 
 // Rules are what a process imposes on its space. The process owns them, and they outlive an exec.
 type Rules struct {
 	Dialect int                          // an index into abi.Dialects
-	Limits  [abi.RLIM_NLIMITS]abi.Rlimit // mm heeds RLIMIT_DATA, RLIMIT_AS and RLIMIT_STACK
+	Limits  [abi.RLIM_NLIMITS]abi.Rlimit // mm heeds those on data, address space, stack and locking
 }
 
 // maxSpaces keeps a frame's or a slot's references, one from each space, within 16 bits.
@@ -87,6 +91,13 @@ func (s *Space) Hold() {
 	s.users++
 }
 
+// Users returns how many processes use s.
+func (s *Space) Users() int {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	return s.users
+}
+
 // Release removes a user. After the last, all that s held is free.
 func (s *Space) Release() {
 	s.mem.mu.Lock()
@@ -103,7 +114,7 @@ func (s *Space) destroy() {
 	s.unmap(userSpace)
 	s.regions.Dispose()
 	m.release(s.Root())
-	s.account.Refund(rootCost)
+	s.account.Refund(rootCost.Plus(commit.Cost{Pages: s.cushion}))
 	m.spaces.remove(s.id)
 	s.traceGone()
 }

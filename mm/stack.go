@@ -20,10 +20,12 @@ func (s *Space) MapStack(size uint64, perm Perm) error {
 
 // growStack extends stack down to page, and reports whether it could.
 func (s *Space) growStack(stack *region.Region, page Addr) bool {
-	if uint64(UserTop-page) > s.limit(abi.RLIMIT_STACK) {
+	if uint64(stack.End-page) > s.limit(abi.RLIMIT_STACK) || page < UserBottom {
 		return false
 	}
-	if page < stack.Prev().End+region.StackGuard {
+	// An overflow must fault, and not run on into other memory. A region that allows nothing is a guard already.
+	below := stack.Prev()
+	if below.Perm != 0 && below.Kind != region.Stack && page < below.End+region.StackGuard {
 		return false
 	}
 	more := region.Region{Range: Range{Start: page, End: stack.Start}, Traits: stack.Traits}

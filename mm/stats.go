@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"tidemark/mm/commit"
-	"tidemark/mm/disk"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
@@ -25,6 +24,7 @@ type Stats struct {
 	Slots, FreeSlots       Pages
 	Committed, CommitLimit Pages
 	Files, FileQuota       Pages // the part of Committed that files hold, and the most that they may
+	Locked                 Pages
 	Regions                int
 	Overcommit             commit.Mode
 }
@@ -43,6 +43,7 @@ func (m *Memory) Stats() Stats {
 		CommitLimit: m.ledger.Limit(),
 		Files:       m.files.Held().Total(),
 		FileQuota:   m.fileQuota(),
+		Locked:      m.locked,
 		Regions:     m.regions.InUse(),
 		Overcommit:  m.ledger.Mode,
 	}
@@ -62,7 +63,7 @@ func (s Stats) Leak() error {
 type Usage struct {
 	Size, Data, Stack, Text Pages // of regions
 	Private, File, Shared   Pages // resident
-	Swapped                 Pages
+	Swapped, Locked         Pages
 	Tables                  Pages // as charged
 }
 
@@ -73,7 +74,7 @@ func (u Usage) Resident() Pages { return u.Private + u.File + u.Shared }
 func (s *Space) Usage() Usage {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	u := Usage{Size: s.size, Data: s.data, Tables: s.account.Held().Tables}
+	u := Usage{Size: s.size, Data: s.data, Locked: s.locked, Tables: s.account.Held().Tables - s.locked}
 	for g := range s.regions.All() {
 		if g.Kind == region.Stack {
 			u.Stack += g.Pages()
@@ -106,15 +107,20 @@ func (s *Space) Peak() Pages {
 // A RegionInfo describes one region.
 type RegionInfo struct {
 	Range
-	Perm   Perm
-	Kind   region.Kind
-	Shared bool
-	Object *Object
-	Offset Addr
+	Perm               Perm
+	Kind               region.Kind
+	Shared             bool
+	Locked, Unreserved bool
+	OnFork             region.OnFork
+	Object             *Object
+	Offset             Addr
 }
 
 func (m *Memory) describe(g *region.Region) RegionInfo {
-	return RegionInfo{Range: g.Range, Perm: g.Perm, Kind: g.Kind, Shared: g.Shared, Object: m.objectOf(g), Offset: g.Offset}
+	return RegionInfo{
+		Range: g.Range, Perm: g.Perm, Kind: g.Kind, Shared: g.Shared, Object: m.objectOf(g), Offset: g.Offset,
+		Locked: g.Locked, Unreserved: g.Unreserved, OnFork: g.OnFork,
+	}
 }
 
 // Name returns what /proc/PID/maps calls the region, and its file's number. Private anonymous memory has no name.
@@ -122,7 +128,7 @@ func (r RegionInfo) Name() (name string, inode uint64) {
 	switch {
 	case r.Kind == region.Heap:
 		return "[heap]", 0
-	case r.Kind == region.Stack:
+	case r.Kind == region.Stack && r.End > UserTop-region.StackGuard: // and not one that a program made
 		return "[stack]", 0
 	case r.Object == nil:
 		return "", 0
@@ -138,52 +144,4 @@ func (s *Space) RegionFrom(addr Addr) (RegionInfo, bool) {
 	defer s.mem.mu.Unlock()
 	g := s.regions.From(addr)
 	return s.mem.describe(g), !g.Empty()
-}
-
-// A PageInfo describes one page of a space.
-type PageInfo struct {
-	Frame     Frame // 0 unless it is mapped
-	Swapped   bool
-	Slot      disk.Block
-	Exclusive bool // no other entry maps the frame
-	InObject  bool // the frame belongs to a file or to shared memory
-	Cached    bool // it is in RAM, even if this space has not mapped it yet
-}
-
-// Page describes the page at addr.
-func (s *Space) Page(addr Addr) PageInfo {
-	s.mem.mu.Lock()
-	defer s.mem.mu.Unlock()
-	g := s.regions.At(addr)
-	if g == nil {
-		return PageInfo{}
-	}
-	if e := s.tables.Lookup(addr); e != nil && *e != 0 {
-		return s.mem.describeEntry(*e)
-	}
-	object := s.mem.objectOf(g)
-	offset := g.OffsetOf(addr.PageDown())
-	if object == nil || uint64(offset) >= object.size {
-		return PageInfo{}
-	}
-	e := object.pages.Lookup(offset)
-	return PageInfo{Cached: e != nil && e.Has(pagetable.Present)}
-}
-
-func (m *Memory) describeEntry(e Entry) PageInfo {
-	if e.Has(pagetable.Swapped) {
-		return PageInfo{Swapped: true, Slot: e.Slot()}
-	}
-	f := e.Frame()
-	if f == m.zero {
-		return PageInfo{Frame: f, Cached: true}
-	}
-	return PageInfo{Frame: f, Cached: true, Exclusive: m.countMappings(f) == 1, InObject: !m.isPrivate(f)}
-}
-
-func (m *Memory) countMappings(f Frame) (n int) {
-	for range m.mappingsOf(f) {
-		n++
-	}
-	return n
 }

@@ -56,6 +56,7 @@ var (
 	}
 	brkCalls    = []call{(*world).doBrk, (*world).doBrk}
 	objectCalls = []call{(*world).doMapShared, (*world).doMapFile}
+	lockCalls   = []call{(*world).doLock, (*world).doLock}
 )
 
 func newWorld(m *machine, seed uint64, calls ...[]call) *world {
@@ -166,7 +167,7 @@ func (s *modelSpace) mappedFrom(start Addr, n Pages) Range {
 // granted reports whether a call succeeded. It may fail only if it could need more than is left.
 func (w *world) granted(name string, err error, n Pages) bool {
 	w.t.Helper()
-	fits := w.Ledger().Admits(commit.Cost{Pages: n, Tables: 12})
+	fits := w.Ledger().Admits(commit.Cost{Pages: n, Tables: 12 + min(w.Stats().Locked, 1)*n}) // a locked region's pages count as tables too
 	if err != nil && (err != abi.ENOMEM || fits && !w.injected) {
 		w.t.Fatalf("%s of %d pages failed with <%v>, and there is room for %d", name, n, err, w.Ledger().Room())
 	}
@@ -295,13 +296,22 @@ func (w *world) doExit(s *modelSpace) {
 
 func (w *world) doDiscard(s *modelSpace) {
 	r := w.anyRange()
-	s.Discard(r)
+	s.DiscardLocked(r)
 	s.each(r, func(p *modelPage) {
 		p.value = p.backing
 		if p.backing == nil {
 			p.value = new(byte)
 		}
 	})
+}
+
+// Locking changes nothing that the model has, so it is the checker and the promises that are tested.
+func (w *world) doLock(s *modelSpace) {
+	if r := pages(w.anyPage(s), Pages(1+w.draw(4))); w.draw(2) == 0 {
+		s.Lock(r)
+	} else {
+		s.Unlock(r)
+	}
 }
 
 func (w *world) doPageOut(s *modelSpace) { s.PageOut(w.anyRange()) }

@@ -18,6 +18,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path"
 	"time"
 
 	"tidemark/abi"
@@ -69,6 +70,7 @@ type Kernel struct {
 
 	current   *Thread
 	first     *Process // the program that the machine was started for
+	wanted    []string // the job's Get
 	processes []*Process
 	threads   map[int]*Thread
 	tasks     int // threads and zombies
@@ -122,6 +124,12 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 // checks the books: an error means a bug in the kernel.
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
+	for _, name := range k.wanted {
+		if !path.IsAbs(name) {
+			name = wire.WorkDir + "/" + name
+		}
+		k.FS.Root.Send(k.Host, name, k.Scratch[:])
+	}
 	k.current = nil
 	for _, s := range k.segments {
 		s.remove()

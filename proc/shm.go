@@ -24,6 +24,9 @@ func (s *segment) Describe() (string, uint64) {
 	return fmt.Sprintf("/SYSV%08x (deleted)", uint32(s.desc.Key)), uint64(s.id)
 }
 
+// Stored implements mm.Label. A segment keeps no time for that.
+func (s *segment) Stored() {}
+
 func (s *segment) removed() bool { return s.desc.Mode&abi.SHM_DEST != 0 }
 
 // remove lets the segment go with its last attachment.

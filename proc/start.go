@@ -9,12 +9,15 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/mm"
+	"tidemark/mm/disk"
 	"tidemark/proc/loader"
 )
 
 // A Job is what the machine was started to do.
 type Job struct {
-	Args, Env []string // Args[0] is a path, or a name in the working directory or /bin
+	Args, Env []string    // Args[0] is a path, or a name in the working directory or /bin
+	Get       []string    // paths to send to the launcher when the program has ended
+	HostDisk  disk.Device // more files, to go wherever no other has the name; may be nil
 	Dialect   int
 	Terminal  [3]bool // which of the standard streams are the launcher's terminal
 	Size      abi.Winsize
@@ -28,9 +31,15 @@ func (k *Kernel) Start(job Job) error {
 	p := &Process{k: k, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.defaultRules(job.Dialect)}
 	t := &Thread{Process: p, Kernel: k}
 	k.first = p
+	k.wanted = job.Get
 	k.current = t
 	if err := k.openStreams(p, job); err != nil {
 		return err
+	}
+	if job.HostDisk != nil {
+		if _, err := k.FS.Mount(job.HostDisk); err != nil {
+			return err
+		}
 	}
 	dir, err := k.FS.Root.Find(wire.WorkDir, true)
 	if err != nil {
@@ -114,6 +123,7 @@ func (k *Kernel) defaultRules(dialect int) mm.Rules {
 	exactly := func(n int) abi.Rlimit { return abi.Rlimit{Soft: uint64(n), Hard: uint64(n)} }
 	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
 	rules.Limits[abi.RLIMIT_CORE].Soft = 0
+	rules.Limits[abi.RLIMIT_MEMLOCK] = exactly(8 << 20)
 	rules.Limits[abi.RLIMIT_NOFILE] = exactly(fs.MaxDescriptors)
 	rules.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
 	rules.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)

@@ -18,6 +18,11 @@ const (
 	Trace                 // Records
 	Refused               // the program cannot start: an exit status in one byte, then why
 	Exit                  // the last message: the program's exit status in one byte
+
+	// Before Exit, each path of Manifest.Get comes back in turn: a Got for it and for everything in it, and then GotAll.
+	Got     // a Manifest of one File, whose Path is "." for the one asked for, and otherwise starts from there
+	GotData // the next bytes of the regular file in the last Got
+	GotAll  // no bytes if all of it was sent, and otherwise why not
 )
 
 // From the launcher.
@@ -51,4 +56,5 @@ const (
 	SystemSlot
 	JobSlot
 	SwapSlot
+	HostSlot // if there is a disk here, its files are added last, wherever no other has the name
 )

@@ -7,7 +7,7 @@ import (
 
 // Whatever decodes must encode to something that decodes the same.
 func FuzzDecode(f *testing.F) {
-	f.Add(Manifest{Files: []File{{"/a", 0o100644, 1, 5000, ""}, {Path: "/b", Target: "a"}}, Args: []string{"a", ""}, Env: []string{"K=v"}}.Encode())
+	f.Add(Manifest{Files: []File{{Path: "/a", Mode: 0o100644, Block: 1, Size: 5000, Target: "", Modified: 9}, {Path: "/b", Target: "a"}}, Args: []string{"a", ""}, Env: []string{"K=v"}}.Encode())
 	f.Add((&Record{Kind: RecordCall, PID: 2, Args: []uint64{1 << 63, 0}, Name: "brk"}).Append(nil))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if m, err := DecodeManifest(b, 100); err == nil {

@@ -5,9 +5,9 @@ package instructor
 func init() {
 	mistakes["futex"] = []mistake{
 		{
-			name:  "a signal hides a wake that was counted",
+			name:  "any return from Wait is taken for a wake",
 			right: "if t.futex.bucket == nil {",
-			wrong: "if t.futex.bucket == nil && err != nil {\n\t\t\treturn err\n\t\t}\n\t\tif t.futex.bucket == nil {",
+			wrong: "if err == nil {",
 		},
 		{
 			name:  "a waiter that gives up stays listed",

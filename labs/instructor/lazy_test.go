@@ -16,12 +16,12 @@ func init() {
 		},
 		{
 			name:  "the stack stops a page short",
-			right: "uint64(UserTop-page) > s.limit",
-			wrong: "uint64(UserTop-page) >= s.limit",
+			right: "uint64(stack.End-page) > s.limit",
+			wrong: "uint64(stack.End-page) >= s.limit",
 		},
 		{
-			name:  "read-only memory takes frames",
-			right: "if !g.PaysForPages {",
+			name:  "a read takes a frame",
+			right: "if access != Write {",
 			wrong: "if false {",
 		},
 	}

@@ -6,8 +6,8 @@ func init() {
 	mistakes["swap"] = []mistake{
 		{
 			name:  "a shared frame never leaves",
-			right: "m.frames.Refs(f) == 0 ||",
-			wrong: "m.frames.Refs(f) != 1 ||",
+			right: "m.frames.Refs(f) == 0 {",
+			wrong: "m.frames.Refs(f) != 1 {",
 		},
 		{
 			name:  "a file's page never leaves",

@@ -7,8 +7,8 @@ import (
 
 // An Entry is one row of a page table: Intel SDM volume 3A, section 4.5.
 //
-//	 63       51        12      9      5     2   1   0
-//	| NoExec | frame number | Swapped | A | U | W | P |
+//	 63       51        12      9      6   5   2   1   0
+//	| NoExec | frame number | Swapped | D | A | U | W | P |
 //
 // The CPU ignores an entry whose P bit is clear, so a page that is in swap
 // keeps its slot where the frame number was. An entry of 0 is empty: a touch
@@ -21,6 +21,7 @@ const (
 	Writable Entry = 1 << 1
 	User     Entry = 1 << 2 // clear under PROT_NONE: the page stays, and ring 3 cannot reach it
 	Accessed Entry = 1 << 5 // the CPU sets it whenever it loads the entry into the TLB
+	Dirty    Entry = 1 << 6 // and this one when it writes through the entry
 	Swapped  Entry = 1 << 9 // our own: the CPU leaves this bit to the kernel
 	NoExec   Entry = 1 << 63
 )

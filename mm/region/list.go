@@ -46,6 +46,17 @@ func (l *List) All() iter.Seq[*Region] {
 	}
 }
 
+// Within yields, in order, the regions that have some page in r.
+func (l *List) Within(r page.Range) iter.Seq[*Region] {
+	return func(yield func(*Region) bool) {
+		for g := l.From(r.Start); g.Start < r.End && !r.Empty(); g = g.next {
+			if !yield(g) {
+				return
+			}
+		}
+	}
+}
+
 // At returns the region that holds addr, or nil.
 func (l *List) At(addr page.Addr) *Region {
 	if g := l.From(addr); g.Contains(addr) {

@@ -19,7 +19,7 @@ type Kind uint8
 const (
 	Plain Kind = iota // from mmap, or a program's segment
 	Heap
-	Stack
+	Stack   // it grows down
 	Segment // System V shared memory
 
 	sentinel // marks an end of a List
@@ -50,7 +50,21 @@ type Traits struct {
 	// What the region has paid for. These outlast a change of Perm, for as long as it has pages.
 	PaysForPages  bool // it may hold private pages
 	PaysForTables bool // it may have page-table entries
+
+	// These are rare, and a first reading can pass over them.
+	Unreserved bool   // each page is paid for when it is touched, and not before: mm/unreserved.go
+	Locked     bool   // its pages stay in RAM: mm/lock.go
+	OnFork     OnFork // mm/advise.go
 }
+
+// An OnFork says what a fork gives the child.
+type OnFork uint8
+
+// The two can be asked for, and taken back, apart. With neither, the child gets a copy.
+const (
+	Zeros   OnFork = 1 // the region, without its contents
+	Nothing OnFork = 2
+)
 
 // Permit sets the permissions, and marks what they oblige the region to pay for.
 func (t *Traits) Permit(perm page.Perm) {

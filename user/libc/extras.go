@@ -46,6 +46,7 @@ const (
 	NothingMapped = abi.NothingMapped // the address; the break
 	RegionLimit   = abi.RegionLimit   // regions needed; regions held
 	Unknown       = abi.Unknown       // the address; the break. Linux gives no reason
+	LockLimit     = abi.LockLimit     // bytes that would be locked; the most that may be
 )
 
 // LastRefusal returns the process's latest refusal, even one that was reported as success, or nil.

@@ -114,6 +114,7 @@ const char *brk_why(void) {
 		[BRK_NOTHING_MAPPED] = "nothing is mapped between " ADDR " and the break, " ADDR,
 		[BRK_REGION_LIMIT] = "no room for region number " SIZE ": the process may have " SIZE,
 		[BRK_UNKNOWN] = "the kernel refused " ADDR " and kept the break at " ADDR,
+		[BRK_LOCK_LIMIT] = SIZE " bytes would be locked in RAM, and " SIZE " may be",
 	};
 	static _Thread_local char text[128];
 	if (dialect_problem) return dialect_problem;

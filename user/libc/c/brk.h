@@ -18,6 +18,7 @@ enum brk_cause {
 	BRK_NOTHING_MAPPED, /* the address; the break */
 	BRK_REGION_LIMIT,   /* regions needed; regions held */
 	BRK_UNKNOWN,        /* the address; the break. Linux gives no reason */
+	BRK_LOCK_LIMIT,     /* bytes that would be locked; the most that may be */
 };
 
 struct brk_refusal {

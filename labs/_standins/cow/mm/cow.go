@@ -18,7 +18,7 @@ func (s *Space) givePages(child *Space) error {
 		if *theirs == 0 || theirs.Has(pagetable.Present) && !s.mem.isPrivate(theirs.Frame()) {
 			continue // the child can find that page for itself, when it faults
 		}
-		if _, err := s.makePresent(s.regions.At(page), page, theirs); err != nil {
+		if _, err := s.makePresent(s.regions.At(page), page, theirs, Read); err != nil {
 			return err
 		}
 		if err := child.mapCopy(child.regions.At(page), page, ours, theirs.Frame()); err != nil {
@@ -34,7 +34,7 @@ func (m *Memory) mayWriteInPlace(f Frame) bool {
 }
 
 // unshare makes the present entry e, for page in the private region g, writable, with a frame that is s's alone.
-// If it fails, nothing changes. Here it meets only the frame of zeros, and the frames of files.
+// If it fails, nothing changes. Here it meets only the frames of files.
 func (s *Space) unshare(g *region.Region, page Addr, e *Entry) (Service, error) {
 	return Copied, s.mapCopy(g, page, e, e.Frame())
 }

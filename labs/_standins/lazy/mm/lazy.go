@@ -1,9 +1,6 @@
 package mm
 
-import (
-	"tidemark/mm/commit"
-	"tidemark/mm/region"
-)
+import "tidemark/mm/region"
 
 // This is the stand-in for the lazy lab: see labs/lazy.md. Memory gets its frames
 // as soon as it is granted. A Go program asks for so much that it would not start
@@ -32,19 +29,20 @@ func (s *Space) regionFor(page Addr, access Perm) (*region.Region, error) {
 }
 
 // firstTouch fills e, the empty entry for page in the anonymous region g. If it fails, e stays empty.
-func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry) (Service, error) {
+func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry, access Perm) (Service, error) {
 	return ZeroFilled, s.fillChunk(g, Range{Start: page, End: g.End})
 }
 
-// Populate faults in the pages of r, for as long as frames are free.
+// Populate faults in the pages of r, for writing if they are private and writable, for as long as frames are free.
 func (s *Space) Populate(r Range) {}
 
 // fillChunk gives a frame to the first page of r, which is in g, and to the rest of a chunk while frames are plentiful.
 func (s *Space) fillChunk(g *region.Region, r Range) error {
 	const plenty = 16
 	if !g.PaysForPages { // even memory that can only be read takes frames here
+		s.account.Refund(s.cost(&g.Traits, g.Range))
 		g.PaysForPages = true
-		s.account.Charge(commit.Cost{Pages: g.Pages()})
+		s.account.Charge(s.cost(&g.Traits, g.Range))
 	}
 	for addr := r.Start; addr < min(r.End, r.Start+chunk); addr += PageSize {
 		if addr > r.Start && s.mem.frames.Free() < plenty {

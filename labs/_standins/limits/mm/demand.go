@@ -18,7 +18,7 @@ type demand struct {
 // demandFor returns what it takes to have a region like model, in place of whatever is in its range.
 func (s *Space) demandFor(model *region.Region) demand {
 	guess := demand{regions: 2}
-	if model.PaysForPages {
+	if model.PaysForPages && !model.Unreserved {
 		guess.cost.Pages = model.Pages()
 	}
 	return guess

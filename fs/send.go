@@ -1,0 +1,81 @@
+package fs
+
+import (
+	"errors"
+	"fmt"
+
+	"tidemark/abi"
+	"tidemark/abi/wire"
+)
+
+// maxSendDepth bounds the kernel's stack, since a program chooses how deep directories go.
+const maxSendDepth = 100
+
+// Send sends the launcher the file or directory at path, from dir, with everything in it. buf is for carrying bytes.
+func (dir *Node) Send(to Host, path string, buf []byte) {
+	n, err := dir.Find(path, true)
+	if err == nil && !n.isStored() {
+		err = errors.New("it is neither a regular file nor a folder")
+	}
+	if err == nil {
+		err = sender{to: to, buf: buf}.send(n, ".", 0)
+	}
+	var why []byte
+	if err != nil {
+		why = []byte(err.Error())
+	}
+	to.Send(wire.GotAll, why)
+}
+
+// isStored reports whether n has contents that can be copied, as a device or a pipe has not.
+func (n *Node) isStored() bool { return n.special == nil && !n.Is(abi.S_IFIFO) }
+
+type sender struct {
+	to  Host
+	buf []byte
+}
+
+func (s sender) send(n *Node, path string, depth int) error {
+	if depth > maxSendDepth {
+		return fmt.Errorf("it has folders more than %d deep", maxSendDepth)
+	}
+	if err := s.sendOne(n, path); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for _, e := range n.entries {
+		if !e.node.isStored() {
+			continue
+		}
+		if err := s.send(e.node, path+"/"+e.name, depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s sender) sendOne(n *Node, path string) (err error) {
+	f := wire.File{Path: path, Mode: n.Mode, Modified: uint64(max(n.Modified, 0))}
+	switch {
+	case len(path) >= abi.PATH_MAX:
+		err = abi.ENAMETOOLONG
+	case n.Is(abi.S_IFDIR):
+		err = n.readEntries()
+	case n.Is(abi.S_IFLNK):
+		f.Target, err = n.Readlink()
+	default:
+		f.Size = n.data.Size()
+	}
+	if err != nil {
+		return err
+	}
+	s.to.Send(wire.Got, wire.Manifest{Files: []wire.File{f}}.Encode())
+	for sent := uint64(0); sent < f.Size; {
+		count, err := n.data.ReadAt(s.buf, sent)
+		if err != nil {
+			return err
+		}
+		s.to.Send(wire.GotData, s.buf[:count])
+		sent += uint64(count)
+	}
+	return nil
+}
