@@ -45,6 +45,8 @@ func TestLayoutsAreLinuxs(t *testing.T) {
 		"ShmDesc":    {unsafe.Sizeof(ShmDesc{}), unsafe.Sizeof(unix.SysvShmDesc{})},
 		"Utsname":    {unsafe.Sizeof(Utsname{}), unsafe.Sizeof(unix.Utsname{})},
 		"EpollEvent": {unsafe.Sizeof(EpollEvent{}), unsafe.Sizeof(unix.EpollEvent{})},
+		"Flock":      {unsafe.Sizeof(Flock{}), unsafe.Sizeof(unix.Flock_t{})},
+		"Msghdr":     {unsafe.Sizeof(Msghdr{}), unsafe.Sizeof(unix.Msghdr{})},
 		"FPState":    {unsafe.Sizeof(FPState{}), 512},
 	} {
 		if sizes[0] != sizes[1] {

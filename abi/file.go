@@ -41,12 +41,13 @@ const (
 
 // File types.
 const (
-	S_IFMT  = 0o170000
-	S_IFIFO = 0o010000
-	S_IFCHR = 0o020000
-	S_IFDIR = 0o040000
-	S_IFREG = 0o100000
-	S_IFLNK = 0o120000
+	S_IFMT   = 0o170000
+	S_IFIFO  = 0o010000
+	S_IFCHR  = 0o020000
+	S_IFDIR  = 0o040000
+	S_IFREG  = 0o100000
+	S_IFLNK  = 0o120000
+	S_IFSOCK = 0o140000
 )
 
 // Bits of a mode, above the permissions.
@@ -58,21 +59,29 @@ const (
 
 // Arguments of the calls that take a descriptor.
 const (
-	F_DUPFD         = 0
-	F_GETFD         = 1
-	F_SETFD         = 2
-	F_GETFL         = 3
-	F_SETFL         = 4
-	F_DUPFD_CLOEXEC = 1030
-	F_GETPIPE_SZ    = 1032
-	FD_CLOEXEC      = 1
-	SEEK_SET        = 0
-	SEEK_CUR        = 1
-	SEEK_END        = 2
-	EFD_SEMAPHORE   = 1
-	MFD_CLOEXEC     = 1
-	PIPE_BUF        = 4096
-	IOV_MAX         = 1024
+	F_DUPFD              = 0
+	F_GETFD              = 1
+	F_SETFD              = 2
+	F_GETFL              = 3
+	F_SETFL              = 4
+	F_DUPFD_CLOEXEC      = 1030
+	F_SETPIPE_SZ         = 1031
+	F_GETPIPE_SZ         = 1032
+	FD_CLOEXEC           = 1
+	SEEK_SET             = 0
+	SEEK_CUR             = 1
+	SEEK_END             = 2
+	EFD_SEMAPHORE        = 1
+	MFD_CLOEXEC          = 1
+	PIPE_BUF             = 4096
+	IOV_MAX              = 1024
+	FALLOC_FL_KEEP_SIZE  = 1
+	FALLOC_FL_PUNCH_HOLE = 2
+	POSIX_FADV_NOREUSE   = 5
+	RWF_HIPRI            = 1
+	RWF_DSYNC            = 2
+	RWF_SYNC             = 4
+	RWF_NOWAIT           = 8
 )
 
 // Readiness, for poll and epoll alike.
@@ -85,6 +94,7 @@ const (
 	POLLNVAL      = 0x20
 	POLLRDNORM    = 0x40
 	POLLWRNORM    = 0x100
+	POLLRDHUP     = 0x2000
 	EPOLLONESHOT  = 1 << 30
 	EPOLLET       = 1 << 31
 	EPOLL_CTL_ADD = 1
@@ -124,4 +134,30 @@ type PollFD struct {
 type EpollEvent struct {
 	Events uint32
 	Data   [8]byte
+}
+
+// Locks on files: fcntl's commands and types, and flock's operations.
+const (
+	F_GETLK      = 5
+	F_SETLK      = 6
+	F_SETLKW     = 7
+	F_OFD_GETLK  = 36
+	F_OFD_SETLK  = 37
+	F_OFD_SETLKW = 38
+	F_RDLCK      = 0
+	F_WRLCK      = 1
+	F_UNLCK      = 2
+	LOCK_SH      = 1
+	LOCK_EX      = 2
+	LOCK_NB      = 4
+	LOCK_UN      = 8
+)
+
+// Flock is struct flock.
+type Flock struct {
+	Type, Whence int16
+	_            int32
+	Start, Len   int64
+	PID          int32
+	_            int32
 }

@@ -7,6 +7,7 @@ const (
 	CLONE_FS             = 0x200
 	CLONE_FILES          = 0x400
 	CLONE_SIGHAND        = 0x800
+	CLONE_PTRACE         = 0x2000
 	CLONE_VFORK          = 0x4000
 	CLONE_THREAD         = 0x10000
 	CLONE_SYSVSEM        = 0x40000
@@ -14,7 +15,9 @@ const (
 	CLONE_PARENT_SETTID  = 0x100000
 	CLONE_CHILD_CLEARTID = 0x200000
 	CLONE_DETACHED       = 0x400000
+	CLONE_UNTRACED       = 0x800000
 	CLONE_CHILD_SETTID   = 0x1000000
+	CLONE_IO             = 0x80000000
 )
 
 // Arguments of wait4 and waitid.
@@ -89,20 +92,25 @@ const (
 
 // Keys of the auxiliary vector.
 const (
-	AT_PHDR   = 3
-	AT_PHENT  = 4
-	AT_PHNUM  = 5
-	AT_PAGESZ = 6
-	AT_BASE   = 7
-	AT_ENTRY  = 9
-	AT_UID    = 11
-	AT_EUID   = 12
-	AT_GID    = 13
-	AT_EGID   = 14
-	AT_CLKTCK = 17
-	AT_SECURE = 23
-	AT_RANDOM = 25
-	AT_EXECFN = 31
+	AT_PHDR        = 3
+	AT_PHENT       = 4
+	AT_PHNUM       = 5
+	AT_PAGESZ      = 6
+	AT_BASE        = 7
+	AT_FLAGS       = 8
+	AT_ENTRY       = 9
+	AT_UID         = 11
+	AT_EUID        = 12
+	AT_GID         = 13
+	AT_EGID        = 14
+	AT_PLATFORM    = 15
+	AT_HWCAP       = 16
+	AT_CLKTCK      = 17
+	AT_SECURE      = 23
+	AT_RANDOM      = 25
+	AT_HWCAP2      = 26
+	AT_EXECFN      = 31
+	AT_MINSIGSTKSZ = 51
 )
 
 // Rlimit is struct rlimit.

@@ -34,6 +34,7 @@ const (
 	ISIG    = 1
 	ICANON  = 2
 	ECHO    = 8
+	TOSTOP  = 0x100
 	ECHOE   = 0x10
 	ECHOK   = 0x20
 	NOFLSH  = 0x80

@@ -75,6 +75,7 @@ func (dir *Node) add(name string, n *Node) {
 	dir.fs.used.Names++
 	n.parent = dir
 	n.name = name
+	n.awaitsName = false
 	n.links++
 	if n.Is(abi.S_IFDIR) {
 		n.links++   // its "."

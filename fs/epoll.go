@@ -70,7 +70,7 @@ func (w *watch) pending() uint32 {
 		return 0
 	}
 	edgeTriggered := w.event.Events&abi.EPOLLET != 0
-	if edgeTriggered && w.reported && w.changes == w.file.Stream.Changes().count {
+	if edgeTriggered && w.reported && w.changes == w.file.Stream.Changes().edges(w.event.Events) {
 		return 0
 	}
 	return w.file.Ready() & (w.event.Events | abi.POLLERR | abi.POLLHUP)
@@ -86,7 +86,7 @@ func (e *Epoll) Collect(accept func(abi.EpollEvent) bool) {
 				return
 			}
 			w.reported = true
-			w.changes = w.file.Stream.Changes().count
+			w.changes = w.file.Stream.Changes().edges(w.event.Events)
 			w.spent = w.event.Events&abi.EPOLLONESHOT != 0
 		}
 		e.next++

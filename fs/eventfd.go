@@ -34,7 +34,7 @@ func (e *eventCounter) Read(p []byte) (int, error) {
 	}
 	e.value -= taken
 	binary.LittleEndian.PutUint64(p, taken)
-	e.notify()
+	e.notifyDrained()
 	return counterSize, nil
 }
 
@@ -47,7 +47,7 @@ func (e *eventCounter) Write(p []byte) (int, error) {
 		return 0, abi.EAGAIN
 	}
 	e.value += add
-	e.notify()
+	e.notifyFilled()
 	return counterSize, nil
 }
 

@@ -13,6 +13,7 @@ type File struct {
 	Stream Stream // nil for a regular file or a directory
 
 	refs     int
+	isWriter bool // it counts among its node's
 	offset   int64
 	lastName string // in a directory, the last entry that was read
 }
@@ -59,6 +60,10 @@ func (f *File) Release() {
 	if f.Stream != nil {
 		f.Stream.Close()
 	}
+	if f.isWriter {
+		f.Node.writers--
+	}
+	f.Node.dropLocks(f)
 	f.Node.fs.used.OpenFiles--
 	f.Node.Release()
 }
@@ -132,7 +137,7 @@ func (f *File) Seekable() bool {
 
 // SetOffset is lseek.
 func (f *File) SetOffset(offset int64, whence int) (int64, error) {
-	if !f.Seekable() {
+	if isAnonymous := f.Node.Is(0); !f.Seekable() && !isAnonymous {
 		return 0, abi.ESPIPE
 	}
 	var base int64

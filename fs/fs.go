@@ -25,6 +25,7 @@ type Limits struct {
 	Names     int // entries in all directories
 	OpenFiles int // open files, however many descriptors each has
 	Watches   int // descriptors in all epoll sets
+	Locks     int // on files, and on ranges of them
 }
 
 // snug moves a list that has shrunk to a smaller array. The Limits count only what lists hold now.
@@ -37,15 +38,16 @@ func snug[T any](list []T) []T {
 
 // An FS is the one file system.
 type FS struct {
-	Root    *Node
-	Pollers sched.Queue // woken when any stream's readiness may have changed
+	Root     *Node
+	Pollers  sched.Queue // woken when any stream's readiness may have changed
+	Unlocked sched.Queue // woken when a lock on some file may have gone
 
 	mem     *mm.Memory
 	now     func() time.Duration // since 1970
 	limits  Limits
 	used    Limits
 	lastIno uint64
-	text    textWindow
+	locks   []Lock
 }
 
 // New returns a file system that holds only its root.

@@ -57,6 +57,7 @@ type console struct{ signals []abi.Signal }
 
 func (*console) Send(wire.Kind, []byte) {}
 func (*console) MayRead(int) error      { return nil }
+func (c *console) MayWrite(int) error   { return nil }
 
 func (c *console) SignalGroup(_ int, sig abi.Signal) error {
 	c.signals = append(c.signals, sig)

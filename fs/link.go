@@ -43,6 +43,8 @@ func (p Place) HardLink(n *Node) error {
 		return abi.EPERM
 	case n.links == 0 && (n.data == nil || n.parent == nil):
 		return abi.EXDEV
+	case n.links == 0 && !n.awaitsName:
+		return abi.ENOENT
 	}
 	return p.Link(n)
 }
@@ -97,6 +99,11 @@ func Rename(from, to Place) error {
 	for above := to.dir; above != n.fs.Root; above = above.parent {
 		if above == n {
 			return abi.EINVAL
+		}
+	}
+	for above := from.dir; above != n.fs.Root; above = above.parent {
+		if above == to.Node {
+			return abi.ENOTEMPTY
 		}
 	}
 	if err := to.dir.mayChange(); err != nil {

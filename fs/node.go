@@ -14,12 +14,14 @@ type Node struct {
 	Mode, UID, GID              uint32
 	Accessed, Modified, Changed time.Duration
 
-	fs     *FS
-	ino    uint64
-	links  int32
-	holds  int32 // open files, working directories and running programs
-	parent *Node // with name, where it was last linked
-	name   string
+	fs               *FS
+	ino              uint64
+	links            int32
+	holds            int32 // open files, working directories and running programs
+	runners, writers int32 // among those: see busy.go
+	parent           *Node // with name, where it was last linked
+	name             string
+	awaitsName       bool // O_TMPFILE made it, so it may be linked though it has no links
 
 	data    *mm.Object // of a regular file or a symbolic link
 	entries []entry    // of a directory, sorted by name
@@ -35,6 +37,7 @@ type Special struct {
 
 	ReadAt func(p []byte, offset int64) (int, error) // a regular file
 	Store  func(p []byte) error
+	Closed func() // nothing has it open any more
 
 	Link func() (text string, target *Node) // a symbolic link; if target is nil, text is followed
 
@@ -105,6 +108,9 @@ func (n *Node) collect() {
 		n.data.Release()
 		n.data = nil
 	}
+	if n.holds == 0 && n.special != nil && n.special.Closed != nil {
+		n.special.Closed()
+	}
 }
 
 // Touch records a change to n's attributes.
@@ -127,9 +133,17 @@ func (n *Node) Truncate(size int64) error {
 		return abi.EINVAL
 	case n.data == nil:
 		return nil
+	case n.runners > 0:
+		return abi.ETXTBSY
 	}
 	n.modify()
 	return n.data.Resize(uint64(size))
+}
+
+// Punch makes zeros of the bytes of a regular file from start up to end.
+func (n *Node) Punch(start, end int64) error {
+	n.modify()
+	return n.data.Punch(uint64(start), uint64(end))
 }
 
 // Readlink returns the text of a symbolic link.

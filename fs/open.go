@@ -27,7 +27,7 @@ func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
 		if err := p.Link(n); err != nil {
 			return nil, err
 		}
-		return n.Open(flags)
+		return n.openByName(flags)
 	case n == nil:
 		return nil, abi.ENOENT
 	case exclusive:
@@ -39,7 +39,8 @@ func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
 	case flags&abi.O_TMPFILE == abi.O_TMPFILE:
 		unnamed := fs.NewFile(perm).SetName("#unnamed")
 		unnamed.parent = fs.Root
-		return unnamed.Open(flags)
+		unnamed.awaitsName = flags&abi.O_EXCL == 0
+		return unnamed.openByName(flags)
 	case n.Is(abi.S_IFLNK) && flags&abi.O_PATH == 0:
 		return nil, abi.ELOOP
 	case n.Is(abi.S_IFDIR) && (writing || create):
@@ -49,5 +50,5 @@ func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
 			return nil, err
 		}
 	}
-	return p.Node.Open(flags)
+	return p.Node.openByName(flags)
 }

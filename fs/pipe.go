@@ -4,20 +4,12 @@ import (
 	"strconv"
 
 	"tidemark/abi"
-	"tidemark/mm"
 )
 
-// PipeSize is how many bytes a pipe holds.
-const PipeSize = 64 << 10
-
-// A pipe is a ring of bytes. It is charged in full when made, so a write never lacks memory.
-//
-//	| ...the rest |     room     | the oldest bytes... |
-//	                             ^ start
+// A pipe is a ring, and a count of those who have each end open.
 type pipe struct {
 	Notifier
-	ring                     *mm.Object
-	start, length            int
+	ring
 	readers, writers         int // now
 	readersEver, writersEver int
 }
@@ -58,7 +50,7 @@ func (n *Node) openPipe(flags int) (Stream, error) {
 		return nil, abi.ENXIO
 	}
 	if n.pipe == nil {
-		ring, err := n.fs.mem.NewObject(PipeSize)
+		ring, err := n.fs.newRing(PipeSize)
 		if err != nil {
 			return nil, abi.ENFILE
 		}
@@ -100,41 +92,23 @@ func (e *pipeEnd) Read(p []byte) (int, error) {
 	if e.length == 0 && e.writers > 0 {
 		return 0, abi.EAGAIN
 	}
-	n, err := e.around(p[:min(len(p), e.length)], e.start, (*mm.Object).ReadAt)
-	e.start = (e.start + n) % PipeSize
-	e.length -= n
-	if e.length == 0 {
-		e.start = 0 // so that a light traffic touches one page
-	}
-	if n > 0 {
-		e.notify()
+	wasFull := !e.hasRoom()
+	n, err := e.take(p)
+	if n > 0 && wasFull {
+		e.notifyDrained()
 	}
 	return n, err
 }
 
 func (e *pipeEnd) Write(p []byte) (int, error) {
-	room := PipeSize - e.length
-	switch {
-	case e.readers == 0:
+	if e.readers == 0 {
 		return 0, abi.EPIPE
-	case room == 0, len(p) <= abi.PIPE_BUF && len(p) > room: // a small write is never split
-		return 0, abi.EAGAIN
 	}
-	end := (e.start + e.length) % PipeSize
-	n, err := e.around(p[:min(len(p), room)], end, (*mm.Object).WriteAt)
-	e.length += n
-	e.notify()
+	n, err := e.put(p)
+	if n > 0 {
+		e.notifyFilled()
+	}
 	return n, err
-}
-
-// around copies p to or from the ring at offset, in two pieces if it wraps.
-func (e *pipeEnd) around(p []byte, offset int, move func(*mm.Object, []byte, uint64) (int, error)) (int, error) {
-	n, err := move(e.ring, p[:min(len(p), PipeSize-offset)], uint64(offset))
-	if err != nil || n == len(p) {
-		return n, err
-	}
-	more, err := move(e.ring, p[n:], 0)
-	return n + more, err
 }
 
 // Unread returns how many bytes a read could take.
@@ -147,7 +121,7 @@ func (e *pipeEnd) Ready() (events uint32) {
 	if reads(e.flags) && e.writers == 0 && !e.awaitsPartner() {
 		events |= abi.POLLHUP
 	}
-	if writes(e.flags) && PipeSize-e.length >= abi.PIPE_BUF {
+	if writes(e.flags) && e.hasRoom() {
 		events |= abi.POLLOUT
 	}
 	if writes(e.flags) && e.readers == 0 {
@@ -164,7 +138,7 @@ func (e *pipeEnd) Close() {
 		e.writers--
 	}
 	if e.readers == 0 && e.writers == 0 {
-		e.ring.Release()
+		e.bytes.Release()
 		e.node.pipe = nil
 	}
 	e.notify()

@@ -20,13 +20,41 @@ type Stream interface {
 type Notifier struct {
 	Waiters sched.Queue
 	fs      *FS
-	count   uint64 // of changes, for edge-triggered epoll
+
+	// For edge-triggered epoll: how often bytes have come, how often room has, and how often anything else changed.
+	filled, drained, other uint64
 }
 
 func (n *Notifier) notify() {
-	n.count++
+	n.other++
+	n.wake()
+}
+
+func (n *Notifier) notifyFilled() {
+	n.filled++
+	n.wake()
+}
+
+func (n *Notifier) notifyDrained() {
+	n.drained++
+	n.wake()
+}
+
+func (n *Notifier) wake() {
 	n.Waiters.WakeAll()
 	n.fs.Pollers.WakeAll()
+}
+
+// edges counts the changes that matter to one who waits for the given abi.POLL events.
+func (n *Notifier) edges(events uint32) uint64 {
+	count := n.other
+	if events&(abi.POLLIN|abi.POLLRDNORM) != 0 {
+		count += n.filled
+	}
+	if events&(abi.POLLOUT|abi.POLLWRNORM) != 0 {
+		count += n.drained
+	}
+	return count
 }
 
 // Changes makes a Notifier the one of the stream that embeds it.

@@ -13,6 +13,7 @@ const MaxDescriptors = 1024
 type Table struct {
 	files       []*File
 	closeOnExec DescriptorSet
+	awaited     *Lock // by its process, if that is waiting for one
 }
 
 // Len returns a number above every open descriptor.
@@ -42,6 +43,7 @@ func (t *Table) Put(fd int, f *File, closeOnExec bool) {
 		t.files = append(t.files, nil)
 	}
 	if old := t.files[fd]; old != nil {
+		old.Node.dropLocks(t) // as POSIX has it, closing any descriptor of a file is enough
 		old.Release()
 	}
 	t.files[fd] = f

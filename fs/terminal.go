@@ -14,6 +14,8 @@ type Jobs interface {
 	// MayRead says whether the running process may read from a terminal with
 	// this foreground group. It fails with EAGAIN if it has stopped the process.
 	MayRead(foreground int) error
+	// MayWrite is the same for changing the terminal, or for writing to one that is in TOSTOP mode.
+	MayWrite(foreground int) error
 }
 
 // A Terminal is the machine's one tty. How it edits lines is in lineedit.go.
@@ -173,6 +175,11 @@ func (t *Terminal) Read(p []byte) (int, error) {
 }
 
 func (t *Terminal) Write(p []byte) (int, error) {
+	if t.is(abi.TOSTOP) {
+		if err := t.jobs.MayWrite(t.Foreground); err != nil {
+			return 0, err
+		}
+	}
 	out := p
 	if both := uint32(abi.OPOST | abi.ONLCR); t.mode.Output&both == both {
 		out = bytes.ReplaceAll(p, []byte("\n"), []byte("\r\n"))

@@ -4,57 +4,95 @@ import (
 	"io"
 
 	"tidemark/abi"
+	"tidemark/mm"
 )
-
-// A textWindow holds part of the computed text that was read last. Keeping one,
-// and not one for each open file, bounds the memory. Keeping it on the kernel's
-// heap means that /proc still works when programs have taken all the rest.
-type textWindow struct {
-	node     *Node
-	start    int64
-	bytes    []byte
-	produced int64 // how much the generator has written, in the window or not
-}
-
-const windowSize = 64 << 10
-
-func (w *textWindow) holds(n *Node, offset int64) bool {
-	return w.node == n && w.start <= offset && offset-w.start < int64(len(w.bytes))
-}
-
-func (w *textWindow) Write(p []byte) (int, error) {
-	skip := min(max(w.start-w.produced, 0), int64(len(p)))
-	w.produced += int64(len(p))
-	if len(w.bytes) >= windowSize {
-		return 0, io.ErrShortWrite
-	}
-	w.bytes = append(w.bytes, p[skip:]...)
-	return len(p), nil
-}
 
 // NewText returns a file whose text generate writes whenever it is read from
 // the start. generate may stop once a write fails. store, if not nil, takes what is written to the file.
 func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Node {
-	n := fs.NewSpecial(abi.S_IFREG|0o444, Special{Store: store})
+	t := &text{fs: fs, generate: generate}
+	n := fs.NewSpecial(abi.S_IFREG|0o444, Special{ReadAt: t.readAt, Store: store, Closed: t.forget})
 	if store != nil {
 		n.Mode |= 0o200
 	}
-	const unknown = -1
-	end := int64(unknown)
-	n.special.ReadAt = func(p []byte, offset int64) (int, error) {
-		w := &fs.text
-		if offset > 0 && offset == end {
-			return 0, nil
-		}
-		if offset == 0 || !w.holds(n, offset) {
-			*w = textWindow{node: n, start: offset, bytes: w.bytes[:0]}
-			generate(w)
-			end = unknown
-			if len(w.bytes) < windowSize {
-				end = w.produced
-			}
-		}
-		return copy(p, w.bytes[offset-w.start:]), nil
-	}
 	return n
+}
+
+// A text that one read does not finish is saved, so that the later reads get the
+// rest of the same text. If there is no memory for that, they compute it again.
+// So /proc still works when programs have taken everything.
+type text struct {
+	fs       *FS
+	generate func(io.Writer)
+	saved    *mm.Object
+	end      int64 // its length, if one read did finish it
+}
+
+func (t *text) forget() {
+	if t.saved != nil {
+		t.saved.Release()
+		t.saved = nil
+	}
+	t.end = 0
+}
+
+func (t *text) readAt(p []byte, offset int64) (int, error) {
+	switch {
+	case offset == 0:
+		t.forget()
+	case offset == t.end:
+		return 0, nil
+	}
+	if t.saved != nil {
+		return t.saved.ReadAt(p, uint64(offset))
+	}
+
+	e := excerpt{text: t, into: p, skip: offset, maySave: offset == 0}
+	t.generate(&e)
+	if e.err != nil {
+		t.forget()
+	} else if t.saved == nil {
+		t.end = offset + int64(e.n)
+	}
+	return e.n, nil
+}
+
+// An excerpt keeps, for one read, the part of what is written to it that starts at skip.
+type excerpt struct {
+	*text
+	into    []byte
+	skip    int64
+	maySave bool
+	n       int
+	err     error // there is more, and it cannot be saved
+}
+
+func (e *excerpt) Write(p []byte) (int, error) {
+	skipped := min(e.skip, int64(len(p)))
+	e.skip -= skipped
+	copied := copy(e.into[e.n:], p[skipped:])
+	e.n += copied
+	if rest := p[int(skipped)+copied:]; len(rest) > 0 && e.err == nil {
+		e.err = e.save(rest)
+	}
+	return len(p), e.err
+}
+
+// save keeps more of the text, for which this read has no room.
+func (e *excerpt) save(more []byte) error {
+	if !e.maySave {
+		return io.ErrShortWrite
+	}
+	if e.saved == nil {
+		object, err := e.fs.mem.NewObject(0)
+		if err != nil {
+			return err
+		}
+		e.saved = object
+		if _, err := object.WriteAt(e.into, 0); err != nil {
+			return err
+		}
+	}
+	_, err := e.saved.WriteAt(more, e.saved.Size())
+	return err
 }

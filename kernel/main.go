@@ -84,7 +84,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	}
 	k := proc.New(proc.Config{
 		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
-		Syscall: serve, Random: dev.Random, Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
+		Syscall: serve, Random: dev.Random, Features: m.Features(), Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
 	})
 	running = k
 	m.Link.Receive = k.Receive

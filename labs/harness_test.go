@@ -17,6 +17,8 @@ import (
 //	TIDEMARK_IMAGES   a folder with the kernel to boot, and its system disk
 //	TIDEMARK_PROBE    testdata/probe, built with -ldflags=-X=main.seal=SEAL
 //	TIDEMARK_SEAL     that seal, which a kernel that only pretends to run the probe does not know
+//
+// With TIDEMARK_SHOW_LOG set, they print the kernel's log as it comes.
 
 // probeTimeout is some ten times what the slowest check takes.
 const probeTimeout = 15 * time.Second
@@ -34,6 +36,9 @@ func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	m.Timeout = probeTimeout
 	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
 		m.Images = os.DirFS(images)
+	}
+	if os.Getenv("TIDEMARK_SHOW_LOG") != "" {
+		m.LogTo = t.Output()
 	}
 	program := os.Getenv("TIDEMARK_PROBE")
 	if program == "" {

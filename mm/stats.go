@@ -145,3 +145,10 @@ func (s *Space) RegionFrom(addr Addr) (RegionInfo, bool) {
 	g := s.regions.From(addr)
 	return s.mem.describe(g), !g.Empty()
 }
+
+// IsShortOfRegions reports whether a call could fail for lack of them.
+func (s *Space) IsShortOfRegions() bool {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	return !s.regions.HasRoom(2)
+}

@@ -71,12 +71,29 @@ func (t *Thread) absorbSignals() bool {
 		switch {
 		case p.ignores(sig):
 			// Taking it was all.
+		case stopping.Has(sig) && sig != abi.SIGSTOP && p.k.isOrphaned(p.Group):
+			// No shell could continue it, so the terminal's signals do not stop it.
 		case stopping.Has(sig):
 			p.setStopped(true, sig)
 		default:
 			p.killWith(sig)
 		}
 	}
+}
+
+// dieIfSignalled is for a wait that only death may end. It takes a signal that would kill, if there is one, and reports that.
+func (t *Thread) dieIfSignalled() bool {
+	p := t.Process
+	rest := t.deliverable() &^ (stopping | harmless)
+	for rest != 0 {
+		sig := firstSignal(rest)
+		if p.Action(sig).Handler == abi.SIG_DFL {
+			p.killWith(sig)
+			return true
+		}
+		rest &^= sig.Set()
+	}
+	return false
 }
 
 // takeSignals runs on the way back to ring 3, and arranges for each handler to be called.

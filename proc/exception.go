@@ -1,6 +1,9 @@
 package proc
 
-import "tidemark/abi"
+import (
+	"tidemark/abi"
+	"tidemark/mm"
+)
 
 // The CPU's exceptions: Intel SDM volume 3A, section 7.15.
 const (
@@ -44,6 +47,10 @@ func (t *Thread) signalForException() (abi.SigInfo, string) {
 		return abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRALN}, "made an unaligned access"
 	case notPresent, stackFault:
 		return fromKernel(abi.SIGBUS), "used a bad segment or stack pointer"
+	}
+	const int0x80 = "\xcd\x80"
+	if instruction, _ := Load[[2]byte](t, mm.Addr(t.Regs.IP)); string(instruction[:]) == int0x80 {
+		return fromKernel(abi.SIGSEGV), "ran `int $0x80`, which is for 32-bit programs: use `syscall`, with x86-64's numbers and registers"
 	}
 	return fromKernel(abi.SIGSEGV), "ran a privileged instruction, or used a non-canonical or misaligned address"
 }

@@ -14,8 +14,12 @@ import (
 
 // Exec is execve. If it fails, the process is as it was.
 func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
-	args, err := t.readArgs(argv, envp)
+	args, err := t.Process.newArgs()
 	if err != nil {
+		return err
+	}
+	defer args.Release()
+	if err := t.readArgs(args, argv, envp); err != nil {
 		return err
 	}
 	err = t.exec(name, args)
@@ -34,13 +38,12 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 
 // A loaded program is ready to take the place of the one that a process runs.
 type loaded struct {
-	file   *fs.Node // held
+	file   *fs.Node // running
 	space  *mm.Space
-	entry  uint64
 	layout loader.Layout
 }
 
-func (t *Thread) exec(name string, args loader.Args) error {
+func (t *Thread) exec(name string, args *loader.Args) error {
 	p := t.Process
 	next, err := p.load(name, args)
 	if err != nil {
@@ -49,7 +52,7 @@ func (t *Thread) exec(name string, args loader.Args) error {
 
 	// From here on nothing can fail.
 	if !t.becomeOnlyThread() {
-		next.file.Release()
+		next.file.EndRun()
 		next.space.Release()
 		return nil
 	}
@@ -59,13 +62,15 @@ func (t *Thread) exec(name string, args loader.Args) error {
 	p.program = next.file
 	p.layout = next.layout
 	p.execed = true
+	p.Locking = Locking{}
+	p.refusal = ""
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))
 	p.Files.CloseForExec()
 	p.forgetHandlers()
 
 	t.resetFP()
-	regs := abi.Regs{IP: next.entry, SP: uint64(next.layout.SP), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}
+	regs := abi.Regs{IP: uint64(next.layout.IP), SP: uint64(next.layout.SP), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}
 	t.Context = Context{Regs: regs, FP: t.FP}
 	t.altStack = abi.SigStack{}
 	t.Refusal = abi.Refusal{}
@@ -76,9 +81,9 @@ func (t *Thread) exec(name string, args loader.Args) error {
 }
 
 // load builds a new address space beside p's own.
-func (p *Process) load(name string, args loader.Args) (loaded, error) {
+func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 	k := p.k
-	file, program, err := loader.Find(p.Dir, name, &args)
+	file, program, err := loader.Find(p.Dir, name, args)
 	if err != nil {
 		return loaded{}, err
 	}
@@ -86,14 +91,17 @@ func (p *Process) load(name string, args loader.Args) (loaded, error) {
 	if err != nil {
 		return loaded{}, loader.Explain(err)
 	}
-	random := k.Scratch[:loader.RandomSize]
-	k.Random(random)
-	layout, err := program.Load(space, name, args, random)
+	start := &loader.Start{Path: name, Args: args, Features: k.Features, SignalFrame: signalFrameSize}
+	k.Random(start.Random[:])
+	layout, err := program.Load(space, start)
+	if err == nil && file.Mode&abi.S_ISVTX != 0 && space.PayAsYouGo() != nil {
+		err = loader.Explain(abi.ENOMEM)
+	}
 	if err != nil {
 		space.Release()
 		return loaded{}, err
 	}
-	return loaded{file: file.Hold(), space: space, entry: program.Entry, layout: layout}, nil
+	return loaded{file: file.BeginRun(), space: space, layout: layout}, nil
 }
 
 // becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is doomed meanwhile.
@@ -115,45 +123,4 @@ func (t *Thread) becomeOnlyThread() bool {
 	t.ID = p.PID
 	k.threads[t.ID] = t
 	return true
-}
-
-// readArgs copies the two vectors from t's memory. The result is good until t next waits.
-func (t *Thread) readArgs(argv, envp mm.Addr) (loader.Args, error) {
-	k := t.Kernel
-	if k.execText == nil {
-		k.execText = make([]byte, loader.MaxArgBytes) // only the pages that get used take memory
-	}
-	args := loader.Args{Text: k.execText[:0]}
-	if err := t.readVector(argv, &args, &args.Argc); err != nil {
-		return args, err
-	}
-	if args.Argc == 0 { // programs expect an argv[0], so give them an empty one, as Linux does
-		args.Text = append(args.Text, 0)
-		args.Argc = 1
-	}
-	err := t.readVector(envp, &args, &args.Envc)
-	return args, err
-}
-
-// readVector adds to args the strings that vector points to, and counts them in *count.
-func (t *Thread) readVector(vector mm.Addr, args *loader.Args, count *int) error {
-	const pointerSize = 8
-	for ; vector != 0; vector += pointerSize {
-		addr, err := Load[mm.Addr](t, vector)
-		if err != nil || addr == 0 {
-			return err
-		}
-		used := len(args.Text)
-		room := min(max(loader.MaxArgBytes-args.Size(), 0), loader.MaxString)
-		s, err := t.CopyString(addr, args.Text[used:used+room])
-		if err == abi.ENAMETOOLONG {
-			return abi.E2BIG
-		}
-		if err != nil {
-			return err
-		}
-		args.Text = append(args.Text[:used+len(s)], 0)
-		*count++
-	}
-	return nil
 }

@@ -134,17 +134,24 @@ func TestExecSaysWhatIsWrongWithAnELFFile(t *testing.T) {
 		errno:  abi.ENOEXEC,
 		why:    "it is truncated: its headers do not fit in its 176 bytes",
 	}, {
-		damage: func(f *programFile) { f.text.Filesz = 1000 },
+		damage: func(f *programFile) { f.text.Filesz = 5000 },
 		errno:  abi.ENOEXEC,
 		why:    "it is truncated: segment 0 ends past the file's 176 bytes",
 	}, {
 		damage: func(f *programFile) { f.data.Vaddr = 0 },
 		errno:  abi.ENOEXEC,
-		why:    "segment 1 is out of order, or outside user space",
+		why:    "segment 1 is outside user space",
 	}, {
 		damage: func(f *programFile) { f.data.Type = uint32(elf.PT_INTERP) },
-		errno:  abi.ENOENT,
-		why:    "it is dynamically linked: build it with gcc -static, or for Go with CGO_ENABLED=0 and no -buildmode=pie",
+		errno:  abi.ENOEXEC,
+		why:    "the name of its interpreter is damaged",
+	}, {
+		damage: func(f *programFile) {
+			f.data = elf.Prog64{Type: uint32(elf.PT_INTERP), Off: 9, Filesz: 4} // in the header's padding
+			copy(f.header.Ident[9:], "/ld")
+		},
+		errno: abi.ENOENT,
+		why:   "it is dynamically linked, and its interpreter, /ld, is not in the guest: bring the program with --add, or build it with gcc -static",
 	}, {
 		damage: func(f *programFile) { f.data.Memsz = 1 << 30 },
 		errno:  abi.ENOMEM,

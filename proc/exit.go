@@ -19,9 +19,9 @@ func (e ending) shellStatus() int {
 	return int(e.code)
 }
 
-// Exit ends t alone when its call returns. The code counts if t is the process's first thread.
+// Exit ends t alone when its call returns. The code counts if t is the process's last thread.
 func (t *Thread) Exit(code int) {
-	if p := t.Process; !p.exiting && t.ID == p.PID {
+	if p := t.Process; !p.exiting {
 		p.ending = ending{code: uint8(code)}
 	}
 	t.doom()
@@ -55,7 +55,9 @@ func (t *Thread) exit() {
 	k.CPU.Release(&t.Context)
 	t.clearTID()
 	t.pending.discard(k, allSignals)
-	p.ended.add(t.Usage())
+	used := t.Usage()
+	p.ended.add(used)
+	k.endedSystem += used.System
 	delete(k.threads, t.ID)
 	p.threads = without(p.threads, t)
 	if p.isZombie() {
@@ -72,7 +74,7 @@ func (t *Thread) clearTID() {
 	p, addr := t.Process, t.ClearTID
 	t.ClearTID = 0
 	othersGoOn := len(p.threads) > 1 && !p.exiting
-	if addr == 0 || !(othersGoOn || p.vforked) {
+	if addr == 0 || !othersGoOn && p.Space.Users() == 1 {
 		return
 	}
 	if Store(t, addr, int32(0)) == nil {
@@ -96,7 +98,11 @@ func (p *Process) finish() {
 	if k.Tracer != nil {
 		k.Tracer.exit(p, space)
 	}
+	p.explainFailure()
 	p.abandonChildren()
+	if p.parent != nil {
+		k.hangUpIfOrphaned(p, p.parent)
+	}
 
 	if p.parent == nil {
 		p.forget()
@@ -114,9 +120,8 @@ func (p *Process) abandonChildren() {
 		child.parent = nil
 		if child.isZombie() {
 			child.forget()
-		} else if child.stopped && child.Group != p.Group { // nobody is left to continue it
-			child.raise(abi.SIGHUP)
-			child.raise(abi.SIGCONT)
+		} else {
+			p.k.hangUpIfOrphaned(child, p)
 		}
 	}
 	p.children = nil

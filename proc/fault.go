@@ -29,6 +29,8 @@ func (t *Thread) pageFault() {
 	switch {
 	case err == mm.ErrNoFrames:
 		t.outOfMemory() // if t survives, it faults again
+	case err == mm.ErrUnpaid:
+		t.cannotPay()
 	case err != nil:
 		t.badAccess(addr, access, err)
 	case how == mm.SwappedIn || how == mm.FromDisk:

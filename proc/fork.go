@@ -22,7 +22,7 @@ const (
 	threadFlags = abi.CLONE_THREAD | abi.CLONE_VM | abi.CLONE_FS | abi.CLONE_FILES | abi.CLONE_SIGHAND
 	// otherFlags are those that we know, and that are not about sharing.
 	otherFlags = abi.CSIGNAL | abi.CLONE_VFORK | abi.CLONE_SYSVSEM | abi.CLONE_DETACHED | abi.CLONE_SETTLS |
-		abi.CLONE_PARENT_SETTID | abi.CLONE_CHILD_SETTID | abi.CLONE_CHILD_CLEARTID
+		abi.CLONE_PARENT_SETTID | abi.CLONE_CHILD_SETTID | abi.CLONE_CHILD_CLEARTID | abi.CLONE_PTRACE | abi.CLONE_UNTRACED | abi.CLONE_IO
 
 	// spareThreads are kept from fork, so that a shell written in Go outlives a fork bomb.
 	spareThreads = 8
@@ -58,7 +58,7 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 		_ = Store(t, c.ParentTID, int32(id))
 	}
 	if c.has(abi.CLONE_VFORK) {
-		t.waitUntil(&p.changes, func() bool { return !home.vforked })
+		t.waitUntil(&p.changes, func() bool { return !home.vforked || t.dieIfSignalled() })
 	}
 	return id, nil
 }
@@ -106,7 +106,7 @@ func (p *Process) fork(c CloneArgs) (*Process, error) {
 	}
 	child.Files = p.Files.Clone()
 	child.Dir = p.Dir.Hold()
-	child.program = p.program.Hold()
+	child.program = p.program.BeginRun()
 	return child, nil
 }
 
@@ -157,7 +157,7 @@ func (p *Process) leaveSpace() {
 		p.ended.Peak = max(p.ended.Peak, p.Space.Peak())
 		p.Space.Release()
 		p.Space = nil
-		p.program.Release()
+		p.program.EndRun()
 		p.program = nil
 	}
 	if p.vforked && p.parent != nil {

@@ -12,13 +12,21 @@ import (
 
 // Stats are a kernel's figures.
 type Stats struct {
+	LastID   int
 	Tasks    int    // threads and zombies, now
 	Forks    uint64 // threads ever made
 	OOMKills uint64
+	System   time.Duration // that all threads have ever spent in the kernel
 }
 
 // Stats returns k's figures.
-func (k *Kernel) Stats() Stats { return Stats{Tasks: k.tasks, Forks: k.forks, OOMKills: k.oomKills} }
+func (k *Kernel) Stats() Stats {
+	stats := Stats{LastID: k.lastID, Tasks: k.tasks, Forks: k.forks, OOMKills: k.oomKills, System: k.endedSystem}
+	for _, t := range k.threads {
+		stats.System += t.Usage().System
+	}
+	return stats
+}
 
 // Processes returns all the processes, oldest first. The caller must not change or keep the slice.
 func (k *Kernel) Processes() []*Process { return k.processes }
@@ -40,9 +48,11 @@ const (
 	Zombie
 )
 
-// Info describes a process. Where threads differ, it describes the first.
+// Info describes a process, and one of its threads.
 type Info struct {
+	ID         int
 	Name       string
+	Usage      Usage
 	State      State
 	Threads    int
 	Nice       int
@@ -56,16 +66,27 @@ type Info struct {
 	Blocked, Ignored, Caught            abi.SigSet
 }
 
-// Info describes p.
-func (p *Process) Info() Info {
+// Info describes p, and its thread t. That may be nil, for the first.
+func (p *Process) Info(t *Thread) Info {
 	info := Info{
-		Name: p.name, State: p.state(), Threads: len(p.threads), Program: p.program, Layout: p.layout, Started: p.started,
+		ID: p.PID, Name: p.name, State: Zombie, Threads: len(p.threads), Usage: p.Usage(),
+		Program: p.program, Layout: p.layout, Started: p.started,
 		ExitSignal: p.exitSignal, WaitStatus: ChildEvent{Info: p.exitInfo()}.Status(), PendingForProcess: p.pending.set,
 	}
-	if !p.isZombie() {
-		info.PendingForThread = p.threads[0].pending.set
-		info.Blocked = p.threads[0].mask
-		info.Nice = p.threads[0].Nice
+	if t != nil {
+		info.ID = t.ID
+		info.Name = t.Name
+		info.Usage = t.Usage()
+	} else if !p.isZombie() {
+		t = p.threads[0]
+	}
+	if t != nil {
+		info.State = t.state()
+		info.PendingForThread = t.pending.set
+		info.Blocked = t.mask
+		info.Nice = t.Nice
+	} else if p.PID == KernelPID {
+		info.State = Sleeping
 	}
 	for sig := abi.Signal(1); sig <= abi.SIGRTMAX; sig++ {
 		if p.catches(sig) {
@@ -77,13 +98,11 @@ func (p *Process) Info() Info {
 	return info
 }
 
-func (p *Process) state() State {
+func (t *Thread) state() State {
 	switch {
-	case p.isZombie():
-		return Zombie
-	case p.stopped:
+	case t.Process.stopped:
 		return Stopped
-	case p.threads[0].Sleeping():
+	case t.Sleeping():
 		return Sleeping
 	}
 	return Running

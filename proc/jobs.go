@@ -60,15 +60,27 @@ func (p *Process) HasTerminal() bool { return p.k.Terminal != nil && p.Session =
 
 // MayRead implements fs.Jobs: a job in the background that reads is stopped.
 func (k *Kernel) MayRead(foreground int) error {
+	return k.stopInBackground(foreground, abi.SIGTTIN, abi.EIO)
+}
+
+// MayWrite implements fs.Jobs: so is one that changes the terminal, unless it has asked not to be.
+func (k *Kernel) MayWrite(foreground int) error {
+	return k.stopInBackground(foreground, abi.SIGTTOU, nil)
+}
+
+// stopInBackground sends sig to the running process's group, unless that is in the foreground, and then fails with EAGAIN.
+func (k *Kernel) stopInBackground(foreground int, sig abi.Signal, ifUnheard error) error {
 	t := k.current
 	p := t.Process
-	if p.Group == foreground || !p.HasTerminal() {
+	switch {
+	case p.Group == foreground || !p.HasTerminal():
 		return nil
-	}
-	if t.mask.Has(abi.SIGTTIN) || p.ignores(abi.SIGTTIN) {
+	case t.mask.Has(sig) || p.ignores(sig):
+		return ifUnheard
+	case k.isOrphaned(p.Group):
 		return abi.EIO
 	}
-	_ = k.SignalGroup(p.Group, abi.SIGTTIN) // p is in it
+	_ = k.SignalGroup(p.Group, sig) // p is in it
 	return abi.EAGAIN
 }
 

@@ -41,22 +41,23 @@ type Limits struct {
 func LimitsFor(scale int) Limits {
 	return Limits{
 		Threads: 16 * scale, Regions: 1024 * scale, QueuedSignals: 256 * scale, Segments: 32 * scale,
-		Files: fs.Limits{Names: 256 * scale, OpenFiles: 256 * scale, Watches: 128 * scale},
+		Files: fs.Limits{Names: 256 * scale, OpenFiles: 256 * scale, Watches: 128 * scale, Locks: 128 * scale},
 	}
 }
 
 // Config is the machine that a Kernel runs on.
 type Config struct {
-	Memory  *mm.Memory
-	Sched   *sched.Scheduler
-	CPU     CPU
-	Host    fs.Host
-	Limits  Limits
-	Syscall func(*Thread) // serves the call that a thread has just made
-	Random  func([]byte)
-	Booted  time.Duration // since 1970, when the scheduler's clock read 0
-	Log     io.Writer     // the kernel's log
-	Tracer  *Tracer       // may be nil
+	Memory   *mm.Memory
+	Sched    *sched.Scheduler
+	CPU      CPU
+	Host     fs.Host
+	Limits   Limits
+	Syscall  func(*Thread) // serves the call that a thread has just made
+	Random   func([]byte)
+	Features uint32        // of the CPU: EDX from CPUID's leaf 1
+	Booted   time.Duration // since 1970, when the scheduler's clock read 0
+	Log      io.Writer     // the kernel's log
+	Tracer   *Tracer       // may be nil
 }
 
 // A Kernel is all the processes of one machine.
@@ -68,28 +69,30 @@ type Kernel struct {
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
 	Scratch [64 << 10]byte
 
-	current   *Thread
-	first     *Process // the program that the machine was started for
-	wanted    []string // the job's Get
-	processes []*Process
-	threads   map[int]*Thread
-	tasks     int // threads and zombies
-	lastID    int
-	freeUntil int // the ids above lastID and below this are not in use
-	forks     uint64
-	oomKills  uint64
-	queued    int // real-time signals
-	futexes   futexTable
-	segments  []*segment
-	lastShmID int
-	input     interface{ Receive([]byte) }
-	execText  []byte // reused by each exec
-	damage    error  // what the checker found when the first program ended
+	current     *Thread
+	itself      *Process // process 1, which has no threads and is not among the processes
+	first       *Process // the program that the machine was started for
+	wanted      []string // the job's Get
+	processes   []*Process
+	threads     map[int]*Thread
+	tasks       int // threads and zombies
+	lastID      int
+	freeUntil   int // the ids above lastID and below this are not in use
+	forks       uint64
+	oomKills    uint64
+	queued      int // real-time signals
+	futexes     futexTable
+	segments    []*segment
+	lastShmID   int
+	input       interface{ Receive([]byte) }
+	load        loadAverage
+	endedSystem time.Duration // of the threads that have gone
+	damage      error         // what the checker found when the first program ended
 }
 
 // New returns a kernel with no processes, and a file system that holds only its root.
 func New(c Config) *Kernel {
-	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: kernelPID}
+	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
 	if c.Tracer != nil {
 		c.Tracer.kernel = k

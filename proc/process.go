@@ -20,6 +20,7 @@ type Process struct {
 	Files               fs.Table
 	Dir                 *fs.Node
 	Umask               uint32
+	Locking             Locking
 
 	k        *Kernel
 	parent   *Process // nil for the kernel
@@ -41,6 +42,7 @@ type Process struct {
 	exiting    bool
 	ending     ending
 	exitSignal abi.Signal // for the parent
+	refusal    string     // the last mmap that was refused, in words
 
 	stopped    bool
 	stopSignal abi.Signal
@@ -50,12 +52,18 @@ type Process struct {
 	reaped Usage // of the children that it has waited for
 }
 
+// Locking is what mlockall has asked for the mappings to come. Neither fork nor exec keeps it.
+type Locking struct{ Future, OnFault bool }
+
 func (p *Process) String() string { return fmt.Sprintf("%s[%d]", p.name, p.PID) }
 
 // ParentPID returns what getppid does.
 func (p *Process) ParentPID() int {
+	if p.PID == KernelPID {
+		return 0
+	}
 	if p.parent == nil {
-		return kernelPID
+		return KernelPID
 	}
 	return p.parent.PID
 }

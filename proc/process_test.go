@@ -6,11 +6,11 @@ import (
 )
 
 func TestIDsGoRoundAndSkipThoseInUse(t *testing.T) {
-	k := &Kernel{lastID: kernelPID, threads: map[int]*Thread{3: {}, 4: {}, maxID - 1: {}}}
+	k := &Kernel{lastID: KernelPID, threads: map[int]*Thread{3: {}, 4: {}, MaxID - 1: {}}}
 	k.processes = []*Process{{PID: 5, Group: 9, Session: 700}}
 	var want []int
-	for id := kernelPID + 1; id < maxID; id++ {
-		if !slices.Contains([]int{3, 4, 5, 9, 700, maxID - 1}, id) {
+	for id := KernelPID + 1; id < MaxID; id++ {
+		if !slices.Contains([]int{3, 4, 5, 9, 700, MaxID - 1}, id) {
 			want = append(want, id)
 		}
 	}

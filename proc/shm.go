@@ -7,6 +7,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/mm"
+	"tidemark/mm/page"
 	"tidemark/mm/region"
 )
 
@@ -111,6 +112,9 @@ func (p *Process) ShmAttach(id int, addr mm.Addr, flags int) (mm.Addr, error) {
 		m.Placement = mm.Replace
 	} else if addr != 0 {
 		m.Placement = mm.NoReplace
+	}
+	if p.Locking.Future && p.Space.CheckLock(page.CountFor(m.Size)).Cause != abi.Granted {
+		return 0, abi.EAGAIN
 	}
 	addr, err := p.Space.Map(m)
 	if err == abi.EEXIST {

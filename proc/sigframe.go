@@ -36,6 +36,9 @@ const (
 	fpAlign    = 64
 	stackAlign = 16
 	wordSize   = 8
+
+	// signalFrameSize is the most that all of that takes.
+	signalFrameSize = uint64(redZone + unsafe.Sizeof(abi.FPState{}) + fpAlign + unsafe.Sizeof(signalFrame{}) + stackAlign + wordSize)
 )
 
 // callHandler saves t's state on its stack, and points it at the handler.

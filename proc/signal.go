@@ -85,15 +85,20 @@ func (t *Thread) force(info abi.SigInfo) (fatal bool) {
 	return action.Handler == abi.SIG_DFL && !t.doomed
 }
 
-// Kill is kill(2), sent by p: to one process, to a group, or to all others.
+// Kill is kill(2), sent by p: to one process, to a group, or to all others. Process 1 ignores every signal.
 func (p *Process) Kill(pid int, info abi.SigInfo) error {
+	if pid > 0 {
+		target := p.k.ProcessOf(pid)
+		if target == nil {
+			return abi.ESRCH
+		}
+		return target.Signal(info)
+	}
 	return p.k.signalEach(info, func(target *Process) bool {
-		switch {
-		case pid > 0:
-			return target.PID == pid
-		case pid == 0:
+		switch pid {
+		case 0:
 			return target.Group == p.Group
-		case pid == -1:
+		case -1:
 			return target != p
 		}
 		return target.Group == -pid

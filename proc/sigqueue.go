@@ -17,8 +17,12 @@ type signalQueue struct {
 func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
 	k := p.k
 	if info.Signal >= abi.SIGRTMIN {
-		if k.queued >= k.Limits.QueuedSignals || uint64(k.queued) >= p.Limit(abi.RLIMIT_SIGPENDING) {
+		full := k.queued >= k.Limits.QueuedSignals || uint64(k.queued) >= p.Limit(abi.RLIMIT_SIGPENDING)
+		if full && info.Code != abi.SI_USER {
 			return abi.EAGAIN
+		}
+		if full && q.set.Has(info.Signal) { // kill cannot fail for that, but only one of its signals is kept
+			return nil
 		}
 		k.queued++
 	} else if q.set.Has(info.Signal) {

@@ -42,8 +42,11 @@ func (t *Thread) sleep(q *sched.Queue, deadline time.Duration) {
 
 // Pause lets others run in the middle of a long call, and reports whether the call should go on.
 func (t *Thread) Pause() bool {
-	t.Breathe()
+	interrupted := t.Breathe()
 	t.Kernel.current = t
+	if interrupted {
+		t.tick(true)
+	}
 	if t.alerted {
 		t.absorbSignals() // a handler can wait, but Ctrl-C must not
 	}

@@ -10,7 +10,6 @@ import (
 	"tidemark/fs"
 	"tidemark/mm"
 	"tidemark/mm/disk"
-	"tidemark/proc/loader"
 )
 
 // A Job is what the machine was started to do.
@@ -31,6 +30,7 @@ func (k *Kernel) Start(job Job) error {
 	p := &Process{k: k, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.defaultRules(job.Dialect)}
 	t := &Thread{Process: p, Kernel: k}
 	k.first = p
+	k.itself = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Rules: p.Rules, name: "tidemark"}
 	k.wanted = job.Get
 	k.current = t
 	if err := k.openStreams(p, job); err != nil {
@@ -57,8 +57,16 @@ func (k *Kernel) Start(job Job) error {
 	if err != nil {
 		return err
 	}
-	args := append([]string{name}, job.Args[1:]...)
-	return t.exec(name, loader.NewArgs(args, job.Env))
+	args, err := p.newArgs()
+	if err != nil {
+		return err
+	}
+	defer args.Release()
+	err = errors.Join(args.AppendAll(append([]string{name}, job.Args[1:]...), &args.Argc), args.AppendAll(job.Env, &args.Envc))
+	if err != nil {
+		return fmt.Errorf("cannot run %s: %w", name, err)
+	}
+	return t.exec(name, args)
 }
 
 // openStreams makes the devices, and connects p's standard streams to the launcher's.

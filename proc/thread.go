@@ -58,6 +58,7 @@ type Thread struct {
 	cutShortCall uint64 // its number
 
 	futex       futexWaiter
+	samples     samples // tick.go
 	minorFaults int64
 	majorFaults int64 // those that waited for a disk
 }
@@ -74,6 +75,7 @@ func (t *Thread) Run() {
 			}
 		}
 
+		t.samples.leaveKernel(&t.Regs)
 		k.CPU.Run(&t.Context, t.Process.Space.Root())
 
 		vector := t.Regs.Vector
@@ -84,7 +86,7 @@ func (t *Thread) Run() {
 			t.pageFault()
 		case vector >= FirstInterrupt:
 			k.Sched.Interrupt()
-			t.checkCPUTimers()
+			t.tick(t.Regs.IP == t.samples.leftKernelAt)
 			t.Preempt()
 		default:
 			t.exception()

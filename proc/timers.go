@@ -22,8 +22,11 @@ var timerSignals = [...]abi.Signal{
 }
 
 func (p *Process) timerClock(which int) time.Duration {
-	if which == abi.ITIMER_REAL {
+	switch which {
+	case abi.ITIMER_REAL:
 		return p.k.Sched.Now()
+	case abi.ITIMER_VIRTUAL:
+		return p.Usage().User()
 	}
 	return p.Usage().CPU
 }

@@ -7,15 +7,20 @@ import (
 	"tidemark/mm"
 )
 
-// Usage is what something has consumed. Time in the kernel counts as the program's own.
+// Usage is what something has consumed.
 type Usage struct {
 	CPU          time.Duration
-	Minor, Major int64 // page faults
+	System       time.Duration // the part of that which was in the kernel
+	Minor, Major int64         // page faults
 	Peak         mm.Pages
 }
 
+// User returns the CPU time that was in ring 3.
+func (u Usage) User() time.Duration { return u.CPU - u.System }
+
 func (u *Usage) add(v Usage) {
 	u.CPU += v.CPU
+	u.System += v.System
 	u.Minor += v.Minor
 	u.Major += v.Major
 	u.Peak = max(u.Peak, v.Peak)
@@ -23,7 +28,10 @@ func (u *Usage) add(v Usage) {
 
 // Rusage converts u.
 func (u Usage) Rusage() abi.Rusage {
-	return abi.Rusage{User: abi.ToTimeval(u.CPU), MaxRSS: int64(u.Peak.Bytes() / 1024), MinorFaults: u.Minor, MajorFaults: u.Major}
+	return abi.Rusage{
+		User: abi.ToTimeval(u.User()), System: abi.ToTimeval(u.System),
+		MaxRSS: int64(u.Peak.Bytes() / 1024), MinorFaults: u.Minor, MajorFaults: u.Major,
+	}
 }
 
 // Usage returns what t has consumed.
@@ -32,6 +40,7 @@ func (t *Thread) Usage() Usage {
 	if t == t.Kernel.current {
 		u.CPU += t.Kernel.Sched.Turn()
 	}
+	u.System = t.samples.systemPart(u.CPU)
 	return u
 }
 

@@ -58,8 +58,13 @@ func (t *Thread) CopyString(addr mm.Addr, buf []byte) ([]byte, error) {
 	}
 }
 
-// shouldRetry runs the out-of-memory killer if that is what a copy failed for lack of, and reports whether t survived it.
-func (t *Thread) shouldRetry(err error) bool { return err == mm.ErrNoFrames && t.outOfMemory() }
+// shouldRetry deals with a lack of memory, if that is why a copy failed, and reports whether t survived it.
+func (t *Thread) shouldRetry(err error) bool {
+	if err == mm.ErrUnpaid {
+		t.cannotPay()
+	}
+	return err == mm.ErrNoFrames && t.outOfMemory()
+}
 
 // Load reads a T from t's memory.
 func Load[T any](t *Thread, addr mm.Addr) (v T, err error) {

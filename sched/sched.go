@@ -191,12 +191,16 @@ func (t *Task) giveWay(why state) {
 	}
 }
 
-// Breathe does what the timer's interrupt would, if that is due. The kernel runs with interrupts off, so a long call does this now and then.
-func (t *Task) Breathe() {
-	if s := t.sched; s.Now() >= s.alarm {
-		s.Interrupt()
-		t.Preempt()
+// Breathe does what the timer's interrupt would, if that is due, and reports whether it was.
+// The kernel runs with interrupts off, so a long call does this now and then.
+func (t *Task) Breathe() bool {
+	s := t.sched
+	if s.Now() < s.alarm {
+		return false
 	}
+	s.Interrupt()
+	t.Preempt()
+	return true
 }
 
 // Used returns t's CPU time. If t is running, that leaves out Turn.

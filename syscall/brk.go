@@ -12,8 +12,12 @@ import (
 // the thread keeps the reason for a refusal, in case the shim asks.
 func brk(t *thread, a *args) (int64, error) {
 	addr := a[0].Addr()
-	now, why := t.Process.Space.Brk(addr)
-	t.Refusal = why
+	var now mm.Addr
+	if t.Process.Locking.Future {
+		now, t.Refusal = brkAndLock(t, addr) // mlock.go
+	} else {
+		now, t.Refusal = t.Process.Space.Brk(addr)
+	}
 	return int64(now), nil
 }
 

@@ -3,6 +3,7 @@ package syscall
 import (
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/mm"
 	"tidemark/proc"
 )
 
@@ -98,10 +99,11 @@ func fcntl(t *thread, a *args) (int64, error) {
 		f.Flags = f.Flags&^settable | arg&settable
 		return 0, nil
 	case abi.F_GETPIPE_SZ:
-		if !f.Node.Is(abi.S_IFIFO) {
-			return 0, abi.EBADF
-		}
-		return fs.PipeSize, nil
+		return count(f.PipeSize())
+	case abi.F_SETPIPE_SZ:
+		return count(f.SetPipeSize(uint32(arg), t.Kernel.Scratch[:]))
+	case abi.F_GETLK, abi.F_SETLK, abi.F_SETLKW, abi.F_OFD_GETLK, abi.F_OFD_SETLK, abi.F_OFD_SETLKW:
+		return done(lockBytes(t, a[0], command, a[2].Addr()))
 	}
 	return 0, abi.EINVAL
 }
@@ -120,23 +122,28 @@ func pipe2(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	readFD, err := install(t, r, flags)
-	if err != nil {
-		w.Release()
-		return 0, err
-	}
+	return done(installPair(t, r, w, flags, out))
+}
+
+// installPair gives two files descriptors, and stores those at out. If it fails, both are closed.
+func installPair(t *thread, first, second *fs.File, flags int, out mm.Addr) error {
 	files := &t.Process.Files
-	writeFD, err := install(t, w, flags)
+	firstFD, err := install(t, first, flags)
 	if err != nil {
-		_ = files.Close(int(readFD)) // it is open
-		return 0, err
+		second.Release()
+		return err
 	}
-	if err := proc.Store(t, out, [2]int32{int32(readFD), int32(writeFD)}); err != nil {
-		_ = files.Close(int(readFD))
-		_ = files.Close(int(writeFD))
-		return 0, err
+	secondFD, err := install(t, second, flags)
+	if err != nil {
+		_ = files.Close(int(firstFD)) // it is open
+		return err
 	}
-	return 0, nil
+	if err := proc.Store(t, out, [2]int32{int32(firstFD), int32(secondFD)}); err != nil {
+		_ = files.Close(int(firstFD))
+		_ = files.Close(int(secondFD))
+		return err
+	}
+	return nil
 }
 
 func eventfd(t *thread, a *args) (int64, error) {
@@ -168,18 +175,3 @@ func memfdCreate(t *thread, a *args) (int64, error) {
 	}
 	return count(t.Process.Install(f, 0, flags&abi.MFD_CLOEXEC != 0))
 }
-
-// fsync and sync have nothing to do: there is no disk behind the files.
-func fsync(t *thread, a *args) (int64, error) {
-	fd := a[0]
-	f, err := file(t, fd)
-	if err != nil {
-		return 0, err
-	}
-	if f.Stream != nil {
-		return 0, abi.EINVAL
-	}
-	return 0, nil
-}
-
-func sync(*thread, *args) (int64, error) { return 0, nil }

@@ -16,7 +16,7 @@ func process(t *thread, pid int) (*proc.Process, error) {
 	if pid == 0 {
 		return t.Process, nil
 	}
-	p := t.Kernel.Process(pid)
+	p := t.Kernel.ProcessOf(pid)
 	if p == nil {
 		return nil, abi.ESRCH
 	}

@@ -5,6 +5,7 @@ import (
 	"tidemark/fs"
 	"tidemark/mm"
 	"tidemark/proc"
+	"tidemark/sched"
 )
 
 func ioctl(t *thread, a *args) (int64, error) {
@@ -26,7 +27,29 @@ func ioctl(t *thread, a *args) (int64, error) {
 	if !ok {
 		return 0, abi.ENOTTY
 	}
+	switch request {
+	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF, abi.TCFLSH, abi.TCSBRK, abi.TIOCSPGRP:
+		err := awaitForeground(t, terminal)
+		if err == abi.EIO && request == abi.TIOCSPGRP {
+			err = abi.ENOTTY
+		}
+		if err != nil {
+			return 0, restartable(err)
+		}
+	}
 	return done(terminalIoctl(t, terminal, request, arg))
+}
+
+// awaitForeground stops a job that would change the terminal from the background, until it may.
+func awaitForeground(t *thread, terminal *fs.Terminal) error {
+	for {
+		if err := t.Kernel.MayWrite(terminal.Foreground); err != abi.EAGAIN {
+			return err
+		}
+		if t.Wait(nil, t.Kernel.Sched.Now()+sched.Slice) == abi.EINTR {
+			return abi.EINTR
+		}
+	}
 }
 
 func setNonblocking(t *thread, f *fs.File, arg mm.Addr) error {

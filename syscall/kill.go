@@ -37,7 +37,7 @@ func sigqueueinfo(t *thread, a *args) (int64, error) {
 	switch {
 	case !validSignal(sig):
 		return 0, abi.EINVAL
-	case passesForTheKernels && pid != t.Process.PID:
+	case passesForTheKernels && pid != t.ID:
 		return 0, abi.EPERM
 	case pid <= 0:
 		return 0, abi.ESRCH
@@ -49,6 +49,9 @@ func tkill(t *thread, a *args) (int64, error) {
 	tid, sig := a[0].Int(), abi.Signal(a[1])
 	if tid <= 0 || !validSignal(sig) {
 		return 0, abi.EINVAL
+	}
+	if tid == proc.KernelPID {
+		return 0, nil
 	}
 	target := t.Kernel.Thread(tid)
 	if target == nil {
@@ -62,7 +65,7 @@ func tgkill(t *thread, a *args) (int64, error) {
 	if pid <= 0 {
 		return 0, abi.EINVAL
 	}
-	if target := t.Kernel.Thread(tid.Int()); target != nil && target.Process.PID != pid {
+	if owner := t.Kernel.ProcessOf(tid.Int()); owner != nil && owner.PID != pid {
 		return 0, abi.ESRCH
 	}
 	return forward(tkill, t, tid, sig)

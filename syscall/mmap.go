@@ -4,6 +4,7 @@ import (
 	"tidemark/abi"
 	"tidemark/mm"
 	"tidemark/mm/page"
+	"tidemark/mm/region"
 	"tidemark/proc"
 )
 
@@ -11,33 +12,16 @@ import (
 
 const allPerms = mm.Read | mm.Write | mm.Exec
 
-const (
-	mmapHeeded = abi.MAP_TYPE | abi.MAP_FIXED | abi.MAP_FIXED_NOREPLACE | abi.MAP_ANONYMOUS | abi.MAP_POPULATE
-	// These are hints, or have no meaning any more on Linux either.
-	mmapIgnored = abi.MAP_NORESERVE | abi.MAP_STACK | abi.MAP_NONBLOCK | abi.MAP_DENYWRITE | abi.MAP_EXECUTABLE
-)
-
 func mmap(t *thread, a *args) (int64, error) {
 	addr, size, prot, flags, fd, offset := a[0].Addr(), uint64(a[1]), a[2], a[3].Int(), a[4], a[5].Addr()
-	if offset.PageOffset() != 0 {
-		return 0, abi.EINVAL
-	}
-	sharing := flags & abi.MAP_TYPE
-	m := mm.Mapping{Addr: addr, Size: size, Placement: placement(flags), Perm: mm.Perm(prot) & allPerms, Shared: sharing != abi.MAP_PRIVATE}
-	if flags&abi.MAP_ANONYMOUS == 0 {
-		if err := mapFile(t, &m, fd, offset); err != nil {
-			return 0, err
-		}
-	}
-	if sharing == 0 || sharing > abi.MAP_SHARED_VALIDATE {
-		return 0, abi.EINVAL
-	}
-	if flags&^(mmapHeeded|mmapIgnored) != 0 || size == 0 {
-		return 0, abi.EINVAL
+	m := mm.Mapping{Addr: addr, Size: size, Perm: mm.Perm(prot) & allPerms}
+	if err := heedMmapFlags(t, &m, flags, fd, offset); err != nil {
+		return 0, err
 	}
 	if m.Object == nil && m.Shared { // shared zeros need an object to live in
 		object, err := t.Kernel.Memory.NewObject(size)
 		if err != nil {
+			t.Process.NoteRefusal(size)
 			return 0, err
 		}
 		defer object.Release()
@@ -45,24 +29,14 @@ func mmap(t *thread, a *args) (int64, error) {
 	}
 
 	addr, err := t.Process.Space.Map(m)
+	if err == abi.ENOMEM {
+		t.Process.NoteRefusal(size)
+	}
 	if err != nil {
 		return 0, err
 	}
-	if flags&abi.MAP_POPULATE != 0 {
-		r, _ := page.RangeOf(addr, size)
-		t.Process.Space.Populate(r)
-	}
+	finishMapping(t, addr, size, flags)
 	return int64(addr), nil
-}
-
-func placement(flags int) mm.Placement {
-	switch {
-	case flags&abi.MAP_FIXED_NOREPLACE != 0:
-		return mm.NoReplace
-	case flags&abi.MAP_FIXED != 0:
-		return mm.Replace
-	}
-	return mm.Anywhere
 }
 
 // pageRange decodes an address and a length. Outside user space there is nothing mapped, which is ENOMEM.
@@ -88,14 +62,28 @@ func munmap(t *thread, a *args) (int64, error) {
 
 func mprotect(t *thread, a *args) (int64, error) {
 	addr, size, prot := a[0].Addr(), uint64(a[1]), a[2]
+	const growth = abi.PROT_GROWSDOWN | abi.PROT_GROWSUP
+	if prot&growth == growth {
+		return 0, abi.EINVAL
+	}
 	r, err := pageRange(addr, size)
 	if err != nil || size == 0 {
 		return 0, err
 	}
-	if prot&^proc.Arg(allPerms) != 0 {
+	if prot&^(proc.Arg(allPerms)|abi.PROT_SEM|growth) != 0 {
 		return 0, abi.EINVAL
 	}
-	return done(t.Process.Space.Protect(r, mm.Perm(prot)))
+	if prot&growth != 0 { // it means "and all the stack below"
+		first, found := t.Process.Space.RegionFrom(r.Start)
+		if !found || first.Start >= r.End {
+			return 0, abi.ENOMEM
+		}
+		if first.Kind != region.Stack || prot&abi.PROT_GROWSUP != 0 {
+			return 0, abi.EINVAL
+		}
+		r.Start = first.Start
+	}
+	return done(t.Process.Space.Protect(r, mm.Perm(prot)&allPerms))
 }
 
 func mremap(t *thread, a *args) (int64, error) {
@@ -123,5 +111,10 @@ func mremap(t *thread, a *args) (int64, error) {
 	if !oldFits {
 		return 0, abi.EFAULT
 	}
-	return count(t.Process.Space.Remap(old, size, mayMove, to))
+	addr, err := t.Process.Space.Remap(old, size, mayMove, to)
+	if err != nil {
+		return 0, err
+	}
+	fillIfLocked(t, addr, size)
+	return int64(addr), nil
 }

@@ -61,7 +61,9 @@ func ppoll(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return pollList(t, list, n, patience{deadline: deadline, mask: mask, maskSize: maskSize})
+	ready, err := pollList(t, list, n, patience{deadline: deadline, mask: mask, maskSize: maskSize})
+	_ = proc.StoreOptional(t, timeout, abi.ToTimespec(remaining(t, deadline))) // it may be read-only
+	return ready, err
 }
 
 func pollList(t *thread, list mm.Addr, n uint32, how patience) (int64, error) {

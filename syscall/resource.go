@@ -66,6 +66,7 @@ func getrusage(t *thread, a *args) (int64, error) {
 func times(t *thread, a *args) (int64, error) {
 	out := a[0].Addr()
 	ticks := func(d time.Duration) int64 { return int64(d / abi.ClockTick) }
-	used := abi.Tms{User: ticks(t.Process.Usage().CPU), ChildrenUser: ticks(t.Process.ChildUsage().CPU)}
+	own, children := t.Process.Usage(), t.Process.ChildUsage()
+	used := abi.Tms{User: ticks(own.User()), System: ticks(own.System), ChildrenUser: ticks(children.User()), ChildrenSystem: ticks(children.System)}
 	return ticks(t.Kernel.Sched.Now()), proc.StoreOptional(t, out, used)
 }

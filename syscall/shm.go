@@ -12,7 +12,13 @@ func shmget(t *thread, a *args) (int64, error) {
 
 func shmat(t *thread, a *args) (int64, error) {
 	id, addr, flags := a[0].Int(), a[1].Addr(), a[2].Int()
-	return count(t.Process.ShmAttach(id, addr, flags))
+	addr, err := t.Process.ShmAttach(id, addr, flags)
+	if err != nil {
+		return 0, err
+	}
+	attached, _ := t.Process.Space.RegionFrom(addr)
+	finishMapping(t, addr, uint64(attached.End-addr), 0)
+	return int64(addr), nil
 }
 
 func shmdt(t *thread, a *args) (int64, error) {

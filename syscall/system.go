@@ -27,7 +27,13 @@ func sysinfo(t *thread, a *args) (int64, error) {
 	out := a[0].Addr()
 	k := t.Kernel
 	m := k.Memory.Stats()
+	var loads [3]uint64
+	averages, _ := k.Load()
+	for i, average := range averages {
+		loads[i] = uint64(average * (1 << 16)) // in fixed point
+	}
 	return done(proc.Store(t, out, abi.Sysinfo{
+		Loads:     loads,
 		Uptime:    int64((k.Sched.Now() + time.Second - 1) / time.Second), // rounded up
 		TotalRAM:  m.Frames.Bytes(),
 		FreeRAM:   m.FreeFrames.Bytes(),

@@ -32,7 +32,7 @@ func getaffinity(t *thread, a *args) (int64, error) {
 	if size == 0 || size%wordSize != 0 {
 		return 0, abi.EINVAL
 	}
-	if tid != 0 && t.Kernel.Thread(tid) == nil {
+	if tid != 0 && t.Kernel.ProcessOf(tid) == nil {
 		return 0, abi.ESRCH
 	}
 	return wordSize, proc.Store(t, out, onlyCPU0)

@@ -50,11 +50,8 @@ func epoch(t *thread, clock int) (time.Duration, error) {
 }
 
 func readClock(t *thread, clock int) (time.Duration, error) {
-	switch clock {
-	case abi.CLOCK_PROCESS_CPUTIME_ID:
-		return t.Process.Usage().CPU, nil
-	case abi.CLOCK_THREAD_CPUTIME_ID:
-		return t.Usage().CPU, nil
+	if isCPUClock(clock) {
+		return readCPUClock(t, clock)
 	}
 	start, err := epoch(t, clock)
 	return start + t.Kernel.Sched.Now(), err
@@ -111,23 +108,39 @@ func nanosleep(t *thread, a *args) (int64, error) {
 
 func clockNanosleep(t *thread, a *args) (int64, error) {
 	clock, flags, in, leftOut := a[0].Int(), a[1].Int(), a[2].Addr(), a[3].Addr()
+	now, err := readClock(t, clock)
+	switch {
+	case err != nil:
+		return 0, err
+	case clock == abi.CLOCK_THREAD_CPUTIME_ID:
+		return 0, abi.EOPNOTSUPP
+	case isOwnThreadClock(t, clock):
+		return 0, abi.EINVAL
+	}
+	due, err := duration[abi.Timespec](t, in)
+	if err != nil {
+		return 0, err
+	}
+	absolute := flags&abi.TIMER_ABSTIME != 0
+	if !absolute {
+		due += now
+	}
+
+	left, err := sleepOnClock(t, clock, due)
+	if err == abi.EINTR && !absolute {
+		if err := proc.StoreOptional(t, leftOut, abi.ToTimespec(left)); err != nil {
+			return 0, err
+		}
+	}
+	return 0, err
+}
+
+// sleepOnClock waits until clock reads due, and returns what is left if it fails.
+func sleepOnClock(t *thread, clock int, due time.Duration) (time.Duration, error) {
 	start, err := epoch(t, clock)
 	if err != nil {
-		return 0, err
+		return sleepOnCPUClock(t, clock, due)
 	}
-	asked, err := duration[abi.Timespec](t, in)
-	if err != nil {
-		return 0, err
-	}
-	if flags&abi.TIMER_ABSTIME != 0 {
-		return done(sleepUntil(t, asked-start))
-	}
-	deadline := t.Kernel.Sched.Now() + asked
-	if sleepUntil(t, deadline) == nil {
-		return 0, nil
-	}
-	if err := proc.StoreOptional(t, leftOut, abi.ToTimespec(remaining(t, deadline))); err != nil {
-		return 0, err
-	}
-	return 0, abi.EINTR
+	err = sleepUntil(t, due-start)
+	return remaining(t, due-start), err
 }

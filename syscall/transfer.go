@@ -29,6 +29,9 @@ type transfer struct {
 	way     direction
 	offset  *int64
 	mayWait bool
+
+	// Only a socket's calls can ask for these.
+	peeks, waitsForAll, sendsNoSignal bool
 }
 
 // begin starts a transfer at the file's own offset. The caller ends it.
@@ -78,14 +81,14 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 		if room == 0 {
 			return total, abi.EFAULT
 		}
-		n, readErr := x.file.Read(scratch[:room], x.offset)
-		if readErr == abi.EAGAIN && x.mayWait && total == 0 {
+		n, readErr := x.fetch(scratch[:room])
+		if readErr == abi.EAGAIN && x.mayWait && (total == 0 || x.waitsForAll) {
 			err := waitFor(t, x.file, deadline)
 			if err == abi.ETIMEDOUT {
 				return 0, nil
 			}
 			if err != nil {
-				return 0, err
+				return total, err
 			}
 			continue
 		}
@@ -95,11 +98,19 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 		if err != nil {
 			return total, err
 		}
-		if readErr != nil || n < len(scratch) || !t.Pause() {
+		mayBeMore := n == len(scratch) || n > 0 && x.waitsForAll
+		if readErr != nil || !mayBeMore || x.peeks || !t.Pause() {
 			return total, readErr
 		}
 	}
 	return total, nil
+}
+
+func (x *transfer) fetch(p []byte) (int, error) {
+	if x.peeks {
+		return x.file.Stream.(*fs.Socket).Peek(p)
+	}
+	return x.file.Read(p, x.offset)
 }
 
 // readDeadline returns when a read gives up. Only one from a terminal ever does.
@@ -112,20 +123,26 @@ func (x *transfer) readDeadline() time.Duration {
 	return sched.Forever
 }
 
-func (x *transfer) write(addr mm.Addr, size int64) (total int64, err error) {
+func (x *transfer) write(addr mm.Addr, size int64) (int64, error) {
+	return x.writeFrom(size, func(p []byte, done int64) (int, error) { return x.t.CopyIn(addr+mm.Addr(done), p) })
+}
+
+// writeFrom writes up to size bytes. fill supplies those that come after the first done, and may be asked for them again.
+func (x *transfer) writeFrom(size int64, fill func(p []byte, done int64) (int, error)) (total int64, err error) {
 	t := x.t
 	scratch := t.Kernel.Scratch[:]
 	limit := t.Process.Limit(abi.RLIMIT_FSIZE)
 	for total < size {
-		n, err := t.CopyIn(addr+mm.Addr(total), scratch[:min(int(size-total), len(scratch))])
-		if n > 0 {
-			n, err = x.file.Write(scratch[:n], x.offset, limit)
+		n, err := fill(scratch[:min(int(size-total), len(scratch))], total)
+		if n == 0 {
+			return total, err
 		}
+		n, err = x.file.Write(scratch[:n], x.offset, limit)
 		total += int64(n)
 		switch {
 		case err == abi.EAGAIN && x.mayWait:
 			err = waitFor(t, x.file, sched.Forever)
-		case err == abi.EPIPE:
+		case err == abi.EPIPE && !x.sendsNoSignal:
 			signalSelf(t, abi.SIGPIPE)
 		case err == abi.EFBIG && total == 0 && uint64(*x.offset) >= limit:
 			signalSelf(t, abi.SIGXFSZ)

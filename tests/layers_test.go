@@ -60,4 +60,3 @@ func TestImportsPointDown(t *testing.T) {
 		}
 	}
 }
-

@@ -126,3 +126,9 @@ func (b *Board) Poll() {
 }
 
 func (b *Board) endInterrupt() { atomic.StoreUint32(register(amd64.LAPIC_EOI), 0) }
+
+// Features returns what the CPU says that it can do, in EDX of CPUID's leaf 1.
+func (b *Board) Features() uint32 {
+	_, _, _, edx := b.cpu.CPUID(1, 0)
+	return edx
+}

@@ -1,26 +1,26 @@
 package loader
 
 import (
+	"math/bits"
+	"strings"
 	"unsafe"
 
 	"tidemark/abi"
-	"tidemark/boot"
 	"tidemark/mm"
 )
 
-// The parts of ELF that a static program needs: the System V ABI, chapters 4 and 5.
+// The parts of ELF that loading needs: the System V ABI, chapters 4 and 5.
 
 type elfHeader struct {
-	Magic            [4]byte
-	Class, ByteOrder uint8
-	_                [10]byte
-	Type, Machine    uint16
-	_                uint32
-	Entry            uint64
-	TableOffset      uint64 // of the table of segments
-	_                [14]byte
-	RowSize, Rows    uint16 // of that table
-	_                [6]byte
+	Magic         [4]byte
+	_             [12]byte // the class and the byte order, which Linux does not look at either
+	Type, Machine uint16
+	_             uint32
+	Entry         uint64
+	TableOffset   uint64 // of the table of segments
+	_             [14]byte
+	RowSize, Rows uint16 // of that table
+	_             [6]byte
 }
 
 type elfSegment struct {
@@ -33,8 +33,7 @@ type elfSegment struct {
 
 const (
 	elfMagic     = "\x7fELF"
-	class64      = 2
-	littleEndian = 1
+	machine386   = 3
 	machineAMD64 = 62
 
 	typeFixed = 2
@@ -49,7 +48,7 @@ const (
 	flagRead  = 4
 
 	segmentSize = uint64(unsafe.Sizeof(elfSegment{}))
-	maxSegments = 64
+	maxSegments = (64 << 10) / segmentSize // as on Linux
 )
 
 func (s *elfSegment) perm() (p mm.Perm) {
@@ -65,52 +64,62 @@ func (s *elfSegment) perm() (p mm.Perm) {
 	return p
 }
 
-// A Program is an ELF file that has passed every check. Its addresses are final.
+// A Program is an ELF file that has passed every check.
 type Program struct {
-	Entry uint64 // the first instruction
-
 	file      *mm.Object
 	header    elfHeader
-	base      uint64       // what was added to the file's addresses
-	segments  []elfSegment // those to load, in order
-	end       uint64       // of the last of them
+	segments  []elfSegment // those to load, at the file's own addresses
+	span      mm.Range     // from the lowest of them to the highest
+	align     mm.Addr      // the most that any of them asks for
 	table     uint64       // where the table of segments will be, in memory
 	stackPerm mm.Perm
+
+	// A dynamic program names another, which starts first and loads its libraries.
+	interpreterPath string
+	interpreter     *Program
 }
 
 // parseELF checks file, which begins with elfMagic.
 func parseELF(file *mm.Object) (*Program, error) {
-	p := &Program{file: file, end: uint64(mm.UserBottom), stackPerm: mm.Read | mm.Write}
+	p := &Program{file: file, span: mm.Range{Start: mm.UserTop}, align: mm.PageSize, stackPerm: mm.Read | mm.Write}
 	if err := p.readHeader(); err != nil {
 		return nil, err
 	}
-	if p.header.Type == typePIE {
-		p.base = boot.PIEBase
-	}
-	p.Entry = p.base + p.header.Entry
-
 	for i := range uint64(p.header.Rows) {
 		var s elfSegment
-		if err := p.read(abi.Bytes(&s), p.header.TableOffset+i*segmentSize); err != nil {
-			return nil, err
-		}
+		err := p.read(abi.Bytes(&s), p.header.TableOffset+i*segmentSize)
 		switch {
-		case s.Type == segmentInterpreter:
-			const why = "it is dynamically linked: build it with gcc -static, or for Go with CGO_ENABLED=0 and no -buildmode=pie"
-			return nil, &Error{Errno: abi.ENOENT, Why: why}
+		case err != nil:
+		case s.Type == segmentInterpreter && p.interpreterPath == "":
+			err = p.readInterpreterPath(s)
 		case s.Type == segmentStack:
 			p.stackPerm |= s.perm() & mm.Exec
 		case s.Type == segmentLoad && s.MemSize > 0:
-			if err := p.checkSegment(s, i); err != nil {
-				return nil, err
-			}
-			p.addSegment(s)
+			err = p.addSegment(s, i)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	if len(p.segments) == 0 {
 		return nil, notRunnable("it has nothing to load")
 	}
 	return p, nil
+}
+
+func (p *Program) readInterpreterPath(s elfSegment) error {
+	if s.FileSize < 2 || s.FileSize > abi.PATH_MAX {
+		return notRunnable("the name of its interpreter is damaged")
+	}
+	text := make([]byte, s.FileSize)
+	if err := p.read(text, s.Offset); err != nil {
+		return err
+	}
+	if text[0] == 0 || text[len(text)-1] != 0 {
+		return notRunnable("the name of its interpreter is damaged")
+	}
+	p.interpreterPath, _, _ = strings.Cut(string(text), "\x00")
+	return nil
 }
 
 func (p *Program) read(into []byte, offset uint64) error {
@@ -127,11 +136,13 @@ func (p *Program) readHeader() error {
 		return err
 	}
 	switch {
-	case h.Class != class64 || h.ByteOrder != littleEndian || h.Machine != machineAMD64:
+	case h.Machine == machine386:
+		return notRunnable("it is a 32-bit program, and Tidemark runs only x86-64 ones (for Go, set GOARCH=amd64)")
+	case h.Machine != machineAMD64:
 		return notRunnable("it is built for another CPU, not x86-64 (for Go, set GOARCH=amd64)")
 	case h.Type != typeFixed && h.Type != typePIE:
 		return notRunnable("it is an ELF file, but not a linked program")
-	case uint64(h.RowSize) != segmentSize || h.Rows > maxSegments || h.TableOffset > p.file.Size():
+	case uint64(h.RowSize) != segmentSize || uint64(h.Rows) > maxSegments || h.TableOffset > p.file.Size():
 		return notRunnable("it is truncated, or its table of segments is damaged")
 	}
 	return nil
@@ -140,26 +151,34 @@ func (p *Program) readHeader() error {
 // checkSegment checks row number i of the table. Any figure in it may be hostile, so no sum may come before its test.
 func (p *Program) checkSegment(s elfSegment, i uint64) error {
 	if s.FileSize > 0 {
-		size := p.file.Size()
+		size := uint64(mm.Addr(p.file.Size()).PageUp()) // the rest of the last page reads as zeros
 		if s.Offset > size || s.FileSize > size-s.Offset {
-			return notRunnable("it is truncated: segment %d ends past the file's %d bytes", i, size)
+			return notRunnable("it is truncated: segment %d ends past the file's %d bytes", i, p.file.Size())
 		}
 		if s.FileSize > s.MemSize || s.Addr%mm.PageSize != s.Offset%mm.PageSize {
 			return notRunnable("segment %d is damaged", i)
 		}
 	}
-	top := uint64(mm.UserTop) - p.base
-	if s.Addr > top || s.MemSize > top-s.Addr || p.base+s.Addr < p.end {
-		return notRunnable("segment %d is out of order, or outside user space", i)
+	const top = uint64(mm.UserTop)
+	tooLow := p.header.Type == typeFixed && s.Addr < uint64(mm.UserBottom)
+	if tooLow || s.Addr > top || s.MemSize > top-s.Addr {
+		return notRunnable("segment %d is outside user space", i)
 	}
 	return nil
 }
 
-func (p *Program) addSegment(s elfSegment) {
-	s.Addr += p.base
+func (p *Program) addSegment(s elfSegment, i uint64) error {
+	if err := p.checkSegment(s, i); err != nil {
+		return err
+	}
 	if offset := p.header.TableOffset; s.Offset <= offset && offset-s.Offset < s.FileSize {
 		p.table = s.Addr + offset - s.Offset
 	}
+	if bits.OnesCount64(s.Align) == 1 { // any other is meaningless
+		p.align = max(p.align, mm.Addr(s.Align))
+	}
+	p.span.Start = min(p.span.Start, mm.Addr(s.Addr).PageDown())
+	p.span.End = max(p.span.End, mm.Addr(s.Addr+s.MemSize).PageUp())
 	p.segments = append(p.segments, s)
-	p.end = s.Addr + s.MemSize
+	return nil
 }

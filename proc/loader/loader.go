@@ -7,14 +7,15 @@
 //	                        \             \          \
 //	the space:              | r-x ....... | rw- ..... | zeros |  <── the first break
 //
-// It knows nothing of processes: proc/exec.go does the rest.
+// A dynamic program's interpreter is loaded in the same way, and does the rest in ring 3.
+// This package knows nothing of processes: proc/exec.go does the rest.
 //
 // Read it with OSTEP chapter 4, "The Abstraction: The Process".
 package loader
 
 import (
-	"bytes"
 	"fmt"
+	"strings"
 
 	"tidemark/abi"
 	"tidemark/fs"
@@ -51,20 +52,18 @@ func Find(dir *fs.Node, name string, args *Args) (*fs.Node, *Program, error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		if !node.Is(abi.S_IFREG) || node.Data() == nil || !node.IsExecutable() {
-			return nil, nil, abi.EACCES
-		}
-
-		var head [headSize]byte
-		n, err := node.Data().ReadAt(head[:], 0)
+		head, err := readHead(node)
 		if err != nil {
 			return nil, nil, err
 		}
-		if bytes.HasPrefix(head[:n], []byte(elfMagic)) {
+		if strings.HasPrefix(head, elfMagic) {
 			program, err := parseELF(node.Data())
+			if err == nil && program.interpreterPath != "" {
+				program.interpreter, err = findInterpreter(dir, program.interpreterPath)
+			}
 			return node, program, err
 		}
-		interpreter, err := parseScript(string(head[:n]))
+		interpreter, err := parseScript(head)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -74,16 +73,59 @@ func Find(dir *fs.Node, name string, args *Args) (*fs.Node, *Program, error) {
 	return nil, nil, abi.ELOOP
 }
 
-// Load fills an empty space with p, and with the stack that it starts on. name is
-// the path that it was run by, and random holds RandomSize bytes for its C library.
-func (p *Program) Load(space *mm.Space, name string, args Args, random []byte) (Layout, error) {
-	if err := p.mapSegments(space); err != nil {
-		return Layout{}, Explain(err)
+// readHead returns the start of a file that may be run.
+func readHead(node *fs.Node) (string, error) {
+	if err := node.MayRun(); err != nil {
+		return "", err
 	}
-	layout, err := p.buildStack(space, name, args, random)
+	var head [headSize]byte
+	n, err := node.Data().ReadAt(head[:], 0)
+	return string(head[:n]), err
+}
+
+func findInterpreter(dir *fs.Node, path string) (*Program, error) {
+	node, err := dir.Find(path, true)
+	if err == abi.ENOENT {
+		const why = "it is dynamically linked, and its interpreter, %s, is not in the guest: bring the program with --add, or build it with gcc -static"
+		return nil, &Error{Errno: abi.ENOENT, Why: fmt.Sprintf(why, path)}
+	}
+	if err != nil {
+		return nil, err
+	}
+	head, err := readHead(node)
+	if err != nil {
+		return nil, err
+	}
+	program, err := parseELF(node.Data())
+	if err != nil || !strings.HasPrefix(head, elfMagic) {
+		return nil, &Error{Errno: abi.ELIBBAD, Why: fmt.Sprintf("its interpreter, %s, is not an x86-64 ELF file, or is damaged", path)}
+	}
+	return program, nil
+}
+
+// Load fills an empty space with p, its interpreter, and the stack that it starts on.
+func (p *Program) Load(space *mm.Space, start *Start) (Layout, error) {
+	base, err := p.mapProgram(space)
 	if err != nil {
 		return Layout{}, Explain(err)
 	}
+	ip := base + mm.Addr(p.header.Entry)
+	var interpreterBase mm.Addr
+	if p.interpreter != nil {
+		interpreterBase, err = p.interpreter.mapInterpreter(space)
+		if err != nil {
+			return Layout{}, Explain(err)
+		}
+		ip = interpreterBase + mm.Addr(p.interpreter.header.Entry)
+	}
+	if ip >= mm.UserTop {
+		return Layout{}, notRunnable("its first instruction is outside user space")
+	}
+	layout, err := p.buildStack(space, start, base, interpreterBase)
+	if err != nil {
+		return Layout{}, Explain(err)
+	}
+	layout.IP = ip
 	return layout, nil
 }
 
@@ -92,7 +134,7 @@ func Explain(err error) error {
 	switch err {
 	case abi.E2BIG:
 		return err
-	case mm.ErrDisk:
+	case mm.ErrDisk, abi.EIO:
 		return abi.EIO
 	case abi.EEXIST:
 		return notRunnable("a segment lies where the stack goes")

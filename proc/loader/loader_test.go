@@ -11,7 +11,7 @@ import (
 )
 
 func sampleELF(kind uint16, segments ...elfSegment) []byte {
-	h := elfHeader{Magic: [4]byte([]byte(elfMagic)), Class: class64, ByteOrder: littleEndian, Type: kind, Machine: machineAMD64,
+	h := elfHeader{Magic: [4]byte([]byte(elfMagic)), Type: kind, Machine: machineAMD64,
 		TableOffset: 64, RowSize: 56, Rows: uint16(len(segments))}
 	file := slices.Clone(abi.Bytes(&h))
 	for _, s := range segments {
@@ -34,8 +34,11 @@ func loadELF(t *testing.T, contents []byte, look func(*mm.Space)) error {
 	defer space.Release()
 	file.WriteAt(contents, 0)
 	program, err := parseELF(file)
+	args, _ := NewArgs(memory, 8<<20)
+	defer args.Release()
+	args.AppendAll([]string{"p"}, &args.Argc)
 	if err == nil {
-		_, err = program.Load(space, "p", NewArgs([]string{"p"}, nil), make([]byte, RandomSize))
+		_, err = program.Load(space, &Start{Path: "p", Args: args})
 	}
 	if err == nil {
 		look(space)

@@ -1,24 +1,68 @@
 package loader
 
-import "tidemark/mm"
+import (
+	"tidemark/abi"
+	"tidemark/boot"
+	"tidemark/mm"
+)
 
-// mapSegments maps p into an empty space, and tells it where the heap starts.
-func (p *Program) mapSegments(space *mm.Space) error {
+// Each of these returns a base: what is added to the file's own addresses.
+
+// mapProgram maps p into an empty space, and tells it where the heap starts.
+func (p *Program) mapProgram(space *mm.Space) (base mm.Addr, err error) {
+	if p.header.Type == typePIE {
+		start := mm.Addr(boot.PIEBase).RoundDown(p.align)
+		if start == 0 || p.span.End-p.span.Start > mm.UserTop-start {
+			return 0, abi.ENOMEM
+		}
+		base = start - p.span.Start
+	}
+	if err := p.mapSegments(space, base); err != nil {
+		return 0, err
+	}
+
 	var image mm.Image
 	for _, s := range p.segments {
-		if err := p.mapSegment(space, s); err != nil {
-			return err
-		}
-		image.End = mm.Addr(s.Addr + s.MemSize)
-		image.DataSize = s.FileSize
+		end := base + mm.Addr(s.Addr+s.MemSize)
 		if s.perm().Has(mm.Exec) {
-			image.TextEnd = image.End
+			image.TextEnd = max(image.TextEnd, end)
 		}
 		if !s.perm().Has(mm.Write) { // then the heap cannot start in its last page
-			image.End = image.End.PageUp()
+			end = end.PageUp()
+		}
+		if end >= image.End {
+			image.End = end
+			image.DataSize = s.FileSize
 		}
 	}
 	space.SetImage(image)
+	return base, nil
+}
+
+// mapInterpreter maps p where mmap would put it.
+func (p *Program) mapInterpreter(space *mm.Space) (base mm.Addr, err error) {
+	if p.header.Type == typePIE {
+		size := p.span.End - p.span.Start + p.align - mm.PageSize
+		room, err := space.Map(mm.Mapping{Size: uint64(size)})
+		if err != nil {
+			return 0, err
+		}
+		if err := space.Unmap(mm.Range{Start: room, End: room + size}); err != nil {
+			return 0, err
+		}
+		base = room.RoundUp(p.align) - p.span.Start
+	}
+	return base, p.mapSegments(space, base)
+}
+
+// mapSegments goes in the file's order. Where two overlap, the later one wins.
+func (p *Program) mapSegments(space *mm.Space, base mm.Addr) error {
+	for _, s := range p.segments {
+		s.Addr += uint64(base)
+		if err := p.mapSegment(space, s); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -39,7 +83,7 @@ func (p *Program) mapSegment(space *mm.Space, s elfSegment) error {
 			return err
 		}
 		// The rest of the last page shows more of the file, where the program expects zeros.
-		if s.perm().Has(mm.Write) {
+		if s.MemSize > s.FileSize && s.perm().Has(mm.Write) {
 			if _, err := space.CopyOut(fileEnd, zeros[:fileEnd.PageUp()-fileEnd]); err != nil {
 				return err
 			}

@@ -7,13 +7,23 @@ import (
 	"tidemark/mm"
 )
 
-// RandomSize is how many random bytes a program starts with.
-const RandomSize = 16
+const (
+	stackAlign = 16
+	platform   = "x86_64\x00"
+)
 
-const stackAlign = 16
+// A Start is what a program is told as it starts, beside what its own file says.
+type Start struct {
+	Path        string // that it was run by
+	Args        *Args
+	Random      [16]byte
+	Features    uint32 // of the CPU: EDX from CPUID's leaf 1
+	SignalFrame uint64 // the most that a signal's frame takes of a stack
+}
 
-// A Layout says where things are on a program's first stack.
+// A Layout says where a program starts, and where things are on its first stack.
 type Layout struct {
+	IP        mm.Addr // the first instruction: the interpreter's, if there is one
 	SP        mm.Addr // the first stack pointer
 	ArgsStart mm.Addr // of the arguments' strings
 	EnvStart  mm.Addr // of the environment's, which follow them
@@ -27,31 +37,39 @@ type auxEntry struct{ key, value uint64 }
 //
 //	the program's path
 //	the strings of the arguments and the environment
-//	the random bytes
+//	the platform's name, and the random bytes
 //	the auxiliary vector
 //	envp, argv and argc    <- the stack pointer
-func (p *Program) buildStack(space *mm.Space, name string, args Args, random []byte) (Layout, error) {
-	if args.Size() > MaxArgBytes {
-		return Layout{}, abi.E2BIG
+func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBase mm.Addr) (Layout, error) {
+	const mayUseFSGSBASE = 1 << 1
+	args := start.Args
+	if err := args.checkSize(); err != nil {
+		return Layout{}, err
 	}
-	nameAddr := mm.UserTop - wordSize - mm.Addr(len(name)+1)
-	textAddr := nameAddr - mm.Addr(len(args.Text))
-	randomAddr := (textAddr - RandomSize).RoundDown(stackAlign)
+	pathAddr := mm.UserTop - wordSize - mm.Addr(len(start.Path)+1)
+	textAddr := pathAddr - mm.Addr(args.textSize())
+	platformAddr := textAddr - mm.Addr(len(platform))
+	randomAddr := (platformAddr - mm.Addr(len(start.Random))).RoundDown(stackAlign)
 	aux := [...]auxEntry{
-		{key: abi.AT_PHDR, value: p.table},
+		{key: abi.AT_MINSIGSTKSZ, value: start.SignalFrame},
+		{key: abi.AT_HWCAP, value: uint64(start.Features)},
+		{key: abi.AT_PAGESZ, value: mm.PageSize},
+		{key: abi.AT_CLKTCK, value: 100},
+		{key: abi.AT_PHDR, value: uint64(base) + p.table},
 		{key: abi.AT_PHENT, value: segmentSize},
 		{key: abi.AT_PHNUM, value: uint64(p.header.Rows)},
-		{key: abi.AT_PAGESZ, value: mm.PageSize},
-		{key: abi.AT_BASE},
-		{key: abi.AT_ENTRY, value: p.Entry},
-		{key: abi.AT_CLKTCK, value: 100},
+		{key: abi.AT_BASE, value: uint64(interpreterBase)},
+		{key: abi.AT_FLAGS},
+		{key: abi.AT_ENTRY, value: uint64(base) + p.header.Entry},
 		{key: abi.AT_UID},
 		{key: abi.AT_EUID},
 		{key: abi.AT_GID},
 		{key: abi.AT_EGID},
 		{key: abi.AT_SECURE},
 		{key: abi.AT_RANDOM, value: uint64(randomAddr)},
-		{key: abi.AT_EXECFN, value: uint64(nameAddr)},
+		{key: abi.AT_HWCAP2, value: mayUseFSGSBASE},
+		{key: abi.AT_EXECFN, value: uint64(pathAddr)},
+		{key: abi.AT_PLATFORM, value: uint64(platformAddr)},
 		{}, // the end
 	}
 	words := 1 + (args.Argc + 1) + (args.Envc + 1) // argc, and two lists that end in NULL
@@ -61,14 +79,12 @@ func (p *Program) buildStack(space *mm.Space, name string, args Args, random []b
 	}
 
 	w := stackWriter{space: space, next: sp}
-	w.appendWord(mm.Addr(args.Argc))
-	envAddr := w.appendPointers(textAddr, args.Text, args.Argc)
-	w.appendPointers(envAddr, args.Text[envAddr-textAddr:], args.Envc)
+	envAddr := w.putArgs(args, textAddr)
 	w.put(w.next, abi.Bytes(&aux))
-	w.put(randomAddr, random)
-	w.put(textAddr, args.Text)
-	w.put(nameAddr, []byte(name))
-	return Layout{SP: sp, ArgsStart: textAddr, EnvStart: envAddr, EnvEnd: nameAddr}, w.err
+	w.put(randomAddr, start.Random[:])
+	w.put(platformAddr, []byte(platform))
+	w.put(pathAddr, []byte(start.Path))
+	return Layout{SP: sp, ArgsStart: textAddr, EnvStart: envAddr, EnvEnd: pathAddr}, w.err
 }
 
 // A stackWriter fills in a new stack. It remembers its first error, and does nothing after it.
@@ -89,15 +105,30 @@ func (w *stackWriter) appendWord(word mm.Addr) {
 	w.next += wordSize
 }
 
-// appendPointers points to each of the first n strings in text, which will be at
-// addr, and ends the list with NULL. It returns the address after those strings.
-func (w *stackWriter) appendPointers(addr mm.Addr, text []byte, n int) mm.Addr {
-	for range n {
-		w.appendWord(addr)
-		size := bytes.IndexByte(text, 0) + 1
-		text = text[size:]
-		addr += mm.Addr(size)
-	}
+// putArgs puts the strings at addr, and appends argc, argv and envp. It returns where the environment's strings start.
+func (w *stackWriter) putArgs(args *Args, addr mm.Addr) (envAddr mm.Addr) {
+	w.appendWord(mm.Addr(args.Argc))
+	start := addr // of the string that has not yet ended
+	ended := 0
+	err := args.eachPiece(func(piece []byte) {
+		w.put(addr, piece)
+		for part := range bytes.SplitAfterSeq(piece, []byte{0}) {
+			addr += mm.Addr(len(part))
+			if !bytes.HasSuffix(part, []byte{0}) {
+				break
+			}
+			w.appendWord(start)
+			start = addr
+			ended++
+			if ended == args.Argc {
+				w.appendWord(0)
+				envAddr = addr
+			}
+		}
+	})
 	w.appendWord(0)
-	return addr
+	if w.err == nil {
+		w.err = err
+	}
+	return envAddr
 }

@@ -25,6 +25,8 @@ func (p *procfs) writeMeminfo(w io.Writer) {
 	line("Buffers", 0)
 	line("Cached", 0)
 	line("SwapCached", 0)
+	line("Unevictable", m.Locked)
+	line("Mlocked", m.Locked)
 	line("SwapTotal", m.Slots)
 	line("SwapFree", m.FreeSlots)
 	line("SReclaimable", 0)
@@ -55,12 +57,40 @@ func (p *procfs) writeVmstat(w io.Writer) {
 
 func (p *procfs) writeStat(w io.Writer) {
 	idle := p.k.Sched.Idle()
-	busy := p.k.Sched.Now() - idle
+	system := p.k.Stats().System
+	user := max(p.k.Sched.Now()-idle-system, 0)
 	for _, cpu := range []string{"cpu ", "cpu0"} {
-		fmt.Fprintf(w, "%s %d 0 0 %d 0 0 0 0 0 0\n", cpu, ticks(busy), ticks(idle))
+		fmt.Fprintf(w, "%s %d 0 %d %d 0 0 0 0 0 0\n", cpu, ticks(user), ticks(system), ticks(idle))
 	}
 	fmt.Fprintln(w, "btime", int64(p.k.Booted/time.Second))
 	fmt.Fprintln(w, "processes", p.k.Stats().Forks)
+}
+
+func (p *procfs) writeLoad(w io.Writer) {
+	load, now := p.k.Load()
+	stats := p.k.Stats()
+	fmt.Fprintf(w, "%.2f %.2f %.2f %d/%d %d\n", load[0], load[1], load[2], now, stats.Tasks, stats.LastID)
+}
+
+func (p *procfs) writeSwaps(w io.Writer) {
+	fmt.Fprint(w, "Filename\t\t\t\tType\t\tSize\t\tUsed\t\tPriority\n")
+	if m := p.k.Memory.Stats(); m.Slots > 0 {
+		fmt.Fprintf(w, "%-39s partition\t%d\t\t%d\t\t-2\n", "/dev/vdc", kB(m.Slots), kB(m.Slots-m.FreeSlots))
+	}
+}
+
+// featureNames are Linux's, for the bits of proc.Config.Features.
+var featureNames = strings.Fields(`fpu vme de pse tsc msr pae mce cx8 apic - sep mtrr pge mca cmov
+	pat pse36 pn clflush - dts acpi mmx fxsr sse sse2 ss ht tm ia64 pbe`)
+
+func (p *procfs) writeCPUInfo(w io.Writer) {
+	fmt.Fprint(w, "processor\t: 0\nmodel name\t: QEMU Virtual CPU\nphysical id\t: 0\nsiblings\t: 1\ncore id\t\t: 0\ncpu cores\t: 1\nflags\t\t:")
+	for bit, name := range featureNames {
+		if p.k.Features&(1<<bit) != 0 && name != "-" {
+			fmt.Fprint(w, " ", name)
+		}
+	}
+	fmt.Fprint(w, " lm\n\n")
 }
 
 func (p *procfs) writeUptime(w io.Writer) {
@@ -80,6 +110,7 @@ func (p *procfs) writeReport(w io.Writer) {
 	fmt.Fprintf(w, "Regions: %d of %d\n", k.Memory.Stats().Regions, k.Limits.Regions)
 	fmt.Fprintf(w, "Names: %d of %d\n", used.Names, limits.Names)
 	fmt.Fprintf(w, "OpenFiles: %d of %d\n", used.OpenFiles, limits.OpenFiles)
+	fmt.Fprintf(w, "Locks: %d of %d\n", used.Locks, limits.Locks)
 	p.reportHeap(w)
 }
 

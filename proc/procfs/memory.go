@@ -13,13 +13,13 @@ import (
 
 // The files of /proc/PID that look into an address space. A zombie has none.
 
-func writeCmdline(w io.Writer, p *proc.Process) {
-	layout := p.Info().Layout
+func writeCmdline(w io.Writer, p task) {
+	layout := p.info().Layout
 	writeMemory(w, p.Space, layout.ArgsStart, layout.EnvStart)
 }
 
-func writeEnviron(w io.Writer, p *proc.Process) {
-	layout := p.Info().Layout
+func writeEnviron(w io.Writer, p task) {
+	layout := p.info().Layout
 	writeMemory(w, p.Space, layout.EnvStart, layout.EnvEnd)
 }
 
@@ -35,16 +35,22 @@ func writeMemory(w io.Writer, space *mm.Space, from, to mm.Addr) {
 	}
 }
 
-func writeMaps(w io.Writer, p *proc.Process) {
-	if p.Space == nil {
+func writeMaps(w io.Writer, p task) { writeRegions(w, p.Space, mapsLine) }
+
+func writeSmaps(w io.Writer, p task) {
+	writeRegions(w, p.Space, func(r mm.RegionInfo) string { return smapsLines(r, p.Space.Sharing(r.Range)) })
+}
+
+func writeRegions(w io.Writer, space *mm.Space, describe func(mm.RegionInfo) string) {
+	if space == nil {
 		return
 	}
-	r, ok := p.Space.RegionFrom(0)
+	r, ok := space.RegionFrom(0)
 	for ok {
-		if _, err := fmt.Fprintln(w, mapsLine(r)); err != nil {
+		if _, err := fmt.Fprintln(w, describe(r)); err != nil {
 			return
 		}
-		r, ok = p.Space.RegionFrom(r.End)
+		r, ok = space.RegionFrom(r.End)
 	}
 }
 

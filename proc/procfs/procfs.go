@@ -24,6 +24,8 @@ type procfs struct {
 	reportHeap func(io.Writer)
 }
 
+const mounts = "tmpfs / tmpfs rw 0 0\nproc /proc proc rw 0 0"
+
 // Mount adds /proc to k's files. reportHeap writes the end of /proc/tidemark, about the kernel's own heap.
 func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 	p := &procfs{k: k, reportHeap: reportHeap}
@@ -32,15 +34,21 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 		"mmap_min_addr":     p.constant(uint64(mm.UserBottom)),
 		"overcommit_memory": func() *fs.Node { return k.FS.NewText(p.writeOvercommit, p.storeOvercommit) },
 	}
+	kernel := files{"pid_max": p.constant(proc.MaxID), "tainted": p.constant(0)}
+	filesystem := files{"pipe-max-size": p.constant(fs.MaxPipeSize)}
 	top := files{
-		"meminfo":  p.text(p.writeMeminfo),
-		"mounts":   p.constant("tmpfs / tmpfs rw 0 0\nproc /proc proc rw 0 0"),
-		"self":     p.self,
-		"stat":     p.text(p.writeStat),
-		"sys":      p.subdirectory(files{"vm": p.subdirectory(vm)}),
-		"tidemark": p.text(p.writeReport),
-		"uptime":   p.text(p.writeUptime),
-		"vmstat":   p.text(p.writeVmstat),
+		"cpuinfo":     p.text(p.writeCPUInfo),
+		"loadavg":     p.text(p.writeLoad),
+		"meminfo":     p.text(p.writeMeminfo),
+		"mounts":      p.constant(mounts),
+		"self":        p.self,
+		"stat":        p.text(p.writeStat),
+		"swaps":       p.text(p.writeSwaps),
+		"sys":         p.subdirectory(files{"fs": p.subdirectory(filesystem), "kernel": p.subdirectory(kernel), "vm": p.subdirectory(vm)}),
+		"thread-self": p.threadSelf,
+		"tidemark":    p.text(p.writeReport),
+		"uptime":      p.text(p.writeUptime),
+		"vmstat":      p.text(p.writeVmstat),
 	}
 	return k.FS.Add("/proc", p.directory(top, numbered{find: p.processDirectory, all: p.pids}))
 }
@@ -99,7 +107,15 @@ func (p *procfs) self() *fs.Node {
 	return p.link(func() (string, *fs.Node) { return strconv.Itoa(p.k.Current().Process.PID), nil })
 }
 
-func (p *procfs) pids() (pids []int) {
+func (p *procfs) threadSelf() *fs.Node {
+	return p.link(func() (string, *fs.Node) {
+		t := p.k.Current()
+		return fmt.Sprintf("%d/task/%d", t.Process.PID, t.ID), nil
+	})
+}
+
+func (p *procfs) pids() []int {
+	pids := []int{proc.KernelPID}
 	for _, process := range p.k.Processes() {
 		pids = append(pids, process.PID)
 	}

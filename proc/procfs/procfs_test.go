@@ -33,8 +33,8 @@ func number(t *testing.T, p *Program, path, name string) int {
 func TestProcListsEachProcessUntilItIsReaped(t *testing.T) {
 	Run(t, func(p *Program) {
 		child := p.Fork(func(p *Program) { Equal(t, p.Readlink("/proc/self"), "3") })
-		Equal(t, p.List("/proc"), []string{"2", "3", "meminfo", "mounts", "self", "stat", "sys", "tidemark", "uptime", "vmstat"})
-		Equal(t, p.List("/proc/3"), strings.Fields("cmdline comm cwd environ exe fd limits maps pagemap stat statm status"))
+		Equal(t, p.List("/proc"), strings.Fields("1 2 3 cpuinfo loadavg meminfo mounts self stat swaps sys thread-self tidemark uptime vmstat"))
+		Equal(t, p.List("/proc/3"), strings.Fields("cmdline comm cwd environ exe fd limits maps mounts pagemap smaps stat statm status task"))
 		Equal(t, p.Wait(child), Exited(0))
 		p.Fails(abi.ENOENT, SYS_OPEN, "/proc/3", abi.O_RDONLY)
 		p.Fails(abi.ENOENT, SYS_OPEN, "/proc/02", abi.O_RDONLY)

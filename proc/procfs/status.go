@@ -19,15 +19,15 @@ var stateNames = [...]string{
 	proc.Zombie:   "Z (zombie)",
 }
 
-func writeComm(w io.Writer, p *proc.Process) { fmt.Fprintln(w, p.Info().Name) }
+func writeComm(w io.Writer, p task) { fmt.Fprintln(w, p.info().Name) }
 
-func writeStatus(w io.Writer, p *proc.Process) {
-	info := p.Info()
+func writeStatus(w io.Writer, p task) {
+	info := p.info()
 	fmt.Fprintf(w, "Name:\t%s\n", info.Name)
 	fmt.Fprintf(w, "Umask:\t%04o\n", p.Umask)
 	fmt.Fprintf(w, "State:\t%s\n", stateNames[info.State])
 	fmt.Fprintf(w, "Tgid:\t%d\n", p.PID)
-	fmt.Fprintf(w, "Pid:\t%d\n", p.PID)
+	fmt.Fprintf(w, "Pid:\t%d\n", info.ID)
 	fmt.Fprintf(w, "PPid:\t%d\n", p.ParentPID())
 	fmt.Fprint(w, "TracerPid:\t0\nUid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n")
 	if p.Space != nil {
@@ -45,7 +45,7 @@ func writeMemoryStatus(w io.Writer, space *mm.Space) {
 	u := space.Usage()
 	line := func(name string, n mm.Pages) { fmt.Fprintf(w, "%s:\t%8d kB\n", name, kB(n)) }
 	line("VmSize", u.Size)
-	line("VmLck", 0)
+	line("VmLck", u.Locked)
 	line("VmHWM", max(space.Peak(), u.Resident()))
 	line("VmRSS", u.Resident())
 	line("RssAnon", u.Private)
@@ -58,23 +58,23 @@ func writeMemoryStatus(w io.Writer, space *mm.Space) {
 	line("VmSwap", u.Swapped)
 }
 
-func memoryUsage(p *proc.Process) mm.Usage {
+func memoryUsage(p task) mm.Usage {
 	if p.Space == nil {
 		return mm.Usage{}
 	}
 	return p.Space.Usage()
 }
 
-func writeStatm(w io.Writer, p *proc.Process) {
+func writeStatm(w io.Writer, p task) {
 	u := memoryUsage(p)
 	fmt.Fprintln(w, u.Size, u.Resident(), u.File+u.Shared, u.Text, 0, u.Data+u.Stack, 0)
 }
 
 // writeProcessStat writes one line of fields, which proc(5) knows by their numbers. Those that we leave out are 0.
-func writeProcessStat(w io.Writer, p *proc.Process) {
-	info := p.Info()
+func writeProcessStat(w io.Writer, p task) {
+	info := p.info()
 	memory := memoryUsage(p)
-	own := p.Usage()
+	own := info.Usage
 	children := p.ChildUsage()
 	terminal, foreground := p.Terminal()
 	var firstBreak mm.Addr
@@ -84,7 +84,7 @@ func writeProcessStat(w io.Writer, p *proc.Process) {
 	const defaultPriority = 20
 
 	fields := [...]any{
-		1:  p.PID,
+		1:  info.ID,
 		2:  "(" + info.Name + ")",
 		3:  stateNames[info.State][:1],
 		4:  p.ParentPID(),
@@ -96,8 +96,10 @@ func writeProcessStat(w io.Writer, p *proc.Process) {
 		11: children.Minor,
 		12: own.Major,
 		13: children.Major,
-		14: ticks(own.CPU),
-		16: ticks(children.CPU),
+		14: ticks(own.User()),
+		15: ticks(own.System),
+		16: ticks(children.User()),
+		17: ticks(children.System),
 		18: defaultPriority + info.Nice,
 		19: info.Nice,
 		20: max(info.Threads, 1),
@@ -146,7 +148,7 @@ var resources = [abi.RLIM_NLIMITS]struct{ name, unit string }{
 	{name: "realtime timeout", unit: "us"},
 }
 
-func writeLimits(w io.Writer, p *proc.Process) {
+func writeLimits(w io.Writer, p task) {
 	show := func(n uint64) string {
 		if n == abi.RLIM_INFINITY {
 			return "unlimited"

@@ -26,9 +26,10 @@ type cpu struct {
 
 // Addresses in every program's text.
 const (
-	ordinaryIP = textStart + 0x100 // any instruction but SYSCALL
-	syscallIP  = textStart + 0x200 // the SYSCALL instruction
-	firstLink  = textStart + 0x300 // the first function in the table
+	ordinaryIP  = textStart + 0x100 // any instruction but SYSCALL
+	computingIP = textStart + 0x180 // one in the middle of Compute
+	syscallIP   = textStart + 0x200 // the SYSCALL instruction
+	firstLink   = textStart + 0x300 // the first function in the table
 )
 
 // maxEntries stops a thread that goes round and round without using any time, as one does that cannot mend a fault.

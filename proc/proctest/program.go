@@ -126,6 +126,7 @@ func (p *Program) Compute(d time.Duration) {
 	for d > 0 {
 		left, interrupted := p.system.Machine.Work(d)
 		if interrupted {
+			p.Regs.IP = computingIP
 			p.Trap(proc.FirstInterrupt)
 		}
 		d = left

@@ -7,11 +7,13 @@ static const short calls[] = {
 	32, 33, 35, 36, 37, 38, 56, 59, 61, 62, 63, 67, 72, 74, 76, 77, 79, 80, 81, 82, 83, 84, 85, 86, 87, 88, 89, 90, 91, 92, 95, 96, 97, 98, 99,
 	100, 109, 115, 118, 121, 124, 127, 128, 129, 131, 133, 137, 138, 157, 158, 160, 200, 201, 202, 204, 213, 217, 218, 228, 229, 230, 232,
 	233, 234, 247, 257, 258, 259, 260, 262, 263, 264, 265, 266, 267, 268, 269, 270, 271, 280, 281, 290, 291, 292, 293, 302, 316, 318, 319, 439,
+	40, 41, 44, 45, 46, 47, 48, 51, 52, 53, 54, 55, 72, 73, 140, 141, 149, 150, 151, 152, 221, 285, 295, 296, 325, 327, 328,
 };
 
 static const char *const paths[] = {
 	"a", "b", "a/b", "a/..", "b/a/", ".", "..", "", "/tmp/fuzz/a", "/dev/zero", "/dev/null", "/dev/urandom", "/dev/fd/3", "/dev/fd/4/a", "/dev/stdin",
-	"/proc/self/maps", "/proc/self/pagemap", "/proc/self/fd", "/proc/self/cwd", "/proc/self/stat", "/proc/self/cmdline", "/proc", "solaris", "linux",
+	"/proc/self/maps", "/proc/self/pagemap", "/proc/self/fd", "/proc/self/cwd", "/proc/self/stat", "/proc/self/cmdline", "/proc",
+	"/proc/self/smaps", "/proc/self/task", "/proc/thread-self/comm", "/proc/1/stat", "/proc/loadavg", "/proc/self/exe", "solaris", "linux",
 };
 
 static char *const arena = (char *)0x100000000;
@@ -47,16 +49,22 @@ static inline void call_at_random(void) {
 	mkdir("/tmp/fuzz", 0777), mkdir("/tmp/fuzz/in", 0777);
 	if (setpgid(0, 0) || chdir("/tmp/fuzz/in")) return;
 	dup2(open("/dev/null", O_RDWR), 1), dup2(1, 2), open("b", O_RDWR | O_CREAT | O_NONBLOCK, 0777), open(".", O_RDONLY), syscall(SYS_pipe2, (int[2]){0}, O_NONBLOCK);
-	eventfd(0, 0), epoll_create1(0), mmap(arena, 64 * P, RW, ANON | MAP_FIXED, -1, 0);
+	syscall(SYS_socketpair, 1, 1 | O_NONBLOCK, 0, (int[2]){0}), eventfd(0, 0), epoll_create1(0), mmap(arena, 64 * P, RW, ANON | MAP_FIXED, -1, 0);
 	for (int i = 0; i < 64 * P / 8; i += 1 + below(64)) ((long *)arena)[i] = argument();
 	signal(SIGPIPE, SIG_IGN), signal(SIGXFSZ, SIG_IGN), handle(SIGALRM, wake, 0);
 	for (int i = 0; i < 2000; i++) {
 		long nr = below(200) ? calls[below(sizeof calls / sizeof *calls)] : below(500), a[6];
 		for (int j = 0; j < 6; j++) a[j] = argument();
 		if (nr == SYS_mmap && below(2)) a[2] = below(8), a[3] = (1 + below(2)) | (below(2) ? MAP_FIXED : 0) | (below(2) ? MAP_ANONYMOUS : 0), a[4] = 4, a[5] = below(3) * P;
+		if (nr == SYS_mmap && !below(4)) a[3] |= 1 << below(19);
+		if (nr == SYS_madvise && below(2)) a[0] = (long)arena + below(64) * P, a[1] = below(8) * P, a[2] = below(26);
+		struct flock range = {below(3), below(3), below(20), below(20) - 5, 0};
+		static const short commands[] = {F_GETLK, F_SETLK, F_SETLKW, F_OFD_SETLK, F_OFD_SETLKW, F_SETPIPE_SZ};
+		if (nr == SYS_fcntl && below(2)) a[0] = below(10), a[1] = commands[below(6)], a[2] = a[1] == F_SETPIPE_SZ ? below(64 * P) : (long)&range;
 		if (nr == SYS_mremap && below(2)) a[0] = (long)arena + below(64) * P, a[1] = below(4) * P, a[2] = below(8) * P, a[3] = below(4);
 		/* Spare the supervisor, which counts, and the group by which it finds us. */
 		int targets = nr == SYS_kill || nr == SYS_tkill || nr == SYS_tgkill || nr == SYS_rt_sigqueueinfo || nr == SYS_prlimit64 || nr == SYS_setpgid;
+		if (nr == SYS_setpriority) a[0] = PRIO_PROCESS, a[1] = below(2) ? 0 : -below(3);
 		if (nr == SYS_setsid || (nr == SYS_setpgid && (int)a[1] == supervisor) || (targets && ((int)a[0] == supervisor || (int)a[0] < 0))) continue;
 		if (removes_a_device(nr, a)) continue;
 		if (i % 16 == 0) setitimer(ITIMER_REAL, &(struct itimerval){{0, 500}, {0, 500}}, 0);

@@ -17,7 +17,10 @@ type demand struct {
 
 // demandFor returns what it takes to have a region like model, in place of whatever is in its range.
 func (s *Space) demandFor(model *region.Region) demand {
-	guess := demand{regions: 2}
+	guess := demand{regions: 1}
+	if !s.regions.IsFree(model.Range) {
+		guess.regions = 2
+	}
 	if model.PaysForPages && !model.Unreserved {
 		guess.cost.Pages = model.Pages()
 	}

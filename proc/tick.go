@@ -1,0 +1,83 @@
+package proc
+
+import (
+	"math"
+	"time"
+
+	"tidemark/abi"
+)
+
+// Reading the clock at every call would cost more than most calls do. So, as on
+// Linux, a thread's time is divided between user and system by where the timer's ticks find it.
+
+// samples count those ticks.
+type samples struct {
+	// The kernel runs with interrupts off. So a tick that comes due there is taken
+	// on the way out, before the program has run even one instruction.
+	leftKernelAt uint64 // that instruction, or 0 if the last trap was only an interrupt
+
+	all, inKernel int64
+	user, system  time.Duration // as last reported, so that neither ever goes back
+}
+
+// leaveKernel notes where a thread is about to go on, with the registers of its last trap.
+func (s *samples) leaveKernel(regs *abi.Regs) {
+	s.leftKernelAt = regs.IP
+	if regs.Vector >= FirstInterrupt && regs.Vector != SyscallVector {
+		s.leftKernelAt = 0
+	}
+}
+
+func (s *samples) systemPart(total time.Duration) time.Duration {
+	if s.all > 0 {
+		estimate := time.Duration(float64(total) * float64(s.inKernel) / float64(s.all))
+		s.system = max(s.system, min(estimate, total-s.user))
+	}
+	s.user = total - s.system
+	return s.system
+}
+
+// tick does the counting that is due at an interrupt.
+func (t *Thread) tick(inKernel bool) {
+	t.samples.all++
+	if inKernel {
+		t.samples.inKernel++
+	}
+	t.checkCPUTimers()
+	t.Kernel.updateLoad()
+}
+
+// A loadAverage is how many threads wanted the CPU, over about 1, 5 and 15 minutes.
+type loadAverage struct {
+	values  [3]float64
+	updated time.Duration
+}
+
+// updateLoad takes a sample if one is due. Any that were missed fell while the CPU was idle.
+func (k *Kernel) updateLoad() {
+	const period = 5 * time.Second
+	due := (k.Sched.Now() - k.load.updated) / period
+	if due == 0 {
+		return
+	}
+	k.load.updated += due * period
+	for i, span := range [...]time.Duration{time.Minute, 5 * time.Minute, 15 * time.Minute} {
+		kept := math.Exp(-period.Seconds() / span.Seconds())
+		k.load.values[i] = k.load.values[i]*math.Pow(kept, float64(due)) + float64(k.runnable())*(1-kept)
+	}
+}
+
+func (k *Kernel) runnable() (n int) {
+	for _, t := range k.threads {
+		if !t.Sleeping() {
+			n++
+		}
+	}
+	return n
+}
+
+// Load returns the three averages, and how many threads want the CPU now.
+func (k *Kernel) Load() (averages [3]float64, now int) {
+	k.updateLoad()
+	return k.load.values, k.runnable()
+}

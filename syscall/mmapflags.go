@@ -1,0 +1,96 @@
+package syscall
+
+import (
+	"tidemark/abi"
+	"tidemark/mm"
+	"tidemark/mm/page"
+	"tidemark/mm/region"
+	"tidemark/proc"
+)
+
+// mmap's flags, and the order in which Linux finds fault with them. A flag that is not known is ignored.
+
+// knownMmapFlags are all that MAP_SHARED_VALIDATE lets through. The last line's are hints, or mean nothing any more.
+const knownMmapFlags = abi.MAP_TYPE | abi.MAP_FIXED | abi.MAP_ANONYMOUS | abi.MAP_32BIT | abi.MAP_GROWSDOWN |
+	abi.MAP_LOCKED | abi.MAP_NORESERVE | abi.MAP_POPULATE | abi.MAP_NONBLOCK | abi.MAP_HUGETLB |
+	abi.MAP_STACK | abi.MAP_DENYWRITE | abi.MAP_EXECUTABLE
+
+// heedMmapFlags completes m, or says why it cannot be mapped.
+func heedMmapFlags(t *thread, m *mm.Mapping, flags int, fd proc.Arg, offset mm.Addr) error {
+	anonymous := flags&abi.MAP_ANONYMOUS != 0
+	if offset.PageOffset() != 0 {
+		return abi.EINVAL
+	}
+	if !anonymous {
+		if _, err := file(t, fd); err != nil {
+			return err
+		}
+	}
+	switch {
+	case m.Size == 0, flags&abi.MAP_HUGETLB != 0 && !anonymous:
+		return abi.EINVAL
+	case flags&abi.MAP_HUGETLB != 0:
+		return abi.ENOMEM // as on a Linux that has set no huge pages aside
+	}
+
+	m.Placement = placement(flags)
+	m.Shared = flags&abi.MAP_TYPE != abi.MAP_PRIVATE
+	m.NoReserve = flags&abi.MAP_NORESERVE != 0
+	if flags&abi.MAP_GROWSDOWN != 0 {
+		m.Kind = region.Stack
+	}
+	err := checkMmapType(t, m, flags)
+	if err == nil && !anonymous {
+		err = mapFile(t, m, fd, offset)
+	}
+	if err == nil && m.Kind == region.Stack && (m.Shared || !anonymous) {
+		err = abi.EINVAL
+	}
+	if err == nil {
+		return nil
+	}
+	if misplaced := t.Process.Space.CheckPlace(*m); misplaced != nil { // which Linux would have found first
+		return misplaced
+	}
+	return err
+}
+
+func placement(flags int) mm.Placement {
+	switch {
+	case flags&abi.MAP_FIXED_NOREPLACE != 0:
+		return mm.NoReplace
+	case flags&abi.MAP_FIXED != 0:
+		return mm.Replace
+	case flags&abi.MAP_32BIT != 0:
+		return mm.Low
+	}
+	return mm.Anywhere
+}
+
+func checkMmapType(t *thread, m *mm.Mapping, flags int) error {
+	if err := mayMapLocked(t, m.Size, flags); err != nil {
+		return err
+	}
+	switch sharing := flags & abi.MAP_TYPE; {
+	case sharing == abi.MAP_SHARED, sharing == abi.MAP_PRIVATE:
+		return nil
+	case sharing != abi.MAP_SHARED_VALIDATE, flags&abi.MAP_ANONYMOUS != 0:
+		return abi.EINVAL
+	case flags&^knownMmapFlags != 0:
+		return abi.EOPNOTSUPP
+	}
+	return nil
+}
+
+// finishMapping locks and fills a new mapping, if its flags or mlockall ask for that.
+func finishMapping(t *thread, addr mm.Addr, size uint64, flags int) {
+	p := t.Process
+	r, _ := page.RangeOf(addr, size)
+	populate := flags&abi.MAP_POPULATE != 0 && flags&abi.MAP_NONBLOCK == 0
+	switch {
+	case flags&abi.MAP_LOCKED != 0 || p.Locking.Future:
+		_ = lockRange(t, r, p.Locking.OnFault && !populate) // like Linux, we have done our best by asking first
+	case populate:
+		p.Space.Populate(r)
+	}
+}
