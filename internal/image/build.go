@@ -29,23 +29,32 @@ type part struct {
 	build   func(ctx context.Context, root, out string) error // leaves product + ".new" in out
 }
 
-var parts = []part{
-	{
+var (
+	kernelPart = part{
 		product: Kernel,
 		sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"},
-		build:   buildKernel,
-	},
-	{
+		build:   Builder{}.buildKernel,
+	}
+	systemPart = part{
 		product: SystemDisk,
 		sources: []string{"go.mod", "abi", "internal/archive", "internal/image", "user"},
 		build:   buildSystem,
-	},
-}
+	}
+)
 
 // Build brings the images up to date with the source tree at root, and returns
 // the folder that holds them. It is quick when nothing has changed, and several
 // processes may call it at once.
 func Build(ctx context.Context, root string) (string, error) {
+	return buildParts(ctx, root, kernelPart, systemPart)
+}
+
+// BuildSystem is Build for the system disk alone.
+func BuildSystem(ctx context.Context, root string) (string, error) {
+	return buildParts(ctx, root, systemPart)
+}
+
+func buildParts(ctx context.Context, root string, parts ...part) (string, error) {
 	out := filepath.Join(root, "build")
 	if err := os.MkdirAll(out, 0o755); err != nil {
 		return "", err

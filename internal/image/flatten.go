@@ -3,10 +3,17 @@ package image
 import (
 	"debug/elf"
 	"encoding/binary"
+	"errors"
 	"fmt"
 
 	"tidemark/boot"
 )
+
+// maxKernel bounds the work that a student's huge array can make for us.
+const maxKernel = 128 * 1024 * 1024
+
+// ErrTooLarge means that the kernel was linked, but cannot be made into an image.
+var ErrTooLarge = errors.New("the kernel's global variables are too large")
 
 // A flat image is physical memory from boot.LoadAddr up, as the kernel will find it.
 type flat struct {
@@ -29,6 +36,9 @@ func flatten(kernel *elf.File) ([]byte, error) {
 		if seg.Type != elf.PT_LOAD {
 			continue
 		}
+		if physical(seg.Vaddr)+seg.Memsz > maxKernel {
+			return nil, ErrTooLarge
+		}
 		if err := f.load(seg); err != nil {
 			return nil, err
 		}
@@ -42,7 +52,7 @@ func flatten(kernel *elf.File) ([]byte, error) {
 	f.mapDirect(dataStart)
 	f.entry(boot.HeapBase, hugePage) // for the table that it adds, which every address space will share
 	if f.nextTable > boot.TextAddr {
-		return nil, fmt.Errorf("the first page tables reach %#x, past boot.TextAddr", f.nextTable)
+		return nil, fmt.Errorf("%w (the first page tables reach %#x, past boot.TextAddr)", ErrTooLarge, f.nextTable)
 	}
 
 	f.writeGDT()
@@ -90,17 +100,18 @@ func (f *flat) mapSegment(seg *elf.Prog, lazy elf.Symbol) uint64 {
 // largestVariable finds the 32 MiB scratch buffer that Go's crypto packages
 // bring along and never use here. It gets no memory unless it is touched.
 func largestVariable(kernel *elf.File) (elf.Symbol, error) {
-	const mebibyte = 1024 * 1024 // no other variable comes near
+	const mebibyte = 1024 * 1024 // no variable of ours comes near
 	symbols, err := kernel.Symbols()
 	if err != nil {
 		return elf.Symbol{}, fmt.Errorf("reading the kernel's symbols: %w", err)
 	}
+	var largest elf.Symbol
 	for _, s := range symbols {
-		if s.Size > mebibyte && inBSS(kernel, s) {
-			return s, nil
+		if s.Size > max(mebibyte, largest.Size) && inBSS(kernel, s) {
+			largest = s
 		}
 	}
-	return elf.Symbol{}, nil
+	return largest, nil
 }
 
 func inBSS(kernel *elf.File, s elf.Symbol) bool {

@@ -21,9 +21,18 @@ var overlay = map[string]string{
 	"os/signal/baremetal.go": "signal.go.in",
 }
 
-func buildKernel(ctx context.Context, root, out string) error {
+// Kernel builds the kernel of the tree at root, and leaves the files Kernel and KernelELF in the folder out.
+func (b Builder) Kernel(ctx context.Context, root, out string) error {
+	if err := b.buildKernel(ctx, root, out); err != nil {
+		return err
+	}
+	product := filepath.Join(out, Kernel)
+	return os.Rename(product+".new", product)
+}
+
+func (b Builder) buildKernel(ctx context.Context, root, out string) error {
 	linked := filepath.Join(out, KernelELF)
-	if err := linkKernel(ctx, root, linked); err != nil {
+	if err := b.linkKernel(ctx, root, linked); err != nil {
 		return err
 	}
 	file, err := elf.Open(linked)
@@ -39,8 +48,8 @@ func buildKernel(ctx context.Context, root, out string) error {
 }
 
 // linkKernel builds the kernel as an ELF file with the name linked.
-func linkKernel(ctx context.Context, root, linked string) error {
-	realGoroot, err := Go(ctx, root, nil, "env", "GOROOT")
+func (b Builder) linkKernel(ctx context.Context, root, linked string) error {
+	realGoroot, err := b.Go(ctx, root, "env", "GOROOT")
 	if err != nil {
 		return err
 	}
@@ -66,8 +75,8 @@ func linkKernel(ctx context.Context, root, linked string) error {
 
 	// That go must be the one that runs, and must not hand over to another.
 	goCommand := filepath.Join(goroot, "bin", "go")
-	env := []string{"GOROOT=" + goroot, "GOTOOLCHAIN=local", "GOWORK=off"}
-	_, err = run(ctx, goCommand, root, env, "build", "-trimpath", "-buildvcs=false",
+	b = b.With("GOROOT="+goroot, "GOTOOLCHAIN=local", "GOWORK=off")
+	_, err = b.run(ctx, goCommand, root, "build", "-trimpath", "-buildvcs=false",
 		"-overlay", overlayFile, "-tags", Tags, "-ldflags", linkerFlags(), "-o", linked, "./kernel")
 	return err
 }
