@@ -15,6 +15,7 @@ require (
 
 require (
 	github.com/chromedp/chromedp v0.24.0
+	go.yaml.in/yaml/v3 v3.0.6
 	pgregory.net/rapid v1.3.0
 )
 

@@ -47,8 +47,11 @@ func isSource(name string) bool {
 		return false
 	}
 	isTopPage := path.Dir(name) == "." && path.Ext(name) == ".md"
-	return isTopPage || labs.Within(name, project)
+	return isTopPage || InProject(name)
 }
+
+// InProject reports whether a file, by its name from the top of a tree, is where Tidemark keeps its own.
+func InProject(name string) bool { return labs.Within(name, project) }
 
 // IsHiddenTest reports whether a file holds tests that only the instructor has.
 func IsHiddenTest(name string) bool { return strings.HasSuffix(name, "_hidden_test.go") }
