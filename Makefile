@@ -6,10 +6,10 @@ NEED := scripts/setup.sh go qemu
 TEST_NEEDS := cc musl busybox gdb chromium
 MAKEFLAGS += --no-print-directory
 
-.PHONY: help qemu view gdb test test-slow lint soak bench handout grade autograder install dist clean
+.PHONY: help qemu view gdb test bench grade handin install dist clean
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes flags
 	@$(NEED)
@@ -30,31 +30,16 @@ test: ## Run every test, installing what is missing
 	go test -count=1 -race ./mm
 	go test -count=1 -p 1 $$(go list ./... | grep -v '^tidemark/mm$$')
 
-test-slow: ## Check the labs against right and wrong solutions, the graders, and the release
-	@$(NEED) $(TEST_NEEDS)
-	go test -count=1 -timeout 60m -tags slow -p 1 -run '^Test(Labs|Grading|Release)' ./labs ./tests
-
-lint: ## Run gofmt, go vet, staticcheck and shellcheck
-	@scripts/setup.sh go shellcheck
-	@scripts/lint.sh
-
-soak: ## Run the long tests: about twenty minutes
-	@$(NEED) $(TEST_NEEDS)
-	@scripts/soak.sh
-
 bench: ## Compare speed with Debian's Linux in the same QEMU
 	@$(NEED) cc busybox cpio
 	@go run ./bench
 
-handout: ## Write a lab's tree for students: LAB=brk OUT=DIR
-	@$(TIDEMARK) handout "$(LAB)" "$(OUT)"
-
-grade: ## Grade this tree: LAB=brk, and TEST=NAME for one test
+grade: ## Grade your work; LAB=brk chooses a lab, and TEST=NAME one test
 	@$(NEED)
 	@$(TIDEMARK) grade --lab "$(LAB)" --test "$(TEST)"
 
-autograder: ## Build a lab's archive for Gradescope: LAB=brk
-	@$(TIDEMARK) autograder "$(LAB)" "dist/autograder-$(LAB).zip"
+handin: ## Pack your work into one archive to upload: LAB=brk
+	@$(TIDEMARK) handin --lab "$(LAB)"
 
 install: ## Install PREFIX/bin/tidemark, which then needs only QEMU
 	@scripts/setup.sh go
@@ -66,3 +51,6 @@ dist: ## Package that binary for Linux and macOS, in dist/
 
 clean: ## Remove what was built
 	rm -rf build dist
+
+# A handout has no such file, and so offers no target that needs the solutions.
+-include labs/instructor/targets.mk

@@ -1,17 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
-	"slices"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/grading"
+	"tidemark/internal/handout"
 	"tidemark/internal/launch"
+	"tidemark/internal/submission"
 	"tidemark/labs"
 )
 
@@ -25,63 +28,103 @@ func findLab(ctx context.Context, name string) (labs.Lab, string, error) {
 	return lab, root, err
 }
 
-// labWriter makes a command of the form `tidemark COMMAND LAB PATH`.
-func labWriter(usage string, write func(lab labs.Lab, root, path string) error) func(context.Context, []string) error {
+func defineHandout(*pflag.FlagSet) action {
 	return func(ctx context.Context, args []string) error {
 		if len(args) != 2 || args[1] == "" {
-			return errors.New("usage: " + usage)
+			return errors.New("usage: tidemark handout LABS DIR, or make handout LAB=brk OUT=DIR")
 		}
-		lab, root, err := findLab(ctx, args[0])
-		if err == nil {
-			err = write(lab, root, args[1])
+		plan, err := handout.Parse(args[0])
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			fmt.Println(args[1])
+		root, err := launch.Source(ctx)
+		if err != nil {
+			return err
 		}
-		return err
+		if err := handout.Write(root, plan, args[1]); err != nil {
+			return err
+		}
+		for _, lab := range plan.Set() {
+			fmt.Fprintln(os.Stderr, "stand-in:", plan.Describe(lab))
+		}
+		fmt.Println(args[1])
+		return nil
 	}
 }
 
-func defineHandout(*pflag.FlagSet) func(context.Context, []string) error {
-	return labWriter("tidemark handout LAB DIR, or make handout LAB=brk OUT=DIR", grading.Handout)
+func defineSolution(*pflag.FlagSet) action {
+	return func(ctx context.Context, args []string) error {
+		if len(args) < 2 {
+			return errors.New("usage: tidemark solution LAB DIR..., or make solution LAB=lazy OUT=DIR")
+		}
+		lab, root, err := findLab(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		return grading.Solution(ctx, root, lab, args[1:], os.Stdout)
+	}
 }
 
-func defineAutograder(*pflag.FlagSet) func(context.Context, []string) error {
-	return labWriter("tidemark autograder LAB FILE.zip, or make autograder LAB=brk", grading.Autograder)
+func defineAutograder(*pflag.FlagSet) action {
+	return func(ctx context.Context, args []string) error {
+		if len(args) != 2 || args[1] == "" {
+			return errors.New("usage: tidemark autograder LAB FILE.zip, or make autograder LAB=brk")
+		}
+		lab, root, err := findLab(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		if err := grading.Autograder(ctx, root, lab, args[1]); err != nil {
+			return err
+		}
+		fmt.Println(args[1])
+		return nil
+	}
 }
 
-func defineGrade(flags *pflag.FlagSet) func(context.Context, []string) error {
-	name := flags.String("lab", "", "the `LAB` to grade")
-	only := flags.String("test", "", "run only the test of this `NAME`, and show all that it prints")
-	slow := flags.Float64("slow", launch.Slowness(), "multiply every timeout by this `FACTOR` (or set TIDEMARK_SLOW)")
-	jobs := flags.IntP("jobs", "j", runtime.NumCPU(), "do this many things at once")
-	out := flags.StringP("output", "o", "grades", "the `DIR` for grades.csv and each student's results.json")
-	single := flags.Bool("single", false, "SUBMISSIONS is one student's work: write only DIR/results.json")
+func defineHandIn(flags *pflag.FlagSet) action {
+	name := flags.String("lab", "", "the `LAB` to hand in, if not the one that this handout was cut for")
+	out := flags.StringP("output", "o", "", "the `FILE` to write, if not handin-LAB.zip at the top of the tree")
 
 	return func(ctx context.Context, args []string) error {
-		lab, root, err := findLab(ctx, *name)
-		switch {
-		case err != nil:
+		if len(args) > 0 {
+			return errors.New("usage: tidemark handin --lab LAB, or make handin LAB=brk")
+		}
+		root, err := launch.Source(ctx)
+		if err != nil {
 			return err
-		case len(args) > 1 || *single && len(args) == 0 || !(*slow > 0) || *jobs < 1:
-			return errors.New("give at most one folder, and positive numbers: see `tidemark grade --help`")
-		case *only != "":
-			lab.Stages = []labs.Stage{{Tests: slices.DeleteFunc(lab.Tests(), func(t labs.Test) bool { return t.Name != *only })}}
-			if len(lab.Tests()) == 0 {
-				return fmt.Errorf("lab %s has no test %q", lab.Name, *only)
-			}
 		}
-		g := grading.Grader{Lab: lab, Root: root, Slow: *slow, Jobs: *jobs, Verbose: *only != ""}
-		switch {
-		case *single:
-			return g.Single(ctx, args[0], *out, os.Stdout)
-		case len(args) == 1:
-			return g.Class(ctx, args[0], *out, os.Stdout)
+		manifest, err := handout.ReadManifest(root)
+		if err != nil {
+			return fmt.Errorf("%s: %w", root, err)
 		}
-		report, err := g.Tree(ctx, root, os.Stdout)
-		if err == nil && report.Score() < lab.Points() {
-			return exitStatus(1)
+		chosen := cmp.Or(*name, manifest.For)
+		if chosen == "" {
+			return errors.New("say which lab, as in make handin LAB=brk")
 		}
-		return err
+		lab, err := labs.Find(chosen)
+		if err != nil {
+			return err
+		}
+		archive := cmp.Or(*out, filepath.Join(root, submission.ArchiveName(lab)))
+		receipt, err := submission.HandIn(root, lab, archive)
+		if err != nil {
+			return err
+		}
+		printReceipt(lab, receipt)
+		fmt.Println("Upload", archive)
+		return nil
+	}
+}
+
+func printReceipt(lab labs.Lab, receipt submission.Receipt) {
+	fmt.Println("Your changes:", cmp.Or(strings.Join(receipt.Changed, ", "), "none"))
+	if receipt.HasAnswers {
+		fmt.Println("Your answers:", submission.AnswersFile(lab))
+	} else {
+		fmt.Println("Your answers: none, as there is no", submission.AnswersFile(lab))
+	}
+	if len(receipt.LeftOut) > 0 {
+		fmt.Println("Left out, as the grader does not take them:", strings.Join(receipt.LeftOut, ", "))
 	}
 }

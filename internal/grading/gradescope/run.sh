@@ -3,4 +3,5 @@
 set -euo pipefail
 top=${AUTOGRADER:-/autograder}
 export PATH=/usr/local/go/bin:$PATH HOME=${HOME:-/root}
-exec "$top/source/tidemark/scripts/tidemark.sh" grade --lab "$(cat "$top/source/lab")" --slow 4 --single --output "$top/results" "$top/submission"
+exec "$top/source/tidemark/scripts/tidemark.sh" grade --lab "$(cat "$top/source/lab")" --slow 2 \
+	--sandbox "$top/source/sandbox.img" --single --output "$top/results" "$top/submission"

@@ -2,7 +2,7 @@
 # Gradescope runs this once, as root, to build its image.
 set -euo pipefail
 source=${AUTOGRADER:-/autograder}/source
-export PATH=/usr/local/go/bin:$PATH
+export PATH=/usr/local/go/bin:$PATH HOME=${HOME:-/root}
 cd "$source/tidemark"
 chmod +x scripts/*.sh
 
@@ -14,5 +14,5 @@ if ! scripts/setup.sh go 2>/dev/null; then
 fi
 scripts/setup.sh go qemu
 
-# Grade the empty handout, so that the modules are fetched and Go's cache is warm.
-scripts/tidemark.sh grade --lab "$(cat "$source/lab")" --single --output "$(mktemp -d)" "$(mktemp -d)"
+# Grade an empty submission, so that the modules are fetched, the cache is full, and the sandbox is seen to boot.
+scripts/tidemark.sh grade --lab "$(cat "$source/lab")" --sandbox "$source/sandbox.img" --single --output "$(mktemp -d)" "$(mktemp -d)"

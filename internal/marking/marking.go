@@ -1,0 +1,180 @@
+// Package marking builds a student's work into our tree, and runs a lab's tests on it.
+//
+// `make grade` and the class grader share all of it, and differ in one thing: where the
+// tests on the host run. A student's own run natively, and a class's inside a Tidemark that we trust.
+//
+//	prepare/  hold the work to the rules, and silence its prints
+//	host.go   build a package's tests around it, and run them here or in sandbox.go
+//	guest.go  build its kernel, and boot that from a test program that links none of it
+//	retry.go  decide what a timeout means
+//	gist.go   cut a test's output down to what a student needs
+package marking
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"tidemark/internal/image"
+	"tidemark/internal/marking/prepare"
+	"tidemark/internal/tree"
+	"tidemark/labs"
+)
+
+// A Marker marks one lab. Several goroutines may use it at once.
+type Marker struct {
+	Config
+	scratch string
+	secret  string        // what seals the verdicts
+	builder image.Builder // for our own code
+	guest   guestTools
+	sandbox *sandbox // nil to run host tests natively
+	cache   *Cache   // nil to use the user's own
+}
+
+// A Config is what every Marker needs.
+type Config struct {
+	Lab  labs.Lab
+	Root string     // the tree that the system disk is built from
+	Ours tree.Files // all of a tree but its work files: the tests, and the rest of the kernel
+	Slow float64    // multiplies the timeouts
+}
+
+// Native returns a Marker that runs the work on this computer, which is fit only for one's own.
+func Native(config Config) (*Marker, error) {
+	scratch, err := os.MkdirTemp("", "tidemark-grade-")
+	if err != nil {
+		return nil, err
+	}
+	// A secret that never changes keeps Go's cache useful, and a student has no one to fool but themselves.
+	return &Marker{Config: config, scratch: scratch, secret: "own", builder: image.Builder{Env: goSettings}}, nil
+}
+
+// goSettings keep the user's own from changing what is built.
+var goSettings = []string{"GOWORK=off", "GOFLAGS=-mod=readonly -trimpath -buildvcs=false"}
+
+// Close removes all that m has built.
+func (m *Marker) Close() {
+	os.RemoveAll(m.scratch)
+	if m.cache != nil {
+		m.cache.Close()
+	}
+}
+
+// Mark runs the lab's tests on work, which is every work file of a tree.
+// Its error means that marking itself failed, and says nothing of the work.
+func (m *Marker) Mark(ctx context.Context, work tree.Files) (Report, error) {
+	if name := prepare.Imitator(work); name != "" {
+		return forged(m.Lab, name+" holds the words that a test prints when it passes"), nil
+	}
+	checked, err := prepare.Check(work, m.Ours)
+	if err != nil {
+		return unbuilt(m.Lab, printable(err.Error())), nil
+	}
+	quiet, err := prepare.Quiet(checked)
+	if err != nil {
+		return Report{}, err
+	}
+	results, err := m.run(ctx, quiet, forMarks)
+	if err != nil {
+		return Report{}, err
+	}
+
+	report := Failure(m.Lab, "")
+	for i, o := range report.Outcomes {
+		r := results[o.Test]
+		if r.forgery != "" {
+			return forged(m.Lab, r.forgery), nil
+		}
+		report.Outcomes[i].Passed = r.passed
+		report.Outcomes[i].Output = r.explain(o.Test)
+		report.Unbuilt = cmp.Or(report.Unbuilt, r.unbuilt)
+	}
+	return report, nil
+}
+
+// Watch runs the lab's tests with the work's debug prints left in, and returns all that they print.
+// It gives no verdict, as the prints may be too slow for a test. There is no output if the work does not build.
+func (m *Marker) Watch(ctx context.Context, work tree.Files) (string, error) {
+	checked, err := prepare.Check(work, m.Ours)
+	if err != nil {
+		return "", nil
+	}
+	results, err := m.run(ctx, checked, withPrints)
+	output := ""
+	for _, test := range m.Lab.Tests() {
+		output += results[test].output
+	}
+	return printable(output), err
+}
+
+// A result is what one test did.
+type result struct {
+	passed   bool
+	timedOut bool
+	output   string // as it was printed
+	summary  string // what we say of a failure, before any of that
+	forgery  string
+	unbuilt  string
+}
+
+// A purpose says why the tests are being run.
+type purpose int
+
+const (
+	forMarks   purpose = iota
+	withPrints         // only for the output, so a timeout is not worth another try
+)
+
+// run builds the work, and runs the tests of each package.
+func (m *Marker) run(ctx context.Context, work tree.Files, why purpose) (map[labs.Test]result, error) {
+	w, err := m.newWorkspace(work)
+	if err != nil {
+		return nil, err
+	}
+	defer w.remove()
+	w.purpose = why
+
+	results := map[labs.Test]result{}
+	for _, tests := range byPackage(m.Lab.Tests()) {
+		run := m.runOnHost
+		if tests[0].Package == labs.GuestTests {
+			run = m.runInGuest
+		}
+		list, err := run(ctx, w, tests)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		if failure, ok := errors.AsType[buildFailure](err); ok {
+			list = slices.Repeat([]result{{unbuilt: string(failure)}}, len(tests))
+		} else if err != nil {
+			return nil, fmt.Errorf("testing %s: %w", tests[0].Package, err)
+		}
+		for i, test := range tests {
+			results[test] = list[i]
+		}
+	}
+	return results, nil
+}
+
+// byPackage returns a list of tests for each package.
+func byPackage(tests []labs.Test) [][]labs.Test {
+	var lists [][]labs.Test
+	for _, test := range tests {
+		i := slices.IndexFunc(lists, func(list []labs.Test) bool { return list[0].Package == test.Package })
+		if i < 0 {
+			i = len(lists)
+			lists = append(lists, nil)
+		}
+		lists[i] = append(lists[i], test)
+	}
+	return lists
+}
+
+func (m *Marker) stretch(timeout time.Duration) time.Duration {
+	return time.Duration(float64(timeout) * m.Slow)
+}
