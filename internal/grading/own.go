@@ -85,7 +85,7 @@ func (g Grader) Tree(ctx context.Context, lab labs.Lab) (marking.Report, error) 
 	if err != nil {
 		return marking.Report{}, err
 	}
-	return g.markOwn(ctx, t, lab, io.Discard)
+	return g.markOwn(ctx, t, lab)
 }
 
 // Own is `make grade`. If name is "", it chooses the labs. It reports whether every test passed.
@@ -100,7 +100,8 @@ func (g Grader) Own(ctx context.Context, name string, out io.Writer) (full bool,
 	}
 	full = true
 	for _, lab := range chosen {
-		report, err := g.markOwn(ctx, t, lab, out)
+		fmt.Fprintf(out, "Grading %s.\n", lab.Name)
+		report, err := g.markOwn(ctx, t, lab)
 		if err != nil {
 			return false, err
 		}
@@ -118,7 +119,7 @@ func (g Grader) choose(t *ownTree, name string) ([]labs.Lab, error) {
 	return []labs.Lab{lab}, err
 }
 
-func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab, out io.Writer) (marking.Report, error) {
+func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab) (marking.Report, error) {
 	lab, err := g.narrow(lab)
 	if err != nil {
 		return marking.Report{}, err
@@ -130,20 +131,12 @@ func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab, out io.Wr
 	if err != nil {
 		return marking.Report{}, err
 	}
-	marker, err := marking.Native(marking.Config{Lab: lab, Root: g.Root, Ours: ours, Slow: cmp.Or(g.Slow, 1)})
+	config := marking.Config{Lab: lab, Root: g.Root, Ours: ours, Slow: cmp.Or(g.Slow, 1), Verbose: g.Test != ""}
+	marker, err := marking.Native(config)
 	if err != nil {
 		return marking.Report{}, err
 	}
 	defer marker.Close()
-
-	fmt.Fprintf(out, "Grading %s.\n", lab.Name)
-	if g.Test != "" {
-		output, err := marker.Watch(ctx, t.work)
-		if err != nil {
-			return marking.Report{}, err
-		}
-		fmt.Fprint(out, output)
-	}
 	return marker.Mark(ctx, t.work)
 }
 

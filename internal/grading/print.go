@@ -13,6 +13,7 @@ import (
 
 // printReport shows a report by stages, with the score on the last line.
 func printReport(w io.Writer, lab labs.Lab, report marking.Report, warnings []string) {
+	fmt.Fprint(w, report.Printed)
 	var shown []string // the reasons for failing
 	firstFailure := ""
 	stage := ""

@@ -54,6 +54,9 @@ func (m *Marker) runInGuest(ctx context.Context, w *workspace, tests []labs.Test
 		"TMPDIR=" + w.dir,
 		fmt.Sprint("TIDEMARK_SLOW=", m.Slow),
 	}
+	if w.purpose == withPrints {
+		harness.Env = append(harness.Env, "TIDEMARK_SHOW_LOG=1") // even if the test passes
+	}
 	var names []string
 	for _, test := range tests {
 		names = append(names, test.Name)

@@ -13,11 +13,7 @@ package marking
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"os"
-	"slices"
-	"time"
 
 	"tidemark/internal/image"
 	"tidemark/internal/marking/prepare"
@@ -42,6 +38,8 @@ type Config struct {
 	Root string     // the tree that the system disk is built from
 	Ours tree.Files // all of a tree but its work files: the tests, and the rest of the kernel
 	Slow float64    // multiplies the timeouts
+
+	Verbose bool // fill Report.Printed
 }
 
 // Native returns a Marker that runs the work on this computer, which is fit only for one's own.
@@ -94,87 +92,25 @@ func (m *Marker) Mark(ctx context.Context, work tree.Files) (Report, error) {
 		report.Outcomes[i].Output = r.explain(o.Test)
 		report.Unbuilt = cmp.Or(report.Unbuilt, r.unbuilt)
 	}
-	return report, nil
+	if m.Verbose {
+		report.Printed, err = m.printed(ctx, checked, quiet, results)
+	}
+	return report, err
 }
 
-// Watch runs the lab's tests with the work's debug prints left in, and returns all that they print.
-// It gives no verdict, as the prints may be too slow for a test. There is no output if the work does not build.
-func (m *Marker) Watch(ctx context.Context, work tree.Files) (string, error) {
-	checked, err := prepare.Check(work, m.Ours)
-	if err != nil {
-		return "", nil
+// printed returns all that the tests print. If the work has debug prints it runs them again, with those left in.
+// That run gives no verdict, as the prints may be too slow for a test.
+func (m *Marker) printed(ctx context.Context, work, quiet tree.Files, results map[labs.Test]result) (string, error) {
+	if work.Sum() != quiet.Sum() {
+		var err error
+		results, err = m.run(ctx, work, withPrints)
+		if err != nil {
+			return "", err
+		}
 	}
-	results, err := m.run(ctx, checked, withPrints)
 	output := ""
 	for _, test := range m.Lab.Tests() {
 		output += results[test].output
 	}
-	return printable(output), err
-}
-
-// A result is what one test did.
-type result struct {
-	passed   bool
-	timedOut bool
-	output   string // as it was printed
-	summary  string // what we say of a failure, before any of that
-	forgery  string
-	unbuilt  string
-}
-
-// A purpose says why the tests are being run.
-type purpose int
-
-const (
-	forMarks   purpose = iota
-	withPrints         // only for the output, so a timeout is not worth another try
-)
-
-// run builds the work, and runs the tests of each package.
-func (m *Marker) run(ctx context.Context, work tree.Files, why purpose) (map[labs.Test]result, error) {
-	w, err := m.newWorkspace(work)
-	if err != nil {
-		return nil, err
-	}
-	defer w.remove()
-	w.purpose = why
-
-	results := map[labs.Test]result{}
-	for _, tests := range byPackage(m.Lab.Tests()) {
-		run := m.runOnHost
-		if tests[0].Package == labs.GuestTests {
-			run = m.runInGuest
-		}
-		list, err := run(ctx, w, tests)
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		if failure, ok := errors.AsType[buildFailure](err); ok {
-			list = slices.Repeat([]result{{unbuilt: string(failure)}}, len(tests))
-		} else if err != nil {
-			return nil, fmt.Errorf("testing %s: %w", tests[0].Package, err)
-		}
-		for i, test := range tests {
-			results[test] = list[i]
-		}
-	}
-	return results, nil
-}
-
-// byPackage returns a list of tests for each package.
-func byPackage(tests []labs.Test) [][]labs.Test {
-	var lists [][]labs.Test
-	for _, test := range tests {
-		i := slices.IndexFunc(lists, func(list []labs.Test) bool { return list[0].Package == test.Package })
-		if i < 0 {
-			i = len(lists)
-			lists = append(lists, nil)
-		}
-		lists[i] = append(lists[i], test)
-	}
-	return lists
-}
-
-func (m *Marker) stretch(timeout time.Duration) time.Duration {
-	return time.Duration(float64(timeout) * m.Slow)
+	return printable(output), nil
 }

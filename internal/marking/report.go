@@ -7,6 +7,7 @@ type Report struct {
 	Outcomes []Outcome // in the order of the lab's tests
 	Forgery  string    // how the work tried to fake a pass, if it did. Then no test has passed
 	Unbuilt  string    // why some of it does not build, if so
+	Printed  string    // all that the tests printed, if Config.Verbose
 }
 
 // An Outcome is how one test went.

@@ -143,7 +143,7 @@ func group(entries []entry) []*Submission {
 
 	var all []*Submission
 	taken := map[string]bool{}
-	for _, key := range slices.Sorted(maps.Keys(byKey)) { // so a folder keeps its name from a stray file
+	for _, key := range slices.Sorted(maps.Keys(byKey)) {
 		s := byKey[key]
 		if names := submitters[s.Student]; len(names) > 0 {
 			s.Notes = append(s.Notes, "from "+strings.Join(names, " and "))

@@ -9,7 +9,7 @@ import (
 
 // An owner is the student to whom one entry of an export belongs.
 type owner struct {
-	key     string // the same for all of that student's entries
+	key     string // the same for all of that student's entries. A folder's sorts first, so it keeps its name from a stray file
 	student string
 	file    string // the entry's name within the submission
 	late    bool
@@ -25,7 +25,7 @@ func ownerOf(e entry) owner {
 	}
 
 	if who := field(moodleName, top, "who"); who != "" {
-		o := owner{key: who + "_assignsubmission", student: who + "_assignsubmission_file", file: rest}
+		o := owner{key: "moodle " + who, student: who + "_assignsubmission_file", file: rest}
 		if isFolder && strings.HasSuffix(top, "_") {
 			o.student += "_"
 		}
@@ -35,14 +35,14 @@ func ownerOf(e entry) owner {
 		return o
 	}
 	if isFolder {
-		return owner{key: top, student: top, file: rest}
+		return owner{key: "folder " + top, student: top, file: rest}
 	}
 	if user := field(canvasName, top, "user"); user != "" {
 		student := field(canvasName, top, "name") + "_" + user
 		late := field(canvasName, top, "late") != ""
-		return owner{key: student + "/canvas", student: student, file: field(canvasName, top, "file"), late: late}
+		return owner{key: "upload " + student, student: student, file: field(canvasName, top, "file"), late: late}
 	}
-	return owner{key: top, student: extension.ReplaceAllString(top, ""), file: top}
+	return owner{key: "stray " + top, student: extension.ReplaceAllString(top, ""), file: top}
 }
 
 // uniqueName returns a name for a student's folder of results that is not
