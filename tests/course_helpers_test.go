@@ -1,0 +1,69 @@
+package tests
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"tidemark/internal/handout"
+	"tidemark/internal/tree"
+	"tidemark/kerneltest"
+	"tidemark/labs"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func findLab(t testing.TB, name string) labs.Lab {
+	t.Helper()
+	lab, err := labs.Find(name)
+	must(t, err)
+	return lab
+}
+
+func fullSource(t testing.TB) *handout.Source {
+	t.Helper()
+	source, err := handout.ReadSource("..")
+	must(t, err)
+	return source
+}
+
+// newHandout writes the handout for LAB=spec, and returns its folder.
+func newHandout(t testing.TB, spec string) string {
+	t.Helper()
+	plan, err := handout.Parse(spec)
+	must(t, err)
+	dir := filepath.Join(t.TempDir(), "handout")
+	must(t, handout.Write("..", plan, dir))
+	return dir
+}
+
+func readTree(t testing.TB, dir string) tree.Files {
+	t.Helper()
+	files, err := tree.Read(dir, func(string) bool { return true })
+	must(t, err)
+	return files
+}
+
+// runMake runs make in a tree, as a person there would.
+func runMake(t testing.TB, dir string, args ...string) *kerneltest.Result {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), "make", args...)
+	cmd.Dir = dir
+	cmd.Env = append(cmd.Environ(), "MAKEFLAGS=")
+	return onHost(t, cmd)
+}
+
+func lacks(t testing.TB, text string, unwanted ...string) {
+	t.Helper()
+	for _, word := range unwanted {
+		if strings.Contains(text, word) {
+			t.Errorf("want no %q in:\n%s", word, text)
+		}
+	}
+}
