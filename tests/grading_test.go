@@ -93,7 +93,7 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	contains(t, own, "Grading frames.", "Stage: references", "FAIL 0/2 TestCheckNoticesAScribble", "PASS 4/4 TestFramesComeBack",
 		"will ignore your changes to mm/check.go")
 	lacks(t, own, "Grading lazy", "my print", "taking")
-	contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesAScribble").Stdout, "my print", "Score: 0/2")
+	contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesAScribble").Stdout, "taking", "Score: 0/2")
 	needy := findLab(t, "swap").Tests()[0].Name
 	contains(t, runMake(t, dir, "grade", "TEST="+needy).Stdout, "swap needs lazy, which is still its stand-in")
 

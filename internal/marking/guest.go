@@ -63,6 +63,7 @@ func (m *Marker) runInGuest(ctx context.Context, w *workspace, tests []labs.Test
 	}
 	results, err := w.withRetries(names, func(names []string) ([]result, error) {
 		r, err := harness.Run(ctx, names[0])
+		r.Output = strings.ReplaceAll(r.Output, g.probe, "probe") // its path means nothing to a student
 		return []result{judgeGuest(names[0], r)}, err
 	})
 	if err != nil {

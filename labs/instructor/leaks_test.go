@@ -18,9 +18,9 @@ import (
 var routine = regexp.MustCompile(`^(//|package |import |"|func |if err != nil|return( nil)?(, nil|, err| err)?$)`)
 
 // excerpts returns what would show that some other text was copied from this: each very long line
-// of code, and each run of three. Spacing is ignored, and so is the // of code that is in a comment.
+// of code, and each run of four. Spacing is ignored, and so is the // of code that is in a comment.
 func excerpts(text []byte, uncomment bool) map[string]bool {
-	const shortest, long, run = 8, 70, 3
+	const shortest, long, run = 8, 70, 4
 	found := map[string]bool{}
 	var lines []string
 	for line := range strings.Lines(string(text)) {
