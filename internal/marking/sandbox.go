@@ -34,7 +34,6 @@ func Sandboxed(ctx context.Context, config Config, kernel string, sample tree.Fi
 	if err != nil {
 		return nil, err
 	}
-	m.secret = rand.Text()
 	if err := m.setUpSandbox(ctx, kernel, sample); err != nil {
 		m.Close()
 		return nil, fmt.Errorf("preparing to grade: %w", err)
@@ -61,13 +60,15 @@ func (m *Marker) setUpSandbox(ctx context.Context, kernel string, sample tree.Fi
 	}
 	for _, tests := range byPackage(m.Lab.Tests()) {
 		if tests[0].Package == labs.GuestTests {
-			_, err = m.buildGuest(ctx, w)
-		} else {
-			_, err = m.buildTests(ctx, w, tests)
+			continue
 		}
-		if err != nil {
+		if _, err := m.buildTests(ctx, w, tests); err != nil {
 			return err
 		}
+	}
+	m.secret = rand.Text() // only now, or each run would add those tests to the cache again
+	if _, err := m.buildGuest(ctx, w); err != nil {
+		return err
 	}
 	_, err = m.sandbox.config().Run(ctx, m.sandbox.runner) // so that a sandbox which cannot boot costs no one marks
 	return err

@@ -16,6 +16,9 @@ import (
 // buildPatience is for a compiler that is stuck without using the processor. image.Builder bounds one that uses it.
 const buildPatience = 15 * time.Minute
 
+// oneCore saves a tenth of the compiler's work. In a class, other students' builds keep the other cores busy.
+const oneCore = "GOMAXPROCS=1"
+
 // A workspace is one student's work inside our tree, on disk, and what has been built from it.
 type workspace struct {
 	work    tree.Files
@@ -35,7 +38,7 @@ func (m *Marker) newWorkspace(work tree.Files) (*workspace, error) {
 	w.builder.Bounded = true
 	err = work.With(m.Ours).Write(w.source)
 	if err == nil && m.cache != nil {
-		w.builder, err = m.cache.Borrow(w.builder, w.path("cache"))
+		w.builder, err = m.cache.Borrow(w.builder.With(oneCore), w.path("cache"))
 	}
 	if err != nil {
 		w.remove()
