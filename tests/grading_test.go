@@ -112,7 +112,7 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	write(t, filepath.Join(dir, "mm/frame/clash.go"), "package frame\n\nfunc (a *Allocator) takeUntouched() {}\n")
 	other := newHandout(t, "all")
 	contains(t, tidemark(t, "solution", "frames", dir, other).String(), "status 125", other+": released frames",
-		"are now _yours/frames/"+allocator, "it does not build now", "mm/frame/clash.go, mm/frame/mine.go", "attention: "+dir+"\n")
+		"are now _yours/frames/"+allocator, "it does not build now", "mm/frame/clash.go, mm/frame/mine.go", "attention: "+dir)
 }
 
 func TestGradingOnGradescopeWithHiddenTests(t *testing.T) {
