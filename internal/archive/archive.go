@@ -30,8 +30,12 @@ type header struct {
 func NewWriter(f *os.File) *Writer { return &Writer{file: f, next: 1} }
 
 // Dir adds an empty directory.
-func (w *Writer) Dir(name string) {
-	w.Files = append(w.Files, wire.File{Path: name, Mode: abi.S_IFDIR | 0o755})
+func (w *Writer) Dir(name string) { w.dir(name, dirPermissions) }
+
+const dirPermissions = 0o755
+
+func (w *Writer) dir(name string, perm os.FileMode) {
+	w.Files = append(w.Files, wire.File{Path: name, Mode: abi.S_IFDIR | Permissions(perm)})
 }
 
 // Symlink adds a symbolic link.
@@ -42,8 +46,17 @@ func (w *Writer) Symlink(name, target string) {
 // File adds a regular file.
 func (w *Writer) File(name string, perm os.FileMode, contents io.Reader) error {
 	block, size, err := w.store(contents)
-	w.Files = append(w.Files, wire.File{Path: name, Mode: abi.S_IFREG | uint32(perm), Block: block, Size: size})
+	w.Files = append(w.Files, wire.File{Path: name, Mode: abi.S_IFREG | Permissions(perm), Block: block, Size: size})
 	return err
+}
+
+// Permissions returns the bits of a host's mode that the guest gets. Set-id bits mean nothing where there is one user.
+func Permissions(mode os.FileMode) uint32 {
+	bits := uint32(mode.Perm())
+	if mode&os.ModeSticky != 0 {
+		bits |= abi.S_ISVTX
+	}
+	return bits
 }
 
 // store writes contents from the next free block on.
@@ -60,7 +73,8 @@ func (w *Writer) store(contents io.Reader) (block, size uint64, err error) {
 
 func blocksFor(size uint64) uint64 { return (size + wire.BlockSize - 1) / wire.BlockSize }
 
-// Copy adds the host's file or folder at source, following symbolic links. It adds extra to each file's permissions.
+// Copy adds the host's file or folder at source, following symbolic links.
+// It adds extra, which may include os.ModeSticky, to each file's permissions.
 func (w *Writer) Copy(name, source string, extra os.FileMode) error {
 	return w.copy(name, source, extra, nil)
 }
@@ -72,7 +86,7 @@ func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInf
 		return err
 	}
 	if info.Mode().IsRegular() {
-		return w.copyFile(name, source, info.Mode().Perm()|extra)
+		return w.copyFile(name, source, info.Mode()|extra)
 	}
 	if !info.IsDir() {
 		return fmt.Errorf("%s is neither a regular file nor a folder", source)
@@ -83,7 +97,7 @@ func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInf
 		}
 	}
 
-	w.Dir(name)
+	w.dir(name, dirPermissions|info.Mode()&os.ModeSticky)
 	entries, err := os.ReadDir(source)
 	if err != nil {
 		return err

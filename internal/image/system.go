@@ -49,7 +49,7 @@ func writeSystem(w *archive.Writer, root, programs string) error {
 			continue
 		}
 		name := source.Name()
-		if err := w.Copy("/bin/"+name, filepath.Join(programs, name), 0); err != nil {
+		if err := w.Copy("/bin/"+name, filepath.Join(programs, name), os.ModeSticky); err != nil {
 			return err
 		}
 	}
