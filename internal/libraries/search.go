@@ -1,0 +1,103 @@
+package libraries
+
+import (
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"tidemark/abi/wire"
+)
+
+// candidates returns the places where the loader will look for a name, in order.
+func (l *load) candidates(name string, by *loaded) []File {
+	if strings.Contains(name, "/") {
+		return expand(name, by.origin)
+	}
+	var files []File
+	for _, folder := range l.searchPath(by) {
+		files = append(files, File{Host: folder.Host + "/" + name, Guest: folder.Guest + "/" + name})
+	}
+	return files
+}
+
+func (l *load) searchPath(by *loaded) []File {
+	fromEnv := expandList(strings.ReplaceAll(l.finder.variable("LD_LIBRARY_PATH"), ";", ":"), l.program.origin)
+	var system []File
+	for _, folder := range l.finder.systemFolders(l.flavor) {
+		system = append(system, File{Host: folder, Guest: folder})
+	}
+
+	if l.flavor == musl {
+		return slices.Concat(fromEnv, l.inherited(by), system)
+	}
+	if by.runpath != "" {
+		return slices.Concat(fromEnv, expandList(by.runpath, by.origin), system)
+	}
+	return slices.Concat(l.inherited(by), fromEnv, system)
+}
+
+// inherited returns the folders that by names, and then those named by each file that led to it.
+// RUNPATH overrides RPATH, and only musl passes it down.
+func (l *load) inherited(by *loaded) []File {
+	var folders []File
+	for from := by; from != nil; from = from.neededBy {
+		if from.runpath == "" {
+			folders = append(folders, expandList(from.rpath, from.origin)...)
+		} else if l.flavor == musl {
+			folders = append(folders, expandList(from.runpath, from.origin)...)
+		}
+	}
+	return folders
+}
+
+func expandList(list string, origin File) []File {
+	if list == "" {
+		return nil
+	}
+	var folders []File
+	for folder := range strings.SplitSeq(list, ":") {
+		folders = append(folders, expand(folder, origin)...)
+	}
+	return folders
+}
+
+// libNames are what $LIB may mean. Each distribution builds its own into the loader.
+var libNames = []string{"lib/x86_64-linux-gnu", "lib64", "lib"}
+
+// expand returns what a path may mean, given the loader's variables in it.
+func expand(name string, origin File) []File {
+	name = substitute(name, "PLATFORM", "x86_64")
+	var files []File
+	for _, lib := range libNames {
+		withLib := substitute(name, "LIB", lib)
+		file := File{Host: substitute(withLib, "ORIGIN", origin.Host), Guest: substitute(withLib, "ORIGIN", origin.Guest)}
+		files = append(files, file.absolute())
+		if withLib == name {
+			break
+		}
+	}
+	return files
+}
+
+func substitute(text, variable, value string) string {
+	text = strings.ReplaceAll(text, "${"+variable+"}", value)
+	return strings.ReplaceAll(text, "$"+variable, value)
+}
+
+// Paths are never cleaned here: after a symbolic link, ".." does not undo the name before it.
+
+// absolute starts a relative path from each side's working directory.
+func (f File) absolute() File {
+	if path.IsAbs(f.Guest) {
+		return f
+	}
+	here, _ := os.Getwd() // if it has been removed, nothing is found there
+	return File{Host: here + "/" + f.Host, Guest: wire.WorkDir + "/" + f.Guest}
+}
+
+func (f File) folder() File {
+	host, _ := path.Split(f.Host)
+	guest, _ := path.Split(f.Guest)
+	return File{Host: strings.TrimSuffix(host, "/"), Guest: strings.TrimSuffix(guest, "/")}
+}
