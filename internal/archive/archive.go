@@ -16,6 +16,8 @@ import (
 // A Writer builds a boot disk in a file.
 type Writer struct {
 	wire.Manifest
+	Sources map[string]string // the host's path of each regular file that Copy has added, by its name
+
 	file *os.File
 	next uint64 // the first block that is not yet used
 }
@@ -26,8 +28,14 @@ type header struct {
 	ManifestSize  uint64 // in bytes
 }
 
+// Header returns the start of the block that says where a manifest is.
+func Header(block, size uint64) []byte {
+	b, _ := binary.Append(nil, binary.LittleEndian, header{ManifestBlock: block, ManifestSize: size}) // numbers always encode
+	return b
+}
+
 // NewWriter starts a disk in the empty file f.
-func NewWriter(f *os.File) *Writer { return &Writer{file: f, next: 1} }
+func NewWriter(f *os.File) *Writer { return &Writer{Sources: map[string]string{}, file: f, next: 1} }
 
 // Dir adds an empty directory.
 func (w *Writer) Dir(name string) { w.dir(name, dirPermissions) }
@@ -67,11 +75,12 @@ func (w *Writer) store(contents io.Reader) (block, size uint64, err error) {
 	}
 	n, err := io.Copy(w.file, contents)
 	size = uint64(n)
-	w.next += blocksFor(size)
+	w.next += BlocksFor(size)
 	return block, size, err
 }
 
-func blocksFor(size uint64) uint64 { return (size + wire.BlockSize - 1) / wire.BlockSize }
+// BlocksFor returns how many blocks it takes to hold size bytes.
+func BlocksFor(size uint64) uint64 { return (size + wire.BlockSize - 1) / wire.BlockSize }
 
 // Copy adds the host's file or folder at source, following symbolic links.
 // It adds extra, which may include os.ModeSticky, to each file's permissions.
@@ -117,6 +126,10 @@ func (w *Writer) copyFile(name, source string, perm os.FileMode) error {
 		return err
 	}
 	defer f.Close()
+	w.Sources[name], err = filepath.Abs(source)
+	if err != nil {
+		return err
+	}
 	return w.File(name, perm, f)
 }
 
@@ -130,13 +143,13 @@ func (w *Writer) Close() error {
 		return fmt.Errorf("%d files are too many for the guest", len(w.Files))
 	}
 
-	h := header{ManifestBlock: w.next, ManifestSize: uint64(len(manifest))}
-	if err := binary.Write(io.NewOffsetWriter(w.file, 0), binary.LittleEndian, h); err != nil {
+	size := uint64(len(manifest))
+	if _, err := w.file.WriteAt(Header(w.next, size), 0); err != nil {
 		return err
 	}
-	padded := make([]byte, blocksFor(h.ManifestSize)*wire.BlockSize) // the kernel reads whole blocks
+	padded := make([]byte, BlocksFor(size)*wire.BlockSize) // the kernel reads whole blocks
 	copy(padded, manifest)
-	_, err := w.file.WriteAt(padded, int64(h.ManifestBlock*wire.BlockSize))
+	_, err := w.file.WriteAt(padded, int64(w.next*wire.BlockSize))
 	return err
 }
 
