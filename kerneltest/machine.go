@@ -43,6 +43,10 @@ type Machine struct {
 	Add []string // host files and folders to put in the working directory
 	Env []string // NAME=value, beyond PATH and HOME
 
+	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
+	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
+	GetTo string   // the host's folder to put those in; "" means the current one
+
 	Stdin          io.Reader // read only when the program reads; nil is empty
 	Stdout, Stderr io.Writer // nil collects the output in the Result
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
@@ -79,7 +83,7 @@ type Size struct{ Rows, Columns int }
 type Result struct {
 	Status         int // its exit code, or 128+N if signal N killed it
 	Stdout, Stderr string
-	Notices        []string // what the kernel said of programs that it killed or could not start
+	Notices        []string // what was said of programs that were killed or could not start
 	Log            string   // the kernel's log, with anything that QEMU printed
 	Trace          *trace.Trace
 }
@@ -92,6 +96,7 @@ func (r *Result) String() string {
 var (
 	ErrTimeout = launch.ErrTimeout // the machine ran for longer than its Timeout
 	ErrKernel  = launch.ErrKernel  // the machine failed: Result.Log says how
+	ErrGet     = launch.ErrGet     // a path in Get did not come back. If that is all, Result.Status is the program's
 )
 
 // A StartError says why a program could not be started.

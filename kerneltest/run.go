@@ -14,7 +14,7 @@ import (
 // host, or else a program in the guest; with no args it is the guest's shell.
 //
 // A program that fails is not an error: look at Result.Status. The error is
-// ErrTimeout, ErrKernel, a *StartError, ctx's error, a failure to write the
+// ErrTimeout, ErrKernel, ErrGet, a *StartError, ctx's error, a failure to write the
 // output, or a mistake in m. The Result is never nil, and holds what happened so far.
 func (m Machine) Run(ctx context.Context, args ...string) (*Result, error) {
 	var out collected
@@ -61,6 +61,9 @@ func (m Machine) config(out *collected) launch.Config {
 		Overcommit: m.Overcommit,
 		Add:        m.Add,
 		Env:        m.Env,
+		Host:       m.Host,
+		Get:        m.Get,
+		GetTo:      m.GetTo,
 		Stdin:      m.Stdin,
 		Stdout:     m.Stdout,
 		Stderr:     m.Stderr,
@@ -119,7 +122,7 @@ func publicError(err error) error {
 	switch err := err.(type) {
 	case *launch.StartError:
 		return &StartError{Status: err.Status, Reason: err.Reason}
-	case interface{ Unwrap() []error }: // joined with a failure to write the trace, if there was one
+	case interface{ Unwrap() []error }: // joined with any other failures, such as to write the trace
 		var parts []error
 		for _, part := range err.Unwrap() {
 			parts = append(parts, publicError(part))

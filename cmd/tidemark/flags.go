@@ -33,6 +33,8 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.Var((*mebibytes)(&c.Swap), "swap", "swap; 0 for none")
 	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, with status 124")
 	flags.StringArrayVar(&c.Add, "add", nil, "put a `FILE` or folder in the guest's working directory (repeats)")
+	flags.StringArrayVar(&c.Host, "host", nil, "show a file or folder at the same `PATH` in the guest, which cannot change the host's (repeats)")
+	flags.StringArrayVar(&c.Get, "get", nil, "copy the guest's `PATH` into the current folder when the program ends (repeats)")
 	flags.StringArrayVar(&c.Env, "env", nil, "set `NAME=value` in the program's environment (repeats)")
 	flags.StringVar(&c.Dialect, "dialect", "native", "the `NAME` of brk's dialect: "+strings.Join(abi.Dialects[:], ", "))
 	flags.StringVar(&c.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")

@@ -27,7 +27,7 @@ var commands = []command{
 	{
 		name:    "run",
 		usage:   "[flags] [PROGRAM [ARGS...]]",
-		summary: "boot a machine and run a static x86-64 Linux program, or the guest's shell",
+		summary: "boot a machine and run an x86-64 Linux program, or the guest's shell",
 		define:  defineRun,
 	},
 	{

@@ -92,6 +92,10 @@ func ending(result launch.Result, err error) error {
 		complain(err)
 		return timedOut
 	}
+	if errors.Is(err, launch.ErrGet) && result.Status != 0 { // the program's failure is the likely cause
+		complain(err)
+		return exitStatus(result.Status)
+	}
 	if errors.Is(err, syscall.EPIPE) {
 		return killedBy(syscall.SIGPIPE)
 	}

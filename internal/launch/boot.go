@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 )
 
@@ -15,17 +16,17 @@ const (
 )
 
 // boot runs the machine, and looks into why if its kernel did not start.
-func (c *Config) boot(ctx context.Context, command []string, files *disks) (Result, error) {
+func (c *Config) boot(ctx context.Context, files *disks) (Result, error) {
+	command, err := c.commandLine(files.host != nil)
+	if err != nil {
+		return Result{}, err
+	}
 	result, greeted, err := c.runQEMU(ctx, command, files)
 	if greeted || !errors.Is(err, ErrKernel) {
 		return result, err
 	}
 	if refusedIoeventfd(command, result.Log) {
-		command, err = c.CommandLine()
-		if err != nil {
-			return result, err
-		}
-		return c.boot(ctx, command, files)
+		return c.boot(ctx, files)
 	}
 	// Asking for QEMU's version takes time, so we do it only to explain a failure.
 	if _, _, unfit := CheckQEMU(ctx); unfit != nil {
@@ -36,6 +37,15 @@ func (c *Config) boot(ctx context.Context, command []string, files *disks) (Resu
 
 // runQEMU lasts until the conversation with the kernel is over, or must be cut short.
 func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_ Result, greeted bool, _ error) {
+	var hostSocket *os.File
+	if files.host != nil {
+		var err error
+		hostSocket, err = serveHostDisk(files.host)
+		if err != nil {
+			return Result{}, false, err
+		}
+		defer hostSocket.Close()
+	}
 	ourEnd, qemusEnd, err := socketPair()
 	if err != nil {
 		return Result{}, false, err
@@ -48,7 +58,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	}
 	defer ourMonitor.Close()
 
-	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor), c.LogTo)
+	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor, hostSocket), c.LogTo)
 	// QEMU has its own copies, and ours would hide its hanging up.
 	qemusEnd.Close()
 	qemusMonitor.Close()
@@ -56,7 +66,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 		return Result{}, false, fmt.Errorf("cannot start QEMU: %w", err)
 	}
 
-	link := startLink(c, ourEnd)
+	link := startLink(c, ourEnd, files.receiver)
 	err = c.wait(ctx, link)
 	if errors.Is(err, errHungUp) {
 		waitBriefly(qemu.exited) // let QEMU finish its last words

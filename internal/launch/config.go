@@ -34,6 +34,10 @@ type Config struct {
 	Add []string // host files and folders to put in the working directory
 	Env []string // NAME=value, beyond PATH and HOME
 
+	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
+	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
+	GetTo string   // the host's folder to put those in; "" means the current one
+
 	Stdin          io.Reader // read only when the program reads; nil is empty
 	Stdout, Stderr io.Writer // nil discards the output
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
@@ -77,6 +81,9 @@ func (c *Config) fillDefaults() {
 	}
 	if c.Overcommit == "" {
 		c.Overcommit = "strict"
+	}
+	if c.GetTo == "" {
+		c.GetTo = "."
 	}
 	if c.Stdout == nil {
 		c.Stdout = io.Discard

@@ -6,7 +6,9 @@ import (
 	"io/fs"
 	"os"
 
+	"tidemark/internal/hostdisk"
 	"tidemark/internal/image"
+	"tidemark/internal/receive"
 	"tidemark/user/size"
 )
 
@@ -17,6 +19,10 @@ type disks struct {
 	system *os.File // the guest's own programs
 	job    *os.File // the program to run, its files and its arguments
 	swap   *os.File // nil if there is none
+
+	host     *hostdisk.Disk    // the host's files that are shown; nil if there are none
+	warnings []string          // about programs that lack a library
+	receiver *receive.Receiver // takes the files that come back
 
 	symbols fs.File // the kernel's ELF file, to explain a timeout; may be nil
 }
@@ -33,11 +39,20 @@ func (c *Config) openDisks(ctx context.Context, args []string) (*disks, error) {
 func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	// The job comes first, so that the caller's mistakes show before a slow build.
 	var err error
+	d.receiver, err = receive.New(c.GetTo, c.Get)
+	if err != nil {
+		return err
+	}
 	d.job, err = tempFile()
 	if err != nil {
 		return err
 	}
-	if err := c.writeJob(d.job, args); err != nil {
+	written, err := c.writeJob(d.job, args, d.receiver.Paths())
+	if err != nil {
+		return err
+	}
+	d.host, d.warnings, err = c.hostDisk(written)
+	if err != nil {
 		return err
 	}
 
@@ -76,6 +91,9 @@ func (d *disks) close() {
 	}
 	if d.symbols != nil {
 		d.symbols.Close()
+	}
+	if d.receiver != nil {
+		d.receiver.Close()
 	}
 }
 

@@ -18,16 +18,20 @@ const (
 	jobFD
 	swapFD
 	monitorFD
+	hostFD
 )
 
 // inherited lists QEMU's files in the order of those descriptors. One that is nil stays closed.
-func inherited(link *os.File, d *disks, monitor *os.File) []*os.File {
-	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor}
+func inherited(link *os.File, d *disks, monitor, host *os.File) []*os.File {
+	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host}
 }
 
 // CommandLine returns the command that would start QEMU, or a mistake in c.
-// The files that it names are descriptors that Run passes.
-func (c Config) CommandLine() ([]string, error) {
+// The files that it names are descriptors that Run passes. For a dynamically
+// linked program, Run adds the disk that c.Host would.
+func (c Config) CommandLine() ([]string, error) { return c.commandLine(len(c.Host) > 0) }
+
+func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	c.fillDefaults()
 	if err := c.check(); err != nil {
 		return nil, err
@@ -60,10 +64,14 @@ func (c Config) CommandLine() ([]string, error) {
 	args = append(args, ioeventfdFlags(qemu)...)
 
 	const readOnly = "readonly=on,file.locking=off"
-	args = append(args, diskFlags(wire.SystemSlot, descriptorPath(systemFD), readOnly)...)
-	args = append(args, diskFlags(wire.JobSlot, descriptorPath(jobFD), readOnly)...)
+	args = append(args, diskFlags(wire.SystemSlot, "file="+descriptorPath(systemFD), readOnly)...)
+	args = append(args, diskFlags(wire.JobSlot, "file="+descriptorPath(jobFD), readOnly)...)
 	if c.Swap != NoSwap {
-		args = append(args, diskFlags(wire.SwapSlot, c.swapPath(), "werror=report,rerror=report")...)
+		args = append(args, diskFlags(wire.SwapSlot, "file="+c.swapPath(), "werror=report,rerror=report")...)
+	}
+	if withHostDisk {
+		server := fmt.Sprintf("file.driver=nbd,file.server.type=fd,file.server.str=%d", hostFD)
+		args = append(args, diskFlags(wire.HostSlot, server, "readonly=on,rerror=report")...)
 	}
 	if c.Timeout > 0 {
 		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-mon", "chardev=monitor,mode=control")
@@ -76,9 +84,9 @@ func (c Config) CommandLine() ([]string, error) {
 
 func descriptorPath(fd int) string { return fmt.Sprintf("/dev/fd/%d", fd) }
 
-func diskFlags(slot int, path, options string) []string {
+func diskFlags(slot int, source, options string) []string {
 	return []string{
-		"-drive", fmt.Sprintf("id=disk%d,file=%s,format=raw,if=none,cache=unsafe,%s", slot, path, options),
+		"-drive", fmt.Sprintf("id=disk%d,%s,format=raw,if=none,cache=unsafe,%s", slot, source, options),
 		"-device", fmt.Sprintf("virtio-blk-device,drive=disk%d,bus=virtio-mmio-bus.%d", slot, slot),
 	}
 }

@@ -23,34 +23,45 @@ type jobDisk struct {
 	sources map[string]string // where each file came from on the host, by its name in the guest
 }
 
-// writeJob packs the program, the added files and the command line into the empty file f.
-func (c *Config) writeJob(f *os.File, args []string) error {
+// A job is what went on that disk.
+type job struct {
+	program string            // its path in the guest
+	copies  map[string]string // the host's path of each regular file, by its path in the guest
+}
+
+// writeJob packs the program, the added files, the command line and the paths to get into the empty file f.
+func (c *Config) writeJob(f *os.File, args, get []string) (job, error) {
 	if len(args) == 0 {
 		args = []string{"/bin/sh"}
 	}
 	for _, text := range slices.Concat(args, c.Env) {
 		if strings.Contains(text, "\x00") {
-			return errors.New("an argument or a variable contains a NUL byte")
+			return job{}, errors.New("an argument or a variable contains a NUL byte")
 		}
 	}
 	disk := jobDisk{archive: archive.NewWriter(f), sources: map[string]string{}}
 	disk.archive.Args = slices.Clone(args)
 	disk.archive.Env = c.environment()
+	disk.archive.Get = get
 
 	program := args[0]
 	if archive.IsHostProgram(program) {
 		name, err := disk.add(program, executable)
 		if err != nil {
-			return &StartError{Status: statusCannotRun, Reason: fmt.Sprintf("cannot run %s: %v", program, err)}
+			return job{}, &StartError{Status: statusCannotRun, Reason: fmt.Sprintf("cannot run %s: %v", program, err)}
 		}
 		disk.archive.Args[0] = name
 	}
 	for _, source := range c.Add {
 		if _, err := disk.add(source, 0); err != nil {
-			return fmt.Errorf("cannot add %s: %w", source, err)
+			return job{}, fmt.Errorf("cannot add %s: %w", source, err)
 		}
 	}
-	return disk.archive.Close()
+	inGuest := disk.archive.Args[0]
+	if !filepath.IsAbs(inGuest) { // it may be one that was added
+		inGuest = filepath.Join(wire.WorkDir, inGuest)
+	}
+	return job{program: inGuest, copies: disk.archive.Sources}, disk.archive.Close()
 }
 
 // add puts a file or folder of the host's in the working directory, with extra

@@ -5,7 +5,7 @@
 //
 //	config.go  check the Config, and fill in its defaults
 //	flags.go   write QEMU's command line
-//	disks.go   open the kernel and the disks, one of which holds the job (job.go)
+//	disks.go   open the kernel and the disks, which hold the job (job.go) and the host's files (host.go)
 //	boot.go    start QEMU, and talk to the kernel (link.go) until the program ends
 //
 // If the time runs out first, where.go finds out what the machine was doing.
@@ -15,13 +15,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+
+	"tidemark/internal/receive"
 )
 
 // Errors from [Config.Run], for errors.Is.
 var (
 	ErrTimeout = errors.New("timed out")
 	ErrKernel  = errors.New("the machine failed") // Result.Log says how
+	ErrGet     = receive.ErrFailed                // a path in Config.Get did not come back
 )
 
 // A StartError says why a program could not be started.
@@ -35,7 +39,7 @@ func (e *StartError) Error() string { return e.Reason }
 // A Result is how a run ended. The program's output went to the Config's streams.
 type Result struct {
 	Status  int      // the program's exit code, or 128+N if signal N killed it
-	Notices []string // what the kernel said of programs that it killed or could not start
+	Notices []string // what was said of programs that were killed or could not start
 	Log     string   // the kernel's log, with anything that QEMU printed
 }
 
@@ -43,12 +47,11 @@ type Result struct {
 // file on the host, or else a program in the guest; with no args it is the guest's shell.
 //
 // A program that fails is not an error: look at Result.Status. The error is
-// ErrTimeout, ErrKernel, a *StartError, ctx's error, a failure to write the
+// ErrTimeout, ErrKernel, ErrGet, a *StartError, ctx's error, a failure to write the
 // output, or a mistake in c. With an error, the Result holds what happened so far.
 func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
 	c.fillDefaults()
-	command, err := c.CommandLine()
-	if err != nil {
+	if _, err := c.CommandLine(); err != nil { // to find mistakes before anything is built
 		return Result{}, err
 	}
 	files, err := c.openDisks(ctx, args)
@@ -56,7 +59,19 @@ func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
 		return Result{}, err
 	}
 	defer files.close()
-	return c.boot(ctx, command, files)
+	if c.Notify != nil {
+		for _, warning := range files.warnings {
+			c.Notify(warning)
+		}
+	}
+
+	result, err := c.boot(ctx, files)
+	result.Notices = slices.Concat(files.warnings, result.Notices)
+	notGot := files.receiver.Close()
+	if notGot != nil && (err == nil || errors.Is(err, ErrTimeout)) { // any other error says it all
+		err = errors.Join(err, notGot)
+	}
+	return result, err
 }
 
 // Describe tells a person how the run ended, given the output that the caller collected.

@@ -3,25 +3,25 @@ package launch
 import (
 	"bufio"
 	"fmt"
-	"io"
 	"net"
 	"sync"
 	"sync/atomic"
 
-	"tidemark/abi"
 	"tidemark/abi/wire"
+	"tidemark/internal/receive"
 	"tidemark/internal/recorder"
 	"tidemark/user/size"
 )
 
 // A link is the launcher's end of the conversation in package wire.
 type link struct {
-	config  *Config
-	conn    net.Conn
-	greeted atomic.Bool   // the kernel is up
-	wanted  chan struct{} // the kernel asks for input
-	over    chan struct{} // closed when the conversation has ended
-	err     error         // why it ended, once over is closed; nil if the program did
+	config   *Config
+	conn     net.Conn
+	receiver *receive.Receiver
+	greeted  atomic.Bool   // the kernel is up
+	wanted   chan struct{} // the kernel asks for input
+	over     chan struct{} // closed when the conversation has ended
+	err      error         // why it ended, once over is closed; nil if the program did
 
 	mu       sync.Mutex // guards the rest, which finish may read while serve is stuck
 	recorder *recorder.Recorder
@@ -42,12 +42,13 @@ const (
 )
 
 // startLink holds the conversation on conn, in the background.
-func startLink(c *Config, conn net.Conn) *link {
+func startLink(c *Config, conn net.Conn, receiver *receive.Receiver) *link {
 	l := &link{
-		config: c,
-		conn:   conn,
-		wanted: make(chan struct{}, 1),
-		over:   make(chan struct{}),
+		config:   c,
+		conn:     conn,
+		receiver: receiver,
+		wanted:   make(chan struct{}, 1),
+		over:     make(chan struct{}),
 	}
 	if c.TraceTo != nil {
 		l.recorder = recorder.New(c.TraceTo)
@@ -106,6 +107,8 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		return l.trace(body)
 	case wire.Refused:
 		return refusal(body)
+	case wire.Got, wire.GotData, wire.GotAll:
+		return l.got(kind, body)
 	case wire.Exit:
 		return l.exit(body)
 	}
@@ -148,6 +151,13 @@ func (l *link) trace(records []byte) error {
 	return l.recorder.Add(records)
 }
 
+func (l *link) got(kind wire.Kind, body []byte) error {
+	if l.receiver.Handle(kind, body) != nil {
+		return errNonsense
+	}
+	return nil
+}
+
 func refusal(body []byte) error {
 	if len(body) == 0 {
 		return errNonsense
@@ -176,42 +186,4 @@ func (l *link) finish(complete bool) (Result, error) {
 	err := l.recorder.Finish(l.status, complete)
 	l.recorder = nil // so that a late message adds nothing
 	return result, err
-}
-
-// send ignores a failure, which means that QEMU has gone, as serve will find.
-func (l *link) send(kind wire.Kind, body []byte) {
-	header := wire.AppendHeader(nil, kind, len(body))
-	_, _ = l.conn.Write(append(header, body...))
-}
-
-// feedInput reads only when the kernel asks, so that input which the program does not want stays unread.
-func (l *link) feedInput() {
-	buf := make([]byte, wire.MaxInput)
-	for {
-		select {
-		case <-l.over:
-			return
-		case <-l.wanted:
-		}
-		n := 0
-		if l.config.Stdin != nil {
-			n, _ = io.ReadAtLeast(l.config.Stdin, buf, 1) // to the guest, any error is the end
-		}
-		l.send(wire.Input, buf[:n])
-	}
-}
-
-func (l *link) feedSizes(sizes <-chan Size) {
-	for {
-		select {
-		case <-l.over:
-			return
-		case next, open := <-sizes:
-			if !open {
-				return
-			}
-			window := abi.Winsize{Rows: uint16(next.Rows), Columns: uint16(next.Columns)}
-			l.send(wire.Resize, abi.Bytes(&window))
-		}
-	}
 }
