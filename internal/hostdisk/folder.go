@@ -1,6 +1,7 @@
 package hostdisk
 
 import (
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -22,21 +23,25 @@ type listing struct {
 // read lists the folder the first time. After that it must give the same answer, whatever the host does.
 func (l *listing) read(d *Disk, p []byte, offset int64) error {
 	if l.header == nil {
-		m := d.newManifest()
-		if err := l.list(m); err != nil {
+		files, err := l.files(d)
+		if err != nil {
 			return err
 		}
-		if m.err != nil {
-			return m.err
-		}
-		if m.tooLarge() {
-			m.overflow()
-		}
-		if err := l.fill(d, m.files); err != nil {
+		if err := l.fill(d, files); err != nil {
 			return err
 		}
 	}
 	return l.header.read(d, p, offset)
+}
+
+func (l *listing) files(d *Disk) ([]wire.File, error) {
+	m := d.newManifest()
+	err := l.list(m)
+	if err == errTooMany || m.tooLarge() {
+		// The count alone makes the guest give ENOSPC, which is better than to show a part as if it were all.
+		return make([]wire.File, maxEntries), nil
+	}
+	return m.files, errors.Join(err, m.err)
 }
 
 func (l *listing) fill(d *Disk, files []wire.File) error {
@@ -53,20 +58,14 @@ func (l *listing) fill(d *Disk, files []wire.File) error {
 // maxEntries is more than a manifest can hold, as each takes more than eight bytes, and more names than any guest has.
 const maxEntries = wire.MaxManifest / 8
 
-// overflow makes m say only that there are too many files. The guest then gives
-// ENOSPC, which is better than to show a part of a folder as if it were all.
-func (m *manifest) overflow() { m.files = make([]wire.File, maxEntries) }
+var errTooMany = errors.New("the folder has too many entries")
 
 // folderListing lists all of a folder, with the libraries that the programs and libraries in it need.
 func folderListing(folder entry) *listing {
 	return &listing{list: func(m *manifest) error {
-		entries, all, err := folder.entries()
+		entries, err := folder.entries()
 		if err != nil {
 			return err
-		}
-		if !all {
-			m.overflow()
-			return nil
 		}
 		var needed []libraries.File
 		for _, e := range entries {
@@ -92,13 +91,9 @@ func (e entry) mayBeCode() bool {
 func linksListing(folder entry, names []string) *listing {
 	return &listing{list: func(m *manifest) error {
 		if slices.Contains(names, "") {
-			entries, all, err := folder.entries()
+			entries, err := folder.entries()
 			if err != nil {
 				return err
-			}
-			if !all {
-				m.overflow()
-				return nil
 			}
 			names = nil
 			for _, e := range entries {
@@ -112,36 +107,37 @@ func linksListing(folder entry, names []string) *listing {
 	}}
 }
 
-// entries returns what is in a folder, in order, or false if there is too much.
+// entries returns what is in a folder, in order.
 // It looks through the open folder, so no change to the path can lead it elsewhere.
-func (e entry) entries() (entries []entry, all bool, err error) {
+func (e entry) entries() ([]entry, error) {
 	root, err := os.OpenRoot(e.path + "/.") // which only a folder has
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	defer root.Close()
 	folder, err := root.Open(".")
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	defer folder.Close()
 	now, err := folder.Stat()
 	if err != nil || !os.SameFile(now, e.info) {
-		return nil, false, errChanged
+		return nil, errChanged
 	}
 
 	names, err := folder.Readdirnames(maxEntries)
 	if err != nil && err != io.EOF {
-		return nil, false, err
+		return nil, err
 	}
 	if len(names) == maxEntries {
-		return nil, false, nil
+		return nil, errTooMany
 	}
 	slices.Sort(names)
+	var entries []entry
 	for _, name := range names {
 		if inside, err := look(root, name, filepath.Join(e.path, name)); err == nil { // else it has just vanished
 			entries = append(entries, inside)
 		}
 	}
-	return entries, true, nil
+	return entries, nil
 }
