@@ -25,6 +25,8 @@ check_go() {
 
 links_statically() { has "$1" && echo 'int main(void) { return 0; }' | "$1" -static -x c -o /dev/null - 2>/dev/null; }
 
+has_library() { has gcc && [[ $(gcc -print-file-name="$1") == /* ]]; }
+
 present() {
 	case $1 in
 	qemu) has "${TIDEMARK_QEMU:-qemu-system-x86_64}" ;;
@@ -32,6 +34,10 @@ present() {
 	musl) has musl-gcc ;;
 	busybox) has busybox && ! ldd "$(command -v busybox)" >/dev/null 2>&1 ;;
 	chromium) has chromium || has chromium-browser || has google-chrome ;;
+	lua) has /usr/bin/lua5.4 ;;
+	sqlite) has /usr/bin/sqlite3 ;;
+	python) has /usr/bin/python3 && /usr/bin/python3 -c 'import asyncio, ctypes, sqlite3' 2>/dev/null ;;
+	jemalloc | mimalloc) has_library "lib$1.so.2" ;;
 	*) has "$1" ;;
 	esac
 }
@@ -47,6 +53,11 @@ packages() {
 	apt-get:musl) echo musl-tools ;;
 	dnf:musl) echo musl-gcc ;;
 	apt-get:busybox) echo busybox-static ;;
+	apt-get:lua) echo lua5.4 ;;
+	apt-get:sqlite) echo sqlite3 ;;
+	apt-get:python | dnf:python) echo python3 ;;
+	apt-get:jemalloc) echo libjemalloc2 ;;
+	apt-get:mimalloc) echo libmimalloc2.0 ;;
 	dnf:shellcheck) echo ShellCheck ;;
 	*) echo "$2" ;;
 	esac
@@ -56,7 +67,7 @@ missing=()
 for need in "$@"; do
 	if [[ $need == go ]]; then
 		check_go
-	elif [[ $need =~ ^(cc|musl|busybox)$ && $(uname -sm) != "Linux x86_64" ]]; then
+	elif [[ $need =~ ^(cc|musl|busybox|lua|sqlite|python|jemalloc|mimalloc)$ && $(uname -sm) != "Linux x86_64" ]]; then
 		fail "this compares Tidemark with the Linux that it runs on, so it needs x86-64 Linux: use the dev container"
 	elif ! present "$need"; then
 		missing+=("$need")
