@@ -2,6 +2,7 @@ package tests
 
 import (
 	"bufio"
+	"cmp"
 	"debug/elf"
 	"fmt"
 	"io"
@@ -193,8 +194,18 @@ var scenarios = []struct {
 		s.do("sbrk", -9)
 		s.breakIs(up(s.base+96+s.argUnit-9, s.argUnit))
 	}},
-	{"wrap-around", func(s *shim) {
-		for _, r := range []answer{s.ask("sbrk", -s.base-1, 0, ""), s.ask("sbrk", -1<<63, 0, ""), s.ask("sbrk", 1<<63-1, 0, ""), s.ask("brk", -1, 0, "")} {
+	{"below zero", func(s *shim) {
+		for _, addr := range []int64{-1, -8 * mib, s.base - 1<<62 - 1<<62} {
+			r := s.ask("sbrk", addr-s.base, 0, "")
+			s.equal("sbrk's result", r.result, -1)
+			s.equal("the errno", int64(r.errno), int64(cmp.Or(s.below, abi.ENOMEM)))
+			s.equal("the cause", int64(r.why.Cause), int64(abi.BelowStart))
+			contains(s, r.text, fmt.Sprintf("%#x is below the start of the heap, %#x", addr, s.first))
+			s.breakIs(s.base)
+		}
+	}},
+	{"the top of the address space", func(s *shim) {
+		for _, r := range []answer{s.ask("sbrk", 1<<63-1, 0, ""), s.ask("brk", -1, 0, "")} {
 			if r.result != -1 || r.errno != abi.ENOMEM || r.why.Cause != abi.TooLarge {
 				s.Errorf("got %+v; want ENOMEM for being too large", r)
 			}
@@ -353,6 +364,7 @@ func TestShimsAcrossThreadsAndOnLinux(t *testing.T) {
 				if onLinux {
 					cause = abi.Unknown
 					s.refused(page, 0, cause)
+					s.equal("the errno below zero", int64(s.ask("sbrk", -1<<63, 0, "").errno), int64(abi.ENOMEM))
 					s.equal("the errno for another dialect", int64(s.ask("dialect", 0, 0, "hpux").errno), int64(abi.ENOSYS))
 				}
 				s.refused(last+1, abi.ENOMEM, cause)
@@ -361,7 +373,7 @@ func TestShimsAcrossThreadsAndOnLinux(t *testing.T) {
 				}
 				s.granted(last)
 				s.granted(start)
-				if language == "C" {
+				if language != "Go" {
 					s.do("malloc")
 				}
 			})

@@ -32,9 +32,9 @@ func Sbrk(incr int) (uintptr, error) {
 	if incr == 0 {
 		return old, nil
 	}
-	addr := old + uintptr(incr)
-	if wentRound := (addr < old) != (incr < 0); wentRound {
-		return Failed, wrapped(addr)
+	addr := old + uintptr(incr) // it cannot wrap upwards, as the break is far below 2⁶³
+	if incr < -int(old) {
+		return Failed, belowZero(addr)
 	}
 	if err := move(addr); err != nil {
 		return Failed, err
@@ -63,10 +63,17 @@ func move(addr uintptr) error {
 	return record(askWhy(addr, known))
 }
 
-// wrapped is the error for an Sbrk that would carry the break round the address space to addr. The caller holds mu.
-func wrapped(addr uintptr) error {
-	const largestHeap = 1 << 40 // 1 TiB
-	return record(abi.Refusal{Cause: abi.TooLarge, Errno: uint32(syscall.ENOMEM), Asked: uint64(addr), Allowed: largestHeap})
+// belowZero is the error for an Sbrk to a negative addr, which the kernel would take for a
+// huge one. Asking for 0, which is always too low, gets the dialect's answer. The caller holds mu.
+func belowZero(addr uintptr) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	why := askWhy(0, rawBrk(0))
+	why.Asked = uint64(addr)
+	if why.Errno == 0 { // linux would let it pass, but glibc does not
+		why.Errno = uint32(syscall.ENOMEM)
+	}
+	return record(why)
 }
 
 // record remembers a refusal, and returns it unless the dialect reports it as success. The caller holds mu.

@@ -22,6 +22,9 @@ type Error struct {
 
 func (e *Error) Error() string {
 	why := abi.Refusal{Cause: e.Cause, Asked: e.Asked, Allowed: e.Allowed}.String()
+	if negative := int64(e.Asked) < 0; negative && e.Cause == BelowStart {
+		why = "-" + abi.Refusal{Cause: e.Cause, Asked: -e.Asked, Allowed: e.Allowed}.String()
+	}
 	if e.Errno == 0 {
 		return why
 	}
@@ -36,7 +39,7 @@ type Cause = abi.Cause
 
 // The causes, with what Asked and Allowed measure.
 const (
-	BelowStart    = abi.BelowStart    // the address; the first break
+	BelowStart    = abi.BelowStart    // the address, which from Sbrk may be a negative int64; the first break
 	TooLarge      = abi.TooLarge      // the heap's size; the largest
 	DataLimit     = abi.DataLimit     // the size that counts; RLIMIT_DATA
 	SpaceLimit    = abi.SpaceLimit    // the size that counts; RLIMIT_AS

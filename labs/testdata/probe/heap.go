@@ -44,8 +44,8 @@ func shim() {
 	want("a write to a released page faults", faults(start+9999), true)
 	wantBrk("Brk(start+5)", start+5, 0, 0)
 	wantBrk("Brk(start-1)", start-1, -1, syscall.EINVAL)
-	wantSbrk("an Sbrk that wraps below zero", -int(start)-6, libc.Failed, syscall.ENOMEM)
-	want("the cause of that refusal", libc.LastRefusal().Cause, libc.TooLarge)
+	wantSbrk("an Sbrk to one byte below zero", -int(start)-6, libc.Failed, syscall.EINVAL)
+	want("that refusal", *libc.LastRefusal(), libc.Error{Errno: syscall.EINVAL, Cause: libc.BelowStart, Asked: ^uint64(0), Allowed: uint64(start)})
 	wantSbrk("Sbrk(1 GiB)", 1<<30, libc.Failed, syscall.EAGAIN)
 	setLimit(syscall.RLIMIT_DATA, 100)
 	wantSbrk("an Sbrk one byte past the limit", 96, libc.Failed, syscall.ENOMEM)
@@ -66,6 +66,8 @@ func shimInDialects() {
 	wantBrk("linux's Brk(8), which is refused in silence", 8, 0, 0)
 	want("the cause of that refusal", libc.LastRefusal().Cause, libc.BelowStart)
 	wantSbrk("Sbrk(0) after that", 0, kernelBreak(), 0)
+	wantSbrk("linux's Sbrk to exactly zero, also refused in silence", -int(kernelBreak()), kernelBreak(), 0)
+	wantSbrk("linux's Sbrk to below zero", -int(kernelBreak())-1, libc.Failed, syscall.ENOMEM)
 }
 
 func remember() {

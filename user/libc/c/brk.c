@@ -2,8 +2,11 @@
  *
  *	gcc -static prog.c user/libc/c/brk.c
  *
- * The same binary runs on Linux, where it gives glibc's answers. */
+ * The same binary runs on Linux, where it gives glibc's answers. This file is
+ * also good C++, so it uses the compiler's own atomics and thread-local storage. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include "brk.h"
 
 #include <errno.h>
@@ -12,10 +15,10 @@
 #include <limits.h>
 #include <pthread.h>
 #include <stdarg.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -23,16 +26,25 @@
 /* Tidemark's own requests: see abi/brk.go. */
 enum { PR_TIDEMARK = 0x54494445, ASK_WHY = 1, ASK_CEILING, ASK_SET_DIALECT, ASK_GET_DIALECT };
 
+enum { PAGE = 4096 };
+
 static const char *const dialects[] = {"native", "linux", "freebsd", "solaris", "hpux", "hpux500"};
 
 /* Some versions of glibc call sbrk to get the memory for thread-local storage.
  * So the path to a success may touch neither errno nor the stack protector's canary. */
 #define BEFORE_TLS __attribute__((no_stack_protector))
 
-static atomic_flag busy = ATOMIC_FLAG_INIT; /* guards known, and so the break itself */
-static uintptr_t known;                     /* the break, or 0 until we have asked */
-static _Thread_local struct brk_refusal refused;
-static _Thread_local const char *dialect_problem;
+/* known is the break, or 0 until we have asked. With glibc it is the variable in which glibc
+ * keeps the same, since in a dynamic program malloc calls the library's own sbrk and not ours. */
+#ifdef __GLIBC__
+extern uintptr_t known __asm__("__curbrk");
+#else
+static uintptr_t known;
+#endif
+
+static char busy; /* guards known, and so the break itself */
+static __thread struct brk_refusal refused;
+static __thread const char *dialect_problem;
 
 BEFORE_TLS static long raw(long number, long a, long b, long c) {
 	long result;
@@ -41,10 +53,10 @@ BEFORE_TLS static long raw(long number, long a, long b, long c) {
 }
 
 BEFORE_TLS static void lock(void) {
-	while (atomic_flag_test_and_set_explicit(&busy, memory_order_acquire)) raw(SYS_sched_yield, 0, 0, 0);
+	while (__atomic_test_and_set(&busy, __ATOMIC_ACQUIRE)) raw(SYS_sched_yield, 0, 0, 0);
 }
 
-BEFORE_TLS static void unlock(void) { atomic_flag_clear_explicit(&busy, memory_order_release); }
+BEFORE_TLS static void unlock(void) { __atomic_clear(&busy, __ATOMIC_RELEASE); }
 
 /* A thread that held the lock at a fork does not exist in the child. */
 static void after_fork(void) {
@@ -54,6 +66,32 @@ static void after_fork(void) {
 
 __attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, after_fork); }
 
+#ifndef __GLIBC__
+/* musl's malloc keeps its records in pages from the raw call, and a break of its own, so it would
+ * overwrite our heap or cut it short. But once refused it uses mmap for good. So before main we put
+ * a mapping in the break's way, and allocate until musl must have needed another page of records. */
+__attribute__((constructor(101))) static void turn_malloc_away(void) {
+	enum { ENOUGH = 8192 }; /* a page has about 100 records, each for at most 32 blocks */
+	void *next_page = (void *)((raw(SYS_brk, 0, 0, 0) + PAGE - 1) & -PAGE);
+	void *wall = mmap(next_page, PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+	void **chain = NULL;
+	for (int i = 0; i < ENOUGH && known == 0; i++) { /* a malloc that calls our sbrk is the program's own */
+		void **volatile block = (void **)malloc(sizeof chain);
+		if (!block) break;
+		*block = chain;
+		chain = block;
+	}
+	while (chain) {
+		void **rest = (void **)*chain;
+		free(chain);
+		chain = rest;
+	}
+	if (wall != MAP_FAILED) munmap(wall, PAGE);
+	memset(&refused, 0, sizeof refused);
+	errno = 0;
+}
+#endif
+
 static int record(struct brk_refusal why) {
 	refused = why;
 	dialect_problem = NULL;
@@ -62,64 +100,91 @@ static int record(struct brk_refusal why) {
 	return -1;
 }
 
+/* ask_why returns the kernel's account of this thread's last call, which asked for addr and got known. */
+BEFORE_TLS static struct brk_refusal ask_why(uintptr_t addr) {
+	struct brk_refusal why = {BRK_UNKNOWN, 0, addr, known};
+	int on_linux = raw(SYS_prctl, PR_TIDEMARK, ASK_WHY, (long)&why) != 0;
+	if (on_linux && known < addr) why.error = ENOMEM; /* glibc's test */
+	return why;
+}
+
 /* move asks the kernel for a break at addr. The caller holds the lock. */
 BEFORE_TLS static int move(uintptr_t addr) {
 	known = (uintptr_t)raw(SYS_brk, (long)addr, 0, 0);
 	if (known == addr) return 0;
 
 	/* The call returns only the break, so a different answer is a refusal, or else a dialect's rounding. */
-	struct brk_refusal why;
-	if (raw(SYS_prctl, PR_TIDEMARK, ASK_WHY, (long)&why) != 0)
-		why = (struct brk_refusal){BRK_UNKNOWN, known < addr ? ENOMEM : 0, addr, known}; /* glibc's test */
+	struct brk_refusal why = ask_why(addr);
 	return why.cause == BRK_GRANTED ? 0 : record(why);
 }
 
-BEFORE_TLS int brk(void *addr) {
+/* below_zero refuses a negative addr, which the kernel would take for a huge one.
+ * Asking for 0, which is always too low, gets the dialect's answer. The caller holds the lock. */
+static int below_zero(uintptr_t addr) {
+	known = (uintptr_t)raw(SYS_brk, 0, 0, 0);
+	struct brk_refusal why = ask_why(0);
+	why.asked = addr;
+	if (why.error == 0) why.error = ENOMEM; /* linux would let it pass, but glibc does not */
+	return record(why);
+}
+
+BEFORE_TLS int brk(void *addr) BRK_NOTHROW {
 	lock();
 	int result = move((uintptr_t)addr);
 	unlock();
 	return result;
 }
 
-BEFORE_TLS void *sbrk(intptr_t increment) {
+BEFORE_TLS void *sbrk(intptr_t increment) BRK_NOTHROW {
 	lock();
 	if (known == 0) known = (uintptr_t)raw(SYS_brk, 0, 0, 0);
-	uintptr_t old = known, addr = old + (uintptr_t)increment;
+	uintptr_t old = known;
+	uintptr_t addr = old + (uintptr_t)increment; /* it cannot wrap upwards, as the break is far below 2^63 */
 	int result = 0;
-	if ((addr < old) != (increment < 0))
-		result = record((struct brk_refusal){BRK_TOO_LARGE, ENOMEM, addr, 1UL << 40});
+	if (increment < -(intptr_t)old)
+		result = below_zero(addr);
 	else if (increment != 0)
 		result = move(addr);
 	unlock();
 	return result == 0 ? (void *)old : (void *)-1;
 }
 
-/* glibc's malloc calls sbrk by this name. Taking it over gives us both one lock and one view of the break. */
-BEFORE_TLS void *__sbrk(intptr_t increment) { return sbrk(increment); }
+/* In a static program glibc's malloc calls sbrk by this name. Taking it over gives us both one lock. */
+void *sbrk_for_malloc(intptr_t increment) __asm__("__sbrk");
+BEFORE_TLS void *sbrk_for_malloc(intptr_t increment) { return sbrk(increment); }
 
 struct brk_refusal brk_last_refusal(void) { return refused; }
 
-const char *brk_why(void) {
 #define SIZE "%" PRIu64
 #define ADDR "0x%" PRIx64
-	static const char *const formats[] = {
-		[BRK_GRANTED] = "granted",
-		[BRK_BELOW_START] = ADDR " is below the start of the heap, " ADDR,
-		[BRK_TOO_LARGE] = "a heap of " SIZE " bytes is over the largest size, " SIZE,
-		[BRK_DATA_LIMIT] = SIZE " bytes of data is over the data limit, " SIZE,
-		[BRK_SPACE_LIMIT] = SIZE " bytes of mappings is over the address-space limit, " SIZE,
-		[BRK_IN_THE_WAY] = "a mapping is in the way of " ADDR ": the break can reach " ADDR,
-		[BRK_SWAP_HELD] = "RAM and swap are held by others: " SIZE " bytes needed, " SIZE " left",
-		[BRK_SWAP_TOO_SMALL] = "RAM and swap are too small: " SIZE " bytes needed, " SIZE " left",
-		[BRK_NOTHING_MAPPED] = "nothing is mapped between " ADDR " and the break, " ADDR,
-		[BRK_REGION_LIMIT] = "no room for region number " SIZE ": the process may have " SIZE,
-		[BRK_UNKNOWN] = "the kernel refused " ADDR " and kept the break at " ADDR,
-		[BRK_LOCK_LIMIT] = SIZE " bytes would be locked in RAM, and " SIZE " may be",
-	};
-	static _Thread_local char text[128];
+
+static const char *format_for(uint32_t cause) {
+	switch (cause) {
+	case BRK_GRANTED: return "granted";
+	case BRK_BELOW_START: return ADDR " is below the start of the heap, " ADDR;
+	case BRK_TOO_LARGE: return "a heap of " SIZE " bytes is over the largest size, " SIZE;
+	case BRK_DATA_LIMIT: return SIZE " bytes of data is over the data limit, " SIZE;
+	case BRK_SPACE_LIMIT: return SIZE " bytes of mappings is over the address-space limit, " SIZE;
+	case BRK_IN_THE_WAY: return "a mapping is in the way of " ADDR ": the break can reach " ADDR;
+	case BRK_SWAP_HELD: return "RAM and swap are held by others: " SIZE " bytes needed, " SIZE " left";
+	case BRK_SWAP_TOO_SMALL: return "RAM and swap are too small: " SIZE " bytes needed, " SIZE " left";
+	case BRK_NOTHING_MAPPED: return "nothing is mapped between " ADDR " and the break, " ADDR;
+	case BRK_REGION_LIMIT: return "no room for region number " SIZE ": the process may have " SIZE;
+	case BRK_LOCK_LIMIT: return SIZE " bytes would be locked in RAM, and " SIZE " may be";
+	default: return "the kernel refused " ADDR " and kept the break at " ADDR;
+	}
+}
+
+const char *brk_why(void) {
+	static __thread char text[128];
 	if (dialect_problem) return dialect_problem;
-	uint32_t cause = refused.cause < sizeof formats / sizeof *formats ? refused.cause : (uint32_t)BRK_UNKNOWN;
-	snprintf(text, sizeof text, formats[cause], refused.asked, refused.allowed);
+	uint64_t asked = refused.asked;
+	char *rest = text;
+	if (refused.cause == BRK_BELOW_START && (int64_t)asked < 0) {
+		*rest++ = '-';
+		asked = -asked;
+	}
+	snprintf(rest, sizeof text - 1, format_for(refused.cause), asked, refused.allowed);
 	return text;
 }
 
@@ -146,7 +211,7 @@ int brk_set_dialect(const char *name) {
 }
 
 static long max_break_on_linux(void) {
-	const long page = 4096, user_top = (1L << 47) - page;
+	const long user_top = (1L << 47) - PAGE;
 	struct rlimit limit;
 	char status[4096] = "";
 	int fd = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
@@ -154,11 +219,11 @@ static long max_break_on_linux(void) {
 	close(fd);
 	if (!data || getrlimit(RLIMIT_DATA, &limit) != 0 || limit.rlim_cur > (rlim_t)user_top) return user_top;
 	long room = (long)limit.rlim_cur - atol(data + strlen("VmData:")) * 1024;
-	return ((raw(SYS_brk, 0, 0, 0) + page - 1) & -page) + (room > 0 ? room & -page : 0);
+	return ((raw(SYS_brk, 0, 0, 0) + PAGE - 1) & -PAGE) + (room > 0 ? room & -PAGE : 0);
 }
 
 /* This replaces the C library's ulimit, which lacks command 3, so it serves the others too. */
-long ulimit(int command, ...) {
+long ulimit(int command, ...) BRK_NOTHROW {
 	enum { GET_FILE_SIZE = 1, SET_FILE_SIZE = 2, GET_OPEN_MAX = 4, BLOCK = 512 };
 	struct rlimit limit;
 	va_list args;

@@ -5,10 +5,21 @@
 
 #include <stdint.h>
 
+/* In C++ a definition must agree with glibc's headers that it throws nothing. */
+#if defined __cplusplus && defined __GLIBC__
+#define BRK_NOTHROW __THROW
+#else
+#define BRK_NOTHROW
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Why the break did not move, with what `asked` and `allowed` measure. */
 enum brk_cause {
 	BRK_GRANTED,        /* nothing has been refused yet */
-	BRK_BELOW_START,    /* the address; the first break */
+	BRK_BELOW_START,    /* the address, which from sbrk may be negative; the first break */
 	BRK_TOO_LARGE,      /* the heap's size; the largest */
 	BRK_DATA_LIMIT,     /* the size that counts; RLIMIT_DATA */
 	BRK_SPACE_LIMIT,    /* the size that counts; RLIMIT_AS */
@@ -44,6 +55,10 @@ int brk_set_dialect(const char *name);
 /* System V's ulimit(). UL_GMEMLIM returns the highest break that the limits and
  * mappings allow. On Linux it is worked out from RLIMIT_DATA alone. */
 #define UL_GMEMLIM 3
-long ulimit(int command, ...);
+long ulimit(int command, ...) BRK_NOTHROW;
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
