@@ -16,10 +16,13 @@ require (
 require (
 	github.com/chromedp/chromedp v0.24.0
 	go.yaml.in/yaml/v3 v3.0.6
+	github.com/peterh/liner v1.2.3
 	pgregory.net/rapid v1.3.0
 )
 
 require (
 	github.com/chromedp/cdproto v0.160.1 // indirect
+	github.com/clipperhouse/uax29/v2 v2.7.0 // indirect
 	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
+	github.com/mattn/go-runewidth v0.0.31 // indirect
 )

@@ -38,6 +38,7 @@ func onTerminal(t *testing.T, cmd *exec.Cmd) *screen {
 	s := &screen{T: t, cmd: cmd, keys: keys, tty: tty}
 	s.mode, _ = unix.IoctlGetTermios(int(tty.Fd()), unix.TCGETS)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = tty, tty, tty, &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	cmd.Env = append(cmd.Environ(), "TERM=xterm")
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -97,7 +98,8 @@ func TestMakeQemu(t *testing.T) {
 	s.after("x\r", "x\r\nx\r\n")
 	s.after("\x03", "^C", prompt)
 	s.after("for i in 1 2\rdo echo n$i; done\r", "n2\r\n", prompt)
-	s.after(`sh -c "sleep 0.3; kill -INT $$; echo se''nt" &`+"\r", "sent") // an interrupt between commands must not stop the next
+	s.after(`sh -c "kill -INT $$; echo se''nt" &`+"\r", "sent") // an interrupt between commands must not stop the next
+	s.after("\r", prompt)
 	s.after("sleep 0.1 && echo go$((1+2))\r", "go3\r\n", prompt)
 	s.after("heap\r", "heap> ")
 	s.after("sbrk 1M\r", "256 reserved", "heap> ")

@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"tidemark/abi"
+	"tidemark/user/internal/lean"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
 	"tidemark/user/size"
@@ -73,6 +74,7 @@ func (h *heap) do(line string) error {
 		return err
 	}
 	h.report()
+	lean.Tidy() // the break may have taken all the memory that Go's own heap could grow into
 	return nil
 }
 

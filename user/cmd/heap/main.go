@@ -11,11 +11,13 @@ import (
 	"io"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"tidemark/abi"
 	"tidemark/user/internal/must"
 	"tidemark/user/internal/prompt"
 )
@@ -46,9 +48,28 @@ func openScript(args []string) *os.File {
 	return must.Get(os.Open(args[0]))
 }
 
+// complete offers the commands, and the dialects after `dialect`.
+func complete(text string) (start int, choices []string) {
+	start = strings.LastIndex(text, " ") + 1
+	var words []string
+	switch strings.TrimSpace(text[:start]) {
+	case "":
+		words = strings.Fields("brk dialect help limit map quit sbrk touch")
+	case "dialect":
+		words = slices.Sorted(slices.Values(abi.Dialects[:]))
+	}
+	for _, word := range words {
+		if strings.HasPrefix(word, text[start:]) {
+			choices = append(choices, word+" ")
+		}
+	}
+	return start, choices
+}
+
 func (h *heap) converse(p *prompt.Prompt) {
 	fmt.Println("Move the break by hand. `help` lists the commands, and `quit` or Ctrl-D leaves.")
 	h.report()
+	p.Complete = complete
 	for {
 		line, err := p.ReadLine("heap> ")
 		if err == io.EOF {
@@ -58,8 +79,7 @@ func (h *heap) converse(p *prompt.Prompt) {
 			continue
 		}
 		if err != nil {
-			fmt.Println(err)
-			continue
+			log.Fatal(err)
 		}
 
 		err = h.do(line)

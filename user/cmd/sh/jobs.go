@@ -3,82 +3,174 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
-	"sync"
-	"time"
+	"strings"
+	"syscall"
 
+	"golang.org/x/sys/unix"
 	"mvdan.cc/sh/v3/syntax"
+
+	"tidemark/user/internal/lean"
 )
 
-// The interpreter runs `command &` in a goroutine, and $! is a name such as
-// "g1". So that `kill $!` works, each such statement is followed by a hidden one
-// that waits for the next process to start, and gives it that name.
+// A job is the processes of one pipeline.
+type job struct {
+	Number    int // 0 until it is in the shell's list
+	Title     string
+	Group     int // 0 without job control
+	Processes []*process
+	Inherited bool
 
-const announce = ours + "job"
-
-type jobs struct {
-	mu     sync.Mutex
-	latest int // a process that has no name yet
-	byName map[string]int
+	place    place
+	terminal *terminal     // nil without job control
+	mode     *unix.Termios // the terminal's, when the job was stopped
+	told     string        // the condition that the user last heard of
 }
 
-// announceJobs rewrites each `command &` below node as `{ reset; command & announce $!; }`.
-func announceJobs(node syntax.Node) {
-	var background []*syntax.Stmt
-	syntax.Walk(node, func(n syntax.Node) bool {
-		if statement, ok := n.(*syntax.Stmt); ok && statement.Background {
-			background = append(background, statement)
+type place int
+
+const (
+	inForeground place = iota
+	inBackground
+)
+
+func (s *shell) newJob(title string, where place) *job {
+	return &job{Title: title, place: where, terminal: s.terminal, told: running}
+}
+
+// titleOf returns a statement on one line.
+func titleOf(statement *syntax.Stmt) string {
+	title, _, _ := strings.Cut(sourceOf(statement, syntax.SingleLine(true)), "\n")
+	return title
+}
+
+// placement says which group the job's next process joins. The child does that
+// itself, and takes the terminal, before its exec: so it never runs in the wrong place.
+func (j *job) placement() *syscall.SysProcAttr {
+	if j.terminal == nil {
+		return nil
+	}
+	return &syscall.SysProcAttr{Setpgid: true, Pgid: j.Group, Foreground: j.place == inForeground, Ctty: int(j.terminal.device)}
+}
+
+func (j *job) add(pid int, name string) {
+	p := &process{PID: pid, Name: name}
+	children[pid] = p
+	j.Processes = append(j.Processes, p)
+	if j.terminal != nil && j.Group == 0 {
+		j.Group = pid
+	}
+}
+
+func (j *job) addEnded(status int) {
+	j.Processes = append(j.Processes, &process{Ended: true, Status: exited(status)})
+}
+
+func (j *job) last() *process { return j.Processes[len(j.Processes)-1] }
+func (j *job) running() bool  { return slices.ContainsFunc(j.Processes, (*process).running) }
+func (j *job) stopped() bool {
+	return !j.running() && slices.ContainsFunc(j.Processes, (*process).stopped)
+}
+func (j *job) ended() bool { return !j.running() && !j.stopped() }
+
+func unfinished(jobs []*job) []*job { return slices.DeleteFunc(jobs, (*job).ended) }
+
+// decider returns the process whose status is the job's. That is the last, unless
+// another stopped or was starved: the output is then short, which must not pass for success.
+func (j *job) decider(pipefail bool) *process {
+	for _, p := range slices.Backward(j.Processes) {
+		starved := p.killedBy() == syscall.SIGKILL || p.exitStatus() == lean.StatusStarved
+		if starved || p.stopped() || pipefail && p.exitStatus() != 0 {
+			return p
 		}
-		return true
-	})
-	call := func(arg syntax.WordPart) *syntax.Stmt {
-		name := &syntax.Word{Parts: []syntax.WordPart{&syntax.SglQuoted{Value: announce}}}
-		return &syntax.Stmt{Cmd: &syntax.CallExpr{Args: []*syntax.Word{name, {Parts: []syntax.WordPart{arg}}}}}
 	}
-	for _, statement := range background {
-		job := *statement
-		reset := call(&syntax.SglQuoted{})
-		giveName := call(&syntax.ParamExp{Short: true, Param: &syntax.Lit{Value: "!"}})
-		*statement = syntax.Stmt{Cmd: &syntax.Block{Stmts: []*syntax.Stmt{reset, &job, giveName}}}
-	}
+	return j.last()
 }
 
-func (j *jobs) started(pid int) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	j.latest = pid
+func (s *shell) jobStatus(j *job) int { return j.decider(s.Options["pipefail"]).exitStatus() }
+
+func (j *job) signal(sig syscall.Signal) error {
+	if j.Group != 0 {
+		return syscall.Kill(-j.Group, sig)
+	}
+	var err error = syscall.ESRCH
+	for _, p := range j.Processes {
+		if !p.Ended {
+			err = syscall.Kill(p.PID, sig)
+		}
+	}
+	return err
 }
 
-// name names the next process to start. A job may start none, so it gives up after a while. No name resets it.
-func (j *jobs) name(name string) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	const tries = 100
-	for range tries {
-		if name == "" || j.latest != 0 {
+// resume lets a stopped job go on.
+func (j *job) resume() {
+	_ = j.signal(syscall.SIGCONT) // if it has just ended, wait4 will say so
+	for _, p := range j.Processes {
+		if p.stopped() {
+			p.Status = 0
+		}
+	}
+	j.told = running
+}
+
+// finishJob waits for a job in the foreground. If it could only be started in part, that part is killed.
+func (s *shell) finishJob(j *job, startErr error) error {
+	if startErr != nil {
+		_ = j.signal(syscall.SIGKILL) // it may have no process
+	}
+	j.await()
+	j.terminal.takeBack(j)
+	if startErr != nil {
+		return startErr
+	}
+
+	var statuses []string
+	for _, p := range j.Processes {
+		statuses = append(statuses, strconv.Itoa(p.exitStatus()))
+	}
+	s.Scopes[0].Variables["PIPESTATUS"] = array(statuses)
+	if j.stopped() {
+		s.remember(j)
+		fmt.Fprintln(s.stderr())
+		s.announce(s.stderr(), j)
+		s.leaving = abandoning
+	} else {
+		s.forget(j)
+		s.reportSignals(j)
+	}
+	return quietly(s.jobStatus(j))
+}
+
+// await returns when j has ended or, with job control, stopped.
+func (j *job) await() {
+	for !j.ended() {
+		if j.stopped() && j.terminal != nil {
 			break
 		}
-		j.mu.Unlock()
-		time.Sleep(5 * time.Millisecond)
-		j.mu.Lock()
+		if j.stopped() && shielded { // Ctrl-Z in a $(...), which nobody could continue
+			j.resume()
+		}
+		reap(0)
 	}
-	if j.byName == nil {
-		j.byName = map[string]int{}
-	}
-	j.byName[name] = j.latest
-	j.latest = 0
+	settleSignals()
 }
 
-// pids replaces the names of jobs among args.
-func (j *jobs) pids(args []string) []string {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	args = slices.Clone(args)
-	for i, arg := range args {
-		if pid := j.byName[arg]; pid != 0 && arg != "" {
-			args[i] = strconv.Itoa(pid)
+// reportSignals says which of j's processes were killed, unless that is an everyday matter.
+func (s *shell) reportSignals(j *job) {
+	interrupted := false
+	for _, p := range j.Processes {
+		switch sig := p.killedBy(); sig {
+		case 0, syscall.SIGPIPE:
+		case syscall.SIGINT:
+			interrupted = true
+		default:
+			fmt.Fprintf(s.stderr(), "%s: %v\n", p.Name, sig)
 		}
 	}
-	return args
+	if interrupted && j.terminal != nil { // only the job got the Ctrl-C, but it was meant for the whole line
+		fmt.Fprintln(s.stderr())
+		s.leaving = abandoning
+	}
 }

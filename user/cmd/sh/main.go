@@ -1,230 +1,103 @@
 //go:build linux
 
-// Sh is the guest's shell. The language is mvdan.cc/sh's, which is close to Bash.
+// Sh is the guest's shell. Its language is close to Bash's: mvdan.cc/sh parses
+// it and expands its words, and this program runs it. See docs/shell.md.
+//
+// To read it, start at run.go, which walks a script. simple.go runs one command,
+// pipeline.go and spawn.go make processes, and jobs.go and terminal.go look after
+// them. Go cannot fork, and subshell.go says what we do about that.
 package main
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"slices"
 	"strings"
-	"syscall"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-	"mvdan.cc/sh/v3/interp"
-	"mvdan.cc/sh/v3/syntax"
 
-	"tidemark/user/internal/procinfo"
 	"tidemark/user/internal/prompt"
-	"tidemark/user/size"
 )
 
-type shell struct {
-	runner *interp.Runner
-	prompt *prompt.Prompt // nil unless interactive
-	jobs   jobs
+func main() {
+	s := newShell()
+	if err := s.start(os.Args[1:]); err != nil {
+		s.Status = s.statusOf("", err)
+	}
+	s.runExitTrap()
+	os.Exit(s.Status)
 }
 
-// Exit statuses, as Bash has them.
-const (
-	statusMisused   = 2
-	statusCannotRun = 126
-	statusNotFound  = 127
-	statusSignaled  = 128 // plus the signal's number
-)
-
-func main() { os.Exit(exitStatus(start(os.Args[1:]))) }
-
-// exitStatus also prints an error that is more than a status.
-func exitStatus(err error) int {
-	if err == nil {
-		return 0
+func (s *shell) start(args []string) error {
+	if len(args) == 2 && args[0] == subshellFlag {
+		return s.resume(args[1])
 	}
-	if status, ok := errors.AsType[interp.ExitStatus](err); ok {
-		return int(status)
+	s.importEnvironment()
+	args, isCommand, err := s.takeOptions(args)
+	if err != nil {
+		return err
 	}
-	if errors.Is(err, context.Canceled) {
-		return statusSignaled + int(syscall.SIGINT)
-	}
-	fmt.Fprintln(os.Stderr, "sh:", err)
-	return statusMisused
-}
-
-// splitOptions takes the options from the front of args. -c is ours, and the rest are the interpreter's.
-func splitOptions(args []string) (options []string, isCommand bool, rest []string) {
-	for len(args) > 0 && isOption(args[0]) {
-		if strings.Contains(args[0], "c") {
-			isCommand = true
-		}
-		option := strings.ReplaceAll(args[0], "c", "")
-		if option != "-" && option != "--" {
-			options = append(options, option)
-		}
-		args = args[1:]
-	}
-	return options, isCommand, args
-}
-
-func isOption(arg string) bool { return strings.HasPrefix(arg, "-") && arg != "-" }
-
-func start(args []string) (err error) {
-	if len(args) > 2 && args[0] == withLimits {
-		return execWithLimits(args[1], args[2], args[3:])
-	}
-	options, isCommand, args := splitOptions(args)
-	name := "sh"
-	source := io.Reader(os.Stdin)
 	switch {
-	case isCommand && len(args) == 0:
-		return errors.New("-c needs a command")
 	case isCommand:
-		source = strings.NewReader(args[0])
-		args = args[1:]
-		if len(args) > 0 {
-			name = args[0]
-			args = args[1:]
-		}
+		return s.startCommand(args)
 	case len(args) > 0:
-		file, err := os.Open(args[0])
-		if err != nil {
-			return err
-		}
-		name = args[0]
-		source = transform.NewReader(file, unicode.BOMOverride(transform.Nop))
-		args = args[1:]
+		s.Name = args[0]
+		s.Params = args[1:]
+		return s.runFile(s.Name)
 	}
+	if p := prompt.New(); p != nil {
+		return s.converse(p)
+	}
+	return s.runSaved(os.Stdin, s.Name)
+}
 
-	s := new(shell)
-	if source == os.Stdin {
-		s.prompt = prompt.New()
+// startCommand takes COMMAND [NAME [ARGS...]].
+func (s *shell) startCommand(args []string) error {
+	if len(args) == 0 {
+		return misuse("-c needs a command")
 	}
-	s.runner, err = interp.New(
-		interp.StdIO(os.Stdin, os.Stdout, os.Stderr),
-		interp.Params(slices.Concat(options, []string{"--"}, args)...),
-		interp.Interactive(s.prompt != nil),
-		interp.CallHandler(s.redirectBuiltin),
-		interp.ExecHandlers(func(interp.ExecHandlerFunc) interp.ExecHandlerFunc { return s.execute }),
-	)
+	if len(args) > 1 {
+		s.Name = args[1]
+		s.Params = args[2:]
+	}
+	return s.runText(args[0], s.Name)
+}
+
+func (s *shell) runFile(path string) error {
+	file, err := os.Open(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return failure{status: statusNotFound, message: path + ": no such file or directory"}
+	}
 	if err != nil {
 		return err
 	}
-	if s.prompt != nil {
-		return s.converse()
-	}
-	script, err := syntax.NewParser().Parse(source, name)
+	defer file.Close()
+	return s.runSaved(file, path)
+}
+
+// runSaved runs a script as an editor saved it, perhaps with a byte-order mark.
+func (s *shell) runSaved(saved io.Reader, name string) error {
+	text, err := io.ReadAll(transform.NewReader(saved, unicode.BOMOverride(transform.Nop)))
 	if err != nil {
 		return err
 	}
-	return s.run(context.Background(), script)
-}
-
-func (s *shell) run(ctx context.Context, node syntax.Node) error {
-	announceJobs(node)
-	return s.runner.Run(ctx, node)
-}
-
-func greet() {
-	memory, _ := procinfo.Figures("/proc/meminfo") // the greeting can do without
-	ram := memory["MemTotal"] / size.MiB
-	swap := memory["SwapTotal"] / size.MiB
-	fmt.Printf("Tidemark: %d MiB of RAM for programs, %d MiB of swap. Try `brkdemo`, `heap` or `help`.\n"+
-		"To leave, type `exit` or press Ctrl-D. Ctrl-] always works.\n", ram, swap)
-}
-
-func (s *shell) converse() error {
-	if os.Getppid() == 1 {
-		greet()
+	script := string(text)
+	if strings.Contains(script, "\x00") {
+		return misuse("%s has NUL bytes, as a program or UTF-16 does: save a script as UTF-8", name)
 	}
-	interrupts := make(chan os.Signal, 1)
-	signal.Notify(interrupts, os.Interrupt)
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGQUIT)
-	signal.Ignore(syscall.SIGTSTP) // in our children too: with no job control, nothing could continue them
-	for {
-		script, err := s.readCommand()
-		if err == io.EOF {
-			fmt.Println("exit")
-			return nil
-		}
-		if err != nil {
-			exitStatus(err)
-			continue
-		}
-		takeInterrupt(interrupts) // one from before this command is not meant for it
-		for _, statement := range script.Stmts {
-			interrupted, err := s.runInterruptibly(statement, interrupts)
-			if interrupted {
-				fmt.Println()
-				break
-			}
-			if s.runner.Exited() && isStatus(err) {
-				return err
-			}
-			exitStatus(err)
-		}
+	if strings.Contains(script, "\r") && !strings.Contains(script, "\n") {
+		return misuse("%s ends its lines with CR alone: save it with LF", name)
 	}
+	return s.runText(script, name)
 }
 
-// runInterruptibly lets Ctrl-C stop a loop in the shell itself. Otherwise the
-// context stays open, for the sake of jobs that the statement left running.
-func (s *shell) runInterruptibly(statement *syntax.Stmt, interrupts <-chan os.Signal) (interrupted bool, err error) {
-	ctx, cancel := context.WithCancel(context.Background())
-	result := make(chan error)
-	go func() { result <- s.run(ctx, statement) }()
-	stop := cancel // go vet would have us call cancel on every path
-	for {
-		select {
-		case <-interrupts:
-			stop()
-			interrupted = true
-		case err = <-result:
-			late := takeInterrupt(interrupts) // a child's death can come before the Ctrl-C that caused it
-			return interrupted || late, err
-		}
+// runText leaves the script's status in s.Status. Its error is a mistake of syntax.
+func (s *shell) runText(text, name string) error {
+	script, err := parse(text, name)
+	if err != nil {
+		return misuse("%v", err)
 	}
-}
-
-// takeInterrupt empties interrupts, and reports whether one had come. Go passes
-// signals on late, but signal.Stop waits for those that are on their way.
-func takeInterrupt(interrupts <-chan os.Signal) bool {
-	other := make(chan os.Signal, 1)
-	signal.Notify(other, os.Interrupt)
-	signal.Stop(other)
-	select {
-	case <-interrupts:
-		return true
-	default:
-		return false
-	}
-}
-
-func isStatus(err error) bool {
-	_, ok := errors.AsType[interp.ExitStatus](err)
-	return ok || err == nil
-}
-
-// readCommand reads lines until they make a whole command.
-func (s *shell) readCommand() (*syntax.File, error) {
-	text := ""
-	sign := "tidemark$ "
-	for {
-		line, err := s.prompt.ReadLine(sign)
-		if err == prompt.ErrInterrupted {
-			return new(syntax.File), nil
-		}
-		if err != nil {
-			return nil, io.EOF
-		}
-		text += line + "\n"
-		script, err := syntax.NewParser().Parse(strings.NewReader(text), "")
-		continued := syntax.IsIncomplete(err) || strings.HasSuffix(line, `\`)
-		if !continued {
-			return script, err
-		}
-		sign = "> "
-	}
+	s.runList(script.Stmts)
+	return nil
 }

@@ -5,25 +5,18 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
-	"mvdan.cc/sh/v3/interp"
 
 	"tidemark/user/size"
 )
 
-// A low limit would starve the shell's own Go runtime, and a subshell is only a
-// goroutine. So ulimit keeps its settings in a shell variable, as "2=1048576,",
-// and a program starts by way of `sh --with-limits`, which applies them.
-const (
-	limitsVariable = "_ulimit"
-	withLimits     = "--with-limits"
-)
+// A low limit would starve the shell's own Go runtime. So ulimit only notes its
+// settings, and they are applied to each program just before it starts.
 
 type resource struct {
 	flag, name string
@@ -34,6 +27,7 @@ type resource struct {
 var resources = []resource{
 	{flag: "-d", name: "data size (KiB)", number: unix.RLIMIT_DATA, unit: size.KiB},
 	{flag: "-f", name: "file size (blocks)", number: unix.RLIMIT_FSIZE, unit: 512},
+	{flag: "-l", name: "locked memory (KiB)", number: unix.RLIMIT_MEMLOCK, unit: size.KiB},
 	{flag: "-n", name: "open files", number: unix.RLIMIT_NOFILE, unit: 1},
 	{flag: "-s", name: "stack size (KiB)", number: unix.RLIMIT_STACK, unit: size.KiB},
 	{flag: "-t", name: "cpu time (seconds)", number: unix.RLIMIT_CPU, unit: 1},
@@ -41,46 +35,32 @@ var resources = []resource{
 	{flag: "-v", name: "address space (KiB)", number: unix.RLIMIT_AS, unit: size.KiB},
 }
 
-func parseLimits(text string) map[int]uint64 {
-	limits := map[int]uint64{}
-	for setting := range strings.SplitSeq(text, ",") {
-		var number int
-		var value uint64
-		if _, err := fmt.Sscanf(setting, "%d=%d", &number, &value); err == nil {
-			limits[number] = value
-		}
-	}
-	return limits
-}
-
-// ulimit shows or sets soft limits. It returns the command that the interpreter should run in its place.
-func ulimit(h interp.HandlerContext, args []string) []string {
-	settings := h.Env.Get(limitsVariable).String()
-	limits := parseLimits(settings)
+// ulimit shows or sets soft limits.
+func (s *shell) ulimit(args []string) error {
 	args = slices.DeleteFunc(args, func(arg string) bool { return arg == "-S" })
 	if len(args) == 0 || args[0] == "-a" {
+		var list strings.Builder
 		for _, r := range resources {
-			fmt.Fprintf(h.Stdout, "%s  %-20s %s\n", r.flag, r.name, r.show(limits))
+			fmt.Fprintf(&list, "%s  %-20s %s\n", r.flag, r.name, r.show(s.Limits))
 		}
-		return []string{"true"}
+		return s.printf("%s", list.String())
 	}
 
 	flag := strings.Replace(args[0], "-S", "-", 1) // -Sd is -d
 	i := slices.IndexFunc(resources, func(r resource) bool { return r.flag == flag })
 	if i < 0 || len(args) > 2 {
-		fmt.Fprintln(h.Stderr, "usage: ulimit -a, or ulimit -d|-f|-n|-s|-t|-u|-v [NUMBER|unlimited]")
-		return []string{"false"}
+		return errors.New("usage: ulimit -a, or ulimit -d|-f|-l|-n|-s|-t|-u|-v [NUMBER|unlimited]")
 	}
+	r := resources[i]
 	if len(args) == 1 {
-		fmt.Fprintln(h.Stdout, resources[i].show(limits))
-		return []string{"true"}
+		return s.printf("%s\n", r.show(s.Limits))
 	}
-	value, err := resources[i].parse(args[1])
+	value, err := r.parse(args[1])
 	if err != nil {
-		fmt.Fprintln(h.Stderr, "ulimit:", err)
-		return []string{"false"}
+		return err
 	}
-	return []string{"eval", fmt.Sprintf("%s=%s%d=%d,", limitsVariable, settings, resources[i].number, value)}
+	s.Limits[r.number] = value
+	return nil
 }
 
 func (r resource) inherited() (limit syscall.Rlimit) {
@@ -113,16 +93,32 @@ func (r resource) parse(text string) (uint64, error) {
 	return uint64(n), nil
 }
 
-func execWithLimits(settings, path string, args []string) error {
-	env := os.Environ()
-	for number, value := range parseLimits(settings) {
+func (s *shell) applyLimits() error {
+	for number, value := range s.Limits {
 		limit := resource{number: number}.inherited()
 		limit.Cur = value
 		if err := syscall.Setrlimit(number, &limit); err != nil {
 			return err
 		}
 	}
-	err := syscall.Exec(path, args, env) // it returns only if it fails
-	fmt.Fprintf(os.Stderr, "sh: %s: %v\n", path, err)
-	return interp.ExitStatus(statusCannotRun)
+	return nil
+}
+
+func currentUmask() int {
+	mask := syscall.Umask(0) // there is no call that only asks
+	syscall.Umask(mask)
+	return mask
+}
+
+func (s *shell) umask(args []string) error {
+	if len(args) == 0 {
+		return s.printf("%04o\n", currentUmask())
+	}
+	const octal, permissionBits = 8, 9
+	mask, err := strconv.ParseUint(args[0], octal, permissionBits)
+	if err != nil || len(args) > 1 {
+		return errors.New("usage: umask [OCTAL]")
+	}
+	syscall.Umask(int(mask))
+	return nil
 }

@@ -1,70 +1,143 @@
-// Package prompt reads lines at a terminal, with editing and history.
+//go:build linux
+
+// Package prompt reads lines at a terminal, with editing, history and completion.
 package prompt
 
 import (
-	"errors"
+	"fmt"
+	"io"
 	"os"
+	"strings"
 
+	"github.com/peterh/liner"
+	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 )
 
-const stdin = 0 // the descriptor
+// Descriptors.
+const (
+	stdin  = 0
+	stdout = 1
+)
 
 // A Prompt reads from the terminal on standard input.
 type Prompt struct {
-	*term.Terminal
-	keys *keyboard
+	History []string // the oldest line comes first
+
+	// Complete is given the text before the cursor. It returns where the last
+	// word starts, and the sorted words that could take its place. It may be nil.
+	Complete func(text string) (start int, choices []string)
 }
 
 // ErrInterrupted is ReadLine's answer to Ctrl-C. Its answer to Ctrl-D is io.EOF.
-var ErrInterrupted = errors.New("interrupted")
+var ErrInterrupted = liner.ErrPromptAborted
 
 // New returns a Prompt, or nil if standard input is not a terminal.
 func New() *Prompt {
 	if !term.IsTerminal(stdin) {
 		return nil
 	}
-	keys := new(keyboard)
-	return &Prompt{Terminal: term.NewTerminal(keys, ""), keys: keys}
+	if os.Getenv("TERM") == "" {
+		os.Setenv("TERM", "vt100") // liner would not edit, though any terminal of today can
+	}
+	if columns, _, err := term.GetSize(stdin); err == nil && columns == 0 {
+		_ = unix.IoctlSetWinsize(stdin, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // or else we do not edit
+	}
+	return new(Prompt)
 }
 
-// ReadLine shows text, and returns the line that is typed after it.
-func (p *Prompt) ReadLine(text string) (string, error) {
-	saved, err := term.MakeRaw(stdin)
-	if err != nil {
-		return "", err
+// ReadLine shows sign, and returns the line that is typed after it.
+func (p *Prompt) ReadLine(sign string) (string, error) {
+	read := readPlainly
+	if canEdit(sign) {
+		read = p.edit
 	}
-	defer term.Restore(stdin, saved)
-	if columns, rows, err := term.GetSize(stdin); err == nil && columns > 0 {
-		_ = p.SetSize(columns, rows) // it only redraws
-	}
-	p.SetPrompt(text)
-	p.keys.interrupted = false
-	line, err := p.Terminal.ReadLine()
-	if p.keys.interrupted {
-		return "", ErrInterrupted
+	line, err := read(sign)
+	if err == nil && strings.TrimSpace(line) != "" {
+		p.History = append(p.History, line)
+		p.History = p.History[max(len(p.History)-liner.HistoryLimit, 0):]
 	}
 	return line, err
 }
 
-// Keys, as a terminal sends them.
-const (
-	ctrlC     = '\x03'
-	goToEnd   = "\x05" // Ctrl-E
-	eraseLine = "\x15" // Ctrl-U
-	enter     = "\r"
-)
-
-// A keyboard reads one byte at a time, so that what is typed ahead stays for the next program.
-type keyboard struct{ interrupted bool }
-
-func (k *keyboard) Read(p []byte) (int, error) {
-	n, err := os.Stdin.Read(p[:1])
-	if n == 1 && p[0] == ctrlC { // package term would take it for the end of input
-		k.interrupted = true
-		return copy(p, goToEnd+eraseLine+enter), nil
-	}
-	return n, err
+func canEdit(sign string) bool {
+	const leastRoom = 10 // columns that liner wants after the sign
+	columns, _, err := term.GetSize(stdout)
+	return err == nil && columns >= len(sign)+leastRoom && liner.TerminalSupported()
 }
 
-func (*keyboard) Write(p []byte) (int, error) { return os.Stderr.Write(p) }
+// readPlainly leaves the editing to the terminal's driver.
+func readPlainly(sign string) (string, error) {
+	fmt.Fprint(os.Stderr, sign)
+	var line []byte
+	for {
+		key, err := readByte()
+		if err != nil {
+			return "", io.EOF
+		}
+		if key == '\n' {
+			return string(line), nil
+		}
+		line = append(line, key)
+	}
+}
+
+// edit has a new editor for each line, because an editor holds the terminal in its own mode for as long as it lives.
+func (p *Prompt) edit(sign string) (string, error) {
+	saved, err := unix.IoctlGetTermios(stdin, unix.TCGETS)
+	if err != nil {
+		return "", err
+	}
+	defer unix.IoctlSetTermios(stdin, unix.TCSETS, saved)
+	quiet := *saved
+	quiet.Lflag &^= unix.ISIG // liner does this only after it shows the sign, which a quick Ctrl-C would beat
+	if err := unix.IoctlSetTermios(stdin, unix.TCSETS, &quiet); err != nil {
+		return "", err
+	}
+
+	keys, err := newKeyboard()
+	if err != nil {
+		return "", err
+	}
+	defer keys.close()
+	editor := newEditor(keys.typed)
+	defer editor.Close()
+	editor.SetWordCompleter(p.completeWord)
+	for _, line := range p.History {
+		editor.AppendHistory(line)
+	}
+	keys.start()
+	return editor.Prompt(sign)
+}
+
+func newEditor(input *os.File) *liner.State {
+	terminal := os.Stdin
+	os.Stdin = input // liner has no other way to be told where to read
+	editor := liner.NewLiner()
+	os.Stdin = terminal
+	editor.SetCtrlCAborts(true)
+	editor.SetTabCompletionStyle(liner.TabPrints)
+	return editor
+}
+
+func (p *Prompt) completeWord(line string, cursor int) (head string, choices []string, tail string) {
+	if p.Complete == nil {
+		return "", nil, ""
+	}
+	letters := []rune(line)
+	text := string(letters[:cursor])
+	start, choices := p.Complete(text)
+	const mostListed = 100 // past this liner asks a question, whose Enter the keyboard would take for the line's end
+	if len(choices) > mostListed {
+		choices = []string{commonStart(choices[0], choices[len(choices)-1])}
+	}
+	return text[:start], choices, string(letters[cursor:])
+}
+
+func commonStart(a, b string) string {
+	letters := []rune(a)
+	for !strings.HasPrefix(b, string(letters)) {
+		letters = letters[:len(letters)-1]
+	}
+	return string(letters)
+}
