@@ -57,7 +57,7 @@ func TestShellAndTools(t *testing.T) {
 	t.Parallel()
 	for script, want := range map[string]string{
 		`echo one two | cat >/tmp/f; echo three >>/tmp/f; grep -n t </tmp/f; wc /tmp/f; grep -c zz /tmp/f; echo $?`:        "^1:one two\n2:three\n2 3 14 /tmp/f\n0\n1\n$",
-		`mkdir -p a/b; cp /etc/group a; mv a/group a/b/g; chmod 600 a/b/g; ls -l a/b; rm -r a; ls; cat a 2>&1 | head -n 1`: "^ -rw------- +10 g\ncat: open a: no such file",
+		`mkdir -p a/b; cp /etc/group a; mv a/group a/b/g; chmod 600 a/b/g; ls -l a/b; rm -r a; ls; cat a 2>&1 | head -n 1`: "^-rw------- +10 g\ncat: open a: no such file",
 		`sleep 100 & ps; kill $!; wait $!; echo $?`:                          `(?s)RSS.*sleep 100\n.*\n143\n$`,
 		`free -m; pmap $$ | grep -c "^0.*stack"`:                             `(?s)Swap: +512 +0 +512\nCommit:.*\n1\n$`,
 		`(ulimit -d 64; ulimit -d; echo sbrk 65K | heap); ulimit -d`:         `(?s)^64\n.*over the data limit, 65536\n.*unlimited\n$`,

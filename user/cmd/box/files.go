@@ -8,9 +8,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
-	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 func ls(args []string, opts options) error {
@@ -18,11 +18,14 @@ func ls(args []string, opts options) error {
 		args = []string{"."}
 	}
 	return each(args, func(path string) error {
-		info, err := os.Stat(path)
+		info, err := os.Lstat(path)
 		if err != nil {
 			return err
 		}
-		if !info.IsDir() {
+		if target, err := os.Stat(path); err == nil && !opts['l'] { // -l shows a link as itself
+			info = target
+		}
+		if !info.IsDir() || opts['d'] {
 			return listFile(path, path, opts)
 		}
 		if len(args) > 1 {
@@ -51,14 +54,18 @@ func listFile(path, name string, opts options) error {
 		fmt.Fprintln(out, name)
 		return nil
 	}
-	info, err := os.Lstat(path)
-	if err != nil {
-		return err
+	var info unix.Stat_t
+	if err := unix.Lstat(path, &info); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	if target, err := os.Readlink(path); err == nil {
 		name += " -> " + target
 	}
-	fmt.Fprintf(out, "%11v %9d %s\n", info.Mode(), info.Size(), name)
+	size := fmt.Sprint(info.Size)
+	if kind := info.Mode & unix.S_IFMT; kind == unix.S_IFCHR || kind == unix.S_IFBLK {
+		size = fmt.Sprintf("%d, %d", unix.Major(info.Rdev), unix.Minor(info.Rdev))
+	}
+	fmt.Fprintf(out, "%s %9s %s\n", modeString(info.Mode), size, name)
 	return nil
 }
 
@@ -122,38 +129,4 @@ func copyFile(from, to string) error {
 	}
 	_, err = io.Copy(copied, source)
 	return errors.Join(err, copied.Close())
-}
-
-func chmod(args []string, _ options) error {
-	change := args[0]
-	return each(args[1:], func(path string) error {
-		info, err := os.Stat(path)
-		if err != nil {
-			return err
-		}
-		mode, err := changeMode(uint32(info.Mode().Perm()), change)
-		if err != nil {
-			return err
-		}
-		return syscall.Chmod(path, mode)
-	})
-}
-
-func changeMode(old uint32, change string) (uint32, error) {
-	const (
-		executable = 0o111
-		octal      = 8
-		modeBits   = 12
-	)
-	switch change {
-	case "+x":
-		return old | executable, nil
-	case "-x":
-		return old &^ executable, nil
-	}
-	mode, err := strconv.ParseUint(change, octal, modeBits)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not an octal mode, +x or -x", change)
-	}
-	return uint32(mode), nil
 }

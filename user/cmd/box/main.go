@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/pflag"
+	_ "tidemark/user/internal/lean" // for its small heap and plain endings
 )
 
 // A tool is one of box's jobs.
@@ -32,7 +32,8 @@ type options map[rune]bool
 
 var tools = map[string]tool{
 	"cat":      {usage: "[FILE...]", run: cat},
-	"chmod":    {usage: "OCTAL|+x|-x FILE...", options: verbatim, least: 2, run: chmod},
+	"chmod":    {usage: "OCTAL|[ugoa]+-=[rwxst] FILE...", options: verbatim, least: 2, run: chmod},
+	"clear":    {run: clearScreen},
 	"cp":       {usage: "FILE... TO", least: 2, run: cp},
 	"echo":     {usage: "[-n] [WORD...]", options: verbatim, run: echo},
 	"env":      {usage: "[NAME=value...] [PROGRAM [ARGS...]]", options: verbatim, run: env},
@@ -41,7 +42,7 @@ var tools = map[string]tool{
 	"grep":     {usage: "[-cinqvEF] PATTERN [FILE...]", options: "cinqvEF", least: 1, run: grep},
 	"head":     {usage: "[-n LINES] [FILE...]", options: verbatim, run: head},
 	"kill":     {usage: "[-SIGNAL] PID...", options: verbatim, least: 1, run: kill},
-	"ls":       {usage: "[-al1] [PATH...]", options: "al1", run: ls},
+	"ls":       {usage: "[-adl1] [PATH...]", options: "adl1", run: ls},
 	"mkdir":    {usage: "[-p] DIR...", options: "p", least: 1, run: mkdir},
 	"mv":       {usage: "PATH... TO", least: 2, run: mv},
 	"nice":     {usage: "[-n STEPS] [PROGRAM [ARGS...]]", options: verbatim, run: nice},
@@ -50,7 +51,11 @@ var tools = map[string]tool{
 	"ps":       {options: "Aef", run: ps},
 	"rm":       {usage: "[-rf] PATH...", options: "rf", least: 1, run: rm},
 	"sleep":    {usage: "SECONDS", least: 1, run: sleep},
+	"tail":     {usage: "[-n [+]LINES] [FILE...]", options: verbatim, run: tail},
+	"time":     {usage: "[-p] PROGRAM [ARGS...]", options: verbatim, least: 1, run: timeProgram},
 	"true":     {options: verbatim, run: succeed},
+	"uname":    {usage: "[-amnrsv]", options: "amnrsv", run: uname},
+	"vmstat":   {usage: "[SECONDS [COUNT]]", run: vmstat},
 	"wc":       {usage: "[-lwc] [FILE...]", options: "lwc", run: wc},
 }
 
@@ -59,10 +64,14 @@ const (
 	statusMisused = 2
 )
 
-var (
-	out        = bufio.NewWriter(os.Stdout)
-	errQuietly = errors.New("fail without a word")
-)
+var out = bufio.NewWriter(os.Stdout)
+
+// An exitStatus is a failure that needs no words.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("status ", int(s)) }
+
+const errQuietly exitStatus = statusFailed
 
 func main() {
 	args := os.Args
@@ -76,41 +85,46 @@ func main() {
 		fmt.Fprintln(os.Stderr, "box is", strings.Join(names, " "))
 		os.Exit(statusMisused)
 	}
-	args, opts, err := t.parse(args[1:])
-	if err != nil || len(args) < t.least {
+	args, opts, ok := t.parse(args[1:])
+	if !ok || len(args) < t.least {
 		fmt.Fprintln(os.Stderr, "usage:", name, t.usage)
 		os.Exit(statusMisused)
 	}
 
 	runErr := t.run(args, opts)
-	err = errors.Join(runErr, out.Flush())
+	err := errors.Join(runErr, out.Flush())
 	if err == nil {
 		return
 	}
-	if !errors.Is(err, errQuietly) {
-		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		os.Exit(int(status))
 	}
+	fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 	os.Exit(statusFailed)
 }
 
-// parse separates the options from the other arguments.
-func (t tool) parse(args []string) ([]string, options, error) {
+// parse separates the options from the other arguments. A library for this would link package net into every tool.
+func (t tool) parse(args []string) (operands []string, opts options, ok bool) {
 	if t.options == verbatim {
-		return args, nil, nil
+		return args, nil, true
 	}
-	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
-	flags.Usage = func() {}
-	for _, letter := range t.options {
-		flags.BoolP(string(letter), string(letter), false, "")
+	opts = options{}
+	for i, arg := range args {
+		if arg == "--" {
+			return append(operands, args[i+1:]...), opts, true
+		}
+		if arg == "-" || !strings.HasPrefix(arg, "-") {
+			operands = append(operands, arg)
+			continue
+		}
+		for _, letter := range arg[1:] {
+			if !strings.ContainsRune(t.options, letter) {
+				return nil, nil, false
+			}
+			opts[letter] = true
+		}
 	}
-	if err := flags.Parse(args); err != nil {
-		return nil, nil, err
-	}
-	opts := options{}
-	for _, letter := range t.options {
-		opts[letter] = flags.Changed(string(letter))
-	}
-	return flags.Args(), opts, nil
+	return operands, opts, true
 }
 
 // each does something to every argument, and goes on after a failure.

@@ -14,18 +14,12 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"tidemark/user/internal/signals"
 )
 
 func kill(args []string, _ options) error {
-	name := "TERM"
-	if args[0] == "-s" && len(args) > 2 {
-		name = args[1]
-		args = args[2:]
-	} else if strings.HasPrefix(args[0], "-") {
-		name = strings.TrimPrefix(args[0], "-")
-		args = args[1:]
-	}
-	sig, err := parseSignal(name)
+	sig, args, err := signals.FromArgs(args)
 	if err != nil {
 		return err
 	}
@@ -41,31 +35,51 @@ func kill(args []string, _ options) error {
 	})
 }
 
-// parseSignal takes "9", "kill" or "SIGKILL".
-func parseSignal(name string) (syscall.Signal, error) {
-	if number, err := strconv.Atoi(name); err == nil {
-		return syscall.Signal(number), nil
-	}
-	short := strings.TrimPrefix(strings.ToUpper(name), "SIG")
-	sig := unix.SignalNum("SIG" + short)
-	if sig == 0 {
-		return 0, fmt.Errorf("unknown signal %q", name)
-	}
-	return sig, nil
-}
-
 func sleep(args []string, _ options) error {
 	return each(args, func(arg string) error {
-		d, err := time.ParseDuration(arg)
-		if err != nil {
-			d, err = time.ParseDuration(arg + "s")
-		}
-		if err != nil {
-			return fmt.Errorf("%q is not a number of seconds", arg)
-		}
+		d, err := parseSeconds(arg)
 		time.Sleep(d)
-		return nil
+		return err
 	})
+}
+
+func parseSeconds(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		d, err = time.ParseDuration(text + "s")
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number of seconds", text)
+	}
+	return d, nil
+}
+
+func clearScreen([]string, options) error {
+	const home, eraseScreen = "\x1b[H", "\x1b[2J" // ECMA-48
+	_, err := out.WriteString(home + eraseScreen)
+	return err
+}
+
+func uname(args []string, opts options) error {
+	if len(args) > 0 {
+		return errors.New("takes only options")
+	}
+	var u unix.Utsname
+	if err := unix.Uname(&u); err != nil {
+		return err
+	}
+	if len(opts) == 0 {
+		opts['s'] = true
+	}
+	fields := map[rune][]byte{'s': u.Sysname[:], 'n': u.Nodename[:], 'r': u.Release[:], 'v': u.Version[:], 'm': u.Machine[:]}
+	var chosen []string
+	for _, letter := range "snrvm" {
+		if opts[letter] || opts['a'] {
+			chosen = append(chosen, unix.ByteSliceToString(fields[letter]))
+		}
+	}
+	_, err := fmt.Fprintln(out, strings.Join(chosen, " "))
+	return err
 }
 
 func env(args []string, _ options) error {

@@ -137,41 +137,6 @@ func grepFile(f *os.File, re *regexp.Regexp, prefix string, opts options) (match
 	return matches, err
 }
 
-func head(args []string, _ options) error {
-	count, files := splitCount(args)
-	lines, err := strconv.ParseUint(count, 10, 64)
-	if err != nil {
-		return fmt.Errorf("%q is not a number of lines", count)
-	}
-	return eachInput(files, func(_ string, f *os.File) error {
-		left := lines
-		return eachLine(f, func(line []byte) bool {
-			if left > 0 {
-				fmt.Fprintf(out, "%s", line)
-				left--
-			}
-			return left > 0
-		})
-	})
-}
-
-// splitCount takes "-n 5", "-n5" or "-5" from the front of head's arguments.
-func splitCount(args []string) (count string, files []string) {
-	const usual = "10"
-	if len(args) == 0 {
-		return usual, nil
-	}
-	first := args[0]
-	if first == "-n" && len(args) > 1 {
-		return args[1], args[2:]
-	}
-	option, isOption := strings.CutPrefix(first, "-")
-	if isOption && option != "" {
-		return strings.TrimPrefix(option, "n"), args[1:]
-	}
-	return usual, args
-}
-
 func wc(args []string, opts options) error {
 	all := !opts['l'] && !opts['w'] && !opts['c']
 	return eachInput(args, func(name string, f *os.File) error {

@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"tidemark/abi"
+	_ "tidemark/user/internal/lean" // for its small heap and plain endings
 	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
@@ -80,12 +81,16 @@ func exhaustion() {
 		fmt.Printf("   Not on this machine: with --overcommit %s it promises more than it has.\n", mode)
 		return
 	}
-	const step = 16 * size.MiB
+	step := 16 * size.MiB
+	if must.Get(procinfo.Figures("/proc/meminfo"))["CommitLimit"] < 64*size.MiB {
+		step = 2 * size.MiB // or a small machine would grant none
+	}
+	call := fmt.Sprintf("sbrk(%d MiB)", step/size.MiB)
 	granted, err := growUntilRefused(step)
 	kept := max(granted-1, 0) * step
 	_, _ = libc.Brk(start + uintptr(kept)) // leave Go's own runtime some room, if the kernel will take it back
-	fmt.Printf("   %-26s granted %d times\n", "sbrk(16 MiB)", granted)
-	expect("sbrk(16 MiB) once more", err, syscall.EAGAIN)
+	fmt.Printf("   %-26s granted %d times\n", call, granted)
+	expect(call+" once more", err, syscall.EAGAIN)
 	beyondRAM(kept)
 }
 
@@ -106,7 +111,11 @@ func growUntilRefused(step int) (granted int, refusal error) {
 func beyondRAM(heapSize int) {
 	memory := must.Get(procinfo.Figures("/proc/meminfo"))
 	ram := int(memory["MemTotal"])
-	fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", ram/size.MiB)
+	if heapSize > ram {
+		fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", ram/size.MiB)
+	} else {
+		fmt.Println("\n5. What was granted can be used. With more --swap, that could be more than the RAM.")
+	}
 	pages := min(heapSize, ram+8*size.MiB) / page
 	touch(pages)
 	show(fmt.Sprintf("write to %d MiB", pages*page/size.MiB))

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"tidemark/abi"
+	_ "tidemark/user/internal/lean" // for its small heap and plain endings
 	"tidemark/user/libc"
 )
 

@@ -12,6 +12,7 @@ import (
 	"text/tabwriter"
 
 	"tidemark/abi"
+	_ "tidemark/user/internal/lean" // for its small heap and plain endings
 	"tidemark/user/internal/must"
 	"tidemark/user/libc"
 )

@@ -77,10 +77,12 @@ func setLimit(resource int, soft uint64) {
 	must.Do(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
 }
 
-// limitData sets a limit that is no round number, to show each dialect's
-// rounding, and is above what Go has mapped, which Linux counts too.
+// limitData sets a limit that is no round number, to show each dialect's rounding, and that a small machine can reach.
 func limitData() int64 {
-	limit := ownStatus()["VmData"] + 8*size.MiB + 61
+	limit := int64(6*size.MiB + 61)
+	if libc.Dialect() == "linux" { // which also counts what Go has mapped
+		limit += ownStatus()["VmData"]
+	}
 	setLimit(syscall.RLIMIT_DATA, uint64(limit))
 	return limit
 }

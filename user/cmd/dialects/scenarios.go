@@ -25,7 +25,7 @@ var scenarios = []struct {
 	{name: "First break", run: firstBreak},
 	{name: "sbrk(1) adds", run: addOneByte},
 	{name: "Below the start", run: belowTheStart},
-	{name: "Wrap-around", run: wrapAround},
+	{name: "Below zero", run: belowZero},
 	{name: "Over 1 TiB", run: overOneTiB},
 	{name: "Largest heap", run: largestHeap},
 	{name: "One byte more", run: oneByteMore},
@@ -58,7 +58,7 @@ func addOneByte() string {
 
 func belowTheStart() string { return try(first - 8) }
 
-func wrapAround() string {
+func belowZero() string {
 	before := libc.LastRefusal()
 	_, err := libc.Sbrk(-int(first) - page)
 	return outcome(before, err)
@@ -96,7 +96,7 @@ func intoMapping() string { return nearMapping(1) }
 func othersHoldSwap() string {
 	memory := meminfo()
 	left := memory["CommitLimit"] - memory["Committed_AS"]
-	return try(first + uintptr(left) + 8*size.MiB)
+	return try(first + uintptr(left) + size.MiB/2)
 }
 
 func swapTooSmall() string {
