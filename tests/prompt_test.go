@@ -1,0 +1,124 @@
+package tests
+
+import "testing"
+
+const shellPrompt = "tidemark$ "
+
+// Keys, as an xterm sends them.
+const (
+	keyUp, keyDown, keyRight, keyLeft = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D"
+	keyHome, keyEnd, keyDelete        = "\x1b[H", "\x1b[F", "\x1b[3~"
+	ctrlC, ctrlD, ctrlR, ctrlZ        = "\x03", "\x04", "\x12", "\x1a"
+)
+
+// atPrompt boots the smallest machine, and waits for its shell.
+func atPrompt(t *testing.T) *screen {
+	s := onTerminal(t, command(t, "run", "--mem", "32", "--swap", "0"))
+	s.after("", shellPrompt)
+	return s
+}
+
+// enter types a line, and waits for each text and then the next prompt.
+func (s *screen) enter(line string, texts ...string) {
+	s.Helper()
+	s.after(line+"\r", "\r\n") // the editor may draw the prompt again before this
+	s.after("", append(texts, shellPrompt)...)
+}
+
+// startCat types a line that leaves cat in the foreground, and waits until cat is reading.
+func (s *screen) startCat(line string) {
+	s.Helper()
+	s.after(line+"\r", "\r\n")
+	s.after("ping\r", "ping\r\nping\r\n")
+}
+
+func TestJobControl(t *testing.T) {
+	t.Parallel()
+	s := atPrompt(t)
+
+	s.startCat("cat | cat")
+	s.after(ctrlZ, "[1]+  Stopped                 cat | cat\r\n", shellPrompt)
+	s.enter("echo status $?", "status 148")
+	s.enter("bg; wait", "[1]+ cat | cat &")
+	s.enter("jobs", "[1]+  Stopped (tty input)")
+	s.after("fg\r", "cat | cat\r\n")
+	s.after("ping\r", "ping\r\nping\r\n")
+	s.after(ctrlC, "^C", shellPrompt)
+	s.enter("echo status $?; jobs; echo none", "status 130\r\nnone")
+
+	// A job has a group of its own, and the terminal stays with the shell's.
+	s.enter("group() { read -a stat </proc/$1/stat; echo ${stat[4]}; }")
+	s.enter("sleep 1000 | sleep 1001 &", "[1] ")
+	s.enter("echo $(($(group $!) == $(jobs -p))) $(($(group $!) == $$))", "1 0\r\n")
+	s.enter("sleep 1002 &", "[2] ")
+	s.enter("jobs", "[1]-  Running                 sleep 1000 | sleep 1001 &", "[2]+  Running")
+	s.after("echo go$((1+1)); wait\r", "go2")
+	s.after(ctrlC, shellPrompt)
+	s.enter("kill -STOP %2; wait %2", "[2]+  Stopped")
+	s.enter("kill %1 %2; wait", "Terminated", "Terminated")
+	s.enter("(exit 3) & true & wait", "[1]-  Exit 3", "[2]+  Done")
+	s.enter("fg", "no such job")
+
+	// The shell's own commands stop as a whole in a subshell, and Ctrl-C ends the rest of a line.
+	s.startCat("(cat; echo after$((1+1)))")
+	s.after(ctrlZ, "Stopped", shellPrompt)
+	s.after("fg\r", "(cat;")
+	s.after(ctrlD, "after2", shellPrompt)
+	s.startCat("for i in 1 2; do cat; done; x=ran")
+	s.after(ctrlC, shellPrompt)
+	s.startCat("y=$(cat >&2); x=ran")
+	s.after(ctrlZ, "^Z") // which is shrugged off, as nothing could continue it
+	s.after(ctrlC, shellPrompt)
+	s.after("read -p go$((1+1)); x=ran\r", "go2")
+	s.after(ctrlC, shellPrompt)
+	s.enter(`echo "[$x]"`, "[]")
+
+	// Programs do not inherit the signals that the shell ignores, and Ctrl-\ prints no stack trace.
+	s.startCat("cat")
+	s.after("\x1c", "^\\cat: quit\r\n"+shellPrompt)
+
+	// A second shell takes the terminal and gives it back.
+	s.enter("sh")
+	s.startCat("cat")
+	s.after(ctrlZ, "[1]+  Stopped", shellPrompt)
+	s.enter("exit 5")
+	s.ends("exit\r", 5)
+}
+
+func TestLineEditing(t *testing.T) {
+	t.Parallel()
+	s := atPrompt(t)
+	s.enter("cho b"+keyHome+"e"+keyEnd+"c", "bc\r\n")
+	s.enter("cho d\x1b[1~e\x1bOFe", "de\r\n") // Home and End from other terminals
+	s.enter("echo 1x3"+keyLeft+keyLeft+keyDelete+"2"+keyRight+"4", "1234\r\n")
+	s.enter("junk\x15echo é\x7fa junk\x17b junk\x02\x02\x02\x02\x0b", "a b\r\n") // Ctrl-U, Backspace, Ctrl-W, Ctrl-B, Ctrl-K
+	s.enter(keyUp+keyUp+keyUp+keyDown, "1234\r\n")
+	s.enter(ctrlR+"bc", "bc\r\n")
+	s.enter("history 2 | head -n 1", "6  echo bc")
+
+	s.enter("mkdir 'a folder'; echo found >'a folder/first'; >'a folder/fish'")
+	s.enter("unam\t-m", "x86_64")
+	s.enter("cat a\tfir\t| gre\tf", "found")
+	s.after("ls a\t\t\t", `a\ folder/first`, `a\ folder/fish`)
+	s.after(ctrlC, "^C\r\n", shellPrompt)
+
+	// What is typed ahead goes to the program that it was meant for.
+	s.after("heap\rsb\t1M\r", "256 reserved", "heap> ")
+	s.after(keyUp+"\r", "512 reserved", "heap> ")
+	s.after(ctrlD, shellPrompt)
+	s.ends("true\rexit\r", 0)
+}
+
+func TestShellOutlivesAHog(t *testing.T) {
+	t.Parallel()
+	s := onTerminal(t, command(t, "run", "--mem", "32", "--swap", "0", "--add", cProgram(t, "guest/hog")))
+	s.after("", shellPrompt)
+	s.after("hog &\r", "all mine")
+	s.enter("ls", "sh: ls: cannot run: out of memory")
+	for range 20 {
+		s.enter("echo $(echo {1..99}) $?", "98 99 ")
+	}
+	s.enter("kill %1; wait", "Terminated")
+	s.enter("ls", "hog\r\n")
+	s.ends(ctrlD, 0)
+}

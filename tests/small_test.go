@@ -1,0 +1,53 @@
+package tests
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"tidemark/kerneltest"
+)
+
+var smallest = machine{Mem: 32, Swap: noSwap}
+
+func TestPipelineOnTheSmallestMachine(t *testing.T) {
+	t.Parallel()
+	lines := strings.Fields(succeed(t, smallest, "sh", "-c", "ls /bin | grep a | wc -l; echo /bin/*a*"))
+	if want := fmt.Sprint(len(lines) - 1); lines[0] != want || len(lines) < 5 {
+		t.Errorf("the pipeline counted %s of %v", lines[0], lines[1:])
+	}
+}
+
+func TestLongPipeline(t *testing.T) {
+	t.Parallel()
+	script := "echo through" + strings.Repeat(" | cat", 29)
+	contains(t, succeed(t, machine{}, "sh", "-c", script), "through\n")
+
+	// On a machine that is too small for it, it fails in plain words. No stage can end before the last has started.
+	r := kerneltest.Run(t, smallest, "sh", "-c", "cat /dev/zero"+strings.Repeat(" | cat", 28)+" | head -n 0 /dev/null")
+	if r.Status == 0 || !strings.Contains(r.Stderr, "cannot run") && !strings.Contains(r.Stderr, "killed") || strings.Contains(r.Stderr, "goroutine") {
+		t.Errorf("want a failure with its cause, and got %v", r)
+	}
+}
+
+func TestLessonsOnTheSmallestMachine(t *testing.T) {
+	t.Parallel()
+	parallel(t, "brkdemo", func(t *testing.T) {
+		contains(t, succeed(t, smallest, "sh", "-c", "brkdemo"), "EAGAIN: ", "The first 256 pages")
+	})
+	parallel(t, "dialects", func(t *testing.T) {
+		table := strings.Join(strings.Fields(succeed(t, smallest, "sh", "-c", "dialects")), " ")
+		contains(t, table, "Others hold swap EAGAIN ENOMEM ENOMEM EAGAIN", "Swap too small EAGAIN ENOMEM ENOMEM ENOMEM")
+	})
+	parallel(t, "heap", func(t *testing.T) {
+		var script strings.Builder
+		for step := 32 * mib; step > 0; step /= 2 {
+			fmt.Fprintf(&script, "sbrk %d\nsbrk %d\n", step, step)
+		}
+		script.WriteString("touch\n" + strings.Repeat("sbrk 1\nmap\n", 30) + "brk start\n")
+		m := smallest
+		m.Stdin = strings.NewReader(script.String())
+		out := succeed(t, m, "heap")
+		contains(t, out[strings.Index(out, "heap> touch"):], "heap> sbrk 1\nsbrk returned -1, EAGAIN", "(start + 0 bytes)")
+	})
+}
