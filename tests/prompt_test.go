@@ -25,23 +25,24 @@ func (s *screen) enter(line string, texts ...string) {
 	s.after("", append(texts, shellPrompt)...)
 }
 
-// startCat types a line that leaves cat in the foreground, and waits until cat is reading.
+// startCat types a line that runs `cat hello -` in the foreground, and waits until cat has read from the terminal.
 func (s *screen) startCat(line string) {
 	s.Helper()
-	s.after(line+"\r", "\r\n")
+	s.after(line+"\r", "cat is here\r\n")
 	s.after("ping\r", "ping\r\nping\r\n")
 }
 
 func TestJobControl(t *testing.T) {
 	t.Parallel()
 	s := atPrompt(t)
+	s.enter("echo cat is here >hello")
 
-	s.startCat("cat | cat")
-	s.after(ctrlZ, "[1]+  Stopped                 cat | cat\r\n", shellPrompt)
+	s.startCat("cat hello - | cat")
+	s.after(ctrlZ, "[1]+  Stopped                 cat hello - | cat\r\n", shellPrompt)
 	s.enter("echo status $?", "status 148")
-	s.enter("bg; wait", "[1]+ cat | cat &")
+	s.enter("bg; wait", "[1]+ cat hello - | cat &")
 	s.enter("jobs", "[1]+  Stopped (tty input)")
-	s.after("fg\r", "cat | cat\r\n")
+	s.after("fg\r", "cat hello - | cat\r\n")
 	s.after("ping\r", "ping\r\nping\r\n")
 	s.after(ctrlC, "^C", shellPrompt)
 	s.enter("echo status $?; jobs; echo none", "status 130\r\nnone")
@@ -60,13 +61,13 @@ func TestJobControl(t *testing.T) {
 	s.enter("fg", "no such job")
 
 	// The shell's own commands stop as a whole in a subshell, and Ctrl-C ends the rest of a line.
-	s.startCat("(cat; echo after$((1+1)))")
+	s.startCat("(cat hello -; echo after$((1+1)))")
 	s.after(ctrlZ, "Stopped", shellPrompt)
-	s.after("fg\r", "(cat;")
+	s.after("fg\r", "(cat hello")
 	s.after(ctrlD, "after2", shellPrompt)
-	s.startCat("for i in 1 2; do cat; done; x=ran")
+	s.startCat("for i in 1 2; do cat hello -; done; x=ran")
 	s.after(ctrlC, shellPrompt)
-	s.startCat("y=$(cat >&2); x=ran")
+	s.startCat("y=$(cat hello - >&2); x=ran")
 	s.after(ctrlZ, "^Z") // which is shrugged off, as nothing could continue it
 	s.after(ctrlC, shellPrompt)
 	s.after("read -p go$((1+1)); x=ran\r", "go2")
@@ -74,12 +75,12 @@ func TestJobControl(t *testing.T) {
 	s.enter(`echo "[$x]"`, "[]")
 
 	// Programs do not inherit the signals that the shell ignores, and Ctrl-\ prints no stack trace.
-	s.startCat("cat")
+	s.startCat("cat hello -")
 	s.after("\x1c", "^\\cat: quit\r\n"+shellPrompt)
 
 	// A second shell takes the terminal and gives it back.
 	s.enter("sh")
-	s.startCat("cat")
+	s.startCat("cat hello -")
 	s.after(ctrlZ, "[1]+  Stopped", shellPrompt)
 	s.enter("exit 5")
 	s.ends("exit\r", 5)

@@ -96,8 +96,19 @@ func (s *shell) runSaved(saved io.Reader, name string) error {
 func (s *shell) runText(text, name string) error {
 	script, err := parse(text, name)
 	if err != nil {
-		return misuse("%v", err)
+		return misuse("%v%s", err, unseenCause(text))
 	}
 	s.runList(script.Stmts)
 	return nil
+}
+
+// unseenCause names what text may have picked up from a web page or a screen, which its author cannot see.
+func unseenCause(text string) string {
+	switch {
+	case strings.Contains(text, "\u00a0"):
+		return " (the text has no-break spaces: retype them)"
+	case strings.Contains(text, "\x1b["):
+		return " (the text has a terminal's colour codes: remove them)"
+	}
+	return ""
 }
