@@ -117,7 +117,7 @@ func TestShellOutlivesAHog(t *testing.T) {
 	s.after("hog &\r", "all mine")
 	s.enter("ls", "sh: ls: cannot run: out of memory")
 	for range 20 {
-		s.enter("echo $(echo {1..99}) $?", "98 99 ")
+		s.enter("echo {1..99} /bin/*; jobs", "98 99 /bin/box", "Running")
 	}
 	s.enter("kill %1; wait", "Terminated")
 	s.enter("ls", "hog\r\n")

@@ -41,13 +41,15 @@ func TestLessonsOnTheSmallestMachine(t *testing.T) {
 	})
 	parallel(t, "heap", func(t *testing.T) {
 		var script strings.Builder
-		for step := 32 * mib; step > 0; step /= 2 {
-			fmt.Fprintf(&script, "sbrk %d\nsbrk %d\n", step, step)
+		for range 3 { // Go's runtime gives pages back now and then
+			for step := 16 * mib; step > 0; step /= 2 {
+				fmt.Fprintf(&script, "sbrk %d\nsbrk %d\n", step, step)
+			}
+			script.WriteString("touch\nmap\n")
 		}
-		script.WriteString("touch\n" + strings.Repeat("sbrk 1\nmap\n", 30) + "brk start\n")
+		script.WriteString("brk start\n")
 		m := smallest
 		m.Stdin = strings.NewReader(script.String())
-		out := succeed(t, m, "heap")
-		contains(t, out[strings.Index(out, "heap> touch"):], "heap> sbrk 1\nsbrk returned -1, EAGAIN", "(start + 0 bytes)")
+		contains(t, succeed(t, m, "heap"), "heap> sbrk 1\nsbrk returned -1, EAGAIN", "(start + 0 bytes)")
 	})
 }

@@ -70,6 +70,9 @@ func ps([]string, options) error {
 
 func commandLine(pid string) string {
 	text, _ := os.ReadFile("/proc/" + pid + "/cmdline") // it may have ended
+	if len(text) == 0 && pid == "1" {                   // on Tidemark, the kernel itself adopts orphans
+		return "[init]"
+	}
 	if len(text) == 0 {
 		return "<defunct>"
 	}

@@ -146,7 +146,7 @@ func open(path string, flags int) (descriptor, error) {
 func newPipe() (reader, writer descriptor, err error) {
 	var ends [2]int
 	if err := syscall.Pipe2(ends[:], syscall.O_CLOEXEC); err != nil {
-		return closed, closed, os.NewSyscallError("cannot make a pipe", err)
+		return closed, closed, cannotRun("pipe", err)
 	}
 	return descriptor(ends[0]), descriptor(ends[1]), nil
 }

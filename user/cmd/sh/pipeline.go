@@ -3,11 +3,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"slices"
-	"syscall"
 
 	"mvdan.cc/sh/v3/syntax"
 )
@@ -126,7 +124,7 @@ func (s *shell) startStage(j *job, st stage, input, output descriptor) error {
 	}
 
 	err = twin.startPlainProgram(j, &statement)
-	if err == nil || errors.Is(err, syscall.ENOMEM) || errors.Is(err, syscall.EAGAIN) {
+	if err == nil || isShortage(err) {
 		return err
 	}
 	status := twin.statusOf("", err)

@@ -108,19 +108,24 @@ func isText(path string) bool {
 	return !bytes.Contains(head[:n], []byte{0})
 }
 
-// cannotRun explains an error from fork or exec.
+// shortages explain the errors that come from the machine, and not from the command.
+var shortages = map[error]string{
+	syscall.ENOMEM: "out of memory (see free and ps)",
+	syscall.ENFILE: "out of memory, or of open files", // even starting a program takes a pipe, which needs both
+	syscall.EAGAIN: "the machine has no more threads (a larger --mem allows more)",
+}
+
+func isShortage(err error) bool { return shortages[errors.Unwrap(err)] != "" }
+
+// cannotRun explains an error from fork, exec or pipe.
 func cannotRun(name string, err error) error {
-	f := failure{status: statusCannotRun, cause: err}
-	why := err.Error()
-	switch err {
-	case syscall.ENOENT:
-		f.status = statusNotFound
-	case syscall.ENOMEM:
-		why = "cannot run: out of memory (see free and ps)"
-	case syscall.EAGAIN:
-		why = "cannot run: the machine has no more threads (a larger --mem allows more)"
+	f := failure{status: statusCannotRun, message: fmt.Sprintf("%s: %v", name, err), cause: err}
+	if why := shortages[err]; why != "" {
+		f.message = fmt.Sprintf("%s: cannot run: %s", name, why)
 	}
-	f.message = fmt.Sprintf("%s: %s", name, why)
+	if err == syscall.ENOENT {
+		f.status = statusNotFound
+	}
 	return f
 }
 

@@ -3,7 +3,8 @@
 package prompt
 
 import (
-	"io"
+	"encoding/binary"
+	"errors"
 	"os"
 	"sync"
 
@@ -15,6 +16,7 @@ import (
 type keyboard struct {
 	typed   *os.File // liner's end
 	feed    *os.File
+	bell    int // an eventfd, which tells passLine that liner wants no more
 	running sync.WaitGroup
 }
 
@@ -34,24 +36,40 @@ var controlKeys = map[string]string{
 	"\x1b[F": "\x05", "\x1bOF": "\x05", "\x1b[4~": "\x05", "\x1b[8~": "\x05", // End is Ctrl-E
 }
 
+// newKeyboard is called once, since later there may be no memory for a pipe.
 func newKeyboard() (*keyboard, error) {
+	bell, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	if err != nil {
+		return nil, err
+	}
 	typed, feed, err := os.Pipe()
-	return &keyboard{typed: typed, feed: feed}, err
+	if err != nil {
+		unix.Close(bell)
+		return nil, err
+	}
+	return &keyboard{typed: typed, feed: feed, bell: bell}, nil
 }
 
 func (k *keyboard) start() { k.running.Go(k.passLine) }
 
-func (k *keyboard) close() {
-	k.typed.Close() // which passLine notices, if Ctrl-D has left it waiting
+// stop is needed after Ctrl-D, as only liner knows whether that ended the line.
+func (k *keyboard) stop() {
+	count := binary.NativeEndian.AppendUint64(nil, 1)
+	_, _ = unix.Write(k.bell, count) // neither call can fail on a count of 1
 	k.running.Wait()
-	k.feed.Close()
+	_, _ = unix.Read(k.bell, count)
 }
 
+var errStopped = errors.New("stopped")
+
 func (k *keyboard) passLine() {
-	defer k.feed.Close()
 	for {
 		key, err := k.readKey()
-		if err != nil {
+		if err == errStopped {
+			return
+		}
+		if err != nil { // the terminal has gone
+			k.feed.Close()
 			return
 		}
 		if twin, ok := controlKeys[key]; ok {
@@ -98,18 +116,18 @@ func isWhole(key []byte) bool {
 	return key[len(key)-1] >= '@'
 }
 
-// awaitByte waits for the terminal. It fails once liner's end of the pipe is closed.
+// awaitByte waits for the terminal. It fails if the bell rings.
 func (k *keyboard) awaitByte() error {
 	terminal := unix.PollFd{Fd: stdin, Events: unix.POLLIN}
-	pipe := unix.PollFd{Fd: int32(k.feed.Fd())} // an error is reported without being asked for
-	watched := []unix.PollFd{terminal, pipe}
+	bell := unix.PollFd{Fd: int32(k.bell), Events: unix.POLLIN}
+	watched := []unix.PollFd{terminal, bell}
 	for {
 		_, err := unix.Poll(watched, -1)
 		if err == unix.EINTR {
 			continue
 		}
 		if watched[1].Revents != 0 {
-			return io.ErrClosedPipe
+			return errStopped
 		}
 		return err
 	}

@@ -27,6 +27,8 @@ type Prompt struct {
 	// Complete is given the text before the cursor. It returns where the last
 	// word starts, and the sorted words that could take its place. It may be nil.
 	Complete func(text string) (start int, choices []string)
+
+	keys *keyboard // nil if there was no memory for one
 }
 
 // ErrInterrupted is ReadLine's answer to Ctrl-C. Its answer to Ctrl-D is io.EOF.
@@ -43,13 +45,14 @@ func New() *Prompt {
 	if columns, _, err := term.GetSize(stdin); err == nil && columns == 0 {
 		_ = unix.IoctlSetWinsize(stdin, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // or else we do not edit
 	}
-	return new(Prompt)
+	keys, _ := newKeyboard() // we can read lines without it
+	return &Prompt{keys: keys}
 }
 
 // ReadLine shows sign, and returns the line that is typed after it.
 func (p *Prompt) ReadLine(sign string) (string, error) {
 	read := readPlainly
-	if canEdit(sign) {
+	if p.keys != nil && canEdit(sign) {
 		read = p.edit
 	}
 	line, err := read(sign)
@@ -95,18 +98,14 @@ func (p *Prompt) edit(sign string) (string, error) {
 		return "", err
 	}
 
-	keys, err := newKeyboard()
-	if err != nil {
-		return "", err
-	}
-	defer keys.close()
-	editor := newEditor(keys.typed)
+	editor := newEditor(p.keys.typed)
 	defer editor.Close()
 	editor.SetWordCompleter(p.completeWord)
 	for _, line := range p.History {
 		editor.AppendHistory(line)
 	}
-	keys.start()
+	p.keys.start()
+	defer p.keys.stop()
 	return editor.Prompt(sign)
 }
 
