@@ -101,8 +101,12 @@ func (s *shell) keyName(index syntax.ArithmExpr) (string, error) {
 		return "0", nil
 	case *syntax.Word:
 		return s.literal(index)
+	case *syntax.BinaryArithm: // the parser cannot know that [a-b] is no subtraction
+		left, leftErr := s.keyName(index.X)
+		right, rightErr := s.keyName(index.Y)
+		return left + index.Op.String() + right, cmp.Or(leftErr, rightErr)
 	}
-	return "", fmt.Errorf("put quotes round the key %s", sourceOf(&syntax.ArithmCmd{X: index}))
+	return "", fmt.Errorf("%s: put quotes round this key", index.Pos())
 }
 
 // findElement takes text of the form NAME[index].

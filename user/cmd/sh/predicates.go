@@ -18,7 +18,7 @@ func hasMode(path string, bits os.FileMode) bool {
 }
 
 var modeTests = map[string]os.FileMode{
-	"-e": 0, "-d": os.ModeDir, "-c": os.ModeCharDevice, "-p": os.ModeNamedPipe, "-S": os.ModeSocket,
+	"-e": 0, "-a": 0, "-d": os.ModeDir, "-c": os.ModeCharDevice, "-p": os.ModeNamedPipe, "-S": os.ModeSocket,
 	"-k": os.ModeSticky, "-g": os.ModeSetgid, "-u": os.ModeSetuid,
 }
 
