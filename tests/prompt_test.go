@@ -82,7 +82,7 @@ func TestJobControl(t *testing.T) {
 	s.enter("sh")
 	s.startCat("cat hello -")
 	s.after(ctrlZ, "[1]+  Stopped", shellPrompt)
-	s.enter("exit 5")
+	s.enter("trap 'ls hello' EXIT; exit 5", "hello\r\n")
 	s.ends("exit\r", 5)
 }
 

@@ -30,6 +30,14 @@ func TestLongPipeline(t *testing.T) {
 	}
 }
 
+func TestToolRefusedAThread(t *testing.T) {
+	t.Parallel()
+	r := kerneltest.Run(t, smallest, cProgram(t, "guest/crowd"), "/bin/true")
+	if r.Status != 126 || !strings.HasPrefix(r.Stderr, "true: cannot run: the machine has no more threads") || strings.Contains(r.Stderr, "goroutine") {
+		t.Errorf("want status 126 and one plain line, and got %v", r)
+	}
+}
+
 func TestLessonsOnTheSmallestMachine(t *testing.T) {
 	t.Parallel()
 	parallel(t, "brkdemo", func(t *testing.T) {

@@ -30,8 +30,7 @@ func (s *shell) converse(p *prompt.Prompt) error {
 	if err := s.becomeInteractive(); err != nil {
 		return err
 	}
-	defer s.terminal.release()
-	defer s.hangUpStoppedJobs()
+	defer s.endJobControl()
 	p.Complete = s.complete
 	if os.Getppid() == 1 {
 		greet()
@@ -84,14 +83,16 @@ func (s *shell) dropInterrupts() {
 	}
 }
 
-// hangUpStoppedJobs ends the jobs that nobody would be left to continue.
-func (s *shell) hangUpStoppedJobs() {
+// endJobControl also ends the stopped jobs, which nobody would be left to continue.
+func (s *shell) endJobControl() {
 	reapAll()
 	for _, j := range s.Jobs {
 		if j.stopped() {
 			_ = killJob(j, syscall.SIGHUP) // if it has gone, so much the better
 		}
 	}
+	s.terminal.release()
+	s.terminal = nil // the EXIT trap may yet run programs
 }
 
 // readCommand reads lines until they make a whole command.

@@ -85,6 +85,7 @@ func (s *shell) applyTrap(sig syscall.Signal) {
 	action, trapped := s.Traps[sig]
 	delete(catching, sig)
 	switch {
+	case sig == syscall.SIGTTOU && shielded: // or we could never take the terminal back
 	case action != "", !trapped && sig == syscall.SIGINT && s.interactive:
 		catching[sig] = true
 		signals.Catch(caught, sig)
