@@ -3,7 +3,7 @@ $(if $(shell tr -d -c '\r' <Makefile | head -c 1 | tr '\r' x),$(error this check
 PREFIX ?= /usr/local
 TIDEMARK := scripts/tidemark.sh
 NEED := scripts/setup.sh go qemu
-TEST_NEEDS := cc musl busybox gdb chromium
+TEST_NEEDS := cc musl busybox gdb chromium lua sqlite python jemalloc mimalloc
 MAKEFLAGS += --no-print-directory
 
 .PHONY: help qemu view gdb test bench grade handin install dist clean
@@ -18,7 +18,8 @@ qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes fla
 
 view: ## Trace brkdemo, and open the page that shows it
 	@$(NEED)
-	@scripts/qemu.sh --mem 48 --swap 96 --trace build/brkdemo.jsonl brkdemo
+	@rm -f build/brkdemo.jsonl
+	@scripts/qemu.sh --mem 48 --swap 96 --trace build/brkdemo.jsonl brkdemo || test -s build/brkdemo.jsonl # a lab's kernel may fail it
 	@$(TIDEMARK) view --open -o build/brkdemo.html build/brkdemo.jsonl
 
 gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it

@@ -15,8 +15,8 @@ require (
 
 require (
 	github.com/chromedp/chromedp v0.24.0
-	go.yaml.in/yaml/v3 v3.0.6
 	github.com/peterh/liner v1.2.3
+	go.yaml.in/yaml/v3 v3.0.6
 	pgregory.net/rapid v1.3.0
 )
 

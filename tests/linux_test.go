@@ -2,6 +2,7 @@ package tests
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,7 +17,11 @@ import (
 // agree runs one static binary on Linux and on Tidemark. Both must succeed, with the same output.
 func agree(t *testing.T, m machine, args ...string) {
 	t.Helper()
-	linux := onHost(t, exec.CommandContext(t.Context(), args[0], args[1:]...))
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute) // so that a case which hangs there says so
+	defer cancel()
+	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
+	cmd.WaitDelay = time.Second
+	linux := onHost(t, cmd)
 	if linux.Status != 0 || linux.Stdout == "" {
 		t.Fatalf("on Linux, the oracle: %v", linux)
 	}
@@ -104,4 +109,13 @@ func TestGoStandardLibrary(t *testing.T) {
 			contains(t, out, "\n--- PASS: Test", "\nPASS\n")
 		})
 	}
+}
+
+func TestAnswersThatTheHostCannotGive(t *testing.T) {
+	t.Parallel()
+	program := cProgram(t, "guest/answers")
+	contains(t, succeed(t, machine{Dialect: "linux", Overcommit: "heuristic"}, program), "4 passed, 0 failed")
+	contains(t, kerneltest.Run(t, machine{}, program, "--int80").String(), "status 139", "use `syscall`")
+	contains(t, kerneltest.Run(t, machine{}, program, "--refused").String(),
+		"ended with status 3 after an mmap of 1048576 KiB was refused", "try a larger --swap, or --overcommit heuristic")
 }

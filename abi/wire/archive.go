@@ -24,8 +24,8 @@ type Manifest struct {
 
 // A File is one entry of a Manifest.
 //
-// A directory may have a Block too, where a manifest of its own entries is. That
-// has bare names for paths, and the kernel reads it only when it first needs them.
+// A directory may have a Block too, where a manifest of its own entries is. Its paths start
+// from that directory, or are absolute, and the kernel reads it only when it first needs them.
 type File struct {
 	Path        string
 	Mode        uint32 // with its abi.S_IFMT bits

@@ -27,10 +27,12 @@ type cpu struct {
 // Addresses in every program's text.
 const (
 	ordinaryIP  = textStart + 0x100 // any instruction but SYSCALL
-	computingIP = textStart + 0x180 // one in the middle of Compute
+	computingIP = textStart + 0x180 // the first of those that Compute runs
 	syscallIP   = textStart + 0x200 // the SYSCALL instruction
 	firstLink   = textStart + 0x300 // the first function in the table
 )
+
+const computingSize = syscallIP - computingIP
 
 // maxEntries stops a thread that goes round and round without using any time, as one does that cannot mend a fault.
 const maxEntries = 1_000_000

@@ -126,8 +126,10 @@ func (p *Program) Compute(d time.Duration) {
 	for d > 0 {
 		left, interrupted := p.system.Machine.Work(d)
 		if interrupted {
-			p.Regs.IP = computingIP
+			// Each finds it somewhere new, or it would seem to have come before any instruction had run.
+			p.Regs.IP = computingIP + uint64(p.system.cpu.entries)%computingSize
 			p.Trap(proc.FirstInterrupt)
+			p.Regs.IP = ordinaryIP
 		}
 		d = left
 	}

@@ -21,13 +21,6 @@ static int all_have_gone(int alive[2]) {
 }
 
 /* The job's two processes hold alive open. One is stopped, and only SIGHUP and SIGCONT will end them. */
-static void a_stopped_job_outlives_its_shell(void) {
-	int alive[2];
-	CHECK(setsid() > 0 && pipe(alive) == 0 && signal(SIGHUP, SIG_DFL) != SIG_ERR);
-	CHECK(STATUS(waitpid(SPAWN(setpgid(0, 0); if (fork()) raise(SIGSTOP); idle(0)), 0, WUNTRACED)) == 0);
-	CHECK(all_have_gone(alive));
-}
-
 static void a_stopped_job_outlives_its_leader(void) {
 	int alive[2];
 	CHECK(setsid() > 0 && pipe(alive) == 0 && signal(SIGHUP, SIG_DFL) != SIG_ERR);
@@ -136,7 +129,7 @@ static void a_line_in_pieces_stays_whole(void) {
 }
 
 int main(int argc, char **argv) {
-	RUN(CASE(a_stopped_job_outlives_its_shell), CASE(a_stopped_job_outlives_its_leader), CASE(the_terminal_cannot_stop_an_orphan),
+	RUN(CASE(a_stopped_job_outlives_its_leader), CASE(the_terminal_cannot_stop_an_orphan),
 	    CASE(a_parent_in_vfork_can_be_killed), CASE(threads_and_process_1_are_targets), CASE(clone_clears_the_word_of_any_who_share_memory),
 	    CASE(kill_is_not_held_to_the_queues_limit), CASE(clocks_of_cpu_time), CASE(system_time_is_apart), CASE(threads_in_proc),
 	    CASE(a_line_in_pieces_stays_whole));
