@@ -237,7 +237,19 @@ func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
 	m.finish(s)
 }
 
+// wantLastPageToGo comes before a test that has only a frame or two for pages, so that its failure has the right name.
+func wantLastPageToGo(t *testing.T) {
+	t.Helper()
+	m, s := swapping(t, 5, 100) // four tables and one page
+	m.mmap(s, far, 2, Read|Write)
+	m.store(s, far, 1)
+	if _, err := m.access(s, pageAt(far, 1), Write); err != nil {
+		t.Fatalf("with 5 frames, the only page that could go did not (%v); on so small a machine makeRoom must hold none back", err)
+	}
+}
+
 func TestCopyingSurvivesEviction(t *testing.T) {
+	wantLastPageToGo(t)
 	m, parent := swapping(t, 10, 100) // eight tables and two pages: the page to be copied is a likely victim
 	r := m.fill(parent, m.mmap(parent, far, 2, Read|Write))
 	for range 3 {
@@ -255,6 +267,7 @@ func TestCopyingSurvivesEviction(t *testing.T) {
 }
 
 func TestTheFrameThatAFaultNeedsIsSpared(t *testing.T) {
+	wantLastPageToGo(t)
 	m, parent := swapping(t, 9, 100) // eight tables and one page
 	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
 	m.pageOut(parent, pages(far, 1))

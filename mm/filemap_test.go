@@ -82,7 +82,7 @@ func TestViewIsARegionLikeAnyOther(t *testing.T) {
 	m.wantPage(s, far, mark(1))
 	m.wantPage(s, pageAt(far, 2), mark(3))
 	info, _ := s.RegionFrom(pageAt(far, 2))
-	want(m, "the region shows the file", info.Object, file)
+	want(m, "the region shows the file", info.Object == file, true)
 
 	charged := m.charged()
 	_, err := s.Map(Mapping{Addr: pageAt(far, 8), Size: 5 * PageSize, Perm: Read, Object: file})

@@ -11,13 +11,11 @@ import (
 // brk returns the break, whether or not it moved. It cannot return an errno, so
 // the thread keeps the reason for a refusal, in case the shim asks.
 func brk(t *thread, a *args) (int64, error) {
-	addr := a[0].Addr()
-	var now mm.Addr
 	if t.Process.Locking.Future {
-		now, t.Refusal = brkAndLock(t, addr) // mlock.go
-	} else {
-		now, t.Refusal = t.Process.Space.Brk(addr)
+		return lockedBrk(t, a) // mlock.go
 	}
+	now, why := t.Process.Space.Brk(a[0].Addr())
+	t.Refusal = why
 	return int64(now), nil
 }
 

@@ -133,7 +133,13 @@ func fillIfLocked(t *thread, addr mm.Addr, size uint64) {
 	}
 }
 
-// brkAndLock is brk after mlockall(MCL_FUTURE).
+// lockedBrk is brk after mlockall(MCL_FUTURE).
+func lockedBrk(t *thread, a *args) (int64, error) {
+	now, why := brkAndLock(t, a[0].Addr())
+	t.Refusal = why
+	return int64(now), nil
+}
+
 func brkAndLock(t *thread, addr mm.Addr) (mm.Addr, abi.Refusal) {
 	space := t.Process.Space
 	_, old := space.Break()

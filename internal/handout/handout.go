@@ -91,7 +91,7 @@ func (p Plan) banner() string {
 	for _, lab := range p.Set() {
 		text += "> - " + p.Describe(lab) + "\n"
 	}
-	return text + "\n"
+	return text + ">\n> What follows describes the finished kernel, and the instructor's tree.\n\n"
 }
 
 // Describe names a lab that is set, with the others that it needs.

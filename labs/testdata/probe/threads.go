@@ -17,9 +17,14 @@ import (
 	"tidemark/user/futex"
 )
 
-// hog starts a thread that computes for ever, and returns where it keeps its CPU time.
-func hog(niceness int) *atomic.Int64 {
-	used := new(atomic.Int64)
+// A hog is a thread that computes for ever.
+type hog struct {
+	total atomic.Int64 // its CPU time
+	start int64        // total, at the last reset
+}
+
+func startHog(niceness int) *hog {
+	h := new(hog)
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
 	started := make(chan struct{})
 	go func() {
@@ -27,28 +32,41 @@ func hog(niceness int) *atomic.Int64 {
 		syscall.Setpriority(syscall.PRIO_PROCESS, 0, niceness)
 		close(started)
 		for {
-			used.Store(int64(cpuTime()))
+			h.total.Store(int64(cpuTime()))
 		}
 	}()
 	<-started
-	return used
+	return h
 }
 
-// nice goes on until the shares are right. If the host stalls the machine, they are wrong only for a while.
+func (h *hog) reset()              { h.start = h.total.Load() }
+func (h *hog) used() time.Duration { return time.Duration(h.total.Load() - h.start) }
+
+// sleepUndisturbed sleeps in the kernel. It blocks the signal with which Go's runtime would cut that short.
+func sleepUndisturbed(d time.Duration) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	urgent := uint64(1) << (syscall.SIGURG - 1)
+	length := syscall.NsecToTimespec(int64(d))
+	syscall.RawSyscall6(syscall.SYS_RT_SIGPROCMASK, abi.SIG_BLOCK, uintptr(unsafe.Pointer(&urgent)), 0, unsafe.Sizeof(urgent), 0, 0)
+	syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
+	syscall.RawSyscall6(syscall.SYS_RT_SIGPROCMASK, abi.SIG_UNBLOCK, uintptr(unsafe.Pointer(&urgent)), 0, unsafe.Sizeof(urgent), 0, 0)
+}
+
+// nice compares two threads over a stretch in which both are busy.
 func nice() {
-	plain, nicer := hog(0), hog(5)
+	const stretch = 600 * time.Millisecond
+	plain, nicer := startHog(0), startHog(5)
+	sleepUndisturbed(stretch / 10)
+	plain.reset()
+	nicer.reset()
+	sleepUndisturbed(stretch)
 	share := math.Pow(1.25, 5)
-	var ratio float64
-	for plain.Load()+nicer.Load() < int64(3*time.Second) {
-		time.Sleep(50 * time.Millisecond)
-		ratio = float64(plain.Load()) / float64(nicer.Load())
-		if plain.Load() > int64(300*time.Millisecond) && math.Abs(ratio/share-1) < 0.15 {
-			fmt.Printf("nice 0 ran %.2f times as long as nice 5; its share is %.2f times\n", ratio, share)
-			return
-		}
+	ratio := float64(plain.used()) / float64(nicer.used())
+	fmt.Printf("in %v, nice 0 ran %.2f times as long as nice 5; its share is %.2f times\n", stretch, ratio, share)
+	if math.Abs(ratio/share-1) > 0.15 {
+		os.Exit(1)
 	}
-	fmt.Printf("after 3 seconds of CPU time, nice 0 has run %.2f times as long as nice 5; want %.2f\n", ratio, share)
-	os.Exit(1)
 }
 
 // count has four threads add to one number, and give up the CPU while they hold the mutex.

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
-	"unsafe"
 
 	"tidemark/user/futex"
 	"tidemark/user/libc"
@@ -38,7 +37,7 @@ func showFrames() {
 		seen[binary.LittleEndian.Uint64(entry[:])] = true
 		munmap(memory)
 	}
-	fmt.Printf("One page, mapped and unmapped 100 times, was in %d different frames.\n", len(seen))
+	fmt.Printf("One page, mapped and unmapped 100 times, used this many frames: %d.\n", len(seen))
 	fmt.Printf("The kernel has %d frames to hand out.\n", pagesOf("MemTotal"))
 }
 
@@ -128,21 +127,23 @@ func showLimits() {
 
 func showShares() {
 	nices := []int{0, 0, 0, 5, 5, 10}
-	var used []*atomic.Int64
+	var hogs []*hog
 	for _, niceness := range nices {
-		used = append(used, hog(niceness))
+		hogs = append(hogs, startHog(niceness))
+	}
+	for _, h := range hogs {
+		h.reset()
 	}
 	const naps, nap = 50, 20 * time.Millisecond
 	start := time.Now()
 	for range naps {
-		length := syscall.NsecToTimespec(int64(nap))
-		syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
+		sleepUndisturbed(nap)
 	}
 	late := time.Since(start)/naps - nap
 	for i, niceness := range nices {
-		fmt.Printf("A busy thread at nice %2d ran for %v.\n", niceness, time.Duration(used[i].Load()).Round(time.Millisecond))
+		fmt.Printf("A busy thread at nice %2d ran for %v.\n", niceness, hogs[i].used().Round(time.Millisecond))
 	}
-	fmt.Printf("A thread that slept for %v at a time woke %v late, on average.\n", nap, max(late, 0).Round(10*time.Microsecond))
+	fmt.Printf("A thread that slept for %v at a time woke %v late, on average.\n", nap, late.Round(10*time.Microsecond))
 }
 
 func showWaiting() {

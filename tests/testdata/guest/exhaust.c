@@ -1,5 +1,6 @@
 /* Takes all there is of each thing. The call must fail with Linux's errno, and everything must come back. */
 #include "../check.h"
+#include <sys/socket.h>
 
 #define UNTIL(failed, e) do { long n = 0; while (!(failed)) n++; CHECK(errno == (e)); taken = n; } while (0)
 
@@ -96,8 +97,9 @@ static void file_contents(void) {
 }
 
 static void arguments(void) {
-	char **many = (char **)map(100000 * 8, RW, ANON);
-	for (int i = 0; i < 99999; i++) many[i] = "x";
+	long count = sysconf(_SC_ARG_MAX) / sizeof(char *); /* the pointers alone are as much as is allowed */
+	char **many = (char **)map((count + 1) * sizeof(char *), RW, ANON);
+	for (long i = 0; i < count; i++) many[i] = "x";
 	FAILS(execv(self, many), E2BIG);
 }
 
@@ -117,6 +119,21 @@ static inline void fill_watches(void) {
 	CHECK(errno == ENOSPC);
 }
 
+/* The ranges do not touch, so none joins another. */
+static inline void fill_locks(int fd) {
+	struct flock range = {.l_type = F_WRLCK, .l_len = 1};
+	while (fcntl(fd, F_SETLK, &range) == 0) range.l_start += 2;
+	CHECK(errno == ENOLCK && range.l_start > 200);
+}
+
+static void locks(void) { fill_locks(unlinked_file()); }
+
+static void sockets(void) {
+	int fd[2];
+	while (socketpair(AF_UNIX, SOCK_STREAM, 0, fd) == 0) CHECK(write(fd[0], "a", 1) == 1 && write(fd[1], "b", 1) == 1);
+	CHECK(errno == ENFILE || errno == EMFILE);
+}
+
 static void signals(void) { fill_signals(); }
 static void watches(void) { fill_watches(); }
 
@@ -124,6 +141,7 @@ static void watches(void) { fill_watches(); }
 static void everything(void) {
 	volatile int *stage = (int *)map(P, RW, SHARED), *ready = stage + 1;
 	int report = open("/proc/tidemark", O_RDONLY);
+	fill_locks(unlinked_file());
 	setpgid(0, 0), fill_names(0);
 	CHECK(unlink(long_name(--taken)) == 0);
 	long names = taken;
@@ -153,5 +171,5 @@ static void everything(void) {
 int main(int argc, char **argv) {
 	RUN(CASE(processes), CASE(zombies), CASE(fork_bomb), CASE(threads), CASE(regions), CASE(descriptors),
 	    CASE(segments), CASE(pipes), CASE(names), CASE(depth), CASE(file_contents), CASE(arguments), CASE(signals),
-	    CASE(watches), CASE(everything));
+	    CASE(watches), CASE(locks), CASE(sockets), CASE(everything));
 }

@@ -20,8 +20,11 @@ static void one_touch_is_one_fault(void) {
 	CHECK(moves(B + 100 * P));
 	long before = faults();
 	before = faults();
-	for (int i = 0; i < 100; i += 2) poke(B + i * P, peek(B + i * P) + 1);
+	for (int i = 0; i < 100; i += 2) poke(B + i * P, 1);
 	CHECK(faults() - before == 50 && page_is(B, PRESENT) && !page_is(B + P, PRESENT));
+	before = faults();
+	poke(B + P, peek(B + P) + 1); /* the read maps the frame of zeros, and the write replaces it */
+	CHECK(faults() - before == 2);
 }
 
 static void fork_copies_only_what_is_written(void) {
@@ -81,11 +84,10 @@ static void a_directory_offset_may_wrap(void) {
 }
 
 static void unsupported_is_never_success(void) {
-	FAILS(mmap(0, P, RW, ANON | MAP_HUGETLB, -1, 0), EINVAL);
-	FAILS(mmap(0, P, RW, ANON | MAP_LOCKED, -1, 0), EINVAL);
-	FAILS(madvise(B - P, P, MADV_DONTFORK), EINVAL);
+	FAILS(mmap(0, P, RW, ANON | MAP_HUGETLB, -1, 0), ENOMEM); /* as on a Linux that has set none aside */
+	FAILS(madvise(B - P, P, MADV_HWPOISON), EINVAL);
 	FAILS(syscall(SYS_clone, CLONE_NEWPID | SIGCHLD, 0), EINVAL);
-	FAILS(mlock(B - P, P), ENOSYS);
+	FAILS(syscall(SYS_mount, 0, 0, 0, 0, 0), ENOSYS);
 	FAILS(setuid(5), EPERM);
 }
 
