@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"tidemark/internal/tempdir"
 )
 
 const (
@@ -43,7 +45,7 @@ type samples map[string][]float64
 
 func main() {
 	log.SetFlags(0)
-	scratch := must(os.MkdirTemp("", "tidemark-bench-"))
+	scratch := must(tempdir.New("tidemark-bench-"))
 	defer os.RemoveAll(scratch)
 	vmbench := filepath.Join(scratch, "vmbench")
 	run("gcc", "-O2", "-static", "-o", vmbench, "bench/testdata/vmbench.c")

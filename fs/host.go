@@ -57,6 +57,9 @@ func (in *HostInput) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// Awaited reports whether the launcher has been asked for bytes, and has not answered.
+func (in *HostInput) Awaited() bool { return in.asked }
+
 // Unread returns how many bytes a read could take.
 func (in *HostInput) Unread() int { return len(in.rest) }
 

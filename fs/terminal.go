@@ -32,6 +32,7 @@ type Terminal struct {
 	input    []byte // finished lines, then the line being typed
 	lineEnds []int  // where each finished line ends in input
 	asked    bool
+	awaited  bool // a program has found nothing to read since the last key
 	hungUp   bool
 }
 
@@ -101,6 +102,7 @@ func (t *Terminal) Resize(size abi.Winsize) {
 func (t *Terminal) Receive(p []byte) {
 	t.backlog = append(t.backlog, p...)
 	t.asked = false
+	t.awaited = false
 	t.hungUp = len(p) == 0
 	t.Listen()
 	t.notify()
@@ -148,8 +150,12 @@ func (t *Terminal) Ready() uint32 {
 	if len(t.lineEnds) > 0 || t.Unread() > 0 || t.hungUp {
 		return abi.POLLIN | abi.POLLOUT
 	}
+	t.awaited = true
 	return abi.POLLOUT
 }
+
+// Awaited reports whether a program may be waiting for a key.
+func (t *Terminal) Awaited() bool { return t.awaited }
 
 func (t *Terminal) Read(p []byte) (int, error) {
 	if err := t.jobs.MayRead(t.Foreground); err != nil {

@@ -12,6 +12,7 @@ import (
 	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
+	"tidemark/kernel/seeded"
 	"tidemark/proc"
 )
 
@@ -19,8 +20,10 @@ import (
 type machine struct {
 	*dev.Board
 	cpu     *cpu.CPU
-	tracer  *proc.Tracer // may be nil
-	trimmed uint64       // the pool's use after the last trim
+	kernel  *proc.Kernel
+	seeded  *seeded.Machine // may be nil
+	tracer  *proc.Tracer    // may be nil
+	trimmed uint64          // the pool's use after the last trim
 }
 
 // Poll implements sched.Machine.

@@ -10,18 +10,16 @@ import (
 	"runtime"
 	"unsafe"
 
-	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/boot"
 	"tidemark/boot/bare"
-	"tidemark/fs"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
+	"tidemark/kernel/faults"
 	"tidemark/mm"
 	"tidemark/mm/frame"
 	"tidemark/mm/page"
 	"tidemark/proc"
-	"tidemark/proc/loader"
 	"tidemark/proc/procfs"
 	"tidemark/sched"
 	"tidemark/syscall"
@@ -55,11 +53,14 @@ func run() error {
 	}
 	k, err := m.start(opts)
 	if err != nil {
-		refuse(board.Link, err)
+		board.Link.Send(wire.Refused, append([]byte{proc.RefusalStatus(err)}, err.Error()...))
 		return err
 	}
 	status, err := k.Run()
 	m.flushTrace()
+	if m.seeded != nil {
+		fmt.Fprintf(m.Log, "seed %d: %d instructions\n", opts.seed, m.seeded.Instructions())
+	}
 	if err != nil {
 		return err
 	}
@@ -70,7 +71,8 @@ func run() error {
 // start builds the kernel on m, and readies the first program.
 func (m *machine) start(opts options) (*proc.Kernel, error) {
 	limits := proc.LimitsFor(boot.Scale(bare.RAMSize()))
-	memory, err := m.newMemory(opts, limits)
+	plan := faults.NewPlan(opts.faults, m.Link)
+	memory, err := m.newMemory(opts, limits, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -78,14 +80,21 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	fmt.Fprintf(m.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n",
 		runtime.Version(), (bare.RAMSize()+mib/2)/mib, memory.Stats().Slots.Bytes()/mib)
 
-	serve := syscall.Serve
-	if opts.trace || opts.strace {
-		serve = syscall.Observed(opts.strace)
-	}
-	k := proc.New(proc.Config{
+	config := proc.Config{
 		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
-		Syscall: serve, Random: dev.Random, Features: m.Features(), Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
-	})
+		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
+	}
+	if len(opts.faults) > 0 {
+		config.Syscall = syscall.Refusing(plan.Strikes)
+	}
+	if opts.trace || opts.strace {
+		config.Syscall = syscall.Observed(config.Syscall, opts.strace)
+	}
+	if opts.seed != 0 {
+		m.useSeed(opts, &config)
+	}
+	k := proc.New(config)
+	m.kernel = k
 	running = k
 	m.Link.Receive = k.Receive
 
@@ -112,7 +121,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 }
 
 // newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap have left.
-func (m *machine) newMemory(opts options, limits proc.Limits) (*mm.Memory, error) {
+func (m *machine) newMemory(opts options, limits proc.Limits, plan *faults.Plan) (*mm.Memory, error) {
 	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit}
 	for start, end := range bare.FreeRAM() {
 		whole := frame.Range{Start: mm.Frame(page.CountFor(start)), End: mm.Frame(end / page.Size)}
@@ -123,24 +132,11 @@ func (m *machine) newMemory(opts options, limits proc.Limits) (*mm.Memory, error
 		return nil, errors.New("too little memory: the kernel alone fills it")
 	}
 	if swap := m.Disks[wire.SwapSlot]; swap != nil {
-		config.Swap = swap
+		config.Swap = plan.SwapDisk(swap)
 		config.SwapSize = swap.Size
 	}
 	if m.tracer != nil {
 		config.Tracer = m.tracer
 	}
 	return mm.New(config)
-}
-
-// refuse tells the launcher why the program cannot start, with the status that env(1) would give.
-func refuse(link fs.Host, err error) {
-	const failed, cannotRun, notFound = 125, 126, 127
-	var status byte = failed
-	_, unloadable := errors.AsType[*loader.Error](err)
-	if errors.Is(err, proc.ErrNoSuchProgram) {
-		status = notFound
-	} else if unloadable || errors.Is(err, abi.EACCES) {
-		status = cannotRun
-	}
-	link.Send(wire.Refused, append([]byte{status}, err.Error()...))
 }

@@ -6,12 +6,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unsafe"
+	"time"
 
 	"tidemark/abi"
-	"tidemark/boot"
-	"tidemark/boot/bare"
-	"tidemark/mm"
+	"tidemark/abi/wire"
 	"tidemark/mm/commit"
 	"tidemark/proc"
 )
@@ -22,13 +20,18 @@ type options struct {
 	overcommit    commit.Mode
 	trace, strace bool
 	crash         string
+	faults        []wire.Fault
+
+	seed          uint64 // 0 for none
+	budget        time.Duration
+	typed, driven bool // see seeded.Config
 }
 
 func parseOptions(line string) options {
 	o := options{overcommit: commit.Strict}
 	for word := range strings.FieldsSeq(line) {
 		name, value, _ := strings.Cut(word, "=")
-		number, _ := strconv.Atoi(value)
+		number, _ := strconv.ParseUint(value, 10, 64)
 		switch name {
 		case "dialect":
 			o.job.Dialect = max(slices.Index(abi.Dialects[:], value), 0)
@@ -48,35 +51,18 @@ func parseOptions(line string) options {
 			o.strace = true
 		case "crash":
 			o.crash = value
+		case "fail":
+			fault, _ := wire.ParseFault(value)
+			o.faults = append(o.faults, fault)
+		case "seed":
+			o.seed = number
+		case "budget":
+			o.budget = time.Duration(number)
+		case "typed":
+			o.typed = true
+		case "driven":
+			o.driven = true
 		}
 	}
 	return o
-}
-
-// crash breaks one of the kernel's own protections, so that a test can see the panic. Or it hangs.
-func crash(how string) {
-	const text = boot.TextAddr + mm.PageSize
-	switch how {
-	case "write-text":
-		*bare.At[byte](boot.KernelBase + text) = 0
-	case "write-text-alias":
-		*bare.At[byte](boot.DirectMap + text) = 0
-	case "run-data":
-		const ret = 0xc3
-		code := &[]byte{ret}[0]
-		closure := &code
-		(*(*func())(unsafe.Pointer(&closure)))()
-	case "loop":
-		println("looping for ever")
-		spin()
-	}
-}
-
-// spin is a call with no frame, which is the hardest kind for a stack trace.
-//
-//go:noinline
-func spin() {
-	//lint:ignore SA5002 It is meant to spin.
-	for {
-	}
 }

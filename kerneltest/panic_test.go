@@ -14,7 +14,7 @@ func TestPanicEndsTheMachine(t *testing.T) {
 		t.Run(how, func(t *testing.T) {
 			t.Parallel()
 			r, err := Machine{crash: how, Timeout: time.Minute}.Run(t.Context(), "true")
-			for _, want := range []string{"panic: page fault in the kernel at address " + address, "main.crash(", "kernel/options.go:", "main.main()"} {
+			for _, want := range []string{"panic: page fault in the kernel at address " + address, "main.crash(", "kernel/crash.go:", "main.main()"} {
 				if !errors.Is(err, ErrKernel) || !strings.Contains(r.Log, want) {
 					t.Fatalf("got %v, and no %q in the log:\n%s", err, want, r.Log)
 				}

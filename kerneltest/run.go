@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 
+	"tidemark/abi/wire"
 	"tidemark/internal/launch"
 	"tidemark/trace"
 )
@@ -19,29 +20,10 @@ import (
 func (m Machine) Run(ctx context.Context, args ...string) (*Result, error) {
 	var out collected
 	config := m.config(&out)
-	if m.Terminal != nil && m.Terminal.Resized != nil {
-		over := make(chan struct{})
-		defer close(over)
-		sizes := make(chan launch.Size)
-		go forwardSizes(m.Terminal.Resized, sizes, over)
-		config.Terminal.Resized = sizes
-	}
-
-	ended, err := config.Run(ctx, args...)
-	err = publicError(err)
-	result := &Result{
-		Status:  ended.Status,
-		Stdout:  out.stdout.String(),
-		Stderr:  out.stderr.String(),
-		Notices: ended.Notices,
-		Log:     ended.Log,
-	}
-	if out.trace.Len() == 0 {
-		return result, err
-	}
-	parsed, readErr := trace.Read(&out.trace)
-	result.Trace = parsed
-	return result, errors.Join(err, readErr)
+	over := make(chan struct{})
+	defer close(over)
+	m.watchSize(&config, over)
+	return out.result(config.Run(ctx, args...))
 }
 
 // CommandLine returns the command that would start QEMU. The files that it names are descriptors that Run passes.
@@ -51,6 +33,26 @@ func (m Machine) CommandLine() ([]string, error) {
 
 // collected holds the streams that go into a Result.
 type collected struct{ stdout, stderr, trace bytes.Buffer }
+
+// result puts together what the launcher returned and what was collected.
+func (out *collected) result(ended launch.Result, err error) (*Result, error) {
+	err = publicError(err)
+	result := &Result{
+		Status:  ended.Status,
+		Stdout:  out.stdout.String(),
+		Stderr:  out.stderr.String(),
+		Notices: ended.Notices,
+		Log:     ended.Log,
+		Files:   ended.Files,
+		Struck:  ended.Struck,
+	}
+	if out.trace.Len() == 0 {
+		return result, err
+	}
+	parsed, readErr := trace.Read(&out.trace)
+	result.Trace = parsed
+	return result, errors.Join(err, readErr)
+}
 
 // config translates m for the launcher, and sends to out the streams that m wants in its Result.
 func (m Machine) config(out *collected) launch.Config {
@@ -64,6 +66,9 @@ func (m Machine) config(out *collected) launch.Config {
 		Host:       m.Host,
 		Get:        m.Get,
 		GetTo:      m.GetTo,
+		Keep:       m.Keep,
+		Seed:       m.Seed,
+		Budget:     m.Budget,
 		Stdin:      m.Stdin,
 		Stdout:     m.Stdout,
 		Stderr:     m.Stderr,
@@ -76,6 +81,9 @@ func (m Machine) config(out *collected) launch.Config {
 		SwapFaults: m.SwapFaults,
 		Crash:      m.crash,
 		Images:     m.Images,
+	}
+	for _, f := range m.Faults {
+		c.Faults = append(c.Faults, wire.Fault{Kind: wire.FaultKind(f.Kind), Nth: f.Nth, Onward: f.Onward})
 	}
 	if t := m.Terminal; t != nil {
 		c.Terminal = &launch.Terminal{Size: launch.Size(t.Size), StderrRedirected: t.StderrRedirected}
@@ -93,6 +101,15 @@ func (m Machine) config(out *collected) launch.Config {
 		}
 	}
 	return c
+}
+
+// watchSize gives config the changes to the size of m's terminal, until over is closed.
+func (m Machine) watchSize(config *launch.Config, over <-chan struct{}) {
+	if m.Terminal != nil && m.Terminal.Resized != nil {
+		sizes := make(chan launch.Size)
+		go forwardSizes(m.Terminal.Resized, sizes, over)
+		config.Terminal.Resized = sizes
+	}
 }
 
 // forwardSizes passes each size on as the launcher's type, until the run is over.

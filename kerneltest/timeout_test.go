@@ -44,7 +44,7 @@ func TestATimeoutSaysWhereTheMachineWas(t *testing.T) {
 	}{
 		"a kernel that loops": {
 			machine: Machine{crash: "loop"},
-			want: `the kernel was in\n\tmain\.spin at kernel/options\.go:\d+\n\tmain\.crash at kernel/options\.go:\d+\n` +
+			want: `the kernel was in\n\tmain\.spin at kernel/crash\.go:\d+\n\tmain\.crash at kernel/crash\.go:\d+\n` +
 				`\tmain\.\(\*machine\)\.start at kernel/main\.go:\d+\n\tmain\.run at .*\n\tmain\.main at kernel/main\.go:\d+$`,
 		},
 		"with no symbols": {
@@ -120,5 +120,13 @@ func TestABadLogWriterDoesNotStopTheMachine(t *testing.T) {
 	closedReader.Close()
 	if r := Run(t, Machine{LogTo: broken}, "echo", "up"); r.Stdout != "up\n" || !strings.Contains(r.Log, "MiB of swap\n") {
 		t.Errorf("with a writer that fails, got %v, and the log %q", r, r.Log)
+	}
+}
+
+func TestABudgetStopsAKernelThatLoops(t *testing.T) {
+	t.Parallel()
+	_, err := Machine{crash: "loop", Seed: 1, Budget: 1e6}.Run(t.Context(), "true")
+	if !errors.Is(err, ErrTimeout) || !strings.Contains(err.Error(), "instructions with no program running: the kernel was in\n\tmain.spin") {
+		t.Errorf("got %v", err)
 	}
 }

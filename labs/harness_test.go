@@ -20,8 +20,12 @@ import (
 //
 // With TIDEMARK_SHOW_LOG set, they print the kernel's log as it comes.
 
-// probeTimeout is some ten times what the slowest check takes.
-const probeTimeout = 15 * time.Second
+// Each check runs under a seed, so it does the same on any computer, however slow or busy.
+const (
+	probeSeed   = 1
+	probeBudget = 3e9             // instructions: some five times what the largest check takes
+	lastResort  = 3 * time.Minute // for a kernel that spends them very slowly
+)
 
 // An outcome is what a check that passed left behind.
 type outcome struct {
@@ -33,7 +37,9 @@ type outcome struct {
 func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	t.Helper()
 	t.Parallel()
-	m.Timeout = probeTimeout
+	m.Seed = probeSeed
+	m.Budget = probeBudget
+	m.Timeout = lastResort
 	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
 		m.Images = os.DirFS(images)
 	}

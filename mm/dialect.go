@@ -167,3 +167,9 @@ func (d *dialect) errno(cause abi.Cause, shrinking bool) abi.Errno {
 	}
 	return abi.ENOMEM
 }
+
+// PretendSwapHeld returns what Brk would say to a request for size bytes if all memory were promised to others.
+func (s *Space) PretendSwapHeld(size uint64) abi.Refusal {
+	errno := s.dialect().errno(abi.SwapHeld, false)
+	return abi.Refusal{Cause: abi.SwapHeld, Errno: uint32(errno), Asked: size}
+}

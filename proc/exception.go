@@ -13,6 +13,7 @@ const (
 	invalidOpcode  = 6
 	notPresent     = 11
 	stackFault     = 12
+	protection     = 13
 	pageFault      = 14
 	x87Error       = 16
 	alignmentCheck = 17
@@ -21,10 +22,32 @@ const (
 
 // exception turns any exception but a page fault into the signal that Linux sends.
 func (t *Thread) exception() {
+	if t.emulateRDTSC() {
+		return
+	}
 	info, what := t.signalForException()
 	if t.force(info) {
 		t.obituary(info.Signal, what)
 	}
+}
+
+// emulateRDTSC runs that instruction for t, if it is what trapped. It traps only under a seed.
+func (t *Thread) emulateRDTSC() bool {
+	const rdtsc = "\x0f\x31"
+	if t.Regs.Vector != protection || !t.isAboutToRun(rdtsc) {
+		return false
+	}
+	now := uint64(t.Kernel.Sched.Now())
+	t.Regs.AX = uint64(uint32(now))
+	t.Regs.DX = now >> 32
+	t.Regs.IP += uint64(len(rdtsc))
+	return true
+}
+
+// isAboutToRun reports whether t's next instruction is the given one, of two bytes.
+func (t *Thread) isAboutToRun(instruction string) bool {
+	next, _ := Load[[2]byte](t, mm.Addr(t.Regs.IP))
+	return string(next[:]) == instruction
 }
 
 // signalForException also says, for a person, what the program did.
@@ -49,7 +72,7 @@ func (t *Thread) signalForException() (abi.SigInfo, string) {
 		return fromKernel(abi.SIGBUS), "used a bad segment or stack pointer"
 	}
 	const int0x80 = "\xcd\x80"
-	if instruction, _ := Load[[2]byte](t, mm.Addr(t.Regs.IP)); string(instruction[:]) == int0x80 {
+	if t.isAboutToRun(int0x80) {
 		return fromKernel(abi.SIGSEGV), "ran `int $0x80`, which is for 32-bit programs: use `syscall`, with x86-64's numbers and registers"
 	}
 	return fromKernel(abi.SIGSEGV), "ran a privileged instruction, or used a non-canonical or misaligned address"

@@ -58,6 +58,13 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	}
 	t.clearTID()
 	p.leaveSpace()
+	t.begin(name, next)
+	return nil
+}
+
+// begin makes t, which is its process's only thread, start the program next.
+func (t *Thread) begin(name string, next loaded) {
+	p := t.Process
 	p.Space = next.space
 	p.program = next.file
 	p.layout = next.layout
@@ -77,7 +84,6 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	if p.k.Tracer != nil {
 		p.k.Tracer.exec(p, name)
 	}
-	return nil
 }
 
 // load builds a new address space beside p's own.

@@ -99,6 +99,9 @@ func (p *Process) finish() {
 		k.Tracer.exit(p, space)
 	}
 	p.explainFailure()
+	if p.onEnd != nil {
+		p.onEnd()
+	}
 	p.abandonChildren()
 	if p.parent != nil {
 		k.hangUpIfOrphaned(p, p.parent)

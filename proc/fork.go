@@ -44,8 +44,9 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 		}
 	}
 	child := t.copyInto(home, c)
+	id := k.newID()
+	child.ID = id
 	k.enrol(child, p)
-	id := child.ID
 	if home != p && k.Tracer != nil {
 		k.Tracer.fork(home)
 	}
@@ -131,9 +132,8 @@ func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	return child
 }
 
-// enrol gives t an id and makes it ready to run. If it is its process's first thread, the process becomes parent's child.
+// enrol makes t ready to run. If it is its process's first thread, the process becomes parent's child.
 func (k *Kernel) enrol(t *Thread, parent *Process) {
-	t.ID = k.newID()
 	k.threads[t.ID] = t
 	k.tasks++
 	k.forks++

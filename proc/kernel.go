@@ -18,7 +18,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
 	"time"
 
 	"tidemark/abi"
@@ -84,10 +83,16 @@ type Kernel struct {
 	futexes     futexTable
 	segments    []*segment
 	lastShmID   int
-	input       interface{ Receive([]byte) }
+	input       input
 	load        loadAverage
 	endedSystem time.Duration // of the threads that have gone
 	damage      error         // what the checker found when the first program ended
+}
+
+// An input is the launcher's standard input: a pipe or the terminal.
+type input interface {
+	Receive([]byte)
+	Awaited() bool
 }
 
 // New returns a kernel with no processes, and a file system that holds only its root.
@@ -119,8 +124,13 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 		var size abi.Winsize
 		copy(abi.Bytes(&size), body)
 		k.Terminal.Resize(size)
+	case kind == wire.Ask:
+		k.serveRequest(body)
 	}
 }
+
+// AwaitsInput reports whether some program has wanted the launcher's input, and found none.
+func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() }
 
 // Run runs until the first program and everything that it started are gone, and
 // returns its exit status as a shell would show it. It then frees all files and
@@ -128,10 +138,7 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
 	for _, name := range k.wanted {
-		if !path.IsAbs(name) {
-			name = wire.WorkDir + "/" + name
-		}
-		k.FS.Root.Send(k.Host, name, k.Scratch[:])
+		k.FS.Root.Send(k.Host, fromWorkDir(name), k.Scratch[:])
 	}
 	k.current = nil
 	for _, s := range k.segments {

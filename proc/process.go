@@ -42,6 +42,7 @@ type Process struct {
 	exiting    bool
 	ending     ending
 	exitSignal abi.Signal // for the parent
+	onEnd      func()     // if the launcher is waiting for it
 	refusal    string     // the last mmap that was refused, in words
 
 	stopped    bool

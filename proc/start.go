@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"strings"
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/mm"
 	"tidemark/mm/disk"
+	"tidemark/proc/loader"
 )
 
 // A Job is what the machine was started to do.
@@ -23,17 +25,28 @@ type Job struct {
 }
 
 // ErrNoSuchProgram is Start's answer to a name that leads nowhere.
-var ErrNoSuchProgram = errors.New("it is neither a file on the host nor a program in the guest (`ls /bin` lists those)")
+var ErrNoSuchProgram = errors.New("it is neither a file on the host nor a program in the guest")
+
+// RefusalStatus returns the status that env(1) would give if it could not start a program because of err.
+func RefusalStatus(err error) byte {
+	const failed, cannotRun, notFound = 125, 126, 127
+	if errors.Is(err, ErrNoSuchProgram) {
+		return notFound
+	}
+	if _, unloadable := errors.AsType[*loader.Error](err); unloadable || errors.Is(err, abi.EACCES) {
+		return cannotRun
+	}
+	return failed
+}
 
 // Start makes /dev, and readies the first program.
 func (k *Kernel) Start(job Job) error {
-	p := &Process{k: k, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.defaultRules(job.Dialect)}
-	t := &Thread{Process: p, Kernel: k}
-	k.first = p
-	k.itself = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Rules: p.Rules, name: "tidemark"}
+	k.itself = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Rules: k.defaultRules(job.Dialect), name: "tidemark"}
 	k.wanted = job.Get
+	t := k.newOrphan()
+	k.first = t.Process
 	k.current = t
-	if err := k.openStreams(p, job); err != nil {
+	if err := k.openStreams(t.Process, job); err != nil {
 		return err
 	}
 	if job.HostDisk != nil {
@@ -41,19 +54,27 @@ func (k *Kernel) Start(job Job) error {
 			return err
 		}
 	}
+	if k.Terminal != nil {
+		k.Terminal.Foreground = t.Process.Group
+	}
+	return t.launch(job.Args, job.Env)
+}
+
+// newOrphan returns the thread of a process that no other has made. It has a session of its own, and nothing else yet.
+func (k *Kernel) newOrphan() *Thread {
+	id := k.newID()
+	p := &Process{k: k, PID: id, Group: id, Session: id, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.itself.Rules}
+	return &Thread{ID: id, Process: p, Kernel: k}
+}
+
+// launch readies t, from newOrphan, to run a program in the working directory.
+func (t *Thread) launch(argv, env []string) error {
+	k, p := t.Kernel, t.Process
 	dir, err := k.FS.Root.Find(wire.WorkDir, true)
 	if err != nil {
 		return err
 	}
-	p.Dir = dir.Hold()
-
-	k.enrol(t, nil)
-	p.Group = p.PID
-	p.Session = p.PID
-	if k.Terminal != nil {
-		k.Terminal.Foreground = p.Group
-	}
-	name, err := k.searchPath(job.Args[0])
+	name, err := k.searchPath(argv[0])
 	if err != nil {
 		return err
 	}
@@ -62,11 +83,19 @@ func (k *Kernel) Start(job Job) error {
 		return err
 	}
 	defer args.Release()
-	err = errors.Join(args.AppendAll(append([]string{name}, job.Args[1:]...), &args.Argc), args.AppendAll(job.Env, &args.Envc))
+	err = errors.Join(args.AppendAll(append([]string{name}, argv[1:]...), &args.Argc), args.AppendAll(env, &args.Envc))
 	if err != nil {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
-	return t.exec(name, args)
+	p.Dir = dir.Hold()
+	program, err := p.load(name, args)
+	if err != nil {
+		dir.Release()
+		return fmt.Errorf("cannot run %s: %w", name, err)
+	}
+	k.enrol(t, nil)
+	t.begin(name, program)
+	return nil
 }
 
 // openStreams makes the devices, and connects p's standard streams to the launcher's.
@@ -120,7 +149,10 @@ func (k *Kernel) searchPath(name string) (string, error) {
 			return candidate, nil
 		}
 	}
-	return "", fmt.Errorf("cannot run %s: %w", name, ErrNoSuchProgram)
+	if strings.Contains(name, "/") {
+		return "", fmt.Errorf("cannot run %s: %w", name, ErrNoSuchProgram)
+	}
+	return "", fmt.Errorf("cannot run %s: %w (`ls /bin` lists those)", name, ErrNoSuchProgram)
 }
 
 func (k *Kernel) defaultRules(dialect int) mm.Rules {
@@ -136,4 +168,12 @@ func (k *Kernel) defaultRules(dialect int) mm.Rules {
 	rules.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
 	rules.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)
 	return rules
+}
+
+// fromWorkDir makes absolute a path that the launcher gave.
+func fromWorkDir(name string) string {
+	if path.IsAbs(name) {
+		return name
+	}
+	return wire.WorkDir + "/" + name
 }

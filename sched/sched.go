@@ -19,7 +19,7 @@ import "time"
 // A Machine is the hardware that scheduling needs. Times count from boot.
 type Machine interface {
 	Now() time.Duration
-	// SetAlarm asks for one interrupt at the given time, in place of any earlier request.
+	// SetAlarm asks for one interrupt at the given time, in place of any earlier request. It may be Forever.
 	SetAlarm(at time.Duration)
 	// Halt waits for an interrupt.
 	Halt()
@@ -155,7 +155,7 @@ func (s *Scheduler) lap() time.Duration {
 func (s *Scheduler) rest() {
 	s.serve()
 	for s.policy.empty() {
-		s.setAlarm(s.nextTimer(s.Now() + time.Minute))
+		s.setAlarm(s.nextTimer(Forever))
 		s.machine.Halt()
 		s.serve()
 	}

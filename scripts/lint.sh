@@ -15,7 +15,7 @@ check() {
 	"$scratch/staticcheck" "$@"
 }
 export GOOS=linux GOARCH=amd64 CGO_ENABLED=0
-check -tags slow ./... ./labs/testdata/probe ./labs/testdata/mallocdemo ./kerneltest/testdata/spin ./tests/testdata/goshim
+check -tags slow ./... ./labs/testdata/probe ./labs/testdata/mallocdemo ./kerneltest/testdata/spin ./tests/testdata/goshim ./tests/testdata/gotangle
 (cd tests/testdata/outside && check ./...)
 (cd tests/testdata/release1 && check ./...)
 GOOS=darwin GOARCH=arm64 go build ./...

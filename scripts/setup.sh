@@ -4,6 +4,7 @@
 # package manager, saying so first. Where it cannot, it names the command.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
+[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
 
 fail() {
 	echo "tidemark: $*" >&2
@@ -77,6 +78,10 @@ done
 
 for manager in apt-get dnf pacman brew none; do has $manager && break; done
 [[ $manager != none ]] || fail "install these with your package manager: ${missing[*]}"
+# Red Hat's other systems have dnf too, but not Fedora's packages: their qemu-kvm has no microvm machine.
+if [[ $manager == dnf ]] && ! grep -Eqs "^ID=[\"']?fedora" /etc/os-release; then
+	fail "missing ${missing[*]}, which only Fedora's dnf is known to have. Install them yourself, or use the dev container"
+fi
 list=$(for need in "${missing[@]}"; do packages "$manager" "$need"; done | tr '\n' ' ')
 sudo=
 [[ $manager == brew || $(id -u) == 0 ]] || sudo="sudo "

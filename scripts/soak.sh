@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The long tests and the labs' mutants, and then the integration tests with a newer QEMU, an older one and another Go. See docs/testing.md.
+# The long tests and the labs' mutants, and then the integration tests with a newer QEMU, an older one and another Go. See docs/our-tests.md.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -2,6 +2,7 @@
 # Runs the tidemark command of this checkout, building it first if it is stale.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
+[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
 tool=$root/build/tidemark
 
 stale() {

@@ -11,9 +11,9 @@ import (
 	"tidemark/proc"
 )
 
-// Observed returns a replacement for Serve that also reports memory calls to
+// Observed returns a replacement for serve that also reports memory calls to
 // the kernel's tracer, if it has one, and with strace prints every call.
-func Observed(strace bool) func(*proc.Thread) {
+func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 	return func(t *thread) {
 		k := t.Kernel
 		var a args // a copy, since forward overwrites the thread's
@@ -23,7 +23,7 @@ func Observed(strace bool) func(*proc.Thread) {
 			line = formatCall(t, c, &a) // before exec can take the strings away
 		}
 
-		Serve(t)
+		serve(t)
 
 		result := t.Regs.AX
 		var why abi.Refusal

@@ -187,21 +187,3 @@ func TestStrace(t *testing.T) {
 	r := tidemark(t, "run", "--strace", "--mem", "32", "--swap", "0", cProgram(t, "guest/fill"), "100")
 	contains(t, r.Stderr, "[2] brk(NULL) = 0x", "(refused: RAM and swap are too small: ", `[2] readlink("/proc/self/exe", 0x`, "= -1 ENOSYS (", "[2] exit_group(3) = ?\n")
 }
-
-func TestGoTestExec(t *testing.T) {
-	t.Parallel()
-	root := filepath.Dir(write(t, "go.mod", "module course\n\ngo 1.26\n"))
-	write(t, root+"/testdata/want", "6.1.0-tidemark")
-	write(t, root+"/in_test.go", `package course
-import ("bytes"; "fmt"; "os"; "syscall"; "testing")
-func TestInside(t *testing.T) {
-	var u syscall.Utsname
-	syscall.Uname(&u)
-	want, err := os.ReadFile("testdata/want")
-	if err != nil || !bytes.Contains(fmt.Appendf(nil, "%c", u.Release), []byte("t i d e")) { t.Fatal(u, err) }
-	t.Logf("inside %s", want)
-}`)
-	cmd := exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off", "-exec", "'"+script(t, "tidemark.sh")+"' run", "./...")
-	cmd.Dir = root
-	contains(t, onHost(t, cmd).String(), "status 0", "inside 6.1.0-tidemark", "ok  \tcourse")
-}

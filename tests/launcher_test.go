@@ -5,8 +5,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"tidemark/kerneltest"
 )
 
 func TestLogFlag(t *testing.T) {
@@ -31,19 +29,13 @@ func TestLogOnARawTerminal(t *testing.T) {
 // The soak runs the real QEMU 5.2. This one only refuses the option as that does, and notes each start.
 func TestAQEMUThatRefusesIoeventfd(t *testing.T) {
 	t.Parallel()
-	qemu, _, err := kerneltest.CheckQEMU(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
 	starts := filepath.Join(t.TempDir(), "starts")
-	old := write(t, "qemu", `#!/bin/sh
-echo start >>'`+starts+`'
+	old := wrapQEMU(t, `echo start >>'`+starts+`'
 case "$*" in *ioeventfd*)
 	echo "qemu: can't apply global virtio-mmio.ioeventfd=off: Property 'virtio-mmio.ioeventfd' not found" >&2
 	exit 1
 esac
-exec '`+qemu+`' "$@"
-`)
+exec "$qemu" "$@"`)
 	cmd := command(t, "run", "--log", "cat")
 	cmd.Env = append(os.Environ(), "TIDEMARK_QEMU="+old)
 	cmd.Stdin = strings.NewReader("all of the input")

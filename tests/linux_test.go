@@ -83,7 +83,7 @@ func TestBusyboxSameAsLinux(t *testing.T) {
 	}
 }
 
-// Packages of Go's standard library, and the tests of each that are left out. docs/testing.md says why.
+// Packages of Go's standard library, and the tests of each that are left out. docs/our-tests.md says why.
 var standardPackages = map[string]string{
 	"bufio": "", "bytes": "", "container/list": "", "context": "ExampleAfterFunc_connection", "encoding/binary": "", "errors": "",
 	"io": "", "sort": "", "strings": "", "sync": "", "sync/atomic": "", "time": "",

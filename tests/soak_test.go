@@ -50,15 +50,27 @@ func TestSoakEverySizeOfRAM(t *testing.T) {
 	}
 }
 
-func TestSoakBootsOnABusyHost(t *testing.T) {
+func keepHostBusy(t *testing.T) {
 	var stop atomic.Bool
-	defer stop.Store(true)
+	t.Cleanup(func() { stop.Store(true) })
 	for range runtime.NumCPU() {
 		go func() {
 			for !stop.Load() {
 			}
 		}()
 	}
+}
+
+func TestSoakASeedRepeatsOnABusyHost(t *testing.T) {
+	programs := tangles(t)
+	keepHostBusy(t)
+	for _, program := range programs {
+		wantOneRun(t, program, 7, 50)
+	}
+}
+
+func TestSoakBootsOnABusyHost(t *testing.T) {
+	keepHostBusy(t)
 	var boots atomic.Int64
 	var workers sync.WaitGroup
 	for range 2 * runtime.NumCPU() {

@@ -3,6 +3,8 @@ package tests
 import (
 	"context"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -25,14 +27,22 @@ type browser struct {
 
 func openPage(t testing.TB, page string) browser {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]), chromedp.WindowSize(1400, 800), chromedp.WSURLReadTimeout(2*time.Minute),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stop := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() { closeTab(); stop(); cancel() })
 	b := browser{t, ctx}
-	b.do(chromedp.Navigate("file://"+page), chromedp.WaitReady("body[data-ready]"))
+	b.open(page)
 	return b
+}
+
+// open serves the page on loopback. Ubuntu's Chromium is a snap with a /tmp of its own, and could not open the file.
+func (b browser) open(page string) {
+	b.Helper()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, page) }))
+	b.Cleanup(server.Close)
+	b.do(chromedp.Navigate(server.URL+"/page"), chromedp.WaitReady("body[data-ready]"))
 }
 
 func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
@@ -117,7 +127,7 @@ func TestTraceAndItsPage(t *testing.T) {
 	whole := read(t, file)
 	r := tidemark(t, "view", write(t, "cut.jsonl", whole[:len(whole)/2]))
 	contains(t, r.Stderr, "was cut off")
-	b.do(chromedp.Navigate("file://"+strings.TrimSpace(r.Stdout)), chromedp.WaitReady("body[data-ready]"))
+	b.open(strings.TrimSpace(r.Stdout))
 	b.shows("cut", "This trace was cut off")
 	contains(t, tidemark(t, "view", "-o", file+".html", busybox(t)).String(), "status 125", "not a Tidemark trace")
 	contains(t, tidemark(t, "view", "-o", file, file).String(), "status 125", "would overwrite the trace")

@@ -23,18 +23,26 @@ const (
 	Got     // a Manifest of one File, whose Path is "." for the one asked for, and otherwise starts from there
 	GotData // the next bytes of the regular file in the last Got
 	GotAll  // no bytes if all of it was sent, and otherwise why not
+
+	Answer     // a Reply
+	Struck     // one of the Faults has just struck
+	SwapFailed // the swap disk has really refused a write. It is sent once
+	Heartbeat  // under a budget, the kernel is not stuck
+	Spent      // the last message: the budget has run out, and this was going on, in words
 )
 
 // From the launcher.
 const (
-	Input  Kind = 16 + iota // up to MaxInput bytes; none means the end
+	Input  Kind = 32 + iota // up to MaxInput bytes; none means the end
 	Resize                  // the terminal's abi.Winsize
+	Ask                     // a Request, of up to MaxRequest bytes
 )
 
 // Sizes.
 const (
 	HeaderSize = 4
 	MaxInput   = 32 << 10
+	MaxRequest = 60 << 10
 )
 
 // AppendHeader appends the header of a message whose body has n bytes: one byte of kind, and three of length.

@@ -14,14 +14,22 @@ import (
 // 3A, section 12.5.4). The host may pause QEMU at any moment. Both counters run
 // on meanwhile, and the timer takes nine minutes to wrap, so a pause can spoil
 // only the reading that it lands in, and we keep the best of several.
-const (
-	apicInitialCount = boot.DirectMap + 0xfee00380
-	apicCurrentCount = boot.DirectMap + 0xfee00390
-	apicDivide       = boot.DirectMap + 0xfee003e0
-	divideBy128      = 0b1010
 
-	// TimerTick is the nanoseconds in one count of the APIC's timer.
-	TimerTick = 128
+// The local APIC's registers: Intel SDM volume 3A, table 12-1.
+const (
+	apic = boot.DirectMap + 0xfee00000
+
+	APICPriority       = apic + 0x080
+	APICEndOfInterrupt = apic + 0x0b0
+	APICInitialCount   = apic + 0x380
+	apicCurrentCount   = apic + 0x390
+	APICDivide         = apic + 0x3e0
+)
+
+// TimerTick is the nanoseconds in one count of the APIC's timer, as startClock leaves it.
+const (
+	TimerTick   = 128
+	divideBy128 = 0b1010
 )
 
 var (
@@ -53,8 +61,8 @@ func readBoth() (tsc, nanos uint64) {
 //
 //go:nosplit
 func startClock() {
-	*register(apicDivide) = divideBy128
-	*register(apicInitialCount) = ^uint32(0)
+	*register(APICDivide) = divideBy128
+	*register(APICInitialCount) = ^uint32(0)
 	firstTSC, firstNanos = readBoth()
 	for ticksPerMilli == 0 {
 		if tsc, nanos := readBoth(); nanos-firstNanos > 100_000 {

@@ -12,7 +12,7 @@ import (
 // Their formats: Intel SDM volume 3A, sections 3.4.5, 7.14.1 and 9.7.
 
 // Vectors is how many kinds of trap there are.
-const Vectors = 48
+const Vectors = 64
 
 // In 64-bit mode a segment's descriptor says little but its ring.
 const (

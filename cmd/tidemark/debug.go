@@ -13,6 +13,7 @@ import (
 
 	"tidemark/internal/debugger"
 	"tidemark/internal/launch"
+	"tidemark/internal/tempdir"
 )
 
 func defineDebug(flags *pflag.FlagSet) action {
@@ -79,7 +80,7 @@ func prepareGDB(ctx context.Context, config *launch.Config, args []string) (scri
 	}
 	config.Images = setup.Images
 
-	dir, err := os.MkdirTemp("", "tidemark-gdb-")
+	dir, err := tempdir.New("tidemark-gdb-")
 	if err != nil {
 		return "", err
 	}

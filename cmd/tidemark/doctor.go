@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/launch"
+	"tidemark/internal/tempdir"
 )
 
 var optionalTools = []struct{ name, neededFor string }{
@@ -36,8 +37,8 @@ func doctor(ctx context.Context, _ []string) error {
 	path, release, err := launch.CheckQEMU(ctx)
 	report("QEMU", release+" at "+path, err)
 
-	dir, err := os.MkdirTemp("", "tidemark-")
-	report("temporary files", os.TempDir(), err)
+	dir, err := tempdir.New("tidemark-")
+	report("temporary files", tempdir.Path(), err)
 	os.Remove(dir)
 
 	if healthy {

@@ -4,15 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
+	"golang.org/x/term"
 
 	"tidemark/abi"
 	"tidemark/internal/launch"
-	"tidemark/user/size"
 )
 
 // machineFlags are the flags that describe a machine, which run and debug share.
@@ -32,6 +30,9 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.Var((*mebibytes)(&c.Mem), "mem", "RAM, from 32; may carry a unit, as in 1G")
 	flags.Var((*mebibytes)(&c.Swap), "swap", "swap; 0 for none")
 	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, with status 124")
+	flags.Var((*seed)(&c.Seed), "seed", "make the run repeat exactly; each number, from 1, preempts at other instructions")
+	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, with status 124")
+	flags.Var((*faultList)(&c.Faults), "fail", "fail the Nth memory, brk, swap-read or swap-write request; N+ fails the later ones too (repeats)")
 	flags.StringArrayVar(&c.Add, "add", nil, "put a `FILE` or folder in the guest's working directory (repeats)")
 	flags.StringArrayVar(&c.Host, "host", nil, "show a file or folder at the same `PATH` in the guest, which cannot change the host's (repeats)")
 	flags.StringArrayVar(&c.Get, "get", nil, "copy the guest's `PATH` into the current folder when the program ends (repeats)")
@@ -50,6 +51,8 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 	c.Stdin = os.Stdin
 	c.Stdout = os.Stdout
 	c.Stderr = os.Stderr
+	c.Typed = term.IsTerminal(int(os.Stdin.Fd()))
+	c.Warn = func(warning string) { complain(warning) }
 	c.Images = bundled()
 
 	// To the launcher a 0 means the default, but here it means none.
@@ -69,57 +72,9 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 		}
 		c.TraceTo = &lazyFile{name: m.traceFile}
 	}
-	if wantsTestdata(args) {
+	if _, err := os.Stat("testdata"); err == nil && isGoTest(args) {
 		c.Add = append(c.Add, "testdata")
 	}
 	_, err := c.CommandLine() // to find mistakes before anything is built
 	return c, err
-}
-
-// wantsTestdata reports whether `go test -exec` is running us, in a package that has a testdata folder.
-func wantsTestdata(args []string) bool {
-	if len(args) == 0 || !strings.HasSuffix(args[0], ".test") {
-		return false
-	}
-	_, err := os.Stat("testdata")
-	return err == nil
-}
-
-// mebibytes is a flag that takes "64" or "64M" or "1GiB".
-type mebibytes int
-
-func (m *mebibytes) String() string { return strconv.Itoa(int(*m)) }
-func (*mebibytes) Type() string     { return "MiB" }
-
-func (m *mebibytes) Set(text string) error {
-	n, err := size.Parse(text, size.MiB)
-	if err != nil {
-		return err
-	}
-	if n < 0 || n%size.MiB != 0 {
-		return errors.New("it must be a whole number of MiB, and not negative")
-	}
-	*m = mebibytes(n / size.MiB)
-	return nil
-}
-
-// seconds is a flag that takes "1.5" or "90s" or "2m".
-type seconds time.Duration
-
-func (s *seconds) String() string {
-	return strconv.FormatFloat(time.Duration(*s).Seconds(), 'f', -1, 64)
-}
-
-func (*seconds) Type() string { return "SECONDS" }
-
-func (s *seconds) Set(text string) error {
-	d, err := time.ParseDuration(text)
-	if err != nil {
-		d, err = time.ParseDuration(text + "s")
-	}
-	if err != nil || d < 0 {
-		return errors.New("give a number of seconds, such as 30")
-	}
-	*s = seconds(d)
-	return nil
 }

@@ -37,6 +37,12 @@ var commands = []command{
 		define:  defineDebug,
 	},
 	{
+		name:    "sweep",
+		usage:   "--seeds A-B|--each KIND [flags] PROGRAM [ARGS...]",
+		summary: "run a program under each seed of a range, or failing each request for memory in turn",
+		define:  defineSweep,
+	},
+	{
 		name:    "view",
 		usage:   "[-o PAGE.html] TRACE",
 		summary: "turn a trace into a web page that works offline",

@@ -45,18 +45,8 @@ func printCommandLine(config launch.Config) error {
 	if err != nil {
 		return err
 	}
-	for i, word := range words {
-		words[i] = quoteForShell(word)
-	}
-	fmt.Println(strings.Join(words, " "))
+	fmt.Println(launch.ShellLine(words...))
 	return nil
-}
-
-func quoteForShell(word string) string {
-	if !strings.ContainsAny(word, " '") {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
 // run runs the machine, and ends as the program did.
@@ -65,18 +55,31 @@ func run(ctx context.Context, config launch.Config, args []string) error {
 	if err != nil {
 		return err
 	}
+	args, outputs := serveGoTest(&config, args)
 	result, err := config.Run(ctx, args...)
 	restore()
+	err = errors.Join(err, outputs.write(result.Files))
 
+	tellOf(config, result, err)
+	return ending(result, err)
+}
+
+// tellOf prints what a person needs to know beyond the program's own output.
+func tellOf(config launch.Config, result launch.Result, err error) {
 	failed := err != nil || result.Status != 0
 	shownAlready := config.Notify != nil
-	kernelsFault := errors.Is(err, launch.ErrKernel)
-	if failed && !shownAlready && !kernelsFault {
-		for _, notice := range slices.Compact(result.Notices) {
+	notices := result.Struck
+	if failed {
+		notices = slices.Compact(result.Notices)
+	}
+	if !shownAlready && !errors.Is(err, launch.ErrKernel) {
+		for _, notice := range notices {
 			complain(notice)
 		}
 	}
-	return ending(result, err)
+	if missed := len(config.Faults) - len(result.Struck); missed > 0 && err == nil {
+		complain(fmt.Sprintf("the run ended before %d of its %d faults could strike", missed, len(config.Faults)))
+	}
 }
 
 // ending turns the end of a run into the end of this command.

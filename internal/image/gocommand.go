@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"tidemark/internal/tempdir"
 )
 
 // A Builder runs the go command, set up to build static programs for x86-64 Linux. The zero value is a good one.
@@ -60,7 +62,7 @@ func (b Builder) run(ctx context.Context, goCommand, dir string, args ...string)
 		cmd = boundedCommand(ctx, goCommand, args)
 	}
 	cmd.Dir = dir
-	cmd.Env = append(cmd.Environ(), "GOOS=linux", "GOARCH=amd64", "GOAMD64=v1", "CGO_ENABLED=0")
+	cmd.Env = append(cmd.Environ(), "GOOS=linux", "GOARCH=amd64", "GOAMD64=v1", "CGO_ENABLED=0", "TMPDIR="+tempdir.Path())
 	cmd.Env = append(cmd.Env, b.Env...) // the last setting of a name wins
 	var stderr strings.Builder
 	cmd.Stderr = &stderr

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"tidemark/boot"
+	"tidemark/internal/tempdir"
 )
 
 // Tags select the bare-metal packages, and turn off TamaGo's own entry code and memory layout.
@@ -53,7 +54,7 @@ func (b Builder) linkKernel(ctx context.Context, root, linked string) error {
 	if err != nil {
 		return err
 	}
-	scratch, err := os.MkdirTemp("", "tidemark-")
+	scratch, err := tempdir.New("tidemark-")
 	if err != nil {
 		return err
 	}

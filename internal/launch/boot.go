@@ -37,6 +37,9 @@ func (c *Config) boot(ctx context.Context, files *disks) (Result, error) {
 
 // runQEMU lasts until the conversation with the kernel is over, or must be cut short.
 func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_ Result, greeted bool, _ error) {
+	if err := files.rewind(); err != nil {
+		return Result{}, false, err
+	}
 	var hostSocket *os.File
 	if files.host != nil {
 		var err error
@@ -67,12 +70,13 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	}
 
 	link := startLink(c, ourEnd, files.receiver)
-	err = c.wait(ctx, link)
+	monitor := newMonitor(ourMonitor)
+	err = c.wait(ctx, link, c.watchKernel(monitor, link))
 	if errors.Is(err, errHungUp) {
 		waitBriefly(qemu.exited) // let QEMU finish its last words
 	}
-	if errors.Is(err, ErrTimeout) {
-		if place, unknown := whereItWas(ourMonitor, files.symbols); unknown == nil {
+	if errors.Is(err, ErrTimeout) && !errors.Is(err, errSpent) {
+		if place, unknown := whereItWas(monitor, files.symbols); unknown == nil {
 			err = fmt.Errorf("%w: %s", err, place)
 		}
 	}
@@ -86,7 +90,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 }
 
 // wait returns nil when the program has ended, or else the reason to stop waiting for that.
-func (c *Config) wait(ctx context.Context, link *link) error {
+func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error {
 	var timeout, bootTimeout <-chan time.Time // a nil channel is never ready
 	if c.Timeout > 0 {
 		timeout = time.After(c.Timeout)
@@ -102,6 +106,8 @@ func (c *Config) wait(ctx context.Context, link *link) error {
 			return link.err
 		case <-ctx.Done():
 			return context.Cause(ctx)
+		case err := <-stuck:
+			return err
 		case <-timeout:
 			return fmt.Errorf("%w after %v", ErrTimeout, c.Timeout)
 		case <-bootTimeout:

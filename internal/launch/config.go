@@ -1,14 +1,17 @@
 package launch
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"tidemark/abi"
+	"tidemark/abi/wire"
 )
 
 // NoSwap is the value of Config.Swap for a machine that has none.
@@ -24,6 +27,9 @@ const (
 	maxSwap = 256 * 1024
 )
 
+// maxFaults is what fits on the kernel's command line.
+const maxFaults = 32
+
 // A Config describes a machine, and where its streams go. The zero value is a good one.
 type Config struct {
 	Mem        int    // MiB of RAM; 0 means DefaultMem
@@ -37,25 +43,34 @@ type Config struct {
 	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
 	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
 	GetTo string   // the host's folder to put those in; "" means the current one
+	Keep  []string // the guest's files and folders to put in Result.Files when the program ends
 
 	Stdin          io.Reader // read only when the program reads; nil is empty
 	Stdout, Stderr io.Writer // nil discards the output
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
+	Typed          bool      // Stdin is a person's typing, even if there is no Terminal
+
+	Seed   uint64 // if not 0, the run repeats exactly
+	Budget uint64 // with a Seed, how many instructions the programs may run; 0 means any number
+	Faults []wire.Fault
 
 	Timeout time.Duration // 0 means none. The error says where the machine was
 	LogTo   io.Writer     // if not nil, write the kernel's log here as it comes, from another goroutine than the streams
 	TraceTo io.Writer     // if not nil, write a trace here, as JSON Lines
 	Strace  bool          // print each system call on Stderr
 	Notify  func(string)  // called with each of Result.Notices as it comes
+	Warn    func(string)  // if not nil, it gets the warnings about this computer in Notify's place
 
 	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
 	GDB int
 	// SwapFaults is a configuration file for QEMU's blkdebug, which makes the swap disk fail.
 	SwapFaults string
-	// Crash names a way for the kernel to panic or hang on purpose: see kernel/options.go.
+	// Crash names a way for the kernel to panic or hang on purpose: see kernel/crash.go.
 	Crash string
 	// Images holds a built kernel and its programs. If it is nil they are built from source.
 	Images fs.FS
+
+	session *Session // nil under a plain Run
 }
 
 // A Terminal describes the terminal that a machine's standard streams are on.
@@ -116,8 +131,32 @@ func (c *Config) check() error {
 			return fmt.Errorf("%q is not of the form NAME=value", variable)
 		}
 	}
+	if c.Budget != 0 && c.Seed == 0 {
+		return errors.New("a budget needs a seed, without which instructions are not counted")
+	}
+	if c.Budget > math.MaxInt64 {
+		return fmt.Errorf("a budget of %d instructions is too large", c.Budget)
+	}
+	return c.checkFaults()
+}
+
+func (c *Config) checkFaults() error {
+	if len(c.Faults) > maxFaults {
+		return fmt.Errorf("%d faults are too many: the most is %d", len(c.Faults), maxFaults)
+	}
+	for _, f := range c.Faults {
+		if _, err := wire.ParseFault(f.String()); err != nil {
+			return err
+		}
+		if c.Swap == NoSwap && (f.Kind == wire.SwapRead || f.Kind == wire.SwapWrite) {
+			return fmt.Errorf("%v cannot fail on a machine with no swap", f.Kind)
+		}
+	}
 	return nil
 }
+
+// isTyped reports whether input comes at moments that nothing decides.
+func (c *Config) isTyped() bool { return c.Typed || c.Terminal != nil || c.session != nil }
 
 func checkChoice(what, chosen string, choices []string) error {
 	if !slices.Contains(choices, chosen) {

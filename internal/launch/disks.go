@@ -2,13 +2,17 @@ package launch
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"syscall"
 
 	"tidemark/internal/hostdisk"
 	"tidemark/internal/image"
 	"tidemark/internal/receive"
+	"tidemark/internal/tempdir"
 	"tidemark/user/size"
 )
 
@@ -47,7 +51,7 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	if err != nil {
 		return err
 	}
-	written, err := c.writeJob(d.job, args, d.receiver.Paths())
+	written, err := c.writeJob(d.job, args, slices.Concat(d.receiver.Paths(), c.Keep))
 	if err != nil {
 		return err
 	}
@@ -82,6 +86,31 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	}
 	return d.swap.Truncate(int64(c.Swap) * size.MiB)
 }
+
+// rewind comes before QEMU starts. On macOS, to open /dev/fd/N is to share N's offset, and QEMU reads the kernel from there.
+func (d *disks) rewind() error {
+	_, err := d.kernel.Seek(0, io.SeekStart)
+	return err
+}
+
+// swapWarning says so if the swap file cannot grow to its size. It takes up room only as it is written.
+func (d *disks) swapWarning() string {
+	if d.swap == nil {
+		return ""
+	}
+	var disk syscall.Statfs_t
+	info, err := d.swap.Stat()
+	if err != nil || syscall.Fstatfs(int(d.swap.Fd()), &disk) != nil || disk.Blocks == 0 {
+		return "" // there is no telling
+	}
+	free := disk.Bavail * uint64(disk.Bsize)
+	if free >= uint64(info.Size()) {
+		return ""
+	}
+	return fmt.Sprintf("warning: %s has room for only %d of the %d MiB of swap. %s", tempdir.Path(), free/size.MiB, info.Size()/size.MiB, swapAdvice)
+}
+
+const swapAdvice = "Make room there, set TMPDIR to another folder, or give a smaller --swap"
 
 func (d *disks) close() {
 	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap} {
@@ -138,7 +167,7 @@ func openImage(images fs.FS, name string) (*os.File, error) {
 
 // tempFile returns an empty file that has no name, and so goes when it is closed.
 func tempFile() (*os.File, error) {
-	f, err := os.CreateTemp("", "tidemark-")
+	f, err := os.CreateTemp(tempdir.Path(), "tidemark-")
 	if err != nil {
 		return nil, err
 	}

@@ -73,7 +73,10 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 		server := fmt.Sprintf("file.driver=nbd,file.server.type=fd,file.server.str=%d", hostFD)
 		args = append(args, diskFlags(wire.HostSlot, server, "readonly=on,rerror=report")...)
 	}
-	if c.Timeout > 0 {
+	if c.Seed != 0 { // an instruction takes 2⁰ ns, and RDRAND is seeded
+		args = append(args, "-icount", "shift=0", "-seed", fmt.Sprint(c.Seed))
+	}
+	if c.Timeout > 0 || c.Budget > 0 {
 		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-mon", "chardev=monitor,mode=control")
 	}
 	if c.GDB != 0 {
@@ -118,6 +121,23 @@ func (c *Config) kernelOptions() string {
 	}
 	if c.Crash != "" {
 		line += " crash=" + c.Crash
+	}
+	for _, fault := range c.Faults {
+		line += " fail=" + fault.String()
+	}
+	if c.Seed != 0 {
+		line += c.seedOptions()
+	}
+	return line
+}
+
+func (c *Config) seedOptions() string {
+	line := fmt.Sprintf(" seed=%d budget=%d", c.Seed, c.Budget)
+	if c.isTyped() {
+		line += " typed"
+	}
+	if c.session != nil {
+		line += " driven"
 	}
 	return line
 }

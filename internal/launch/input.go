@@ -18,6 +18,10 @@ func (l *link) send(kind wire.Kind, body []byte) {
 // feedInput reads only when the kernel asks, so that input which the program does not want stays unread.
 func (l *link) feedInput() {
 	buf := make([]byte, wire.MaxInput)
+	least := 1
+	if l.config.Seed != 0 && !l.config.isTyped() {
+		least = len(buf) // or the sizes of the program's reads would depend on when the bytes came
+	}
 	for {
 		select {
 		case <-l.over:
@@ -26,7 +30,7 @@ func (l *link) feedInput() {
 		}
 		n := 0
 		if l.config.Stdin != nil {
-			n, _ = io.ReadAtLeast(l.config.Stdin, buf, 1) // to the guest, any error is the end
+			n, _ = io.ReadAtLeast(l.config.Stdin, buf, least) // to the guest, any error is the end
 		}
 		l.send(wire.Input, buf[:n])
 	}

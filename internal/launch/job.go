@@ -34,9 +34,9 @@ func (c *Config) writeJob(f *os.File, args, get []string) (job, error) {
 	if len(args) == 0 {
 		args = []string{"/bin/sh"}
 	}
-	for _, text := range slices.Concat(args, c.Env) {
+	for _, text := range slices.Concat(args, c.Env, c.Keep) {
 		if strings.Contains(text, "\x00") {
-			return job{}, errors.New("an argument or a variable contains a NUL byte")
+			return job{}, errors.New("an argument, a variable or a path contains a NUL byte")
 		}
 	}
 	disk := jobDisk{archive: archive.NewWriter(f), sources: map[string]string{}}
@@ -71,7 +71,7 @@ func (d jobDisk) add(source string, extra os.FileMode) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	name := wire.WorkDir + "/" + filepath.Base(absolute)
+	name := inWorkDir(absolute)
 	earlier, taken := d.sources[name]
 	if earlier == absolute {
 		return name, nil
@@ -82,6 +82,8 @@ func (d jobDisk) add(source string, extra os.FileMode) (string, error) {
 	d.sources[name] = absolute
 	return name, d.archive.Copy(name, source, extra)
 }
+
+func inWorkDir(source string) string { return wire.WorkDir + "/" + filepath.Base(source) }
 
 // environment returns the caller's variables, with the usual PATH and HOME unless it set them.
 func (c *Config) environment() []string {

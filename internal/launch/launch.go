@@ -8,7 +8,8 @@
 //	disks.go   open the kernel and the disks, which hold the job (job.go) and the host's files (host.go)
 //	boot.go    start QEMU, and talk to the kernel (link.go) until the program ends
 //
-// If the time runs out first, where.go finds out what the machine was doing.
+// If the time or the budget (budget.go) runs out first, where.go finds out what the machine
+// was doing. [Config.Start], in session.go, does all that in the background.
 package launch
 
 import (
@@ -38,9 +39,11 @@ func (e *StartError) Error() string { return e.Reason }
 
 // A Result is how a run ended. The program's output went to the Config's streams.
 type Result struct {
-	Status  int      // the program's exit code, or 128+N if signal N killed it
-	Notices []string // what was said of programs that were killed or could not start
-	Log     string   // the kernel's log, with anything that QEMU printed
+	Status  int               // the program's exit code, or 128+N if signal N killed it
+	Notices []string          // what was said of programs that were killed or could not start
+	Log     string            // the kernel's log, with anything that QEMU printed
+	Struck  []string          // what each of Config.Faults did, if it struck
+	Files   map[string][]byte // the regular files of Config.Keep
 }
 
 // Run boots a machine, runs a program, and switches the machine off. args[0] is a
@@ -59,6 +62,11 @@ func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
 		return Result{}, err
 	}
 	defer files.close()
+	if warning := files.swapWarning(); warning != "" && c.Warn != nil {
+		c.Warn(warning)
+	} else if warning != "" {
+		files.warnings = append(files.warnings, warning)
+	}
 	if c.Notify != nil {
 		for _, warning := range files.warnings {
 			c.Notify(warning)

@@ -2,6 +2,7 @@ package launch
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"net"
 	"sync"
@@ -10,6 +11,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/internal/receive"
 	"tidemark/internal/recorder"
+	"tidemark/internal/tempdir"
 	"tidemark/user/size"
 )
 
@@ -19,6 +21,8 @@ type link struct {
 	conn     net.Conn
 	receiver *receive.Receiver
 	greeted  atomic.Bool   // the kernel is up
+	heard    atomic.Bool   // a heartbeat has come since budget.go last looked
+	busy     atomic.Bool   // a message is being handled, so heartbeats may be waiting behind it
 	wanted   chan struct{} // the kernel asks for input
 	over     chan struct{} // closed when the conversation has ended
 	err      error         // why it ended, once over is closed; nil if the program did
@@ -27,6 +31,8 @@ type link struct {
 	recorder *recorder.Recorder
 	status   int
 	notices  []string
+	struck   []string
+	kept     *receive.Keeper
 }
 
 var (
@@ -47,6 +53,7 @@ func startLink(c *Config, conn net.Conn, receiver *receive.Receiver) *link {
 		config:   c,
 		conn:     conn,
 		receiver: receiver,
+		kept:     receive.NewKeeper(c.Keep),
 		wanted:   make(chan struct{}, 1),
 		over:     make(chan struct{}),
 	}
@@ -77,7 +84,10 @@ func (l *link) serve() error {
 		if err != nil {
 			return errHungUp
 		}
-		if err := l.handle(kind, message[wire.HeaderSize:]); err != nil {
+		l.busy.Store(true)
+		err = l.handle(kind, message[wire.HeaderSize:])
+		l.busy.Store(false)
+		if err != nil {
 			return err
 		}
 		if kind == wire.Exit {
@@ -109,6 +119,18 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		return refusal(body)
 	case wire.Got, wire.GotData, wire.GotAll:
 		return l.got(kind, body)
+	case wire.Answer:
+		return l.answer(body)
+	case wire.Struck:
+		return l.strike(string(body))
+	case wire.SwapFailed:
+		l.swapFailed()
+		return nil
+	case wire.Heartbeat:
+		l.heard.Store(true)
+		return nil
+	case wire.Spent:
+		return fmt.Errorf("%w with a budget of %d instructions: %s", errSpent, l.config.Budget, body)
 	case wire.Exit:
 		return l.exit(body)
 	}
@@ -120,6 +142,9 @@ func (l *link) hello() error {
 		return errNonsense
 	}
 	l.greeted.Store(true)
+	if s := l.config.session; s != nil {
+		s.attach(l)
+	}
 	return nil
 }
 
@@ -151,11 +176,46 @@ func (l *link) trace(records []byte) error {
 	return l.recorder.Add(records)
 }
 
+// got takes the paths of Config.Get, and after them those of Config.Keep.
 func (l *link) got(kind wire.Kind, body []byte) error {
-	if l.receiver.Handle(kind, body) != nil {
+	var err error
+	if len(l.receiver.Paths()) > 0 {
+		err = l.receiver.Handle(kind, body)
+	} else {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		err = l.kept.Handle(kind, body)
+	}
+	if errors.Is(err, receive.ErrNonsense) {
 		return errNonsense
 	}
+	return err
+}
+
+func (l *link) answer(body []byte) error {
+	reply, err := wire.DecodeReply(body)
+	if err != nil || l.config.session == nil {
+		return errNonsense
+	}
+	l.config.session.deliver(reply)
 	return nil
+}
+
+func (l *link) strike(what string) error {
+	l.notice(what)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.struck) == len(l.config.Faults) {
+		return errNonsense
+	}
+	l.struck = append(l.struck, what)
+	return nil
+}
+
+func (l *link) swapFailed() {
+	if l.config.SwapFaults == "" { // or else it was meant to
+		l.notice(fmt.Sprintf("the swap file in %s could not be written, so memory that was granted may not be there. %s", tempdir.Path(), swapAdvice))
+	}
 }
 
 func refusal(body []byte) error {
@@ -179,7 +239,7 @@ func (l *link) exit(body []byte) error {
 func (l *link) finish(complete bool) (Result, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	result := Result{Status: l.status, Notices: l.notices}
+	result := Result{Status: l.status, Notices: l.notices, Struck: l.struck, Files: l.kept.Files()}
 	if l.recorder == nil {
 		return result, nil
 	}

@@ -8,6 +8,7 @@ import (
 	"net"
 	"regexp"
 	"strconv"
+	"sync"
 	"time"
 
 	"tidemark/user/size"
@@ -16,30 +17,60 @@ import (
 // A monitor looks into a machine from outside, so it works whatever the kernel
 // is doing. It speaks QEMU's machine protocol, QMP, which is JSON.
 type monitor struct {
+	conn net.Conn
+
+	mu       sync.Mutex // guards the rest
+	greeted  bool
+	unread   io.LimitedReader
 	requests *json.Encoder
 	replies  *json.Decoder
 }
 
-// Limits on the whole conversation.
 const (
-	monitorPatience = 2 * time.Second
-	monitorBytes    = size.MiB
+	monitorPatience = 2 * time.Second // for all that follows stop
+	monitorBytes    = size.MiB        // for one answer
 )
 
-// stopMachine opens the conversation on conn, and stops the CPU so that all the answers are of one moment.
-func stopMachine(conn net.Conn) (*monitor, error) {
-	if err := conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
-		return nil, err
-	}
-	m := &monitor{requests: json.NewEncoder(conn), replies: json.NewDecoder(io.LimitReader(conn, monitorBytes))}
-	if _, err := m.execute("qmp_capabilities", map[string]string{}); err != nil {
-		return nil, err
+func newMonitor(conn net.Conn) *monitor {
+	m := &monitor{conn: conn, unread: io.LimitedReader{R: conn}, requests: json.NewEncoder(conn)}
+	m.replies = json.NewDecoder(&m.unread)
+	return m
+}
+
+// stop stops the CPU, so that all later answers are of one moment.
+func (m *monitor) stop() error {
+	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
+		return err
 	}
 	_, err := m.execute("stop", map[string]string{})
-	return m, err
+	return err
+}
+
+// instructions returns how many the CPU has run. QEMU counts them only with -icount.
+func (m *monitor) instructions() (uint64, error) {
+	reply, err := m.execute("query-replay", map[string]string{})
+	if err != nil {
+		return 0, err
+	}
+	var state struct{ Icount uint64 }
+	err = json.Unmarshal(reply, &state)
+	return state.Icount, err
 }
 
 func (m *monitor) execute(command string, arguments map[string]string) (json.RawMessage, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if !m.greeted {
+		if _, err := m.exchange("qmp_capabilities", map[string]string{}); err != nil {
+			return nil, err
+		}
+		m.greeted = true
+	}
+	return m.exchange(command, arguments)
+}
+
+func (m *monitor) exchange(command string, arguments map[string]string) (json.RawMessage, error) {
+	m.unread.N = monitorBytes
 	if err := m.requests.Encode(map[string]any{"execute": command, "arguments": arguments}); err != nil {
 		return nil, err
 	}

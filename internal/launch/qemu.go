@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
 	"time"
 )
@@ -69,11 +70,20 @@ var packageManagers = []struct{ name, install string }{
 	{name: "brew", install: "brew install qemu"},
 }
 
+// isFedora reads /etc/os-release. Red Hat's other systems have dnf too, but not Fedora's QEMU.
+func isFedora(osRelease []byte) bool {
+	return regexp.MustCompile(`(?m)^ID=["']?fedora`).Match(osRelease)
+}
+
 func installHint() string {
 	for _, manager := range packageManagers {
-		if _, err := exec.LookPath(manager.name); err == nil {
-			return "run `" + manager.install + "`"
+		if _, err := exec.LookPath(manager.name); err != nil {
+			continue
 		}
+		if release, _ := os.ReadFile("/etc/os-release"); manager.name == "dnf" && !isFedora(release) {
+			return "only Fedora's dnf is known to have it, and qemu-kvm will not do. Build QEMU and set TIDEMARK_QEMU, or use the dev container"
+		}
+		return "run `" + manager.install + "`"
 	}
 	if runtime.GOOS == "darwin" {
 		return "run `brew install qemu`"

@@ -3,7 +3,6 @@ package launch
 import (
 	"fmt"
 	"io/fs"
-	"net"
 	"slices"
 	"strings"
 
@@ -26,9 +25,8 @@ type memory interface {
 }
 
 // whereItWas stops a machine that has timed out, and says what it was doing. kernelELF may be nil.
-func whereItWas(conn net.Conn, kernelELF fs.File) (string, error) {
-	m, err := stopMachine(conn)
-	if err != nil {
+func whereItWas(m *monitor, kernelELF fs.File) (string, error) {
+	if err := m.stop(); err != nil {
 		return "", err
 	}
 	registers, err := m.registers()

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// guestTimeout is for a whole test. Each boot in it has a far shorter one of its own.
+	// guestTimeout is for a whole test. Each boot in it has a budget of instructions, which runs out far sooner.
 	guestTimeout = 5 * time.Minute
 	// canaryTimeout is for a boot that does nothing.
 	canaryTimeout = 15 * time.Second
@@ -61,7 +61,7 @@ func (m *Marker) runInGuest(ctx context.Context, w *workspace, tests []labs.Test
 	for _, test := range tests {
 		names = append(names, test.Name)
 	}
-	results, err := w.withRetries(names, func(names []string) ([]result, error) {
+	results, err := w.withRetries(names, func(names []string, _ bool) ([]result, error) {
 		r, err := harness.Run(ctx, names[0])
 		r.Output = strings.ReplaceAll(r.Output, g.probe, "probe") // its path means nothing to a student
 		return []result{judgeGuest(names[0], r)}, err
@@ -79,7 +79,7 @@ func (m *Marker) runInGuest(ctx context.Context, w *workspace, tests []labs.Test
 var (
 	// These match the start of a message from the harness. A kernel that imitates one only hurts itself.
 	guestForged   = regexp.MustCompile(`(?m)^\s+\w+_test\.go:\d+: forged: (.*)`)
-	guestTimedOut = regexp.MustCompile(`(?m)^\s+\w+\.go:\d+: .*(timed out after|did not start within)`)
+	guestTimedOut = regexp.MustCompile(`(?m)^\s+\w+\.go:\d+: .*(timed out (after|with)|did not start within)`)
 )
 
 func judgeGuest(test string, r isolate.Result) result {

@@ -13,10 +13,13 @@ import (
 	"tidemark/labs"
 )
 
-// A test on the host takes well under a second, and some ten times as long in the sandbox.
+// The largest test on the host runs under a billion instructions, which is well under a second.
 const (
-	nativeTimeout  = 5 * time.Second
-	sandboxTimeout = 40 * time.Second
+	// sandboxTimeout is on the sandbox's clock, which has a seed: it is eight billion instructions on any computer.
+	sandboxTimeout = 8 * time.Second
+	// On a student's own computer nothing counts instructions. So a test's second try has time to spare for a slow one.
+	nativeTimeout   = 5 * time.Second
+	nativeSecondTry = 30 * time.Second
 )
 
 // runOnHost runs tests of one package, which are linked with the work.
@@ -29,7 +32,12 @@ func (m *Marker) runOnHost(ctx context.Context, w *workspace, tests []labs.Test)
 	for _, test := range tests {
 		names = append(names, test.Name)
 	}
-	results, err := w.withRetries(names, func(names []string) ([]result, error) {
+	results, err := w.withRetries(names, func(names []string, isSecondTry bool) ([]result, error) {
+		if isSecondTry && m.sandbox == nil {
+			patient := program
+			patient.Timeout = m.stretch(nativeSecondTry)
+			return m.runBatch(ctx, patient, names[:1])
+		}
 		return m.runBatch(ctx, program, names)
 	})
 	if err != nil {
@@ -47,7 +55,7 @@ func (m *Marker) buildTests(ctx context.Context, w *workspace, tests []labs.Test
 		Path:    w.path(strings.ReplaceAll(folder, "/", "-") + ".test"),
 		Dir:     filepath.Join(w.source, folder),
 		Env:     []string{"GOMAXPROCS=1"}, // as in the sandbox
-		Timeout: m.stretch(sandboxTimeout),
+		Timeout: sandboxTimeout,
 	}
 	builder := w.builder
 	if m.sandbox == nil {
@@ -89,7 +97,7 @@ func (m *Marker) runBatch(ctx context.Context, program isolate.Program, names []
 	if m.sandbox == nil {
 		err = program.RunUntilTimeout(ctx, aliases, report)
 	} else {
-		err = m.sandbox.runUntilTimeout(ctx, program, aliases, report)
+		err = m.sandbox.runUntilTimeout(ctx, program, aliases, m.stretch(sandboxLastResort), report)
 	}
 	return results, err
 }
@@ -98,8 +106,10 @@ func (m *Marker) runBatch(ctx context.Context, program isolate.Program, names []
 func (m *Marker) judge(test string, r isolate.Result, timeout time.Duration) result {
 	judged := result{timedOut: r.TimedOut, output: strings.ReplaceAll(r.Output, m.alias(test), test)}
 	switch {
+	case r.TimedOut && m.sandbox != nil:
+		judged.summary = fmt.Sprintf("it did not finish in %d billion instructions. %s", timeout/time.Second, loopAdvice)
 	case r.TimedOut:
-		judged.summary = fmt.Sprintf("it did not finish in %v. %s", timeout, loopAdvice)
+		judged.summary = fmt.Sprintf("it did not finish in %v. %s (On a very slow computer, set TIDEMARK_SLOW=3.)", timeout, loopAdvice)
 	case r.Succeeded && r.Verdict == m.password(test):
 		judged.passed = true
 	case r.Succeeded && r.Verdict != isolate.Failed:
@@ -108,4 +118,4 @@ func (m *Marker) judge(test string, r isolate.Result, timeout time.Duration) res
 	return judged
 }
 
-const loopAdvice = "Is there an endless loop? (On a slow computer, set TIDEMARK_SLOW=3.)"
+const loopAdvice = "Is there an endless loop?"

@@ -17,6 +17,7 @@ import (
 
 	"tidemark/internal/image"
 	"tidemark/internal/marking/prepare"
+	"tidemark/internal/tempdir"
 	"tidemark/internal/tree"
 	"tidemark/labs"
 )
@@ -44,7 +45,7 @@ type Config struct {
 
 // Native returns a Marker that runs the work on this computer, which is fit only for one's own.
 func Native(config Config) (*Marker, error) {
-	scratch, err := os.MkdirTemp("", "tidemark-grade-")
+	scratch, err := tempdir.New("tidemark-grade-")
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ func TestRetries(t *testing.T) {
 		{tests: "p tt t t p p", want: "pass timeout timeout timeout skipped skipped"},
 	} {
 		runs := strings.Fields(test.tests)
-		results, err := new(workspace).withRetries(slices.Clone(runs), func(names []string) ([]result, error) {
+		results, err := new(workspace).withRetries(slices.Clone(runs), func(names []string, _ bool) ([]result, error) {
 			i := len(runs) - len(names)
 			r := result{passed: runs[i][0] == 'p', timedOut: runs[i][0] == 't'}
 			runs[i] = runs[i][1:]

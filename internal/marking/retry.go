@@ -10,7 +10,7 @@ import (
 const maxTimeoutsInARow = 3
 
 // A batch runs some tests in order. It returns a result for at least the first, and stops after one that times out.
-type batch func(names []string) ([]result, error)
+type batch func(names []string, isSecondTry bool) ([]result, error)
 
 // withRetries returns a result for each test. A timeout might be the fault of a busy
 // computer, so the test gets a second try, until the work has been seen to time out twice.
@@ -18,7 +18,7 @@ func (w *workspace) withRetries(names []string, run batch) ([]result, error) {
 	var results []result
 	retried := -1 // the index of the latest test to get a second try
 	for len(results) < len(names) && !loopsEverywhere(results) {
-		more, err := run(names[len(results):])
+		more, err := run(names[len(results):], len(results) == retried)
 		if err != nil {
 			return nil, err
 		}

@@ -88,16 +88,19 @@ func link(file, name string) error {
 
 // config gives a test room to reserve more than it touches, as Linux and macOS would.
 func (s *sandbox) config() launch.Config {
-	return launch.Config{Mem: 1024, Swap: launch.NoSwap, Overcommit: "always", Images: os.DirFS(s.images)}
+	return launch.Config{Mem: 1024, Swap: launch.NoSwap, Overcommit: "always", Seed: 1, Images: os.DirFS(s.images)}
 }
 
-// runUntilTimeout is the method of isolate.Program, inside the sandbox.
-func (s *sandbox) runUntilTimeout(ctx context.Context, program isolate.Program, tests []string, report func(isolate.Result)) error {
-	const bootTime = time.Minute
-	longestTest := 2 * program.Timeout
+// sandboxLastResort is real time, for a test that has stopped the runner from timing it.
+const sandboxLastResort = 2 * time.Minute
+
+// runUntilTimeout is the method of isolate.Program, inside the sandbox. It gives up on a test after longestTest of real time.
+func (s *sandbox) runUntilTimeout(
+	ctx context.Context, program isolate.Program, tests []string, longestTest time.Duration, report func(isolate.Result),
+) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	watchdog := time.AfterFunc(bootTime+longestTest, func() { stop(launch.ErrTimeout) })
+	watchdog := time.AfterFunc(longestTest, func() { stop(launch.ErrTimeout) })
 	defer watchdog.Stop()
 
 	var said isolate.Clip

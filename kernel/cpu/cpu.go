@@ -19,10 +19,10 @@ import (
 	"tidemark/proc"
 )
 
-// Interrupt vectors.
+// Interrupt vectors. Each 16 are a class of priority, so the devices can be masked and the timer not.
 const (
-	TimerVector    = proc.FirstInterrupt
-	DeviceVector   = proc.FirstInterrupt + 1
+	DeviceVector   = proc.FirstInterrupt
+	TimerVector    = proc.FirstInterrupt + 16
 	SpuriousVector = bare.Vectors - 1
 )
 
@@ -55,6 +55,7 @@ type CPU struct {
 	root  mm.Frame      // in CR3
 	owner *proc.Context // whose x87 state, GS base and selectors are loaded
 	area  *abi.FPState  // aligned, as FXSAVE needs
+	count *count        // nil but under a seed: see counted.go
 }
 
 const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
@@ -98,6 +99,10 @@ func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
 		const generalProtection = 13
 		r.Vector = generalProtection
 		r.ErrorCode = 0
+		return
+	}
+	if c.count != nil {
+		c.count.enter(ctx)
 		return
 	}
 	enter(ctx)

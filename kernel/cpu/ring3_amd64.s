@@ -178,9 +178,9 @@ WITH_CODE(17, stub17)
 NO_CODE(18, stub18)
 NO_CODE(19, stub19)
 NO_CODE(32, stub32)
-NO_CODE(33, stub33)
-NO_CODE(47, stub47)
-GLOBL	·stubs(SB), NOPTR, $384
+NO_CODE(48, stub48)
+NO_CODE(63, stub63)
+GLOBL	·stubs(SB), NOPTR, $512
 
 TEXT ·install(SB),NOSPLIT,$0
 	MOVL	$LSTAR, CX

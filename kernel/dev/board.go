@@ -34,8 +34,6 @@ const (
 	virtioStride = 0x200
 	virtioSlots  = 8
 	virtioIRQ    = 5
-
-	apicInitialCount = 0x380 // Intel SDM volume 3A, table 12-1
 )
 
 // A Board is the machine. It implements sched.Machine.
@@ -45,7 +43,9 @@ type Board struct {
 	Disks  [virtioSlots]*Disk // by slot; the launcher knows which is which
 	Booted time.Duration      // since 1970, when Now was 0
 
-	cpu amd64.CPU
+	cpu     amd64.CPU
+	tick    time.Duration // of the APIC's timer
+	counted bool          // see counted.go
 }
 
 // Random fills p from the CPU's generator.
@@ -57,7 +57,7 @@ func register(phys uint32) *uint32 { return bare.At[uint32](boot.DirectMap + uin
 func NewBoard() (*Board, error) {
 	serial := &uart.UART{Base: bare.LogPort}
 	serial.Init()
-	b := &Board{Log: serial}
+	b := &Board{Log: serial, tick: bare.TimerTick}
 
 	bare.Quiet = true // TamaGo warns that it cannot find the TSC's rate, which we measure ourselves
 	b.cpu.Init()
@@ -112,12 +112,18 @@ func (b *Board) Now() time.Duration { return time.Duration(b.cpu.GetTime()) }
 
 // SetAlarm asks the APIC's timer for one interrupt.
 func (b *Board) SetAlarm(at time.Duration) {
-	ticks := min(max((at-b.Now())/bare.TimerTick, 0)+1, math.MaxUint32)
-	atomic.StoreUint32(register(amd64.LAPIC_BASE+apicInitialCount), uint32(ticks))
+	ticks := min(max((at-b.Now())/b.tick, 0), math.MaxUint32-1) + 1
+	atomic.StoreUint32(bare.At[uint32](bare.APICInitialCount), uint32(ticks))
 }
 
 // Halt waits for an interrupt.
-func (b *Board) Halt() { cpu.Halt() }
+func (b *Board) Halt() {
+	if b.counted {
+		maskDevices(false)
+		defer maskDevices(true)
+	}
+	cpu.Halt()
+}
 
 // Poll acknowledges an interrupt, if there was one, and takes in what the launcher has sent.
 func (b *Board) Poll() {
@@ -125,7 +131,7 @@ func (b *Board) Poll() {
 	b.Link.poll()
 }
 
-func (b *Board) endInterrupt() { atomic.StoreUint32(register(amd64.LAPIC_EOI), 0) }
+func (b *Board) endInterrupt() { atomic.StoreUint32(bare.At[uint32](bare.APICEndOfInterrupt), 0) }
 
 // Features returns what the CPU says that it can do, in EDX of CPUID's leaf 1.
 func (b *Board) Features() uint32 {

@@ -10,6 +10,7 @@ import (
 	"github.com/usbarmory/tamago/kvm/virtio"
 
 	"tidemark/abi/wire"
+	"tidemark/boot/bare"
 )
 
 // A Link carries messages to and from the launcher, over port 1 of a virtio
@@ -19,6 +20,7 @@ type Link struct {
 	Receive func(wire.Kind, []byte) // called for each message that arrives
 
 	in, out         *queue
+	events          *queue // its request finishes when the launcher has gone
 	inBuf, outBuf   *linkBuffer
 	inAddr, outAddr uint64
 	received        int // bytes in inBuf
@@ -28,7 +30,8 @@ type linkBuffer [wire.HeaderSize + 64<<10]byte
 
 const (
 	multiport                        = 1 << 1
-	controlQueue, inQueue, outQueue  = 3, 4, 5
+	eventQueue, controlQueue         = 2, 3
+	inQueue, outQueue                = 4, 5
 	deviceReady, portReady, portOpen = 0, 3, 6
 )
 
@@ -52,16 +55,41 @@ func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
 	l.inAddr = reserve(&l.inBuf, unsafe.Sizeof(*l.inBuf))
 	l.outAddr = reserve(&l.outBuf, unsafe.Sizeof(*l.outBuf))
 	control := newQueue(b, device, controlQueue)
+	l.events = newQueue(b, device, eventQueue)
 	device.SetReady()
-	for _, event := range []byte{deviceReady, portReady, portOpen} {
-		const port, yes = 1, 1
-		control.add(l.outAddr, copy(l.outBuf[:], []byte{port, 0, 0, 0, event, 0, yes, 0}), 0)
-		control.run()
+
+	l.announce(control, deviceReady)
+	l.watchLauncher()
+	l.announce(control, portReady)
+	if l.events.served() == 0 {
+		return nil, errors.New("the launcher has gone")
 	}
+	l.announce(control, portOpen)
+	l.in.acknowledge()
 	l.in.offered.flags = 0
 	l.listen()
 	return l, nil
 }
+
+func (l *Link) announce(control *queue, event byte) {
+	const port, yes = 1, 1
+	control.add(l.outAddr, copy(l.outBuf[:], []byte{port, 0, 0, 0, event, 0, yes, 0}), 0)
+	control.run()
+}
+
+// watchLauncher makes room for the two events that the device has left to tell: that the far
+// end is open, which answers portReady, and that it has closed. Any that finds no room is lost.
+func (l *Link) watchLauncher() {
+	for range 2 {
+		var event *[8]byte
+		l.events.add(reserve(&event, unsafe.Sizeof(*event)), len(event), deviceWrites)
+	}
+	l.events.offered.flags = 0
+	l.events.submitApart()
+}
+
+// hasNews reports whether poll has anything to do.
+func (l *Link) hasNews() bool { return l.in.finished() || l.events.finished() }
 
 // Send sends a message, in several if it is long. If the launcher is behind, the whole machine waits.
 func (l *Link) Send(kind wire.Kind, body []byte) {
@@ -84,6 +112,9 @@ func (l *Link) listen() {
 
 // poll passes on the whole messages that have arrived, and keeps the start of any other.
 func (l *Link) poll() {
+	if l.events.finished() {
+		bare.PowerOff() // nobody else would: the launcher was killed
+	}
 	for l.in.finished() {
 		rest := l.inBuf[:l.received+l.in.written()]
 		for len(rest) >= wire.HeaderSize {

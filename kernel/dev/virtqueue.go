@@ -43,7 +43,7 @@ type queue struct {
 	chained     uint16
 	offered     *struct {
 		flags, count uint16
-		heads        [queueSize]uint16 // all 0
+		heads        [queueSize]uint16 // all 0, but for submitApart
 	}
 	used *struct {
 		flagsAndCount uint32
@@ -90,11 +90,23 @@ func (q *queue) submit() {
 	atomic.StoreUint32(register(q.base+virtio.QueueNotify), q.index)
 }
 
-// finished reports whether the device is done with the request.
-func (q *queue) finished() bool {
-	count := uint16(atomic.LoadUint32(&q.used.flagsAndCount) >> 16) // Go has no atomic load of 16 bits
-	return count == q.offered.count
+// submitApart makes each buffer a request of its own. The queue can take no more after that.
+func (q *queue) submitApart() {
+	for i := range q.chained {
+		q.descriptors[i].flags &^= hasNext
+		q.offered.heads[i] = i
+	}
+	q.offered.count = q.chained
+	atomic.StoreUint32(register(q.base+virtio.QueueNotify), q.index)
 }
+
+// served returns how many requests the device is done with.
+func (q *queue) served() uint16 {
+	return uint16(atomic.LoadUint32(&q.used.flagsAndCount) >> 16) // Go has no atomic load of 16 bits
+}
+
+// finished reports whether the device is done with the request.
+func (q *queue) finished() bool { return q.served() == q.offered.count }
 
 // written returns how many bytes the device wrote for the finished request.
 func (q *queue) written() int { return int(q.used.ring[(q.offered.count-1)%queueSize].written) }

@@ -8,8 +8,7 @@ import (
 	"tidemark/sched"
 )
 
-// lifetime is how long a Machine's clock may run. An idle scheduler still wakes now and then, so a deadlock
-// shows as an hour in which nothing happens. That hour takes microseconds of real time.
+// lifetime is how long a Machine's clock may run, so that a test cannot go on for ever.
 const lifetime = time.Hour
 
 // A Machine is a pretend sched.Machine. Its clock moves only when it is told to, or when it halts.

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"tidemark/internal/tempdir"
 	"tidemark/internal/tree"
 	"tidemark/labs"
 )
@@ -20,7 +21,7 @@ type Bench struct {
 
 // NewBench copies the tree at root. The caller must call Close.
 func NewBench(root string, lab labs.Lab) (*Bench, error) {
-	scratch, err := os.MkdirTemp("", "tidemark-mutants-")
+	scratch, err := tempdir.New("tidemark-mutants-")
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,59 @@
+package wire
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A FaultKind is something that the kernel can be told to fail.
+type FaultKind string
+
+// The kinds. docs/testing.md says what each counts.
+const (
+	MemoryRequest FaultKind = "memory"
+	BrkRequest    FaultKind = "brk"
+	SwapRead      FaultKind = "swap-read"
+	SwapWrite     FaultKind = "swap-write"
+)
+
+// Check rejects a kind that is none of those.
+func (k FaultKind) Check() error {
+	if !slices.Contains([]FaultKind{MemoryRequest, BrkRequest, SwapRead, SwapWrite}, k) {
+		return fmt.Errorf("%q is not something that can fail: choose from memory, brk, swap-read, swap-write", string(k))
+	}
+	return nil
+}
+
+// A Fault is a failure that is asked for.
+type Fault struct {
+	Kind   FaultKind
+	Nth    int  // which one of that kind fails, from 1
+	Onward bool // all that come after it fail too
+}
+
+// String returns f as the command line and the kernel's have it: "memory:3", or "memory:3+" with Onward.
+func (f Fault) String() string {
+	text := fmt.Sprintf("%s:%d", f.Kind, f.Nth)
+	if f.Onward {
+		text += "+"
+	}
+	return text
+}
+
+// ParseFault undoes String.
+func ParseFault(text string) (Fault, error) {
+	kind, place, _ := strings.Cut(text, ":")
+	f := Fault{Kind: FaultKind(kind)}
+	if err := f.Kind.Check(); err != nil {
+		return f, err
+	}
+	place, f.Onward = strings.CutSuffix(place, "+")
+	nth, err := strconv.ParseUint(place, 10, 31)
+	if err != nil || nth == 0 {
+		return f, fmt.Errorf("say which one fails, counting from 1: %[1]s:3 for the third, or %[1]s:3+ for all from there on", kind)
+	}
+	f.Nth = int(nth)
+	return f, nil
+}

@@ -1,0 +1,53 @@
+//go:build tidemark
+
+package cpu
+
+import (
+	"sync/atomic"
+	"time"
+
+	"tidemark/boot/bare"
+	"tidemark/mm"
+	"tidemark/proc"
+)
+
+// Running a program for a given number of instructions, for package seeded. With
+// QEMU's -icount, the time-stamp counter and the APIC's timer both count them.
+
+// shortestRun is more instructions than it takes to enter ring 3 and come straight back.
+const shortestRun = 512
+
+// A count is the limit on one visit to ring 3, and then its length.
+type count struct{ limit, ran uint64 }
+
+// CountInstructions readies c for RunFor. From now on a program's RDTSC traps, as it would count the kernel's too.
+func (c *CPU) CountInstructions() {
+	c.count = new(count)
+	forbidRDTSC()
+}
+
+// RunFor is Run, with an interrupt after limit instructions. It returns how many there were.
+func (c *CPU) RunFor(ctx *proc.Context, root mm.Frame, limit time.Duration) time.Duration {
+	*c.count = count{limit: max(uint64(limit), shortestRun)}
+	c.Run(ctx, root)
+	return time.Duration(c.count.ran)
+}
+
+// enter hides any interrupt that is left over from an earlier setting of the timer. Whether there
+// is one depends on how long the kernel took. It comes before the program's first instruction.
+func (n *count) enter(ctx *proc.Context) {
+	before := ctx.Regs
+	for {
+		n.ran = enterFor(ctx, bare.At[uint32](bare.APICInitialCount), uint32(n.limit))
+		if ctx.Regs.Vector != TimerVector || n.ran >= n.limit {
+			return
+		}
+		atomic.StoreUint32(bare.At[uint32](bare.APICEndOfInterrupt), 0)
+		ctx.Regs = before
+	}
+}
+
+func forbidRDTSC()
+
+//go:noescape
+func enterFor(ctx *proc.Context, timer *uint32, limit uint32) (ran uint64)

@@ -1,0 +1,39 @@
+//go:build tidemark
+
+package main
+
+import (
+	"unsafe"
+
+	"tidemark/boot"
+	"tidemark/boot/bare"
+	"tidemark/mm"
+)
+
+// crash breaks one of the kernel's own protections, so that a test can see the panic. Or it hangs.
+func crash(how string) {
+	const text = boot.TextAddr + mm.PageSize
+	switch how {
+	case "write-text":
+		*bare.At[byte](boot.KernelBase + text) = 0
+	case "write-text-alias":
+		*bare.At[byte](boot.DirectMap + text) = 0
+	case "run-data":
+		const ret = 0xc3
+		code := &[]byte{ret}[0]
+		closure := &code
+		(*(*func())(unsafe.Pointer(&closure)))()
+	case "loop":
+		println("looping for ever")
+		spin()
+	}
+}
+
+// spin is a call with no frame, which is the hardest kind for a stack trace.
+//
+//go:noinline
+func spin() {
+	//lint:ignore SA5002 It is meant to spin.
+	for {
+	}
+}

@@ -1,0 +1,47 @@
+//go:build tidemark
+
+package dev
+
+import (
+	"sync/atomic"
+	"time"
+
+	"tidemark/boot/bare"
+	"tidemark/kernel/cpu"
+)
+
+// What package seeded needs of the board.
+
+// CountInstructions makes the timer exact to one instruction. A device's
+// interrupt comes when the host pleases, so from now on only Halt takes one.
+func (b *Board) CountInstructions() {
+	const divideBy1 = 0b1011
+	atomic.StoreUint32(bare.At[uint32](bare.APICDivide), divideBy1)
+	b.tick = 1
+	b.counted = true
+	maskDevices(true)
+}
+
+// maskDevices sets the APIC's priority, which holds back vectors of that class and below: Intel SDM volume 3A, section 12.8.3.
+func maskDevices(masked bool) {
+	var priority uint32
+	if masked {
+		priority = cpu.DeviceVector
+	}
+	atomic.StoreUint32(bare.At[uint32](bare.APICPriority), priority)
+}
+
+// AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.
+func (b *Board) AwaitMessage(patience time.Duration) bool {
+	start := b.Now()
+	for !b.Link.hasNews() {
+		left := patience - (b.Now() - start)
+		if left <= 0 {
+			return false
+		}
+		b.SetAlarm(b.Now() + min(left, time.Second))
+		b.Halt()
+		b.endInterrupt()
+	}
+	return true
+}
