@@ -76,10 +76,15 @@ func (t *Thread) absorbSignals() bool {
 		case stopping.Has(sig):
 			p.setStopped(true, sig)
 		default:
-			p.killWith(sig)
+			t.dieOf(sig)
 		}
 	}
 }
+
+// dieOf is a signal's default action. gdb stops here, while t's registers and memory are as the signal found them.
+//
+//go:noinline
+func (t *Thread) dieOf(sig abi.Signal) { t.Process.killWith(sig) }
 
 // dieIfSignalled is for a wait that only death may end. It takes a signal that would kill, if there is one, and reports that.
 func (t *Thread) dieIfSignalled() bool {
