@@ -16,11 +16,9 @@ qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes fla
 	@test -e build/kernel.img || echo "Building Tidemark. The first time takes about a minute." >&2
 	@scripts/qemu.sh $(ARGS)
 
-view: ## Trace brkdemo, and open the page that shows it
+view: ## Open a page that shows memory at work; DEMO=brk, lazy, cow, swap or limits chooses a story
 	@$(NEED)
-	@rm -f build/brkdemo.jsonl
-	@scripts/qemu.sh --mem 48 --swap 96 --trace build/brkdemo.jsonl brkdemo || test -s build/brkdemo.jsonl # a lab's kernel may fail it
-	@$(TIDEMARK) view --open -o build/brkdemo.html build/brkdemo.jsonl
+	@scripts/demo.sh "$(DEMO)"
 
 gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it
 	@$(NEED) gdb

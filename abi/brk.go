@@ -12,6 +12,10 @@ const (
 	BrkCeiling    = 2 // return the highest break that limits and mappings allow
 	BrkSetDialect = 3 // adopt the dialect named by the C string at the third argument
 	BrkGetDialect = 4 // return the dialect's index in Dialects
+
+	HoldHeap   = 5 // hold the heap to the frames that the HeapQuota at the third argument asks for
+	HeapFrames = 6 // store the Frames that the heap is held to at the third argument
+	TraceNote  = 7 // put the C string at the third argument in the trace, if there is one
 )
 
 // Dialects names the dialects of brk.

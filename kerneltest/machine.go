@@ -64,12 +64,13 @@ type Machine struct {
 	// Faults are failures to bring about.
 	Faults []Fault
 
-	Timeout time.Duration // 0 means none; under Run with no Budget, two minutes. The error says where the machine was
-	LogTo   io.Writer     // write the kernel's log here as it comes, from another goroutine than the streams
-	Trace   bool          // fill Result.Trace
-	TraceTo io.Writer     // write the trace here, as JSON Lines
-	Strace  bool          // print each system call on Stderr
-	Notify  func(string)  // called with each of Result.Notices as it comes
+	Timeout    time.Duration // 0 means none; under Run with no Budget, two minutes. The error says where the machine was
+	LogTo      io.Writer     // write the kernel's log here as it comes, from another goroutine than the streams
+	Trace      bool          // fill Result.Trace
+	TraceTo    io.Writer     // write the trace here, as JSON Lines
+	Strace     bool          // print each system call on Stderr
+	StraceOnly []string      // with Strace, only the calls of these names; "memory" stands for all that map or unmap
+	Notify     func(string)  // called with each of Result.Notices as it comes
 
 	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
 	GDB int

@@ -76,6 +76,7 @@ func (m Machine) config(out *collected) launch.Config {
 		LogTo:      m.LogTo,
 		TraceTo:    m.TraceTo,
 		Strace:     m.Strace,
+		StraceOnly: m.StraceOnly,
 		Notify:     m.Notify,
 		GDB:        m.GDB,
 		SwapFaults: m.SwapFaults,

@@ -123,7 +123,7 @@ var cow = Lab{
 var swap = Lab{
 	Name:  "swap",
 	Files: []string{"mm/evict.go", "mm/swapin.go", "mm/swap/clock.go"},
-	Omit:  []string{"mm/swap/clock_test.go"},
+	Omit:  []string{"mm/swap/clock_test.go", "mm/quota_test.go"},
 	Needs: []string{"lazy", "cow"},
 	Stages: []Stage{
 		stage("out and back",

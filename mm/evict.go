@@ -54,6 +54,7 @@ func (v *evictor) choose(n int) int {
 		if !ok {
 			break
 		}
+		v.mem.traceHand(f)
 		v.add(f)
 		chosen++
 	}
@@ -89,6 +90,9 @@ func (v *evictor) WasUsed(f Frame) bool {
 			*at.entry = at.entry.Without(pagetable.Accessed)
 			at.space.tlb.Forget(at.page) // the CPU sets the bit only when it fills the TLB
 		}
+	}
+	if used {
+		v.mem.traceChance(f)
 	}
 	return used
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"tidemark/abi"
 	. "tidemark/mm"
 	"tidemark/mm/commit"
 	"tidemark/mm/mmtest"
@@ -156,6 +157,10 @@ func (deaf) EntrySet(ID, Addr, Entry)                    {}
 func (deaf) RegionMapped(ID, RegionInfo)                 {}
 func (deaf) Unmapped(ID, Range)                          {}
 func (deaf) SpaceGone(ID)                                {}
+func (deaf) ChanceGiven(Frame)                           {}
+func (deaf) HandMoved(Frame)                             {}
+func (deaf) QuotaChanged(ID, string, abi.Frames)         {}
+func (deaf) Spared(ID, Addr, Frame, Totals)              {}
 func (deaf) Faulted(ID, Addr, Perm, Service, Totals)     {}
 
 func TestEachEvictionIsTracedOnce(t *testing.T) {

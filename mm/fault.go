@@ -53,6 +53,9 @@ func (s *Space) fault(addr Addr, access Perm) (Service, error) {
 		s.tlb.Flush()
 	}
 
+	if s.quota != nil { // quota.go
+		s.quota.admit(g, page, e, access)
+	}
 	how, err := s.makePresent(g, page, e, access)
 	if err != nil {
 		return 0, err

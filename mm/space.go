@@ -26,6 +26,7 @@ type Space struct {
 	brk     Addr
 	mmapTop Addr // mappings are placed below here
 	swapIns swapInHistory
+	quota   *quota // nil unless the heap is held to a few frames
 
 	size     Pages // of all regions
 	data     Pages // of private writable regions, apart from the stack

@@ -1,6 +1,7 @@
 package mm
 
 import (
+	"tidemark/abi"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
@@ -17,10 +18,14 @@ type Tracer interface {
 	RegionMapped(space ID, r RegionInfo)
 	Unmapped(space ID, r Range)
 	SpaceGone(space ID)
+	ChanceGiven(f Frame) // the policy has cleared the accessed bits of f's entries
+	HandMoved(to Frame)  // that was its last victim
+	QuotaChanged(space ID, policy string, now abi.Frames)
 
 	// Events. Each comes after the changes that made it up.
 	Faulted(space ID, addr Addr, access Perm, how Service, now Totals)
 	Evicted(space ID, page Addr, from Frame, to Entry, now Totals) // to is 0 if the page was just dropped
+	Spared(space ID, page Addr, f Frame, now Totals)               // a quota's policy has given the page a second chance
 }
 
 // Totals are the figures that go with an event.
@@ -99,5 +104,29 @@ func (s *Space) traceGone() {
 func (s *Space) traceFault(addr Addr, access Perm, how Service) {
 	if s.mem.tracer != nil {
 		s.mem.tracer.Faulted(s.id, addr, access, how, s.mem.totals())
+	}
+}
+
+func (m *Memory) traceChance(f Frame) {
+	if m.tracer != nil {
+		m.tracer.ChanceGiven(f)
+	}
+}
+
+func (m *Memory) traceHand(victim Frame) {
+	if m.tracer != nil {
+		m.tracer.HandMoved(victim)
+	}
+}
+
+func (s *Space) traceQuota(policy string, now abi.Frames) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.QuotaChanged(s.id, policy, now)
+	}
+}
+
+func (s *Space) traceSpared(page Addr, f Frame) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.Spared(s.id, page, f, s.mem.totals())
 	}
 }

@@ -69,6 +69,11 @@ func (tr *Tracer) Call(t *Thread, name string, args []Arg, result uint64, why ab
 	tr.event(t.Process, t.Process.Space.ID(), r)
 }
 
+// Note records a caption that p has written.
+func (tr *Tracer) Note(p *Process, text string) {
+	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordNote, Name: text})
+}
+
 func (tr *Tracer) fork(child *Process) {
 	tr.heap(child)
 	r := wire.Record{Kind: wire.RecordFork, Child: uint64(child.PID), ChildSpace: uint64(child.Space.ID())}

@@ -1,6 +1,7 @@
 package proc
 
 import (
+	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/mm"
 	"tidemark/mm/pagetable"
@@ -71,6 +72,33 @@ func (tr *Tracer) Unmapped(space mm.ID, r mm.Range) {
 // SpaceGone implements mm.Tracer.
 func (tr *Tracer) SpaceGone(space mm.ID) {
 	tr.add(wire.Record{Kind: wire.RecordSpaceGone, Space: uint64(space)})
+}
+
+// ChanceGiven implements mm.Tracer.
+func (tr *Tracer) ChanceGiven(f mm.Frame) {
+	tr.add(wire.Record{Kind: wire.RecordChance, Frame: uint64(f)})
+}
+
+// HandMoved implements mm.Tracer.
+func (tr *Tracer) HandMoved(to mm.Frame) {
+	tr.add(wire.Record{Kind: wire.RecordHand, Frame: uint64(to)})
+}
+
+// QuotaChanged implements mm.Tracer.
+func (tr *Tracer) QuotaChanged(space mm.ID, policy string, now abi.Frames) {
+	tr.add(wire.Record{Kind: wire.RecordQuota, Space: uint64(space), Name: policy, Count: now.Count, Index: now.Hand})
+	for i := range now.Count {
+		r := wire.Record{Kind: wire.RecordPlace, Space: uint64(space), Index: i, Addr: now.Pages[i]}
+		if now.Used[i] {
+			r.Accessed = 1
+		}
+		tr.add(r)
+	}
+}
+
+// Spared implements mm.Tracer.
+func (tr *Tracer) Spared(space mm.ID, page mm.Addr, f mm.Frame, now mm.Totals) {
+	tr.memoryEvent(space, now, wire.Record{Kind: wire.RecordSpared, Addr: uint64(page), Frame: uint64(f)})
 }
 
 // Faulted implements mm.Tracer.

@@ -1,26 +1,24 @@
 package syscall
 
 import (
-	"fmt"
-	"strconv"
 	"strings"
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
-	"tidemark/mm"
 	"tidemark/proc"
 )
 
 // Observed returns a replacement for serve that also reports memory calls to
-// the kernel's tracer, if it has one, and with strace prints every call.
+// the kernel's tracer, if it has one, and with strace every call to the launcher.
 func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 	return func(t *thread) {
 		k := t.Kernel
 		var a args // a copy, since forward overwrites the thread's
-		c := lookup(decode(&t.Regs, &a))
-		var line []byte
+		nr := decode(&t.Regs, &a)
+		c := lookup(nr)
+		var report wire.Call
 		if strace {
-			line = formatCall(t, c, &a) // before exec can take the strings away
+			report = describeCall(t, nr, &a) // before exec can take the strings away
 		}
 
 		serve(t)
@@ -31,11 +29,9 @@ func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 			why = t.Refusal
 		}
 		if strace {
-			line = appendResult(line, c, int64(result), why)
-			if k.Terminal != nil { // the launcher's own is in raw mode
-				line = append(line, '\r')
-			}
-			k.Host.Send(wire.Stderr, append(line, '\n'))
+			report.Result = result
+			report.Refusal = why
+			k.Host.Send(wire.Strace, report.Encode())
 		}
 		setsDialect := c.name == "prctl" && a[0] == abi.PR_TIDEMARK && a[1] == abi.BrkSetDialect
 		if k.Tracer != nil && (c.traced || setsDialect) {
@@ -44,64 +40,26 @@ func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 	}
 }
 
+// lookup returns an empty row for a call that we lack.
 func lookup(nr uint64) call {
-	if nr < uint64(len(table)) && table[nr].handler != nil {
+	if nr < uint64(len(table)) {
 		return table[nr]
 	}
-	return call{name: "syscall_" + strconv.FormatUint(nr, 10)}
+	return call{}
 }
 
-func formatCall(t *thread, c call, a *args) []byte {
-	line := fmt.Appendf(nil, "[%d] %s(", t.ID, c.name)
-	for i, kind := range strings.Fields(c.params) {
-		if i > 0 {
-			line = append(line, ", "...)
+func describeCall(t *thread, nr uint64, a *args) wire.Call {
+	c := lookup(nr)
+	report := wire.Call{Thread: uint64(t.ID), Number: nr, Served: c.handler != nil, Kinds: strings.Fields(c.params)}
+	report.Strings = make([]string, len(report.Kinds))
+	for i, kind := range report.Kinds {
+		report.Args[i] = uint64(a[i])
+		if kind != "str" || a[i] == 0 {
+			continue
 		}
-		line = append(line, formatArg(t, kind, a[i])...)
-	}
-	return append(line, ')')
-}
-
-// formatArg shows an argument of one of the kinds that the table names.
-func formatArg(t *thread, kind string, arg proc.Arg) string {
-	switch kind {
-	case "int":
-		return strconv.Itoa(arg.Int())
-	case "long":
-		return strconv.FormatInt(int64(arg), 10)
-	case "size":
-		return strconv.FormatUint(uint64(arg), 10)
-	case "mode":
-		return fmt.Sprintf("%#o", uint32(arg))
-	case "flags":
-		return fmt.Sprintf("%#x", uint64(arg))
-	}
-
-	// What is left is a "ptr" or a "str".
-	if arg == 0 {
-		return "NULL"
-	}
-	if kind == "str" {
-		if s, err := borrowPath(t, arg); err == nil {
-			return strconv.Quote(s)
+		if text, err := borrowPath(t, a[i]); err == nil {
+			report.Strings[i] = `"` + text
 		}
 	}
-	return fmt.Sprintf("%#x", uint64(arg))
-}
-
-func appendResult(line []byte, c call, result int64, why abi.Refusal) []byte {
-	switch errno := abi.ErrnoOf(result); {
-	case c.name == "exit" || c.name == "exit_group":
-		line = append(line, " = ?"...)
-	case errno != 0:
-		line = fmt.Appendf(line, " = -1 %s (%v)", errno.Name(), errno)
-	case c.traced && result >= int64(mm.UserBottom): // an address
-		line = fmt.Appendf(line, " = %#x", result)
-	default:
-		line = fmt.Appendf(line, " = %d", result)
-	}
-	if why.Cause != abi.Granted {
-		line = fmt.Appendf(line, " (refused: %v)", why)
-	}
-	return line
+	return report
 }

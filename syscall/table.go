@@ -4,7 +4,7 @@ package syscall
 type call struct {
 	name    string
 	handler handler
-	params  string // how --strace shows each argument: see formatArg
+	params  string // how --strace shows each argument: see internal/strace
 	traced  bool   // it is about memory, so --trace records it
 }
 

@@ -63,7 +63,7 @@ func prctl(t *thread, a *args) (int64, error) {
 	var name [16]byte
 	switch option {
 	case abi.PR_TIDEMARK:
-		return brkExtras(t, first.Int(), second.Addr())
+		return extras(t, first.Int(), second.Addr())
 	case abi.PR_GET_NAME:
 		copy(name[:], t.Name)
 		return done(proc.Store(t, first.Addr(), name))

@@ -185,5 +185,13 @@ func eventually(t testing.TB, what string, done func() bool) {
 func TestStrace(t *testing.T) {
 	t.Parallel()
 	r := tidemark(t, "run", "--strace", "--mem", "32", "--swap", "0", cProgram(t, "guest/fill"), "100")
-	contains(t, r.Stderr, "[2] brk(NULL) = 0x", "(refused: RAM and swap are too small: ", `[2] readlink("/proc/self/exe", 0x`, "= -1 ENOSYS (", "[2] exit_group(3) = ?\n")
+	contains(t, r.Stderr, "[2] brk(NULL) = 0x", "(refused: RAM and swap are too small: ", `[2] readlink("/proc/self/exe", 0x`, "[2] rseq(...) = -1 ENOSYS (", ", PROT_READ) = 0\n", "[2] exit_group(3) = ?\n")
+	for filter, want := range map[string]int{"brk": 2, "BRK,exit_group": 3, "false": 0} {
+		cmd := command(t, "run", "--strace="+filter, "heap")
+		cmd.Stdin = strings.NewReader("sbrk 8K")
+		if r := onHost(t, cmd); strings.Count(r.Stderr, "\n") != want {
+			t.Errorf("--strace=%s: %v; want %d calls", filter, r, want)
+		}
+	}
+	contains(t, tidemark(t, "run", "--strace=sbrk", "true").String(), "status 125", `"sbrk" is not a system call`)
 }

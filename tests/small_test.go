@@ -57,7 +57,8 @@ func TestLessonsOnTheSmallestMachine(t *testing.T) {
 		}
 		script.WriteString("brk start\n")
 		m := smallest
+		m.Seed = 1 // which decides when
 		m.Stdin = strings.NewReader(script.String())
-		contains(t, succeed(t, m, "heap"), "heap> sbrk 1\nsbrk returned -1, EAGAIN", "(start + 0 bytes)")
+		contains(t, succeed(t, m, "heap"), ": 4096 bytes needed, 0 left\n", "(start + 0 bytes)")
 	})
 }

@@ -25,7 +25,7 @@ type Header struct {
 
 // An Event is one thing that happened. Fields that do not apply to its Kind are zero.
 type Event struct {
-	// Kind is "call", "fault", "bad-fault", "evict", "fork", "exec", "exit" or, on the last line, "end".
+	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "fork", "exec", "exit", "note" or, on the last line, "end".
 	Kind  string `json:"event"`
 	PID   int    `json:"pid,omitempty"`   // the process that was running
 	Space int    `json:"space,omitempty"` // the address space concerned; numbers are reused
@@ -47,6 +47,7 @@ type Event struct {
 	ChildSpace int    `json:"child_space,omitempty"`
 	Path       string `json:"path,omitempty"`
 	Status     int    `json:"status,omitempty"` // as a shell shows it
+	Text       string `json:"text,omitempty"`   // of a note, which a program wrote
 
 	Committed int64    `json:"committed"` // pages, afterwards
 	Swapped   int64    `json:"swapped"`
@@ -55,7 +56,7 @@ type Event struct {
 
 // A Change is one edit to the state of memory. Replaying them all rebuilds that state.
 type Change struct {
-	// Op is "frame", "entry", "region", "unmap", "heap" or "gone".
+	// Op is "frame", "entry", "region", "unmap", "heap", "gone", "chance", "hand", "quota" or "place".
 	Op    string `json:"op"`
 	Space int    `json:"space,omitempty"`
 	Addr  Hex    `json:"addr,omitempty"`
@@ -71,6 +72,10 @@ type Change struct {
 	Shared bool   `json:"shared,omitempty"`
 
 	Limit Hex `json:"limit,omitempty"` // the highest break that is allowed, if there is a data limit
+
+	Count    int  `json:"count,omitempty"` // of a quota's places
+	Index    int  `json:"index,omitempty"` // of a place, or of the one that a quota's hand is at
+	Accessed bool `json:"accessed,omitempty"`
 }
 
 // Hex is a 64-bit number, written as a string such as "0x1000" because JSON's readers lose the low bits of large numbers.

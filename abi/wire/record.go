@@ -16,6 +16,10 @@ const (
 	RecordUnmap     // Addr, End
 	RecordHeap      // Addr, End, Limit
 	RecordSpaceGone // nothing more
+	RecordChance    // Frame
+	RecordHand      // Frame
+	RecordQuota     // Name, Count, Index
+	RecordPlace     // Index, Addr, Accessed
 
 	// Events, which also have PID, Committed and Swapped.
 	RecordCall     // Name, Args, Result, Cause, Errno, Asked, Allowed
@@ -26,6 +30,8 @@ const (
 	RecordFork     // Child, ChildSpace
 	RecordExec     // Name
 	RecordExit     // Status
+	RecordSpared   // Addr, Frame
+	RecordNote     // Name
 )
 
 // A Record is one raw item of a trace. The launcher turns records into JSON on
@@ -39,7 +45,8 @@ type Record struct {
 
 	Addr, End, Limit          uint64
 	Frame, Level, Entry, Slot uint64
-	Shared                    uint64 // 1 or 0
+	Count, Index              uint64
+	Shared, Accessed          uint64 // 1 or 0
 
 	Args                         []uint64
 	Result                       uint64
@@ -52,10 +59,10 @@ type Record struct {
 
 // numbers and texts list the fields in the order in which they are sent.
 
-func (r *Record) numbers() [24]*uint64 {
+func (r *Record) numbers() [27]*uint64 {
 	return [...]*uint64{
 		(*uint64)(&r.Kind), &r.PID, &r.Space, &r.Committed, &r.Swapped, &r.Frames, &r.Slots, &r.CommitLimit,
-		&r.Addr, &r.End, &r.Limit, &r.Frame, &r.Level, &r.Entry, &r.Slot, &r.Shared,
+		&r.Addr, &r.End, &r.Limit, &r.Frame, &r.Level, &r.Entry, &r.Slot, &r.Count, &r.Index, &r.Shared, &r.Accessed,
 		&r.Result, &r.Cause, &r.Errno, &r.Asked, &r.Allowed, &r.Child, &r.ChildSpace, &r.Status,
 	}
 }

@@ -24,6 +24,7 @@ const (
 	GotData // the next bytes of the regular file in the last Got
 	GotAll  // no bytes if all of it was sent, and otherwise why not
 
+	Strace     // a Call
 	Answer     // a Reply
 	Struck     // one of the Faults has just struck
 	SwapFailed // the swap disk has really refused a write. It is sent once

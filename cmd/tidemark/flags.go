@@ -40,7 +40,8 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.StringVar(&c.Dialect, "dialect", "native", "the `NAME` of brk's dialect: "+strings.Join(abi.Dialects[:], ", "))
 	flags.StringVar(&c.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")
 	flags.StringVar(&m.traceFile, "trace", "", "record what the memory system does in `FILE`, for tidemark view")
-	flags.BoolVar(&c.Strace, "strace", false, "print each system call on standard error")
+	flags.Var(straceFlag{c}, "strace", "print system calls on standard error: all, or a list such as brk,mmap, or memory")
+	flags.Lookup("strace").NoOptDefVal = "all" // what a bare --strace means
 	flags.BoolVar(&m.showLog, "log", false, "print the kernel's log on standard error, as it comes")
 	return m
 }

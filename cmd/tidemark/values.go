@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"tidemark/abi/wire"
+	"tidemark/internal/launch"
 	"tidemark/user/size"
 )
 
@@ -95,4 +96,24 @@ func (list *faultList) Set(text string) error {
 		*list = append(*list, fault)
 	}
 	return err
+}
+
+// straceFlag takes "all", a list of calls, or true or false as any switch does.
+type straceFlag struct{ config *launch.Config }
+
+func (straceFlag) String() string { return "" }
+func (straceFlag) Type() string   { return "CALLS" }
+
+func (f straceFlag) Set(text string) error {
+	on, err := strconv.ParseBool(text)
+	if isList := err != nil && text != "all"; !isList {
+		f.config.Strace = on || text == "all"
+		f.config.StraceOnly = nil
+		return nil
+	}
+	f.config.Strace = true
+	for name := range strings.SplitSeq(strings.ToLower(text), ",") {
+		f.config.StraceOnly = append(f.config.StraceOnly, strings.TrimLeft(name, " %")) // Linux's strace says %memory
+	}
+	return nil
 }

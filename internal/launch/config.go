@@ -12,6 +12,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
+	"tidemark/internal/strace"
 )
 
 // NoSwap is the value of Config.Swap for a machine that has none.
@@ -54,12 +55,13 @@ type Config struct {
 	Budget uint64 // with a Seed, how many instructions the programs may run; 0 means any number
 	Faults []wire.Fault
 
-	Timeout time.Duration // 0 means none. The error says where the machine was
-	LogTo   io.Writer     // if not nil, write the kernel's log here as it comes, from another goroutine than the streams
-	TraceTo io.Writer     // if not nil, write a trace here, as JSON Lines
-	Strace  bool          // print each system call on Stderr
-	Notify  func(string)  // called with each of Result.Notices as it comes
-	Warn    func(string)  // if not nil, it gets the warnings about this computer in Notify's place
+	Timeout    time.Duration // 0 means none. The error says where the machine was
+	LogTo      io.Writer     // if not nil, write the kernel's log here as it comes, from another goroutine than the streams
+	TraceTo    io.Writer     // if not nil, write a trace here, as JSON Lines
+	Strace     bool          // print each system call on Stderr
+	StraceOnly strace.Filter // if it is not empty, only these
+	Notify     func(string)  // called with each of Result.Notices as it comes
+	Warn       func(string)  // if not nil, it gets the warnings about this computer in Notify's place
 
 	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
 	GDB int
@@ -136,6 +138,9 @@ func (c *Config) check() error {
 	}
 	if c.Budget > math.MaxInt64 {
 		return fmt.Errorf("a budget of %d instructions is too large", c.Budget)
+	}
+	if err := c.StraceOnly.Check(); err != nil {
+		return err
 	}
 	return c.checkFaults()
 }

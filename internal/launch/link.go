@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/internal/receive"
 	"tidemark/internal/recorder"
+	"tidemark/internal/strace"
 	"tidemark/internal/tempdir"
 	"tidemark/user/size"
 )
@@ -119,6 +121,8 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		return refusal(body)
 	case wire.Got, wire.GotData, wire.GotAll:
 		return l.got(kind, body)
+	case wire.Strace:
+		return l.printCall(body)
 	case wire.Answer:
 		return l.answer(body)
 	case wire.Struck:
@@ -189,6 +193,22 @@ func (l *link) got(kind wire.Kind, body []byte) error {
 	if errors.Is(err, receive.ErrNonsense) {
 		return errNonsense
 	}
+	return err
+}
+
+func (l *link) printCall(body []byte) error {
+	call, err := wire.DecodeCall(body)
+	if err != nil {
+		return errNonsense
+	}
+	if !l.config.StraceOnly.Shows(call) {
+		return nil
+	}
+	end := "\n"
+	if t := l.config.Terminal; t != nil && !t.StderrRedirected { // it is in raw mode
+		end = "\r\n"
+	}
+	_, err = io.WriteString(l.config.Stderr, strace.Line(call)+end)
 	return err
 }
 

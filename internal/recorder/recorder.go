@@ -78,6 +78,10 @@ var changeOps = map[wire.RecordKind]string{
 	wire.RecordUnmap:     "unmap",
 	wire.RecordHeap:      "heap",
 	wire.RecordSpaceGone: "gone",
+	wire.RecordChance:    "chance",
+	wire.RecordHand:      "hand",
+	wire.RecordQuota:     "quota",
+	wire.RecordPlace:     "place",
 }
 
 var eventKinds = map[wire.RecordKind]string{
@@ -89,6 +93,8 @@ var eventKinds = map[wire.RecordKind]string{
 	wire.RecordFork:     "fork",
 	wire.RecordExec:     "exec",
 	wire.RecordExit:     "exit",
+	wire.RecordSpared:   "second-chance",
+	wire.RecordNote:     "note",
 }
 
 // The fields that a record's kind does not use are zero, and so are left out of the JSON.
@@ -98,6 +104,7 @@ func toChange(op string, r wire.Record) trace.Change {
 		Op: op, Space: int(r.Space), Addr: trace.Hex(r.Addr), End: trace.Hex(r.End), Limit: trace.Hex(r.Limit),
 		Frame: int64(r.Frame), Use: r.Use, Level: int(r.Level), Entry: trace.Hex(r.Entry),
 		Perm: r.Perm, Name: r.Name, Shared: r.Shared != 0,
+		Count: int(r.Count), Index: int(r.Index), Accessed: r.Accessed != 0,
 	}
 }
 
@@ -112,6 +119,8 @@ func toEvent(kind string, r wire.Record) trace.Event {
 		e.Slot = new(int64(r.Slot))
 	case wire.RecordExec:
 		e.Path = r.Name
+	case wire.RecordNote:
+		e.Text = r.Name
 	case wire.RecordCall:
 		describeCall(&e, r)
 	}

@@ -28,6 +28,10 @@ func NewClock(usable []frame.Range) *Clock {
 	return c
 }
 
+func init() {
+	Policies["clock"] = func(usable []frame.Range) Policy { return NewClock(usable) }
+}
+
 // Arrived implements Policy. The hand will come to that frame in its turn.
 func (c *Clock) Arrived(frame.Number) {}
 

@@ -7,6 +7,7 @@
 // It moves nothing itself, and knows nothing of page tables: mm/evict.go and
 // mm/swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
 // TestReplacementReport, in mm, then counts its faults, and fails it unless it beats FIFO.
+// Add it to Policies, and the guest's heap command can show it at work.
 //
 // Read it with OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
 package swap
@@ -28,3 +29,6 @@ type Frames interface {
 	// WasUsed reports whether the page in f, which must be Evictable, was used since this was last asked.
 	WasUsed(f frame.Number) bool
 }
+
+// Policies are those that the heap command's `policy` can name. Each is given the frames that it will choose among.
+var Policies = map[string]func([]frame.Range) Policy{}

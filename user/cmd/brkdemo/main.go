@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"os"
 	"syscall"
 
 	"tidemark/abi"
@@ -144,7 +145,7 @@ func touch(pages int) {
 func show(step string) {
 	from := procinfo.PageUp(start)
 	to := procinfo.PageUp(must.Get(libc.Sbrk(0)))
-	resident, swapped, err := procinfo.Pages(from, to)
+	resident, swapped, err := procinfo.Pages(os.Getpid(), from, to)
 	must.Do(err)
 	fmt.Printf("   %-26s %d pages reserved, %d resident, %d swapped\n", step, (to-from)/page, resident, swapped)
 }

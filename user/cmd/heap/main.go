@@ -1,6 +1,7 @@
 //go:build linux
 
-// Heap is a prompt for moving the break by hand. It reads commands from the
+// Heap is a prompt for moving the break, touching pages and forking by hand.
+// It reads commands from the
 // terminal, from standard input, or from the script that is its argument.
 package main
 
@@ -48,15 +49,17 @@ func openScript(args []string) *os.File {
 	return must.Get(os.Open(args[0]))
 }
 
-// complete offers the commands, and the dialects after `dialect`.
+// complete offers the commands, and the names that `dialect` and `policy` take.
 func complete(text string) (start int, choices []string) {
 	start = strings.LastIndex(text, " ") + 1
 	var words []string
 	switch strings.TrimSpace(text[:start]) {
 	case "":
-		words = strings.Fields("brk dialect help limit map quit sbrk touch")
+		words = strings.Fields(commandNames)
 	case "dialect":
 		words = slices.Sorted(slices.Values(abi.Dialects[:]))
+	case "policy":
+		words = []string{"clock", "fifo"}
 	}
 	for _, word := range words {
 		if strings.HasPrefix(word, text[start:]) {
@@ -71,7 +74,7 @@ func (h *heap) converse(p *prompt.Prompt) {
 	h.report()
 	p.Complete = complete
 	for {
-		line, err := p.ReadLine("heap> ")
+		line, err := p.ReadLine(h.prompt())
 		if err == io.EOF {
 			return
 		}
@@ -106,8 +109,8 @@ func (h *heap) runScript(script io.Reader) {
 			if strings.Contains(command, "\x00") {
 				log.Fatalf("line %d has NUL bytes, as UTF-16 does: save the script as UTF-8", number)
 			}
-			fmt.Println("heap>", command)
-			err := h.do(command)
+			fmt.Println(h.prompt() + command)
+			err := h.do(line)
 			if err == errQuit {
 				return
 			}

@@ -2,7 +2,6 @@
 package procinfo
 
 import (
-	"encoding/binary"
 	"os"
 	"strconv"
 	"strings"
@@ -34,42 +33,6 @@ func Figures(path string) (map[string]int64, error) {
 		figures[name] = n
 	}
 	return figures, nil
-}
-
-// /proc/self/pagemap has an entry for each page: see Linux's Documentation/admin-guide/mm/pagemap.rst.
-const (
-	entrySize    = 8
-	entryPresent = 1 << 63
-	entrySwapped = 1 << 62
-)
-
-// Pages counts how many of this process's pages from start up to end are in RAM, and how many in swap.
-func Pages(start, end uintptr) (resident, swapped int, err error) {
-	pagemap, err := os.Open("/proc/self/pagemap")
-	if err != nil {
-		return 0, 0, err
-	}
-	defer pagemap.Close()
-
-	const batch = PageSize / entrySize // entries in one read
-	var buf [batch * entrySize]byte
-	endPage := PageUp(end) / PageSize
-	for page := start / PageSize; page < endPage; page += batch {
-		count := min(endPage-page, batch)
-		if _, err := pagemap.ReadAt(buf[:count*entrySize], int64(page*entrySize)); err != nil {
-			return 0, 0, err
-		}
-		for i := range count {
-			entry := binary.LittleEndian.Uint64(buf[i*entrySize:])
-			if entry&entryPresent != 0 {
-				resident++
-			}
-			if entry&entrySwapped != 0 {
-				swapped++
-			}
-		}
-	}
-	return resident, swapped, nil
 }
 
 // OvercommitMode returns "strict", "heuristic" or "always".

@@ -1,0 +1,35 @@
+package swap
+
+import (
+	"slices"
+
+	"tidemark/mm/frame"
+)
+
+// A FIFO is the Policy that evicts the page that came first, however much it is
+// used. It is here to be compared with, on a few frames: each call takes time for all.
+type FIFO struct {
+	queue []frame.Number // the oldest is first
+}
+
+func init() {
+	Policies["fifo"] = func([]frame.Range) Policy { return new(FIFO) }
+}
+
+// Arrived implements Policy.
+func (q *FIFO) Arrived(f frame.Number) {
+	if i := slices.Index(q.queue, f); i >= 0 {
+		q.queue = slices.Delete(q.queue, i, i+1)
+	}
+	q.queue = append(q.queue, f)
+}
+
+// Victim implements Policy.
+func (q *FIFO) Victim(frames Frames) (frame.Number, bool) {
+	for _, f := range q.queue {
+		if frames.Evictable(f) {
+			return f, true
+		}
+	}
+	return 0, false
+}
