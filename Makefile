@@ -30,7 +30,7 @@ test: ## Run every test, installing what is missing
 	go test -count=1 -p 1 $$(go list ./... | grep -v '^tidemark/mm$$')
 
 bench: ## Compare speed with Debian's Linux in the same QEMU
-	@$(NEED) cc busybox cpio
+	@$(NEED) cc busybox cpio lua
 	@go run ./bench
 
 grade: ## Grade your work; LAB=brk chooses a lab, and TEST=NAME one test

@@ -56,10 +56,10 @@ func Scale(ram uint64) int {
 }
 
 // PoolSize returns the bytes that are set aside for the kernel's Go heap: some
-// for the runtime itself, and half as much again as the limits allow.
+// for the runtime itself, and a third as much again as the limits allow.
 //
 //go:nosplit
 func PoolSize(scale int) uint64 {
-	const forTheRuntime, forEachUnit = 2048 << 10, 1536 << 10
+	const forTheRuntime, forEachUnit = 2432 << 10, 1408 << 10
 	return forTheRuntime + uint64(scale)*forEachUnit
 }

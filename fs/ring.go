@@ -35,12 +35,17 @@ func (r *ring) peek(p []byte) (int, error) {
 // take is peek, and removes them.
 func (r *ring) take(p []byte) (int, error) {
 	n, err := r.peek(p)
+	r.drop(n)
+	return n, err
+}
+
+// drop removes the n oldest bytes.
+func (r *ring) drop(n int) {
 	r.start = (r.start + n) % r.size
 	r.length -= n
 	if r.length == 0 {
 		r.start = 0 // so that a light traffic touches one page
 	}
-	return n, err
 }
 
 // put adds as much of p as fits, or fails with EAGAIN. A small write is never split.

@@ -16,6 +16,7 @@ import (
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/kernel/faults"
+	"tidemark/kernel/vdso"
 	"tidemark/mm"
 	"tidemark/mm/frame"
 	"tidemark/mm/page"
@@ -82,8 +83,9 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 
 	config := proc.Config{
 		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
-		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Booted, Log: m.Log, Tracer: m.tracer,
+		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Clock.Booted, Log: m.Log, Tracer: m.tracer,
 	}
+	config.VDSO = vdso.Page(m.Clock)
 	if len(opts.faults) > 0 {
 		config.Syscall = syscall.Refusing(plan.Strikes)
 	}

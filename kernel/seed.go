@@ -9,6 +9,7 @@ import (
 	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/seeded"
+	"tidemark/kernel/vdso"
 	"tidemark/proc"
 	"tidemark/sched"
 )
@@ -33,6 +34,7 @@ func (m *machine) useSeed(opts options, c *proc.Config) {
 	c.CPU = m.seeded
 	c.Random = m.seeded.Random
 	c.Booted = m.seeded.Booted
+	c.VDSO = vdso.Page(vdso.NewClock(1, 0, c.Booted)) // its RDTSC traps, and is given the seeded time
 }
 
 // giveUp ends a run that is over its budget.

@@ -18,6 +18,10 @@ const Edition = 2
 const (
 	// StandIns has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
 	StandIns = "labs/_standins"
+	// Shortcuts starts the name of each file that only makes our own solutions faster. No handout has them.
+	Shortcuts = "mm/shortcut"
+	// ForEveryLab is the folder in StandIns with what takes their place.
+	ForEveryLab = "all"
 	// ForInstructors is in no handout.
 	ForInstructors = "labs/instructor"
 	// GuestTests is the package of the tests that boot QEMU. It links none of a student's code.

@@ -27,27 +27,35 @@ func (o *Object) ReadAt(p []byte, offset uint64) (int, error) {
 func (o *Object) WriteAt(p []byte, offset uint64) (int, error) {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
+	return o.write(len(p), offset, func(to []byte, done int) int { return copy(to, p[done:]) })
+}
 
-	if len(p) == 0 {
+// write is WriteAt for size bytes, which fill supplies a piece at a time. It stops early if fill supplies none.
+func (o *Object) write(size int, offset uint64, fill func(to []byte, done int) int) (int, error) {
+	if size == 0 {
 		return 0, nil
 	}
 	if err := o.prepareToChange(); err != nil {
 		return 0, err
 	}
 	sizeIfCutShort := o.size
-	if end := offset + uint64(len(p)); end > o.size {
+	if end := offset + uint64(size); end > o.size {
 		if err := o.resize(end); err != nil {
 			return 0, err
 		}
 	}
 	n := 0
-	for n < len(p) {
+	for n < size {
 		to, err := o.bytesAt(Addr(offset) + Addr(n))
-		if err != nil {
+		filled := 0
+		if err == nil {
+			filled = fill(to[:min(len(to), size-n)], n)
+		}
+		if filled == 0 {
 			o.shrink(sizeIfCutShort)
 			return n, err
 		}
-		n += copy(to, p[n:])
+		n += filled
 		sizeIfCutShort = max(sizeIfCutShort, offset+uint64(n))
 	}
 	return n, nil

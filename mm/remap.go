@@ -74,20 +74,35 @@ func (s *Space) extend(g *region.Region, end Addr) error {
 // move replaces the pages old with a region like model, and carries the pages of kept across.
 // All that can fail comes before any page moves.
 func (s *Space) move(old, kept Range, model *region.Region) error {
-	if !s.affords(s.demandToMove(old, model)) || s.prepareToMove(kept) != nil {
+	if !s.affords(s.demandToMove(old, model)) {
+		return abi.ENOMEM
+	}
+	carry := s.movePages
+	if s.mayMoveQuickly(kept, model) {
+		carry = s.moveQuickly // shortcut_move.go
+	} else if s.prepareToMove(kept) != nil {
 		return abi.ENOMEM
 	}
 	s.unmap(model.Range)
 	s.insert(model)
-	distance := model.Start - old.Start
-	for from := range s.tables.Entries(kept) {
+	if carry(kept, model.Start-old.Start) != nil {
+		s.unmap(model.Range)
+		return abi.ENOMEM
+	}
+	if !old.Empty() {
+		s.unmap(old)
+	}
+	return nil
+}
+
+// movePages gives each page in r the address that is distance further on. If it fails, none has moved.
+func (s *Space) movePages(r Range, distance Addr) error {
+	for from := range s.tables.Entries(r) {
 		if _, err := s.tables.Walk(from + distance); err != nil {
-			s.unmap(model.Range)
-			return abi.ENOMEM
+			return err
 		}
 	}
-
-	for from, e := range s.tables.Entries(kept) {
+	for from, e := range s.tables.Entries(r) {
 		to := from + distance
 		moved := *e
 		s.setEntry(e, from, 0)
@@ -97,9 +112,6 @@ func (s *Space) move(old, kept Range, model *region.Region) error {
 		}
 	}
 	s.tlb.Flush()
-	if !old.Empty() {
-		s.unmap(old)
-	}
 	return nil
 }
 

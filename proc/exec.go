@@ -97,7 +97,7 @@ func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 	if err != nil {
 		return loaded{}, loader.Explain(err)
 	}
-	start := &loader.Start{Path: name, Args: args, Features: k.Features, SignalFrame: signalFrameSize}
+	start := &loader.Start{Path: name, Args: args, Features: k.Features, SignalFrame: signalFrameSize, VDSO: k.vdso}
 	k.Random(start.Random[:])
 	layout, err := program.Load(space, start)
 	if err == nil && file.Mode&abi.S_ISVTX != 0 && space.PayAsYouGo() != nil {

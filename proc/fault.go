@@ -26,6 +26,9 @@ func (t *Thread) pageFault() {
 	}
 
 	how, err := t.Process.Space.Fault(addr, access)
+	if err == nil && access != mm.Write {
+		t.Process.Space.MapAround(addr) // only to save faults
+	}
 	switch {
 	case err == mm.ErrNoFrames:
 		t.outOfMemory() // if t survives, it faults again

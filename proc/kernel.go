@@ -55,6 +55,7 @@ type Config struct {
 	Random   func([]byte)
 	Features uint32        // of the CPU: EDX from CPUID's leaf 1
 	Booted   time.Duration // since 1970, when the scheduler's clock read 0
+	VDSO     []byte        // the library that every process is given; may be nil
 	Log      io.Writer     // the kernel's log
 	Tracer   *Tracer       // may be nil
 }
@@ -69,9 +70,10 @@ type Kernel struct {
 	Scratch [64 << 10]byte
 
 	current     *Thread
-	itself      *Process // process 1, which has no threads and is not among the processes
-	first       *Process // the program that the machine was started for
-	wanted      []string // the job's Get
+	vdso        *mm.Object // may be nil
+	itself      *Process   // process 1, which has no threads and is not among the processes
+	first       *Process   // the program that the machine was started for
+	wanted      []string   // the job's Get
 	processes   []*Process
 	threads     map[int]*Thread
 	tasks       int // threads and zombies
@@ -145,6 +147,9 @@ func (k *Kernel) Run() (status int, err error) {
 		s.remove()
 	}
 	k.FS.Clear()
+	if k.vdso != nil {
+		k.vdso.Release()
+	}
 	return k.first.ending.shellStatus(), errors.Join(k.damage, k.Check(), k.checkEmpty())
 }
 

@@ -43,6 +43,9 @@ func RefusalStatus(err error) byte {
 func (k *Kernel) Start(job Job) error {
 	k.itself = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Rules: k.defaultRules(job.Dialect), name: "tidemark"}
 	k.wanted = job.Get
+	if err := k.makeVDSO(); err != nil {
+		return err
+	}
 	t := k.newOrphan()
 	k.first = t.Process
 	k.current = t

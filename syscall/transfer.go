@@ -77,6 +77,13 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 	deadline := x.readDeadline()
 	for total < size {
 		at := addr + mm.Addr(total)
+		if n := x.direct(at, size-total); n > 0 {
+			total += n
+			if total < size && !t.Pause() {
+				break
+			}
+			continue
+		}
 		room := t.Process.Space.Writable(at, min(int(size-total), len(scratch)))
 		if room == 0 {
 			return total, abi.EFAULT
@@ -124,7 +131,13 @@ func (x *transfer) readDeadline() time.Duration {
 }
 
 func (x *transfer) write(addr mm.Addr, size int64) (int64, error) {
-	return x.writeFrom(size, func(p []byte, done int64) (int, error) { return x.t.CopyIn(addr+mm.Addr(done), p) })
+	total, err := x.writeDirect(addr, size) // direct.go
+	if err != nil {
+		return total, err
+	}
+	rest := addr + mm.Addr(total)
+	n, err := x.writeFrom(size-total, func(p []byte, done int64) (int, error) { return x.t.CopyIn(rest+mm.Addr(done), p) })
+	return total + n, err
 }
 
 // writeFrom writes up to size bytes. fill supplies those that come after the first done, and may be asked for them again.

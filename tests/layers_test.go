@@ -13,7 +13,7 @@ import (
 var layers = [][]string{
 	{"kernel"},
 	{"syscall", "proc/procfs", "kernel/dev", "kernel/seeded", "kernel/faults"},
-	{"kernel/cpu"},
+	{"kernel/cpu", "kernel/vdso"},
 	{"proc"},
 	{"proc/loader"},
 	{"fs"},

@@ -83,3 +83,6 @@ func now() uint64 {
 	t := rdtsc()
 	return t/ticksPerMilli*1e6 + t%ticksPerMilli*1e6/ticksPerMilli
 }
+
+// Ticks reads the time-stamp counter.
+func Ticks() uint64 { return rdtsc() }

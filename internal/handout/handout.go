@@ -46,7 +46,13 @@ func (s *Source) Cut(plan Plan) (tree.Files, error) {
 		leftOut = slices.Concat(leftOut, lab.Files, lab.Omit)
 		standIns = standIns.With(s.StandIn(lab))
 	}
-	kept := s.Files.Only(func(name string) bool { return !labs.Within(name, leftOut) && !IsHiddenTest(name) })
+	if len(plan.Labs) > 0 {
+		standIns = standIns.With(s.Files.Inside(labs.StandIns + "/" + labs.ForEveryLab))
+	}
+	kept := s.Files.Only(func(name string) bool {
+		isShortcut := len(plan.Labs) > 0 && strings.HasPrefix(name, labs.Shortcuts)
+		return !labs.Within(name, leftOut) && !IsHiddenTest(name) && !isShortcut
+	})
 	files := kept.With(standIns)
 
 	places := placesIn(files)

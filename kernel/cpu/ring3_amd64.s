@@ -26,8 +26,9 @@
 #define EACH_XMM(op) \
 	op(X0, 0); op(X1, 1); op(X2, 2); op(X3, 3); op(X4, 4); op(X5, 5); op(X6, 6); op(X7, 7); \
 	op(X8, 8); op(X9, 9); op(X10, 10); op(X11, 11); op(X12, 12); op(X13, 13); op(X14, 14); op(X15, 15)
-#define SAVE_XMM(x, i)	MOVUPS x, (context_FP+fpState_XMM+16*i)(SP)
-#define LOAD_XMM(x, i)	MOVUPS (context_FP+fpState_XMM+16*i)(SP), x
+#define XMM_SLOT(i, byte)	(context_FP+fpState_XMM+16*i+byte)(SP)
+#define SAVE_XMM(x, i)	MOVUPS x, XMM_SLOT(i, 0)
+#define LOAD_XMM(x, i)	MOVLPS XMM_SLOT(i, 0), x; MOVHPS XMM_SLOT(i, 8), x // QEMU loads two halves four times as fast as one whole
 #define USER_MXCSR	(context_FP+fpState_MXCSR)(SP)
 
 #define SYSRETQ		BYTE $0x48; BYTE $0x0f; BYTE $0x07

@@ -25,6 +25,7 @@ import (
 	"tidemark/boot"
 	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
+	"tidemark/kernel/vdso"
 )
 
 // Where microvm puts things when ACPI is off: hw/i386/microvm.c in QEMU.
@@ -38,10 +39,10 @@ const (
 
 // A Board is the machine. It implements sched.Machine.
 type Board struct {
-	Log    io.Writer
-	Link   *Link
-	Disks  [virtioSlots]*Disk // by slot; the launcher knows which is which
-	Booted time.Duration      // since 1970, when Now was 0
+	Log   io.Writer
+	Link  *Link
+	Disks [virtioSlots]*Disk // by slot; the launcher knows which is which
+	Clock vdso.Clock
 
 	cpu     amd64.CPU
 	tick    time.Duration // of the APIC's timer
@@ -62,9 +63,7 @@ func NewBoard() (*Board, error) {
 	bare.Quiet = true // TamaGo warns that it cannot find the TSC's rate, which we measure ourselves
 	b.cpu.Init()
 	bare.Quiet = false
-	b.cpu.TimerMultiplier = bare.NanosPerTick()
-	b.cpu.SetTime(0)
-	b.Booted = wallClock()
+	b.Clock = vdso.NewClock(bare.NanosPerTick(), bare.Ticks(), wallClock())
 
 	*register(amd64.LAPIC_SVR) = cpu.SpuriousVector
 	b.cpu.LAPIC.Enable()
@@ -108,7 +107,7 @@ func wallClock() time.Duration {
 }
 
 // Now returns the time since the board was set up.
-func (b *Board) Now() time.Duration { return time.Duration(b.cpu.GetTime()) }
+func (b *Board) Now() time.Duration { return b.Clock.At(bare.Ticks()) }
 
 // SetAlarm asks the APIC's timer for one interrupt.
 func (b *Board) SetAlarm(at time.Duration) {

@@ -26,6 +26,9 @@ func (t *Tree) visit(e *Entry, l Level, r page.Range, yield func(page.Addr, *Ent
 		return yield(r.Start, e)
 	}
 	table := t.below(*e)
+	if l == 1 {
+		return visitPages(table, r, yield)
+	}
 	start := l.Around(r.Start).Start
 	lower := l - 1
 	last := lower.Index(r.End - 1)
@@ -35,6 +38,17 @@ func (t *Tree) visit(e *Entry, l Level, r page.Range, yield func(page.Addr, *Ent
 		}
 		covered := lower.Around(start + page.Addr(i)*lower.Span())
 		if !t.visit(&table[i], lower, r.Clip(covered), yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// visitPages does the work in a table whose entries map pages, which is where nearly all of it is.
+func visitPages(table *Table, r page.Range, yield func(page.Addr, *Entry) bool) bool {
+	for addr := r.Start; addr < r.End; addr += page.Size {
+		e := &table[Level(0).Index(addr)]
+		if *e != 0 && !yield(addr, e) {
 			return false
 		}
 	}

@@ -121,7 +121,14 @@ func (p *Program) Load(space *mm.Space, start *Start) (Layout, error) {
 	if ip >= mm.UserTop {
 		return Layout{}, notRunnable("its first instruction is outside user space")
 	}
-	layout, err := p.buildStack(space, start, base, interpreterBase)
+	var vdso mm.Addr
+	if start.VDSO != nil {
+		vdso, err = space.Map(mm.Mapping{Size: start.VDSO.Size(), Perm: mm.Read | mm.Exec, Object: start.VDSO})
+		if err != nil {
+			return Layout{}, Explain(err)
+		}
+	}
+	layout, err := p.buildStack(space, start, base, interpreterBase, vdso)
 	if err != nil {
 		return Layout{}, Explain(err)
 	}

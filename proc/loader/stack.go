@@ -17,8 +17,9 @@ type Start struct {
 	Path        string // that it was run by
 	Args        *Args
 	Random      [16]byte
-	Features    uint32 // of the CPU: EDX from CPUID's leaf 1
-	SignalFrame uint64 // the most that a signal's frame takes of a stack
+	Features    uint32     // of the CPU: EDX from CPUID's leaf 1
+	SignalFrame uint64     // the most that a signal's frame takes of a stack
+	VDSO        *mm.Object // may be nil
 }
 
 // A Layout says where a program starts, and where things are on its first stack.
@@ -40,7 +41,7 @@ type auxEntry struct{ key, value uint64 }
 //	the platform's name, and the random bytes
 //	the auxiliary vector
 //	envp, argv and argc    <- the stack pointer
-func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBase mm.Addr) (Layout, error) {
+func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBase, vdso mm.Addr) (Layout, error) {
 	const mayUseFSGSBASE = 1 << 1
 	args := start.Args
 	if err := args.checkSize(); err != nil {
@@ -51,6 +52,7 @@ func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBas
 	platformAddr := textAddr - mm.Addr(len(platform))
 	randomAddr := (platformAddr - mm.Addr(len(start.Random))).RoundDown(stackAlign)
 	aux := [...]auxEntry{
+		{key: abi.AT_SYSINFO_EHDR, value: uint64(vdso)},
 		{key: abi.AT_MINSIGSTKSZ, value: start.SignalFrame},
 		{key: abi.AT_HWCAP, value: uint64(start.Features)},
 		{key: abi.AT_PAGESZ, value: mm.PageSize},

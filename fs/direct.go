@@ -1,0 +1,68 @@
+package fs
+
+import (
+	"tidemark/abi"
+	"tidemark/mm"
+)
+
+// Large reads and writes of files and pipes try these first: see mm/direct.go. Each moves
+// what it easily can, perhaps nothing, and leaves waiting and every error to Read and Write.
+
+// ReadDirect is Read, into a program's memory.
+func (f *File) ReadDirect(to mm.Buffer, offset *int64) int {
+	if e, isPipe := f.Stream.(*pipeEnd); isPipe {
+		return e.readDirect(to)
+	}
+	if f.Node.data == nil {
+		return 0
+	}
+	n := f.Node.data.ReadTo(to, uint64(*offset))
+	*offset += int64(n)
+	return n
+}
+
+// WriteDirect is Write, from a program's memory, with no limit on the file's size.
+func (f *File) WriteDirect(from mm.Buffer, offset *int64) int {
+	if e, isPipe := f.Stream.(*pipeEnd); isPipe {
+		return e.writeDirect(from)
+	}
+	if f.Node.data == nil || f.Flags&abi.O_APPEND != 0 {
+		return 0
+	}
+	n := f.Node.data.WriteFrom(from, uint64(*offset))
+	if n > 0 {
+		*offset += int64(n)
+		f.Node.modify()
+	}
+	return n
+}
+
+// readDirect stops where the ring wraps, as does writeDirect.
+func (e *pipeEnd) readDirect(to mm.Buffer) int {
+	wasFull := !e.hasRoom()
+	n := e.bytes.ReadTo(to.Part(0, min(e.length, e.size-e.start)), uint64(e.start))
+	e.drop(n)
+	if n > 0 && wasFull {
+		e.notifyDrained()
+	}
+	return n
+}
+
+func (e *pipeEnd) writeDirect(from mm.Buffer) int {
+	if e.readers == 0 {
+		return 0
+	}
+	end := (e.start + e.length) % e.size
+	n := e.bytes.WriteFrom(from.Part(0, min(e.room(), e.size-end)), uint64(end))
+	e.length += n
+	if n > 0 {
+		e.notifyFilled()
+	}
+	return n
+}
+
+// IsFullPipe reports whether f is a pipe that has a reader, and no room at all.
+func (f *File) IsFullPipe() bool {
+	e, isPipe := f.Stream.(*pipeEnd)
+	return isPipe && e.readers > 0 && e.room() == 0
+}

@@ -1,0 +1,21 @@
+package proc
+
+// vdsoLabel names the vDSO in /proc/PID/maps. Every view of it is private, so nothing is ever stored.
+type vdsoLabel struct{}
+
+func (vdsoLabel) Describe() (name string, inode uint64) { return "[vdso]", 0 }
+func (vdsoLabel) Stored()                               {}
+
+// makeVDSO puts Config.VDSO where exec can map it.
+func (k *Kernel) makeVDSO() (err error) {
+	if k.VDSO == nil {
+		return nil
+	}
+	k.vdso, err = k.Memory.NewObject(0)
+	if err != nil {
+		return err
+	}
+	k.vdso.Label = vdsoLabel{}
+	_, err = k.vdso.WriteAt(k.VDSO, 0)
+	return err
+}
