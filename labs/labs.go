@@ -18,9 +18,7 @@ const Edition = 2
 const (
 	// StandIns has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
 	StandIns = "labs/_standins"
-	// Shortcuts starts the name of each file that only makes our own solutions faster. No handout has them.
-	Shortcuts = "mm/shortcut"
-	// ForEveryLab is the folder in StandIns with what takes their place.
+	// ForEveryLab is the folder in StandIns with what takes the place of the shortcuts.
 	ForEveryLab = "all"
 	// ForInstructors is in no handout.
 	ForInstructors = "labs/instructor"
@@ -99,4 +97,9 @@ func IsWork(path string) bool {
 // Within reports whether path is one of places, or is inside one.
 func Within(path string, places []string) bool {
 	return slices.ContainsFunc(places, func(place string) bool { return strings.HasPrefix(path+"/", place+"/") })
+}
+
+// IsShortcut reports whether the file at path only makes our own solutions faster, or tests one that does. No handout has those.
+func IsShortcut(path string) bool {
+	return strings.HasPrefix(path, "mm/") && strings.Contains(path, "/shortcut")
 }

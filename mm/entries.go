@@ -49,6 +49,10 @@ func (s *Space) mapPrivate(g *region.Region, page Addr, e *Entry, f Frame) {
 
 // dropPages empties every entry in r, and lets go of the slot or private frame that each held. The tables stay.
 func (s *Space) dropPages(r Range) {
+	if s.suitsShortcuts(r) {
+		s.dropQuickly(r)
+		return
+	}
 	for page, e := range s.tables.Entries(r) {
 		old := *e
 		s.setEntry(e, page, 0)

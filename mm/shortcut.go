@@ -4,9 +4,18 @@ package mm
 // Each at least doubles a row of `make bench`. None is needed to understand the kernel, and they
 // lean on our own answers to the labs, so a handout has labs/_standins/all/mm/shortcut.go in their place.
 
-// suitsShortcuts reports whether it pays to work on r a table at a time. It does not if r is small, or so
-// large that most of its tables may be missing. And a trace needs to hear of each entry, from setEntry.
+// suitsShortcuts reports whether r is large enough to be worth working on a table at a time.
+// A trace needs to hear of each entry, and an unreserved region to pay for each, so those need setEntry.
 func (s *Space) suitsShortcuts(r Range) bool {
-	const fewest, mostForEachResident = 64, 512
-	return s.mem.tracer == nil && r.Pages() >= fewest && r.Pages() <= s.resident*mostForEachResident
+	const fewestPages = 64
+	return r.Pages() >= fewestPages && s.mem.tracer == nil && s.unreserved == 0
+}
+
+func allEmpty(entries []Entry) bool {
+	for _, e := range entries {
+		if e != 0 {
+			return false
+		}
+	}
+	return true
 }

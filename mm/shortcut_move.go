@@ -1,9 +1,6 @@
 package mm
 
 import (
-	"iter"
-	"slices"
-
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
@@ -32,39 +29,35 @@ func (s *Space) mayMoveQuickly(r Range, model *region.Region) bool {
 
 // moveQuickly is movePages, if mayMoveQuickly says so.
 func (s *Space) moveQuickly(r Range, distance Addr) error {
-	for part := range runsToMove(r, distance) {
-		from, _ := s.tables.Run(part)
-		if !slices.ContainsFunc(from, func(e Entry) bool { return e != 0 }) {
-			continue
+	for rest := r; !rest.Empty(); {
+		from, part := s.runToMove(rest, distance)
+		if !allEmpty(from) {
+			if _, err := s.tables.Walk(part.Start + distance); err != nil {
+				return err
+			}
 		}
-		if _, err := s.tables.Walk(part.Start + distance); err != nil {
-			return err
-		}
+		rest.Start = part.End
 	}
-	for part := range runsToMove(r, distance) {
-		from, _ := s.tables.Run(part)
-		to, _ := s.tables.Run(Range{Start: part.Start + distance, End: part.End + distance})
-		if from != nil && to != nil {
+	for rest := r; !rest.Empty(); {
+		from, part := s.runToMove(rest, distance)
+		if !allEmpty(from) {
+			to, _ := s.tables.Run(Range{Start: part.Start + distance, End: part.End + distance})
 			s.mem.moveRun(to, from, distance)
 		}
+		rest.Start = part.End
 	}
 	s.mem.mmu.InvalidateAll(s.Root())
 	return nil
 }
 
-// runsToMove cuts r into parts that each lie in one table, both before and after they move.
-func runsToMove(r Range, distance Addr) iter.Seq[Range] {
-	return func(yield func(Range) bool) {
-		for start := r.Start; start < r.End; {
-			here := pagetable.Level(1).Around(start).End
-			there := pagetable.Level(1).Around(start+distance).End - distance
-			end := min(here, there, r.End)
-			if !yield(Range{Start: start, End: end}) {
-				return
-			}
-			start = end
-		}
+// runToMove is the tables' Run, cut short if need be so that the entries lie in one table after they move too.
+func (s *Space) runToMove(r Range, distance Addr) ([]Entry, Range) {
+	entries, part := s.tables.Run(r)
+	if entries == nil {
+		return nil, part
 	}
+	part.End = min(part.End, pagetable.Level(1).Around(part.Start+distance).End-distance)
+	return entries[:part.Pages()], part
 }
 
 func (m *Memory) moveRun(to, from []Entry, distance Addr) {

@@ -40,7 +40,7 @@ func agree(t *testing.T, m machine, args ...string) {
 
 func TestSameAsLinux(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"raw_brk", "mappings", "processes", "signals", "files", "flags", "loading", "jobs", "streams"} {
+	for _, name := range []string{"raw_brk", "mappings", "processes", "signals", "files", "flags", "loading", "jobs", "streams", "quick"} {
 		parallel(t, name, func(t *testing.T) { agree(t, machine{}, cProgram(t, "both/"+name)) })
 	}
 }

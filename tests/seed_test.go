@@ -131,3 +131,19 @@ func TestMistakesWithSeedsAndFaults(t *testing.T) {
 		contains(t, tidemark(t, append(strings.Fields(line), "true")...).String(), "status 125", want)
 	}
 }
+
+// Each of these libraries finds the vDSO in its own way.
+func TestReadingTheClockMakesNoCall(t *testing.T) {
+	t.Parallel()
+	for name, program := range map[string]string{
+		"static glibc":  cProgram(t, "guest/clock"),
+		"dynamic glibc": compile(t, "guest/clock", "gcc"),
+		"musl":          compile(t, "guest/clock", "musl-gcc", "-static"),
+		"Go":            tangles(t)["Go"],
+	} {
+		r := kerneltest.Run(t, machine{Seed: 1, Strace: true, StraceOnly: []string{"clock_gettime", "gettimeofday", "time"}}, program)
+		if r.Status != 0 || r.Stderr != "" || !strings.Contains(r.Stdout, " 2000-") {
+			t.Errorf("%s: %v; want the year 2000, and no calls", name, r)
+		}
+	}
+}

@@ -50,7 +50,7 @@ func (s *Source) Cut(plan Plan) (tree.Files, error) {
 		standIns = standIns.With(s.Files.Inside(labs.StandIns + "/" + labs.ForEveryLab))
 	}
 	kept := s.Files.Only(func(name string) bool {
-		isShortcut := len(plan.Labs) > 0 && strings.HasPrefix(name, labs.Shortcuts)
+		isShortcut := len(plan.Labs) > 0 && labs.IsShortcut(name)
 		return !labs.Within(name, leftOut) && !IsHiddenTest(name) && !isShortcut
 	})
 	files := kept.With(standIns)
