@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"net"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -23,32 +22,29 @@ func defineDebug(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		config.GDB, err = freePort()
+		server, err := startDebugger(ctx, &config, args)
 		if err != nil {
 			return err
 		}
-		script, err := prepareGDB(ctx, &config, args)
-		if err != nil {
-			return err
-		}
-		defer removeGDB(script)
-		return debug(ctx, config, args, script)
+		defer removeDebugger(server)
+		return debug(ctx, config, args, server)
 	}
 }
 
 // debug runs gdb in this terminal, and the machine for as long as gdb lasts.
-func debug(ctx context.Context, config launch.Config, args []string, script string) error {
+func debug(ctx context.Context, config launch.Config, args []string, server *debugger.Server) error {
 	// gdb has the keyboard, and Ctrl-C is for it.
 	signal.Reset(os.Interrupt)
 	swallow(os.Interrupt)
 	config.Stdin = nil
 	config.Notify = func(notice string) { complain(notice) }
 
-	gdb := exec.CommandContext(ctx, "gdb", "-q", "-nx", "-x", script)
+	gdb := exec.CommandContext(ctx, "gdb", "-q", "-nx", "-x", server.Script)
 	gdb.Stdin = os.Stdin
 	gdb.Stdout = os.Stdout
 	gdb.Stderr = os.Stderr
 	if err := gdb.Start(); err != nil {
+		server.Finish(statusFor(err))
 		return err
 	}
 
@@ -60,6 +56,10 @@ func debug(ctx context.Context, config launch.Config, args []string, script stri
 		if err != nil && !errors.Is(err, context.Canceled) {
 			complain(err.Error() + "\n" + result.Log)
 		}
+		if err == nil {
+			err = exitStatus(result.Status)
+		}
+		server.Finish(statusFor(err))
 	}()
 	err := gdb.Wait()
 	stopMachine()
@@ -67,38 +67,58 @@ func debug(ctx context.Context, config launch.Config, args []string, script stri
 	return err
 }
 
-// prepareGDB writes gdb's script for a machine, in a folder that removeGDB removes.
-// It also sets the machine's images to those whose symbols the script loads.
-func prepareGDB(ctx context.Context, config *launch.Config, args []string) (script string, err error) {
-	setup := debugger.Setup{Program: "/bin/sh", Port: config.GDB}
+// startDebugger listens for gdb on config.GDB, or on any port if that is 0, and keeps its files in a folder that
+// removeDebugger removes. It changes config so that QEMU waits behind it, with the images whose symbols gdb loads.
+func startDebugger(ctx context.Context, config *launch.Config, args []string) (server *debugger.Server, err error) {
+	setup := debugger.Setup{Program: "/bin/sh", Port: config.GDB, Seeded: config.Seed != 0}
+	setup.Warn = func(warning string) { complain(warning) }
 	if len(args) > 0 {
 		setup.Program = args[0]
 	}
 	setup.Images, setup.Source, err = images(ctx)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	config.Images = setup.Images
 
 	dir, err := tempdir.New("tidemark-gdb-")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	script, err = setup.Write(dir)
+	server, err = setup.Start(dir)
 	if err != nil {
 		os.RemoveAll(dir)
-		return "", err
+		return nil, err
 	}
-	return script, nil
+	config.Images = setup.Images
+	config.GDB = server.StubPort
+	return server, nil
 }
 
-func removeGDB(script string) { os.RemoveAll(filepath.Dir(script)) }
+func removeDebugger(server *debugger.Server) { os.RemoveAll(filepath.Dir(server.Script)) }
 
-func freePort() (int, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0") // port 0 has the system choose
+// runForGDB is run, for a gdb in another terminal.
+func runForGDB(ctx context.Context, config launch.Config, args []string) error {
+	server, err := startDebugger(ctx, &config, args)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	port := listener.Addr().(*net.TCPAddr).Port
-	return port, listener.Close()
+	defer removeDebugger(server)
+	complain("waiting for the debugger. In another terminal, run: gdb -q -x " + server.Script)
+	err = run(ctx, config, args)
+	server.Finish(statusFor(err))
+	return err
+}
+
+// statusFor returns the status that gdb is given for a run that ended with err.
+func statusFor(err error) int {
+	if err == nil {
+		return 0
+	}
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		return int(status)
+	}
+	if start, ok := errors.AsType[*launch.StartError](err); ok {
+		return start.Status
+	}
+	return int(failure)
 }

@@ -29,12 +29,7 @@ func defineRun(flags *pflag.FlagSet) action {
 			return printCommandLine(config)
 		}
 		if config.GDB != 0 {
-			script, err := prepareGDB(ctx, &config, args)
-			if err != nil {
-				return err
-			}
-			defer removeGDB(script)
-			complain("waiting for the debugger. In another terminal, run: gdb -q -x " + script)
+			return runForGDB(ctx, config, args)
 		}
 		return run(ctx, config, args)
 	}

@@ -1,91 +1,71 @@
-// Package debugger sets gdb up to debug the kernel and a program together.
+// Package debugger lets gdb debug the kernel and a program together.
+//
+// QEMU has a server for gdb, called a stub, but it shows a bare CPU: a step that
+// faults ends in the kernel, and a program's death is nothing special. So we stand
+// between the two, and use the kernel's own records to show what Linux's gdb would.
+//
+//	gdb, with helpers.py  <──>  Server  <──>  QEMU's stub
+//
+//	session.go      which of gdb's packets we answer ourselves
+//	resume.go       running the machine; step.go keeps a step in its program
+//	breakpoints.go  keeping next and finish in their thread
+//	hooks.go        hidden breakpoints, for fatal signals, exit and exec
+//	libraries.go    a dynamic program's libraries
+//	space.go        a program's memory, in RAM or not
+//	kernel.go       the names that all this needs from kernel.elf
 package debugger
 
 import (
-	"debug/elf"
-	_ "embed"
-	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
-	"strings"
 
-	"tidemark/boot"
 	"tidemark/internal/archive"
 	"tidemark/internal/image"
 )
 
-//go:embed helpers.py
-var helpers []byte
-
-// A Setup is what gdb needs to know.
+// A Setup describes what is to be debugged.
 type Setup struct {
 	Images  fs.FS
 	Source  string // Tidemark's source tree, or ""
 	Program string // a file on the host, or a program in the guest
-	Port    int
+	Seeded  bool   // the run has a seed
+	Port    int    // where gdb connects, on loopback; 0 means any that is free
+	Warn    func(string)
 }
 
-// greeting is in the form that gdb's echo takes.
-const greeting = `\nThe machine is stopped before it boots. Try:\n` +
-	`  break tidemark/syscall.brk    the kernel's brk\n` +
-	`  break main                    a C program (for Go: break main.go:LINE)\n` +
-	`  continue, backtrace, next     as usual\n` +
-	`  procs, walk ADDRESS [PID]     list the processes, walk a page table\n\n`
-
-// Write puts the symbols and the helpers in dir, and returns the script to give to gdb -x.
-func (s Setup) Write(dir string) (string, error) {
-	kernel, err := fs.ReadFile(s.Images, image.KernelELF)
+// Start writes gdb's files in dir, and listens for gdb. The caller then starts QEMU.
+func (s Setup) Start(dir string) (*Server, error) {
+	server := &Server{setup: s, dir: dir, ended: make(chan struct{}), served: make(chan struct{})}
+	server.swap.socket = filepath.Join(dir, "swap")
+	kernelELF, err := fs.ReadFile(s.Images, image.KernelELF)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	kernelFile := filepath.Join(dir, image.KernelELF)
-	if err := os.WriteFile(kernelFile, kernel, 0o644); err != nil {
-		return "", err
-	}
-	helpersFile := filepath.Join(dir, "helpers.py")
-	if err := os.WriteFile(helpersFile, helpers, 0o644); err != nil {
-		return "", err
-	}
-
-	commands := []string{
-		"set confirm off",
-		"set pagination off",
-		"set trust-readonly-sections on", // a program's pages are not in RAM until it touches them
-		"set auto-load python-scripts off",
-		fmt.Sprintf("file %q", kernelFile),
-		"source " + helpersFile,
-	}
-	if s.Source != "" {
-		commands = append(commands, fmt.Sprintf("set substitute-path tidemark %q", s.Source))
+	server.kernel, err = loadKernel(kernelELF, s.Warn)
+	if err != nil {
+		return nil, err
 	}
 	// A program without symbols is a script, or something that the kernel will explain.
-	if command, err := s.loadSymbols(dir); err == nil {
-		commands = append(commands, command)
+	if file, err := s.programFile(dir); err == nil {
+		server.program, _ = loadProgram(file)
 	}
-	commands = append(commands, fmt.Sprintf("target remote 127.0.0.1:%d", s.Port), "echo "+greeting)
 
-	script := filepath.Join(dir, "gdbinit")
-	return script, os.WriteFile(script, []byte(strings.Join(commands, "\n")+"\n"), 0o644)
-}
-
-// loadSymbols returns the command that loads the program's symbols.
-func (s Setup) loadSymbols(dir string) (string, error) {
-	file, err := s.programFile(dir)
+	server.listener, err = listen(s.Port)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	program, err := elf.Open(file)
+	server.StubPort, err = freePort()
+	if err == nil {
+		err = server.writeScript(kernelELF)
+	}
 	if err != nil {
-		return "", err
+		server.listener.Close()
+		return nil, err
 	}
-	defer program.Close()
-	var base uint64
-	if program.Type == elf.ET_DYN {
-		base = boot.PIEBase
-	}
-	return fmt.Sprintf("add-symbol-file %q -o %#x", file, base), nil
+	go server.serve()
+	return server, nil
 }
 
 // programFile returns the program's path on the host. One of the guest's own is first copied into dir.
@@ -103,4 +83,9 @@ func (s Setup) programFile(dir string) (string, error) {
 	}
 	file := filepath.Join(dir, "program")
 	return file, os.WriteFile(file, contents, 0o644)
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }

@@ -1,34 +1,134 @@
-"""Commands for gdb that look inside Tidemark."""
+"""Commands for gdb that look inside Tidemark, and gdb's side of the talk with the proxy."""
+
+from __future__ import annotations
+
+import re
 
 import gdb
 
-DIRECT_MAP: int = 0xFFFF800000000000
 FRAME_BITS: int = 0x000FFFFFFFFFF000
+PAGE_SHIFT: int = 12
+TABLE_SIZE: int = 512
+ENTRY_SIZE: int = 8
+PRESENT: int = 1 << 0
+LARGE: int = 1 << 7
 FLAGS: dict[int, str] = {0: "present", 1: "writable", 2: "user", 5: "accessed", 6: "dirty", 7: "large", 63: "no-execute"}
+LEVELS: dict[str, int] = {"PML4": 39, "PDPT": 30, "PD": 21, "PT": PAGE_SHIFT}  # where each one's index starts in an address
+CR0_PAGING: int = 1 << 31
+RING_BITS: int = 3  # of CS
 
 
-def read(addr: int, size: int) -> bytes:
-    return bytes(gdb.selected_inferior().read_memory(addr, size))
+def monitor(command: str) -> str:
+    """Give a command to the proxy, which passes to QEMU those that it does not know."""
+    return gdb.execute("monitor " + command, to_string=True) or ""
+
+
+def is_stopped() -> bool:
+    thread = gdb.selected_thread()
+    return thread is not None and thread.is_stopped()
+
+
+def register(name: str) -> int:
+    return int(gdb.newest_frame().read_register(name))
+
+
+def require_boot() -> None:
+    if not is_stopped():
+        raise gdb.GdbError("there is no stopped machine to look at")
+    if not register("cr0") & CR0_PAGING:
+        raise gdb.GdbError("the machine has not booted, so it has no page tables or processes: set a breakpoint and continue")
+
+
+def kernel() -> gdb.Value:
+    """Return the pointer to the proc.Kernel, which is nil early in booting."""
+    return gdb.parse_and_eval("'main.running'")
+
+
+def elements(go_slice: gdb.Value) -> list[gdb.Value]:
+    return [go_slice["array"][i] for i in range(int(go_slice["len"]))]
 
 
 def processes() -> list[gdb.Value]:
-    kernel = gdb.lookup_global_symbol("main.running").value()
-    if int(kernel) == 0:
+    require_boot()
+    if not int(kernel()):
         raise gdb.GdbError("the kernel has no processes yet: set a breakpoint and continue")
-    return [kernel["processes"]["array"][i] for i in range(int(kernel["processes"]["len"]))]
+    return elements(kernel()["processes"])
+
+
+def root_of(space: gdb.Value) -> int:
+    return int(space["tables"]["root"]) & FRAME_BITS
+
+
+def next_space(process: gdb.Value) -> gdb.Value | None:
+    """Return the space that exec is building for a process: one that follows its rules, and that no process has yet."""
+    taken = {int(p["Space"]) for p in processes()}
+    for space in elements(kernel()["Config"]["Memory"]["spaces"]["items"]):
+        if not int(space) or int(space) in taken:
+            continue
+        if int(space["rules"]) == int(process["Rules"].address) and int(space["users"]) and root_of(space):
+            return space
+    return None
+
+
+def tables_of(process: gdb.Value) -> dict[str, int]:
+    """Return a process's top-level tables, by the headings that they need. During exec there may be two."""
+    pid, old, new = int(process["PID"]), process["Space"], next_space(process)
+    if new is None:
+        return {"": root_of(old)} if int(old) else {}
+    tables = {}
+    if int(old):
+        tables[f"Process {pid} is in exec. The space that it is leaving:"] = root_of(old)
+    tables[f"The space that exec is building for process {pid}:"] = root_of(new)
+    return tables
+
+
+def present_tables() -> dict[str, int]:
+    """Return the tables of the process that is being run or served. The kernel loads CR3 only on its way to ring 3."""
+    loaded = {"": register("cr3") & FRAME_BITS}
+    if register("cs") & RING_BITS or not int(kernel()) or not int(kernel()["current"]):
+        return loaded
+    process = kernel()["current"]["Process"]
+    tables = tables_of(process) or loaded
+    if "" in tables and tables != loaded:
+        return {f"The space of process {int(process['PID'])}, which is not yet in CR3:": tables[""]}
+    return tables
+
+
+def physical_word(addr: int) -> int:
+    _, _, word = monitor(f"xp /1gx {addr:#x}").partition(":")
+    return int(word, 16)
+
+
+def walk(table: int, addr: int) -> None:
+    for name, shift in LEVELS.items():
+        index = (addr >> shift) % TABLE_SIZE
+        entry = physical_word(table + ENTRY_SIZE * index)
+        flags = " ".join(flag for bit, flag in FLAGS.items() if entry >> bit & 1)
+        print(f"{name:4} at {table:#x}, index {index:3}: {entry:#018x} {flags}")
+        if not entry:
+            print(f"{addr:#x} has no page: a touch would fault")
+            return
+        if not entry & PRESENT:
+            print(f"{addr:#x} is in swap slot {entry >> PAGE_SHIFT}")
+            return
+        if shift == PAGE_SHIFT or entry & LARGE:
+            print(f"{addr:#x} is at physical address {(entry & FRAME_BITS) + addr % 2**shift:#x}")
+            return
+        table = entry & FRAME_BITS
 
 
 class Processes(gdb.Command):
     """List Tidemark's processes: procs"""
 
     def invoke(self, argument: str, from_tty: bool) -> None:
+        rows = processes()
         print(f"{'PID':>5} {'THREADS':>7} {'BREAK':>14} {'RESIDENT':>8} {'CR3':>11} NAME")
-        for p in processes():
-            name = read(int(p["name"]["str"]), int(p["name"]["len"])).decode(errors="replace")
+        for p in rows:
+            name = p["name"]["str"].string(errors="replace", length=int(p["name"]["len"]))
             brk, resident, root = 0, 0, 0
             if int(p["Space"]):
                 space = p["Space"]
-                brk, resident, root = int(space["brk"]), int(space["resident"]), int(space["tables"]["root"]) & FRAME_BITS
+                brk, resident, root = int(space["brk"]), int(space["resident"]), root_of(space)
             print(f"{int(p['PID']):5} {int(p['threads']['len']):7} {brk:#14x} {resident:8} {root:#11x} {name}")
 
 
@@ -39,28 +139,67 @@ class Walk(gdb.Command):
         words = gdb.string_to_argv(argument)
         if len(words) not in (1, 2):
             raise gdb.GdbError("usage: walk ADDRESS [PID]")
-        value = gdb.parse_and_eval(words[0])
-        addr = int(value.address if value.type.code == gdb.TYPE_CODE_FUNC else value) % 2**64
-        table = int(gdb.selected_frame().read_register("cr3"))
-        if len(words) == 2:
-            spaces = [p["Space"] for p in processes() if str(int(p["PID"])) == words[1] and int(p["Space"])]
-            if not spaces:
-                raise gdb.GdbError(f"there is no process {words[1]}: `procs` lists them")
-            table = int(spaces[0]["tables"]["root"])
+        require_boot()
+        try:
+            value = gdb.parse_and_eval(words[0])
+        except gdb.error as error:
+            raise gdb.GdbError(str(error))  # gdb shows this kind as a plain message
+        if value.type.code in (gdb.TYPE_CODE_FUNC, gdb.TYPE_CODE_ARRAY):
+            value = value.address
+        tables = present_tables() if len(words) == 1 else self.tables_for(words[1])
+        for heading, table in tables.items():
+            if heading:
+                print(heading)
+            walk(table, int(value) % 2**64)
 
-        for name, shift in (("PML4", 39), ("PDPT", 30), ("PD", 21), ("PT", 12)):
-            table, index = table & FRAME_BITS, addr >> shift & 511
-            entry = int.from_bytes(read(DIRECT_MAP + table + 8 * index, 8), "little")
-            flags = " ".join(flag for bit, flag in FLAGS.items() if entry >> bit & 1)
-            print(f"{name:4} at {table:#x}, index {index:3}: {entry:#018x} {flags}")
-            if not entry & 1:
-                print(f"{addr:#x} is in swap slot {entry >> 12}" if entry else f"{addr:#x} has no page: a touch would fault")
-                return
-            if shift == 12 or entry >> 7 & 1:
-                print(f"{addr:#x} is at physical address {(entry & FRAME_BITS) + addr % 2**shift:#x}")
-                return
-            table = entry
+    def tables_for(self, pid: str) -> dict[str, int]:
+        candidates = processes()
+        if int(kernel()["first"]):  # it is not listed until its program is loaded
+            candidates.append(kernel()["first"])
+        for process in candidates:
+            if str(int(process["PID"])) == pid:
+                tables = tables_of(process)
+                if not tables:
+                    raise gdb.GdbError(f"process {pid} has no address space")
+                return tables
+        raise gdb.GdbError(f"there is no process {pid}: `procs` lists them")
+
+
+class Follow(gdb.Command):
+    """Choose whether a step follows a program into the kernel, at a system call or a fault: follow kernel on|off"""
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        words = argument.split()
+        if words not in (["kernel", "on"], ["kernel", "off"]):
+            raise gdb.GdbError("usage: follow kernel on|off")
+        monitor("tidemark-follow " + words[1])
+        print("Steps follow a program into the kernel." if words[1] == "on" else "Steps stay in the program.")
+
+
+def send_breakpoints(deleted: gdb.Breakpoint | None = None) -> None:
+    """Tell the proxy where the user's breakpoints are. To it, they look just like those that next and finish set."""
+    if not is_stopped():
+        return
+    listing = gdb.execute("info breakpoints", to_string=True) or ""
+    enabled = re.findall(r"^(\d+)\S* .*?\by +(0x[0-9a-f]+)", listing, re.MULTILINE)
+    addresses = [addr for number, addr in enabled if deleted is None or int(number) != deleted.number]
+    monitor("tidemark-breakpoints " + " ".join(addresses))
+
+
+def explain_refusal() -> None:
+    """Say why the last command could not reach some memory. gdb's protocol has no room for a reason."""
+    if is_stopped():
+        reason = monitor("tidemark-refusal")
+        if reason:
+            print(reason)
 
 
 Processes("procs", gdb.COMMAND_USER)
 Walk("walk", gdb.COMMAND_USER)
+Follow("follow", gdb.COMMAND_USER)
+gdb.events.breakpoint_created.connect(lambda _: send_breakpoints())
+gdb.events.breakpoint_modified.connect(lambda _: send_breakpoints())
+gdb.events.breakpoint_deleted.connect(send_breakpoints)
+gdb.events.before_prompt.connect(explain_refusal)
+send_breakpoints()
+gdb.execute("handle all stop print", to_string=True)  # the proxy reports a signal only when it kills

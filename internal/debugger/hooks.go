@@ -1,0 +1,80 @@
+package debugger
+
+import "fmt"
+
+// A hook runs at a breakpoint that gdb does not know of. It returns a stop for gdb, or "" to carry on.
+// After a stop the CPU is still there, so the hook runs again, and must then have nothing to say.
+type hook func(registers) string
+
+// hooks returns those that are needed now, by address.
+func (s *session) hooks() map[uint64]hook {
+	k := s.kernel
+	hooks := map[uint64]hook{
+		k.address(dieFunc):   s.onFatalSignal,
+		k.address(exitFunc):  s.onExit,
+		k.address(beginFunc): s.onExec,
+	}
+	if s.farewell != "" {
+		hooks[k.address(enterFunc)] = s.onEnter
+	}
+	// gdb starts a step afresh after news of libraries, so it must not get any in the middle of one.
+	if program := s.server.program; program != nil && program.debugSlot != 0 && !s.stepping.exists() {
+		hooks[program.entry] = s.onLibraries
+		hooks[s.libraries.changed] = s.onLibraries
+	}
+	delete(hooks, 0) // what has no address yet
+	return hooks
+}
+
+// onFatalSignal shows gdb the thread as the signal found it, though the CPU is in the kernel.
+func (s *session) onFatalSignal(regs registers) string {
+	thread := s.kernel.at(regs.get(regAX), threadType)
+	if thread.addr == s.dying.addr {
+		return ""
+	}
+	s.dying = thread
+	s.shown = regs.savedIn(thread)
+	if !s.isInFirstProcess(thread) {
+		s.print(fmt.Sprintf("\n[In %s]", describe(thread)))
+	}
+	signal := uint32(regs.get(regBX))
+	return s.stopWith(gdbSignal(uint64(signal)))
+}
+
+func (s *session) onExit(regs registers) string {
+	thread := s.kernel.at(regs.get(regAX), threadType)
+	if s.isInFirstProcess(thread) {
+		s.killedBy = thread.field("Process", "ending", "signal").number()
+	}
+	if thread.addr == s.dying.addr {
+		s.dying = value{} // a new thread may get its address
+	}
+	if s.isAwaited(thread) {
+		s.farewell = describe(thread) + " has ended"
+	}
+	return ""
+}
+
+func (s *session) onExec(regs registers) string {
+	thread := s.kernel.at(regs.get(regAX), threadType)
+	if s.isAwaited(thread) {
+		s.farewell = describe(thread) + " has called exec"
+	}
+	return ""
+}
+
+// onEnter ends a command whose thread will never come back, in the next thread to run.
+// Otherwise a next over a child's exit would let the whole machine run away.
+func (s *session) onEnter(registers) string {
+	stop := s.leaveKernel()
+	if !isTrap(stop) {
+		return stop
+	}
+	s.print(fmt.Sprintf("[%s. Now in %s]\n", s.farewell, describe(s.kernel.running())))
+	return s.stopWith(gdbNoSignal)
+}
+
+// isInFirstProcess reports whether thread is in the process that the machine was started for.
+func (s *session) isInFirstProcess(thread value) bool {
+	return thread.field("Process").number() == s.kernel.state().field("first").number()
+}

@@ -1,0 +1,88 @@
+package debugger
+
+import "strings"
+
+// resume serves a request to step or to continue, and returns the stop that ends it.
+// A signal that comes with the request is dropped: the kernel has it already.
+func (s *session) resume(action string) string {
+	isStep := strings.HasPrefix(strings.ToLower(action), "s")
+	wasDying := s.shown != nil
+	s.shown = nil
+	s.interrupted = false
+	s.stepping = value{}
+	s.farewell = ""
+
+	var stop string
+	switch {
+	case !isStep:
+		stop = s.run()
+	case wasDying:
+		s.stepping = s.dying
+		stop = s.run()
+	case s.followKernel || !s.stub.registers().inProgram():
+		stop = s.stepCPU()
+	default:
+		stop = s.stepProgram()
+	}
+	if s.stub.gone {
+		return s.exitStop()
+	}
+	return stop
+}
+
+// run runs the machine until it stops for anything but a breakpoint that is no concern of gdb's.
+func (s *session) run() string {
+	for {
+		s.stub.setBreakpoints(s.allBreakpoints())
+		stop := s.await("vCont;c")
+		if !isTrap(stop) {
+			return stop
+		}
+		regs := s.stub.registers()
+		if hook := s.hooks()[regs.get(regIP)]; hook != nil {
+			if news := hook(regs); news != "" {
+				return news
+			}
+		}
+		if s.isForGDB(regs) {
+			return stop
+		}
+		stop = s.stepCPU() // or it would stop at the same breakpoint again
+		if !isTrap(stop) {
+			return stop
+		}
+	}
+}
+
+// stepCPU runs one instruction, wherever that leads.
+func (s *session) stepCPU() string { return s.step(false) }
+
+// step is stepCPU, but if interruptible it may take an interrupt in place of the instruction.
+func (s *session) step(interruptible bool) string {
+	// A run with a seed repeats only if each interrupt comes at its own instruction.
+	s.stub.admitInterrupts(interruptible || s.server.setup.Seeded)
+	s.stub.removeBreakpoint(s.stub.registers().get(regIP))
+	return s.await("vCont;s:" + s.cpu)
+}
+
+// await gives the stub a request that starts the machine, and waits for it to stop.
+func (s *session) await(request string) string {
+	if s.interrupted { // the Ctrl-C came just as the machine stopped for something else
+		return s.stopWith(gdbInterrupt)
+	}
+	s.stub.send(request)
+	fromGDB := s.gdb.packets
+	for {
+		select {
+		case stop, open := <-s.stub.packets:
+			s.stub.gone = !open || strings.HasPrefix(stop, "W")
+			s.noteCPU(stop)
+			return stop
+		case <-s.gdb.interrupts:
+		case <-fromGDB: // it sends no packet now, so it has gone
+			fromGDB = nil
+		}
+		s.interrupted = true
+		s.stub.write(interrupt)
+	}
+}
