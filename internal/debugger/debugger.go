@@ -10,7 +10,7 @@
 //	resume.go       running the machine; step.go keeps a step in its program
 //	breakpoints.go  keeping next and finish in their thread
 //	hooks.go        hidden breakpoints, for fatal signals, exit and exec
-//	libraries.go    a dynamic program's libraries
+//	libraries.go    a dynamic program's libraries; binding.go steps into them
 //	space.go        a program's memory, in RAM or not
 //	kernel.go       the names that all this needs from kernel.elf
 package debugger

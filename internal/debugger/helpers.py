@@ -94,6 +94,16 @@ def present_tables() -> dict[str, int]:
     return tables
 
 
+def address_of(expression: str) -> int:
+    try:
+        value = gdb.parse_and_eval(expression)
+        if value.type.code in (gdb.TYPE_CODE_FUNC, gdb.TYPE_CODE_ARRAY):
+            value = value.address
+        return int(value) % 2**64
+    except gdb.error as error:
+        raise gdb.GdbError(str(error)) from None  # gdb shows this kind as a plain message
+
+
 def physical_word(addr: int) -> int:
     _, _, word = monitor(f"xp /1gx {addr:#x}").partition(":")
     return int(word, 16)
@@ -140,17 +150,12 @@ class Walk(gdb.Command):
         if len(words) not in (1, 2):
             raise gdb.GdbError("usage: walk ADDRESS [PID]")
         require_boot()
-        try:
-            value = gdb.parse_and_eval(words[0])
-        except gdb.error as error:
-            raise gdb.GdbError(str(error))  # gdb shows this kind as a plain message
-        if value.type.code in (gdb.TYPE_CODE_FUNC, gdb.TYPE_CODE_ARRAY):
-            value = value.address
+        addr = address_of(words[0])
         tables = present_tables() if len(words) == 1 else self.tables_for(words[1])
         for heading, table in tables.items():
             if heading:
                 print(heading)
-            walk(table, int(value) % 2**64)
+            walk(table, addr)
 
     def tables_for(self, pid: str) -> dict[str, int]:
         candidates = processes()

@@ -18,10 +18,12 @@ func (s *session) hooks() map[uint64]hook {
 		hooks[k.address(enterFunc)] = s.onEnter
 	}
 	// gdb starts a step afresh after news of libraries, so it must not get any in the middle of one.
-	if program := s.server.program; program != nil && program.debugSlot != 0 && !s.stepping.exists() {
-		hooks[program.entry] = s.onLibraries
-		hooks[s.libraries.changed] = s.onLibraries
+	if !s.stepping.exists() {
+		for _, addr := range s.libraryCheckpoints() {
+			hooks[addr] = s.onLibraries
+		}
 	}
+	hooks[s.landing.ip] = s.onLanding
 	delete(hooks, 0) // what has no address yet
 	return hooks
 }
@@ -66,9 +68,10 @@ func (s *session) onExec(regs registers) string {
 // onEnter ends a command whose thread will never come back, in the next thread to run.
 // Otherwise a next over a child's exit would let the whole machine run away.
 func (s *session) onEnter(registers) string {
-	stop := s.leaveKernel()
-	if !isTrap(stop) {
-		return stop
+	for !s.stub.registers().inProgram() {
+		if stop := s.stepCPU(); !isTrap(stop) {
+			return stop
+		}
 	}
 	s.print(fmt.Sprintf("[%s. Now in %s]\n", s.farewell, describe(s.kernel.running())))
 	return s.stopWith(gdbNoSignal)

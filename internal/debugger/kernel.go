@@ -15,6 +15,8 @@ const (
 	exitFunc  = "tidemark/proc.(*Thread).exit"   // a thread ends
 	beginFunc = "tidemark/proc.(*Thread).begin"  // exec starts a program
 
+	mprotectFunc = "tidemark/syscall.mprotect"
+
 	kernelVar  = "main.running"
 	contextVar = "tidemark/kernel/cpu.running"
 

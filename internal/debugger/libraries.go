@@ -38,6 +38,28 @@ type libraries struct {
 	changed uint64 // a function that the loader calls around each change, or 0
 }
 
+// libraryCheckpoints returns the addresses at which the list should be read.
+func (s *session) libraryCheckpoints() []uint64 {
+	program := s.server.program
+	if program == nil || program.debugSlot == 0 {
+		return nil
+	}
+	if s.server.setup.Seeded {
+		// QEMU's clock slips at every stop, and in ring 3 that would change the run. So stop
+		// in the kernel, when the loader makes part of a finished library read-only.
+		return []uint64{s.kernel.address(mprotectFunc)}
+	}
+	return []uint64{program.entry, s.libraries.changed}
+}
+
+// modules returns the program and its libraries.
+func (s *session) modules() []*module {
+	if s.server.program == nil {
+		return nil
+	}
+	return append([]*module{s.server.program}, s.libraries.modules...)
+}
+
 // onLibraries has gdb ask for the list if it has changed. gdb then carries on by itself.
 func (s *session) onLibraries(regs registers) string {
 	space := s.spaceFor(regs)

@@ -19,6 +19,7 @@ type module struct {
 	end       uint64 // the address after its last page
 	entry     uint64
 	debugSlot uint64 // where the dynamic loader leaves the address of its records, or 0
+	lazyPLT   uint64 // its table of jumps to the dynamic loader, or 0
 	isGo      bool
 }
 
@@ -46,6 +47,9 @@ func loadModule(path string, base uint64) (*module, error) {
 	}
 	m := &module{path: path, contents: contents, base: base, start: math.MaxUint64, entry: base + file.Entry}
 	m.isGo = file.Section(".go.buildinfo") != nil
+	if plt := file.Section(".plt"); plt != nil && file.Section(".dynamic") != nil {
+		m.lazyPLT = base + plt.Addr
+	}
 	for _, segment := range file.Progs {
 		switch segment.Type {
 		case elf.PT_LOAD:
@@ -75,7 +79,7 @@ func (m *module) findDebugSlot(dynamic *elf.Prog) {
 
 // isFileAt reports whether m is the file of the given size that is mapped at addr.
 func (m *module) isFileAt(addr, fileSize uint64) bool {
-	return m != nil && m.start <= addr && addr < m.end && uint64(len(m.contents)) == fileSize
+	return m.start <= addr && addr < m.end && uint64(len(m.contents)) == fileSize
 }
 
 // bytesAt returns part of the file. As in a mapping, zeros follow its end.

@@ -50,6 +50,10 @@ func (p *peer) listen() {
 			if err != nil {
 				return
 			}
+			select {
+			case <-p.interrupts: // it came too late for the last request, and is not meant for this one
+			default:
+			}
 			p.write("+")
 			p.packets <- text
 		}

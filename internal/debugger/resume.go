@@ -12,6 +12,7 @@ func (s *session) resume(action string) string {
 	s.stepping = value{}
 	s.farewell = ""
 
+	regs := s.stub.registers()
 	var stop string
 	switch {
 	case !isStep:
@@ -19,10 +20,12 @@ func (s *session) resume(action string) string {
 	case wasDying:
 		s.stepping = s.dying
 		stop = s.run()
-	case s.followKernel || !s.stub.registers().inProgram():
+	case s.followKernel || !regs.inProgram():
 		stop = s.stepCPU()
+	case s.isJumpToLoader(regs.get(regIP)):
+		stop = s.stepThroughLoader(regs)
 	default:
-		stop = s.stepProgram()
+		stop = s.stepProgram(regs)
 	}
 	if s.stub.gone {
 		return s.exitStop()
@@ -59,8 +62,7 @@ func (s *session) stepCPU() string { return s.step(false) }
 
 // step is stepCPU, but if interruptible it may take an interrupt in place of the instruction.
 func (s *session) step(interruptible bool) string {
-	// A run with a seed repeats only if each interrupt comes at its own instruction.
-	s.stub.admitInterrupts(interruptible || s.server.setup.Seeded)
+	s.stub.admitInterrupts(interruptible)
 	s.stub.removeBreakpoint(s.stub.registers().get(regIP))
 	return s.await("vCont;s:" + s.cpu)
 }

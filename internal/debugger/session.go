@@ -24,6 +24,7 @@ type session struct {
 	cpu         string    // the stub's name for the CPU that stopped last
 	interrupted bool      // the user has pressed Ctrl-C since the machine was resumed
 	stepping    value     // the thread whose single step is in the kernel
+	landing     landing   // and where it will come out, once that is known
 	farewell    string    // what became of the thread that gdb was stepping, if it cannot go on
 	dying       value     // the last thread that was shown with a fatal signal
 	shown       registers // its registers, while gdb sees them in place of the CPU's
@@ -88,6 +89,8 @@ func (s *session) answer(request string) string {
 		return s.monitor(strings.TrimPrefix(request, "qRcmd,"))
 	case is("QStartNoAckMode"), is("X"): // gdb falls back on what we do understand
 		return unsupported
+	case is("D"): // detach. Once the machine runs, any packet would stop it again
+		s.stub.setBreakpoints(nil)
 	case is("?"):
 		s.stub.setBreakpoints(nil) // this packet makes the stub forget them
 		reply := s.stub.ask(request)

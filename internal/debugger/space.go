@@ -66,7 +66,7 @@ func (p space) readObject(object value, offset, addr, size uint64) []byte {
 		return make([]byte, size) // a hole
 	}
 	s := p.session
-	for _, m := range append([]*module{s.server.program}, s.libraries.modules...) {
+	for _, m := range s.modules() {
 		if m.isFileAt(addr, objectSize) {
 			return m.bytesAt(offset, size)
 		}

@@ -1,84 +1,114 @@
 package debugger
 
-import "tidemark/abi"
+import (
+	"bytes"
+
+	"tidemark/abi"
+	"tidemark/boot"
+)
 
 // One instruction of a program may be a long story for the machine: a fault, a wait
 // for the disk, and turns for other threads. gdb must see only its start and its end.
 
-// stepProgram runs one instruction of the thread that is in ring 3.
-func (s *session) stepProgram() string {
-	before := s.stub.registers()
+// A landing is where a step that went into the kernel will come out.
+type landing struct {
+	site   site
+	ip, sp uint64
+}
+
+// stepProgram runs one instruction of the thread that is in ring 3, whose registers are before.
+func (s *session) stepProgram(before registers) string {
 	// Without timer ticks, a next over a loop that waits for another thread would never end. But gdb
 	// lifts a breakpoint while it steps off it, and other threads must not slip through meanwhile.
 	interruptible := !s.usersOwn[before.get(regIP)]
 	for {
 		stop := s.step(interruptible)
+		if interruptible && isTrap(stop) && bytes.Equal(s.stub.registers(), before) {
+			stop = s.step(false) // QEMU may spend a step on looking for an interrupt, and find none
+		}
 		if !isTrap(stop) || s.stub.registers().inProgram() {
 			return stop
 		}
 		interruptible = false // on a slow host, the next tick could always be due already
+
 		s.stepping = s.kernel.running()
-		stop, back := s.runUntilBack()
-		if back {
-			stop, back = s.runHandler(stop)
-		}
+		stop, landed := s.runUntilBack(s.siteOf(before))
+		s.stepping = value{}
 		// After a fault the instruction has yet to run. After a system call it is done.
-		if !back || s.stub.registers().get(regIP) != before.get(regIP) {
+		if !landed || s.stub.registers().get(regIP) != before.get(regIP) {
 			return stop
 		}
 	}
 }
 
 // runUntilBack runs the machine until the thread that is stepping is about to run an instruction in ring 3.
-//
-// There is no knowing where that will be, so a breakpoint would not do. But the way into
-// ring 3 reads the thread's saved stack pointer, and a watchpoint on that leaves other threads alone.
-func (s *session) runUntilBack() (stop string, back bool) {
-	savedSP := s.stepping.field("Context", "Regs", "SP").addr
+func (s *session) runUntilBack(from site) (stop string, landed bool) {
+	saved := s.stepping.field("Context", "Regs")
+	stop, leaving := s.runUntilLeaving(saved.field("SP").addr)
+	if !leaving {
+		return stop, false
+	}
+	stop, landed = s.runTo(from, saved)
+	if !landed {
+		return stop, false
+	}
+	if interrupted := s.interruptedByHandler(); interrupted.exists() {
+		return s.runTo(from, interrupted)
+	}
+	return stop, true
+}
+
+// runUntilLeaving runs until the kernel has decided where the thread goes on, and is sending it there. The way
+// into ring 3 reads the thread's saved stack pointer, and a watchpoint on that leaves other threads alone.
+func (s *session) runUntilLeaving(savedSP uint64) (stop string, leaving bool) {
 	unwatch := s.stub.watchReads(savedSP)
+	defer unwatch()
 	for {
 		stop = s.run()
 		if !isReadOf(stop, savedSP) {
-			unwatch()
 			return stop, false
 		}
 		if s.kernel.isIn(enterFunc, s.stub.registers().get(regIP)) {
-			unwatch()
-			stop = s.leaveKernel()
-			return stop, isTrap(stop)
+			return stop, true
 		}
 	}
 }
 
-// leaveKernel steps through the last few instructions before ring 3.
-func (s *session) leaveKernel() string {
-	for {
-		stop := s.stepCPU()
-		if !isTrap(stop) || s.stub.registers().inProgram() {
-			return stop
-		}
-	}
+// runTo runs until a thread gets to the place that saved, an abi.Regs, describes.
+func (s *session) runTo(who site, saved value) (stop string, landed bool) {
+	s.landing = landing{site: who, ip: saved.field("IP").number(), sp: saved.field("SP").number()}
+	stop = s.run()
+	landed = isTrap(stop) && s.hasLanded(s.stub.registers())
+	s.landing = landing{}
+	return stop, landed
 }
 
-// runHandler lets a signal handler run to its end, if the thread has come back to start one.
-// A handler for the instruction's own fault is part of the step, so gdb is left to show that.
-func (s *session) runHandler(stop string) (_ string, back bool) {
+func (s *session) hasLanded(regs registers) bool {
+	want := s.landing
+	return regs.get(regIP) == want.ip && regs.get(regSP) == want.sp && want.site.continues(s.siteOf(regs))
+}
+
+func (s *session) onLanding(regs registers) string {
+	if !s.hasLanded(regs) {
+		return ""
+	}
+	return s.stopWith(gdbTrap)
+}
+
+// interruptedByHandler returns the registers that a signal handler will go back to, if one is just starting.
+// It leaves out a handler for the instruction's own fault, which is part of the step, and should be seen.
+func (s *session) interruptedByHandler() value {
 	regs := s.stub.registers()
 	// A handler's third argument is the interrupted state, which lies just above its return address.
 	ucontext := regs.get(regDX)
 	if ucontext != regs.get(regSP)+wordSize || !isAsynchronous(abi.Signal(regs.get(regDI))) {
-		return stop, true
+		return value{}
 	}
 	saved := s.kernel.at(ucontext, ucontextType).field("Regs")
-	ip := saved.field("IP").number()
-	sp := saved.field("SP").number()
-	for {
-		stop, back = s.runUntilBack()
-		regs = s.stub.registers()
-		if !back || regs.get(regIP) == ip && regs.get(regSP) == sp {
-			return stop, back
-		}
+	if saved.field("CS").number() != boot.UserCS { // the registers only happened to look like that
+		return value{}
 	}
+	return saved
 }
 
 func isAsynchronous(sig abi.Signal) bool {
