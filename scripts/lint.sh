@@ -32,3 +32,4 @@ cp boot/overlay/goos.go.in "$linked/src/runtime/goos/goos.go"
 cp boot/overlay/runtime.go.in "$linked/src/runtime/baremetal.go"
 cp boot/overlay/signal.go.in "$linked/src/os/signal/baremetal.go"
 PATH=$linked/bin:$PATH GOROOT=$linked GOTOOLCHAIN=local GOFLAGS=-trimpath check -tags tidemark,linkcpuinit,linkramstart ./kernel/... ./boot/bare
+scripts/lint-python.sh
