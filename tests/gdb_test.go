@@ -2,6 +2,7 @@ package tests
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"net"
 	"os/exec"
@@ -10,23 +11,37 @@ import (
 	"testing"
 )
 
-func TestDebugKernelAndCProgram(t *testing.T) {
-	t.Parallel()
+// waitingForGDB starts `tidemark run --gdb`, and returns the script that it names.
+func waitingForGDB(t *testing.T, program string) (run *exec.Cmd, script string) {
+	t.Helper()
 	listener, _ := net.Listen("tcp", "127.0.0.1:0")
 	listener.Close()
-	run := command(t, "run", fmt.Sprint("--gdb=", listener.Addr().(*net.TCPAddr).Port), cProgram(t, "guest/story", "-g", "-O0"))
+	run = command(t, "run", fmt.Sprint("--gdb=", listener.Addr().(*net.TCPAddr).Port), program)
 	said, _ := run.StderrPipe()
 	if err := run.Start(); err != nil {
 		t.Fatal(err)
 	}
 	line, _ := bufio.NewReader(said).ReadString('\n')
-	_, script, _ := strings.Cut(strings.TrimSpace(line), "gdb -q -x ")
+	_, script, _ = strings.Cut(strings.TrimSpace(line), "gdb -q -x ")
+	return run, script
+}
 
+func batchGDB(t *testing.T, script string, commands ...string) string {
+	t.Helper()
 	args := []string{"-nx", "-batch", "-x", script}
-	for _, c := range []string{"break main", "continue", "list", "break tidemark/syscall.brk", "continue", "backtrace", "list", "procs", "walk main", "walk 0x10000 2", "delete", "detach"} {
+	for _, c := range commands {
 		args = append(args, "-ex", c)
 	}
-	out := onHost(t, exec.CommandContext(t.Context(), "gdb", args...)).String()
+	ctx, cancel := context.WithTimeout(t.Context(), gdbPatience)
+	defer cancel()
+	return onHost(t, exec.CommandContext(ctx, "gdb", args...)).String()
+}
+
+func TestDebugKernelAndCProgram(t *testing.T) {
+	t.Parallel()
+	run, script := waitingForGDB(t, cProgram(t, "guest/story", "-g", "-O0"))
+	out := batchGDB(t, script, "break main", "continue", "list", "break tidemark/syscall.brk", "continue", "backtrace", "list",
+		"procs", "walk main", "walk 0x10000 2", "delete", "detach")
 	contains(t, out, "Breakpoint 1, main () at testdata/guest/story.c", "limit(RLIMIT_DATA, MIB);", "Breakpoint 2, tidemark/syscall.brk", "tidemark/proc.(*Thread).Run",
 		"t.Process.Space.Brk(", "present user accessed", "is at physical address", "0x10000 has no page")
 	if !regexp.MustCompile(`\n +2 +1 +0x[0-9a-f]+ +\d+ +0x[0-9a-f]+000 story\n`).MatchString(out) {
@@ -42,4 +57,16 @@ func TestMakeGDB(t *testing.T) {
 	cmd := exec.CommandContext(t.Context(), "make", "gdb")
 	cmd.Dir, cmd.Stdin = "..", strings.NewReader("break main.laziness\ncontinue\nlist\nprocs\nquit\n")
 	contains(t, onHost(t, cmd).String(), "status 0", "main.laziness () at tidemark/user/cmd/brkdemo/main.go", "Growing the heap only reserves", " brkdemo\n")
+}
+
+func TestGDBInterruptsAndAttachesAgain(t *testing.T) {
+	t.Parallel()
+	run, script := waitingForGDB(t, debuggee(t, "spin", "-static"))
+	const ctrlCOnResume = "python gdb.events.cont.connect(lambda _: gdb.post_event(lambda: gdb.execute('interrupt')))"
+	contains(t, batchGDB(t, script, "tbreak main", "continue", ctrlCOnResume, "continue", "detach"), "received signal SIGINT")
+	out := batchGDB(t, script, "tbreak "+lineOf(t, "spin", "spin"), "continue", "set var status = 5", "continue")
+	contains(t, out, "exited with code 05")
+	if err := run.Wait(); run.ProcessState.ExitCode() != 5 {
+		t.Errorf("the command ended with %v; want the program's status, 5", err)
+	}
 }
