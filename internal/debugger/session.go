@@ -15,11 +15,12 @@ type session struct {
 	stub   *stub
 	kernel *kernel
 
-	followKernel bool            // a step may leave the program
-	breakpoints  map[uint64]site // gdb's
-	usersOwn     map[uint64]bool // which of those the user set; nil until helpers.py says
-	libraries    libraries
-	refusal      string // why memory was last refused, until helpers.py asks
+	followKernel   bool            // a step may leave the program
+	breakpoints    map[uint64]site // gdb's
+	usersOwn       map[uint64]bool // which of those the user set; nil until helpers.py says
+	libraries      libraries
+	stepsSinceTick int    // single steps since the timer last had its chance
+	refusal        string // why memory was last refused, until helpers.py asks
 
 	cpu         string    // the stub's name for the CPU that stopped last
 	interrupted bool      // the user has pressed Ctrl-C since the machine was resumed

@@ -18,9 +18,7 @@ type landing struct {
 
 // stepProgram runs one instruction of the thread that is in ring 3, whose registers are before.
 func (s *session) stepProgram(before registers) string {
-	// Without timer ticks, a next over a loop that waits for another thread would never end. But gdb
-	// lifts a breakpoint while it steps off it, and other threads must not slip through meanwhile.
-	interruptible := !s.usersOwn[before.get(regIP)]
+	interruptible := s.isTickAllowed(before.get(regIP))
 	for {
 		stop := s.step(interruptible)
 		if interruptible && isTrap(stop) && bytes.Equal(s.stub.registers(), before) {
@@ -39,6 +37,23 @@ func (s *session) stepProgram(before registers) string {
 			return stop
 		}
 	}
+}
+
+// isTickAllowed counts a step at ip, and reports whether the timer may interrupt it.
+//
+// Steps are so slow that a tick is nearly always due, and other threads would race through
+// every line. But with no ticks, a next over a loop that waits for one of them would never end.
+func (s *session) isTickAllowed(ip uint64) bool {
+	const stepsInATurn = 100
+	s.stepsSinceTick++
+	if s.stepsSinceTick < stepsInATurn {
+		return false
+	}
+	if s.usersOwn[ip] { // gdb has lifted this breakpoint to step off it, so others would slip through
+		return false
+	}
+	s.stepsSinceTick = 0
+	return true
 }
 
 // runUntilBack runs the machine until the thread that is stepping is about to run an instruction in ring 3.
