@@ -93,7 +93,7 @@ func (t *Thread) dieIfSignalled() bool {
 	for rest != 0 {
 		sig := firstSignal(rest)
 		if p.Action(sig).Handler == abi.SIG_DFL {
-			p.killWith(sig)
+			t.dieOf(sig)
 			return true
 		}
 		rest &^= sig.Set()

@@ -62,7 +62,9 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	return nil
 }
 
-// begin makes t, which is its process's only thread, start the program next.
+// begin makes t, which is its process's only thread, start the program next. gdb stops here.
+//
+//go:noinline
 func (t *Thread) begin(name string, next loaded) {
 	p := t.Process
 	p.Space = next.space

@@ -49,7 +49,9 @@ func (t *Thread) doom() {
 	t.alert()
 }
 
-// exit is the last thing that a thread does.
+// exit is the last thing that a thread does. gdb stops here.
+//
+//go:noinline
 func (t *Thread) exit() {
 	k, p := t.Kernel, t.Process
 	k.CPU.Release(&t.Context)

@@ -62,6 +62,11 @@ static inline void call_at_random(void) {
 		static const short commands[] = {F_GETLK, F_SETLK, F_SETLKW, F_OFD_SETLK, F_OFD_SETLKW, F_SETPIPE_SZ};
 		if (nr == SYS_fcntl && below(2)) a[0] = below(10), a[1] = commands[below(6)], a[2] = a[1] == F_SETPIPE_SZ ? below(64 * P) : (long)&range;
 		if (nr == SYS_mremap && below(2)) a[0] = (long)arena + below(64) * P, a[1] = below(4) * P, a[2] = below(8) * P, a[3] = below(4);
+		if (nr == SYS_mremap && !below(8)) a[0] = (long)arena, a[1] = a[2] = 64 * P, a[3] = 3, a[4] = (long)arena + below(2000) * P;
+		if (nr == SYS_brk && below(2)) a[0] = (long)B + below(80 * P);
+		struct { long frames; char policy[24]; } quota = {below(5), "fifo"};
+		if (below(2)) strcpy(quota.policy, "clock");
+		if (nr == SYS_prctl && below(2)) a[0] = 0x54494445, a[1] = below(9), a[2] = a[1] == 5 && below(4) ? (long)&quota : a[2];
 		/* Spare the supervisor, which counts, and the group by which it finds us. */
 		int targets = nr == SYS_kill || nr == SYS_tkill || nr == SYS_tgkill || nr == SYS_rt_sigqueueinfo || nr == SYS_prlimit64 || nr == SYS_setpgid;
 		if (nr == SYS_setpriority) a[0] = PRIO_PROCESS, a[1] = below(2) ? 0 : -below(3);
