@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"tidemark/internal/image"
 	"tidemark/kerneltest"
@@ -70,6 +71,9 @@ func TestTheMachineStopsWhenItsLinkCloses(t *testing.T) {
 			running := func() bool {
 				line, _ := os.ReadFile("/proc/" + strings.TrimSpace(read(t, pidFile)) + "/cmdline")
 				return len(line) > 0
+			}
+			if name == "printing" { // until the pipe is full, and so is the link behind it
+				time.Sleep(300 * time.Millisecond)
 			}
 			if !running() {
 				t.Fatal("QEMU is not running")

@@ -88,6 +88,13 @@ func (l *Link) watchLauncher() {
 	l.events.submitApart()
 }
 
+// stopIfAlone switches the machine off if the launcher has gone, since nobody else would.
+func (l *Link) stopIfAlone() {
+	if l.events.finished() {
+		bare.PowerOff()
+	}
+}
+
 // hasNews reports whether poll has anything to do.
 func (l *Link) hasNews() bool { return l.in.finished() || l.events.finished() }
 
@@ -112,9 +119,7 @@ func (l *Link) listen() {
 
 // poll passes on the whole messages that have arrived, and keeps the start of any other.
 func (l *Link) poll() {
-	if l.events.finished() {
-		bare.PowerOff() // nobody else would: the launcher was killed
-	}
+	l.stopIfAlone()
 	for l.in.finished() {
 		rest := l.inBuf[:l.received+l.in.written()]
 		for len(rest) >= wire.HeaderSize {

@@ -133,6 +133,9 @@ func (q *queue) run() {
 	q.offered.flags = 0
 	q.acknowledge()
 	for !q.finished() {
+		if link := q.board.Link; link != nil {
+			link.stopIfAlone() // output that was held up is never finished then
+		}
 		q.board.Halt()
 		q.board.endInterrupt()
 		q.acknowledge()
