@@ -44,7 +44,7 @@ var commands = []command{
 	},
 	{
 		name:    "view",
-		usage:   "[-o PAGE.html] TRACE",
+		usage:   "[flags] TRACE",
 		summary: "turn a trace into a web page that works offline",
 		define:  defineView,
 	},
