@@ -17,6 +17,7 @@ func defineRun(flags *pflag.FlagSet) action {
 	machine := defineMachine(flags)
 	port := flags.Uint16("gdb", 0, "wait for gdb on this loopback `PORT`, and print how to attach")
 	flags.Lookup("gdb").NoOptDefVal = "1234" // what a bare --gdb means
+	watching := flags.Bool("watch", false, "show memory in a browser while the machine runs, and print the page's address")
 	dryRun := flags.Bool("dry-run", false, "print QEMU's command line, and stop")
 
 	return func(ctx context.Context, args []string) error {
@@ -27,6 +28,13 @@ func defineRun(flags *pflag.FlagSet) action {
 		config.GDB = int(*port)
 		if *dryRun {
 			return printCommandLine(config)
+		}
+		if *watching {
+			stop, err := startWatching(&config, args)
+			if err != nil {
+				return err
+			}
+			defer stop()
 		}
 		if config.GDB != 0 {
 			script, err := prepareGDB(ctx, &config, args)

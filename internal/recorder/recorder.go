@@ -25,7 +25,7 @@ func New(w io.Writer) *Recorder {
 	return &Recorder{out: out, json: json.NewEncoder(out)}
 }
 
-// Add takes the body of a wire.Trace message.
+// Add takes the body of a wire.Trace message. It writes out every event in it, since somebody may be watching.
 func (rec *Recorder) Add(records []byte) error {
 	for len(records) > 0 {
 		r, rest, err := wire.DecodeRecord(records)
@@ -37,7 +37,7 @@ func (rec *Recorder) Add(records []byte) error {
 		}
 		records = rest
 	}
-	return nil
+	return rec.out.Flush()
 }
 
 func (rec *Recorder) add(r wire.Record) error {
