@@ -8,8 +8,10 @@ name=${1:-brkdemo}
 
 if [[ $name == brkdemo ]]; then
 	job=(--mem 48 --swap 96 brkdemo)
+	show=(--at swap-out)
 elif [[ -f $stories/$name.heap ]]; then
 	job=(--seed 1 --add "$stories/$name.heap" heap "$name.heap")
+	show=(--show heap)
 else
 	echo "tidemark: there is no story called '$name'. Choose from: $(basename -s .heap "$stories"/*.heap | xargs)" >&2
 	exit 1
@@ -17,4 +19,4 @@ fi
 
 rm -f "build/$name.jsonl"
 scripts/qemu.sh --trace "build/$name.jsonl" "${job[@]}" </dev/null || test -s "build/$name.jsonl" # a lab's kernel may fail it
-scripts/tidemark.sh view --open -o "build/$name.html" "build/$name.jsonl"
+scripts/tidemark.sh view --open "${show[@]}" -o "build/$name.html" "build/$name.jsonl"
