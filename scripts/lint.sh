@@ -8,6 +8,7 @@ trap 'rm -rf "$scratch"' EXIT
 unformatted=$(gofmt -l . boot/overlay/*.go.in)
 [[ -z $unformatted ]] || { echo "gofmt would change: $unformatted" >&2; exit 1; }
 find .ci bench internal scripts tests -type f \( -name '*.sh' -o -path .ci/run \) -print0 | xargs -0 shellcheck
+scripts/lint-js.sh
 
 GOBIN=$scratch go install honnef.co/go/tools/cmd/staticcheck@v0.8.2
 check() {

@@ -60,6 +60,7 @@ packages() {
 	apt-get:jemalloc) echo libjemalloc2 ;;
 	apt-get:mimalloc) echo libmimalloc2.0 ;;
 	dnf:shellcheck) echo ShellCheck ;;
+	brew:npm) echo node ;;
 	*) echo "$2" ;;
 	esac
 }

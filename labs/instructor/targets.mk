@@ -15,8 +15,8 @@ test-slow: ## Check the labs against right and wrong solutions, the graders, and
 	@$(NEED) $(TEST_NEEDS)
 	go test -count=1 -timeout 60m -tags slow -p 1 -run '^Test(Labs|Grading|Release)' ./labs/... ./tests
 
-lint: ## Run gofmt, go vet, staticcheck and shellcheck
-	@scripts/setup.sh go shellcheck
+lint: ## Run gofmt, go vet, staticcheck, shellcheck, Biome and tsc
+	@scripts/setup.sh go shellcheck npm
 	@scripts/lint.sh
 
 soak: ## Run the long tests: about twenty minutes
