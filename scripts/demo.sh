@@ -8,7 +8,7 @@ name=${1:-brkdemo}
 
 if [[ $name == brkdemo ]]; then
 	job=(--mem 48 --swap 96 brkdemo)
-	show=(--at swap-out)
+	show=(--show heap --at eviction)
 elif [[ -f $stories/$name.heap ]]; then
 	job=(--seed 1 --add "$stories/$name.heap" heap "$name.heap")
 	show=(--show heap)

@@ -2,7 +2,7 @@
 /** @import {Step} from "view/types.js" */
 /** @import {Timeline} from "view/timeline.js" */
 import { clamp } from "view/format.js";
-import { FILTERS, isOfInterest, LANDMARKS, OPENINGS } from "view/kinds.js";
+import { FILTERS, isOfInterest, LANDMARKS } from "view/kinds.js";
 
 export class Cursor {
   /** @type {Step[]} */
@@ -54,7 +54,7 @@ export class Cursor {
   /** Goes to where a page opens. */
   goToOpening() {
     const { start, first } = this.timeline;
-    const landmark = start.at ? this.steps.findIndex(OPENINGS[start.at]) : -1;
+    const landmark = start.at ? this.steps.findIndex(LANDMARKS[start.at]) : -1;
     if (landmark >= 0) this.go(landmark);
     else if (first > 1) this.go(0);
     else this.go(this.steps.findIndex(isOfInterest));

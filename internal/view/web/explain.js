@@ -5,7 +5,7 @@ import { explainCall } from "view/explain-call.js";
 import { hex, num } from "view/format.js";
 import { parseNote } from "view/notes.js";
 import { heapPage, pageDown } from "view/paging.js";
-import { regionName } from "view/space.js";
+import { regionName, STACK } from "view/space.js";
 
 /** @type {Record<string, string>} */
 const VERBS = { read: "read", write: "wrote to", execute: "ran code in" };
@@ -22,7 +22,9 @@ function pageName(model, { event, area }) {
   const heap = model.heaps.get(event.space ?? 0);
   if (heap && area === "heap") return `heap page ${heapPage(heap, addr)}`;
   const region = model.space(event.space).regionAt(addr);
-  return region ? `the page at ${hex(pageDown(addr))} (${regionName(region)})` : `the page at ${hex(pageDown(addr))}`;
+  return region
+    ? `the page at ${hex(pageDown(addr))} (${regionName(region).replace(STACK, "stack")})`
+    : `the page at ${hex(pageDown(addr))}`;
 }
 
 /** @param {Model} model @param {Step} step */

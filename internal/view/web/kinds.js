@@ -26,9 +26,6 @@ export const LANDMARKS = {
   brk: ({ event }) => event.call === "brk",
 };
 
-/** Where `tidemark view --at` can open a page. @type {Record<string, (step: Step) => boolean>} */
-export const OPENINGS = { ...LANDMARKS, "swap-out": (step) => step.event.slot !== undefined && step.area !== "none" };
-
 /** Leaves out what the runtime of a program such as `heap` does for itself. @param {Step} step */
 function isHeapStory(step) {
   if (step.startUp) return false;

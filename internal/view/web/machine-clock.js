@@ -57,7 +57,7 @@ export function machineClock(model, step, handAt) {
   const turnOf = (frame) => (frame - model.lowestFrame) / (model.highestFrame - model.lowestFrame + 1);
   const dial = face(`The hand is at frame ${hex(handAt)}`, [...ticks(model, turnOf), hand(turnOf(handAt), INNER_RADIUS - 2)]);
   const { sweep, event } = step;
-  const found = sweep ? `Latest move: ${counted(sweep.spared, "second chance")}, ${commas(sweep.chosen)} chosen.` : "";
+  const found = sweep ? `Latest sweep: ${counted(sweep.spared, "second chance")}, ${commas(sweep.chosen)} chosen.` : "";
   return {
     title: "The machine's clock",
     parts: [

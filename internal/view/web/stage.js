@@ -37,7 +37,7 @@ function place(node, column, row) {
 /** @param {PageState} state @param {Entry | undefined} entry */
 function describe(state, entry) {
   if (!entry) return state === "unmapped" ? "not mapped" : "untouched";
-  return entry.present ? accessOf(entry) : `in swap slot ${entry.number}`;
+  return entry.present ? accessOf(entry) : `swap slot ${entry.number}`;
 }
 
 /** @param {Model} model @param {Scene} scene @param {Region} region @param {Process} process @param {number} addr */

@@ -87,7 +87,10 @@ export class Timeline {
   #trackSweep(changes) {
     const spared = changes.filter((change) => change.op === "chance").length;
     const chosen = changes.filter((change) => change.op === "hand").length;
-    if (spared + chosen > 0) this.#sweep = { spared, chosen };
+    if (spared + chosen === 0) return;
+    // A page that is only dropped leaves at once, so one sweep may be spread over several evictions.
+    const soFar = this.steps.at(-1)?.event.event === "evict" ? this.#sweep : undefined;
+    this.#sweep = { spared: spared + (soFar?.spared ?? 0), chosen: chosen + (soFar?.chosen ?? 0) };
   }
 
   /** @param {TraceEvent} event @param {number} number */
