@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -30,7 +31,7 @@ type Reader struct {
 
 // NewReader reads the header of the trace in r.
 func NewReader(r io.Reader) (*Reader, error) {
-	lines := bufio.NewScanner(transform.NewReader(bufio.NewReaderSize(r, readSize), unicode.BOMOverride(transform.Nop)))
+	lines := bufio.NewScanner(withoutMark(r))
 	lines.Buffer(make([]byte, readSize), maxLine)
 	reader := &Reader{lines: lines}
 	if err := reader.readHeader(); err != nil {
@@ -38,6 +39,25 @@ func NewReader(r io.Reader) (*Reader, error) {
 	}
 	return reader, nil
 }
+
+// withoutMark obeys a byte-order mark. A plain trace bypasses the decoder, whose
+// small reads would have the scanner search a long line again and again.
+func withoutMark(r io.Reader) io.Reader {
+	in := bufio.NewReader(r)
+	first, err := in.Peek(1)
+	if err != nil {
+		return failed{err}
+	}
+	if first[0] < utf8.RuneSelf {
+		return in
+	}
+	return transform.NewReader(in, unicode.BOMOverride(transform.Nop))
+}
+
+// failed repeats an error that Peek has used up.
+type failed struct{ err error }
+
+func (f failed) Read([]byte) (int, error) { return 0, f.err }
 
 // Header returns the trace's first line.
 func (r *Reader) Header() Header { return r.header }
