@@ -9,6 +9,8 @@ export class Cursor {
   steps = [];
   index = 0;
   filter = "all";
+  /** @type {Record<string, number>} the index of each landmark's last step, so that drawing need not search */
+  #last = {};
 
   /** @param {Timeline} timeline */
   constructor(timeline) {
@@ -31,6 +33,7 @@ export class Cursor {
     const kept = this.timeline.steps.filter(FILTERS[filter]);
     this.filter = filter;
     this.steps = kept.length > 0 ? kept : this.timeline.steps.slice();
+    for (const [kind, matches] of Object.entries(LANDMARKS)) this.#last[kind] = this.steps.findLastIndex(matches);
     this.goNear(number);
   }
 
@@ -58,6 +61,11 @@ export class Cursor {
     if (landmark >= 0) this.go(landmark);
     else if (first > 1) this.go(0);
     else this.go(this.steps.findIndex(isOfInterest));
+  }
+
+  /** @param {string} kind */
+  hasAhead(kind) {
+    return this.#last[kind] > this.index;
   }
 
   /** Returns the index of the nearest landmark in a direction. @param {string} kind @param {number} direction */

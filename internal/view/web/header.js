@@ -40,7 +40,7 @@ export function drawPosition(cursor, step) {
   byId("position").title = `Event ${step.number} of the trace`;
   menuById("filter").value = cursor.filter;
   for (const kind of Object.keys(LANDMARKS)) {
-    byId(`next-${kind}`).classList.toggle("spent", cursor.find(kind, +1) === undefined);
+    byId(`next-${kind}`).classList.toggle("spent", !cursor.hasAhead(kind));
   }
 }
 
