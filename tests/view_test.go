@@ -1,10 +1,7 @@
 package tests
 
 import (
-	"context"
 	"fmt"
-	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,60 +16,30 @@ import (
 	"tidemark/trace"
 )
 
-// A browser is headless Chromium, showing one page.
-type browser struct {
-	testing.TB
-	ctx context.Context
-}
-
-func openPage(t testing.TB, page string) browser {
-	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]), chromedp.WindowSize(1400, 800), chromedp.WSURLReadTimeout(2*time.Minute),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	ctx, stop := chromedp.NewExecAllocator(ctx, options...)
-	ctx, closeTab := chromedp.NewContext(ctx)
-	t.Cleanup(func() { closeTab(); stop(); cancel() })
-	b := browser{t, ctx}
-	b.open(page)
-	return b
-}
-
-// open serves the page on loopback. Ubuntu's Chromium is a snap with a /tmp of its own, and could not open the file.
-func (b browser) open(page string) {
-	b.Helper()
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, page) }))
-	b.Cleanup(server.Close)
-	b.do(chromedp.Navigate(server.URL+"/page"), chromedp.WaitReady("body[data-ready]"))
-}
-
-func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
-	b.Helper()
-	if err := chromedp.Do(b.ctx, actions...); err != nil {
-		b.Fatal(err)
-	}
-}
-
-func (b browser) eval(js string) string {
-	b.Helper()
-	result, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+js+")"))
-	if err != nil {
-		b.Fatal(err)
-	}
-	return result
-}
-
-func (b browser) shows(id string, wants ...string) {
-	b.Helper()
-	contains(b, b.eval(fmt.Sprintf("$(%q).innerText", id)), wants...)
-}
-
-func (b browser) slideTo(index int) {
-	b.Helper()
-	b.eval(fmt.Sprintf(`($("slider").value = %d, $("slider").dispatchEvent(new Event("input")))`, index))
-}
-
-func TestTraceAndItsPage(t *testing.T) {
+// TestViewer's parts take turns with one browser, since starting it is most of their time.
+func TestViewer(t *testing.T) {
 	t.Parallel()
+	shared := startBrowser(t)
+	shared.do(chromedp.Navigate("about:blank"))
+	part := func(name string, test func(*testing.T, browser)) {
+		t.Run(name, func(t *testing.T) {
+			b := browser{t, shared.ctx}
+			b.resize(1400, 800)
+			test(t, b)
+		})
+	}
+	part("a trace and its page", testTraceAndItsPage)
+	part("first release", testFirstRelease)
+	part("brk", testBrkStory)
+	part("lazy", testLazyStory)
+	part("cow", testCowStory)
+	part("swap", testSwapStory)
+	part("limits", testLimitsStory)
+	part("machine's clock", testMachineClock)
+	part("watch", testWatch)
+}
+
+func testTraceAndItsPage(t *testing.T, b browser) {
 	const hostile = `<img src=x onerror="document.title='broken'">`
 	file := filepath.Join(t.TempDir(), "story.jsonl")
 	if r := tidemark(t, "run", "--trace", file, write(t, hostile, read(t, cProgram(t, "guest/story")))); r.Status != 0 || r.Stderr != "" {
@@ -95,34 +62,32 @@ func TestTraceAndItsPage(t *testing.T) {
 		t.Errorf("the trace tells of\n%s; want\n%s", got, want)
 	}
 
-	b := openPage(t, strings.TrimSpace(tidemark(t, "view", file).Stdout))
-	b.slideTo(at(func(e trace.Event) bool { return e.Served == "zero-filled" && e.Addr%page != 0 }))
+	b.open(pageOf(t, file))
+	b.goTo(at(func(e trace.Event) bool { return e.Served == "zero-filled" && e.Addr%page != 0 }))
 	b.shows("walk", ": writable") // until a page is chosen, the walk is of the event's own address
-	b.slideTo(refusal)
+	b.goTo(refusal)
 	b.shows("sentence", hostile+" (process 2) asked for the break", "refused with ENOMEM", "over the data limit, 1048576")
 	b.shows("regions", "▼ limit", "▼ break", "[heap]", "[stack]", hostile)
-	if got := b.eval(`[document.images.length, document.title, $("cut").hidden]`); got != "0,story.jsonl – Tidemark,true" {
-		t.Errorf("images, title and whether the warning is hidden: %s", got)
-	}
+	b.is(`[document.images.length, document.title, document.getElementById("cut").hidden]`, "0,story.jsonl – Tidemark,true")
 
-	b.slideTo(at(func(e trace.Event) bool { return e.Kind == "fork" }))
-	b.shows("legend", "1 swapped")
+	b.press("f")
+	b.shows("legend", "1 swapped", "Process 2, parent", "Process 3, child")
 	b.shows("frames", "shared since a fork", "page tables")
 	b.shows("swap", "1 of 131,072 slots")
 	cell := func(i trace.Hex) string { return fmt.Sprintf(`#pages [title^="%v,"]`, base+i*page) }
-	if got := b.eval(fmt.Sprintf("[%q, %q, %q].map((s) => document.querySelector(s).textContent)", cell(0), cell(1), cell(5))); got != "▽,◆,·" {
-		t.Errorf("a swapped, a shared and a reserved page look like %s", got)
-	}
+	b.is(fmt.Sprintf(`[%q, %q, %q].map((s) => document.querySelector(s + " .glyph").textContent)`, cell(0), cell(1), cell(5)), "▽,◆,·")
 	b.do(chromedp.Click(cell(1)))
 	b.shows("walk", "PML4", "leads to frame", "read-only, no-execute", fmt.Sprintf("\t%d\t", (base>>12+1)%512))
-	b.slideTo(evict) // backwards
+	b.shows("sharers", "2 references", "of process 2, page", "of process 3.")
+	b.goTo(evict) // backwards
+	b.press(kb.ArrowDown)
 	b.shows("walk", ": writable")
-	b.do(chromedp.KeyEvent(kb.ArrowLeft))
+	b.press(kb.ArrowLeft)
 	b.shows("legend", "0 swapped")
-	b.do(chromedp.KeyEvent(kb.ArrowRight))
+	b.press(kb.ArrowRight)
 	b.shows("sentence", "It is now in swap slot 0")
-	b.slideTo(len(tr.Events))
-	b.shows("frames", fmt.Sprintf("free\n%d,%03d", tr.Frames/1000, tr.Frames%1000))
+	b.press(kb.End)
+	b.shows("frames", fmt.Sprintf("%d,%03d free", tr.Frames/1000, tr.Frames%1000))
 
 	whole := read(t, file)
 	r := tidemark(t, "view", write(t, "cut.jsonl", whole[:len(whole)/2]))
@@ -131,6 +96,25 @@ func TestTraceAndItsPage(t *testing.T) {
 	b.shows("cut", "This trace was cut off")
 	contains(t, tidemark(t, "view", "-o", file+".html", busybox(t)).String(), "status 125", "not a Tidemark trace")
 	contains(t, tidemark(t, "view", "-o", file, file).String(), "status 125", "would overwrite the trace")
+}
+
+func testFirstRelease(t *testing.T, b browser) {
+	b.open(pageOf(t, write(t, "v1.jsonl", read(t, "../trace/testdata/v1.jsonl"))))
+	b.shows("position", "4 of 32") // glibc's start-up is hidden
+	b.shows("sentence", "story (process 2) moved the break up by 32 KiB", "reserves 8 pages")
+	b.press("e")
+	b.shows("sentence", "evicted heap page")
+	b.is(`document.getElementById("clock-panel").checkVisibility()`, "false")
+
+	b.press("f", "c") // the first copy after this fork is not in the heap
+	b.shows("sentence", "the page at 0x4ad000", "frame 0x1c78 was copied to frame 0x1d07")
+	b.shows("legend", "anonymous at 0x4a9000")
+	b.is(`document.querySelectorAll("#pages .now").length`, "1")
+	b.press("g", "g", kb.Home) // a chosen region holds
+	b.shows("position", "1 of 32")
+	b.is(`document.getElementById("region").selectedIndex`, "2")
+	b.press(kb.Escape, "S")
+	b.shows("position", " of 91")
 }
 
 // BenchmarkViewer times the page of a trace of over 200,000 events.
@@ -142,9 +126,9 @@ func BenchmarkViewer(b *testing.B) {
 	view := openPage(b, page)
 	opening := time.Since(start)
 	var events int
-	fmt.Sscan(view.eval(`$("slider").max`), &events)
+	fmt.Sscan(view.eval(`document.getElementById("slider").max`), &events)
 	for i := 0; b.Loop(); i++ {
-		view.slideTo(i * 77_777 % events)
+		view.eval(fmt.Sprintf(`((s) => (s.value = %d, s.dispatchEvent(new Event("input"))))(document.getElementById("slider"))`, i*77_777%events))
 	}
 	b.ReportMetric(float64(events), "events")
 	b.ReportMetric(opening.Seconds(), "s/open")
