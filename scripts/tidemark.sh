@@ -1,17 +1,19 @@
 #!/usr/bin/env bash
 # Runs the tidemark command of this checkout, building it first if it is stale.
+# Each program that this starts adds a few per cent to a boot, so when nothing is stale it starts only find.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
 [[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
+[[ $0 == */* ]] && here=${0%/*} || here=.
+[[ $here == /* ]] || here=$PWD/$here
+root=$here/..
 tool=$root/build/tidemark
 
 stale() {
-	[[ ! -x $tool ]] && return
-	cd "$root"
-	[[ -n $(find go.mod abi boot/*.go cmd internal labs trace user/size -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
+	[[ ! -x $tool ]] ||
+		[[ -n $(find "$root"/{go.mod,abi,boot/*.go,cmd,internal,labs,trace,user/size} -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
 }
 
-if (stale); then
+if stale; then
 	"$root/scripts/setup.sh" go >&2 || exit 125
 	mkdir -p "$root/build"
 	# Build under another name and rename, so that several can do this at once.
