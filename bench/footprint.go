@@ -31,8 +31,12 @@ func printFootprint(scratch, vmbench string) {
 	printing := run(tidemark, busybox, "dd", "if=/dev/zero", "bs=80", "count=125000", "status=none").wall
 	fmt.Printf("| Printing 10 MB, 80 bytes a call | %s | a few seconds |\n", show(float64(printing)))
 
-	editing := editLoop(scratch, vmbench)
-	fmt.Printf("| From editing a line of `mm` to a guest program's result | %s | 3 s |\n", show(float64(editing)))
+	root := filepath.Join(scratch, "tree")
+	check(tree.Copy(".", root, nil))
+	editing := afterEdit(root, filepath.Join(root, tidemark), vmbench, "nothing")
+	fmt.Printf("| From editing a line of `mm` to a guest program's result | %s | 3 s |\n", show(editing))
+	compiling := afterEdit(root, "go", "-C", root, "build", "-trimpath", "./syscall", "./proc/procfs")
+	fmt.Printf("| Its floor: Go's compiler alone, on `mm` and the plain Go above it | %s | |\n", show(compiling))
 }
 
 // kept returns the MiB that a kernel keeps for itself, from the /proc/meminfo of a machine with 128.
@@ -57,18 +61,20 @@ func figure(text, key string) (value float64) {
 	return value
 }
 
-// editLoop works in a copy of the tree, and makes an edit that Go's build cache has never seen.
-func editLoop(scratch, vmbench string) time.Duration {
-	root := filepath.Join(scratch, "tree")
-	check(tree.Copy(".", root, nil))
-	launcher := filepath.Join(root, tidemark)
+// afterEdit returns how long a command takes after an edit, in the tree at root, that Go's build cache has never seen.
+func afterEdit(root string, command ...string) (nanos float64) {
+	run(command...)
 	source := filepath.Join(root, "mm", "stats.go")
-	run(launcher, vmbench, "nothing")
 	text := must(os.ReadFile(source))
-	edited := bytes.Replace(text, []byte("return s.peak"), fmt.Appendf(nil, "return min(s.peak, %d)", time.Now().UnixNano()), 1)
-	if bytes.Equal(edited, text) {
-		check(fmt.Errorf("%s no longer has the line to edit", source))
+	defer func() { check(os.WriteFile(source, text, 0o644)) }()
+	var times []float64
+	for range 3 {
+		edited := bytes.Replace(text, []byte("return s.peak"), fmt.Appendf(nil, "return min(s.peak, %d)", time.Now().UnixNano()), 1)
+		if bytes.Equal(edited, text) {
+			check(fmt.Errorf("%s no longer has the line to edit", source))
+		}
+		check(os.WriteFile(source, edited, 0o644))
+		times = append(times, float64(run(command...).wall))
 	}
-	check(os.WriteFile(source, edited, 0o644))
-	return run(launcher, vmbench, "nothing").wall
+	return median(times)
 }

@@ -41,6 +41,7 @@ const (
 // Segment selectors. They have Linux's values, which programs can see.
 const (
 	KernelCS = 0x10
+	KernelSS = 0x18
 	UserSS   = 0x2b
 	UserCS   = 0x33
 )

@@ -30,9 +30,17 @@ type share struct {
 // headStart is how far behind the others a sleeper may wake. It is enough to go first, and too little to save up.
 const headStart = Slice / 2
 
-// onItsClock returns how far t's clock goes while it runs for d. Each step of niceness adds a quarter, as on Linux.
+// rates say how fast a task's clock goes, by its niceness from LeastNice up. Each step adds a quarter, as on Linux.
+var rates = func() (rates [MostNice - LeastNice + 1]float64) {
+	for i := range rates {
+		rates[i] = math.Pow(1.25, float64(LeastNice+i))
+	}
+	return rates
+}()
+
+// onItsClock returns how far t's clock goes while it runs for d.
 func onItsClock(t *Task, d time.Duration) time.Duration {
-	return time.Duration(float64(d) * math.Pow(1.25, float64(t.Nice)))
+	return time.Duration(float64(d) * rates[t.Nice-LeastNice])
 }
 
 // started makes a new task ready. It starts a slice ahead, or a chain of

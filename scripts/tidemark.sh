@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the tidemark command of this checkout, building it first if it is stale.
-# Each program that this starts adds a few per cent to a boot, so when nothing is stale it starts only find.
+# Each program that this starts adds a few per cent to a boot, so when nothing is stale it starts none.
 set -euo pipefail
 [[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
 [[ $0 == */* ]] && here=${0%/*} || here=.
@@ -9,8 +9,12 @@ root=$here/..
 tool=$root/build/tidemark
 
 stale() {
-	[[ ! -x $tool ]] ||
-		[[ -n $(find "$root"/{go.mod,abi,boot/*.go,cmd,internal,labs,trace,user/size} -newer "$tool" -type f ! -name '*_test.go' -print -quit) ]]
+	[[ -x $tool ]] || return 0
+	local source
+	for source in "$root"/{go.mod,{abi,abi/*,boot,cmd/*,labs,trace,user/size}/*.go,internal/*/*,internal/*/*/*}; do
+		[[ $source != *_test.go && $source -nt $tool ]] && return 0
+	done
+	return 1
 }
 
 if stale; then

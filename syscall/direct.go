@@ -11,11 +11,8 @@ import (
 // isLarge leaves out the writes that a pipe must never split.
 func isLarge(size int64) bool { return size > abi.PIPE_BUF }
 
-// direct moves some of the size bytes at addr, or none, and returns how many.
+// direct moves some of the size bytes at addr, or none, and returns how many. size must be large.
 func (x *transfer) direct(addr mm.Addr, size int64) int64 {
-	if !isLarge(size) {
-		return 0
-	}
 	p := x.t.Process
 	buffer := mm.Buffer{Space: p.Space, Addr: addr, Size: int(min(size, int64(len(x.t.Kernel.Scratch))))}
 	if x.way == reading {

@@ -22,7 +22,7 @@ const (
 )
 
 // A transfer is a read or a write in progress. The bytes go by way of
-// Kernel.Scratch. It holds its file, which another thread might close.
+// Kernel.Scratch, unless there are many: see direct.go. It holds its file, which another thread might close.
 type transfer struct {
 	t       *thread
 	file    *fs.File
@@ -77,12 +77,15 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 	deadline := x.readDeadline()
 	for total < size {
 		at := addr + mm.Addr(total)
-		if n := x.direct(at, size-total); n > 0 {
+		if isLarge(size - total) {
+			n := x.direct(at, size-total)
 			total += n
-			if total < size && !t.Pause() {
+			if n > 0 && (total == size || !t.Pause()) {
 				break
 			}
-			continue
+			if n > 0 {
+				continue
+			}
 		}
 		room := t.Process.Space.Writable(at, min(int(size-total), len(scratch)))
 		if room == 0 {
@@ -130,8 +133,10 @@ func (x *transfer) readDeadline() time.Duration {
 	return sched.Forever
 }
 
-func (x *transfer) write(addr mm.Addr, size int64) (int64, error) {
-	total, err := x.writeDirect(addr, size) // direct.go
+func (x *transfer) write(addr mm.Addr, size int64) (total int64, err error) {
+	if isLarge(size) {
+		total, err = x.writeDirect(addr, size)
+	}
 	if err != nil {
 		return total, err
 	}

@@ -22,6 +22,7 @@ const (
 	firstStack = boot.FirstStack
 	kernelRoot = boot.KernelRoot
 	kernelCS   = boot.KernelCS
+	kernelSS   = boot.KernelSS
 	kernelBase = boot.KernelBase - 1<<64
 	starValue  = (boot.UserCS-16)<<48 | boot.KernelCS<<32
 )

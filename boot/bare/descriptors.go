@@ -15,11 +15,14 @@ import (
 const Vectors = 64
 
 // In 64-bit mode a segment's descriptor says little but its ring.
+//
+// The stack's still has a bit for its size, which SYSCALL and SYSRET set. It means nothing, but QEMU
+// translates code anew for each value of it. So it is set here too, and SS is never left null.
 const (
 	kernelCode = 0x00209a0000000000
-	kernelData = 0x0000920000000000
+	kernelData = 0x00cf93000000ffff
 	userCode   = 0x0020fa0000000000
-	userData   = 0x0000f20000000000
+	userData   = 0x00cff3000000ffff
 
 	descriptorSize = 8
 	tssSelector    = 0x40
@@ -65,7 +68,7 @@ var (
 //go:nosplit
 func loadTables() {
 	gdt.segments[boot.KernelCS/descriptorSize] = kernelCode
-	gdt.segments[boot.KernelCS/descriptorSize+1] = kernelData
+	gdt.segments[boot.KernelSS/descriptorSize] = kernelData
 	gdt.segments[boot.UserSS/descriptorSize] = userData
 	gdt.segments[boot.UserCS/descriptorSize] = userCode
 

@@ -117,8 +117,9 @@ TEXT ·loadDescriptors(SB),NOSPLIT,$0-18
 	LIDT	(AX)
 	MOVW	tss+16(FP), AX
 	LTR	AX
-	XORL	AX, AX
+	MOVL	$const_kernelSS, AX
 	MOVW	AX, SS
+	XORL	AX, AX
 	MOVW	AX, DS
 	MOVW	AX, ES
 	RET

@@ -35,6 +35,7 @@ type (
 
 const (
 	userCS, userSS = boot.UserCS, boot.UserSS
+	kernelSS       = boot.KernelSS
 	syscallVector  = proc.SyscallVector
 	firstInterrupt = proc.FirstInterrupt
 )

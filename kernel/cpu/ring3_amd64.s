@@ -128,6 +128,8 @@ TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	SP, ·userSP(SB)
 	MOVQ	·running(SB), SP
 	SAVE
+	MOVL	$const_kernelSS, AX // the trap has made SS null: see boot/bare/descriptors.go
+	MOVW	AX, SS
 	MOVQ	·userSP(SB), BX
 	COPY(TRAP_VECTOR, regs_Vector)
 	COPY(TRAP_CODE, regs_ErrorCode)

@@ -6,7 +6,7 @@ import "tidemark/mm/page"
 func (t *Tree) Lookup(addr page.Addr) *Entry {
 	e := &t.root
 	for l := t.height; l > 0; l-- {
-		if !e.Has(Present) {
+		if *e == 0 {
 			return nil
 		}
 		index := (l - 1).Index(addr)
@@ -20,7 +20,7 @@ func (t *Tree) Lookup(addr page.Addr) *Entry {
 func (t *Tree) Walk(addr page.Addr) (*Entry, error) {
 	e := &t.root
 	for l := t.height; l > 0; l-- {
-		if !e.Has(Present) {
+		if *e == 0 {
 			added, err := t.newTable(l, addr)
 			if err != nil {
 				return nil, err
