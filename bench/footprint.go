@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -76,5 +77,5 @@ func afterEdit(root string, command ...string) (nanos float64) {
 		check(os.WriteFile(source, edited, 0o644))
 		times = append(times, float64(run(command...).wall))
 	}
-	return median(times)
+	return slices.Min(times)
 }

@@ -38,10 +38,8 @@ func main() {
 		for _, suite := range suites {
 			for launcher, s := range times {
 				s.add(suite.run(launcher))
+				s[boot.name] = append(s[boot.name], float64(run(launcher, vmbench, "nothing").wall))
 			}
-		}
-		for launcher, s := range times {
-			s[boot.name] = append(s[boot.name], float64(run(launcher, vmbench, "nothing").wall))
 		}
 		log.Printf("%d of %d rounds done", round, rounds)
 	}

@@ -19,9 +19,10 @@ func (s *suite) print(theirs, ours samples) {
 	fmt.Printf("| Geometric mean | | | %s |\n\n", against(geometricMean(ratios), s.target))
 }
 
+// print takes each kernel's best time. On a shared host the others say more of the neighbours, who can only slow a run down.
 func (r row) print(theirs, ours samples) (ratio float64) {
-	theirTime := median(theirs[r.name])
-	ourTime := median(ours[r.name])
+	theirTime := slices.Min(theirs[r.name])
+	ourTime := slices.Min(ours[r.name])
 	ratio = theirTime / ourTime
 	fmt.Printf("| `%s` | %s | %s | %s |\n", r.name, show(theirTime), show(ourTime), against(ratio, r.target))
 	return ratio
@@ -36,12 +37,6 @@ func against(ratio, target float64) string {
 		return fmt.Sprintf("%.2f | %g (missed)", ratio, target)
 	}
 	return fmt.Sprintf("%.2f | %g", ratio, target)
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return sorted[len(sorted)/2]
 }
 
 func geometricMean(values []float64) float64 {

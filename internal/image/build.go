@@ -2,6 +2,7 @@
 package image
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 )
 
@@ -67,12 +69,14 @@ func buildParts(ctx context.Context, root string, parts ...part) (string, error)
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return "", fmt.Errorf("locking %s: %w", out, err)
 	}
-	for _, p := range parts {
-		if err := p.update(ctx, root, out); err != nil {
-			return "", err
-		}
+	// Side by side, since even to find nothing stale is a part of every boot.
+	failures := make([]error, len(parts))
+	var all sync.WaitGroup
+	for i, p := range parts {
+		all.Go(func() { failures[i] = p.update(ctx, root, out) })
 	}
-	return out, nil
+	all.Wait()
+	return out, cmp.Or(failures...)
 }
 
 // update builds the part, unless the stamp beside it holds the fingerprint of its sources as they are now.
