@@ -124,7 +124,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 
 // newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap have left.
 func (m *machine) newMemory(opts options, limits proc.Limits, plan *faults.Plan) (*mm.Memory, error) {
-	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit}
+	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, Shortcuts: true}
 	for start, end := range bare.FreeRAM() {
 		whole := frame.Range{Start: mm.Frame(page.CountFor(start)), End: mm.Frame(end / page.Size)}
 		config.Usable = append(config.Usable, whole)

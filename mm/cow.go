@@ -1,6 +1,7 @@
 package mm
 
 import (
+	"tidemark/mm/frame"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
@@ -77,7 +78,7 @@ func (s *Space) unshare(g *region.Region, page Addr, e *Entry) (Service, error) 
 	if err != nil {
 		return 0, err
 	}
-	copy(m.ram.Bytes(f)[:], m.ram.Bytes(old)[:])
+	frame.Copy(m.ram.Bytes(f)[:], m.ram.Bytes(old)[:])
 	s.mapPrivate(g, page, e, f)
 	s.tlb.Flush()
 	if m.isPrivate(old) {

@@ -1,8 +1,7 @@
 package mm
 
 import (
-	"unsafe"
-
+	"tidemark/mm/frame"
 	"tidemark/mm/pagetable"
 )
 
@@ -52,7 +51,7 @@ func (o *Object) ReadTo(b Buffer, offset uint64) int {
 		if to == nil {
 			break
 		}
-		n += copyByWords(to, from)
+		n += frame.Copy(to, from)
 	}
 	return n
 }
@@ -64,28 +63,6 @@ func (o *Object) WriteFrom(b Buffer, offset uint64) int {
 	if b.ready(0, 0) == nil {
 		return 0
 	}
-	n, _ := o.write(b.Size, offset, func(to []byte, done int) int { return copyByWords(to, b.ready(done, 0)) }) // the usual way will meet the error again
+	n, _ := o.write(b.Size, offset, func(to []byte, done int) int { return frame.Copy(to, b.ready(done, 0)) }) // the usual way will meet the error again
 	return n
-}
-
-// copyByWords is copy, but always forwards. Go's own uses REP MOVS or
-// vector loads, and QEMU takes up to three times as long over those as over plain words.
-func copyByWords(to, from []byte) int {
-	type block [8]uint64
-	const blockSize = int(unsafe.Sizeof(block{}))
-	size := min(len(to), len(from))
-	done := 0
-	for ; done+blockSize <= size; done += blockSize {
-		t := (*block)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(to)), done))
-		f := (*block)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(from)), done))
-		t[0] = f[0]
-		t[1] = f[1]
-		t[2] = f[2]
-		t[3] = f[3]
-		t[4] = f[4]
-		t[5] = f[5]
-		t[6] = f[6]
-		t[7] = f[7]
-	}
-	return done + copy(to[done:], from[done:])
 }

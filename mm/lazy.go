@@ -39,7 +39,7 @@ func (s *Space) firstTouch(g *region.Region, page Addr, e *Entry, access Perm) (
 	if err != nil {
 		return 0, err
 	}
-	clear(s.mem.ram.Bytes(f)[:]) // or the program would see what its last owner left
+	s.mem.ram.Clear(f) // or the program would see what its last owner left
 	s.mapPrivate(g, page, e, f)
 	return ZeroFilled, nil
 }

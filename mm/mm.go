@@ -47,6 +47,7 @@ type Config struct {
 	MaxRegions int // in all spaces together; one space may have half
 	Overcommit commit.Mode
 	Tracer     Tracer // may be nil
+	Shortcuts  bool   // see shortcut.go
 }
 
 // Memory is a machine's RAM and swap, and everything that lives in them.
@@ -56,6 +57,7 @@ type Memory struct {
 	kernelHalf []Entry
 	swapDisk   disk.Device
 	tracer     Tracer
+	shortcuts  bool
 
 	mu sync.Mutex
 
@@ -94,7 +96,7 @@ var (
 
 // New takes charge of a machine's memory.
 func New(c Config) (*Memory, error) {
-	m := &Memory{ram: c.RAM, mmu: c.MMU, kernelHalf: c.KernelHalf, swapDisk: c.Swap, tracer: c.Tracer}
+	m := &Memory{ram: c.RAM, mmu: c.MMU, kernelHalf: c.KernelHalf, swapDisk: c.Swap, tracer: c.Tracer, shortcuts: c.Shortcuts}
 	if m.divideRAM(c) != nil {
 		return nil, fmt.Errorf("%d MiB of swap is too much to keep track of in this little RAM", c.SwapSize.Bytes()>>20)
 	}
@@ -111,7 +113,7 @@ func New(c Config) (*Memory, error) {
 func (m *Memory) divideRAM(c Config) (err error) {
 	early := frame.NewEarly(c.RAM, c.Usable)
 	m.zero = early.Frame()
-	clear(m.ram.Bytes(m.zero)[:])
+	m.ram.Clear(m.zero)
 	m.frameTable, err = frame.NewTable[frameRow](early, early.Top())
 	if err != nil {
 		return err

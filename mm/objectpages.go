@@ -57,7 +57,7 @@ func (o *Object) addZeros(offset Addr) error {
 	if err != nil {
 		return err
 	}
-	clear(o.mem.ram.Bytes(f)[:])
+	o.mem.ram.Clear(f)
 	o.keep(offset, f)
 	return nil
 }

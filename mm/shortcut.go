@@ -7,8 +7,8 @@ package mm
 // suitsShortcuts reports whether r is large enough to be worth working on a table at a time.
 // A trace needs to hear of each entry, and an unreserved region to pay for each, so those need setEntry.
 func (s *Space) suitsShortcuts(r Range) bool {
-	const fewestPages = 64
-	return r.Pages() >= fewestPages && s.mem.tracer == nil && s.unreserved == 0
+	const fewestPages = 8 // so that small examples take the plain way
+	return r.Pages() >= fewestPages && s.mem.shortcuts && s.mem.tracer == nil && s.unreserved == 0
 }
 
 func allEmpty(entries []Entry) bool {

@@ -18,10 +18,7 @@ type history struct {
 	seen   []string
 }
 
-// silent is a Tracer, and so turns the shortcuts off.
-type silent struct{ deaf }
-
-func (silent) Evicted(ID, Addr, Frame, Entry, Totals) {}
+func withShortcuts(c *Config) { c.Shortcuts = true }
 
 // The arena straddles a 1 GiB line, and has several tables on each side.
 const arena, arenaPages = far + 1<<30 - 1000*PageSize, 2000
@@ -93,8 +90,8 @@ func runHistory(t *testing.T, seed uint64, frames Pages, changes ...func(*Config
 func TestShortcutsAgreeWithThePlainWay(t *testing.T) {
 	for seed := range uint64(6) {
 		frames := []Pages{120, 1200}[seed%2] // with the few, nearly every new table evicts something
-		plain := runHistory(t, seed, frames, func(c *Config) { c.Tracer = silent{} })
-		for i, quick := range runHistory(t, seed, frames) {
+		plain := runHistory(t, seed, frames)
+		for i, quick := range runHistory(t, seed, frames, withShortcuts) {
 			if quick != plain[i] {
 				t.Fatalf("seed %d, at line %d: the shortcuts gave %s, and the plain way %s", seed, i, quick, plain[i])
 			}
@@ -103,7 +100,7 @@ func TestShortcutsAgreeWithThePlainWay(t *testing.T) {
 }
 
 func TestAShortcutThatFailsLosesNothing(t *testing.T) {
-	m := newMachine(t, 200, 4000)
+	m := newMachine(t, 200, 4000, withShortcuts)
 	s := m.program("native")
 	m.mmap(s, far, 1100, Read|Write)
 	touched := []int{0, 600, 1099}
@@ -165,4 +162,12 @@ func TestMapAroundTakesOnlyWhatIsFree(t *testing.T) {
 	m.wantService(s, pageAt(fresh.Start, 20), Write, ZeroFilled)
 	file.Release()
 	m.finish(s)
+}
+
+func TestShortcutsMatchTheModel(t *testing.T) {
+	for seed := range uint64(10) {
+		w := newWorld(newMachine(t, 56, 600, withShortcuts), seed, basicCalls, brkCalls, objectCalls)
+		w.inject(oneIn(60), oneIn(30))
+		w.run(300)
+	}
 }

@@ -53,10 +53,11 @@ var (
 // Loading CR3 and saving x87 state each cost several system calls' time under
 // QEMU, so it does neither until a different space or thread needs the CPU.
 type CPU struct {
-	root  mm.Frame      // in CR3
-	owner *proc.Context // whose x87 state, GS base and selectors are loaded
-	area  *abi.FPState  // aligned, as FXSAVE needs
-	count *count        // nil but under a seed: see counted.go
+	root   mm.Frame      // in CR3
+	former mm.Frame      // the one before, or kernelRoot if that has gone
+	owner  *proc.Context // whose x87 state, GS base and selectors are loaded
+	area   *abi.FPState  // aligned, as FXSAVE needs
+	count  *count        // nil but under a seed: see counted.go
 }
 
 const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
@@ -72,7 +73,7 @@ func New() *CPU {
 			bare.SetGate(vector, entry, kernelRing)
 		}
 	}
-	return &CPU{root: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
+	return &CPU{root: kernelRoot, former: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
 }
 
 // KernelHalf returns the top-level entries that every address space shares.
@@ -110,6 +111,7 @@ func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
 }
 
 func (c *CPU) load(root mm.Frame) {
+	c.former = c.root
 	c.root = root
 	loadCR3(root.Addr())
 }
@@ -146,14 +148,17 @@ func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
 // InvalidateAll implements pagetable.MMU.
 func (c *CPU) InvalidateAll(root mm.Frame) {
 	if root == c.root {
-		c.load(root)
+		loadCR3(root.Addr())
 	}
 }
 
-// Retire implements pagetable.MMU.
+// Retire implements pagetable.MMU. Any tables will do for the kernel, so it takes those that are likely to run next.
 func (c *CPU) Retire(root mm.Frame) {
 	if root == c.root {
-		c.load(kernelRoot)
+		c.load(c.former)
+	}
+	if root == c.former {
+		c.former = kernelRoot
 	}
 }
 

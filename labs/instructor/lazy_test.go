@@ -6,12 +6,12 @@ func init() {
 	mistakes["lazy"] = []mistake{
 		{
 			name:  "a page is not zeroed",
-			right: "clear(s.mem.ram.Bytes(f)[:])",
+			right: "s.mem.ram.Clear(f)",
 			wrong: "",
 		},
 		{
 			name:  "the last byte is not zeroed",
-			right: "clear(s.mem.ram.Bytes(f)[:])",
+			right: "s.mem.ram.Clear(f)",
 			wrong: "clear(s.mem.ram.Bytes(f)[:PageSize-1])",
 		},
 		{

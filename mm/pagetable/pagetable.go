@@ -102,7 +102,7 @@ func (t *Tree) newTable(l Level, addr page.Addr) (Entry, error) {
 	if err != nil {
 		return 0, err
 	}
-	clear(t.ram.Bytes(f)[:])
+	t.ram.Clear(f)
 	// The CPU allows only what every level allows. So allow everything here, and leave the choice to level 0.
 	return ForFrame(f, Writable|User), nil
 }
