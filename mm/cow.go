@@ -17,20 +17,10 @@ import (
 
 // givePages gives child, which has the same regions as s and no pages, the pages of s.
 // If it fails, s is still whole, and the caller destroys child.
-func (s *Space) givePages(child *Space) error {
-	defer s.tlb.Flush()
-	for g := range s.regions.All() {
-		if err := s.giveRange(child, g.Range); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (s *Space) givePages(child *Space) error { return s.giveRange(child, userSpace) }
 
 func (s *Space) giveRange(child *Space, r Range) error {
-	if s.suitsShortcuts(r) {
-		return s.giveQuickly(child, r)
-	}
+	defer s.tlb.Flush()
 	for page, e := range s.tables.Entries(r) {
 		childEntry, err := child.tables.Walk(page)
 		if err != nil {

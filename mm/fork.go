@@ -29,7 +29,11 @@ func (s *Space) Fork(rules *Rules) (*Space, error) {
 		model.Locked = false
 		child.insert(&model)
 	}
-	if s.givePages(child) != nil { // cow.go
+	give := s.givePages // cow.go
+	if s.suitsShortcuts(userSpace) {
+		give = s.giveQuickly
+	}
+	if give(child) != nil {
 		child.destroy()
 		return nil, abi.ENOMEM
 	}

@@ -5,8 +5,23 @@ import "tidemark/mm/pagetable"
 // Shortcuts for a fork, and for the exit that usually follows. The plain ways, in cow.go and
 // entries.go, make five calls for each page, and to QEMU a call is dearer than all the rest.
 
-// giveQuickly is giveRange, if suitsShortcuts says so.
-func (s *Space) giveQuickly(child *Space, r Range) error {
+// giveQuickly is givePages, if suitsShortcuts says so. A small region still takes the plain way.
+func (s *Space) giveQuickly(child *Space) error {
+	for g := range s.regions.All() {
+		var err error
+		if s.suitsShortcuts(g.Range) {
+			err = s.giveRuns(child, g.Range)
+		} else {
+			err = s.giveRange(child, g.Range)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Space) giveRuns(child *Space, r Range) error {
 	for !r.Empty() {
 		from, part := s.tables.Run(r)
 		r.Start = part.End

@@ -8,9 +8,9 @@ import "tidemark/mm/region"
 func (s *Space) suitsShortcuts(Range) bool                 { return false }
 func (s *Space) mayMoveQuickly(Range, *region.Region) bool { return false }
 
-func (s *Space) dropQuickly(Range)               { panic(noShortcuts) }
-func (s *Space) giveQuickly(*Space, Range) error { panic(noShortcuts) }
-func (s *Space) moveQuickly(Range, Addr) error   { panic(noShortcuts) }
+func (s *Space) dropQuickly(Range)             { panic(noShortcuts) }
+func (s *Space) giveQuickly(*Space) error      { panic(noShortcuts) }
+func (s *Space) moveQuickly(Range, Addr) error { panic(noShortcuts) }
 
 const noShortcuts = "this kernel has no shortcuts"
 
