@@ -120,8 +120,14 @@ func TestPagesThatFallOutOfUseLeave(t *testing.T) {
 }
 
 func TestTheDiskGetsFewRequests(t *testing.T) {
-	const n = 1200
-	m, s := swapping(t, 520, 2000)
+	for _, frames := range []Pages{520, 1100} { // in the second, a batch is as large as a request can be
+		wantFewRequests(t, frames)
+	}
+}
+
+func wantFewRequests(t *testing.T, frames Pages) {
+	n := 2*frames + 160
+	m, s := swapping(t, frames, 2*n)
 	r := m.mmap(s, far, n, Read|Write)
 	m.fill(s, r)
 	wantAtMost(m, "write requests for every 100 pages that went out", 100*m.disk.writes/int(m.Stats().SwapOuts), 20)
@@ -131,7 +137,7 @@ func TestTheDiskGetsFewRequests(t *testing.T) {
 
 	writes := m.disk.writes
 	m.ok(s.PageOut(r))
-	wantAtMost(m, "write requests for paging out all of RAM", m.disk.writes-writes, 120)
+	wantAtMost(m, "write requests for paging out all of RAM", m.disk.writes-writes, int(frames)/4-10)
 	before := m.Stats().SwapIns
 	for i := range 30 {
 		m.wantPage(s, pageAt(far, i*37), mark(i*37))

@@ -4,17 +4,13 @@ import (
 	"math"
 
 	"tidemark/abi"
+	"tidemark/fs"
 	"tidemark/mm"
-	"tidemark/proc"
 )
 
-// mapFile checks that the open file fd may be mapped as m asks, and makes m a
+// mapFile checks that the open file f may be mapped as m asks, and makes m a
 // view of it from offset on. A mapping of /dev/zero is left anonymous.
-func mapFile(t *thread, m *mm.Mapping, fd proc.Arg, offset mm.Addr) error {
-	f, err := file(t, fd)
-	if err != nil {
-		return err
-	}
+func mapFile(m *mm.Mapping, f *fs.File, offset mm.Addr) error {
 	if !f.CanRead() {
 		return abi.EACCES
 	}
@@ -29,7 +25,7 @@ func mapFile(t *thread, m *mm.Mapping, fd proc.Arg, offset mm.Addr) error {
 	if f.Node.Data() == nil {
 		return abi.ENODEV
 	}
-	if m.Size <= uint64(mm.UserTop) && uint64(offset) > math.MaxInt64-m.Size { // a larger size gets ENOMEM later
+	if uint64(offset) > math.MaxInt64-m.Size { // that wraps only for a size that the caller refuses, with ENOMEM
 		return abi.EOVERFLOW
 	}
 	m.Object = f.Node.Data()

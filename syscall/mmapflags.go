@@ -21,10 +21,9 @@ func heedMmapFlags(t *thread, m *mm.Mapping, flags int, fd proc.Arg, offset mm.A
 	if offset.PageOffset() != 0 {
 		return abi.EINVAL
 	}
-	if !anonymous {
-		if _, err := file(t, fd); err != nil {
-			return err
-		}
+	f, err := file(t, fd)
+	if err != nil && !anonymous {
+		return err
 	}
 	switch {
 	case m.Size == 0, flags&abi.MAP_HUGETLB != 0 && !anonymous:
@@ -39,9 +38,9 @@ func heedMmapFlags(t *thread, m *mm.Mapping, flags int, fd proc.Arg, offset mm.A
 	if flags&abi.MAP_GROWSDOWN != 0 {
 		m.Kind = region.Stack
 	}
-	err := checkMmapType(t, m, flags)
+	err = checkMmapType(t, m, flags)
 	if err == nil && !anonymous {
-		err = mapFile(t, m, fd, offset)
+		err = mapFile(m, f, offset)
 	}
 	if err == nil && m.Kind == region.Stack && (m.Shared || !anonymous) {
 		err = abi.EINVAL
