@@ -122,7 +122,7 @@ var cow = Lab{
 
 var swap = Lab{
 	Name:  "swap",
-	Files: []string{"mm/evict.go", "mm/swapin.go", "mm/swap/clock.go"},
+	Files: []string{"mm/evict.go", "mm/swapout.go", "mm/swapin.go", "mm/swap/clock.go"},
 	Omit:  []string{"mm/swap/clock_test.go", "mm/quota_test.go"},
 	Needs: []string{"lazy", "cow"},
 	Stages: []Stage{
@@ -130,7 +130,8 @@ var swap = Lab{
 			onHost("mm", `PagesGoOutAndComeBack SwapCarriesMoreThanRAM SwapRunsOutOnlyWhenItIsFull UnreadablePageFailsAloneAndUnwritablePageStays`)),
 		stage("every kind of page",
 			onHost("mm", `EvictionReachesEverySharer SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
-				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared SwappingMatchesTheModel`),
+				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared
+				APageIsUnmappedBeforeItIsWritten SwappingMatchesTheModel`),
 			inQEMU(`ForkInSwap`)),
 		stage("choosing well",
 			onHost("mm", `ReplacementReport EveryKindOfUseKeepsAPageInRAM PagesThatFallOutOfUseLeave TheDiskGetsFewRequests

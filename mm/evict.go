@@ -1,7 +1,6 @@
 package mm
 
 import (
-	"cmp"
 	"slices"
 
 	"tidemark/mm/disk"
@@ -10,13 +9,15 @@ import (
 )
 
 // An evictor frees frames by moving their pages out of RAM. The policy chooses
-// them, and they go to swap in batches. swapin.go brings them back.
+// them, and swapout.go writes them to swap in batches. swapin.go brings them back.
 //
 //	before:  entry ──> [frame]          after:  entry ──> slot 7, on the disk
 type evictor struct {
 	mem    *Memory
 	policy swap.Policy
 	batch  []Frame // chosen, and not yet written
+
+	unmapped []unmapping // the private entries that mapped the frames now being written
 }
 
 func (v *evictor) init(m *Memory) {
@@ -100,83 +101,11 @@ func (v *evictor) WasUsed(f Frame) bool {
 // add puts f in the batch. A page that can be read again from a boot disk needs no slot, and goes at once.
 func (v *evictor) add(f Frame) {
 	if v.mem.isOnBootDisk(f) {
-		v.evict(f, 0)
+		v.mem.unmapEverywhere(f)
+		v.freeObjectPage(f, 0)
 		return
 	}
 	v.batch = append(v.batch, f)
-}
-
-// writeBatch writes the batch to swap and frees its frames.
-func (v *evictor) writeBatch() {
-	m := v.mem
-	// Neighbours in memory become neighbours on the disk, and can come back in one read.
-	slices.SortFunc(v.batch, func(a, b Frame) int {
-		x, y := &m.frameTable[a], &m.frameTable[b]
-		if x.owner != y.owner {
-			return cmp.Compare(x.owner, y.owner)
-		}
-		return cmp.Compare(x.page, y.page)
-	})
-	rest := v.batch
-	for len(rest) > 0 {
-		first, n := m.slots.Take(len(rest))
-		v.writeRun(first, rest[:n])
-		rest = rest[n:]
-	}
-	v.batch = v.batch[:0]
-}
-
-// writeRun moves the pages in run to the slots from first on. They are unmapped
-// after the write, which is safe only because no program runs meanwhile.
-func (v *evictor) writeRun(first disk.Block, run []Frame) {
-	m := v.mem
-	err := m.swapDisk.Write(first, run)
-	for i, f := range slices.Backward(run) { // so that the frames are taken again in order
-		slot := first + disk.Block(i)
-		if err == nil {
-			v.evict(f, pagetable.ForSlot(slot))
-			m.counts.SwapOuts++
-		} else {
-			m.counts.WriteErrors++
-		}
-		m.slots.Drop(slot) // the reference from Take; the entries now have their own
-	}
-}
-
-// evict frees f. Its page is now in the slot that to names, or on a boot disk if to is 0.
-func (v *evictor) evict(f Frame, to Entry) {
-	if v.mem.isPrivate(f) {
-		v.evictPrivate(f, to)
-	} else {
-		v.evictFromObject(f, to)
-	}
-}
-
-// evictPrivate has each entry trade its reference to the frame for one to the slot.
-func (v *evictor) evictPrivate(f Frame, to Entry) {
-	m := v.mem
-	var last mapping // any one of them will do, for the trace
-	for at := range m.mappingsOf(f) {
-		last = at
-		at.space.setEntry(at.entry, at.page, to)
-		at.space.tlb.Flush()
-		m.slots.Hold(to.Slot())
-		m.release(f)
-	}
-	m.traceEvict(f, last.space.id, last.page, to)
-}
-
-// evictFromObject leaves only the object knowing where the page is.
-func (v *evictor) evictFromObject(f Frame, to Entry) {
-	m := v.mem
-	m.unmapEverywhere(f)
-	row := m.frameTable[f]
-	*m.objects.get(row.owner).pages.Lookup(row.page) = to
-	if to != 0 {
-		m.slots.Hold(to.Slot())
-	}
-	m.release(f)
-	m.traceEvict(f, 0, row.page, to)
 }
 
 // pageOut evicts the resident pages of s in r now, as far as there is swap for them.

@@ -2,6 +2,7 @@ package mm_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"tidemark/abi"
@@ -179,6 +180,30 @@ func TestEachEvictionIsTracedOnce(t *testing.T) {
 	want(m, "the pages that the trace has leaving, by space", fmt.Sprintf("%#x", heard.from), fmt.Sprintf("%#x", map[ID][]Addr{0: {PageSize}, s.ID(): {far}}))
 	file.Release()
 	m.finish(s)
+}
+
+func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
+	m, s := swapping(t, 64, 16)
+	file := m.file(1)
+	m.fill(s, m.mmap(s, far, 2, Read|Write))
+	child := m.fork(s)
+	m.store(s, far, mark(0))
+	m.wantFilled(child, pages(far, 2))
+	m.wantFilled(s, m.view(s, pageAt(far, 2), file, 0, 1, shared))
+	m.disk.beforeWrite = func(frames []Frame) {
+		m.checkTLB()
+		for _, space := range []*Space{s, child} {
+			for i := range 3 {
+				if e := m.entry(space, pageAt(far, i)); e.Has(pagetable.Present) && slices.Contains(frames, e.Frame()) {
+					t.Fatalf("the page at %#x is being written to swap, and is still mapped", pageAt(far, i))
+				}
+			}
+		}
+	}
+	m.ok(s.PageOut(pages(far, 3)))
+	want(m, "slots in use", m.Slots().Used(), 3)
+	file.Release()
+	m.finish(s, child)
 }
 
 func TestLockedPagesStay(t *testing.T) {

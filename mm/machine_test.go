@@ -279,7 +279,8 @@ type fakeDisk struct {
 	ram           frame.RAM
 	blocks        map[disk.Block][]byte
 	fail          func(write bool) bool
-	reads, writes int // requests
+	beforeWrite   func([]Frame) // may be nil
+	reads, writes int           // requests
 }
 
 func (m *machine) newDisk() *fakeDisk {
@@ -309,6 +310,9 @@ func (d *fakeDisk) Read(first disk.Block, into []Frame) error {
 
 func (d *fakeDisk) Write(first disk.Block, from []Frame) error {
 	d.writes++
+	if d.beforeWrite != nil {
+		d.beforeWrite(from)
+	}
 	if err := d.begin(true, from); err != nil {
 		return err
 	}

@@ -6,7 +6,7 @@
 //
 //	brk, mmap       record a region, and charge for it     brk.go, mmap.go
 //	a first touch   faults, and gets a frame               fault.go, lazy.go
-//	RAM runs out    cold pages move to the disk            evict.go, swapin.go
+//	RAM runs out    cold pages move to the disk            evict.go, swapout.go, swapin.go
 //
 // The charge in the first step is why the second cannot fail. Each idea beneath
 // these has a package of its own, which can be read alone:

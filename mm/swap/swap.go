@@ -4,8 +4,8 @@
 //	        a Policy picks a frame           the Area finds a slot
 //	RAM:  [ ][ ][x][ ][ ][ ]  ── write ──>  [#][#][x][ ][ ][#]  :the swap disk
 //
-// It moves nothing itself, and knows nothing of page tables: mm/evict.go and
-// mm/swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
+// It moves nothing itself, and knows nothing of page tables: mm/evict.go, swapout.go
+// and swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
 // TestReplacementReport, in mm, then counts its faults, and fails it unless it beats FIFO.
 // Add it to Policies, and the guest's heap command can show it at work.
 //
