@@ -16,8 +16,8 @@ func init() {
 		},
 		{
 			name:  "entries in swap are skipped",
-			right: "\t\tif table[i] == 0 {\n\t\t\tcontinue\n\t\t}\n\t\tcovered := lower.Around(start",
-			wrong: "\t\tif !table[i].Has(Present) {\n\t\t\tcontinue\n\t\t}\n\t\tcovered := lower.Around(start",
+			right: "if *e != 0 && !yield(addr, e) {",
+			wrong: "if e.Has(Present) && !yield(addr, e) {",
 		},
 		{
 			name:  "an entry leads to a freed table",

@@ -80,7 +80,9 @@ func remember() {
 	}
 }
 
+// threads keeps its rounds few. While futex is a stand-in, handing a lock over can take 100,000 instructions.
 func threads() {
+	const rounds = 4000
 	start := kernelBreak()
 	var sum atomic.Uintptr
 	var both sync.WaitGroup
@@ -88,15 +90,15 @@ func threads() {
 	for range 2 {
 		both.Go(func() {
 			runtime.LockOSThread()
-			for range 30_000 {
+			for range rounds {
 				old, _ := libc.Sbrk(8)
 				sum.Add(old - start)
 			}
 		})
 	}
 	both.Wait()
-	want("bytes that two threads added with 30,000 Sbrk(8) each", kernelBreak()-start, 480_000)
-	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*60_000*59_999/2)
+	want("bytes that two threads added with 4,000 Sbrk(8) each", kernelBreak()-start, 2*rounds*8)
+	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*rounds*(2*rounds-1))
 }
 
 // limits runs in the solaris dialect, whose two shortages have different errnos.
