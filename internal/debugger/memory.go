@@ -4,17 +4,14 @@ import (
 	"encoding/hex"
 	"fmt"
 	"strings"
-
-	"tidemark/mm/page"
-	"tidemark/mm/pagetable"
 )
 
 // gdb's reads and writes. The stub serves those of the kernel's half, and space.go finds a program's pages.
 
-func isUserAddress(addr uint64) bool { return addr < uint64(page.UserTop) }
+func isUserAddress(addr uint64) bool { return addr < userTop }
 
 // inOnePage returns how many of the size bytes at addr are in addr's page.
-func inOnePage(addr, size uint64) uint64 { return min(size, page.Size-addr%page.Size) }
+func inOnePage(addr, size uint64) uint64 { return min(size, pageSize-addr%pageSize) }
 
 // isProgramMemory is false while the machine boots, when the low addresses are still the kernel's.
 func (s *session) isProgramMemory(addr uint64) bool {
@@ -48,13 +45,13 @@ func (s *session) writeMemory(request string) string {
 	space := s.spaceFor(s.registers())
 	var writes []string
 	for len(data) > 0 {
-		entry := space.entry(addr)
-		if !entry.Has(pagetable.Present | pagetable.Writable) {
+		e := space.entry(addr)
+		if !e.has(present | writable) {
 			s.refusal = fmt.Sprintf("gdb cannot write to %#x: its page is read-only, shared until the program writes to it, or not in RAM.", addr)
 			return refused
 		}
 		n := inOnePage(addr, uint64(len(data)))
-		writes = append(writes, fmt.Sprintf("M%x,%x:%x", space.inFrame(entry, addr), n, data[:n]))
+		writes = append(writes, fmt.Sprintf("M%x,%x:%x", space.inFrame(e, addr), n, data[:n]))
 		addr += n
 		data = data[n:]
 	}

@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"tidemark/boot"
-	"tidemark/mm/page"
 )
 
 // A module is a program or a library: a file on the host, and where it is in the guest.
@@ -54,8 +53,7 @@ func loadModule(path string, base uint64) (*module, error) {
 		switch segment.Type {
 		case elf.PT_LOAD:
 			m.start = min(m.start, base+segment.Vaddr)
-			end := page.Addr(base + segment.Vaddr + segment.Memsz).PageUp()
-			m.end = max(m.end, uint64(end))
+			m.end = max(m.end, pageUp(base+segment.Vaddr+segment.Memsz))
 		case elf.PT_DYNAMIC:
 			m.findDebugSlot(segment)
 		}

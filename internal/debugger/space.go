@@ -2,13 +2,7 @@ package debugger
 
 import (
 	"fmt"
-
-	"tidemark/mm/page"
-	"tidemark/mm/pagetable"
 )
-
-// frameBits are the bits of an entry, or of CR3, that hold a frame's address.
-const frameBits = 0x000f_ffff_ffff_f000
 
 // A space reads a program's memory. It finds each page where the
 // page-fault handler would, but brings nothing in, so looking changes nothing.
@@ -16,7 +10,7 @@ type space struct {
 	session *session
 	memory  value  // the mm.Memory
 	ram     uint64 // where the kernel sees physical address 0
-	root    pagetable.Entry
+	root    entry
 }
 
 // spaceFor returns the space that the CR3 of regs leads to. It need not be the one that the CPU has loaded.
@@ -26,7 +20,7 @@ func (s *session) spaceFor(regs registers) space {
 		session: s,
 		memory:  memory,
 		ram:     memory.field("ram", "array").number(),
-		root:    pagetable.Entry(regs.get(regCR3)&frameBits) | pagetable.Present,
+		root:    entry(regs.get(regCR3)&frameBits) | present,
 	}
 }
 
@@ -35,8 +29,8 @@ func (p space) read(addr, size uint64) []byte {
 	if !isUserAddress(addr) {
 		return nil
 	}
-	if entry := p.entry(addr); entry != 0 {
-		return p.readThrough(entry, addr, size)
+	if e := p.entry(addr); e != 0 {
+		return p.readThrough(e, addr, size)
 	}
 	region := p.regionAt(addr)
 	if !region.exists() {
@@ -53,14 +47,14 @@ func (p space) read(addr, size uint64) []byte {
 
 // readObject reads from a file or shared memory, whose byte at offset is mapped at addr.
 func (p space) readObject(object value, offset, addr, size uint64) []byte {
-	root := pagetable.Entry(object.field("pages", "root").number())
-	height := pagetable.Level(object.field("pages", "height").number())
+	root := entry(object.field("pages", "root").number())
+	height := object.field("pages", "height").number()
 	objectSize := object.field("size").number()
-	if page.Addr(offset) >= page.Addr(objectSize).PageUp() {
+	if offset >= pageUp(objectSize) {
 		return nil
 	}
-	if entry := p.walk(root, height, offset); entry != 0 {
-		return p.readThrough(entry, addr, size)
+	if e := p.walk(root, height, offset); e != 0 {
+		return p.readThrough(e, addr, size)
 	}
 	if offset >= object.field("diskEnd").number() {
 		return make([]byte, size) // a hole
@@ -75,37 +69,37 @@ func (p space) readObject(object value, offset, addr, size uint64) []byte {
 	return nil
 }
 
-// readThrough reads from the frame or the slot that entry names.
-func (p space) readThrough(entry pagetable.Entry, addr, size uint64) []byte {
+// readThrough reads from the frame or the slot that e names.
+func (p space) readThrough(e entry, addr, size uint64) []byte {
 	s := p.session
-	if entry.Has(pagetable.Present) {
-		return s.stub.read(p.inFrame(entry, addr), size)
+	if e.has(present) {
+		return s.stub.read(p.inFrame(e, addr), size)
 	}
-	data, err := s.server.swap.read(s.stub, uint64(entry.Slot())*page.Size+addr%page.Size, size)
+	data, err := s.server.swap.read(s.stub, e.slot()*pageSize+addr%pageSize, size)
 	if err != nil {
-		s.refusal = fmt.Sprintf("%#x is in swap slot %d, which could not be read: %v.", addr, entry.Slot(), err)
+		s.refusal = fmt.Sprintf("%#x is in swap slot %d, which could not be read: %v.", addr, e.slot(), err)
 	}
 	return data
 }
 
-// inFrame returns where the kernel sees addr, whose page has the given entry.
-func (p space) inFrame(entry pagetable.Entry, addr uint64) uint64 {
-	return p.ram + uint64(entry)&frameBits + addr%page.Size
+// inFrame returns where the kernel sees addr, whose page has the entry e.
+func (p space) inFrame(e entry, addr uint64) uint64 {
+	return p.ram + e.frame() + addr%pageSize
 }
 
-func (p space) entry(addr uint64) pagetable.Entry { return p.walk(p.root, pagetable.Top, addr) }
+func (p space) entry(addr uint64) entry { return p.walk(p.root, topLevel, addr) }
 
-// walk follows a tree down from entry, which is at the given level. It returns 0 if a table is missing.
-func (p space) walk(entry pagetable.Entry, level pagetable.Level, addr uint64) pagetable.Entry {
+// walk follows a tree down from e, which is at the given level. It returns 0 if a table is missing.
+func (p space) walk(e entry, level, addr uint64) entry {
 	for level > 0 {
-		if !entry.Has(pagetable.Present) {
+		if !e.has(present) {
 			return 0
 		}
 		level--
-		row := uint64(level.Index(page.Addr(addr))) * wordSize
-		entry = pagetable.Entry(littleEndian(p.session.stub.read(p.inFrame(entry, row), wordSize)))
+		row := indexAt(level, addr) * wordSize
+		e = entry(littleEndian(p.session.stub.read(p.inFrame(e, row), wordSize)))
 	}
-	return entry
+	return e
 }
 
 // regionAt returns the region.Region that holds addr, if there is one.
@@ -125,7 +119,7 @@ func (p space) record() value {
 	spaces := p.memory.field("spaces", "items")
 	for i := range spaces.field("len").number() {
 		candidate := spaces.index(i).target()
-		if pagetable.Entry(candidate.field("tables", "root").number()).Frame() == p.root.Frame() {
+		if entry(candidate.field("tables", "root").number()).frame() == p.root.frame() {
 			return candidate
 		}
 	}

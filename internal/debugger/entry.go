@@ -1,0 +1,38 @@
+package debugger
+
+// The page tables' format, as mm/pagetable describes it. The command links none of mm,
+// because it must still build, and hand a student's work in, when that work does not.
+
+const (
+	pageSize = 4096
+	userTop  = 1<<47 - pageSize
+
+	pageBits  = 12
+	indexBits = 9 // of an address, for each level
+	topLevel  = 4
+
+	frameBits = 0x000f_ffff_ffff_f000 // of an entry, or of CR3
+)
+
+// An entry is one row of a page table.
+type entry uint64
+
+const (
+	present  entry = 1 << 0
+	writable entry = 1 << 1
+)
+
+func (e entry) has(bits entry) bool { return e&bits == bits }
+
+// frame returns the physical address in an entry that is present.
+func (e entry) frame() uint64 { return uint64(e) & frameBits }
+
+// slot returns where in swap the page of any other is.
+func (e entry) slot() uint64 { return e.frame() / pageSize }
+
+// indexAt returns the row for addr in a table whose entries are at the given level. Those at level 0 map pages.
+func indexAt(level, addr uint64) uint64 {
+	return addr >> (pageBits + level*indexBits) % (1 << indexBits)
+}
+
+func pageUp(addr uint64) uint64 { return (addr + pageSize - 1) / pageSize * pageSize }
