@@ -13,6 +13,7 @@ import (
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/kernel/seeded"
+	"tidemark/mm/shootdown"
 	"tidemark/proc"
 )
 
@@ -22,6 +23,7 @@ type machine struct {
 	cpu     *cpu.CPU
 	kernel  *proc.Kernel
 	seeded  *seeded.Machine // may be nil
+	tlbs    *shootdown.TLBs // nil if there is one CPU
 	tracer  *proc.Tracer    // may be nil
 	trimmed uint64          // the pool's use after the last trim
 }

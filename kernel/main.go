@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"unsafe"
 
+	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/boot"
 	"tidemark/boot/bare"
@@ -20,6 +21,7 @@ import (
 	"tidemark/mm"
 	"tidemark/mm/frame"
 	"tidemark/mm/page"
+	"tidemark/mm/shootdown"
 	"tidemark/proc"
 	"tidemark/proc/procfs"
 	"tidemark/sched"
@@ -44,13 +46,17 @@ func run() error {
 	if err != nil {
 		return err
 	}
+	opts := parseOptions(bare.CommandLine())
+	m := &machine{Board: board, cpu: processor}
+	if opts.cpus > 1 {
+		board.StartCPUs(opts.cpus)
+		m.tlbs = shootdown.New(processor)
+	}
 	cpu.DropIdentityMap()
 	board.Link.Send(wire.Hello, nil)
 
-	opts := parseOptions(bare.CommandLine())
-	m := &machine{Board: board, cpu: processor}
 	if opts.trace {
-		m.tracer = proc.NewTracer(board.Link)
+		m.tracer = proc.NewTracer(board.Link, abi.FirstCPUs(opts.cpus))
 	}
 	k, err := m.start(opts)
 	if err != nil {
@@ -95,6 +101,9 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	if opts.seed != 0 {
 		m.useSeed(opts, &config)
 	}
+	if opts.cpus > 1 {
+		m.useSeveralCPUs(&config)
+	}
 	k := proc.New(config)
 	m.kernel = k
 	running = k
@@ -136,6 +145,10 @@ func (m *machine) newMemory(opts options, limits proc.Limits, plan *faults.Plan)
 	if swap := m.Disks[wire.SwapSlot]; swap != nil {
 		config.Swap = plan.SwapDisk(swap)
 		config.SwapSize = swap.Size
+	}
+	if m.tlbs != nil {
+		config.MMU = m.tlbs
+		config.OtherCPUs = m.tlbs
 	}
 	if m.tracer != nil {
 		config.Tracer = m.tracer

@@ -17,6 +17,7 @@ import (
 // options are the kernel's command line, which package internal/launch writes and has checked.
 type options struct {
 	job           proc.Job
+	cpus          int
 	overcommit    commit.Mode
 	trace, strace bool
 	crash         string
@@ -28,11 +29,13 @@ type options struct {
 }
 
 func parseOptions(line string) options {
-	o := options{overcommit: commit.Strict}
+	o := options{cpus: 1, overcommit: commit.Strict}
 	for word := range strings.FieldsSeq(line) {
 		name, value, _ := strings.Cut(word, "=")
 		number, _ := strconv.ParseUint(value, 10, 64)
 		switch name {
+		case "cpus":
+			o.cpus = int(number)
 		case "dialect":
 			o.job.Dialect = max(slices.Index(abi.Dialects[:], value), 0)
 		case "overcommit":

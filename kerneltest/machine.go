@@ -41,6 +41,7 @@ const (
 type Machine struct {
 	Mem        int    // MiB of RAM; 0 means DefaultMem
 	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
+	CPUs       int    // from 1 to 8; 0 means 1, or $TIDEMARK_CPUS. A Seed needs 1
 	Dialect    string // of brk; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 

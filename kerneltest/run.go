@@ -59,6 +59,7 @@ func (m Machine) config(out *collected) launch.Config {
 	c := launch.Config{
 		Mem:        m.Mem,
 		Swap:       m.Swap,
+		CPUs:       m.CPUs,
 		Dialect:    m.Dialect,
 		Overcommit: m.Overcommit,
 		Add:        m.Add,

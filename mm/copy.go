@@ -26,9 +26,9 @@ func (s *Space) bytesAt(addr Addr, access Perm) ([]byte, error) {
 		}
 		e = s.tables.Lookup(addr)
 	}
-	*e |= pagetable.Accessed
+	e.Mark(pagetable.Accessed)
 	if access == Write {
-		*e |= pagetable.Dirty
+		e.Mark(pagetable.Dirty)
 	}
 	return s.mem.ram.Bytes(e.Frame())[addr.PageOffset():], nil
 }
@@ -68,18 +68,19 @@ func (s *Space) CopyOut(addr Addr, p []byte) (int, error) {
 func (s *Space) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
+	const mostStringsFit = 64
 	n := 0
 	for n < len(buf) {
 		from, err := s.bytesAt(addr+Addr(n), Read)
 		if err != nil {
 			return nil, err
 		}
-		from = from[:min(len(from), len(buf)-n)]
-		if end := bytes.IndexByte(from, 0); end >= 0 {
-			n += copy(buf[n:], from[:end])
-			return buf[:n], nil
+		// Look for the NUL in the copy. A thread on another CPU may be changing the original.
+		copied := copy(buf[n:], from[:min(len(from), mostStringsFit+n)])
+		if end := bytes.IndexByte(buf[n:n+copied], 0); end >= 0 {
+			return buf[:n+end], nil
 		}
-		n += copy(buf[n:], from)
+		n += copied
 	}
 	return nil, abi.ENAMETOOLONG
 }

@@ -28,9 +28,9 @@ func (b Buffer) ready(done int, need Entry) []byte {
 	if e == nil || !e.Has(pagetable.Present|pagetable.User|need) {
 		return nil
 	}
-	*e |= pagetable.Accessed
+	e.Mark(pagetable.Accessed)
 	if need.Has(pagetable.Writable) {
-		*e |= pagetable.Dirty
+		e.Mark(pagetable.Dirty)
 	}
 	bytes := b.Space.mem.ram.Bytes(e.Frame())[addr.PageOffset():]
 	return bytes[:min(len(bytes), b.Size-done)]

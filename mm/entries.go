@@ -13,11 +13,12 @@ func (s *Space) setEntry(e *Entry, page Addr, to Entry) {
 	if s.unreserved > 0 {
 		s.payForEntry(page, *e, to) // unreserved.go
 	}
+	if e.Has(pagetable.Present) {
+		s.stopOtherCPUs(page) // othercpus.go
+		s.resident--
+	}
 	if e.Has(pagetable.Present | pagetable.Dirty) {
 		s.mem.noteStore(e.Frame()) // stores.go
-	}
-	if e.Has(pagetable.Present) {
-		s.resident--
 	}
 	if to.Has(pagetable.Present) {
 		s.resident++
@@ -76,6 +77,7 @@ func (s *Space) hasPages(r Range) bool {
 
 // dropTables frees the tables that only r needed. The CPU may have cached their entries too.
 func (s *Space) dropTables(r Range) {
+	s.stopOtherCPUs(r.Start)
 	if s.tables.Prune(r, s.regions.Vacancy(r)) {
 		s.tlb.Forget(r.Start)
 	}

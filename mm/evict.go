@@ -88,7 +88,7 @@ func (v *evictor) WasUsed(f Frame) bool {
 	for at := range v.mem.mappingsOf(f) {
 		if at.entry.Has(pagetable.Accessed) {
 			used = true
-			*at.entry = at.entry.Without(pagetable.Accessed)
+			at.entry.Unmark(pagetable.Accessed)
 			at.space.tlb.Forget(at.page) // the CPU sets the bit only when it fills the TLB
 		}
 	}

@@ -161,6 +161,7 @@ func (deaf) SpaceGone(ID)                                {}
 func (deaf) ChanceGiven(Frame)                           {}
 func (deaf) HandMoved(Frame)                             {}
 func (deaf) QuotaChanged(ID, string, abi.Frames)         {}
+func (deaf) ShotDown(ID, Addr, abi.CPUSet, Totals)       {}
 func (deaf) Spared(ID, Addr, Frame, Totals)              {}
 func (deaf) Faulted(ID, Addr, Perm, Service, Totals)     {}
 

@@ -69,7 +69,7 @@ func (s *Space) fault(addr Addr, access Perm) (Service, error) {
 		}
 	}
 
-	*e |= pagetable.Accessed // so that it is not evicted before the program can use it
+	e.Mark(pagetable.Accessed) // so that it is not evicted before the program can use it
 	s.peak = max(s.peak, s.resident)
 	s.mem.counts.Faults[how]++
 	s.traceFault(addr, access, how)

@@ -16,6 +16,7 @@
 //	frame       which RAM is free
 //	commit      what has been promised
 //	swap        which page should leave RAM, and for which slot
+//	shootdown   how the other CPUs hear of a change
 //
 // One lock, Memory.mu, guards everything here and in those packages. Exported
 // methods take it, and unexported ones expect it held. It is held across disk I/O.
@@ -41,7 +42,8 @@ type Config struct {
 	RAM        frame.RAM
 	Usable     []frame.Range // the parts of it that are ours, in order; never frame 0
 	MMU        pagetable.MMU
-	KernelHalf []Entry // the upper 256 entries of every top-level table
+	OtherCPUs  OtherCPUs // nil if there is only one
+	KernelHalf []Entry   // the upper 256 entries of every top-level table
 	Swap       disk.Device
 	SwapSize   Pages
 	MaxRegions int // in all spaces together; one space may have half
@@ -54,6 +56,7 @@ type Config struct {
 type Memory struct {
 	ram        frame.RAM
 	mmu        pagetable.MMU
+	otherCPUs  OtherCPUs
 	kernelHalf []Entry
 	swapDisk   disk.Device
 	tracer     Tracer
@@ -96,7 +99,10 @@ var (
 
 // New takes charge of a machine's memory.
 func New(c Config) (*Memory, error) {
-	m := &Memory{ram: c.RAM, mmu: c.MMU, kernelHalf: c.KernelHalf, swapDisk: c.Swap, tracer: c.Tracer, shortcuts: c.Shortcuts}
+	m := &Memory{
+		ram: c.RAM, mmu: c.MMU, otherCPUs: c.OtherCPUs, kernelHalf: c.KernelHalf,
+		swapDisk: c.Swap, tracer: c.Tracer, shortcuts: c.Shortcuts,
+	}
 	if m.divideRAM(c) != nil {
 		return nil, fmt.Errorf("%d MiB of swap is too much to keep track of in this little RAM", c.SwapSize.Bytes()>>20)
 	}

@@ -138,7 +138,7 @@ func (q *quota) WasUsed(place Frame) bool {
 	if !e.Has(pagetable.Accessed) {
 		return false
 	}
-	*e = e.Without(pagetable.Accessed)
+	e.Unmark(pagetable.Accessed)
 	q.space.tlb.Forget(page)
 
 	q.hand = int(place)

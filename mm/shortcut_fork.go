@@ -32,6 +32,7 @@ func (s *Space) giveRuns(child *Space, r Range) error {
 			return err
 		}
 		to, _ := child.tables.Run(part)
+		s.stopOtherCPUs(part.Start)
 		resident, protected := s.mem.shareRun(from)
 		copy(to, from)
 		child.resident += resident
@@ -72,6 +73,10 @@ func (s *Space) dropQuickly(r Range) {
 	for !r.Empty() {
 		entries, part := s.tables.Run(r)
 		r.Start = part.End
+		if allEmpty(entries) {
+			continue
+		}
+		s.stopOtherCPUs(part.Start)
 		for i, e := range entries {
 			if e == 0 {
 				continue

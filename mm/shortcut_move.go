@@ -38,6 +38,7 @@ func (s *Space) moveQuickly(r Range, distance Addr) error {
 		}
 		rest.Start = part.End
 	}
+	s.stopOtherCPUs(r.Start)
 	for rest := r; !rest.Empty(); {
 		from, part := s.runToMove(rest, distance)
 		if !allEmpty(from) {

@@ -15,6 +15,7 @@ type Counts struct {
 	Faults                  [services]uint64 // by Service
 	SwapIns, SwapOuts       uint64           // pages
 	ReadErrors, WriteErrors uint64           // pages
+	Shootdowns, CPUsStopped uint64           // changes that had to interrupt other CPUs, and how many those were
 }
 
 // Stats describe the whole machine.

@@ -26,6 +26,9 @@ type Tracer interface {
 	Faulted(space ID, addr Addr, access Perm, how Service, now Totals)
 	Evicted(space ID, page Addr, from Frame, to Entry, now Totals) // to is 0 if the page was just dropped
 	Spared(space ID, page Addr, f Frame, now Totals)               // a quota's policy has given the page a second chance
+
+	// ShotDown comes before the change to page, which had to stop other CPUs.
+	ShotDown(space ID, page Addr, stopped abi.CPUSet, now Totals)
 }
 
 // Totals are the figures that go with an event.
@@ -128,5 +131,11 @@ func (s *Space) traceQuota(policy string, now abi.Frames) {
 func (s *Space) traceSpared(page Addr, f Frame) {
 	if s.mem.tracer != nil {
 		s.mem.tracer.Spared(s.id, page, f, s.mem.totals())
+	}
+}
+
+func (s *Space) traceShootdown(page Addr, stopped abi.CPUSet) {
+	if s.mem.tracer != nil {
+		s.mem.tracer.ShotDown(s.id, page, stopped, s.mem.totals())
 	}
 }

@@ -55,8 +55,7 @@ func (t *Thread) dequeue(sig abi.Signal) abi.SigInfo {
 func (t *Thread) absorbSignals() bool {
 	p := t.Process
 	for {
-		t.waitUntil(nil, func() bool { return !p.stopped })
-		if t.doomed {
+		if !t.mayGoOn() {
 			return true
 		}
 		if t.deliverable() == 0 {

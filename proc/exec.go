@@ -72,6 +72,7 @@ func (t *Thread) begin(name string, next loaded) {
 	p.layout = next.layout
 	p.execed = true
 	p.Locking = Locking{}
+	p.Barriers = 0
 	p.refusal = ""
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))

@@ -57,9 +57,7 @@ func (t *Thread) exit() {
 	k.CPU.Release(&t.Context)
 	t.clearTID()
 	t.pending.discard(k, allSignals)
-	used := t.Usage()
-	p.ended.add(used)
-	k.endedSystem += used.System
+	p.ended.add(t.Usage())
 	delete(k.threads, t.ID)
 	p.threads = without(p.threads, t)
 	if p.isZombie() {

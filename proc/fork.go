@@ -92,7 +92,7 @@ func (t *Thread) checkClone(c CloneArgs) error {
 func (p *Process) fork(c CloneArgs) (*Process, error) {
 	child := &Process{
 		k: p.k, Group: p.Group, Session: p.Session, Rules: p.Rules, Umask: p.Umask,
-		name: p.name, layout: p.layout, actions: p.actions,
+		name: p.name, layout: p.layout, actions: p.actions, Barriers: p.Barriers,
 		exitSignal: c.exitSignal(), vforked: c.has(abi.CLONE_VFORK),
 	}
 	if c.has(abi.CLONE_VM) {
@@ -116,6 +116,7 @@ func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	t.Kernel.CPU.Release(&t.Context)
 	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, alerted: true}
 	child.Nice = t.Nice
+	child.SetAffinity(t.Affinity())
 	child.Regs.AX = 0 // what the call returns in the child
 	if c.Stack != 0 {
 		child.Regs.SP = uint64(c.Stack)

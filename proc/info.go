@@ -16,16 +16,27 @@ type Stats struct {
 	Tasks    int    // threads and zombies, now
 	Forks    uint64 // threads ever made
 	OOMKills uint64
-	System   time.Duration // that all threads have ever spent in the kernel
 }
 
 // Stats returns k's figures.
 func (k *Kernel) Stats() Stats {
-	stats := Stats{LastID: k.lastID, Tasks: k.tasks, Forks: k.forks, OOMKills: k.oomKills, System: k.endedSystem}
-	for _, t := range k.threads {
-		stats.System += t.Usage().System
+	return Stats{LastID: k.lastID, Tasks: k.tasks, Forks: k.forks, OOMKills: k.oomKills}
+}
+
+// A CPUTime says how time has been spent since boot.
+type CPUTime struct{ User, System, Idle time.Duration }
+
+// TimeOf returns the sum for some CPUs.
+func (k *Kernel) TimeOf(cpus abi.CPUSet) (sum CPUTime) {
+	for cpu := range cpus.All() {
+		idle := k.Sched.Idle(cpu)
+		busy := max(k.Sched.Now()-idle, 0)
+		system := k.cpuSamples[cpu].systemPart(busy)
+		sum.User += busy - system
+		sum.System += system
+		sum.Idle += idle
 	}
-	return stats
+	return sum
 }
 
 // Processes returns all the processes, oldest first. The caller must not change or keep the slice.
@@ -34,7 +45,7 @@ func (k *Kernel) Processes() []*Process { return k.processes }
 // Threads returns p's threads, oldest first. The caller must not change or keep the slice.
 func (p *Process) Threads() []*Thread { return p.threads }
 
-// Current returns the thread that is running.
+// Current returns the thread that is running in the kernel.
 func (k *Kernel) Current() *Thread { return k.current }
 
 // A State is what a process is doing.
@@ -56,6 +67,8 @@ type Info struct {
 	State      State
 	Threads    int
 	Nice       int
+	CPU        abi.CPU // the last that it was on
+	Affinity   abi.CPUSet
 	Program    *fs.Node // nil in a zombie
 	Layout     loader.Layout
 	Started    time.Duration // since boot
@@ -70,7 +83,7 @@ type Info struct {
 func (p *Process) Info(t *Thread) Info {
 	info := Info{
 		ID: p.PID, Name: p.name, State: Zombie, Threads: len(p.threads), Usage: p.Usage(),
-		Program: p.program, Layout: p.layout, Started: p.started,
+		Program: p.program, Layout: p.layout, Started: p.started, Affinity: p.k.Sched.CPUs(),
 		ExitSignal: p.exitSignal, WaitStatus: ChildEvent{Info: p.exitInfo()}.Status(), PendingForProcess: p.pending.set,
 	}
 	if t != nil {
@@ -85,6 +98,8 @@ func (p *Process) Info(t *Thread) Info {
 		info.PendingForThread = t.pending.set
 		info.Blocked = t.mask
 		info.Nice = t.Nice
+		info.CPU = t.CPU()
+		info.Affinity = t.Affinity()
 	} else if p.PID == KernelPID {
 		info.State = Sleeping
 	}

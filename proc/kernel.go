@@ -69,26 +69,26 @@ type Kernel struct {
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
 	Scratch [64 << 10]byte
 
-	current     *Thread
-	vdso        *mm.Object // may be nil
-	itself      *Process   // process 1, which has no threads and is not among the processes
-	first       *Process   // the program that the machine was started for
-	wanted      []string   // the job's Get
-	processes   []*Process
-	threads     map[int]*Thread
-	tasks       int // threads and zombies
-	lastID      int
-	freeUntil   int // the ids above lastID and below this are not in use
-	forks       uint64
-	oomKills    uint64
-	queued      int // real-time signals
-	futexes     futexTable
-	segments    []*segment
-	lastShmID   int
-	input       input
-	load        loadAverage
-	endedSystem time.Duration // of the threads that have gone
-	damage      error         // what the checker found when the first program ended
+	current    *Thread
+	vdso       *mm.Object // may be nil
+	itself     *Process   // process 1, which has no threads and is not among the processes
+	first      *Process   // the program that the machine was started for
+	wanted     []string   // the job's Get
+	processes  []*Process
+	threads    map[int]*Thread
+	tasks      int // threads and zombies
+	lastID     int
+	freeUntil  int // the ids above lastID and below this are not in use
+	forks      uint64
+	oomKills   uint64
+	queued     int // real-time signals
+	futexes    futexTable
+	segments   []*segment
+	lastShmID  int
+	input      input
+	load       loadAverage
+	cpuSamples [abi.MaxCPUs]samples
+	damage     error // what the checker found when the first program ended
 }
 
 // An input is the launcher's standard input: a pipe or the terminal.

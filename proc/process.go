@@ -21,6 +21,7 @@ type Process struct {
 	Dir                 *fs.Node
 	Umask               uint32
 	Locking             Locking
+	Barriers            int // the commands of membarrier that it has registered for
 
 	k        *Kernel
 	parent   *Process // nil for the kernel

@@ -57,4 +57,11 @@ func (t *Thread) Pause() bool {
 func (t *Thread) alert() {
 	t.alerted = true
 	t.Wake()
+	t.Recall()
+}
+
+// mayGoOn waits for as long as t's process is stopped, and reports whether t is still to live.
+func (t *Thread) mayGoOn() bool {
+	t.waitUntil(nil, func() bool { return !t.Process.stopped })
+	return !t.doomed
 }

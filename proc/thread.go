@@ -22,7 +22,7 @@ type CPU interface {
 	// at the next system call, exception or interrupt, which c.Regs.Vector names.
 	Run(c *Context, root mm.Frame)
 	// Release must come before reading or changing c's GSBase, Selectors or x87
-	// state, which the CPU keeps to itself until another context runs.
+	// state, which the CPU keeps to itself until another context runs. Only c's own thread may call it.
 	Release(c *Context)
 }
 
@@ -77,17 +77,21 @@ func (t *Thread) Run() {
 
 		t.samples.leaveKernel(&t.Regs)
 		k.CPU.Run(&t.Context, t.Process.Space.Root())
+		t.Rejoin() // other CPUs may have their turn in the kernel first
+		k.current = t
 
 		vector := t.Regs.Vector
 		switch {
+		case vector >= FirstInterrupt && vector != SyscallVector:
+			k.Sched.Interrupt()
+			t.tick(t.Regs.IP == t.samples.leftKernelAt)
+			t.Preempt()
+		case t.alerted && !t.mayGoOn():
+			// One of them has doomed it meanwhile.
 		case vector == SyscallVector:
 			k.Syscall(t) // syscall.Serve
 		case vector == pageFault:
 			t.pageFault()
-		case vector >= FirstInterrupt:
-			k.Sched.Interrupt()
-			t.tick(t.Regs.IP == t.samples.leftKernelAt)
-			t.Preempt()
 		default:
 			t.exception()
 		}

@@ -28,6 +28,13 @@ func (s *samples) leaveKernel(regs *abi.Regs) {
 	}
 }
 
+func (s *samples) add(inKernel bool) {
+	s.all++
+	if inKernel {
+		s.inKernel++
+	}
+}
+
 func (s *samples) systemPart(total time.Duration) time.Duration {
 	if s.all > 0 {
 		estimate := time.Duration(float64(total) * float64(s.inKernel) / float64(s.all))
@@ -39,21 +46,19 @@ func (s *samples) systemPart(total time.Duration) time.Duration {
 
 // tick does the counting that is due at an interrupt.
 func (t *Thread) tick(inKernel bool) {
-	t.samples.all++
-	if inKernel {
-		t.samples.inKernel++
-	}
+	t.samples.add(inKernel)
+	t.Kernel.cpuSamples[t.CPU()].add(inKernel)
 	t.checkCPUTimers()
 	t.Kernel.updateLoad()
 }
 
-// A loadAverage is how many threads wanted the CPU, over about 1, 5 and 15 minutes.
+// A loadAverage is how many threads wanted a CPU, over about 1, 5 and 15 minutes.
 type loadAverage struct {
 	values  [3]float64
 	updated time.Duration
 }
 
-// updateLoad takes a sample if one is due. Any that were missed fell while the CPU was idle.
+// updateLoad takes a sample if one is due. Any that were missed fell while the machine was idle.
 func (k *Kernel) updateLoad() {
 	const period = 5 * time.Second
 	due := (k.Sched.Now() - k.load.updated) / period
@@ -76,7 +81,7 @@ func (k *Kernel) runnable() (n int) {
 	return n
 }
 
-// Load returns the three averages, and how many threads want the CPU now.
+// Load returns the three averages, and how many threads want a CPU now.
 func (k *Kernel) Load() (averages [3]float64, now int) {
 	k.updateLoad()
 	return k.load.values, k.runnable()

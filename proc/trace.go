@@ -11,12 +11,13 @@ import (
 // what processes do, and tracemm.go what mm reports.
 type Tracer struct {
 	host   fs.Host
+	cpus   abi.CPUSet
 	kernel *Kernel
 	buffer []byte
 }
 
-// NewTracer returns a tracer that sends to host.
-func NewTracer(host fs.Host) *Tracer { return &Tracer{host: host} }
+// NewTracer returns a tracer that sends to host, for a machine with the given CPUs.
+func NewTracer(host fs.Host, cpus abi.CPUSet) *Tracer { return &Tracer{host: host, cpus: cpus} }
 
 // Flush sends the records that have gathered.
 func (tr *Tracer) Flush() {
@@ -39,6 +40,7 @@ func (tr *Tracer) event(p *Process, space mm.ID, r wire.Record) {
 	tr.heap(p)
 	stats := p.k.Memory.Stats()
 	r.PID = uint64(p.PID)
+	r.CPU = uint64(p.k.Sched.Here())
 	r.Space = uint64(space)
 	r.Committed = uint64(stats.Committed)
 	r.Swapped = uint64(stats.Slots - stats.FreeSlots)

@@ -27,7 +27,9 @@ var (
 
 // Started implements mm.Tracer.
 func (tr *Tracer) Started(frames, slots, commitLimit mm.Pages) {
-	tr.add(wire.Record{Kind: wire.RecordMachine, Frames: uint64(frames), Slots: uint64(slots), CommitLimit: uint64(commitLimit)})
+	tr.add(wire.Record{
+		Kind: wire.RecordMachine, CPUs: uint64(tr.cpus), Frames: uint64(frames), Slots: uint64(slots), CommitLimit: uint64(commitLimit),
+	})
 }
 
 // FrameAssigned implements mm.Tracer.
@@ -117,10 +119,16 @@ func (tr *Tracer) Evicted(space mm.ID, page mm.Addr, from mm.Frame, to mm.Entry,
 	tr.memoryEvent(space, now, r)
 }
 
+// ShotDown implements mm.Tracer.
+func (tr *Tracer) ShotDown(space mm.ID, page mm.Addr, stopped abi.CPUSet, now mm.Totals) {
+	tr.memoryEvent(space, now, wire.Record{Kind: wire.RecordShootdown, Addr: uint64(page), CPUs: uint64(stopped)})
+}
+
 // memoryEvent adds an event in the name of the running process, if there is one yet.
 func (tr *Tracer) memoryEvent(space mm.ID, now mm.Totals, r wire.Record) {
 	if tr.kernel != nil && tr.kernel.current != nil {
 		r.PID = uint64(tr.kernel.current.Process.PID)
+		r.CPU = uint64(tr.kernel.Sched.Here())
 	}
 	r.Space = uint64(space)
 	r.Committed = uint64(now.Committed)

@@ -37,9 +37,6 @@ func (u Usage) Rusage() abi.Rusage {
 // Usage returns what t has consumed.
 func (t *Thread) Usage() Usage {
 	u := Usage{CPU: t.Used(), Minor: t.minorFaults, Major: t.majorFaults}
-	if t == t.Kernel.current {
-		u.CPU += t.Kernel.Sched.Turn()
-	}
 	u.System = t.samples.systemPart(u.CPU)
 	return u
 }

@@ -1,4 +1,5 @@
-// Package sched shares one CPU among tasks. The order of their turns is in policy.go.
+// Package sched shares the CPUs among tasks. The order of their turns on one CPU
+// is in policy.go. What more it takes to have several is in cpus.go, which can wait.
 //
 // Each task is a coroutine: a goroutine that runs only when the scheduler
 // resumes it, and until it waits or yields. So just one piece of kernel code
@@ -14,9 +15,13 @@
 // Read it with OSTEP chapters 7, "Scheduling: Introduction", and 9, "Scheduling: Proportional Share".
 package sched
 
-import "time"
+import (
+	"time"
 
-// A Machine is the hardware that scheduling needs. Times count from boot.
+	"tidemark/abi"
+)
+
+// A Machine is the hardware that scheduling needs, as the CPU that is in the kernel sees it. Times count from boot.
 type Machine interface {
 	Now() time.Duration
 	// SetAlarm asks for one interrupt at the given time, in place of any earlier request. It may be Forever.
@@ -39,22 +44,35 @@ const (
 // A Scheduler runs tasks.
 type Scheduler struct {
 	machine Machine
+	several Several // nil if there is one CPU
+	cpus    []cpu
+	here    *cpu // the one that is in the kernel
+	tasks   int
+	spare   []*worker
+
+	steady bool // gdb sets this while it steps a thread, which it would lose if that moved to another CPU
+}
+
+// A cpu is the scheduler's record of one processor.
+type cpu struct {
+	id      abi.CPU
 	policy  policy // it holds the tasks that are ready
 	running *Task
-	tasks   int
-	since   time.Duration // up to when the CPU's time has been accounted for
+	load    int           // tasks that are ready or running
+	since   time.Duration // up to when its time has been accounted for
 	idle    time.Duration
-	spare   []*worker
 
 	timers timerHeap
 	alarm  time.Duration
 }
 
-// A Task is something that takes turns on the CPU. Its owner embeds it.
+// A Task is something that takes turns on a CPU. Its owner embeds it.
 type Task struct {
 	Nice int // the higher, the less of the CPU it gets; it may be changed at any time
 
 	sched      *Scheduler
+	cpu        *cpu       // where it is, or was last
+	barred     abi.CPUSet // where it may not run
 	worker     *worker
 	state      state
 	share      share  // what the policy knows of it
@@ -64,7 +82,7 @@ type Task struct {
 	used       time.Duration
 }
 
-// A state is what a task is doing, or why its turn has just ended.
+// A state is what a task is doing, or why its coroutine has just been suspended.
 type state uint8
 
 const (
@@ -72,95 +90,87 @@ const (
 	preempted
 	yielded
 	sleeping
+	outside // still running, but another CPU has come into the kernel
 )
 
 // A Runner is the code of a task.
 type Runner interface{ Run() }
 
-// New returns a scheduler with no tasks.
-func New(m Machine) *Scheduler { return &Scheduler{machine: m} }
+// New returns a scheduler with one CPU and no tasks.
+func New(m Machine) *Scheduler {
+	s := &Scheduler{machine: m, cpus: make([]cpu, 1)}
+	s.here = &s.cpus[0]
+	return s
+}
 
 // Now returns the time since boot.
 func (s *Scheduler) Now() time.Duration { return s.machine.Now() }
 
-// Idle returns how long the CPU has been halted.
-func (s *Scheduler) Idle() time.Duration { return s.idle }
-
 // Start makes t ready to run body.
 func (s *Scheduler) Start(t *Task, body Runner) {
-	*t = Task{Nice: t.Nice, sched: s, worker: s.takeWorker()}
+	*t = Task{Nice: t.Nice, barred: t.barred, sched: s, cpu: s.here, worker: s.takeWorker()}
 	t.timeout.Handler = t
 	t.worker.body = body
 	s.tasks++
-	s.policy.started(t)
+	s.startOn(s.bestCPU(t), t)
 }
 
-// Run runs tasks until none is left, and halts the CPU whenever none is ready.
+// Run runs tasks until none is left, and halts a CPU whenever it has none that is ready.
 func (s *Scheduler) Run() {
 	s.Interrupt()
-	s.since = s.Now()
-	var next *Task
+	s.here.since = s.Now()
 	for s.tasks > 0 {
-		if next == nil {
+		if s.here.running == nil {
 			s.rest()
-			next = s.policy.pick()
+		} else {
+			s.giveTurn(s.here.running)
 		}
-		s.giveTurn(next)
-		next = s.successor(next)
 	}
 }
 
-// giveTurn runs t until it sleeps, gives way or ends.
+// giveTurn runs t until it sleeps, gives way or ends, and then chooses the next.
 func (s *Scheduler) giveTurn(t *Task) {
-	s.running = t
 	t.state = runnable
 	t.worker.resume()
-	s.charge()
-	s.running = nil
+	if t.state == outside {
+		return
+	}
+	s.here.charge(s.Now())
 	if t.worker.body == nil {
 		s.tasks--
 		s.spare = append(s.spare, t.worker)
 	}
+	s.here.running = s.successor(t)
 }
 
 // successor returns the task to run now that t's turn has ended, or nil if none is ready.
 func (s *Scheduler) successor(t *Task) *Task {
+	s.here.load--
 	switch t.state {
 	case preempted: // t may well be chosen again
-		s.policy.putBack(t)
-		return s.policy.pick()
+		s.putBack(t)
+		return s.pick()
 	case yielded:
-		other := s.policy.pick()
-		s.policy.putBack(t)
+		other := s.pick()
+		s.putBack(t)
 		return other
 	}
-	return s.policy.pick()
+	return s.pick()
 }
 
-// charge gives the running task the time since the last charge.
-func (s *Scheduler) charge() {
-	ran := s.lap()
-	s.running.used += ran
-	s.policy.ran(s.running, ran)
-}
-
-// lap returns the time since it was last called.
-func (s *Scheduler) lap() time.Duration {
-	before := s.since
-	s.since = s.Now()
-	return s.since - before
-}
-
-// rest halts until some task is ready. No tick runs meanwhile, so an idle machine is truly idle.
+// rest is for a CPU with nothing to run. No tick comes while it is halted, so an idle machine is truly idle.
 func (s *Scheduler) rest() {
+	c := s.here
 	s.serve()
-	for s.policy.empty() {
-		s.setAlarm(s.nextTimer(Forever))
-		s.machine.Halt()
-		s.serve()
+	c.running = s.pick()
+	if c.running != nil {
+		c.idle += c.lap(s.Now())
+		s.setAlarm(c.nextTimer(c.since + Slice))
+		return
 	}
-	s.idle += s.lap()
-	s.setAlarm(s.nextTimer(s.since + Slice))
+	s.setAlarm(c.nextTimer(Forever))
+	s.machine.Halt()
+	s.noteArrival()
 }
 
 // serve lets the devices and the timers wake whom they will.
@@ -171,11 +181,11 @@ func (s *Scheduler) serve() {
 
 // Interrupt does what is due after an interrupt, and asks for the next.
 func (s *Scheduler) Interrupt() {
-	if s.running != nil {
-		s.charge()
+	if s.here.running != nil {
+		s.here.charge(s.Now())
 	}
 	s.serve()
-	s.setAlarm(s.nextTimer(s.Now() + Slice))
+	s.setAlarm(s.here.nextTimer(s.Now() + Slice))
 }
 
 // Preempt lets the policy choose again, after an interrupt. t must be running.
@@ -185,7 +195,7 @@ func (t *Task) Preempt() { t.giveWay(preempted) }
 func (t *Task) Yield() { t.giveWay(yielded) }
 
 func (t *Task) giveWay(why state) {
-	if !t.sched.policy.empty() {
+	if !t.cpu.policy.empty() || t.barred.Has(t.cpu.id) {
 		t.state = why
 		t.worker.suspend()
 	}
@@ -195,16 +205,11 @@ func (t *Task) giveWay(why state) {
 // The kernel runs with interrupts off, so a long call does this now and then.
 func (t *Task) Breathe() bool {
 	s := t.sched
-	if s.Now() < s.alarm {
+	if s.Now() < s.here.alarm {
 		return false
 	}
+	t.letOthersIn()
 	s.Interrupt()
 	t.Preempt()
 	return true
 }
-
-// Used returns t's CPU time. If t is running, that leaves out Turn.
-func (t *Task) Used() time.Duration { return t.used }
-
-// Turn returns how long the running task has run since its turn began, or the last interrupt.
-func (s *Scheduler) Turn() time.Duration { return s.Now() - s.since }

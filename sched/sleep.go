@@ -41,7 +41,7 @@ func (t *Task) Wake() {
 		t.queue.remove(t)
 	}
 	t.sched.Cancel(&t.timeout)
-	t.sched.policy.woken(t)
+	t.sched.wake(t)
 }
 
 // Expire wakes t when its deadline comes.

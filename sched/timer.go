@@ -5,11 +5,12 @@ import (
 	"time"
 )
 
-// A Timer calls its Handler once, when its time comes.
+// A Timer calls its Handler once, when its time comes, on the CPU that set it.
 type Timer struct {
 	Handler interface{ Expire() } // it must not sleep
 	when    time.Duration
-	place   int // its index in the heap, plus one; 0 when not set
+	cpu     *cpu
+	place   int // its index in that CPU's heap, plus one; 0 when not set
 }
 
 // slack is the least time between interrupts. Without it, a program that asks
@@ -20,8 +21,9 @@ const slack = 50 * time.Microsecond
 func (s *Scheduler) Set(t *Timer, when time.Duration) {
 	s.Cancel(t)
 	t.when = when
-	heap.Push(&s.timers, t)
-	if when < s.alarm-slack {
+	t.cpu = s.here
+	heap.Push(&t.cpu.timers, t)
+	if when < t.cpu.alarm-slack {
 		s.setAlarm(when)
 	}
 }
@@ -29,29 +31,30 @@ func (s *Scheduler) Set(t *Timer, when time.Duration) {
 // Cancel stops t, if it is set.
 func (s *Scheduler) Cancel(t *Timer) {
 	if t.place != 0 {
-		heap.Remove(&s.timers, t.place-1)
+		heap.Remove(&t.cpu.timers, t.place-1)
 	}
 }
 
 func (s *Scheduler) fireTimers() {
 	now := s.Now()
-	for len(s.timers) > 0 && s.timers[0].when <= now {
-		first := heap.Pop(&s.timers).(*Timer)
+	c := s.here
+	for len(c.timers) > 0 && c.timers[0].when <= now {
+		first := heap.Pop(&c.timers).(*Timer)
 		first.Handler.Expire()
 	}
 }
 
 // nextTimer returns when the first timer expires, or latest if that is sooner.
-func (s *Scheduler) nextTimer(latest time.Duration) time.Duration {
-	if len(s.timers) == 0 {
+func (c *cpu) nextTimer(latest time.Duration) time.Duration {
+	if len(c.timers) == 0 {
 		return latest
 	}
-	return min(s.timers[0].when, latest)
+	return min(c.timers[0].when, latest)
 }
 
 func (s *Scheduler) setAlarm(at time.Duration) {
-	s.alarm = max(at, s.Now()+slack)
-	s.machine.SetAlarm(s.alarm)
+	s.here.alarm = max(at, s.Now()+slack)
+	s.machine.SetAlarm(s.here.alarm)
 }
 
 // A timerHeap keeps the earliest timer first. Its methods are for container/heap.

@@ -14,7 +14,7 @@ func TestEachTaskIsChargedForItsOwnTurns(t *testing.T) {
 	w.Run()
 	Equal(t, short.Used(), 5*ms)
 	Equal(t, long.Used(), 22*ms)
-	Equal(t, w.Idle(), 0)
+	Equal(t, w.Idle(0), 0)
 }
 
 func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
@@ -27,17 +27,16 @@ func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
 	w.start(func(task *sched.Task) { w.compute(task, 6*ms) })
 	w.Run()
 	Equal(t, sleeper.Used(), ms)
-	Equal(t, w.Idle(), 23*ms)
+	Equal(t, w.Idle(0), 23*ms)
 }
 
-func TestUsedLeavesOutThePresentTurn(t *testing.T) {
+func TestUsedIncludesThePresentTurn(t *testing.T) {
 	w := newWorld(t)
 	w.start(func(task *sched.Task) {
 		w.compute(task, 2*ms)
 		task.Sleep(nil, 10*ms)
 		w.compute(task, ms)
-		Equal(t, task.Used(), 2*ms)
-		Equal(t, w.Turn(), ms)
+		Equal(t, task.Used(), 3*ms)
 	})
 	w.Run()
 }

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 count() {
-	find "$@" \( -name '*.go' -o -name '*.s' \) ! -name '*_test.go' ! -path '*/mmtest/*' ! -path '*/proctest/*' -print0 |
+	find "$@" \( -name '*.go' -o -name '*.s' -o -name '*.h' \) ! -name '*_test.go' ! -path '*/mmtest/*' ! -path '*/proctest/*' -print0 |
 		xargs -0 cat | grep -cvE '^[[:space:]]*(//|$)'
 }
 

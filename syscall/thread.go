@@ -26,18 +26,6 @@ func yield(t *thread, _ *args) (int64, error) {
 	return 0, nil
 }
 
-func getaffinity(t *thread, a *args) (int64, error) {
-	tid, size, out := a[0].Int(), uint32(a[1]), a[2].Addr()
-	const wordSize, onlyCPU0 = 8, uint64(1)
-	if size == 0 || size%wordSize != 0 {
-		return 0, abi.EINVAL
-	}
-	if tid != 0 && t.Kernel.ProcessOf(tid) == nil {
-		return 0, abi.ESRCH
-	}
-	return wordSize, proc.Store(t, out, onlyCPU0)
-}
-
 func archPrctl(t *thread, a *args) (int64, error) {
 	request, addr := a[0].Int(), a[1].Addr()
 	t.Kernel.CPU.Release(&t.Context)

@@ -18,6 +18,7 @@ var layers = [][]string{
 	{"proc/loader"},
 	{"fs"},
 	{"mm", "sched"},
+	{"mm/shootdown"},
 	{"mm/region", "mm/pagetable", "mm/swap", "mm/commit"},
 	{"mm/disk"},
 	{"mm/frame"},

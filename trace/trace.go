@@ -14,20 +14,23 @@ const (
 	Version = 1
 )
 
-// A Header describes the machine. Its figures are in pages.
+// A Header describes the machine. Its memory is in pages.
 type Header struct {
 	Format      string `json:"format"`
 	Version     int    `json:"version"`
 	Frames      int64  `json:"frames"`
 	Slots       int64  `json:"slots"`
 	CommitLimit int64  `json:"commit_limit"`
+	CPUs        int    `json:"cpus,omitempty"` // how many, if there is more than one
 }
 
 // An Event is one thing that happened. Fields that do not apply to its Kind are zero.
 type Event struct {
-	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "fork", "exec", "exit", "note" or, on the last line, "end".
+	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "shootdown", "fork", "exec", "exit", "note"
+	// or, on the last line, "end".
 	Kind  string `json:"event"`
 	PID   int    `json:"pid,omitempty"`   // the process that was running
+	CPU   int    `json:"cpu,omitempty"`   // and where
 	Space int    `json:"space,omitempty"` // the address space concerned; numbers are reused
 
 	Call   string `json:"call,omitempty"`
@@ -42,6 +45,8 @@ type Event struct {
 	Served string `json:"served,omitempty"` // how a fault was dealt with, such as "zero-filled" or "copied"
 	Frame  int64  `json:"frame,omitempty"`
 	Slot   *int64 `json:"slot,omitempty"` // where an evicted page went; nil if it was dropped
+
+	Stopped []int `json:"stopped,omitempty"` // the CPUs that a shootdown interrupted
 
 	Child      int    `json:"child,omitempty"`
 	ChildSpace int    `json:"child_space,omitempty"`

@@ -7,7 +7,7 @@ type RecordKind uint64
 
 // The kinds, and the fields that each uses.
 const (
-	RecordMachine RecordKind = iota // Frames, Slots, CommitLimit
+	RecordMachine RecordKind = iota // CPUs, Frames, Slots, CommitLimit
 
 	// Changes to the state of memory.
 	RecordFrame     // Frame, Use, Addr, Level
@@ -21,17 +21,18 @@ const (
 	RecordQuota     // Name, Count, Index
 	RecordPlace     // Index, Addr, Accessed
 
-	// Events, which also have PID, Committed and Swapped.
-	RecordCall     // Name, Args, Result, Cause, Errno, Asked, Allowed
-	RecordFault    // Addr, Access, Served
-	RecordBadFault // Addr, Access, Reason
-	RecordEvict    // Addr, Frame, Slot
-	RecordDrop     // Addr, Frame: an eviction that needed no slot
-	RecordFork     // Child, ChildSpace
-	RecordExec     // Name
-	RecordExit     // Status
-	RecordSpared   // Addr, Frame
-	RecordNote     // Name
+	// Events, which also have PID, CPU, Committed and Swapped.
+	RecordCall      // Name, Args, Result, Cause, Errno, Asked, Allowed
+	RecordFault     // Addr, Access, Served
+	RecordBadFault  // Addr, Access, Reason
+	RecordEvict     // Addr, Frame, Slot
+	RecordDrop      // Addr, Frame: an eviction that needed no slot
+	RecordFork      // Child, ChildSpace
+	RecordExec      // Name
+	RecordExit      // Status
+	RecordSpared    // Addr, Frame
+	RecordNote      // Name
+	RecordShootdown // Addr, CPUs
 )
 
 // A Record is one raw item of a trace. The launcher turns records into JSON on
@@ -40,6 +41,7 @@ type Record struct {
 	Kind               RecordKind
 	PID, Space         uint64
 	Committed, Swapped uint64
+	CPU, CPUs          uint64 // an abi.CPU, and an abi.CPUSet
 
 	Frames, Slots, CommitLimit uint64
 
@@ -59,11 +61,11 @@ type Record struct {
 
 // numbers and texts list the fields in the order in which they are sent.
 
-func (r *Record) numbers() [27]*uint64 {
+func (r *Record) numbers() [29]*uint64 {
 	return [...]*uint64{
 		(*uint64)(&r.Kind), &r.PID, &r.Space, &r.Committed, &r.Swapped, &r.Frames, &r.Slots, &r.CommitLimit,
 		&r.Addr, &r.End, &r.Limit, &r.Frame, &r.Level, &r.Entry, &r.Slot, &r.Count, &r.Index, &r.Shared, &r.Accessed,
-		&r.Result, &r.Cause, &r.Errno, &r.Asked, &r.Allowed, &r.Child, &r.ChildSpace, &r.Status,
+		&r.Result, &r.Cause, &r.Errno, &r.Asked, &r.Allowed, &r.Child, &r.ChildSpace, &r.Status, &r.CPU, &r.CPUs,
 	}
 }
 

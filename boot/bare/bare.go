@@ -30,7 +30,6 @@ const (
 var (
 	bootStack [0x10000]byte
 	callStack [0x1000]byte
-	trapStack [0x1000]byte
 )
 
 // The kernel schedules its own threads and seldom enters Go's scheduler, so a
@@ -42,7 +41,8 @@ const environment = "GOMAXPROCS=1\x00GOGC=25\x00GODEBUG=gcstoptheworld=1,asyncpr
 //go:nosplit
 func early() {
 	current = uintptr(unsafe.Pointer(&threads[0]))
-	loadTables()
+	SetGate(pageFault, pageFaultAddr(), 0)
+	firstTables.Load()
 	initPool()
 	startClock()
 
@@ -98,9 +98,12 @@ func start()
 func high()
 func outb(port uint16, v byte)
 func rdtsc() uint64
-func loadDescriptors(gdt, idt *tablePointer, tss uint16)
 func pageFaultEntry()
 func pageFaultAddr() uint64
+func startAddr() uint64
+
+//go:noescape
+func loadDescriptors(gdt, idt *tablePointer, tss uint16)
 
 // Invalidate makes the TLB forget the page at addr.
 func Invalidate(addr uint64)

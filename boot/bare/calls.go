@@ -116,7 +116,7 @@ func futex(addr, op uint64, value uint32, timeout uint64) {
 	const futexWake, privateFlag = 1, 128
 	if op&^privateFlag == futexWake {
 		wake(addr)
-	} else if *register(addr) == value {
+	} else if *Register(addr) == value {
 		sleep(addr, deadline(timeout))
 	}
 }

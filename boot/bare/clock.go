@@ -21,6 +21,10 @@ const (
 
 	APICPriority       = apic + 0x080
 	APICEndOfInterrupt = apic + 0x0b0
+	APICSpurious       = apic + 0x0f0
+	APICCommand        = apic + 0x300
+	APICDestination    = apic + 0x310
+	APICTimer          = apic + 0x320
 	APICInitialCount   = apic + 0x380
 	apicCurrentCount   = apic + 0x390
 	APICDivide         = apic + 0x3e0
@@ -29,7 +33,7 @@ const (
 // TimerTick is the nanoseconds in one count of the APIC's timer, as startClock leaves it.
 const (
 	TimerTick   = 128
-	divideBy128 = 0b1010
+	DivideBy128 = 0b1010
 )
 
 var (
@@ -37,8 +41,10 @@ var (
 	ticksPerMilli        uint64
 )
 
+// Register is At for 32 bits, where even a call to generic code is too much.
+//
 //go:nosplit
-func register(addr uint64) *uint32 { return (*uint32)(unsafe.Add(nil, addr)) }
+func Register(addr uint64) *uint32 { return (*uint32)(unsafe.Add(nil, addr)) }
 
 // readBoth reads the two counters at as nearly one instant as it can.
 //
@@ -47,7 +53,7 @@ func readBoth() (tsc, nanos uint64) {
 	best := ^uint64(0)
 	for range 16 {
 		before := rdtsc()
-		count := atomic.LoadUint32(register(apicCurrentCount))
+		count := atomic.LoadUint32(Register(apicCurrentCount))
 		if took := rdtsc() - before; took < best {
 			best = took
 			tsc = before + took/2
@@ -61,8 +67,8 @@ func readBoth() (tsc, nanos uint64) {
 //
 //go:nosplit
 func startClock() {
-	*register(APICDivide) = divideBy128
-	*register(APICInitialCount) = ^uint32(0)
+	*Register(APICDivide) = DivideBy128
+	*Register(APICInitialCount) = ^uint32(0)
 	firstTSC, firstNanos = readBoth()
 	for ticksPerMilli == 0 {
 		if tsc, nanos := readBoth(); nanos-firstNanos > 100_000 {

@@ -12,7 +12,7 @@ import (
 // Their formats: Intel SDM volume 3A, sections 3.4.5, 7.14.1 and 9.7.
 
 // Vectors is how many kinds of trap there are.
-const Vectors = 64
+const Vectors = 80
 
 // In 64-bit mode a segment's descriptor says little but its ring.
 //
@@ -55,41 +55,48 @@ type taskState struct {
 // A tablePointer is the operand of LGDT and LIDT.
 type tablePointer struct{ limit, addr0, addr16, addr32, addr48 uint16 }
 
-var (
+// Tables are those that a CPU cannot share with another, because they say where its traps go.
+type Tables struct {
 	gdt struct {
 		segments [tssSelector / descriptorSize]uint64
 		tss      systemDescriptor
 	}
 	tss        taskState
-	idt        [Vectors]gate
 	gdtr, idtr tablePointer
+	trapStack  [0x800]byte
+}
+
+var (
+	firstTables Tables // the boot CPU's
+	idt         [Vectors]gate
 )
 
+// Load fills t in, and makes this CPU use it.
+//
 //go:nosplit
-func loadTables() {
-	gdt.segments[boot.KernelCS/descriptorSize] = kernelCode
-	gdt.segments[boot.KernelSS/descriptorSize] = kernelData
-	gdt.segments[boot.UserSS/descriptorSize] = userData
-	gdt.segments[boot.UserCS/descriptorSize] = userCode
+func (t *Tables) Load() {
+	t.gdt.segments[boot.KernelCS/descriptorSize] = kernelCode
+	t.gdt.segments[boot.KernelSS/descriptorSize] = kernelData
+	t.gdt.segments[boot.UserSS/descriptorSize] = userData
+	t.gdt.segments[boot.UserCS/descriptorSize] = userCode
 
 	const availableTSS = 0x89
-	addr := uintptr(unsafe.Pointer(&tss))
-	gdt.tss = systemDescriptor{
-		limit: uint16(unsafe.Sizeof(tss) - 1), kind: availableTSS,
+	addr := uintptr(unsafe.Pointer(&t.tss))
+	t.gdt.tss = systemDescriptor{
+		limit: uint16(unsafe.Sizeof(t.tss) - 1), kind: availableTSS,
 		addr0: uint16(addr), addr16: uint8(addr >> 16), addr24: uint8(addr >> 24), addr32: uint32(addr >> 32),
 	}
 
 	// Every trap switches to one stack, because a goroutine's own has no room to spare.
 	const stackAlign = 16
-	top := (uintptr(unsafe.Pointer(&trapStack)) + uintptr(len(trapStack))) / stackAlign * stackAlign
-	tss.stackLow = uint32(top)
-	tss.stackHigh = uint32(top >> 32)
-	tss.ioBitmap = 0xffff // past the end, so there is none: ring 3 may use no port
-	SetGate(pageFault, pageFaultAddr(), 0)
+	top := (uintptr(unsafe.Pointer(&t.trapStack)) + uintptr(len(t.trapStack))) / stackAlign * stackAlign
+	t.tss.stackLow = uint32(top)
+	t.tss.stackHigh = uint32(top >> 32)
+	t.tss.ioBitmap = 0xffff // past the end, so there is none: ring 3 may use no port
 
-	gdtr = pointTo(unsafe.Pointer(&gdt), unsafe.Sizeof(gdt))
-	idtr = pointTo(unsafe.Pointer(&idt), unsafe.Sizeof(idt))
-	loadDescriptors(&gdtr, &idtr, tssSelector)
+	t.gdtr = pointTo(unsafe.Pointer(&t.gdt), unsafe.Sizeof(t.gdt))
+	t.idtr = pointTo(unsafe.Pointer(&idt), unsafe.Sizeof(idt))
+	loadDescriptors(&t.gdtr, &t.idtr, tssSelector)
 }
 
 //go:nosplit

@@ -52,11 +52,16 @@ TEXT ·start(SB),NOSPLIT|NOFRAME,$0
 
 // high runs in the higher half, and starts Go.
 TEXT ·high(SB),NOSPLIT|NOFRAME,$0
-	MOVL	BX, ·infoAddr(SB)
-	LEAQ	·bootStack+0xff00(SB), SP
 	MSR(STAR, $const_starValue)
 	MSR(LSTAR, $·SyscallEntry(SB))
 	MSR(FMASK, $FMASK_BITS)
+	MOVQ	·laterEntry(SB), AX
+	TESTQ	AX, AX
+	JEQ	first
+	JMP	AX // this is not the first CPU: see trampoline.go
+first:
+	MOVL	BX, ·infoAddr(SB)
+	LEAQ	·bootStack+0xff00(SB), SP
 	LEAQ	·bootStack+8(SB), AX // a call into Go reads the word below FS
 	WRFSBASEQ AX
 	CALL	·early(SB)
@@ -107,6 +112,11 @@ TEXT crash<>(SB),NOSPLIT|NOFRAME,$0
 
 TEXT ·pageFaultAddr(SB),NOSPLIT,$0-8
 	LEAQ	·pageFaultEntry(SB), AX
+	MOVQ	AX, ret+0(FP)
+	RET
+
+TEXT ·startAddr(SB),NOSPLIT,$0-8
+	LEAQ	·start(SB), AX
 	MOVQ	AX, ret+0(FP)
 	RET
 

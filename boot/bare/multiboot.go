@@ -43,8 +43,8 @@ func mapEntry(offset uint32) (start, length uint64, next uint32) {
 	const startField, lengthField, typeField = 4, 12, 20
 	const ram = 1
 	at := boot.DirectMap + uint64(info().mapAddr+offset)
-	next = offset + startField + *register(at)
-	if *register(at + typeField) != ram {
+	next = offset + startField + *Register(at)
+	if *Register(at + typeField) != ram {
 		return 0, 0, next
 	}
 	return *word(at + startField), *word(at + lengthField), next

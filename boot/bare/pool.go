@@ -26,6 +26,9 @@ var (
 	heapNext                     uint64 = boot.HeapBase
 )
 
+// Released counts the pages that have been unmapped. Only the CPU that did it has forgotten them, so the others watch this.
+var Released uint64
+
 //go:nosplit
 func pageUp(n uint64) uint64 { return (n + pageSize - 1) / pageSize * pageSize }
 
@@ -114,6 +117,7 @@ func release(addr, size uint64) {
 		if p := *entry & frameMask; p != 0 {
 			*entry = 0
 			Invalidate(addr)
+			Released++
 			*word(boot.DirectMap + p) = freed
 			freed = p
 			inUse -= pageSize

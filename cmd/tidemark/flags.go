@@ -29,6 +29,7 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.SetInterspersed(false) // flags after the program's name are the program's
 	flags.Var((*mebibytes)(&c.Mem), "mem", "RAM, from 32; may carry a unit, as in 1G")
 	flags.Var((*mebibytes)(&c.Swap), "swap", "swap; 0 for none")
+	flags.Var((*cpuCount)(&c.CPUs), "cpus", "how many CPUs, from 1 to 8 (default 1)")
 	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, with status 124")
 	flags.Var((*seed)(&c.Seed), "seed", "make the run repeat exactly; each number, from 1, preempts at other instructions")
 	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, with status 124")

@@ -2,11 +2,13 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/internal/launch"
 	"tidemark/user/size"
@@ -50,6 +52,21 @@ func (s *seconds) Set(text string) error {
 		return errors.New("give a number of seconds, such as 30")
 	}
 	*s = seconds(d)
+	return nil
+}
+
+// cpuCount is a flag that takes a number from 1 to abi.MaxCPUs.
+type cpuCount int
+
+func (c *cpuCount) String() string { return strconv.Itoa(int(*c)) }
+func (*cpuCount) Type() string     { return "N" }
+
+func (c *cpuCount) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 || n > abi.MaxCPUs {
+		return fmt.Errorf("give a number from 1 to %d", abi.MaxCPUs)
+	}
+	*c = cpuCount(n)
 	return nil
 }
 

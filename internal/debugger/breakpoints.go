@@ -22,7 +22,7 @@ func (s *session) siteOf(regs registers) site {
 		return site{}
 	}
 	thread := s.kernel.running()
-	if s.shown != nil {
+	if s.isShown() {
 		thread = s.dying
 	}
 	here := site{thread: thread.addr, process: thread.field("Process").number()}
@@ -51,6 +51,7 @@ func (s *session) changeBreakpoint(request string) string {
 	case verb == 'z':
 		delete(s.breakpoints, addr)
 	case isUserAddress(addr):
+		s.stub.use(s.cpu)
 		s.breakpoints[addr] = s.siteOf(s.registers())
 	default:
 		s.breakpoints[addr] = site{}

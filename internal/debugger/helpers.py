@@ -16,6 +16,7 @@ FLAGS: dict[int, str] = {0: "present", 1: "writable", 2: "user", 5: "accessed", 
 LEVELS: dict[str, int] = {"PML4": 39, "PDPT": 30, "PD": 21, "PT": PAGE_SHIFT}  # where each one's index starts in an address
 CR0_PAGING: int = 1 << 31
 RING_BITS: int = 3  # of CS
+LOCK_HELD: int = 1 << 31
 
 
 def monitor(command: str) -> str:
@@ -55,6 +56,10 @@ def processes() -> list[gdb.Value]:
     return elements(kernel()["processes"])
 
 
+def name_of(process: gdb.Value) -> str:
+    return process["name"]["str"].string(errors="replace", length=int(process["name"]["len"]))
+
+
 def root_of(space: gdb.Value) -> int:
     return int(space["tables"]["root"]) & FRAME_BITS
 
@@ -82,10 +87,28 @@ def tables_of(process: gdb.Value) -> dict[str, int]:
     return tables
 
 
+def cpu_variable(name: str) -> gdb.Value:
+    return gdb.parse_and_eval(f"'tidemark/kernel/cpu.{name}'")
+
+
+def selected_cpu() -> int:
+    """Return the kernel's number for the CPU that gdb is looking at. To gdb each is a thread, counted from 1."""
+    return gdb.selected_thread().num - 1
+
+
+def is_in_kernel() -> bool:
+    """Report whether that CPU is the one that is running the kernel's Go."""
+    if register("cs") & RING_BITS:
+        return False
+    if int(cpu_variable("coreCount")) == 1:
+        return True
+    return bool(int(cpu_variable("lockWord")["v"]) & LOCK_HELD) and int(cpu_variable("here")["peer"]["id"]) == selected_cpu()
+
+
 def present_tables() -> dict[str, int]:
     """Return the tables of the process that is being run or served. The kernel loads CR3 only on its way to ring 3."""
     loaded = {"": register("cr3") & FRAME_BITS}
-    if register("cs") & RING_BITS or not int(kernel()) or not int(kernel()["current"]):
+    if not is_in_kernel() or not int(kernel()) or not int(kernel()["current"]):
         return loaded
     process = kernel()["current"]["Process"]
     tables = tables_of(process) or loaded
@@ -134,12 +157,36 @@ class Processes(gdb.Command):
         rows = processes()
         print(f"{'PID':>5} {'THREADS':>7} {'BREAK':>14} {'RESIDENT':>8} {'CR3':>11} NAME")
         for p in rows:
-            name = p["name"]["str"].string(errors="replace", length=int(p["name"]["len"]))
             brk, resident, root = 0, 0, 0
             if int(p["Space"]):
                 space = p["Space"]
                 brk, resident, root = int(space["brk"]), int(space["resident"]), root_of(space)
-            print(f"{int(p['PID']):5} {int(p['threads']['len']):7} {brk:#14x} {resident:8} {root:#11x} {name}")
+            print(f"{int(p['PID']):5} {int(p['threads']['len']):7} {brk:#14x} {resident:8} {root:#11x} {name_of(p)}")
+
+
+class CPUs(gdb.Command):
+    """Say what each CPU is doing, and whose tables it has loaded: cpus"""
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        owners = {root_of(p["Space"]): f"{name_of(p)}[{int(p['PID'])}]" for p in processes() if int(p["Space"])}
+        chosen = gdb.selected_thread()
+        frame = gdb.selected_frame()
+        print(f"CPU THREAD {'STATE':16} {'CR3':>11} SPACE")
+        try:
+            for thread in sorted(gdb.selected_inferior().threads(), key=lambda each: each.num):
+                thread.switch()
+                root = register("cr3") & FRAME_BITS
+                print(f"{selected_cpu():3} {thread.num:6} {self.state():16} {root:#11x} {owners.get(root, '-')}")
+        finally:
+            chosen.switch()
+            frame.select()
+
+    def state(self) -> str:
+        if register("cs") & RING_BITS:
+            return "in ring 3"
+        if is_in_kernel():
+            return "in the kernel"
+        return "idle or waiting"
 
 
 class Walk(gdb.Command):
@@ -199,12 +246,20 @@ def explain_refusal() -> None:
             print(reason)
 
 
+def send_cpu() -> None:
+    """Tell the proxy which CPU the user's next command is for."""
+    if is_stopped():
+        monitor(f"tidemark-cpu {gdb.selected_thread().num}")
+
+
 Processes("procs", gdb.COMMAND_USER)
+CPUs("cpus", gdb.COMMAND_USER)
 Walk("walk", gdb.COMMAND_USER)
 Follow("follow", gdb.COMMAND_USER)
 gdb.events.breakpoint_created.connect(lambda _: send_breakpoints())
 gdb.events.breakpoint_modified.connect(lambda _: send_breakpoints())
 gdb.events.breakpoint_deleted.connect(send_breakpoints)
 gdb.events.before_prompt.connect(explain_refusal)
+gdb.events.before_prompt.connect(send_cpu)
 send_breakpoints()
 gdb.execute("handle all stop print", to_string=True)  # the proxy reports a signal only when it kills

@@ -36,6 +36,7 @@ func (s *session) onFatalSignal(regs registers) string {
 	}
 	s.dying = thread
 	s.shown = regs.savedIn(thread)
+	s.shownOn = s.cpu
 	if !s.isInFirstProcess(thread) {
 		s.print(fmt.Sprintf("\n[In %s]", describe(thread)))
 	}

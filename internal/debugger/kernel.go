@@ -17,10 +17,11 @@ const (
 
 	mprotectFunc = "tidemark/syscall.mprotect"
 
-	kernelVar  = "main.running"
-	contextVar = "tidemark/kernel/cpu.running"
+	kernelVar = "main.running"
+	coresVar  = "tidemark/kernel/cpu.cores"
 
 	kernelType   = "*tidemark/proc.Kernel"
+	coreType     = "tidemark/kernel/cpu.core"
 	threadType   = "tidemark/proc.Thread"
 	ucontextType = "tidemark/abi.UContext"
 )
@@ -66,7 +67,7 @@ func (k *kernel) loadTypes(info *dwarf.Data) error {
 		}
 		entries.SkipChildren()
 		name, _ := entry.Val(dwarf.AttrName).(string)
-		if name == kernelType || name == threadType || name == ucontextType {
+		if name == kernelType || name == coreType || name == threadType || name == ucontextType {
 			k.types[name], err = info.Type(entry.Offset)
 			if err != nil {
 				return err
@@ -113,9 +114,14 @@ func (k *kernel) state() value { return k.at(k.address(kernelVar), kernelType).t
 // memory returns the mm.Memory.
 func (k *kernel) memory() value { return k.state().field("Config", "Memory").target() }
 
-// running returns the thread that is in ring 3, or was there last.
+// running returns the thread that is in ring 3 on the CPU that the stub is using, or was there last.
 func (k *kernel) running() value {
-	context := littleEndian(k.stub.read(k.address(contextVar), wordSize))
+	core := k.at(k.address(coresVar), coreType)
+	if !core.exists() {
+		return value{}
+	}
+	core.addr += uint64(k.stub.cpu-firstCPU) * uint64(core.kind.Size())
+	context := core.field("running").number()
 	offset := k.at(context, threadType).field("Context").addr - context
 	return k.at(context-offset, threadType)
 }

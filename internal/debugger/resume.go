@@ -1,12 +1,19 @@
 package debugger
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // resume serves a request to step or to continue, and returns the stop that ends it.
 // A signal that comes with the request is dropped: the kernel has it already.
 func (s *session) resume(action string) string {
 	isStep := strings.HasPrefix(strings.ToLower(action), "s")
-	wasDying := s.shown != nil
+	if isStep {
+		s.cpu = cpuAfter(action, ":", s.cpu)
+	}
+	s.stub.use(s.cpu)
+	wasDying := s.isShown()
 	s.shown = nil
 	s.interrupted = false
 	s.stepping = value{}
@@ -37,6 +44,7 @@ func (s *session) resume(action string) string {
 func (s *session) run() string {
 	for {
 		s.stub.setBreakpoints(s.allBreakpoints())
+		s.holdThreads(s.isFollowingAThread())
 		stop := s.await("vCont;c")
 		if !isTrap(stop) {
 			return stop
@@ -57,14 +65,14 @@ func (s *session) run() string {
 	}
 }
 
-// stepCPU runs one instruction, wherever that leads.
+// stepCPU runs one instruction, wherever that leads. The other CPUs stand still.
 func (s *session) stepCPU() string { return s.step(false) }
 
 // step is stepCPU, but if interruptible it may take an interrupt in place of the instruction.
 func (s *session) step(interruptible bool) string {
 	s.stub.admitInterrupts(interruptible)
 	s.stub.removeBreakpoint(s.stub.registers().get(regIP))
-	return s.await("vCont;s:" + s.cpu)
+	return s.await(fmt.Sprintf("vCont;s:%x", s.cpu))
 }
 
 // await gives the stub a request that starts the machine, and waits for it to stop.

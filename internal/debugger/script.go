@@ -20,7 +20,8 @@ const greeting = `\nThe machine is stopped before it boots. Try:\n` +
 	`  break main                    a C program (for Go: break main.go:LINE)\n` +
 	`  continue, backtrace, next     as usual\n` +
 	`  follow kernel on              let a step go from a program into the kernel\n` +
-	`  procs, walk ADDRESS [PID]     list the processes, walk a page table\n\n`
+	`  procs, cpus                   list the processes, or what each CPU is doing\n` +
+	`  walk ADDRESS [PID]            walk a page table\n\n`
 
 // writeScript writes s.Script, and the files that it loads.
 func (s *Server) writeScript(kernelELF []byte) error {

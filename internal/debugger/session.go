@@ -22,19 +22,25 @@ type session struct {
 	stepsSinceTick int    // single steps since the timer last had its chance
 	refusal        string // why memory was last refused, until helpers.py asks
 
-	cpu         string    // the stub's name for the CPU that stopped last
+	cpu     cpuNumber // the one that gdb's commands are for: that which stopped last, unless the user has chosen another
+	viewed  cpuNumber // the one whose registers and memory gdb is reading
+	holding bool      // the scheduler keeps threads on their CPUs
+
 	interrupted bool      // the user has pressed Ctrl-C since the machine was resumed
 	stepping    value     // the thread whose single step is in the kernel
 	landing     landing   // and where it will come out, once that is known
 	farewell    string    // what became of the thread that gdb was stepping, if it cannot go on
 	dying       value     // the last thread that was shown with a fatal signal
 	shown       registers // its registers, while gdb sees them in place of the CPU's
+	shownOn     cpuNumber // and which CPU that is
 	killedBy    uint64    // the signal that ended the first process, or 0
 }
 
 func newSession(server *Server, gdb, qemu net.Conn) *session {
 	s := &session{server: server, gdb: newPeer(gdb), stub: newStub(qemu), kernel: server.kernel, breakpoints: map[uint64]site{}}
 	s.kernel.stub = s.stub
+	s.cpu = s.stub.cpu
+	s.viewed = s.stub.cpu
 	return s
 }
 
@@ -45,7 +51,7 @@ func (s *session) serve() {
 		select {
 		case request, open := <-s.gdb.packets:
 			if !open {
-				s.stub.setBreakpoints(nil)
+				s.letGo()
 				return
 			}
 			s.gdb.send(s.answer(request))
@@ -54,6 +60,12 @@ func (s *session) serve() {
 			return
 		}
 	}
+}
+
+// letGo leaves the machine to run as if there were no gdb.
+func (s *session) letGo() {
+	s.stub.setBreakpoints(nil)
+	s.holdThreads(false)
 }
 
 // awaitHangUp gives gdb time to read its last packet, which closing the connection could discard.
@@ -66,7 +78,11 @@ func (s *session) awaitHangUp() {
 
 func (s *session) answer(request string) string {
 	is := func(prefix string) bool { return strings.HasPrefix(request, prefix) }
+	s.stub.use(s.viewed)
 	switch {
+	case is("Hg"):
+		s.viewed = cpuAfter(request, "Hg", s.viewed)
+		return done
 	case is("vCont;"):
 		return s.resume(strings.TrimPrefix(request, "vCont;"))
 	case is("c"), is("C"), is("s"), is("S"):
@@ -77,9 +93,9 @@ func (s *session) answer(request string) string {
 		return s.readMemory(request)
 	case is("M"):
 		return s.writeMemory(request)
-	case is("g") && s.shown != nil:
+	case is("g") && s.isShown():
 		return s.shown.hex()
-	case (is("G") || is("P")) && s.shown != nil:
+	case (is("G") || is("P")) && s.isShown():
 		s.refusal = "The signal is already fatal, so the program's registers cannot be changed."
 		return refused
 	case is(librariesRequest):
@@ -91,7 +107,7 @@ func (s *session) answer(request string) string {
 	case is("QStartNoAckMode"), is("X"): // gdb falls back on what we do understand
 		return unsupported
 	case is("D"): // detach. Once the machine runs, any packet would stop it again
-		s.stub.setBreakpoints(nil)
+		s.letGo()
 	case is("?"):
 		s.stub.setBreakpoints(nil) // this packet makes the stub forget them
 		reply := s.stub.ask(request)
@@ -117,6 +133,8 @@ func (s *session) monitor(encoded string) string {
 	switch command {
 	case "tidemark-follow":
 		s.followKernel = argument == "on"
+	case "tidemark-cpu":
+		s.cpu = cpuAfter(string(line), " ", s.cpu)
 	case "tidemark-breakpoints":
 		s.setUsersOwn(strings.Fields(argument))
 	case "tidemark-refusal":
@@ -137,7 +155,7 @@ func (s *session) print(text string) {
 
 // registers returns what gdb sees.
 func (s *session) registers() registers {
-	if s.shown != nil {
+	if s.isShown() {
 		return s.shown
 	}
 	return s.stub.registers()

@@ -45,7 +45,7 @@ func gdbSignal(sig uint64) uint64 {
 }
 
 func (s *session) stopWith(signal uint64) string {
-	return fmt.Sprintf("T%02xthread:%s;", signal, s.cpu)
+	return fmt.Sprintf("T%02xthread:%02x;", signal, s.cpu)
 }
 
 // isTrap reports whether stop is for a single step or a breakpoint.
@@ -56,13 +56,6 @@ func isTrap(stop string) bool {
 // isReadOf reports whether stop is for a watchpoint on reads of addr.
 func isReadOf(stop string, addr uint64) bool {
 	return strings.Contains(stop, fmt.Sprintf("rwatch:%x;", addr))
-}
-
-// noteCPU remembers which CPU stopped. To the stub, each CPU is a thread.
-func (s *session) noteCPU(stop string) {
-	if _, rest, found := strings.Cut(stop, "thread:"); found {
-		s.cpu, _, _ = strings.Cut(rest, ";")
-	}
 }
 
 // exitStop tells of the end of the machine as the end of its program.

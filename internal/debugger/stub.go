@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// A stub is QEMU's own server for gdb. It knows the CPU, and nothing of the kernel.
+// A stub is QEMU's own server for gdb. It knows the CPUs, and nothing of the kernel.
 //
 // Its breakpoints are addresses that QEMU looks out for. They change no memory,
 // so they work on a page that is not in RAM, and in every address space.
@@ -16,6 +16,7 @@ type stub struct {
 	gone        bool // QEMU has ended, and every answer is empty
 	breakpoints map[uint64]bool
 	stepFlags   int
+	cpu         cpuNumber // that it is using
 }
 
 func newStub(conn net.Conn) *stub {
@@ -25,6 +26,7 @@ func newStub(conn net.Conn) *stub {
 	for !q.gone && !strings.HasPrefix(reply, "QC") {
 		reply = q.receive()
 	}
+	q.cpu = cpuAfter(reply, "QC", firstCPU)
 	return q
 }
 

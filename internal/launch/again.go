@@ -24,6 +24,7 @@ func (c Config) Flags() []string {
 	c.fillDefaults()
 	addUnless("mem", c.Mem, DefaultMem)
 	addUnless("swap", max(c.Swap, 0), DefaultSwap)
+	addUnless("cpus", c.CPUs, 1)
 	addUnless("dialect", c.Dialect, "native")
 	addUnless("overcommit", c.Overcommit, "strict")
 	addUnless("seed", c.Seed, uint64(0))

@@ -76,7 +76,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 		waitBriefly(qemu.exited) // let QEMU finish its last words
 	}
 	if errors.Is(err, ErrTimeout) && !errors.Is(err, errSpent) {
-		if place, unknown := whereItWas(monitor, files.symbols); unknown == nil {
+		if place, unknown := whereItWas(monitor, c.CPUs, files.symbols); unknown == nil {
 			err = fmt.Errorf("%w: %s", err, place)
 		}
 	}

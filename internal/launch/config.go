@@ -6,7 +6,9 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -35,6 +37,7 @@ const maxFaults = 32
 type Config struct {
 	Mem        int    // MiB of RAM; 0 means DefaultMem
 	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
+	CPUs       int    // from 1 to abi.MaxCPUs; 0 means 1, or $TIDEMARK_CPUS
 	Dialect    string // of brk; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
@@ -93,6 +96,9 @@ func (c *Config) fillDefaults() {
 	if c.Swap == 0 {
 		c.Swap = DefaultSwap
 	}
+	if c.CPUs == 0 {
+		c.CPUs = c.defaultCPUs()
+	}
 	if c.Dialect == "" {
 		c.Dialect = "native"
 	}
@@ -110,6 +116,29 @@ func (c *Config) fillDefaults() {
 	}
 }
 
+// defaultCPUs lets a whole suite of tests be run on several. What is not a number comes out as 0, which check refuses.
+func (c *Config) defaultCPUs() int {
+	chosen := os.Getenv("TIDEMARK_CPUS")
+	if chosen == "" || c.Seed != 0 {
+		return 1
+	}
+	n, _ := strconv.Atoi(chosen)
+	return n
+}
+
+func (c *Config) checkCPUs() error {
+	if c.CPUs < 1 || c.CPUs > abi.MaxCPUs {
+		if c.CPUs == c.defaultCPUs() {
+			return fmt.Errorf("TIDEMARK_CPUS must be a number from 1 to %d, not %q", abi.MaxCPUs, os.Getenv("TIDEMARK_CPUS"))
+		}
+		return fmt.Errorf("a machine has from 1 to %d CPUs, not %d", abi.MaxCPUs, c.CPUs)
+	}
+	if c.CPUs > 1 && c.Seed != 0 {
+		return fmt.Errorf("a seed needs one CPU, not %d: the host decides how several interleave, so the run could not repeat", c.CPUs)
+	}
+	return nil
+}
+
 // check rejects what the kernel would not understand. The defaults must be filled in.
 func (c *Config) check() error {
 	if c.Mem < minMem {
@@ -120,6 +149,9 @@ func (c *Config) check() error {
 	}
 	if c.Swap < NoSwap || c.Swap > maxSwap {
 		return fmt.Errorf("swap must be from 0 to %d MiB, not %d", maxSwap, c.Swap)
+	}
+	if err := c.checkCPUs(); err != nil {
+		return err
 	}
 	if err := checkChoice("dialect", c.Dialect, abi.Dialects[:]); err != nil {
 		return err

@@ -73,6 +73,9 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 		server := fmt.Sprintf("file.driver=nbd,file.server.type=fd,file.server.str=%d", hostFD)
 		args = append(args, diskFlags(wire.HostSlot, server, "readonly=on,rerror=report")...)
 	}
+	if c.CPUs > 1 {
+		args = append(args, "-smp", fmt.Sprintf("%d,sockets=1,cores=%d,threads=1", c.CPUs, c.CPUs))
+	}
 	if c.Seed != 0 { // an instruction takes 2⁰ ns, and RDRAND is seeded
 		args = append(args, "-icount", "shift=0", "-seed", fmt.Sprint(c.Seed))
 	}
@@ -106,6 +109,9 @@ func (c *Config) swapPath() string {
 // kernelOptions writes what kernel/options.go reads.
 func (c *Config) kernelOptions() string {
 	line := "dialect=" + c.Dialect + " overcommit=" + c.Overcommit
+	if c.CPUs > 1 {
+		line += fmt.Sprintf(" cpus=%d", c.CPUs)
+	}
 	if t := c.Terminal; t != nil {
 		descriptors := "012"
 		if t.StderrRedirected {

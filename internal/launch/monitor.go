@@ -37,18 +37,18 @@ func newMonitor(conn net.Conn) *monitor {
 	return m
 }
 
-// stop stops the CPU, so that all later answers are of one moment.
+// stop stops every CPU, so that all later answers are of one moment.
 func (m *monitor) stop() error {
 	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
 		return err
 	}
-	_, err := m.execute("stop", map[string]string{})
+	_, err := m.execute("stop", map[string]any{})
 	return err
 }
 
 // instructions returns how many the CPU has run. QEMU counts them only with -icount.
 func (m *monitor) instructions() (uint64, error) {
-	reply, err := m.execute("query-replay", map[string]string{})
+	reply, err := m.execute("query-replay", map[string]any{})
 	if err != nil {
 		return 0, err
 	}
@@ -57,11 +57,11 @@ func (m *monitor) instructions() (uint64, error) {
 	return state.Icount, err
 }
 
-func (m *monitor) execute(command string, arguments map[string]string) (json.RawMessage, error) {
+func (m *monitor) execute(command string, arguments map[string]any) (json.RawMessage, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if !m.greeted {
-		if _, err := m.exchange("qmp_capabilities", map[string]string{}); err != nil {
+		if _, err := m.exchange("qmp_capabilities", map[string]any{}); err != nil {
 			return nil, err
 		}
 		m.greeted = true
@@ -69,7 +69,7 @@ func (m *monitor) execute(command string, arguments map[string]string) (json.Raw
 	return m.exchange(command, arguments)
 }
 
-func (m *monitor) exchange(command string, arguments map[string]string) (json.RawMessage, error) {
+func (m *monitor) exchange(command string, arguments map[string]any) (json.RawMessage, error) {
 	m.unread.N = monitorBytes
 	if err := m.requests.Encode(map[string]any{"execute": command, "arguments": arguments}); err != nil {
 		return nil, err
@@ -91,9 +91,15 @@ func (m *monitor) exchange(command string, arguments map[string]string) (json.Ra
 	}
 }
 
+// A cpuView is a monitor's view of one CPU, and of memory through its page tables.
+type cpuView struct {
+	monitor *monitor
+	index   int
+}
+
 // ask runs one of the commands that are meant for people. QMP has none of its own for registers.
-func (m *monitor) ask(line string) (text string, err error) {
-	reply, err := m.execute("human-monitor-command", map[string]string{"command-line": line})
+func (c cpuView) ask(line string) (text string, err error) {
+	reply, err := c.monitor.execute("human-monitor-command", map[string]any{"command-line": line, "cpu-index": c.index})
 	if err != nil {
 		return "", err
 	}
@@ -104,8 +110,8 @@ func (m *monitor) ask(line string) (text string, err error) {
 var registerPattern = regexp.MustCompile(`\b([A-Z]{3})=([0-9a-f]+)\b`)
 
 // registers returns the CPU's state by QEMU's names, such as RIP, CPL for the ring, and HLT.
-func (m *monitor) registers() (map[string]uint64, error) {
-	text, err := m.ask("info registers")
+func (c cpuView) registers() (map[string]uint64, error) {
+	text, err := c.ask("info registers")
 	if err != nil {
 		return nil, err
 	}
@@ -119,8 +125,8 @@ func (m *monitor) registers() (map[string]uint64, error) {
 }
 
 // word returns the eight bytes at a virtual address, or false if they cannot be read.
-func (m *monitor) word(addr uint64) (value uint64, ok bool) {
-	text, err := m.ask(fmt.Sprintf("x /1gx %#x", addr))
+func (c cpuView) word(addr uint64) (value uint64, ok bool) {
+	text, err := c.ask(fmt.Sprintf("x /1gx %#x", addr))
 	if err != nil {
 		return 0, false
 	}

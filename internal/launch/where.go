@@ -25,10 +25,26 @@ type memory interface {
 }
 
 // whereItWas stops a machine that has timed out, and says what it was doing. kernelELF may be nil.
-func whereItWas(m *monitor, kernelELF fs.File) (string, error) {
+func whereItWas(m *monitor, cpus int, kernelELF fs.File) (string, error) {
 	if err := m.stop(); err != nil {
 		return "", err
 	}
+	table := symbols.Read(kernelELF)
+	if cpus == 1 {
+		return whereCPUWas(cpuView{monitor: m}, table)
+	}
+	var text strings.Builder
+	for index := range cpus {
+		place, err := whereCPUWas(cpuView{monitor: m, index: index}, table)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(&text, "\nCPU %d: %s", index, place)
+	}
+	return "this is what each CPU was doing" + text.String(), nil
+}
+
+func whereCPUWas(m cpuView, table symbols.Table) (string, error) {
 	registers, err := m.registers()
 	if err != nil {
 		return "", err
@@ -42,13 +58,18 @@ func whereItWas(m *monitor, kernelELF fs.File) (string, error) {
 	}
 
 	addresses := append([]uint64{ip}, returnAddresses(m, registers["RBP"])...)
-	table := symbols.Read(kernelELF)
 	if caller, ok := framelessCaller(m, registers["RSP"], table.Entry(ip)); ok {
 		addresses = slices.Insert(addresses, 1, caller)
 	}
 	frames := table.Stack(addresses)
 
-	if registers["HLT"] == 0 {
+	if calls(frames, "arrive") {
+		return "it was waiting for the kernel's lock", nil
+	}
+	if calls(frames, "awaitInterrupt") {
+		return "it was idle", nil
+	}
+	if registers["HLT"] == 0 || calls(frames, "nap") {
 		return "the kernel was in" + listFrames(frames), nil
 	}
 	if frames[0].Function == "" {
@@ -58,6 +79,13 @@ func whereItWas(m *monitor, kernelELF fs.File) (string, error) {
 		return "the kernel was waiting for a device, in" + listFrames(frames), nil
 	}
 	return "the CPU was idle, because every thread was asleep", nil
+}
+
+// calls reports whether frames pass through the function of that name in kernel/cpu.
+func calls(frames []symbols.Frame, function string) bool {
+	return slices.ContainsFunc(frames, func(f symbols.Frame) bool {
+		return strings.HasPrefix(f.File, "tidemark/kernel/cpu/") && strings.HasSuffix(f.Function, function)
+	})
 }
 
 func inDeviceQueue(f symbols.Frame) bool { return f.File == "tidemark/kernel/dev/virtqueue.go" }

@@ -42,10 +42,7 @@ func (rec *Recorder) Add(records []byte) error {
 
 func (rec *Recorder) add(r wire.Record) error {
 	if r.Kind == wire.RecordMachine {
-		return rec.json.Encode(trace.Header{
-			Format: trace.Format, Version: trace.Version,
-			Frames: int64(r.Frames), Slots: int64(r.Slots), CommitLimit: int64(r.CommitLimit),
-		})
+		return rec.json.Encode(toHeader(r))
 	}
 	if op, ok := changeOps[r.Kind]; ok {
 		rec.changes = append(rec.changes, toChange(op, r))
@@ -85,19 +82,31 @@ var changeOps = map[wire.RecordKind]string{
 }
 
 var eventKinds = map[wire.RecordKind]string{
-	wire.RecordCall:     "call",
-	wire.RecordFault:    "fault",
-	wire.RecordBadFault: "bad-fault",
-	wire.RecordEvict:    "evict",
-	wire.RecordDrop:     "evict",
-	wire.RecordFork:     "fork",
-	wire.RecordExec:     "exec",
-	wire.RecordExit:     "exit",
-	wire.RecordSpared:   "second-chance",
-	wire.RecordNote:     "note",
+	wire.RecordCall:      "call",
+	wire.RecordFault:     "fault",
+	wire.RecordBadFault:  "bad-fault",
+	wire.RecordEvict:     "evict",
+	wire.RecordDrop:      "evict",
+	wire.RecordFork:      "fork",
+	wire.RecordExec:      "exec",
+	wire.RecordExit:      "exit",
+	wire.RecordSpared:    "second-chance",
+	wire.RecordNote:      "note",
+	wire.RecordShootdown: "shootdown",
 }
 
 // The fields that a record's kind does not use are zero, and so are left out of the JSON.
+
+func toHeader(r wire.Record) trace.Header {
+	h := trace.Header{
+		Format: trace.Format, Version: trace.Version,
+		Frames: int64(r.Frames), Slots: int64(r.Slots), CommitLimit: int64(r.CommitLimit),
+	}
+	if n := abi.CPUSet(r.CPUs).Len(); n > 1 {
+		h.CPUs = n
+	}
+	return h
+}
 
 func toChange(op string, r wire.Record) trace.Change {
 	return trace.Change{
@@ -110,7 +119,7 @@ func toChange(op string, r wire.Record) trace.Change {
 
 func toEvent(kind string, r wire.Record) trace.Event {
 	e := trace.Event{
-		Kind: kind, PID: int(r.PID), Space: int(r.Space), Committed: int64(r.Committed), Swapped: int64(r.Swapped),
+		Kind: kind, PID: int(r.PID), CPU: int(r.CPU), Space: int(r.Space), Committed: int64(r.Committed), Swapped: int64(r.Swapped),
 		Addr: trace.Hex(r.Addr), Access: r.Access, Served: r.Served, Reason: r.Reason, Frame: int64(r.Frame),
 		Child: int(r.Child), ChildSpace: int(r.ChildSpace), Status: int(r.Status),
 	}
@@ -121,6 +130,10 @@ func toEvent(kind string, r wire.Record) trace.Event {
 		e.Path = r.Name
 	case wire.RecordNote:
 		e.Text = r.Name
+	case wire.RecordShootdown:
+		for cpu := range abi.CPUSet(r.CPUs).All() {
+			e.Stopped = append(e.Stopped, int(cpu))
+		}
 	case wire.RecordCall:
 		describeCall(&e, r)
 	}

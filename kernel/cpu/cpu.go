@@ -4,6 +4,8 @@
 //
 // The kernel lives in the upper half of every address space, so entering it
 // changes no tables. Interrupts are on only in ring 3 and in Halt.
+//
+// With one CPU, this file and ring3_amd64.s are all. several.go and lock.go add more.
 package cpu
 
 //lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
@@ -23,6 +25,8 @@ import (
 const (
 	DeviceVector   = proc.FirstInterrupt
 	TimerVector    = proc.FirstInterrupt + 16
+	callVector     = TimerVector + 1  // from another CPU: come into the kernel
+	wakeVector     = TimerVector + 16 // from another CPU: what you were waiting for has happened
 	SpuriousVector = bare.Vectors - 1
 )
 
@@ -41,30 +45,45 @@ const (
 )
 
 var (
-	running            uintptr // the context in ring 3
-	kernelSP, kernelBP uintptr
-	kernelFS, userSP   uintptr
-	defaultMXCSR       uint32 = 0x1f80
-	stubs              [bare.Vectors]uint64
+	kernelSP, kernelBP, kernelFS uintptr // where Go is, while no CPU is in the kernel
+	defaultMXCSR                 uint32  = 0x1f80
+	stubs                        [bare.Vectors]uint64
+
+	cores [abi.MaxCPUs]core
+	here  = &cores[0] // the one that is in the kernel
 )
 
-// A CPU is the one processor. It implements proc.CPU and pagetable.MMU.
+// A core is what each processor has to itself. The entry code finds it with SWAPGS.
 //
 // Loading CR3 and saving x87 state each cost several system calls' time under
 // QEMU, so it does neither until a different space or thread needs the CPU.
+type core struct {
+	self    uintptr
+	running uintptr // the context in ring 3
+	userSP  uintptr
+	stack   [stackSize]byte // for the moments when it has no other
+
+	root  mm.Frame      // in CR3
+	owner *proc.Context // whose x87 state, GS base and selectors are loaded
+
+	peer // several.go
+}
+
+const stackSize = 1024 // more than a chain of nosplit functions may use
+
+// A CPU stands for whichever processor is in the kernel. It implements proc.CPU and pagetable.MMU.
 type CPU struct {
-	root   mm.Frame      // in CR3
-	former mm.Frame      // the one before, or kernelRoot if that has gone
-	owner  *proc.Context // whose x87 state, GS base and selectors are loaded
-	area   *abi.FPState  // aligned, as FXSAVE needs
-	count  *count        // nil but under a seed: see counted.go
+	former mm.Frame     // the root before the last that was loaded, or kernelRoot if that has gone
+	area   *abi.FPState // aligned, as FXSAVE needs
+	count  *count       // nil but under a seed: see counted.go
 }
 
 const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
 
 // New takes over system calls and every trap from package bare.
 func New() *CPU {
-	install()
+	here.root = kernelRoot
+	install(here)
 	for vector, entry := range stubs {
 		const breakpoint, userRing, kernelRing = 3, 3, 0
 		if vector == breakpoint { // a program may raise that one itself, with INT3
@@ -73,7 +92,7 @@ func New() *CPU {
 			bare.SetGate(vector, entry, kernelRing)
 		}
 	}
-	return &CPU{root: kernelRoot, former: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
+	return &CPU{former: kernelRoot, area: new(abi.FPState)} // Go aligns a 512-byte object to its size
 }
 
 // KernelHalf returns the top-level entries that every address space shares.
@@ -90,10 +109,10 @@ func DropIdentityMap() {
 
 // Run implements proc.CPU.
 func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
-	if root != c.root {
+	if root != here.root {
 		c.load(root)
 	}
-	if ctx != c.owner {
+	if ctx != here.owner {
 		c.adopt(ctx)
 	}
 	if r := &ctx.Regs; r.IP > uint64(mm.UserTop) {
@@ -111,25 +130,25 @@ func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
 }
 
 func (c *CPU) load(root mm.Frame) {
-	c.former = c.root
-	c.root = root
+	c.former = here.root
+	here.root = root
 	loadCR3(root.Addr())
 }
 
 func (c *CPU) adopt(ctx *proc.Context) {
-	c.Release(c.owner)
+	c.Release(here.owner)
 	copyX87(c.area, &ctx.FP)
 	restoreRest(ctx, c.area)
-	c.owner = ctx
+	here.owner = ctx
 }
 
 // Release implements proc.CPU.
 func (c *CPU) Release(ctx *proc.Context) {
-	if ctx == c.owner && ctx != nil {
+	if ctx == here.owner && ctx != nil {
 		saveRest(ctx, c.area)
 		c.area.MXCSR = ctx.FP.MXCSR // SSE state is saved at every entry, and what FXSAVE saw was the kernel's
 		copyX87(&ctx.FP, c.area)
-		c.owner = nil
+		here.owner = nil
 	}
 }
 
@@ -140,21 +159,21 @@ func copyX87(to, from *abi.FPState) {
 
 // Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
-	if root == c.root {
+	if root == here.root {
 		bare.Invalidate(uint64(addr))
 	}
 }
 
 // InvalidateAll implements pagetable.MMU.
 func (c *CPU) InvalidateAll(root mm.Frame) {
-	if root == c.root {
+	if root == here.root {
 		loadCR3(root.Addr())
 	}
 }
 
 // Retire implements pagetable.MMU. Any tables will do for the kernel, so it takes those that are likely to run next.
 func (c *CPU) Retire(root mm.Frame) {
-	if root == c.root {
+	if root == here.root {
 		c.load(c.former)
 	}
 	if root == c.former {
@@ -165,8 +184,10 @@ func (c *CPU) Retire(root mm.Frame) {
 // Halt waits for one interrupt, and returns with interrupts off again.
 func Halt()
 
-func install()
 func loadCR3(addr uint64)
+
+//go:noescape
+func install(c *core)
 
 //go:noescape
 func enter(ctx *proc.Context)

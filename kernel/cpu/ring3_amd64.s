@@ -2,6 +2,7 @@
 
 #include "go_asm.h"
 #include "textflag.h"
+#include "switch_amd64.h"
 
 // The way into ring 3, and the two ways back. To Go, running a program is one call:
 //
@@ -17,11 +18,13 @@
 	MOVQ SI, regs_SI(SP); MOVQ DI, regs_DI(SP); MOVQ BP, regs_BP(SP); MOVQ R8, regs_R8(SP); \
 	MOVQ R9, regs_R9(SP); MOVQ R10, regs_R10(SP); MOVQ R11, regs_R11(SP); MOVQ R12, regs_R12(SP); \
 	MOVQ R13, regs_R13(SP); MOVQ R14, regs_R14(SP); MOVQ R15, regs_R15(SP)
+
+// LOAD is the reverse, for the context at AX.
 #define LOAD \
-	MOVQ regs_AX(SP), AX; MOVQ regs_BX(SP), BX; MOVQ regs_CX(SP), CX; MOVQ regs_DX(SP), DX; \
-	MOVQ regs_SI(SP), SI; MOVQ regs_DI(SP), DI; MOVQ regs_BP(SP), BP; MOVQ regs_R8(SP), R8; \
-	MOVQ regs_R9(SP), R9; MOVQ regs_R10(SP), R10; MOVQ regs_R11(SP), R11; MOVQ regs_R12(SP), R12; \
-	MOVQ regs_R13(SP), R13; MOVQ regs_R14(SP), R14; MOVQ regs_R15(SP), R15
+	MOVQ regs_BX(AX), BX; MOVQ regs_CX(AX), CX; MOVQ regs_DX(AX), DX; MOVQ regs_SI(AX), SI; \
+	MOVQ regs_DI(AX), DI; MOVQ regs_BP(AX), BP; MOVQ regs_R8(AX), R8; MOVQ regs_R9(AX), R9; \
+	MOVQ regs_R10(AX), R10; MOVQ regs_R11(AX), R11; MOVQ regs_R12(AX), R12; MOVQ regs_R13(AX), R13; \
+	MOVQ regs_R14(AX), R14; MOVQ regs_R15(AX), R15; MOVQ regs_AX(AX), AX
 
 #define EACH_XMM(op) \
 	op(X0, 0); op(X1, 1); op(X2, 2); op(X3, 3); op(X4, 4); op(X5, 5); op(X6, 6); op(X7, 7); \
@@ -33,6 +36,7 @@
 
 #define SYSRETQ		BYTE $0x48; BYTE $0x0f; BYTE $0x07
 #define LSTAR		0xc0000082
+#define KERNEL_GS_BASE	0xc0000102
 #define TF_RF		0x10100 // flags that SYSRET cannot restore
 #define MXCSR_FLAGS	0x3f    // what has happened, as opposed to the modes
 #define IF		0x200
@@ -42,41 +46,52 @@
 
 // enter runs ctx in ring 3, and returns through BACK_TO_GO.
 TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
-	MOVQ	ctx+0(FP), BX
-	MOVQ	BX, ·running(SB)
-	MOVQ	SP, ·kernelSP(SB)
-	MOVQ	BP, ·kernelBP(SB)
-	RDFSBASEQ AX
-	MOVQ	AX, ·kernelFS(SB)
-	MOVQ	BX, SP
+	MOVQ	·here(SB), BX
+	MOVQ	ctx+0(FP), AX
+	MOVQ	AX, core_running(BX)
+	LEAVE_GO
+	CMPQ	·coreCount(SB), $1
+	JEQ	load
+	ON_OWN_STACK(·leaveForRing3)
+load:
+	MOVQ	core_running(BX), SP
 	MOVQ	context_FSBase(SP), AX
 	WRFSBASEQ AX
 	LDMXCSR	USER_MXCSR
 	EACH_XMM(LOAD_XMM)
-	LOAD
+	MOVQ	SP, AX
 	// SYSRET is quicker, but takes the address from CX and the flags from R11.
-	CMPQ	CX, regs_IP(SP)
+	MOVQ	regs_IP(AX), CX
+	MOVQ	regs_Flags(AX), R11
+	CMPQ	CX, regs_CX(AX)
 	JNE	slow
-	CMPQ	R11, regs_Flags(SP)
+	CMPQ	R11, regs_R11(AX)
 	JNE	slow
 	TESTQ	$TF_RF, R11
 	JNE	slow
-	MOVQ	regs_SP(SP), SP
+	MOVQ	regs_SP(AX), SP
+	LOAD
 	SYSRETQ
 slow:
-	MOVQ	regs_IP(SP), AX
-	MOVQ	AX, iretFrame<>+0(SB)
-	MOVQ	regs_Flags(SP), AX
-	MOVQ	AX, iretFrame<>+16(SB)
-	MOVQ	regs_SP(SP), AX
-	MOVQ	AX, iretFrame<>+24(SB)
-	MOVQ	regs_AX(SP), AX
-	LEAQ	iretFrame<>(SB), SP
+	LEAQ	STACK_TOP(BX), SP
+	PUSHQ	$const_userSS
+	PUSHQ	regs_SP(AX)
+	PUSHQ	R11
+	PUSHQ	$const_userCS
+	PUSHQ	CX
+	LOAD
 	IRETQ
 
-DATA	iretFrame<>+8(SB)/8, $const_userCS
-DATA	iretFrame<>+32(SB)/8, $const_userSS
-GLOBL	iretFrame<>(SB), NOPTR, $40
+// TO_CONTEXT saves a program's general registers. It leaves its context in SP, this CPU's core in BX, and the old SP in CX.
+// SWAPGS trades the program's GS for one that points at the core. Go has no use for GS, so it trades back at once.
+#define TO_CONTEXT \
+	SWAPGS; \
+	MOVQ	SP, core_userSP(GS); \
+	MOVQ	core_running(GS), SP; \
+	SAVE; \
+	MOVQ	core_self(GS), BX; \
+	SWAPGS; \
+	MOVQ	core_userSP(BX), CX
 
 // BACK_TO_GO finishes saving the context at SP, and returns from enter with the state that Go expects.
 #define BACK_TO_GO \
@@ -89,24 +104,21 @@ GLOBL	iretFrame<>(SB), NOPTR, $40
 	LDMXCSR	·defaultMXCSR(SB); \
 	RDFSBASEQ AX; \
 	MOVQ	AX, context_FSBase(SP); \
-	MOVQ	·kernelFS(SB), AX; \
-	WRFSBASEQ AX; \
-	MOVQ	·kernelBP(SB), BP; \
-	MOVQ	·kernelSP(SB), SP; \
-	RET
+	CMPQ	·coreCount(SB), $1; \
+	JEQ	2(PC); \
+	JMP	·awaitLock(SB); \
+	RESUME_GO
 
 // SYSCALL lands here on the caller's stack, with its address in CX, its flags
 // in R11, and the interrupt, direction and trap flags clear.
 TEXT syscallEntry<>(SB),NOSPLIT|NOFRAME,$0
 	TESTQ	CX, CX
 	JMI	runtime // from the upper half: the kernel's own Go runtime
-	MOVQ	SP, ·userSP(SB)
-	MOVQ	·running(SB), SP
-	SAVE
-	MOVQ	CX, regs_IP(SP)
+	TO_CONTEXT
+	MOVQ	CX, regs_SP(SP)
+	MOVQ	regs_CX(SP), AX
+	MOVQ	AX, regs_IP(SP)
 	MOVQ	R11, regs_Flags(SP)
-	MOVQ	·userSP(SB), AX
-	MOVQ	AX, regs_SP(SP)
 	MOVQ	$const_syscallVector, regs_Vector(SP)
 	BACK_TO_GO
 runtime:
@@ -119,24 +131,21 @@ runtime:
 #define TRAP_CS		24
 #define TRAP_FLAGS	32
 #define TRAP_SP		40
-#define COPY(from, to)	MOVQ from(BX), AX; MOVQ AX, to(SP)
+#define COPY(from, to)	MOVQ from(CX), AX; MOVQ AX, to(SP)
 
 TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
 	TESTB	$RING_BITS, TRAP_CS(SP)
 	JEQ	kernel
 	CLD
-	MOVQ	SP, ·userSP(SB)
-	MOVQ	·running(SB), SP
-	SAVE
+	TO_CONTEXT
 	MOVL	$const_kernelSS, AX // the trap has made SS null: see boot/bare/descriptors.go
 	MOVW	AX, SS
-	MOVQ	·userSP(SB), BX
 	COPY(TRAP_VECTOR, regs_Vector)
 	COPY(TRAP_CODE, regs_ErrorCode)
 	COPY(TRAP_IP, regs_IP)
 	COPY(TRAP_FLAGS, regs_Flags)
 	COPY(TRAP_SP, regs_SP)
-	CMPQ	TRAP_VECTOR(BX), $PAGE_FAULT
+	CMPQ	TRAP_VECTOR(CX), $PAGE_FAULT
 	JNE	saved
 	MOVQ	CR2, AX // only after a page fault: otherwise it may be another program's
 	MOVQ	AX, regs_FaultAddr(SP)
@@ -182,13 +191,18 @@ NO_CODE(18, stub18)
 NO_CODE(19, stub19)
 NO_CODE(32, stub32)
 NO_CODE(48, stub48)
-NO_CODE(63, stub63)
-GLOBL	·stubs(SB), NOPTR, $512
+NO_CODE(49, stub49)
+NO_CODE(64, stub64)
+NO_CODE(79, stub79)
+GLOBL	·stubs(SB), NOPTR, $640
 
-TEXT ·install(SB),NOSPLIT,$0
-	MOVL	$LSTAR, CX
+#define WRITE_MSR_FROM_AX(msr)	MOVL $msr, CX; MOVQ AX, DX; SHRQ $32, DX; WRMSR
+
+// install tells this CPU where SYSCALL goes, and which core is its own.
+TEXT ·install(SB),NOSPLIT,$0-8
 	LEAQ	syscallEntry<>(SB), AX
-	MOVQ	AX, DX
-	SHRQ	$32, DX
-	WRMSR
+	WRITE_MSR_FROM_AX(LSTAR)
+	MOVQ	c+0(FP), AX
+	MOVQ	AX, core_self(AX)
+	WRITE_MSR_FROM_AX(KERNEL_GS_BASE)
 	RET

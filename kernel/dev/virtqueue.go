@@ -130,6 +130,7 @@ func (q *queue) run() {
 			return
 		}
 	}
+	q.interruptHere()
 	q.offered.flags = 0
 	q.acknowledge()
 	for !q.finished() {

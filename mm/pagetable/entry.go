@@ -1,6 +1,8 @@
 package pagetable
 
 import (
+	"sync/atomic"
+
 	"tidemark/mm/disk"
 	"tidemark/mm/frame"
 )
@@ -40,6 +42,12 @@ func (e Entry) Has(bits Entry) bool { return e&bits == bits }
 
 // Without returns e with bits cleared.
 func (e Entry) Without(bits Entry) Entry { return e &^ bits }
+
+// Mark sets Accessed or Dirty in an entry that is in use. Another CPU may be setting the other one, so it must be atomic.
+func (e *Entry) Mark(bits Entry) { atomic.OrUint64((*uint64)(e), uint64(bits)) }
+
+// Unmark clears one of them, likewise.
+func (e *Entry) Unmark(bits Entry) { atomic.AndUint64((*uint64)(e), ^uint64(bits)) }
 
 // Frame returns the frame of a Present entry. A Number has 32 bits, so converting to one drops NoExec.
 func (e Entry) Frame() frame.Number { return frame.Number(e >> numberShift) }

@@ -46,6 +46,8 @@ func (p *procfs) writeVmstat(w io.Writer) {
 	fmt.Fprintln(w, "pgfault", faults)
 	fmt.Fprintln(w, "pgmajfault", m.Faults[mm.SwappedIn]+m.Faults[mm.FromDisk])
 	fmt.Fprintln(w, "oom_kill", p.k.Stats().OOMKills)
+	fmt.Fprintln(w, "nr_tlb_remote_flush", m.Shootdowns)
+	fmt.Fprintln(w, "nr_tlb_remote_flush_received", m.CPUsStopped)
 
 	// These are our own.
 	fmt.Fprintln(w, "pgzeroed", m.Faults[mm.ZeroFilled])
@@ -53,17 +55,6 @@ func (p *procfs) writeVmstat(w io.Writer) {
 	fmt.Fprintln(w, "cow_reused", m.Faults[mm.Reused])
 	fmt.Fprintln(w, "read_errors", m.ReadErrors)
 	fmt.Fprintln(w, "write_errors", m.WriteErrors)
-}
-
-func (p *procfs) writeStat(w io.Writer) {
-	idle := p.k.Sched.Idle()
-	system := p.k.Stats().System
-	user := max(p.k.Sched.Now()-idle-system, 0)
-	for _, cpu := range []string{"cpu ", "cpu0"} {
-		fmt.Fprintf(w, "%s %d 0 %d %d 0 0 0 0 0 0\n", cpu, ticks(user), ticks(system), ticks(idle))
-	}
-	fmt.Fprintln(w, "btime", int64(p.k.Booted/time.Second))
-	fmt.Fprintln(w, "processes", p.k.Stats().Forks)
 }
 
 func (p *procfs) writeLoad(w io.Writer) {
@@ -77,24 +68,6 @@ func (p *procfs) writeSwaps(w io.Writer) {
 	if m := p.k.Memory.Stats(); m.Slots > 0 {
 		fmt.Fprintf(w, "%-39s partition\t%d\t\t%d\t\t-2\n", "/dev/vdc", kB(m.Slots), kB(m.Slots-m.FreeSlots))
 	}
-}
-
-// featureNames are Linux's, for the bits of proc.Config.Features.
-var featureNames = strings.Fields(`fpu vme de pse tsc msr pae mce cx8 apic - sep mtrr pge mca cmov
-	pat pse36 pn clflush - dts acpi mmx fxsr sse sse2 ss ht tm ia64 pbe`)
-
-func (p *procfs) writeCPUInfo(w io.Writer) {
-	fmt.Fprint(w, "processor\t: 0\nmodel name\t: QEMU Virtual CPU\nphysical id\t: 0\nsiblings\t: 1\ncore id\t\t: 0\ncpu cores\t: 1\nflags\t\t:")
-	for bit, name := range featureNames {
-		if p.k.Features&(1<<bit) != 0 && name != "-" {
-			fmt.Fprint(w, " ", name)
-		}
-	}
-	fmt.Fprint(w, " lm\n\n")
-}
-
-func (p *procfs) writeUptime(w io.Writer) {
-	fmt.Fprintf(w, "%.2f %.2f\n", p.k.Sched.Now().Seconds(), p.k.Sched.Idle().Seconds())
 }
 
 // writeReport runs the checker, and shows how much of each limit is used.

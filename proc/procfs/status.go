@@ -39,6 +39,8 @@ func writeStatus(w io.Writer, p task) {
 	fmt.Fprintf(w, "SigBlk:\t%016x\n", info.Blocked)
 	fmt.Fprintf(w, "SigIgn:\t%016x\n", info.Ignored)
 	fmt.Fprintf(w, "SigCgt:\t%016x\n", info.Caught)
+	fmt.Fprintf(w, "Cpus_allowed:\t%x\n", info.Affinity)
+	fmt.Fprintf(w, "Cpus_allowed_list:\t%s\n", listCPUs(info.Affinity))
 }
 
 func writeMemoryStatus(w io.Writer, space *mm.Space) {
@@ -113,6 +115,7 @@ func writeProcessStat(w io.Writer, p task) {
 		33: info.Ignored,
 		34: info.Caught,
 		38: int(info.ExitSignal),
+		39: info.CPU,
 		47: firstBreak,
 		48: info.Layout.ArgsStart,
 		49: info.Layout.EnvStart, // where the arguments end

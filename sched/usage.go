@@ -1,0 +1,42 @@
+package sched
+
+import (
+	"time"
+
+	"tidemark/abi"
+)
+
+// Where each CPU's time has gone.
+
+// charge gives the running task the time since the last charge.
+func (c *cpu) charge(now time.Duration) {
+	ran := c.lap(now)
+	c.running.used += ran
+	c.policy.ran(c.running, ran)
+}
+
+// lap returns the time since it was last called.
+func (c *cpu) lap(now time.Duration) time.Duration {
+	before := c.since
+	c.since = now
+	return now - before
+}
+
+// Used returns t's CPU time, up to this moment.
+func (t *Task) Used() time.Duration {
+	if !t.isRunning() {
+		return t.used
+	}
+	return t.used + t.sched.Now() - t.cpu.since
+}
+
+func (t *Task) isRunning() bool { return t.cpu != nil && t.cpu.running == t }
+
+// Idle returns how long a CPU has had nothing to run.
+func (s *Scheduler) Idle(id abi.CPU) time.Duration {
+	c := &s.cpus[id]
+	if c.running != nil {
+		return c.idle
+	}
+	return c.idle + s.Now() - c.since
+}
