@@ -59,6 +59,10 @@ func TestATimeoutSaysWhereTheMachineWas(t *testing.T) {
 			args: []string{"sleep", "1000"},
 			want: `the CPU was idle, because every thread was asleep$`,
 		},
+		"two CPUs": {
+			machine: Machine{crash: "loop", CPUs: 2},
+			want:    `each CPU was doing\nCPU 0: the kernel was in\n\tmain\.spin (?s:.*)\nCPU 1: it was idle$`,
+		},
 		"output that nobody takes": {
 			machine: Machine{Stdout: stuck},
 			args:    []string{"cat", "/bin/box"},
@@ -67,6 +71,7 @@ func TestATimeoutSaysWhereTheMachineWas(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			c.machine.CPUs = max(c.machine.CPUs, 1)
 			c.machine.Timeout = time.Duration(2 * Slowness() * float64(time.Second))
 			// The answer is of one moment, which may fall in a timer's interrupt.
 			var err error

@@ -10,26 +10,30 @@ import (
 )
 
 var (
-	plain  = kerneltest.Machine{}
-	traced = kerneltest.Machine{Trace: true}
-	small  = kerneltest.Machine{Mem: 32, Swap: 256}
-	noSwap = kerneltest.Machine{Mem: 80, Swap: kerneltest.NoSwap}
+	plain     = kerneltest.Machine{}
+	traced    = kerneltest.Machine{Trace: true}
+	small     = kerneltest.Machine{Mem: 32, Swap: 256}
+	threeCPUs = kerneltest.Machine{CPUs: 3}
+	twoCPUs   = kerneltest.Machine{CPUs: 2}
+	noSwap    = kerneltest.Machine{Mem: 80, Swap: kerneltest.NoSwap}
 )
 
-func TestMallocOnTheRealBreak(t *testing.T) { probe(t, plain, "malloc") }
-func TestShimAnswers(t *testing.T)          { probe(t, plain, "shim") }
-func TestShimInOtherDialects(t *testing.T)  { probe(t, plain, "dialects") }
-func TestShimAcrossThreads(t *testing.T)    { probe(t, plain, "threads") }
-func TestFramesComeBack(t *testing.T)       { probe(t, noSwap, "frames") }
-func TestUnmappedPagesFault(t *testing.T)   { probe(t, plain, "unmap") }
-func TestStackGrows(t *testing.T)           { probe(t, plain, "stack") }
-func TestFilesAreMapped(t *testing.T)       { probe(t, plain, "files") }
-func TestForkInSwap(t *testing.T)           { probe(t, small, "fork-in-swap") }
-func TestHotPagesStay(t *testing.T)         { probe(t, small, "hot") }
-func TestLimitAgainstSwap(t *testing.T)     { probe(t, kerneltest.Machine{Dialect: "solaris"}, "limits") }
-func TestChargeIsExact(t *testing.T)        { probe(t, plain, "charge") }
-func TestNiceThreadsReport(t *testing.T)    { probe(t, plain, "nice") }
-func TestMutexOnTheRealFutex(t *testing.T)  { probe(t, plain, "mutex") }
+func TestMallocOnTheRealBreak(t *testing.T)   { probe(t, plain, "malloc") }
+func TestShimAnswers(t *testing.T)            { probe(t, plain, "shim") }
+func TestShimInOtherDialects(t *testing.T)    { probe(t, plain, "dialects") }
+func TestShimAcrossThreads(t *testing.T)      { probe(t, plain, "threads") }
+func TestFramesComeBack(t *testing.T)         { probe(t, noSwap, "frames") }
+func TestUnmappedPagesFault(t *testing.T)     { probe(t, plain, "unmap") }
+func TestStackGrows(t *testing.T)             { probe(t, plain, "stack") }
+func TestFilesAreMapped(t *testing.T)         { probe(t, plain, "files") }
+func TestForkInSwap(t *testing.T)             { probe(t, small, "fork-in-swap") }
+func TestHotPagesStay(t *testing.T)           { probe(t, small, "hot") }
+func TestLimitAgainstSwap(t *testing.T)       { probe(t, kerneltest.Machine{Dialect: "solaris"}, "limits") }
+func TestChargeIsExact(t *testing.T)          { probe(t, plain, "charge") }
+func TestNiceThreadsReport(t *testing.T)      { probe(t, plain, "nice") }
+func TestMutexOnTheRealFutex(t *testing.T)    { probe(t, plain, "mutex") }
+func TestBystandersAreLeftAlone(t *testing.T) { probe(t, threeCPUs, "bystander") }
+func TestNoCPUReadsAnOldFrame(t *testing.T)   { probe(t, twoCPUs, "stale") }
 
 func TestShimRemembersTheBreak(t *testing.T) {
 	var got []string

@@ -21,6 +21,7 @@ import (
 // With TIDEMARK_SHOW_LOG set, they print the kernel's log as it comes.
 
 // Each check runs under a seed, so it does the same on any computer, however slow or busy.
+// A seed needs one CPU, so a check with more asks only what is true in any order of events.
 const (
 	probeSeed   = 1
 	probeBudget = 3e9             // instructions: some five times what the largest check takes
@@ -37,8 +38,10 @@ type outcome struct {
 func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	t.Helper()
 	t.Parallel()
-	m.Seed = probeSeed
-	m.Budget = probeBudget
+	if m.CPUs <= 1 {
+		m.Seed = probeSeed
+		m.Budget = probeBudget
+	}
 	m.Timeout = lastResort
 	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
 		m.Images = os.DirFS(images)

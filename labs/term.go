@@ -3,7 +3,7 @@ package labs
 import "strings"
 
 // All are the labs, in the order of a term.
-var All = []Lab{malloc, brk, frames, pagetable, lazy, mmap, cow, swap, limits, sched, futex}
+var All = []Lab{malloc, brk, frames, pagetable, lazy, mmap, cow, swap, limits, sched, futex, shootdown}
 
 // stage returns a stage with the tests of all the lists.
 func stage(name string, lists ...[]Test) Stage {
@@ -190,5 +190,21 @@ var futex = Lab{
 		stage("a mutex",
 			onHost("user/futex", `MutexCallsTheKernelOnlyWhenThreadsMeet MutexLosesNoWakeUp MutexSurvivesStrayWakeUps`),
 			inQEMU(`MutexOnTheRealFutex`)),
+	},
+}
+
+var shootdown = Lab{
+	Name:  "shootdown",
+	Files: []string{"mm/shootdown/shootdown.go"},
+	Stages: []Stage{
+		stage("whom to interrupt",
+			onHost("mm/shootdown", `OnlyCPUsInTheSpaceAreInterrupted ACPUOutsideRing3IsLeftAlone ACPUThatHasMovedOnIsLeftAlone
+				InterruptsTravelTogether`),
+			inQEMU(`BystandersAreLeftAlone`)),
+		stage("what to forget",
+			onHost("mm/shootdown", `AVisitToTheKernelKeepsTheTLB OnlyChangedPagesAreForgotten AWaitingCPUHearsOfEveryChange
+				ALongRunOfChangesTakesFewRequests TheBooksStaySmall ShootdownsMatchAModel`),
+			onHost("mm", `SeveralCPUsMatchTheModel`),
+			inQEMU(`NoCPUReadsAnOldFrame`)),
 	},
 }

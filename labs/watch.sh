@@ -9,6 +9,7 @@ shift
 case $lab in
 swap) machine=(--mem 32 --swap 256) ;;
 limits) machine=(--mem 64 --swap 64) ;;
+shootdown) machine=(--mem 256 --cpus 2) ;;
 *) machine=(--mem 256) ;;
 esac
 (cd "$root" && CGO_ENABLED=0 GOOS=linux GOARCH=amd64 go build -buildvcs=false -o build/probe ./labs/testdata/probe)

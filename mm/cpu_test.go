@@ -72,48 +72,65 @@ func objection(e Entry, access Perm) string {
 func (m *machine) access(s *Space, addr Addr, access Perm) ([]byte, error) {
 	m.t.Helper()
 	key := tlbKey{s.Root(), addr.PageDown()}
-	e, cached := m.tlb[key]
-	if !cached || objection(e, access) != "" {
+	e := m.tlb[key]
+	var err error
+	if m.several != nil {
+		e, err = m.several.access(s, addr, access)
+	} else if objection(e, access) != "" {
 		delete(m.tlb, key)
-		if objection(m.entry(s, addr), access) != "" {
-			m.faults++
-			if _, err := s.Fault(addr, access); err != nil {
-				return nil, err
-			}
+		if e, err = m.translate(s, addr, access); err == nil {
+			m.tlb[key] = e
 		}
-		e = m.entry(s, addr)
-		if why := objection(e, access); why != "" {
-			m.t.Fatalf("a %v access to %#x faults again after its fault was served: %s", access, addr, why)
-		}
-		at, _ := m.hardwareWalk(s.Root(), addr)
-		m.ram[at] |= byte(pagetable.Accessed)
-		m.tlb[key] = e
+	}
+	if err != nil {
+		return nil, err
 	}
 	return m.ram.Bytes(e.Frame())[addr.PageOffset():], nil
 }
 
-// checkTLB compares the TLB with the tables. A translation that allows less than its entry only costs a fault.
+// translate does what a miss in the TLB would: it walks the tables, and takes a fault if it must.
+func (m *machine) translate(s *Space, addr Addr, access Perm) (Entry, error) {
+	m.t.Helper()
+	if objection(m.entry(s, addr), access) != "" {
+		m.faults++
+		if _, err := s.Fault(addr, access); err != nil {
+			return 0, err
+		}
+	}
+	e := m.entry(s, addr)
+	if why := objection(e, access); why != "" {
+		m.t.Fatalf("a %v access to %#x faults again after its fault was served: %s", access, addr, why)
+	}
+	at, _ := m.hardwareWalk(s.Root(), addr)
+	m.ram[at] |= byte(pagetable.Accessed)
+	return e, nil
+}
+
+// checkTLB compares the TLB with the tables.
 func (m *machine) checkTLB() {
 	for key, cached := range m.tlb {
-		now := m.entryUnder(key.root, key.page)
-		stale := ""
-		switch {
-		case !now.Has(pagetable.Present):
-			stale = "is no longer present"
-		case now.Frame() != cached.Frame():
-			stale = "is now in another frame"
-		case !now.Has(pagetable.User):
-			stale = "is now closed to ring 3"
-		case cached.Has(pagetable.Writable) && !now.Has(pagetable.Writable):
-			stale = "is now read-only"
-		case now.Has(pagetable.NoExec) && !cached.Has(pagetable.NoExec):
-			stale = "is no longer executable"
-		}
-		if stale != "" {
+		if stale := staleness(cached, m.entryUnder(key.root, key.page)); stale != "" {
 			m.t.Helper()
 			m.t.Fatalf("a TLB flush is missing: the page at %#x %s, and the CPU still has its old entry", key.page, stale)
 		}
 	}
+}
+
+// staleness says what is wrong with a cached translation, or returns "". One that allows less than its entry only costs a fault.
+func staleness(cached, now Entry) string {
+	switch {
+	case !now.Has(pagetable.Present):
+		return "is no longer present"
+	case now.Frame() != cached.Frame():
+		return "is now in another frame"
+	case !now.Has(pagetable.User):
+		return "is now closed to ring 3"
+	case cached.Has(pagetable.Writable) && !now.Has(pagetable.Writable):
+		return "is now read-only"
+	case now.Has(pagetable.NoExec) && !cached.Has(pagetable.NoExec):
+		return "is no longer executable"
+	}
+	return ""
 }
 
 type noMMU struct{}

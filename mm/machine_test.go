@@ -14,19 +14,17 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-type failer interface {
-	Helper()
-	Fatalf(string, ...any)
-}
+type failer = mmtest.Failer
 
 // A machine is a Memory with a pretend CPU (cpu_test.go) and a pretend disk.
 type machine struct {
 	*Memory
-	t      failer
-	ram    frame.RAM
-	tlb    map[tlbKey]Entry
-	disk   *fakeDisk
-	faults int
+	t       failer
+	ram     frame.RAM
+	tlb     map[tlbKey]Entry
+	several *crowd // nil if there is one CPU: see othercpus_test.go
+	disk    *fakeDisk
+	faults  int
 }
 
 const (
@@ -163,6 +161,17 @@ func (m *machine) check() {
 		m.t.Fatalf("the checker found: %v", err)
 	}
 	m.checkTLB()
+	if m.several != nil {
+		m.several.step()
+	}
+}
+
+// release ends a space, as the exit of its last thread would.
+func (m *machine) release(s *Space) {
+	if m.several != nil {
+		m.several.vacate(s)
+	}
+	s.Release()
 }
 
 // finish releases the spaces, and checks that everything came back.
@@ -170,7 +179,7 @@ func (m *machine) finish(spaces ...*Space) {
 	m.t.Helper()
 	m.check()
 	for _, s := range spaces {
-		s.Release()
+		m.release(s)
 		m.check()
 	}
 	if err := m.Stats().Leak(); err != nil {

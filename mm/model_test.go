@@ -21,19 +21,24 @@ func TestMain(m *testing.M) {
 }
 
 func TestRandomOperationsMatchTheModel(t *testing.T) {
-	var swapIns, copies uint64
+	var swapIns, copies, shootdowns uint64
 	rapid.Check(t, func(t *rapid.T) {
 		frames := rapid.IntRange(40, 72).Draw(t, "frames")
 		slots := rapid.SampledFrom([]int{400, 60, 0}).Draw(t, "slots")
+		seed := rapid.Uint64().Draw(t, "seed")
 		m := newMachine(t, Pages(frames), Pages(slots))
+		if cpus := rapid.SampledFrom([]int{1, 1, 2, 4}).Draw(t, "CPUs"); cpus > 1 {
+			m = newCrowdedMachine(t, cpus, seed, Pages(frames), Pages(slots))
+		}
 		extra := rapid.SampledFrom([][]call{nil, lockCalls}).Draw(t, "calls")
-		w := newWorld(m, rapid.Uint64().Draw(t, "seed"), basicCalls, brkCalls, objectCalls, extra)
+		w := newWorld(m, seed, basicCalls, brkCalls, objectCalls, extra)
 		w.run(300 - rapid.IntRange(0, 299).Draw(t, "fewer steps"))
 		swapIns += m.Stats().SwapIns
 		copies += m.Stats().Faults[Copied]
+		shootdowns += m.Stats().Shootdowns
 	})
-	if swapIns < 1000 || copies < 100 {
-		t.Errorf("only %d swap-ins and %d copies: the test has stopped exercising them", swapIns, copies)
+	if swapIns < 1000 || copies < 100 || shootdowns < 100 {
+		t.Errorf("only %d swap-ins, %d copies and %d shootdowns: the test has stopped exercising them", swapIns, copies, shootdowns)
 	}
 }
 

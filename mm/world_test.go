@@ -289,7 +289,7 @@ func (w *world) doFork(s *modelSpace) {
 
 func (w *world) doExit(s *modelSpace) {
 	if len(w.spaces) > 1 {
-		s.Release()
+		w.release(s.Space)
 		w.spaces = slices.DeleteFunc(w.spaces, func(other *modelSpace) bool { return other == s })
 	}
 }

@@ -11,7 +11,7 @@ import (
 // its locks with atomic instructions, and calls the kernel only to wait or to wake.
 //
 // No wake-up is lost, because FutexWait looks at the word and joins the waiters
-// in one step: no other thread runs in between.
+// in one step: no other call runs in between.
 
 // A Futex names a word, as a program does.
 type Futex struct {

@@ -283,7 +283,8 @@ func TestEveryCellThroughBothShims(t *testing.T) {
 	for language, program := range shims(t) {
 		for dialect, c := range columns {
 			parallel(t, language+"/"+dialect, func(t *testing.T) {
-				inGuest(t, machine{Dialect: dialect}, program(), func(s *shim) {
+				// With a second processor, Go's runtime could take memory between a figure and the call that tests it.
+				inGuest(t, machine{Dialect: dialect, Env: []string{"GOMAXPROCS=1"}}, program(), func(s *shim) {
 					s.column, s.first = c, up(s.end, c.firstUnit)
 					if language == "Go" { // glibc has already put its thread-local storage there
 						s.breakIs(s.first)

@@ -4,7 +4,7 @@ import "testing"
 
 func TestGDBStepsStayInTheProgram(t *testing.T) {
 	t.Parallel()
-	for name, flags := range map[string][]string{"plain": nil, "seeded": {"--seed", "3"}} {
+	for name, flags := range map[string][]string{"plain": nil, "seeded": {"--seed", "3"}, "two CPUs": {"--cpus", "2"}} {
 		parallel(t, name, func(t *testing.T) {
 			askGDB(t, append(flags, debuggee(t, "steps", "-static")), []exchange{
 				{"break " + lineOf(t, "steps", "touch"), ""},

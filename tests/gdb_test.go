@@ -55,7 +55,7 @@ func TestDebugKernelAndCProgram(t *testing.T) {
 func TestMakeGDB(t *testing.T) {
 	t.Parallel()
 	cmd := exec.CommandContext(t.Context(), "make", "gdb")
-	cmd.Dir, cmd.Stdin = "..", strings.NewReader("break main.laziness\ncontinue\nlist\nprocs\nquit\n")
+	cmd.Dir, cmd.Stdin = "..", strings.NewReader("set width 0\nbreak main.laziness\ncontinue\nlist\nprocs\nquit\n")
 	contains(t, onHost(t, cmd).String(), "status 0", "main.laziness () at tidemark/user/cmd/brkdemo/main.go", "Growing the heap only reserves", " brkdemo\n")
 }
 

@@ -11,7 +11,8 @@ import (
 )
 
 // BoxTools are the names that /bin/box answers to.
-var BoxTools = strings.Fields("cat chmod clear cp echo env false free grep head kill ls mkdir mv nice pmap poweroff ps rm sleep tail time true uname vmstat wc")
+var BoxTools = strings.Fields(`cat chmod clear cp echo env false free grep head kill ls mkdir mv nice nproc pmap poweroff ps rm sleep
+	tail taskset time true uname vmstat wc`)
 
 // buildSystem builds the programs under user/cmd, and the disk that holds them.
 func buildSystem(ctx context.Context, root, out string) error {

@@ -45,7 +45,7 @@ func TestAMonitorThatMisbehavesIsGivenUp(t *testing.T) {
 		ours, theirs := net.Pipe()
 		go io.Copy(io.Discard, theirs)
 		go io.WriteString(theirs, says)
-		if place, err := whereItWas(newMonitor(ours), nil); err == nil {
+		if place, err := whereItWas(newMonitor(ours), 1, nil); err == nil {
 			t.Errorf("a monitor that says %s gave %q; want an error", name, place)
 		}
 		ours.Close()

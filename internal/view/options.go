@@ -17,7 +17,7 @@ var (
 	// Filters are the values of Options.Show.
 	Filters = []string{"all", "program", "heap"}
 	// Landmarks are the values of Options.At.
-	Landmarks = []string{"fork", "copy", "eviction", "refusal", "brk"}
+	Landmarks = []string{"fork", "copy", "eviction", "refusal", "brk", "shootdown"}
 )
 
 // Options say which part of a trace a page has, and how it opens.

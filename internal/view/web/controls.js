@@ -62,6 +62,7 @@ function bindings(viewer, player, shift) {
     e: () => viewer.jump("eviction", direction),
     r: () => viewer.jump("refusal", direction),
     b: () => viewer.jump("brk", direction),
+    d: () => viewer.jump("shootdown", direction),
     g: () => turn("region", direction),
     p: () => turn("process", direction),
     s: () => turn("filter", direction),

@@ -63,6 +63,13 @@ function explainEviction(model, step) {
   return `The kernel evicted ${page}, to free frame ${hex(frame)}. ${fate}`;
 }
 
+/** @param {Model} model @param {Step} step */
+function explainShootdown(model, step) {
+  const { cpu = 0, stopped = [] } = step.event;
+  const others = stopped.length === 1 ? `CPU ${stopped[0]}` : `CPUs ${new Intl.ListFormat("en").format(stopped.map(String))}`;
+  return `TLB shootdown: CPU ${cpu} is about to change ${pageName(model, step)}, so it interrupts ${others}, which may have the old entry.`;
+}
+
 /** @param {Step} step */
 function explainNote(step) {
   const { command, comment } = parseNote(step.event.text ?? "");
@@ -85,6 +92,8 @@ export function explain(model, step) {
       return explainEviction(model, step);
     case "second-chance":
       return `A frame is needed. The hand finds that ${pageName(model, step)} was used, so it clears the accessed bit and passes on: a second chance.`;
+    case "shootdown":
+      return explainShootdown(model, step);
     case "note":
       return explainNote(step);
     case "fork":

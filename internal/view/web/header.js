@@ -44,6 +44,17 @@ export function drawPosition(cursor, step) {
   }
 }
 
+/** Marks the event's CPU, and those that it interrupted. A machine with one shows none of this. @param {Step} step @param {number} count */
+export function drawCPUs({ event }, count) {
+  const chips = Array.from({ length: count }, (_, cpu) => {
+    if (cpu === (event.cpu ?? 0)) return el("span", "cpu acting", String(cpu));
+    return event.stopped?.includes(cpu) ? el("span", "cpu interrupted", `↯${cpu}`) : el("span", "cpu", String(cpu));
+  });
+  byId("cpus").replaceChildren("CPU", ...chips);
+  byId("cpus").hidden = count === 1;
+  byId("next-shootdown").hidden = count === 1;
+}
+
 /** A command's comment stays up while its events go by. @param {Step} step @param {boolean} hasCommands */
 export function drawNarration(step, hasCommands) {
   const { command, comment } = parseNote(step.command?.text ?? "");

@@ -24,6 +24,7 @@ export const LANDMARKS = {
   eviction: ({ event }) => event.event === "evict",
   refusal: isRefusal,
   brk: ({ event }) => event.call === "brk",
+  shootdown: ({ event }) => event.event === "shootdown",
 };
 
 /** Leaves out what the runtime of a program such as `heap` does for itself. @param {Step} step */

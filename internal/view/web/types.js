@@ -23,6 +23,8 @@
  * @typedef {object} TraceEvent
  * @property {string} event
  * @property {number} [pid]
+ * @property {number} [cpu]
+ * @property {number[]} [stopped]
  * @property {number} [space]
  * @property {string} [call]
  * @property {string[]} [args]
@@ -46,7 +48,7 @@
  */
 
 /**
- * @typedef {{frames: number, slots: number, commit_limit: number}} Header
+ * @typedef {{frames: number, slots: number, commit_limit: number, cpus?: number}} Header
  * @typedef {{title: string, header: Header, show: string, at: string, total: number, live: boolean}} Start
  * @typedef {{start: Start, first: number, processes: Process[] | null, command: Command}} Opening
  * @typedef {{events: number, cut: boolean, full: boolean}} Stop

@@ -9,7 +9,7 @@ import { drawSharers, drawWalk } from "view/details.js";
 import { byId } from "view/dom.js";
 import { explain } from "view/explain.js";
 import { clamp } from "view/format.js";
-import { drawMenus, drawNarration, drawNotice, drawPosition } from "view/header.js";
+import { drawCPUs, drawMenus, drawNarration, drawNotice, drawPosition } from "view/header.js";
 import { drawHeadings } from "view/headings.js";
 import { isShortage } from "view/kinds.js";
 import { PAGE, pageDown } from "view/paging.js";
@@ -147,6 +147,7 @@ export class Viewer {
 
     byId("sentence").textContent = explain(model, step);
     drawPosition(cursor, step);
+    drawCPUs(step, timeline.start.header.cpus ?? 1);
     drawNarration(step, this.#hasCommands);
     drawMenus(model, scene, choice);
     drawHeadings(model, scene, this.choosePage);

@@ -28,8 +28,9 @@ var checks = map[string]func(){
 	"fork":  fork,
 	"hot":   hot, "fork-in-swap": forkInSwap,
 	"limits": limits, "charge": charge,
-	"nice":  nice,
-	"mutex": mutex,
+	"nice":      nice,
+	"mutex":     mutex,
+	"bystander": bystander, "stale": stalePage,
 }
 
 var (

@@ -5,6 +5,7 @@ package main
 import (
 	"encoding/binary"
 	"fmt"
+	"runtime"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -16,7 +17,7 @@ import (
 // shows print figures that differ before a lab and after it. They judge nothing.
 var shows = map[string]func(){
 	"frames": showFrames, "pagetable": showTables, "lazy": showLaziness, "mmap": showMapping, "cow": showFork,
-	"swap": showSwap, "limits": showLimits, "sched": showShares, "futex": showWaiting,
+	"swap": showSwap, "limits": showLimits, "sched": showShares, "futex": showWaiting, "shootdown": showShootdowns,
 }
 
 // step does something, and says what it cost.
@@ -161,4 +162,31 @@ func showWaiting() {
 	}()
 	time.Sleep(500 * time.Millisecond)
 	fmt.Printf("A thread that waited for half a second, and that nobody woke, came back %d times.\n", returns.Load())
+}
+
+func showShootdowns() {
+	const n = 2000
+	unmapping := func(while string) {
+		start := time.Now()
+		interrupts := interruptsFor(n)
+		fmt.Printf("%d munmaps while %-48s %5d interrupts, %v\n", n, while+":", interrupts, time.Since(start).Round(time.Millisecond))
+	}
+	keepToOneCPU()
+	unmapping("the other CPU is idle")
+	stop := startBystander()
+	unmapping("it runs another process")
+	stop()
+
+	runtime.GOMAXPROCS(2)
+	var laps atomic.Int64
+	go func() {
+		pin(1)
+		for {
+			laps.Add(1)
+		}
+	}()
+	for laps.Load() == 0 {
+		time.Sleep(time.Millisecond)
+	}
+	unmapping("it runs another thread of this one")
 }

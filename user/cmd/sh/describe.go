@@ -20,7 +20,7 @@ const helpText = `The memory system:
   ulimit -d KB           limit the break of programs that you start (ulimit -a shows all).
                          Outside the linux dialect malloc can still use mmap, whatever this is
 Other tools:
-  cat chmod clear cp env grep head ls mkdir mv nice rm sleep tail time uname wc
+  cat chmod clear cp env grep head ls mkdir mv nice nproc rm sleep tail taskset time uname wc
 The shell has pipes, redirection, variables, loops and functions, as Bash does.
   Jobs      COMMAND &, Ctrl-C, Ctrl-Z, jobs, fg, bg, wait, kill %1
   Typing    Tab completes, the up arrow recalls, and Ctrl-R searches the history

@@ -1,0 +1,219 @@
+package shootdown_test
+
+import (
+	"maps"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+
+	"tidemark/abi"
+	"tidemark/mm"
+)
+
+// Up to this many changed pages must be forgotten one by one, and no Resume may make more requests than the second.
+const fewPages, mostRequests = 8, 64
+
+func TestOnlyCPUsInTheSpaceAreInterrupted(t *testing.T) {
+	m := newMachine(t, abi.MaxCPUs)
+	m.wantStopped("before anything has run", spaceA)
+	m.runAll(spaceA, spaceB, spaceA, spaceA, spaceB, spaceB, spaceB, spaceA)
+	m.Enter(2)
+	m.wantStopped("a space that nobody is running", spaceC)
+	m.wantStopped("the space of the CPU that is in the kernel", spaceA, 0, 3, 7)
+	m.wantStopped("another's space, as in an eviction", spaceB, 1, 4, 5, 6)
+}
+
+func TestACPUOutsideRing3IsLeftAlone(t *testing.T) {
+	m := newMachine(t, 4)
+	m.runAll(spaceA, spaceA, spaceA, spaceA)
+	m.idle(1)
+	m.Enter(0)
+	m.Trap(2)
+	m.wantStopped("CPU 1 is idle and CPU 2 is waiting for the lock", spaceA, 3)
+	m.wantStopped("a second change in the same call", spaceA)
+	m.run(0, spaceA)
+	m.run(3, spaceA)
+	m.Enter(2)
+	m.wantStopped("CPUs 0 and 3 have gone back", spaceA, 0, 3)
+}
+
+func TestACPUThatHasMovedOnIsLeftAlone(t *testing.T) {
+	m := newMachine(t, 3)
+	m.runAll(spaceA, spaceA, spaceA)
+	m.run(1, spaceB)
+	m.Enter(0)
+	m.wantStopped("CPU 1 has gone to another space", spaceA, 2)
+	m.run(0, spaceB)
+	m.Enter(2)
+	m.retire(spaceA)
+	m.wantStopped("a new space with the root of an old one", spaceA)
+	m.run(2, spaceA)
+	m.Enter(0)
+	m.wantStopped("CPU 2 has started that", spaceA, 2)
+}
+
+func TestInterruptsTravelTogether(t *testing.T) {
+	m := newMachine(t, abi.MaxCPUs)
+	m.runAll(slices.Repeat([]mm.Frame{spaceA}, abi.MaxCPUs)...)
+	m.Enter(4)
+	m.stop(spaceA)
+	if m.RoundTrips != 1 {
+		t.Errorf("stopping seven CPUs took %d round trips, one after another; want 1", m.RoundTrips)
+	}
+}
+
+func TestAVisitToTheKernelKeepsTheTLB(t *testing.T) {
+	m := newMachine(t, 3)
+	m.runAll(spaceA, spaceA, spaceB)
+	m.wantForgotten("a call that changed nothing", 0)
+	m.Enter(2)
+	m.change(spaceB, 5)
+	m.changeAll(spaceB)
+	m.stop(spaceA)
+	m.run(2, spaceB)
+	m.wantForgotten("changes to another space, and a Stop with no change", 1)
+}
+
+func TestOnlyChangedPagesAreForgotten(t *testing.T) {
+	m := newMachine(t, 3)
+	m.runAll(spaceA, spaceA, spaceA)
+	for n := 1; n <= fewPages; n++ {
+		m.Enter(0)
+		m.change(spaceA, firstPages(n)...)
+		for id := range abi.CPU(3) {
+			m.wantForgotten("after a change", id, firstPages(n)...)
+		}
+		m.wantForgotten("on its next visit, with no new change", 1)
+	}
+	m.Enter(0)
+	m.changeAll(spaceA)
+	m.runAll(spaceA, spaceA)
+	m.Enter(0)
+	m.change(spaceA, 9)
+	m.wantForgotten("once the whole TLB has been emptied and filled again", 0, 9)
+	m.wantForgotten("once the whole TLB has been emptied and filled again", 1, 9)
+}
+
+func TestAWaitingCPUHearsOfEveryChange(t *testing.T) {
+	m := newMachine(t, 3)
+	m.runAll(spaceA, spaceA, spaceA)
+	m.Trap(2)
+	for id := range abi.CPU(2) {
+		m.Enter(id)
+		m.change(spaceA, 40+int(id))
+		m.run(id, spaceA)
+	}
+	m.wantForgotten("two others made changes while it waited for the lock", 2, 40, 41)
+}
+
+func TestALongRunOfChangesTakesFewRequests(t *testing.T) {
+	for n := fewPages + 1; n <= spacePages; n++ {
+		m := newMachine(t, 2)
+		m.runAll(spaceA, spaceA)
+		m.Enter(0)
+		m.change(spaceA, firstPages(n)...)
+		m.run(0, spaceA)
+		m.Requests = 0
+		m.run(1, spaceA)
+		if m.Requests > mostRequests {
+			t.Fatalf("after %d pages changed, Resume made %d requests of the CPU; want at most %d", n, m.Requests, mostRequests)
+		}
+		m.wantForgotten("on its next visit, with no new change", 1)
+	}
+}
+
+func TestTheBooksStaySmall(t *testing.T) {
+	const many, most = 100_000, 64 << 10
+	m := newMachine(t, 4)
+	m.runAll(spaceA, spaceA, spaceA, spaceA)
+	m.idle(3)
+	before := heapInUse()
+	m.Enter(0)
+	m.wantStopped("CPU 3 is idle", spaceA, 1, 2)
+	for i := range many {
+		m.tlbs.Invalidate(spaceA, addrOf(i))
+	}
+	for root := spaceC; root < spaceC+many; root++ {
+		m.tlbs.Resume(root)
+		m.Run(root)
+		m.Enter(0)
+		m.stop(root)
+		m.tlbs.Invalidate(root, addrOf(0))
+		m.retire(root)
+	}
+	if grown := heapInUse() - before; grown > most {
+		t.Errorf("%d changes that a CPU has yet to hear of, and as many spaces that came and went, hold %d bytes; want at most %d", many, grown, most)
+	}
+	runtime.KeepAlive(m)
+}
+
+func heapInUse() int {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int(stats.HeapAlloc)
+}
+
+// The model knows who is running where, and which pages each CPU has cause to forget.
+func TestShootdownsMatchAModel(t *testing.T) {
+	const cpus = 4
+	random := rand.New(rand.NewPCG(1, 1))
+	anySpace := func() mm.Frame { return spaceA + mm.Frame(random.IntN(5)/2) }
+	m := newMachine(t, cpus)
+	var changed [cpus]map[int]int // how often, by page
+	for id := range changed {
+		changed[id] = map[int]int{}
+	}
+
+	for range 20_000 {
+		id := abi.CPU(random.IntN(cpus))
+		m.Enter(id)
+		m.Trap(abi.CPU(random.IntN(cpus)))
+		root := anySpace()
+		var pages []int
+		switch random.IntN(12) {
+		case 0, 1, 2, 3:
+			m.wantStopped("in a random history", root, list(m.Running(root))...)
+			pages = random.Perm(spacePages)[:1+random.IntN(1+random.IntN(40))]
+			m.change(root, pages...)
+		case 4:
+			pages = firstPages(spacePages)
+			m.changeAll(root)
+		case 5:
+			if !m.isLoadedElsewhere(root) {
+				m.retire(root)
+			}
+		}
+		changes := 0
+		for other, cpu := range m.Each {
+			for _, page := range pages {
+				if cpu.Root == root {
+					changed[other][page]++
+				}
+			}
+		}
+		for _, times := range changed[id] {
+			changes += times
+		}
+
+		switch next := random.IntN(8); {
+		case next == 0:
+			m.Idle()
+		case next == 1 || m.Each[id].Root == 0 || changes > fewPages:
+			m.run(id, anySpace())
+		default:
+			m.wantForgotten("in a random history", id, slices.Sorted(maps.Keys(changed[id]))...)
+		}
+		clear(changed[id])
+	}
+}
+
+func (m *machine) isLoadedElsewhere(root mm.Frame) bool {
+	for id, cpu := range m.Each {
+		if cpu.Root == root && abi.CPU(id) != m.Here() {
+			return true
+		}
+	}
+	return false
+}
