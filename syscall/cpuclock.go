@@ -62,14 +62,15 @@ func usageOf(t *thread, id int, ofThread bool) (proc.Usage, bool) {
 }
 
 // sleepOnCPUClock waits until a clock of CPU time reads due, and returns what is left if it fails.
-// With one CPU, such a clock never runs faster than real time.
+// Such a clock runs no faster than all the CPUs together.
 func sleepOnCPUClock(t *thread, clock int, due time.Duration) (time.Duration, error) {
 	for {
 		now, err := readCPUClock(t, clock)
 		if err != nil || now >= due {
 			return 0, err
 		}
-		if err := sleepUntil(t, t.Kernel.Sched.Now()+max(due-now, sched.Slice)); err != nil {
+		soonest := (due - now) / time.Duration(t.Kernel.Sched.CPUs().Len())
+		if err := sleepUntil(t, t.Kernel.Sched.Now()+max(soonest, sched.Slice)); err != nil {
 			return due - now, err
 		}
 	}
