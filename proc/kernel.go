@@ -69,6 +69,8 @@ type Kernel struct {
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
 	Scratch [64 << 10]byte
 
+	severalCPUs bool
+
 	current    *Thread
 	vdso       *mm.Object // may be nil
 	itself     *Process   // process 1, which has no threads and is not among the processes
@@ -100,6 +102,7 @@ type input interface {
 // New returns a kernel with no processes, and a file system that holds only its root.
 func New(c Config) *Kernel {
 	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
+	k.severalCPUs = c.Sched.CPUs().Len() > 1
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
 	if c.Tracer != nil {
 		c.Tracer.kernel = k

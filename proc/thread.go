@@ -77,26 +77,32 @@ func (t *Thread) Run() {
 
 		t.samples.leaveKernel(&t.Regs)
 		k.CPU.Run(&t.Context, t.Process.Space.Root())
-		t.Rejoin() // other CPUs may have their turn in the kernel first
-		k.current = t
+		if k.severalCPUs && !t.rejoin() {
+			continue
+		}
 
 		vector := t.Regs.Vector
 		switch {
-		case vector >= FirstInterrupt && vector != SyscallVector:
-			k.Sched.Interrupt()
-			t.tick(t.Regs.IP == t.samples.leftKernelAt)
-			t.Preempt()
-		case t.alerted && !t.mayGoOn():
-			// One of them has doomed it meanwhile.
 		case vector == SyscallVector:
 			k.Syscall(t) // syscall.Serve
 		case vector == pageFault:
 			t.pageFault()
+		case vector >= FirstInterrupt:
+			k.Sched.Interrupt()
+			t.tick(t.samples.cameDueInKernel(t.Regs.IP))
+			t.Preempt()
 		default:
 			t.exception()
 		}
 	}
 	t.exit()
+}
+
+// rejoin lets the other CPUs have their turns in the kernel. One of them may stop or doom t, so it reports whether t's trap is still to be served.
+func (t *Thread) rejoin() bool {
+	t.Rejoin()
+	t.Kernel.current = t
+	return isInterrupt(t.Regs.Vector) || !t.alerted || t.mayGoOn()
 }
 
 // SetName names t, and its process if t is the first thread.

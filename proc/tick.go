@@ -14,7 +14,8 @@ import (
 type samples struct {
 	// The kernel runs with interrupts off. So a tick that comes due there is taken
 	// on the way out, before the program has run even one instruction.
-	leftKernelAt uint64 // that instruction, or 0 if the last trap was only an interrupt
+	leftKernelAt uint64 // that instruction
+	leftAfter    uint64 // the vector of the trap that the kernel had served
 
 	all, inKernel int64
 	user, system  time.Duration // as last reported, so that neither ever goes back
@@ -23,10 +24,13 @@ type samples struct {
 // leaveKernel notes where a thread is about to go on, with the registers of its last trap.
 func (s *samples) leaveKernel(regs *abi.Regs) {
 	s.leftKernelAt = regs.IP
-	if regs.Vector >= FirstInterrupt && regs.Vector != SyscallVector {
-		s.leftKernelAt = 0
-	}
+	s.leftAfter = regs.Vector
 }
+
+// cameDueInKernel reports whether a tick that found a thread at ip belongs to its last call or fault.
+func (s *samples) cameDueInKernel(ip uint64) bool { return ip == s.leftKernelAt && !isInterrupt(s.leftAfter) }
+
+func isInterrupt(vector uint64) bool { return vector >= FirstInterrupt && vector != SyscallVector }
 
 func (s *samples) add(inKernel bool) {
 	s.all++

@@ -52,12 +52,6 @@ func (s *Scheduler) noteArrival() {
 
 // Rejoin follows a call in which t left the kernel. It returns when t's own CPU is back.
 func (t *Task) Rejoin() {
-	if t.sched.several != nil {
-		t.standAside()
-	}
-}
-
-func (t *Task) standAside() {
 	t.sched.noteArrival()
 	if t.sched.here != t.cpu {
 		t.state = outside
@@ -71,7 +65,7 @@ func (t *Task) letOthersIn() {
 	if s.several != nil {
 		s.machine.SetAlarm(0)
 		s.machine.Halt()
-		t.standAside()
+		t.Rejoin()
 	}
 }
 

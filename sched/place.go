@@ -16,8 +16,15 @@ func (t *Task) SetAffinity(set abi.CPUSet) { t.barred = ^set }
 
 // bestCPU returns where t, which is in no line, should go.
 func (s *Scheduler) bestCPU(t *Task) *cpu {
+	if s.several == nil {
+		return t.cpu
+	}
+	return s.leastLoaded(t)
+}
+
+func (s *Scheduler) leastLoaded(t *Task) *cpu {
 	best := t.cpu
-	if s.several == nil || s.steady && !t.barred.Has(best.id) {
+	if s.steady && !t.barred.Has(best.id) {
 		return best
 	}
 	for i := range s.cpus {

@@ -152,9 +152,13 @@ func (c *CPU) Release(ctx *proc.Context) {
 	}
 }
 
+// copyX87 goes a word at a time, which under QEMU is quicker than Go's own copy.
 func copyX87(to, from *abi.FPState) {
-	type upToXMM = [unsafe.Offsetof(to.XMM)]byte
-	*(*upToXMM)(unsafe.Pointer(to)) = *(*upToXMM)(unsafe.Pointer(from))
+	type upToXMM = [unsafe.Offsetof(to.XMM) / 8]uint64
+	target := (*upToXMM)(unsafe.Pointer(to))
+	for i, word := range (*upToXMM)(unsafe.Pointer(from)) {
+		target[i] = word
+	}
 }
 
 // Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.

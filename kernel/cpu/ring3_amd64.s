@@ -19,12 +19,12 @@
 	MOVQ R9, regs_R9(SP); MOVQ R10, regs_R10(SP); MOVQ R11, regs_R11(SP); MOVQ R12, regs_R12(SP); \
 	MOVQ R13, regs_R13(SP); MOVQ R14, regs_R14(SP); MOVQ R15, regs_R15(SP)
 
-// LOAD is the reverse, for the context at AX.
+// LOAD is the reverse, for the context at AX, but for CX and R11.
 #define LOAD \
-	MOVQ regs_BX(AX), BX; MOVQ regs_CX(AX), CX; MOVQ regs_DX(AX), DX; MOVQ regs_SI(AX), SI; \
-	MOVQ regs_DI(AX), DI; MOVQ regs_BP(AX), BP; MOVQ regs_R8(AX), R8; MOVQ regs_R9(AX), R9; \
-	MOVQ regs_R10(AX), R10; MOVQ regs_R11(AX), R11; MOVQ regs_R12(AX), R12; MOVQ regs_R13(AX), R13; \
-	MOVQ regs_R14(AX), R14; MOVQ regs_R15(AX), R15; MOVQ regs_AX(AX), AX
+	MOVQ regs_BX(AX), BX; MOVQ regs_DX(AX), DX; MOVQ regs_SI(AX), SI; MOVQ regs_DI(AX), DI; \
+	MOVQ regs_BP(AX), BP; MOVQ regs_R8(AX), R8; MOVQ regs_R9(AX), R9; MOVQ regs_R10(AX), R10; \
+	MOVQ regs_R12(AX), R12; MOVQ regs_R13(AX), R13; MOVQ regs_R14(AX), R14; MOVQ regs_R15(AX), R15; \
+	MOVQ regs_AX(AX), AX
 
 #define EACH_XMM(op) \
 	op(X0, 0); op(X1, 1); op(X2, 2); op(X3, 3); op(X4, 4); op(X5, 5); op(X6, 6); op(X7, 7); \
@@ -44,30 +44,38 @@
 #define DEBUG_TRAP	1
 #define PAGE_FAULT	14
 
+// QEMU is slow to jump from one page of code to the next, so each of these three is kept within one.
+#define IN_ONE_PAGE	PCALIGN $1024
+
 // enter runs ctx in ring 3, and returns through BACK_TO_GO.
 TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
+	IN_ONE_PAGE
 	MOVQ	·here(SB), BX
-	MOVQ	ctx+0(FP), AX
-	MOVQ	AX, core_running(BX)
+	MOVQ	ctx+0(FP), DI
+	MOVQ	DI, core_running(BX)
 	LEAVE_GO
 	CMPQ	·coreCount(SB), $1
 	JEQ	load
 	ON_OWN_STACK(·leaveForRing3)
+	MOVQ	core_running(BX), DI
 load:
-	MOVQ	core_running(BX), SP
+	MOVQ	DI, SP
 	MOVQ	context_FSBase(SP), AX
 	WRFSBASEQ AX
 	LDMXCSR	USER_MXCSR
 	EACH_XMM(LOAD_XMM)
 	MOVQ	SP, AX
-	// SYSRET is quicker, but takes the address from CX and the flags from R11.
-	MOVQ	regs_IP(AX), CX
-	MOVQ	regs_Flags(AX), R11
-	CMPQ	CX, regs_CX(AX)
-	JNE	slow
-	CMPQ	R11, regs_R11(AX)
-	JNE	slow
-	TESTQ	$TF_RF, R11
+	MOVQ	regs_CX(AX), CX
+	MOVQ	regs_R11(AX), R11
+	// SYSRET is quicker, but takes the address from CX and the flags from R11. Gather what stands in its way.
+	MOVQ	regs_IP(AX), SI
+	XORQ	CX, SI
+	MOVQ	regs_Flags(AX), DI
+	XORQ	R11, DI
+	ORQ	DI, SI
+	MOVQ	R11, DI
+	ANDQ	$TF_RF, DI
+	ORQ	DI, SI
 	JNE	slow
 	MOVQ	regs_SP(AX), SP
 	LOAD
@@ -76,13 +84,13 @@ slow:
 	LEAQ	STACK_TOP(BX), SP
 	PUSHQ	$const_userSS
 	PUSHQ	regs_SP(AX)
-	PUSHQ	R11
+	PUSHQ	regs_Flags(AX)
 	PUSHQ	$const_userCS
-	PUSHQ	CX
+	PUSHQ	regs_IP(AX)
 	LOAD
 	IRETQ
 
-// TO_CONTEXT saves a program's general registers. It leaves its context in SP, this CPU's core in BX, and the old SP in CX.
+// TO_CONTEXT saves a program's general registers. It leaves its context in SP, this CPU's core in BX, and the old SP in SI.
 // SWAPGS trades the program's GS for one that points at the core. Go has no use for GS, so it trades back at once.
 #define TO_CONTEXT \
 	SWAPGS; \
@@ -91,7 +99,7 @@ slow:
 	SAVE; \
 	MOVQ	core_self(GS), BX; \
 	SWAPGS; \
-	MOVQ	core_userSP(BX), CX
+	MOVQ	core_userSP(BX), SI
 
 // BACK_TO_GO finishes saving the context at SP, and returns from enter with the state that Go expects.
 #define BACK_TO_GO \
@@ -112,12 +120,12 @@ slow:
 // SYSCALL lands here on the caller's stack, with its address in CX, its flags
 // in R11, and the interrupt, direction and trap flags clear.
 TEXT syscallEntry<>(SB),NOSPLIT|NOFRAME,$0
+	IN_ONE_PAGE
 	TESTQ	CX, CX
 	JMI	runtime // from the upper half: the kernel's own Go runtime
 	TO_CONTEXT
-	MOVQ	CX, regs_SP(SP)
-	MOVQ	regs_CX(SP), AX
-	MOVQ	AX, regs_IP(SP)
+	MOVQ	SI, regs_SP(SP)
+	MOVQ	CX, regs_IP(SP)
 	MOVQ	R11, regs_Flags(SP)
 	MOVQ	$const_syscallVector, regs_Vector(SP)
 	BACK_TO_GO
@@ -131,9 +139,10 @@ runtime:
 #define TRAP_CS		24
 #define TRAP_FLAGS	32
 #define TRAP_SP		40
-#define COPY(from, to)	MOVQ from(CX), AX; MOVQ AX, to(SP)
+#define COPY(from, to)	MOVQ from(SI), AX; MOVQ AX, to(SP)
 
 TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
+	IN_ONE_PAGE
 	TESTB	$RING_BITS, TRAP_CS(SP)
 	JEQ	kernel
 	CLD
@@ -145,7 +154,7 @@ TEXT trapEntry<>(SB),NOSPLIT|NOFRAME,$0
 	COPY(TRAP_IP, regs_IP)
 	COPY(TRAP_FLAGS, regs_Flags)
 	COPY(TRAP_SP, regs_SP)
-	CMPQ	TRAP_VECTOR(CX), $PAGE_FAULT
+	CMPQ	TRAP_VECTOR(SI), $PAGE_FAULT
 	JNE	saved
 	MOVQ	CR2, AX // only after a page fault: otherwise it may be another program's
 	MOVQ	AX, regs_FaultAddr(SP)
