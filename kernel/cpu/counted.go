@@ -17,30 +17,24 @@ import (
 // shortestRun is more instructions than it takes to enter ring 3 and come straight back.
 const shortestRun = 512
 
-// A count is the limit on one visit to ring 3, and then its length.
-type count struct{ limit, ran uint64 }
-
-// CountInstructions readies c for RunFor. From now on a program's RDTSC traps, as it would count the kernel's too.
-func (c *CPU) CountInstructions() {
-	c.count = new(count)
-	forbidRDTSC()
-}
+// CountInstructions readies the CPU for RunFor. From now on a program's RDTSC traps, as it would count the kernel's too.
+func (*CPU) CountInstructions() { forbidRDTSC() }
 
 // RunFor is Run, with an interrupt after limit instructions. It returns how many there were.
-func (c *CPU) RunFor(ctx *proc.Context, root mm.Frame, limit time.Duration) time.Duration {
-	*c.count = count{limit: max(uint64(limit), shortestRun)}
-	c.Run(ctx, root)
-	return time.Duration(c.count.ran)
-}
-
-// enter hides any interrupt that is left over from an earlier setting of the timer. Whether there
+//
+// It hides any interrupt that is left over from an earlier setting of the timer. Whether there
 // is one depends on how long the kernel took. It comes before the program's first instruction.
-func (n *count) enter(ctx *proc.Context) {
+func (c *CPU) RunFor(ctx *proc.Context, root mm.Frame, limit time.Duration) time.Duration {
+	c.switchTo(ctx, root)
+	if faultsAtOnce(&ctx.Regs) {
+		return 0
+	}
+	limit = max(limit, shortestRun)
 	before := ctx.Regs
 	for {
-		n.ran = enterFor(ctx, bare.At[uint32](bare.APICInitialCount), uint32(n.limit))
-		if ctx.Regs.Vector != TimerVector || n.ran >= n.limit {
-			return
+		ran := time.Duration(enterFor(ctx, bare.At[uint32](bare.APICInitialCount), uint32(limit)))
+		if ctx.Regs.Vector != TimerVector || ran >= limit {
+			return ran
 		}
 		atomic.StoreUint32(bare.At[uint32](bare.APICEndOfInterrupt), 0)
 		ctx.Regs = before

@@ -75,7 +75,6 @@ const stackSize = 1024 // more than a chain of nosplit functions may use
 type CPU struct {
 	former mm.Frame     // the root before the last that was loaded, or kernelRoot if that has gone
 	area   *abi.FPState // aligned, as FXSAVE needs
-	count  *count       // nil but under a seed: see counted.go
 }
 
 const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
@@ -109,37 +108,41 @@ func DropIdentityMap() {
 
 // Run implements proc.CPU.
 func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
+	if root != here.root || ctx != here.owner {
+		c.switchTo(ctx, root)
+	}
+	if !faultsAtOnce(&ctx.Regs) {
+		enter(ctx)
+	}
+}
+
+// faultsAtOnce is for an address at which returning could fault in ring 0. It gives r the fault that ring 3 would take.
+func faultsAtOnce(r *abi.Regs) bool {
+	const generalProtection = 13
+	if r.IP <= uint64(mm.UserTop) {
+		return false
+	}
+	r.Vector = generalProtection
+	r.ErrorCode = 0
+	return true
+}
+
+func (c *CPU) switchTo(ctx *proc.Context, root mm.Frame) {
 	if root != here.root {
 		c.load(root)
 	}
 	if ctx != here.owner {
-		c.adopt(ctx)
+		c.Release(here.owner)
+		copyX87(c.area, &ctx.FP)
+		restoreRest(ctx, c.area)
+		here.owner = ctx
 	}
-	if r := &ctx.Regs; r.IP > uint64(mm.UserTop) {
-		// Returning there could fault in ring 0. Report the fault that ring 3 would take.
-		const generalProtection = 13
-		r.Vector = generalProtection
-		r.ErrorCode = 0
-		return
-	}
-	if c.count != nil {
-		c.count.enter(ctx)
-		return
-	}
-	enter(ctx)
 }
 
 func (c *CPU) load(root mm.Frame) {
 	c.former = here.root
 	here.root = root
 	loadCR3(root.Addr())
-}
-
-func (c *CPU) adopt(ctx *proc.Context) {
-	c.Release(here.owner)
-	copyX87(c.area, &ctx.FP)
-	restoreRest(ctx, c.area)
-	here.owner = ctx
 }
 
 // Release implements proc.CPU.
