@@ -68,15 +68,16 @@ func (s *Space) CopyOut(addr Addr, p []byte) (int, error) {
 func (s *Space) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
-	const mostStringsFit = 64
+	const firstPiece = 64 // most strings are shorter. Each later piece is about twice the last
 	n := 0
 	for n < len(buf) {
 		from, err := s.bytesAt(addr+Addr(n), Read)
 		if err != nil {
 			return nil, err
 		}
+		piece := from[:min(len(from), firstPiece+n)]
+		copied := copy(buf[n:], piece)
 		// Look for the NUL in the copy. A thread on another CPU may be changing the original.
-		copied := copy(buf[n:], from[:min(len(from), mostStringsFit+n)])
 		if end := bytes.IndexByte(buf[n:n+copied], 0); end >= 0 {
 			return buf[:n+end], nil
 		}
