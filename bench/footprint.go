@@ -22,7 +22,7 @@ func printFootprint(scratch, vmbench string) {
 	idle := idlePercent()
 
 	fmt.Println("| Figure | Tidemark | Target |\n|---|--:|--:|")
-	fmt.Printf("| RAM that the kernel keeps, of 128 MiB (Linux: %.1f MiB) | %.1f MiB | 16 MiB |\n", kept(theirs), kept(ours))
+	fmt.Printf("| RAM that the kernel keeps, of 128 MiB (Linux: %.1f MiB) | %.2f MiB | 16 MiB |\n", kept(theirs), kept(ours))
 
 	collections := figure(ours, "Collections:")
 	pause := figure(ours, "LongestPause:") * float64(time.Microsecond)

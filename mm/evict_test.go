@@ -245,7 +245,7 @@ func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
 	m.disk.fail = func(write bool) bool { return write }
 	m.ok(s.PageOut(r))
 	want(m, "resident pages after failed writes", s.Usage().Private, 8)
-	want(m, "the failed writes are counted", m.Stats().WriteErrors > 0, true)
+	want(m, "the failed writes are counted", m.Stats().WriteErrors > 0 && m.Stats().WriteErrors < 1000, true)
 	m.check()
 	m.disk.fail = func(write bool) bool { return !write }
 	m.pageOut(s, pages(far, 1))

@@ -16,15 +16,18 @@ type crowd struct {
 	*mmtest.CPUs
 	m      *machine
 	tlbs   *shootdown.TLBs
-	spaces []*Space // what each is running, or will go back to. It is nil for one that has nothing to do
+	spaces []*Space          // what each is running, or will go back to. It is nil for one that has nothing to do
+	walked []map[Addr]uint64 // where each found the entries of some pages. It may keep pointers to those tables
 	draw   func(n int) int
 }
 
-func newCrowdedMachine(t failer, cpus int, seed uint64, frames, slots Pages) *machine {
+func newCrowdedMachine(t failer, cpus int, seed uint64, frames, slots Pages, changes ...func(*Config)) *machine {
 	t.Helper()
 	c := &crowd{CPUs: mmtest.NewCPUs(t, cpus), spaces: make([]*Space, cpus), draw: rand.New(rand.NewPCG(seed, 0)).IntN}
 	c.tlbs = shootdown.New(c.CPUs)
-	c.m = newMachine(t, frames, slots, withMMU(c.tlbs), func(config *Config) { config.OtherCPUs = c.tlbs })
+	c.walked = make([]map[Addr]uint64, cpus)
+	changes = append(changes, withMMU(c.tlbs), func(config *Config) { config.OtherCPUs = c.tlbs })
+	c.m = newMachine(t, frames, slots, changes...)
 	c.m.several = c
 	c.Stopping = c.checkTLB
 	c.m.disk.beforeWrite = func([]Frame) { c.checkRunning() }
@@ -42,6 +45,7 @@ func (c *crowd) passLock(to abi.CPU) {
 	} else {
 		c.tlbs.Resume(s.Root())
 		c.Run(s.Root())
+		c.walked[c.Here()] = map[Addr]uint64{}
 		c.checkTLB(c.Here())
 		c.cacheAll(c.Here())
 	}
@@ -52,6 +56,9 @@ func (c *crowd) passLock(to abi.CPU) {
 func (c *crowd) cacheAll(id abi.CPU) {
 	cpu := c.Each[id]
 	for _, base := range []Addr{window, heapPage} {
+		if at, found := c.m.hardwareWalk(cpu.Root, base); found {
+			c.walked[id][base] = at
+		}
 		for i := range windowPages {
 			if e := c.m.entryUnder(cpu.Root, pageAt(base, i)); objection(e, Read) == "" {
 				cpu.TLB[pageAt(base, i)] = e
@@ -118,6 +125,11 @@ func (c *crowd) checkRunning() {
 // checkTLB is for a CPU that is in ring 3, where it could use any of its translations.
 func (c *crowd) checkTLB(id abi.CPU) {
 	cpu := c.Each[id]
+	for page, was := range c.walked[id] {
+		if at, _ := c.m.hardwareWalk(cpu.Root, page); at != was {
+			c.m.t.Fatalf("a shootdown is missing or late: the table for %#x has gone, and CPU %d is in ring 3", page, id)
+		}
+	}
 	for page, cached := range cpu.TLB {
 		if stale := staleness(cached, c.m.entryUnder(cpu.Root, page)); stale != "" {
 			c.m.t.Fatalf("a shootdown is missing or late: the page at %#x %s, and CPU %d is in ring 3 with its old entry", page, stale, id)

@@ -166,8 +166,23 @@ func TestMapAroundTakesOnlyWhatIsFree(t *testing.T) {
 
 func TestShortcutsMatchTheModel(t *testing.T) {
 	for seed := range uint64(10) {
-		w := newWorld(newMachine(t, 56, 600, withShortcuts), seed, basicCalls, brkCalls, objectCalls)
+		m := newMachine(t, 56, 600, withShortcuts)
+		if seed%2 == 1 {
+			m = newCrowdedMachine(t, 3, seed, 56, 600, withShortcuts)
+		}
+		w := newWorld(m, seed, basicCalls, brkCalls, objectCalls)
 		w.inject(oneIn(60), oneIn(30))
 		w.run(300)
 	}
+}
+
+func TestAQuickMoveStopsTheOtherCPUs(t *testing.T) {
+	m := newCrowdedMachine(t, 4, 1, 200, 0, withShortcuts)
+	s := m.program("native")
+	r := m.fill(s, m.mmap(s, far, 100, Read|Write))
+	at, err := s.Remap(r, r.Pages().Bytes(), true, arena)
+	m.ok(err)
+	want(m, "shootdowns", m.Stats().Shootdowns, 1)
+	m.wantFilled(s, pages(at, 100))
+	m.finish(s)
 }

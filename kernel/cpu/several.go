@@ -27,19 +27,21 @@ type peer struct {
 }
 
 var (
-	coreCount   = 1
-	starting    *core // the one that is on its way through the trampoline
-	laterTables [abi.MaxCPUs - 1]bare.Tables
+	coreCount = 1
+	starting  *core // the one that is on its way through the trampoline
+	itsTables *bare.Tables
 )
 
-// Prepare readies the page at phys for starting the next CPU, and returns that CPU.
-func Prepare(phys uint64) abi.CPU {
+// Prepare readies the page at phys for starting the next CPU, and returns that CPU. It keeps tables for good.
+func Prepare(phys uint64, tables *bare.Tables) abi.CPU {
 	if coreCount == 1 {
 		lockWord.Store(held)
 	}
 	starting = &cores[coreCount]
 	starting.id = abi.CPU(coreCount)
 	starting.root = kernelRoot
+	*tables = bare.Tables{}
+	itsTables = tables
 	coreCount++
 	bare.WriteTrampoline(phys, laterEntryAddr())
 	return starting.id
@@ -52,7 +54,7 @@ func Started(id abi.CPU) bool { return cores[id].started.Load() }
 //
 //go:nosplit
 func setUp(c *core) {
-	laterTables[c.id-1].Load()
+	itsTables.Load()
 	install(c)
 	const enabled = 1 << 8
 	setAPIC(bare.APICSpurious, enabled|SpuriousVector)

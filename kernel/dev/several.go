@@ -5,11 +5,14 @@ package dev
 import (
 	"sync/atomic"
 	"time"
+	"unsafe"
 
 	"github.com/usbarmory/tamago/amd64/lapic"
 	"github.com/usbarmory/tamago/dma"
 	"github.com/usbarmory/tamago/soc/intel/ioapic"
 
+	"tidemark/boot"
+	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/mm"
 )
@@ -21,7 +24,8 @@ func (b *Board) StartCPUs(n int) {
 	const assert = 1 << lapic.ICR_INIT
 	page, _ := dma.Reserve(mm.PageSize, mm.PageSize)
 	for range n - 1 {
-		id := cpu.Prepare(uint64(page))
+		tables, _ := dma.Reserve(int(unsafe.Sizeof(bare.Tables{})), mm.PageSize) // not on Go's heap, whose pages can fault
+		id := cpu.Prepare(uint64(page), bare.At[bare.Tables](boot.DirectMap+uint64(tables)))
 		b.cpu.LAPIC.IPI(int(id), 0, assert|lapic.ICR_DLV_INIT)
 		for !cpu.Started(id) { // one that has begun ignores a second call
 			b.cpu.LAPIC.IPI(int(id), int(page/mm.PageSize), assert|lapic.ICR_DLV_SIPI)

@@ -22,7 +22,8 @@ type machine struct {
 	t       *testing.T
 	tlbs    *shootdown.TLBs
 	entries map[mm.Frame]*[spacePages]mm.Entry
-	latest  mm.Entry // each change gives a page an entry that nothing has had before
+	changes [abi.MaxCPUs]int // to each CPU's space, since it last ran
+	latest  mm.Entry         // each change gives a page an entry that nothing has had before
 }
 
 func newMachine(t *testing.T, cpus int) *machine {
@@ -53,10 +54,12 @@ func (m *machine) run(id abi.CPU, root mm.Frame) (missing []int) {
 		if !found {
 			missing = append(missing, page)
 		} else if cached != entry {
-			m.t.Fatalf("CPU %d is back in ring 3 with an old translation of page %d, at %#x, in space %d", id, page, addrOf(page), root)
+			m.t.Fatalf("after %d changes to space %d, CPU %d is back in ring 3 with an old translation of page %d, at %#x",
+				m.changes[id], root, id, page, addrOf(page))
 		}
 		tlb[addrOf(page)] = entry
 	}
+	m.changes[id] = 0
 	return missing
 }
 
@@ -98,6 +101,15 @@ func (m *machine) change(root mm.Frame, pages ...int) {
 		m.entriesOf(root)[page] = m.latest
 		m.tlbs.Invalidate(root, addrOf(page))
 	}
+	m.countChanges(root, len(pages))
+}
+
+func (m *machine) countChanges(root mm.Frame, n int) {
+	for id, cpu := range m.Each {
+		if cpu.Root == root {
+			m.changes[id] += n
+		}
+	}
 }
 
 func (m *machine) changeAll(root mm.Frame) {
@@ -108,6 +120,7 @@ func (m *machine) changeAll(root mm.Frame) {
 		m.entriesOf(root)[page] = m.latest
 	}
 	m.tlbs.InvalidateAll(root)
+	m.countChanges(root, spacePages)
 }
 
 // retire ends a space that only the CPU here can be using. A later one may get the same root.

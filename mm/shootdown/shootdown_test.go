@@ -68,11 +68,13 @@ func TestAVisitToTheKernelKeepsTheTLB(t *testing.T) {
 	m.runAll(spaceA, spaceA, spaceB)
 	m.wantForgotten("a call that changed nothing", 0)
 	m.Enter(2)
-	m.change(spaceB, 5)
+	for range 100 {
+		m.change(spaceB, firstPages(spacePages)...)
+	}
 	m.changeAll(spaceB)
 	m.stop(spaceA)
 	m.run(2, spaceB)
-	m.wantForgotten("changes to another space, and a Stop with no change", 1)
+	m.wantForgotten("10,000 changes to another space, and a Stop with no change", 1)
 }
 
 func TestOnlyChangedPagesAreForgotten(t *testing.T) {
@@ -161,9 +163,9 @@ func TestShootdownsMatchAModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	anySpace := func() mm.Frame { return spaceA + mm.Frame(random.IntN(5)/2) }
 	m := newMachine(t, cpus)
-	var changed [cpus]map[int]int // how often, by page
+	var changed [cpus]map[int]bool
 	for id := range changed {
-		changed[id] = map[int]int{}
+		changed[id] = map[int]bool{}
 	}
 
 	for range 20_000 {
@@ -185,22 +187,18 @@ func TestShootdownsMatchAModel(t *testing.T) {
 				m.retire(root)
 			}
 		}
-		changes := 0
 		for other, cpu := range m.Each {
 			for _, page := range pages {
 				if cpu.Root == root {
-					changed[other][page]++
+					changed[other][page] = true
 				}
 			}
-		}
-		for _, times := range changed[id] {
-			changes += times
 		}
 
 		switch next := random.IntN(8); {
 		case next == 0:
 			m.Idle()
-		case next == 1 || m.Each[id].Root == 0 || changes > fewPages:
+		case next == 1 || m.Each[id].Root == 0 || m.changes[id] > fewPages:
 			m.run(id, anySpace())
 		default:
 			m.wantForgotten("in a random history", id, slices.Sorted(maps.Keys(changed[id]))...)
