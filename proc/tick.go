@@ -28,7 +28,9 @@ func (s *samples) leaveKernel(regs *abi.Regs) {
 }
 
 // cameDueInKernel reports whether a tick that found a thread at ip belongs to its last call or fault.
-func (s *samples) cameDueInKernel(ip uint64) bool { return ip == s.leftKernelAt && !isInterrupt(s.leftAfter) }
+func (s *samples) cameDueInKernel(ip uint64) bool {
+	return ip == s.leftKernelAt && !isInterrupt(s.leftAfter)
+}
 
 func isInterrupt(vector uint64) bool { return vector >= FirstInterrupt && vector != SyscallVector }
 
