@@ -55,7 +55,7 @@ func runMake(t testing.TB, dir string, args ...string) *kerneltest.Result {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "make", args...)
 	cmd.Dir = dir
-	cmd.Env = append(cmd.Environ(), "MAKEFLAGS=")
+	cmd.Env = append(cmd.Environ(), "MAKEFLAGS=", "MAKELEVEL=") // as at a prompt, though a make is running the tests
 	return onHost(t, cmd)
 }
 

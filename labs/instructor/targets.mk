@@ -19,6 +19,6 @@ lint: ## Run gofmt, go vet, staticcheck, shellcheck, Biome and tsc
 	@scripts/setup.sh go shellcheck npm
 	@scripts/lint.sh
 
-soak: ## Run the long tests: about twenty minutes
+soak: ## Run the long tests: about an hour and a half
 	@$(NEED) $(TEST_NEEDS)
 	@scripts/soak.sh
