@@ -96,7 +96,7 @@ func TestShootdownsAreTracedAndDrawn(t *testing.T) {
 	b.goTo(0)
 	b.press("d")
 	b.shows("sentence", "TLB shootdown: CPU 1 is about to change the page at "+page.String(), "interrupts CPU 2,")
-	b.is(`[...document.querySelectorAll(".cpu.acting, .cpu.interrupted")].map((cpu) => cpu.textContent).join()`, "1,↯2")
+	b.is(`[...document.querySelectorAll(".cpu.acting, .cpu.interrupted")].map((cpu) => cpu.textContent).join()`, "1,2")
 	b.is(misfits, "")
 }
 

@@ -48,7 +48,7 @@ export function drawPosition(cursor, step) {
 export function drawCPUs({ event }, count) {
   const chips = Array.from({ length: count }, (_, cpu) => {
     if (cpu === (event.cpu ?? 0)) return el("span", "cpu acting", String(cpu));
-    return event.stopped?.includes(cpu) ? el("span", "cpu interrupted", `↯${cpu}`) : el("span", "cpu", String(cpu));
+    return el("span", event.stopped?.includes(cpu) ? "cpu interrupted" : "cpu", String(cpu));
   });
   byId("cpus").replaceChildren("CPU", ...chips);
   byId("cpus").hidden = count === 1;
