@@ -14,6 +14,9 @@ func (s *session) hooks() map[uint64]hook {
 		k.address(exitFunc):  s.onExit,
 		k.address(beginFunc): s.onExec,
 	}
+	if s.awaitsEnter {
+		hooks[k.address(enterFunc)] = s.onSending
+	}
 	if s.farewell != "" {
 		hooks[k.address(enterFunc)] = s.onEnter
 	}

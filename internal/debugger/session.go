@@ -28,6 +28,7 @@ type session struct {
 
 	interrupted bool      // the user has pressed Ctrl-C since the machine was resumed
 	stepping    value     // the thread whose single step is in the kernel
+	awaitsEnter bool      // it has yet to be sent back, and no watchpoint will say when
 	landing     landing   // and where it will come out, once that is known
 	farewell    string    // what became of the thread that gdb was stepping, if it cannot go on
 	dying       value     // the last thread that was shown with a fatal signal

@@ -76,6 +76,9 @@ func (s *session) runUntilBack(from site) (stop string, landed bool) {
 // runUntilLeaving runs until the kernel has decided where the thread goes on, and is sending it there. The way
 // into ring 3 reads the thread's saved stack pointer, and a watchpoint on that leaves other threads alone.
 func (s *session) runUntilLeaving(savedSP uint64) (stop string, leaving bool) {
+	if !s.stub.canWatch {
+		return s.runUntilEnter()
+	}
 	unwatch := s.stub.watchReads(savedSP)
 	defer unwatch()
 	for {
@@ -87,6 +90,27 @@ func (s *session) runUntilLeaving(savedSP uint64) (stop string, leaving bool) {
 			return stop, true
 		}
 	}
+}
+
+// runUntilEnter does the same with a breakpoint, which is slower, since every thread stops there.
+func (s *session) runUntilEnter() (stop string, leaving bool) {
+	s.awaitsEnter = true
+	stop = s.run()
+	s.awaitsEnter = false
+	return stop, isTrap(stop) && s.isSendingStepper(s.stub.registers())
+}
+
+// isSendingStepper reports whether the CPU is starting to send the thread that is stepping to ring 3. enter's argument is on the stack.
+func (s *session) isSendingStepper(regs registers) bool {
+	context := littleEndian(s.stub.read(regs.get(regSP)+wordSize, wordSize))
+	return regs.get(regIP) == s.kernel.address(enterFunc) && context == s.stepping.field("Context").addr
+}
+
+func (s *session) onSending(regs registers) string {
+	if !s.isSendingStepper(regs) {
+		return ""
+	}
+	return s.stopWith(gdbTrap)
 }
 
 // runTo runs until a thread gets to the place that saved, an abi.Regs, describes.

@@ -15,6 +15,7 @@ type stub struct {
 	*peer
 	gone        bool // QEMU has ended, and every answer is empty
 	breakpoints map[uint64]bool
+	canWatch    bool // QEMU 5.2 aborts at a watchpoint when it counts instructions, and 6 is untried
 	stepFlags   int
 	cpu         cpuNumber // that it is using
 }
@@ -27,6 +28,8 @@ func newStub(conn net.Conn) *stub {
 		reply = q.receive()
 	}
 	q.cpu = cpuAfter(reply, "QC", firstCPU)
+	version := q.monitor("info version")
+	q.canWatch = !strings.HasPrefix(version, "5.") && !strings.HasPrefix(version, "6.")
 	return q
 }
 
