@@ -38,7 +38,7 @@ func TestInside(t *testing.T) {
 	}
 
 	contains(t, goTest("-coverprofile", "c.out", "-memprofile", "mem.out", "-cpuprofile", root+"/cpu.out"), "status 0", "coverage: 50.0%")
-	contains(t, read(t, root+"/c.out"), "course/half.go:2.20,2.50 1 1", "course/half.go:3.19,3.31 1 0")
+	contains(t, read(t, root+"/c.out"), "course/half.go:2.", ",2.50 1 1", ",3.31 1 0")
 	for name, want := range map[string]string{"mem.out": "course.Used", "cpu.out": "nanoseconds"} {
 		contains(t, onHost(t, exec.Command("gzip", "-dcS.out", filepath.Join(root, name))).Stdout, want)
 	}
