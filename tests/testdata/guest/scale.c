@@ -7,7 +7,7 @@ static void build(const char *what, long n) {
 	if (!strcmp(what, "heap"))
 		for (long i = 0; i < n; i++) CHECK(moves(B + (i + 1) * P) && (poke(B + i * P, 1), 1));
 	if (!strcmp(what, "regions"))
-		for (long i = 0; i < n; i++) peek(map(P, i % 2 ? RW : RW | PROT_EXEC, ANON));
+		for (long i = 0; i < n; i++) poke(map(P, i % 2 ? RW : RW | PROT_EXEC, ANON), 1);
 	if (!strcmp(what, "processes")) {
 		volatile long *started = (long *)map(P, RW, SHARED);
 		for (long i = 0; i < n; i++) CHECK(SPAWN(__sync_fetch_and_add(started, 1); pause()) > 0);
