@@ -1,14 +1,8 @@
 /* What only a machine with several CPUs does. */
 #include "../check.h"
+#include "pin.h"
 
 static volatile long counter, finished;
-
-static void pin(int cpu) {
-	cpu_set_t one;
-	CPU_ZERO(&one);
-	CPU_SET(cpu, &one);
-	CHECK(sched_setaffinity(0, sizeof one, &one) == 0);
-}
 
 static void *add(void *cpu) {
 	pin((long)cpu);

@@ -1,14 +1,8 @@
 /* A thread on CPU 1 unmaps a page while one on CPU 2 is running. It prints the page's address. */
 #include "../check.h"
+#include "pin.h"
 
 static volatile long laps;
-
-static void pin(int cpu) {
-	cpu_set_t one;
-	CPU_ZERO(&one);
-	CPU_SET(cpu, &one);
-	CHECK(sched_setaffinity(0, sizeof one, &one) == 0);
-}
 
 static void *spin(void *unused) {
 	pin(2);
