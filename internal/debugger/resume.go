@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 )
@@ -69,10 +70,22 @@ func (s *session) run() string {
 func (s *session) stepCPU() string { return s.step(false) }
 
 // step is stepCPU, but if interruptible it may take an interrupt in place of the instruction.
-func (s *session) step(interruptible bool) string {
-	s.stub.admitInterrupts(interruptible)
-	s.stub.removeBreakpoint(s.stub.registers().get(regIP))
-	return s.await(fmt.Sprintf("vCont;s:%x", s.cpu))
+//
+// QEMU may report a step that ran nothing, when it has turned to look for an interrupt or do a chore
+// of its own. So a step that changes no register is tried again. A jump to itself never will.
+func (s *session) step(interruptible bool) (stop string) {
+	const tries = 4
+	before := s.stub.registers()
+	s.stub.removeBreakpoint(before.get(regIP))
+	for range tries {
+		s.stub.admitInterrupts(interruptible)
+		stop = s.await(fmt.Sprintf("vCont;s:%x", s.cpu))
+		if !isTrap(stop) || !bytes.Equal(s.stub.registers(), before) {
+			break
+		}
+		interruptible = false
+	}
+	return stop
 }
 
 // await gives the stub a request that starts the machine, and waits for it to stop.

@@ -1,8 +1,6 @@
 package debugger
 
 import (
-	"bytes"
-
 	"tidemark/abi"
 	"tidemark/boot"
 )
@@ -21,9 +19,6 @@ func (s *session) stepProgram(before registers) string {
 	interruptible := s.isTickAllowed(before.get(regIP))
 	for {
 		stop := s.step(interruptible)
-		if interruptible && isTrap(stop) && bytes.Equal(s.stub.registers(), before) {
-			stop = s.step(false) // QEMU may spend a step on looking for an interrupt, and find none
-		}
 		if !isTrap(stop) || s.stub.registers().inProgram() {
 			return stop
 		}
