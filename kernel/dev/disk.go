@@ -41,7 +41,7 @@ func newDisk(b *Board, device *virtio.MMIO) (*Disk, error) {
 		return nil, fmt.Errorf("disk: %w", err)
 	}
 	d := &Disk{Size: mm.Pages(binary.LittleEndian.Uint64(device.Config(8)) / sectorsPerPage), queue: newQueue(b, device, 0)}
-	d.requestAddr = reserve(&d.request, unsafe.Sizeof(*d.request))
+	d.requestAddr = reserve(&d.request)
 	device.SetReady()
 	return d, nil
 }

@@ -5,7 +5,6 @@ package dev
 import (
 	"errors"
 	"fmt"
-	"unsafe"
 
 	"github.com/usbarmory/tamago/kvm/virtio"
 
@@ -52,8 +51,8 @@ func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
 	}
 
 	l := &Link{in: newQueue(b, device, inQueue), out: newQueue(b, device, outQueue)}
-	l.inAddr = reserve(&l.inBuf, unsafe.Sizeof(*l.inBuf))
-	l.outAddr = reserve(&l.outBuf, unsafe.Sizeof(*l.outBuf))
+	l.inAddr = reserve(&l.inBuf)
+	l.outAddr = reserve(&l.outBuf)
 	control := newQueue(b, device, controlQueue)
 	l.events = newQueue(b, device, eventQueue)
 	device.SetReady()
@@ -82,7 +81,7 @@ func (l *Link) announce(control *queue, event byte) {
 func (l *Link) watchLauncher() {
 	for range 2 {
 		var event *[8]byte
-		l.events.add(reserve(&event, unsafe.Sizeof(*event)), len(event), deviceWrites)
+		l.events.add(reserve(&event), len(event), deviceWrites)
 	}
 	l.events.offered.flags = 0
 	l.events.submitApart()

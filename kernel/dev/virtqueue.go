@@ -5,6 +5,7 @@ package dev
 import (
 	"sync/atomic"
 	"time"
+	"unsafe"
 
 	"github.com/usbarmory/tamago/dma"
 	"github.com/usbarmory/tamago/kvm/virtio"
@@ -13,9 +14,8 @@ import (
 	"tidemark/boot/bare"
 )
 
-// Split virtqueues: the virtio specification 1.2, section 2.7. TamaGo lays a
-// queue out and tells the device of it, but its queues have no descriptor
-// chains, so we fill in the rings ourselves.
+// Split virtqueues: the virtio specification 1.2, section 2.7. TamaGo's have no
+// descriptor chains, and are slow to set up under QEMU.
 
 const (
 	blockDevice, consoleDevice = 2, 3
@@ -33,6 +33,20 @@ type descriptor struct {
 	flags, next uint16
 }
 
+// An offeredRing lists the requests for the device. The specification calls it the available ring.
+type offeredRing struct {
+	flags, count uint16
+	heads        [queueSize]uint16 // all 0, but for submitApart
+	_            uint16            // for a feature that we do not ask for
+}
+
+// A usedRing lists the requests that the device is done with.
+type usedRing struct {
+	flagsAndCount uint32
+	ring          [queueSize]struct{ head, written uint32 }
+	_             uint16 // likewise
+}
+
 // A queue carries one request at a time, as a chain that starts at descriptor 0.
 type queue struct {
 	board *Board
@@ -41,38 +55,31 @@ type queue struct {
 
 	descriptors *[queueSize]descriptor
 	chained     uint16
-	offered     *struct {
-		flags, count uint16
-		heads        [queueSize]uint16 // all 0, but for submitApart
-	}
-	used *struct {
-		flagsAndCount uint32
-		ring          [queueSize]struct{ head, written uint32 }
-	}
+	offered     *offeredRing
+	used        *usedRing
 }
 
+// newQueue makes one of a device's queues, and tells the device where its three parts are: section 4.2.3.2.
 func newQueue(b *Board, device *virtio.MMIO, index int) *queue {
-	var layout virtio.VirtualQueue
-	layout.Init(queueSize, 1, 0)
-	device.SetQueueSize(index, queueSize)
-	device.SetQueue(index, &layout)
-	descriptors, offered, used := layout.Address()
-
 	q := &queue{board: b, base: device.Base, index: uint32(index)}
-	pointAt(&q.descriptors, descriptors)
-	pointAt(&q.offered, offered)
-	pointAt(&q.used, used)
-	clear(q.offered.heads[:])
+	device.SetQueueSize(index, queueSize) // which also selects the queue
+	q.set(virtio.QueueDesc, uint32(reserve(&q.descriptors)))
+	q.set(virtio.QueueDriver, uint32(reserve(&q.offered)))
+	q.set(virtio.QueueDevice, uint32(reserve(&q.used)))
 	q.offered.flags = noInterrupt
+	q.set(virtio.QueueReady, 1)
 	return q
 }
 
-func pointAt[T any](p **T, phys uint) { *p = bare.At[T](boot.DirectMap + uint64(phys)) }
+// set writes one of the device's registers.
+func (q *queue) set(offset, value uint32) { atomic.StoreUint32(register(q.base+offset), value) }
 
-// reserve points p at new memory that a device can reach, and returns its physical address.
-func reserve[T any](p **T, size uintptr) uint64 {
-	phys, _ := dma.Reserve(int(size), 16)
-	pointAt(p, phys)
+// reserve points p at new, zeroed memory that a device can reach, and returns its physical address, which fits in 32 bits.
+func reserve[T any](p **T) uint64 {
+	const alignment = 16 // the strictest that a queue asks for
+	phys, bytes := dma.Reserve(int(unsafe.Sizeof(**p)), alignment)
+	clear(bytes)
+	*p = bare.At[T](boot.DirectMap + uint64(phys))
 	return uint64(phys)
 }
 
@@ -87,7 +94,7 @@ func (q *queue) submit() {
 	q.descriptors[q.chained-1].flags &^= hasNext
 	q.chained = 0
 	q.offered.count++
-	atomic.StoreUint32(register(q.base+virtio.QueueNotify), q.index)
+	q.set(virtio.QueueNotify, q.index)
 }
 
 // submitApart makes each buffer a request of its own. The queue can take no more after that.
@@ -97,7 +104,7 @@ func (q *queue) submitApart() {
 		q.offered.heads[i] = i
 	}
 	q.offered.count = q.chained
-	atomic.StoreUint32(register(q.base+virtio.QueueNotify), q.index)
+	q.set(virtio.QueueNotify, q.index)
 }
 
 // served returns how many requests the device is done with.
@@ -114,7 +121,7 @@ func (q *queue) written() int { return int(q.used.ring[(q.offered.count-1)%queue
 // acknowledge lowers the device's interrupt line, so that it can be raised again.
 func (q *queue) acknowledge() {
 	const everyCause = 0b11
-	atomic.StoreUint32(register(q.base+virtio.InterruptACK), everyCause)
+	q.set(virtio.InterruptACK, everyCause)
 }
 
 // run submits the request and waits for it, with the whole kernel. Most finish
