@@ -33,8 +33,8 @@ var (
 )
 
 // The kernel schedules its own threads and seldom enters Go's scheduler, so a
-// collection runs to its end at once instead of in the background.
-const environment = "GOMAXPROCS=1\x00GOGC=25\x00GODEBUG=gcstoptheworld=1,asyncpreemptoff=1\x00"
+// collection runs to its end at once instead of in the background. Nothing reads a profile of the heap.
+const environment = "GOMAXPROCS=1\x00GOGC=25\x00GODEBUG=gcstoptheworld=1,asyncpreemptoff=1,memprofilerate=0\x00"
 
 // early runs before the runtime does.
 //
