@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"strings"
 	"time"
+
+	"tidemark/internal/launch"
 )
 
 // An outcome is what a command printed, and how long it took.
@@ -19,6 +21,9 @@ type outcome struct {
 func run(args ...string) outcome {
 	var out bytes.Buffer
 	cmd := exec.Command(args[0], args[1:]...)
+	if args[0] == linux { // its QEMU gets the same help that our launcher gives ours
+		cmd.Env = append(os.Environ(), launch.Tunables())
+	}
 	cmd.Stdout = &out
 	cmd.Stderr = os.Stderr
 	start := time.Now()

@@ -95,6 +95,20 @@ func TestNoRoomForTheSwapFile(t *testing.T) {
 	contains(t, onHost(t, cmd).String(), "status 137", "the swap file in "+temp+" could not be written", "out of memory: killed")
 }
 
+func TestQEMUGetsOurTunablesAndThenTheUsers(t *testing.T) {
+	t.Parallel()
+	const ours = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x1000000"
+	for users, want := range map[string]string{"": ours, "glibc.malloc.hugetlb=0": ours + ":glibc.malloc.hugetlb=0"} {
+		seen := filepath.Join(t.TempDir(), "seen")
+		cmd := command(t, "run", "echo", "up")
+		cmd.Env = append(os.Environ(), "GLIBC_TUNABLES="+users, "TIDEMARK_QEMU="+wrapQEMU(t, `echo "$GLIBC_TUNABLES" >'`+seen+`'; exec "$qemu" "$@"`))
+		contains(t, onHost(t, cmd).String(), "status 0", "up")
+		if got := strings.TrimSpace(read(t, seen)); got != want {
+			t.Errorf("with %q set, QEMU got %q, want %q", users, got, want)
+		}
+	}
+}
+
 func TestRelativeTMPDIR(t *testing.T) {
 	root, _ := filepath.Abs("..")
 	t.Chdir(t.TempDir())

@@ -20,6 +20,7 @@ type process struct {
 func startProcess(command []string, files []*os.File, logTo io.Writer) (*process, error) {
 	p := &process{exited: make(chan struct{})}
 	p.cmd = exec.Command(command[0], command[1:]...)
+	p.cmd.Env = append(os.Environ(), Tunables())
 	p.cmd.ExtraFiles = files
 	p.cmd.Stdout = &p.log
 	p.cmd.Stderr = &p.log
