@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"mm/region", "mm/pagetable", "mm/swap", "mm/commit"},
 	{"mm/disk"},
 	{"mm/frame"},
-	{"mm/page", "abi/wire", "boot/bare"},
+	{"mm/page", "abi/wire", "boot/bare", "boot/bulk"},
 	{"abi", "boot"},
 }
 

@@ -23,7 +23,7 @@ var libraries = strings.Fields(`
 	hash hash/crc32 hash/fnv hash/maphash io iter log maps math math/big math/bits math/rand math/rand/v2 os path
 	reflect runtime runtime/debug slices sort strconv strings structs sync sync/atomic time unicode unicode/utf8 unique unsafe
 	github.com/google/btree
-	tidemark/abi tidemark/abi/wire tidemark/boot tidemark/fs tidemark/user/size`)
+	tidemark/abi tidemark/abi/wire tidemark/boot tidemark/boot/bulk tidemark/fs tidemark/user/size`)
 
 // userLibraries are for code under user/, which makes system calls.
 var userLibraries = []string{"syscall", "golang.org/x/sys/unix", "tidemark/user/internal/procinfo"}
