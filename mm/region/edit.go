@@ -88,13 +88,13 @@ func (l *List) link(model, next *Region) *Region {
 	g.next = next
 	g.prev.next = g
 	next.prev = g
-	l.index.add(g)
 	l.count++
+	l.addToIndex(g)
 	return g
 }
 
 func (l *List) unlink(g *Region) {
-	l.index.remove(g)
+	l.removeFromIndex(g)
 	g.prev.next = g.next
 	g.next.prev = g.prev
 	l.count--

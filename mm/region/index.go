@@ -10,28 +10,45 @@ import (
 // list. It is there only for speed. A region's ends may move while it is in the
 // index, because regions never overlap and so keep their order.
 type index struct {
-	tree   *btree.BTreeG[*Region] // by Start
+	tree   *btree.BTreeG[*Region] // by Start; nil until the list is long
 	recent *Region                // the last one found: the next is usually it, or a neighbour
 }
 
-func newIndex(pool *Pool, top *Region) index {
+// longList is more regions than most programs have. Below it, a tree costs more to keep than it saves.
+const longList = 32
+
+// addToIndex is for a region that is already in the list.
+func (l *List) addToIndex(g *Region) {
+	l.index.recent = g
+	if l.index.tree != nil {
+		l.index.tree.ReplaceOrInsert(g)
+	} else if l.count >= longList {
+		l.plantTree()
+	}
+}
+
+func (l *List) plantTree() {
 	const degree = 8
 	byStart := func(a, b *Region) bool { return a.Start < b.Start }
-	return index{tree: btree.NewWithFreeListG(degree, byStart, pool.nodes), recent: top}
+	l.index.tree = btree.NewWithFreeListG(degree, byStart, l.pool.nodes)
+	for g := range l.All() {
+		l.index.tree.ReplaceOrInsert(g)
+	}
 }
 
-func (x *index) add(g *Region) {
-	x.tree.ReplaceOrInsert(g)
-	x.recent = g
-}
-
-func (x *index) remove(g *Region) {
-	x.tree.Delete(g)
-	x.recent = g.next
+func (l *List) removeFromIndex(g *Region) {
+	l.index.recent = g.next
+	if l.index.tree != nil {
+		l.index.tree.Delete(g)
+	}
 }
 
 // Dispose gives the index's memory back to the pool. l must be empty, and is not used again.
-func (l *List) Dispose() { l.index.tree.Clear(true) }
+func (l *List) Dispose() {
+	if l.index.tree != nil {
+		l.index.tree.Clear(true)
+	}
+}
 
 // From returns the first region that ends above addr: the one that holds it, or
 // else the next one up. It is never nil, because an empty region stands at the top.
@@ -61,9 +78,15 @@ func (l *List) search(addr page.Addr) *Region {
 	return g
 }
 
-// lastStartingBy returns the highest region that starts at or below addr.
+// lastStartingBy returns the highest region that starts at or below addr, which is below the top one.
 func (l *List) lastStartingBy(addr page.Addr) *Region {
 	found := &l.bottom
+	if l.index.tree == nil {
+		for found.next.Start <= addr {
+			found = found.next
+		}
+		return found
+	}
 	l.pool.key.Start = addr
 	l.index.tree.DescendLessOrEqual(&l.pool.key, func(g *Region) bool {
 		found = g

@@ -28,7 +28,7 @@ func (l *List) Init(pool *Pool, owner uint32) {
 	l.top = Region{Range: page.Range{Start: end, End: end}, Traits: traits, prev: &l.bottom}
 	l.owner = owner
 	l.pool = pool
-	l.index = newIndex(pool, &l.top)
+	l.index = index{recent: &l.top}
 	l.gaps = gapSearch{from: end}
 }
 

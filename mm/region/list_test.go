@@ -26,10 +26,18 @@ func remove(l *List, r page.Range) {
 	}
 }
 
-// The model is each page's permissions, with 0 for a page that is in no region.
 func TestRandomEditsMatchAModel(t *testing.T) {
-	const size = 200
-	var model [size]page.Perm
+	t.Run("too short for a tree", func(t *testing.T) { editAtRandom(t, 30) })
+	t.Run("long enough for one", func(t *testing.T) {
+		if longest := editAtRandom(t, 400); longest < 64 {
+			t.Errorf("the list had only %d regions", longest)
+		}
+	})
+}
+
+// The model is each page's permissions, with 0 for a page that is in no region.
+func editAtRandom(t *testing.T, size int) (longest int) {
+	model := make([]page.Perm, size)
 	pool := NewPool(1000)
 	l := newList(pool)
 	random := rand.New(rand.NewPCG(1, 1))
@@ -71,7 +79,9 @@ func TestRandomEditsMatchAModel(t *testing.T) {
 		if gap, _ := l.FindGap(r.End-r.Start, pages(0, size).End); gap != wantGap {
 			t.Fatalf("the highest gap of %d pages is %#x; want %#x", n, gap, wantGap)
 		}
+		longest = max(longest, runs)
 	}
+	return longest
 }
 
 func TestPiecesOfAViewKeepTheirOffsets(t *testing.T) {
