@@ -5,7 +5,7 @@ import (
 	"tidemark/mm"
 )
 
-// Large reads and writes of files and pipes try these first: see mm/direct.go. Each moves
+// Reads and writes of pipes, and large ones of files, try these first: see mm/direct.go. Each moves
 // what it easily can, perhaps nothing, and leaves waiting and every error to Read and Write.
 
 // ReadDirect is Read, into a program's memory.
@@ -61,8 +61,38 @@ func (e *pipeEnd) writeDirect(from mm.Buffer) int {
 	return n
 }
 
+// ReadMessage is ReadDirect for the pipe f, but moves nothing if its bytes wrap round the ring.
+func (f *File) ReadMessage(to mm.Buffer) int {
+	e := f.Stream.(*pipeEnd)
+	if e.start+e.length > e.size {
+		return 0
+	}
+	return e.readDirect(to)
+}
+
+// WriteMessage is WriteDirect for the pipe f, but moves nothing unless all of it fits before the ring's end.
+func (f *File) WriteMessage(from mm.Buffer) int {
+	e := f.Stream.(*pipeEnd)
+	if e.start+e.length+from.Size > e.size {
+		return 0
+	}
+	return e.writeDirect(from)
+}
+
 // IsFullPipe reports whether f is a pipe that has a reader, and no room at all.
 func (f *File) IsFullPipe() bool {
 	e, isPipe := f.Stream.(*pipeEnd)
 	return isPipe && e.readers > 0 && e.room() == 0
+}
+
+// IsPipe reports whether f is an end of a pipe.
+func (f *File) IsPipe() bool {
+	_, isPipe := f.Stream.(*pipeEnd)
+	return isPipe
+}
+
+// IsEmptyPipe reports whether f is a pipe that has a writer, and nothing in it.
+func (f *File) IsEmptyPipe() bool {
+	e, isPipe := f.Stream.(*pipeEnd)
+	return isPipe && e.writers > 0 && e.length == 0
 }

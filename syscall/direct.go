@@ -6,7 +6,7 @@ import (
 	"tidemark/sched"
 )
 
-// Large transfers skip Kernel.Scratch where they can: see fs/direct.go.
+// Large transfers, and small ones through a pipe, skip Kernel.Scratch where they can: see fs/direct.go.
 
 // isLarge leaves out the writes that a pipe must never split.
 func isLarge(size int64) bool { return size > abi.PIPE_BUF }
@@ -39,4 +39,25 @@ func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error
 		}
 	}
 	return total, err
+}
+
+// message is for a small transfer through a pipe, which must never be split. So it moves all
+// that there is to move, or else nothing. A read of any size first waits here for some bytes.
+func (x *transfer) message(addr mm.Addr, size uint64) (int64, error) {
+	for x.way == reading && x.file.IsEmptyPipe() {
+		if !x.mayWait {
+			return 0, abi.EAGAIN
+		}
+		if err := waitFor(x.t, x.file, sched.Forever); err != nil {
+			return 0, err
+		}
+	}
+	if addr.PageOffset()+size > mm.PageSize { // the second page might need a fault
+		return 0, nil
+	}
+	buffer := mm.Buffer{Space: x.t.Process.Space, Addr: addr, Size: int(size)}
+	if x.way == reading {
+		return int64(x.file.ReadMessage(buffer)), nil
+	}
+	return int64(x.file.WriteMessage(buffer)), nil
 }

@@ -22,7 +22,7 @@ const (
 )
 
 // A transfer is a read or a write in progress. The bytes go by way of
-// Kernel.Scratch, unless there are many: see direct.go. It holds its file, which another thread might close.
+// Kernel.Scratch, unless direct.go can spare them that. It holds its file, which another thread might close.
 type transfer struct {
 	t       *thread
 	file    *fs.File
@@ -65,6 +65,12 @@ func (x *transfer) move(addr mm.Addr, size uint64) (int64, error) {
 		return 0, abi.EFAULT
 	}
 	size = min(size, maxTransfer)
+	if size > 0 && x.file.IsPipe() {
+		n, err := x.message(addr, size) // direct.go
+		if n > 0 || err != nil {
+			return partial(n, err)
+		}
+	}
 	if x.way == reading {
 		return partial(x.read(addr, int64(size)))
 	}

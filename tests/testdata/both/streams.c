@@ -135,6 +135,39 @@ static void space_and_holes(void) {
 	CHECK(posix_fadvise(fd, 0, 0, POSIX_FADV_SEQUENTIAL) == 0 && posix_fadvise(fd, 0, 0, 99) == EINVAL);
 }
 
+/* A backlog makes the records go round the pipe's ring, and they start at every sort of place in a page. */
+static void small_records_stay_whole(void) {
+	enum { RECORD = 1000, BACKLOG = 7 };
+	int p[2];
+	char *out = mmap(0, 2 * P, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), *in = mmap(0, 2 * P, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	CHECK(pipe2(p, O_NONBLOCK) == 0);
+	for (int i = 0; i < 600; i++) {
+		char *from = out + i * 37 % P, *to = in + i * 91 % P;
+		memset(from, i, RECORD);
+		CHECK(write(p[1], from, RECORD) == RECORD);
+		if (i < BACKLOG) continue;
+		if (i % 3 == 0) CHECK(madvise(in + i % 2 * P, P, MADV_DONTNEED) == 0);
+		CHECK(read(p[0], to, RECORD) == RECORD);
+		for (int j = 0; j < RECORD; j++) CHECK(to[j] == (char)(i - BACKLOG));
+	}
+	long n;
+	while ((n = write(p[1], out, RECORD)) == RECORD) {}
+	CHECK(n == -1 && errno == EAGAIN);
+}
+
+static void a_pipe_waits_before_it_looks_at_the_buffer(void) {
+	int p[2];
+	char c = 0, *fixed = mmap(0, 2 * P, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	CHECK(pipe(p) == 0 && peek(fixed) == 0 && read(p[0], &c, 0) == 0);
+	pid_t pid = SPAWN(FAILS(read(p[0], fixed, 1), EFAULT));
+	wait_until_asleep(pid);
+	CHECK(write(p[1], "x", 1) == 1 && status_of(pid) == 0);
+	CHECK(read(p[0], &c, 1) == 1 && c == 'x' && peek(fixed) == 0);
+	CHECK(fcntl(p[0], F_SETFL, O_NONBLOCK) == 0);
+	FAILS(read(p[0], fixed, 1), EAGAIN);
+	FAILS(read(p[0], fixed, 2 * P), EAGAIN);
+}
+
 static void names_that_cannot_be(void) {
 	char path[32];
 	CHECK(mkdir("d", 0700) == 0 && sprintf(path, "/proc/self/fd/%d", open("d/f", O_RDWR | O_CREAT, 0600)));
@@ -145,5 +178,6 @@ static void names_that_cannot_be(void) {
 
 int main(int argc, char **argv) {
 	RUN(CASE(ranges_split_and_join), CASE(waiting_and_deadlock), CASE(locks_of_an_open_file), CASE(socket_pairs), CASE(a_pipes_size),
-	    CASE(edges), CASE(vectors_and_sendfile), CASE(space_and_holes), CASE(names_that_cannot_be));
+	    CASE(edges), CASE(vectors_and_sendfile), CASE(space_and_holes), CASE(small_records_stay_whole),
+	    CASE(a_pipe_waits_before_it_looks_at_the_buffer), CASE(names_that_cannot_be));
 }
