@@ -94,5 +94,5 @@ func (f *File) IsPipe() bool {
 // IsEmptyPipe reports whether f is a pipe that has a writer, and nothing in it.
 func (f *File) IsEmptyPipe() bool {
 	e, isPipe := f.Stream.(*pipeEnd)
-	return isPipe && e.writers > 0 && e.length == 0
+	return isPipe && e.awaitsBytes()
 }

@@ -88,8 +88,11 @@ func (f *File) AwaitsPartner() bool {
 	return ok && e.awaitsPartner()
 }
 
+// awaitsBytes reports whether p is empty, and someone may yet write to it.
+func (p *pipe) awaitsBytes() bool { return p.length == 0 && p.writers > 0 }
+
 func (e *pipeEnd) Read(p []byte) (int, error) {
-	if e.length == 0 && e.writers > 0 {
+	if e.awaitsBytes() {
 		return 0, abi.EAGAIN
 	}
 	wasFull := !e.hasRoom()
