@@ -46,6 +46,18 @@ var (
 //go:nosplit
 func Register(addr uint64) *uint32 { return (*uint32)(unsafe.Add(nil, addr)) }
 
+// WriteRegister stores to a device's register with one plain MOV. The compiler may drop or merge
+// an ordinary assignment. An atomic store is an XCHG, which also reads a register that may be write-only.
+//
+//go:nosplit
+//go:noinline
+func WriteRegister(register *uint32, value uint32) { *register = value }
+
+// ReadRegister loads from a device's register. An atomic load is a plain MOV, which the compiler never drops.
+//
+//go:nosplit
+func ReadRegister(register *uint32) uint32 { return atomic.LoadUint32(register) }
+
 // readBoth reads the two counters at as nearly one instant as it can.
 //
 //go:nosplit

@@ -80,7 +80,7 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 		args = append(args, "-icount", "shift=0", "-seed", fmt.Sprint(c.Seed))
 	}
 	if c.Timeout > 0 || c.Budget > 0 {
-		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-mon", "chardev=monitor,mode=control")
+		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-qmp", "chardev:monitor")
 	}
 	if c.GDB != 0 {
 		args = append(args, "-S", "-gdb", fmt.Sprintf("tcp:127.0.0.1:%d", c.GDB))

@@ -3,7 +3,6 @@
 package cpu
 
 import (
-	"sync/atomic"
 	"time"
 
 	"tidemark/boot/bare"
@@ -36,7 +35,7 @@ func (c *CPU) RunFor(ctx *proc.Context, root mm.Frame, limit time.Duration) time
 		if ctx.Regs.Vector != TimerVector || ran >= limit {
 			return ran
 		}
-		atomic.StoreUint32(bare.At[uint32](bare.APICEndOfInterrupt), 0)
+		bare.WriteRegister(bare.At[uint32](bare.APICEndOfInterrupt), 0)
 		ctx.Regs = before
 	}
 }

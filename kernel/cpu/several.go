@@ -114,7 +114,7 @@ func send(to abi.CPU, vector uint32) {
 // setAPIC writes to a register of this CPU's own APIC. Each has its own at the one address.
 //
 //go:nosplit
-func setAPIC(register uint64, value uint32) { atomic.StoreUint32(bare.Register(register), value) }
+func setAPIC(register uint64, value uint32) { bare.WriteRegister(bare.Register(register), value) }
 
 func idle()
 func awaitLock()

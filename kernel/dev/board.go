@@ -2,22 +2,20 @@
 
 // Package dev drives the devices of QEMU's microvm machine.
 //
-// TamaGo's packages find them and set them up. Those packages take 32-bit
-// addresses, so they work only while the boot identity map exists. Afterwards
-// we reach the few registers that we still need through the direct map.
+// TamaGo's packages set up the interrupt controllers, the serial port and the real-time
+// clock. They take 32-bit addresses, so they work only while the boot identity map exists.
+// The virtio drivers are our own, and reach their registers through the direct map.
 package dev
 
 import (
 	"errors"
 	"io"
 	"math"
-	"sync/atomic"
 	"time"
 
 	"github.com/usbarmory/tamago/amd64"
 	"github.com/usbarmory/tamago/amd64/lapic"
 	"github.com/usbarmory/tamago/dma"
-	"github.com/usbarmory/tamago/kvm/virtio"
 	"github.com/usbarmory/tamago/soc/intel/ioapic"
 	"github.com/usbarmory/tamago/soc/intel/rtc"
 	"github.com/usbarmory/tamago/soc/intel/uart"
@@ -73,20 +71,21 @@ func NewBoard() (*Board, error) {
 		return nil, err
 	}
 	router := &ioapic.IOAPIC{Base: ioapicBase}
-	for slot := range virtioSlots {
+	for slot := range uint32(virtioSlots) {
 		var err error
-		switch device := (&virtio.MMIO{Base: virtioBase + uint32(slot)*virtioStride}); device.DeviceID() {
+		device := virtioDevice{board: b, slot: slot}
+		switch device.id() {
 		case blockDevice:
-			b.Disks[slot], err = newDisk(b, device)
+			b.Disks[slot], err = newDisk(device)
 		case consoleDevice:
-			b.Link, err = newLink(b, device)
+			b.Link, err = newLink(device)
 		default:
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
-		router.EnableInterrupt(virtioIRQ+slot, cpu.DeviceVector)
+		router.EnableInterrupt(virtioIRQ+int(slot), cpu.DeviceVector)
 	}
 	if b.Link == nil {
 		return nil, errors.New("no virtio serial port: boot this kernel with `tidemark run`")
@@ -112,7 +111,7 @@ func (b *Board) Now() time.Duration { return b.Clock.At(bare.Ticks()) }
 // SetAlarm asks the APIC's timer for one interrupt.
 func (b *Board) SetAlarm(at time.Duration) {
 	ticks := min(max((at-b.Now())/b.tick, 0), math.MaxUint32-1) + 1
-	atomic.StoreUint32(bare.At[uint32](bare.APICInitialCount), uint32(ticks))
+	bare.WriteRegister(bare.At[uint32](bare.APICInitialCount), uint32(ticks))
 }
 
 // Halt waits for an interrupt.
@@ -130,7 +129,7 @@ func (b *Board) Poll() {
 	b.Link.poll()
 }
 
-func (b *Board) endInterrupt() { atomic.StoreUint32(bare.At[uint32](bare.APICEndOfInterrupt), 0) }
+func (b *Board) endInterrupt() { bare.WriteRegister(bare.At[uint32](bare.APICEndOfInterrupt), 0) }
 
 // Features returns what the CPU says that it can do, in EDX of CPUID's leaf 1.
 func (b *Board) Features() uint32 {

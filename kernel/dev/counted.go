@@ -3,7 +3,6 @@
 package dev
 
 import (
-	"sync/atomic"
 	"time"
 
 	"tidemark/boot/bare"
@@ -16,7 +15,7 @@ import (
 // interrupt comes when the host pleases, so from now on only Halt takes one.
 func (b *Board) CountInstructions() {
 	const divideBy1 = 0b1011
-	atomic.StoreUint32(bare.At[uint32](bare.APICDivide), divideBy1)
+	bare.WriteRegister(bare.At[uint32](bare.APICDivide), divideBy1)
 	b.tick = 1
 	b.counted = true
 	maskDevices(true)
@@ -28,7 +27,7 @@ func maskDevices(masked bool) {
 	if masked {
 		priority = cpu.DeviceVector
 	}
-	atomic.StoreUint32(bare.At[uint32](bare.APICPriority), priority)
+	bare.WriteRegister(bare.At[uint32](bare.APICPriority), priority)
 }
 
 // AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.

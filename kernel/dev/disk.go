@@ -3,12 +3,8 @@
 package dev
 
 import (
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"unsafe"
-
-	"github.com/usbarmory/tamago/kvm/virtio"
 
 	"tidemark/mm"
 	"tidemark/mm/disk"
@@ -21,10 +17,12 @@ type Disk struct {
 	queue       *queue
 	request     *blockRequest
 	requestAddr uint64
+	buffers     [maxBuffers]buffer
 }
 
 type blockRequest struct {
-	kind   uint64
+	kind   uint32
+	_      uint32
 	sector uint64
 	status uint8
 }
@@ -32,18 +30,24 @@ type blockRequest struct {
 const (
 	readRequest, writeRequest = 0, 1
 	sectorsPerPage            = mm.PageSize / 512
+
+	maxBuffers = 1 + disk.MaxRequest + 1 // a header, the frames, and a byte for the status
 )
 
 var errIO = errors.New("the disk reported an error")
 
-func newDisk(b *Board, device *virtio.MMIO) (*Disk, error) {
-	if err := device.Init(version1); err != nil {
-		return nil, fmt.Errorf("disk: %w", err)
+func newDisk(device virtioDevice) (*Disk, error) {
+	const readOnlyFeature, capacityField = 1 << 5, 0
+	if err := device.negotiate(0, readOnlyFeature); err != nil {
+		return nil, err
 	}
-	d := &Disk{Size: mm.Pages(binary.LittleEndian.Uint64(device.Config(8)) / sectorsPerPage), queue: newQueue(b, device, 0)}
-	d.requestAddr = reserve(&d.request)
-	device.SetReady()
-	return d, nil
+	queue, err := device.newQueue(0, 1, maxBuffers)
+	if err != nil {
+		return nil, err
+	}
+	requests, addr := allocateDMA[blockRequest](1)
+	device.addStatus(statusDriverOK)
+	return &Disk{Size: mm.Pages(device.readConfig(capacityField) / sectorsPerPage), queue: queue, request: &requests[0], requestAddr: addr}, nil
 }
 
 func (d *Disk) Read(first disk.Block, into []mm.Frame) error {
@@ -54,16 +58,16 @@ func (d *Disk) Write(first disk.Block, from []mm.Frame) error {
 	return d.transfer(writeRequest, first, from, 0)
 }
 
-// transfer sends one request: a header, the frames themselves, and a byte for the answer.
-func (d *Disk) transfer(kind uint64, first disk.Block, frames []mm.Frame, direction uint16) error {
+// transfer sends one request, and waits for it.
+func (d *Disk) transfer(kind uint32, first disk.Block, frames []mm.Frame, direction uint16) error {
 	const headerSize = unsafe.Offsetof(d.request.status)
 	*d.request = blockRequest{kind: kind, sector: uint64(first) * sectorsPerPage, status: 0xff}
-	d.queue.add(d.requestAddr, int(headerSize), 0)
+	buffers := append(d.buffers[:0], buffer{addr: d.requestAddr, length: int(headerSize)})
 	for _, f := range frames {
-		d.queue.add(f.Addr(), mm.PageSize, direction)
+		buffers = append(buffers, buffer{addr: f.Addr(), length: mm.PageSize, flags: direction})
 	}
-	d.queue.add(d.requestAddr+uint64(headerSize), 1, deviceWrites)
-	d.queue.run()
+	buffers = append(buffers, buffer{addr: d.requestAddr + uint64(headerSize), length: 1, flags: deviceWrites})
+	d.queue.run(buffers...)
 	if d.request.status != 0 {
 		return errIO
 	}

@@ -4,9 +4,7 @@ package dev
 
 import (
 	"errors"
-	"fmt"
-
-	"github.com/usbarmory/tamago/kvm/virtio"
+	"unsafe"
 
 	"tidemark/abi/wire"
 	"tidemark/boot/bare"
@@ -19,91 +17,116 @@ type Link struct {
 	Receive func(wire.Kind, []byte) // called for each message that arrives
 
 	in, out         *queue
-	events          *queue // its request finishes when the launcher has gone
-	inBuf, outBuf   *linkBuffer
+	inBuf, outBuf   []byte
 	inAddr, outAddr uint64
 	received        int // bytes in inBuf
+
+	events     *queue // control messages from the device
+	eventBufs  []controlMessage
+	eventsAddr uint64
+	added      bool // the device has said that our port exists
+	open       bool // and that the launcher is at its other end
 }
 
-type linkBuffer [wire.HeaderSize + 64<<10]byte
+// A controlMessage is about one port: section 5.3.6.2.
+type controlMessage struct {
+	port         uint32
+	event, value uint16
+}
 
 const (
-	multiport                        = 1 << 1
-	eventQueue, controlQueue         = 2, 3
-	inQueue, outQueue                = 4, 5
-	deviceReady, portReady, portOpen = 0, 3, 6
+	linkPort       = 1
+	linkBufferSize = wire.HeaderSize + 64<<10
+	controlSize    = int(unsafe.Sizeof(controlMessage{}))
+
+	multiportFeature                            = 1 << 1
+	eventQueue, controlQueue, inQueue, outQueue = 2, 3, 4, 5
+	deviceReady, portAdded, portReady, portOpen = 0, 1, 3, 6
 )
 
-func newLink(b *Board, device *virtio.MMIO) (*Link, error) {
-	if err := device.Init(version1); err != nil {
-		return nil, fmt.Errorf("serial port: %w", err)
+func newLink(device virtioDevice) (*Link, error) {
+	if err := device.negotiate(multiportFeature, 0); err != nil {
+		return nil, err
 	}
-	// TamaGo will not ask for a device's own features, so go through that step again.
-	const found = 1<<virtio.Acknowledge | 1<<virtio.Driver
-	status := register(device.Base + virtio.Status)
-	*status = 0
-	device.Status()
-	*status = found
-	device.SetDriverFeatures(version1 | multiport)
-	*status = found | 1<<virtio.FeaturesOk
-	if device.Status()&(1<<virtio.FeaturesOk) == 0 {
-		return nil, errors.New("serial port: the device has only one port")
+	const mostEvents = 4 // the device drops an event that finds no buffer
+	events, eventsErr := device.newQueue(eventQueue, mostEvents, 1)
+	control, controlErr := device.newQueue(controlQueue, 1, 1)
+	in, inErr := device.newQueue(inQueue, 1, 1)
+	out, outErr := device.newQueue(outQueue, 1, 1)
+	if err := errors.Join(eventsErr, controlErr, inErr, outErr); err != nil {
+		return nil, err
 	}
+	device.addStatus(statusDriverOK)
 
-	l := &Link{in: newQueue(b, device, inQueue), out: newQueue(b, device, outQueue)}
-	l.inAddr = reserve(&l.inBuf)
-	l.outAddr = reserve(&l.outBuf)
-	control := newQueue(b, device, controlQueue)
-	l.events = newQueue(b, device, eventQueue)
-	device.SetReady()
-
-	l.announce(control, deviceReady)
-	l.watchLauncher()
-	l.announce(control, portReady)
-	if l.events.served() == 0 {
-		return nil, errors.New("the launcher has gone")
+	l := &Link{in: in, out: out, events: events}
+	l.inBuf, l.inAddr = allocateDMA[byte](linkBufferSize)
+	l.outBuf, l.outAddr = allocateDMA[byte](linkBufferSize)
+	l.eventBufs, l.eventsAddr = allocateDMA[controlMessage](events.requests)
+	for request := range events.requests {
+		l.listenForEvent(request)
 	}
-	l.announce(control, portOpen)
-	l.in.acknowledge()
-	l.in.offered.flags = 0
+	if err := l.openPort(control); err != nil {
+		return nil, err
+	}
+	events.setInterrupts(true)
+	in.setInterrupts(true)
 	l.listen()
 	return l, nil
 }
 
-func (l *Link) announce(control *queue, event byte) {
-	const port, yes = 1, 1
-	control.add(l.outAddr, copy(l.outBuf[:], []byte{port, 0, 0, 0, event, 0, yes, 0}), 0)
-	control.run()
-}
-
-// watchLauncher makes room for the two events that the device has left to tell: that the far
-// end is open, which answers portReady, and that it has closed. Any that finds no room is lost.
-func (l *Link) watchLauncher() {
-	for range 2 {
-		var event *[8]byte
-		l.events.add(reserve(&event), len(event), deviceWrites)
+// openPort goes through the handshake of section 5.3.5. QEMU answers each message before it reports that message as finished.
+func (l *Link) openPort(control *queue) error {
+	message, addr := allocateDMA[controlMessage](1)
+	announce := func(event uint16) {
+		const success = 1
+		message[0] = controlMessage{port: linkPort, event: event, value: success}
+		control.run(buffer{addr: addr, length: controlSize})
+		l.pollEvents()
 	}
-	l.events.offered.flags = 0
-	l.events.submitApart()
+	announce(deviceReady)
+	if !l.added {
+		return errors.New("the virtio console has no port 1: boot this kernel with `tidemark run`")
+	}
+	announce(portReady)
+	if !l.open {
+		return errors.New("the launcher has gone")
+	}
+	announce(portOpen)
+	return nil
 }
 
-// stopIfAlone switches the machine off if the launcher has gone, since nobody else would.
-func (l *Link) stopIfAlone() {
-	if l.events.finished() {
-		bare.PowerOff()
+func (l *Link) listenForEvent(request int) {
+	l.events.submit(request, buffer{addr: l.eventsAddr + uint64(request*controlSize), length: controlSize, flags: deviceWrites})
+}
+
+// pollEvents handles the device's control messages. If the launcher has gone, it switches the machine off, since nobody else would.
+func (l *Link) pollEvents() {
+	for l.events.hasFinished() {
+		l.events.device.acknowledge()
+		request, _ := l.events.collect()
+		message := l.eventBufs[request]
+		l.listenForEvent(request)
+		switch {
+		case message.port != linkPort:
+		case message.event == portAdded:
+			l.added = true
+		case message.event == portOpen && message.value != 0:
+			l.open = true
+		case message.event == portOpen:
+			bare.PowerOff()
+		}
 	}
 }
 
 // hasNews reports whether poll has anything to do.
-func (l *Link) hasNews() bool { return l.in.finished() || l.events.finished() }
+func (l *Link) hasNews() bool { return l.in.hasFinished() || l.events.hasFinished() }
 
 // Send sends a message, in several if it is long. If the launcher is behind, the whole machine waits.
 func (l *Link) Send(kind wire.Kind, body []byte) {
 	for {
 		n := copy(l.outBuf[wire.HeaderSize:], body)
 		wire.AppendHeader(l.outBuf[:0], kind, n)
-		l.out.add(l.outAddr, wire.HeaderSize+n, 0)
-		l.out.run()
+		l.out.run(buffer{addr: l.outAddr, length: wire.HeaderSize + n})
 		body = body[n:]
 		if len(body) == 0 {
 			return
@@ -112,25 +135,31 @@ func (l *Link) Send(kind wire.Kind, body []byte) {
 }
 
 func (l *Link) listen() {
-	l.in.add(l.inAddr+uint64(l.received), len(l.inBuf)-l.received, deviceWrites)
-	l.in.submit()
+	l.in.submit(0, buffer{addr: l.inAddr + uint64(l.received), length: len(l.inBuf) - l.received, flags: deviceWrites})
 }
 
 // poll passes on the whole messages that have arrived, and keeps the start of any other.
 func (l *Link) poll() {
-	l.stopIfAlone()
-	for l.in.finished() {
-		rest := l.inBuf[:l.received+l.in.written()]
-		for len(rest) >= wire.HeaderSize {
-			kind, n := wire.ParseHeader(rest)
-			if len(rest) < wire.HeaderSize+n {
-				break
-			}
-			l.Receive(kind, rest[wire.HeaderSize:][:n])
-			rest = rest[wire.HeaderSize+n:]
+	for l.hasNews() {
+		l.pollEvents()
+		if l.in.hasFinished() {
+			l.receive()
 		}
-		l.received = copy(l.inBuf[:], rest)
-		l.in.acknowledge()
-		l.listen()
 	}
+}
+
+func (l *Link) receive() {
+	_, written := l.in.collect()
+	rest := l.inBuf[:l.received+written]
+	for len(rest) >= wire.HeaderSize {
+		kind, n := wire.ParseHeader(rest)
+		if len(rest) < wire.HeaderSize+n {
+			break
+		}
+		l.Receive(kind, rest[wire.HeaderSize:][:n])
+		rest = rest[wire.HeaderSize+n:]
+	}
+	l.received = copy(l.inBuf, rest)
+	l.in.device.acknowledge()
+	l.listen()
 }

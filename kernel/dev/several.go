@@ -3,7 +3,6 @@
 package dev
 
 import (
-	"sync/atomic"
 	"time"
 	"unsafe"
 
@@ -38,9 +37,9 @@ func (b *Board) StartCPUs(n int) {
 
 // interruptHere sends the device's interrupts to this CPU from now on, so that it can halt
 // until one comes. The upper word of the I/O APIC's row for it says where they go.
-func (q *queue) interruptHere() {
+func (d virtioDevice) interruptHere() {
 	const wordsInRow, destinationShift = 2, 24
-	irq := virtioIRQ + (q.base-virtioBase)/virtioStride
-	atomic.StoreUint32(register(ioapicBase+ioapic.IOREGSEL), ioapic.IOAPICREDTBLn+irq*wordsInRow+1)
-	atomic.StoreUint32(register(ioapicBase+ioapic.IOWIN), uint32(cpu.Here())<<destinationShift)
+	irq := virtioIRQ + d.slot
+	bare.WriteRegister(register(ioapicBase+ioapic.IOREGSEL), ioapic.IOAPICREDTBLn+irq*wordsInRow+1)
+	bare.WriteRegister(register(ioapicBase+ioapic.IOWIN), uint32(cpu.Here())<<destinationShift)
 }

@@ -3,29 +3,22 @@
 package dev
 
 import (
+	"fmt"
 	"sync/atomic"
 	"time"
 	"unsafe"
 
 	"github.com/usbarmory/tamago/dma"
-	"github.com/usbarmory/tamago/kvm/virtio"
 
 	"tidemark/boot"
 	"tidemark/boot/bare"
 )
 
-// Split virtqueues: the virtio specification 1.2, section 2.7. TamaGo's have no
-// descriptor chains, and are slow to set up under QEMU.
-
-const (
-	blockDevice, consoleDevice = 2, 3
-	version1                   = 1 << 32
-
-	queueSize = 64
-
-	hasNext, deviceWrites = 1, 2 // of a descriptor
-	noInterrupt           = 1    // of the available ring
-)
+// Split virtqueues: virtio 1.2, section 2.7. A virtqueue is memory that the driver shares with a device:
+//
+//	descriptor table   one descriptor for each buffer. A request is a chain of them
+//	available ring     the driver adds the first descriptor of each request that it submits
+//	used ring          the device adds the first descriptor of each request that it has finished
 
 type descriptor struct {
 	addr        uint64
@@ -33,121 +26,164 @@ type descriptor struct {
 	flags, next uint16
 }
 
-// An offeredRing lists the requests for the device. The specification calls it the available ring.
-type offeredRing struct {
-	flags, count uint16
-	heads        [queueSize]uint16 // all 0, but for submitApart
-	_            uint16            // for a feature that we do not ask for
+const hasNext, deviceWrites = 1, 2 // flags of a descriptor
+
+// A ringHeader starts each ring. It has flags in its low half, and in its high half the number of
+// requests that were ever added. Go has no atomic operations on 16 bits, so the two are one word here.
+type ringHeader struct{ word atomic.Uint32 }
+
+func (h *ringHeader) count() uint16 { return uint16(h.word.Load() >> 16) }
+
+// set is also the memory barrier that the driver needs before and after it changes a header: section 2.7.13.
+func (h *ringHeader) set(flags, count uint16) { h.word.Store(uint32(count)<<16 | uint32(flags)) }
+
+const noInterrupt = 1 // a flag of the available ring
+
+type usedElement struct{ head, written uint32 }
+
+// A buffer is physical memory that a request reads or fills.
+type buffer struct {
+	addr   uint64
+	length int
+	flags  uint16 // deviceWrites, or 0
 }
 
-// A usedRing lists the requests that the device is done with.
-type usedRing struct {
-	flagsAndCount uint32
-	ring          [queueSize]struct{ head, written uint32 }
-	_             uint16 // likewise
-}
-
-// A queue carries one request at a time, as a chain that starts at descriptor 0.
+// A queue is one virtqueue. Its requests are numbered from 0, and each has its own run of descriptors.
 type queue struct {
-	board *Board
-	base  uint32 // of the device's registers
-	index uint32
+	device      virtioDevice
+	index       uint32
+	requests    int // how many can be in flight at once
+	chainLength int // the most buffers in one request
 
-	descriptors *[queueSize]descriptor
-	chained     uint16
-	offered     *offeredRing
-	used        *usedRing
+	descriptors          []descriptor
+	availableHeader      *ringHeader
+	available            []uint16
+	usedHeader           *ringHeader
+	used                 []usedElement
+	flags                uint16 // of the available ring
+	submitted, collected uint16
 }
 
-// newQueue makes one of a device's queues, and tells the device where its three parts are: section 4.2.3.2.
-func newQueue(b *Board, device *virtio.MMIO, index int) *queue {
-	q := &queue{board: b, base: device.Base, index: uint32(index)}
-	device.SetQueueSize(index, queueSize) // which also selects the queue
-	q.set(virtio.QueueDesc, uint32(reserve(&q.descriptors)))
-	q.set(virtio.QueueDriver, uint32(reserve(&q.offered)))
-	q.set(virtio.QueueDevice, uint32(reserve(&q.used)))
-	q.offered.flags = noInterrupt
-	q.set(virtio.QueueReady, 1)
-	return q
+// newQueue sets up one of a device's queues: section 4.2.3.2. The queue takes fewer requests than were
+// asked for if the device's maximum size is too small for them all. Its interrupts start off.
+func (d virtioDevice) newQueue(index uint32, requests, chainLength int) (*queue, error) {
+	d.write(queueSelect, index)
+	if d.read(queueReady) != 0 {
+		return nil, d.fail(fmt.Errorf("queue %d is in use after a reset", index))
+	}
+	maxSize := int(d.read(queueSizeMax))
+	size := 1 // it must be a power of 2
+	for size < requests*chainLength && 2*size <= maxSize {
+		size *= 2
+	}
+	if size < chainLength || size > maxSize {
+		return nil, d.fail(fmt.Errorf("queue %d has room for %d buffers, and a request needs %d", index, maxSize, chainLength))
+	}
+
+	q := &queue{device: d, index: index, requests: min(requests, size/chainLength), chainLength: chainLength}
+	var descriptorsAddr, availableAddr, usedAddr uint64
+	q.descriptors, descriptorsAddr = allocateDMA[descriptor](size)
+	q.availableHeader, q.available, availableAddr = newRing[uint16](size)
+	q.usedHeader, q.used, usedAddr = newRing[usedElement](size)
+	q.setInterrupts(false)
+
+	d.write(queueSize, uint32(size))
+	d.writePair(queueDescriptors, descriptorsAddr)
+	d.writePair(queueAvailable, availableAddr)
+	d.writePair(queueUsed, usedAddr)
+	d.write(queueReady, 1)
+	return q, nil
 }
 
-// set writes one of the device's registers.
-func (q *queue) set(offset, value uint32) { atomic.StoreUint32(register(q.base+offset), value) }
-
-// reserve points p at new, zeroed memory that a device can reach, and returns its physical address, which fits in 32 bits.
-func reserve[T any](p **T) uint64 {
-	const alignment = 16 // the strictest that a queue asks for
-	phys, bytes := dma.Reserve(int(unsafe.Sizeof(**p)), alignment)
+// allocateDMA returns n zeroed elements that a device can reach, and their physical address.
+func allocateDMA[T any](n int) ([]T, uint64) {
+	const alignment = 16 // the strictest that a queue needs
+	var element T
+	phys, bytes := dma.Reserve(n*int(unsafe.Sizeof(element)), alignment)
 	clear(bytes)
-	*p = bare.At[T](boot.DirectMap + uint64(phys))
-	return uint64(phys)
+	return unsafe.Slice(bare.At[T](boot.DirectMap+uint64(phys)), n), uint64(phys)
 }
 
-// add appends a buffer to the request that is being built.
-func (q *queue) add(phys uint64, length int, flags uint16) {
-	q.descriptors[q.chained] = descriptor{addr: phys, length: uint32(length), flags: flags | hasNext, next: q.chained + 1}
-	q.chained++
+// newRing returns a ring's header, its elements and its physical address.
+func newRing[T any](size int) (*ringHeader, []T, uint64) {
+	const headerSize, trailerSize = 4, 2 // the trailer is for a feature that we do not ask for
+	var element T
+	_, phys := allocateDMA[byte](headerSize + size*int(unsafe.Sizeof(element)) + trailerSize)
+	start := boot.DirectMap + phys
+	return bare.At[ringHeader](start), unsafe.Slice(bare.At[T](start+headerSize), size), phys
 }
 
-// submit hands the request to the device.
-func (q *queue) submit() {
-	q.descriptors[q.chained-1].flags &^= hasNext
-	q.chained = 0
-	q.offered.count++
-	q.set(virtio.QueueNotify, q.index)
-}
-
-// submitApart makes each buffer a request of its own. The queue can take no more after that.
-func (q *queue) submitApart() {
-	for i := range q.chained {
-		q.descriptors[i].flags &^= hasNext
-		q.offered.heads[i] = i
+// setInterrupts says whether the device should interrupt when it finishes a request.
+func (q *queue) setInterrupts(on bool) {
+	q.flags = noInterrupt
+	if on {
+		q.flags = 0
 	}
-	q.offered.count = q.chained
-	q.set(virtio.QueueNotify, q.index)
+	q.availableHeader.set(q.flags, q.submitted)
 }
 
-// served returns how many requests the device is done with.
-func (q *queue) served() uint16 {
-	return uint16(atomic.LoadUint32(&q.used.flagsAndCount) >> 16) // Go has no atomic load of 16 bits
-}
-
-// finished reports whether the device is done with the request.
-func (q *queue) finished() bool { return q.served() == q.offered.count }
-
-// written returns how many bytes the device wrote for the finished request.
-func (q *queue) written() int { return int(q.used.ring[(q.offered.count-1)%queueSize].written) }
-
-// acknowledge lowers the device's interrupt line, so that it can be raised again.
-func (q *queue) acknowledge() {
-	const everyCause = 0b11
-	q.set(virtio.InterruptACK, everyCause)
-}
-
-// run submits the request and waits for it, with the whole kernel. Most finish
-// sooner than the host could wake a halted CPU, so it spins for a moment first.
-func (q *queue) run() {
-	q.submit()
-	if q.finished() {
-		return
+// submit hands the device a request, which must not be in flight already.
+func (q *queue) submit(request int, buffers ...buffer) {
+	head := request * q.chainLength
+	for i, b := range buffers {
+		d := descriptor{addr: b.addr, length: uint32(b.length), flags: b.flags}
+		if i < len(buffers)-1 {
+			d.flags |= hasNext
+			d.next = uint16(head + i + 1)
+		}
+		q.descriptors[head+i] = d
 	}
-	until := q.board.Now() + 200*time.Microsecond
-	for q.board.Now() < until {
-		if q.finished() {
-			return
+	q.available[int(q.submitted)%len(q.available)] = uint16(head)
+	q.submitted++
+	q.availableHeader.set(q.flags, q.submitted)
+	q.device.write(queueNotify, q.index)
+}
+
+// hasFinished reports whether there is a request to collect.
+func (q *queue) hasFinished() bool { return q.usedHeader.count() != q.collected }
+
+// collect returns the next request that has finished, and how many bytes the device wrote for it.
+func (q *queue) collect() (request, written int) {
+	element := q.used[int(q.collected)%len(q.used)]
+	q.collected++
+	return int(element.head) / q.chainLength, int(element.written)
+}
+
+// run submits the only request of an idle queue, and waits for it. The whole kernel waits too.
+func (q *queue) run(buffers ...buffer) {
+	q.submit(0, buffers...)
+	if !q.hasFinished() && !q.spin() {
+		q.halt()
+	}
+	q.collect()
+}
+
+// spin reports whether a request finishes within a moment. Most do so sooner than the host could wake a halted CPU.
+func (q *queue) spin() bool {
+	board := q.device.board
+	until := board.Now() + 200*time.Microsecond
+	for board.Now() < until {
+		if q.hasFinished() {
+			return true
 		}
 	}
-	q.interruptHere()
-	q.offered.flags = 0
-	q.acknowledge()
-	for !q.finished() {
-		if link := q.board.Link; link != nil {
-			link.stopIfAlone() // output that was held up is never finished then
+	return false
+}
+
+// halt stops the CPU until a request has finished.
+func (q *queue) halt() {
+	board := q.device.board
+	q.device.interruptHere()
+	q.setInterrupts(true)
+	q.device.acknowledge()
+	for !q.hasFinished() {
+		if board.Link != nil {
+			board.Link.pollEvents() // if the launcher has gone, output that it has not read never finishes
 		}
-		q.board.Halt()
-		q.board.endInterrupt()
-		q.acknowledge()
+		board.Halt()
+		board.endInterrupt()
+		q.device.acknowledge()
 	}
-	q.offered.flags = noInterrupt
-	q.board.SetAlarm(0) // we may have taken an interrupt that was meant for the scheduler
+	q.setInterrupts(false)
+	board.SetAlarm(0) // we may have taken an interrupt that was meant for the scheduler
 }
