@@ -3,9 +3,6 @@ $(if $(shell tr -d -c '\r' <Makefile | head -c 1 | tr '\r' x),$(error this check
 PREFIX ?= /usr/local
 TIDEMARK := scripts/tidemark.sh
 NEED := scripts/setup.sh go qemu
-TEST_NEEDS := cc musl busybox gdb chromium lua sqlite python jemalloc mimalloc
-# Each of these packages fills every core with machines, so they are tested one at a time.
-BOOTERS := '^tidemark/(kerneltest|labs|tests)$$'
 MAKEFLAGS += --no-print-directory
 
 .PHONY: help qemu view gdb test bench grade handin install dist clean
@@ -26,11 +23,9 @@ gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it
 	@$(NEED) gdb
 	@$(TIDEMARK) debug $(or $(ARGS),brkdemo)
 
-test: ## Run every test, installing what is missing
-	@$(NEED) $(TEST_NEEDS)
-	go test -count=1 $$(go list ./... | grep -Ev $(BOOTERS))
-	go test -count=1 -race -run Concurrent ./mm
-	go test -count=1 -p 1 $$(go list ./... | grep -E $(BOOTERS))
+test: export TIDEMARK_GUEST_ERRORS = fail
+test: ## Run the quick tests, installing what is missing
+	@scripts/test.sh
 
 bench: ## Compare speed with Debian's Linux in the same QEMU
 	@$(NEED) cc busybox cpio lua

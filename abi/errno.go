@@ -46,6 +46,8 @@ const (
 	ENOSYS          Errno = 38
 	ENOTEMPTY       Errno = 39
 	ELOOP           Errno = 40
+	ENOMSG          Errno = 42
+	EIDRM           Errno = 43
 	EOVERFLOW       Errno = 75
 	ELIBBAD         Errno = 80
 	ENOTSOCK        Errno = 88
@@ -96,6 +98,8 @@ var errnos = [...]struct{ name, text string }{
 	ENOSYS:          {name: "ENOSYS", text: "function not implemented"},
 	ENOTEMPTY:       {name: "ENOTEMPTY", text: "directory not empty"},
 	ELOOP:           {name: "ELOOP", text: "too many levels of symbolic links"},
+	ENOMSG:          {name: "ENOMSG", text: "no message of desired type"},
+	EIDRM:           {name: "EIDRM", text: "identifier removed"},
 	EOVERFLOW:       {name: "EOVERFLOW", text: "value too large for defined data type"},
 	ELIBBAD:         {name: "ELIBBAD", text: "accessing a corrupted shared library"},
 	ENOTSOCK:        {name: "ENOTSOCK", text: "socket operation on non-socket"},

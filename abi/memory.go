@@ -62,34 +62,6 @@ const (
 	MADV_DONTNEED_LOCKED = 24
 )
 
-// System V shared memory.
-const (
-	IPC_PRIVATE = 0
-	IPC_CREAT   = 0o1000
-	IPC_EXCL    = 0o2000
-	IPC_RMID    = 0
-	IPC_SET     = 1
-	IPC_STAT    = 2
-	SHM_DEST    = 0o1000
-	SHM_RDONLY  = 0o10000
-	SHM_RND     = 0o20000
-	SHM_REMAP   = 0o40000
-	SHM_EXEC    = 0o100000
-)
-
-// ShmDesc is struct shmid_ds.
-type ShmDesc struct {
-	Key                                int32
-	UID, GID, CreatorUID, CreatorGID   uint32
-	Mode                               uint32
-	_                                  [3]uint64
-	Size                               uint64
-	AttachTime, DetachTime, ChangeTime int64
-	CreatorPID, LastPID                int32
-	Attached                           uint64
-	_                                  [2]uint64
-}
-
 // Sysinfo is struct sysinfo.
 type Sysinfo struct {
 	Uptime                                  int64

@@ -69,6 +69,37 @@ const (
 	FUTEX_CLOCK_REALTIME = 256
 )
 
+// Parts of a robust futex's word.
+const (
+	FUTEX_WAITERS    = 1 << 31
+	FUTEX_OWNER_DIED = 1 << 30
+	FUTEX_TID_MASK   = 1<<30 - 1
+)
+
+// RobustListHead is struct robust_list_head.
+type RobustListHead struct {
+	First   uint64 // the address of an entry, whose first word is the address of the next
+	Offset  int64  // from an entry to its futex
+	Pending uint64 // the entry that is being added or removed, or 0
+}
+
+// Versions of capget's structures, and the last capability that Linux 6.1 has.
+const (
+	LINUX_CAPABILITY_VERSION_1 = 0x19980330
+	LINUX_CAPABILITY_VERSION_2 = 0x20071026
+	LINUX_CAPABILITY_VERSION_3 = 0x20080522
+	CAP_LAST_CAP               = 40
+)
+
+// CapHeader is struct __user_cap_header_struct.
+type CapHeader struct {
+	Version uint32
+	PID     int32
+}
+
+// CapData is struct __user_cap_data_struct.
+type CapData struct{ Effective, Permitted, Inheritable uint32 }
+
 // Options of prctl and arch_prctl.
 const (
 	PR_SET_NAME = 15

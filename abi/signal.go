@@ -68,6 +68,7 @@ const (
 const (
 	SI_USER       = 0
 	SI_KERNEL     = 0x80
+	SI_TIMER      = -2
 	SI_TKILL      = -6
 	ILL_ILLOPN    = 2
 	FPE_INTDIV    = 1
@@ -123,12 +124,28 @@ type SigInfo struct {
 	Signal      Signal
 	Errno, Code int32
 	_           int32
-	Source      uint64 // the address of a fault, or the sender's pid (and above it uid 0)
+	Source      uint64 // the address of a fault, the sender's pid (and above it uid 0), or a timer's ID (and above it the overrun)
 	Value       uint64 // a child's status, or the value given to sigqueue
 }
 
 // SigInfoSize is the size of siginfo_t.
 const SigInfoSize = 128
+
+// How a timer notifies its process.
+const (
+	SIGEV_SIGNAL    = 0
+	SIGEV_NONE      = 1
+	SIGEV_THREAD    = 2
+	SIGEV_THREAD_ID = 4
+)
+
+// SigEvent is struct sigevent.
+type SigEvent struct {
+	Value       uint64
+	Signal      Signal
+	Notify, TID int32
+	_           [44]byte
+}
 
 // Regs is struct sigcontext: a thread's registers, and why it last entered the kernel.
 type Regs struct {

@@ -17,6 +17,10 @@ const (
 	FIONBIO    = 0x5421
 	FIONCLEX   = 0x5450
 	FIOCLEX    = 0x5451
+	TCGETS2    = 0x802c542a
+	TCSETS2    = 0x402c542b
+	TCSETSW2   = 0x402c542c
+	TCSETSF2   = 0x402c542d
 	TCOFLUSH   = 1
 )
 
@@ -29,6 +33,9 @@ const (
 	OPOST   = 1
 	ONLCR   = 4
 	B38400  = 0xf
+	CBAUD   = 0x100f
+	BOTHER  = 0x1000
+	IBSHIFT = 16
 	CS8     = 0x30
 	CREAD   = 0x80
 	ISIG    = 1
@@ -60,6 +67,12 @@ type Termios struct {
 	Input, Output, Control, Local uint32
 	Line                          uint8
 	Chars                         [19]uint8
+}
+
+// Termios2 is struct termios2, which glibc uses from version 2.42 on.
+type Termios2 struct {
+	Termios
+	InputSpeed, OutputSpeed uint32 // in bits a second
 }
 
 // Winsize is struct winsize.

@@ -67,3 +67,6 @@ func (t Timeval) Duration() (time.Duration, error) {
 	}
 	return Timespec{Sec: t.Sec, Nsec: t.Usec * 1000}.Duration()
 }
+
+// Itimerspec is struct itimerspec.
+type Itimerspec struct{ Interval, Value Timespec }

@@ -26,6 +26,8 @@ type Limits struct {
 	OpenFiles int // open files, however many descriptors each has
 	Watches   int // descriptors in all epoll sets
 	Locks     int // on files, and on ranges of them
+
+	LargeTables int // processes with a descriptor from UsualDescriptors up
 }
 
 // snug moves a list that has shrunk to a smaller array. The Limits count only what lists hold now.

@@ -82,3 +82,11 @@ func (f *File) Ready() uint32 {
 	}
 	return ready
 }
+
+// Unread returns how many bytes are waiting in f, if it is a pipe, a socket or a terminal, and otherwise -1.
+func (f *File) Unread() int {
+	if s, ok := f.Stream.(interface{ Unread() int }); ok {
+		return s.Unread()
+	}
+	return -1
+}

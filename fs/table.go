@@ -6,13 +6,18 @@ import (
 	"tidemark/abi"
 )
 
-// MaxDescriptors is the most descriptors that one process can have.
-const MaxDescriptors = 1024
+// A process can have UsualDescriptors, and MaxDescriptors if it raises its limit.
+// The kernel's heap could not hold that many for every process, so only Limits.LargeTables may grow so far.
+const (
+	UsualDescriptors = 1024
+	MaxDescriptors   = 4096
+)
 
 // A Table is a process's descriptors.
 type Table struct {
 	files       []*File
 	closeOnExec DescriptorSet
+	largeIn     *FS   // which counts t among its LargeTables, or nil
 	awaited     *Lock // by its process, if that is waiting for one
 }
 
@@ -37,7 +42,28 @@ func (t *Table) Lowest(from, limit int) (int, error) {
 	return 0, abi.EMFILE
 }
 
-// Put makes fd name f, closing what it named. It takes over the caller's reference.
+// Capacity returns how many descriptors t has room for.
+func (t *Table) Capacity() int {
+	if t.largeIn != nil {
+		return MaxDescriptors
+	}
+	return UsualDescriptors
+}
+
+// MakeRoom readies t to hold fd, which is below MaxDescriptors. It fails with ENOMEM.
+func (t *Table) MakeRoom(fs *FS, fd int) error {
+	if fd < t.Capacity() {
+		return nil
+	}
+	if fs.used.LargeTables >= fs.limits.LargeTables {
+		return abi.ENOMEM
+	}
+	fs.used.LargeTables++
+	t.largeIn = fs
+	return nil
+}
+
+// Put makes fd name f, closing what it named. t must have room for fd. It takes over the caller's reference.
 func (t *Table) Put(fd int, f *File, closeOnExec bool) {
 	for len(t.files) <= fd {
 		t.files = append(t.files, nil)
@@ -65,20 +91,34 @@ func (t *Table) CloseOnExec(fd int) bool { return t.closeOnExec.Has(fd) }
 // SetCloseOnExec sets whether exec closes fd.
 func (t *Table) SetCloseOnExec(fd int, on bool) { t.closeOnExec.Put(fd, on) }
 
-// Clone returns a copy of t, for fork.
-func (t *Table) Clone() Table {
-	for _, f := range t.files {
+// CopyFrom makes the empty table t a copy of parent, for fork. It fails with ENOMEM.
+func (t *Table) CopyFrom(parent *Table) error {
+	files := parent.files
+	for len(files) > 0 && files[len(files)-1] == nil {
+		files = files[:len(files)-1]
+	}
+	if err := t.MakeRoom(parent.largeIn, len(files)-1); err != nil {
+		return err
+	}
+	for _, f := range files {
 		if f != nil {
 			f.Hold()
 		}
 	}
-	return Table{files: slices.Clone(t.files), closeOnExec: t.closeOnExec}
+	t.files = slices.Clone(files)
+	t.closeOnExec = parent.closeOnExec
+	return nil
 }
 
-// CloseAll closes every descriptor.
+// CloseAll closes every descriptor, and empties the table.
 func (t *Table) CloseAll() {
 	for fd := range t.files {
 		t.Put(fd, nil, false)
+	}
+	t.files = nil
+	if t.largeIn != nil {
+		t.largeIn.used.LargeTables--
+		t.largeIn = nil
 	}
 }
 

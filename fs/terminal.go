@@ -2,6 +2,7 @@ package fs
 
 import (
 	"bytes"
+	"cmp"
 	"time"
 
 	"tidemark/abi"
@@ -26,7 +27,7 @@ type Terminal struct {
 
 	host Host
 	jobs Jobs
-	mode abi.Termios
+	mode abi.Termios2
 
 	backlog  []byte // from the launcher, with no room for it yet
 	input    []byte // finished lines, then the line being typed
@@ -54,24 +55,46 @@ func (fs *FS) NewTerminal(host Host, jobs Jobs, size abi.Winsize) *Terminal {
 	mode.Chars[abi.VWERASE] = 'W' ^ controlBit
 	mode.Chars[abi.VERASE] = deleteKey
 	mode.Chars[abi.VMIN] = 1
-	return &Terminal{Notifier: Notifier{fs: fs}, Size: size, host: host, jobs: jobs, mode: mode}
+	return &Terminal{Notifier: Notifier{fs: fs}, Size: size, host: host, jobs: jobs, mode: withSpeeds(abi.Termios2{Termios: mode})}
 }
 
 func (t *Terminal) is(localMode uint32) bool { return t.mode.Local&localMode != 0 }
 
 // Mode returns the terminal's settings.
-func (t *Terminal) Mode() abi.Termios { return t.mode }
+func (t *Terminal) Mode() abi.Termios2 { return t.mode }
 
 // SetMode changes the settings. What was typed ahead is kept.
-func (t *Terminal) SetMode(mode abi.Termios) {
+func (t *Terminal) SetMode(mode abi.Termios2) {
 	wasCanonical := t.is(abi.ICANON)
-	t.mode = mode
+	t.mode = withSpeeds(mode)
 	if !t.is(abi.ICANON) {
 		t.lineEnds = t.lineEnds[:0]
 	} else if !wasCanonical {
 		t.findLines()
 	}
 	t.notify()
+}
+
+// speeds are the meanings of the codes from B0 to B38400, and then from B57600 to B4000000.
+var speeds = [...]uint32{
+	0, 50, 75, 110, 134, 150, 200, 300, 600, 1200, 1800, 2400, 4800, 9600, 19200, 38400,
+	57600, 115200, 230400, 460800, 500000, 576000, 921600, 1000000, 1152000, 1500000, 2000000, 2500000, 3000000, 3500000, 4000000,
+}
+
+// withSpeeds makes the speeds in mode agree with the codes in its control flags. A speed is only remembered, and has no effect.
+func withSpeeds(mode abi.Termios2) abi.Termios2 {
+	decode := func(code, other uint32) uint32 {
+		switch {
+		case code == abi.BOTHER:
+			return other
+		case code > abi.BOTHER:
+			return speeds[code-abi.BOTHER+abi.B38400]
+		}
+		return speeds[code]
+	}
+	mode.OutputSpeed = decode(mode.Control&abi.CBAUD, mode.OutputSpeed)
+	mode.InputSpeed = cmp.Or(decode(mode.Control>>abi.IBSHIFT&abi.CBAUD, mode.InputSpeed), mode.OutputSpeed)
+	return mode
 }
 
 // findLines cuts into lines what was typed while the terminal knew nothing of them.

@@ -10,7 +10,7 @@ import (
 	"tidemark/mm"
 )
 
-// crash breaks one of the kernel's own protections, so that a test can see the panic. Or it hangs.
+// crash breaks one of the kernel's own protections, misuses a device, or hangs, so that a test can see how that is reported.
 func crash(how string) {
 	const text = boot.TextAddr + mm.PageSize
 	switch how {
@@ -23,6 +23,9 @@ func crash(how string) {
 		code := &[]byte{ret}[0]
 		closure := &code
 		(*(*func())(unsafe.Pointer(&closure)))()
+	case "misuse-device":
+		const unusedRegister = boot.DirectMap + 0xfeb00000 + 0x0f0 // of the first virtio device
+		bare.WriteRegister(bare.Register(unusedRegister), 1)
 	case "loop":
 		println("looping for ever")
 		spin()

@@ -91,6 +91,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
 		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Clock.Booted, Log: m.Log, Tracer: m.tracer,
 	}
+	config.ExposeRaces = opts.seed == 0 && opts.cpus == 1
 	config.VDSO = vdso.Page(m.Clock)
 	if len(opts.faults) > 0 {
 		config.Syscall = syscall.Refusing(plan.Strikes)
@@ -135,6 +136,9 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 func (m *machine) newMemory(opts options, limits proc.Limits, plan *faults.Plan) (*mm.Memory, error) {
 	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, Shortcuts: true}
 	for start, end := range bare.FreeRAM() {
+		if opts.onlyHighRAM && start < 4<<30 {
+			continue
+		}
 		whole := frame.Range{Start: mm.Frame(page.CountFor(start)), End: mm.Frame(end / page.Size)}
 		config.Usable = append(config.Usable, whole)
 		config.RAM = unsafe.Slice(bare.At[byte](boot.DirectMap), end)

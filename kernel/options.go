@@ -21,6 +21,7 @@ type options struct {
 	overcommit    commit.Mode
 	trace, strace bool
 	crash         string
+	onlyHighRAM   bool // for a test
 	faults        []wire.Fault
 
 	seed          uint64 // 0 for none
@@ -54,6 +55,8 @@ func parseOptions(line string) options {
 			o.strace = true
 		case "crash":
 			o.crash = value
+		case "only-high-ram":
+			o.onlyHighRAM = true
 		case "fail":
 			fault, _ := wire.ParseFault(value)
 			o.faults = append(o.faults, fault)

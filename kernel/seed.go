@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"tidemark/abi/wire"
-	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/seeded"
 	"tidemark/kernel/vdso"
@@ -37,17 +36,14 @@ func (m *machine) useSeed(opts options, c *proc.Config) {
 	c.VDSO = vdso.Page(vdso.NewClock(1, 0, c.Booted)) // its RDTSC traps, and is given the seeded time
 }
 
-// giveUp ends a run that is over its budget.
+// giveUp ends a run that is over its budget. The kernel then stops in the usual way, so the files for --get still go back.
 func (m *machine) giveUp(why seeded.Reason) {
 	what := "every thread was asleep, and nothing could wake one"
 	if why == seeded.RanOut {
-		what = "the machine was still starting"
-		if m.kernel != nil && m.kernel.Current() != nil && m.kernel.Current().Regs.IP != 0 {
-			t := m.kernel.Current()
-			what = fmt.Sprintf("%v was running, in ring 3 at %#x", t.Process, t.Regs.IP)
-		}
+		t := m.kernel.Current()
+		what = fmt.Sprintf("%v was running, in ring 3 at %#x", t.Process, t.Regs.IP)
 	}
 	m.flushTrace()
 	m.Link.Send(wire.Spent, []byte(what))
-	bare.PowerOff()
+	m.kernel.PowerOff()
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"tidemark/internal/testhost"
 	"tidemark/kerneltest"
 )
 
@@ -98,6 +99,7 @@ func ExampleMachine_Run_seed() {
 
 func TestExampleOfBuildC(t *testing.T) {
 	t.Parallel()
+	testhost.NeedsLinux(t)
 	program := kerneltest.BuildC(t, "testdata/grow.c", kerneltest.Shim(t), "-O2")
 	r := kerneltest.Run(t, kerneltest.Machine{Mem: 64, Swap: kerneltest.NoSwap}, program)
 	if r.Stdout != "refused: EAGAIN\n" {
@@ -123,6 +125,7 @@ func TestExampleOfStart(t *testing.T) {
 
 func TestExampleOfTrySeeds(t *testing.T) {
 	t.Parallel()
+	testhost.NeedsLinux(t)
 	program := kerneltest.BuildC(t, "testdata/counter.c", "-DLOCKED")
 	kerneltest.TrySeeds(t, kerneltest.Machine{Budget: 1e9}, 1, 5, func(r *kerneltest.Result) error {
 		if r.Stdout != "200000\n" {

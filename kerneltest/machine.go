@@ -39,7 +39,7 @@ const (
 
 // A Machine describes a computer to boot. The zero value is a good one.
 type Machine struct {
-	Mem        int    // MiB of RAM; 0 means DefaultMem
+	Mem        int    // MiB of RAM; 0 means DefaultMem, or 1024 with Tools
 	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
 	CPUs       int    // from 1 to 8; 0 means 1, or $TIDEMARK_CPUS. A Seed needs 1
 	Dialect    string // of brk; "" means native
@@ -48,6 +48,7 @@ type Machine struct {
 	Add []string // host files and folders to put in the working directory
 	Env []string // NAME=value, beyond PATH and HOME
 
+	Tools bool     // show the host's installed programs, such as gcc and make, and put them on PATH
 	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
 	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
 	GetTo string   // the host's folder to put those in; "" means the current one

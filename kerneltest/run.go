@@ -64,6 +64,7 @@ func (m Machine) config(out *collected) launch.Config {
 		Overcommit: m.Overcommit,
 		Add:        m.Add,
 		Env:        m.Env,
+		Tools:      m.Tools,
 		Host:       m.Host,
 		Get:        m.Get,
 		GetTo:      m.GetTo,

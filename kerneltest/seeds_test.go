@@ -8,11 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"tidemark/internal/testhost"
 	"tidemark/kerneltest"
 )
 
 func TestSeedsLoseDifferentUpdates(t *testing.T) {
 	t.Parallel()
+	testhost.NeedsLinux(t)
 	counts := map[string]bool{}
 	note := func(r *kerneltest.Result) error {
 		counts[r.Stdout] = true
@@ -26,6 +28,7 @@ func TestSeedsLoseDifferentUpdates(t *testing.T) {
 
 func TestAFailingSeedCanBeReplayed(t *testing.T) {
 	t.Parallel()
+	testhost.NeedsLinux(t)
 	counter := kerneltest.BuildC(t, "testdata/counter.c")
 	m := kerneltest.Machine{Mem: 64, Add: []string{counter}, Env: []string{"WORDS=it's $here"}, Stdin: strings.NewReader("typed\n")}
 	err := m.TrySeeds(t.Context(), 1, 50, nil, "sh", "-c", `cat; echo "$WORDS"; counter`)

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"tidemark/internal/testhost"
 	"tidemark/kerneltest"
 )
 
@@ -59,6 +60,7 @@ func TestSessionFiles(t *testing.T) {
 
 func TestSessionRunsOtherPrograms(t *testing.T) {
 	t.Parallel()
+	testhost.NeedsLinux(t)
 	counter := kerneltest.BuildC(t, "testdata/counter.c", "-DLOCKED")
 	g := kerneltest.Start(t, kerneltest.Machine{Env: []string{"WORD=tide"}, Trace: true}, "sh", "-c", "trap 'echo caught' USR1; echo ready; while read x; do :; done; read x; exit 5")
 	g.Expect("ready\n")

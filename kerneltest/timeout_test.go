@@ -72,10 +72,9 @@ func TestATimeoutSaysWhereTheMachineWas(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			c.machine.CPUs = max(c.machine.CPUs, 1)
-			c.machine.Timeout = time.Duration(2 * Slowness() * float64(time.Second))
-			// The answer is of one moment, which may fall in a timer's interrupt.
+			// A run may time out before it reaches the state, or in a timer's interrupt. So a slow computer gets longer and longer.
 			var err error
-			for range 3 {
+			for c.machine.Timeout = time.Second / 2; c.machine.Timeout < 2*time.Minute; c.machine.Timeout *= 2 {
 				_, err = c.machine.Run(t.Context(), c.args...)
 				if errors.Is(err, ErrTimeout) && regexp.MustCompile(c.want).MatchString(err.Error()) {
 					t.Log(err)
@@ -125,6 +124,15 @@ func TestABadLogWriterDoesNotStopTheMachine(t *testing.T) {
 	closedReader.Close()
 	if r := Run(t, Machine{LogTo: broken}, "echo", "up"); r.Stdout != "up\n" || !strings.Contains(r.Log, "MiB of swap\n") {
 		t.Errorf("with a writer that fails, got %v, and the log %q", r, r.Log)
+	}
+}
+
+func TestFilesInAKernelThatLoopsAreSaidToBeLost(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancel(t.Context())
+	m := Machine{crash: "loop", LogTo: &cancelAt{text: "looping for ever\n", cancel: cancel}, Get: []string{"out"}, GetTo: t.TempDir()}
+	if _, err := m.Run(ctx, "true"); !errors.Is(err, ErrGet) || !strings.Contains(err.Error(), "out: the machine stopped before it was sent, so it is lost") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -2,6 +2,8 @@ package mm
 
 import (
 	"bytes"
+	"sync/atomic"
+	"unsafe"
 
 	"tidemark/abi"
 	"tidemark/mm/pagetable"
@@ -100,4 +102,28 @@ func (s *Space) Writable(addr Addr, size int) int {
 		end = g.End
 	}
 	return int(min(end-addr, Addr(size)))
+}
+
+// Peek copies into p the bytes at addr, up to the end of their page, and returns how many. It copies none if that would need a page fault.
+func (s *Space) Peek(addr Addr, p []byte) int {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	if addr >= UserTop {
+		return 0
+	}
+	return copy(p, Buffer{Space: s, Addr: addr, Size: len(p)}.ready(0, 0))
+}
+
+// CompareAndSwap stores to in the 32-bit word at addr if that holds from, and reports whether it did. It is atomic for programs on other CPUs too.
+func (s *Space) CompareAndSwap(addr Addr, from, to uint32) (bool, error) {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	if addr%Addr(unsafe.Sizeof(to)) != 0 {
+		return false, abi.EINVAL
+	}
+	word, err := s.bytesAt(addr, Write)
+	if err != nil {
+		return false, err
+	}
+	return atomic.CompareAndSwapUint32((*uint32)(unsafe.Pointer(&word[0])), from, to), nil
 }

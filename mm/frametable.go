@@ -31,8 +31,11 @@ func (m *Memory) allocate() (Frame, error) {
 	if m.sabotage != nil && m.sabotage() {
 		return 0, ErrNoFrames
 	}
-	if m.frames.Free() == 0 && !m.evictor.makeRoom() {
-		return 0, ErrNoFrames
+	if m.frames.Free() == 0 {
+		m.reclaims++
+		if !m.evictor.makeRoom() {
+			return 0, ErrNoFrames
+		}
 	}
 	f, ok := m.frames.Take()
 	if !ok {

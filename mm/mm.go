@@ -78,10 +78,11 @@ type Memory struct {
 	files        commit.Account // pays for the objects that are files
 	sharedMemory commit.Account // and for all other objects
 
-	regions *region.Pool
-	spaces  registry[Space]
-	objects registry[Object]
-	counts  Counts
+	regions  *region.Pool
+	spaces   registry[Space]
+	objects  registry[Object]
+	counts   Counts
+	reclaims uint64 // how often no frame was free: see thrashing.go
 
 	// sabotage, if set, is asked before each allocation whether it should fail. Tests set it.
 	sabotage func() bool

@@ -82,6 +82,9 @@ func (s *Space) countPages(t *region.Traits, n Pages) {
 	if t.IsData() {
 		s.data += n
 	}
+	if t.Shared && t.Perm.Has(Write) {
+		s.shared += n
+	}
 	if t.Unreserved {
 		s.unreserved += n
 	}

@@ -22,17 +22,19 @@ type Space struct {
 	tlb     pagetable.TLB
 	account commit.Account
 
-	image   Image
-	brk     Addr
-	mmapTop Addr // mappings are placed below here
-	swapIns swapInHistory
-	quota   *quota // nil unless the heap is held to a few frames
+	image    Image
+	brk      Addr
+	mmapTop  Addr // mappings are placed below here
+	swapIns  swapInHistory
+	refaults refaults // thrashing.go
+	quota    *quota   // nil unless the heap is held to a few frames
 
 	size     Pages // of all regions
 	data     Pages // of private writable regions, apart from the stack
 	resident Pages // present entries
 	peak     Pages // the highest resident, as of the last fault
 
+	shared     Pages // of shared writable regions
 	locked     Pages // of locked regions
 	unreserved Pages // of unreserved regions
 	cushion    Pages // charged ahead for those
@@ -97,6 +99,13 @@ func (s *Space) Users() int {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	return s.users
+}
+
+// SharesMemory reports whether another process could see a write to s.
+func (s *Space) SharesMemory() bool {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	return s.users > 1 || s.shared > 0
 }
 
 // Release removes a user. After the last, all that s held is free.

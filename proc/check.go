@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"tidemark/fs"
+	"tidemark/ipc"
 	"tidemark/mm"
 )
 
@@ -29,9 +30,11 @@ func (k *Kernel) checkEmpty() error {
 		return fmt.Errorf("leak: with every program and file gone, %w", err)
 	}
 	files, _ := k.FS.Usage()
+	objects := k.IPC.Usage()
 	tasksGone := k.tasks == 0 && len(k.processes) == 0
-	if !tasksGone || k.queued != 0 || files != (fs.Limits{}) {
-		return fmt.Errorf("leak: with every program gone, %d tasks, %d queued signals and files %+v remain", k.tasks, k.queued, files)
+	if !tasksGone || k.queued != 0 || k.timers != 0 || files != (fs.Limits{}) || objects != (ipc.Limits{}) {
+		return fmt.Errorf("leak: with every program gone, %d tasks, %d queued signals, %d timers, files %+v and IPC objects %+v remain",
+			k.tasks, k.queued, k.timers, files, objects)
 	}
 	return nil
 }

@@ -45,9 +45,9 @@ func (t *Thread) ReturnMask() {
 // dequeue takes a signal, which must be pending.
 func (t *Thread) dequeue(sig abi.Signal) abi.SigInfo {
 	if t.pending.set.Has(sig) {
-		return t.pending.take(t.Kernel, sig)
+		return t.pending.take(t.Process, sig)
 	}
-	return t.Process.pending.take(t.Kernel, sig)
+	return t.Process.pending.take(t.Process, sig)
 }
 
 // absorbSignals acts on the signals that need no handler: it drops them, stops,

@@ -51,12 +51,14 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	}
 
 	// From here on nothing can fail.
+	t.releaseRobustFutexes() // while t still has the ID that they hold
 	if !t.becomeOnlyThread() {
 		next.file.EndRun()
 		next.space.Release()
 		return nil
 	}
 	t.clearTID()
+	p.deletePOSIXTimers()
 	p.leaveSpace()
 	t.begin(name, next)
 	return nil
@@ -73,7 +75,7 @@ func (t *Thread) begin(name string, next loaded) {
 	p.execed = true
 	p.Locking = Locking{}
 	p.Barriers = 0
-	p.refusal = ""
+	p.hint = ""
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))
 	p.Files.CloseForExec()

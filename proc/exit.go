@@ -55,8 +55,9 @@ func (t *Thread) doom() {
 func (t *Thread) exit() {
 	k, p := t.Kernel, t.Process
 	k.CPU.Release(&t.Context)
+	t.releaseRobustFutexes()
 	t.clearTID()
-	t.pending.discard(k, allSignals)
+	t.pending.discard(p, allSignals)
 	p.ended.add(t.Usage())
 	delete(k.threads, t.ID)
 	p.threads = without(p.threads, t)
@@ -93,8 +94,10 @@ func (p *Process) finish() {
 	p.leaveSpace()
 	p.Files.CloseAll()
 	p.Dir.Release()
-	p.pending.discard(k, allSignals)
-	k.Sched.Cancel(&p.timers[abi.ITIMER_REAL].Timer)
+	p.deletePOSIXTimers()
+	k.Sched.Cancel(&p.timers[abi.ITIMER_REAL].alarm)
+	p.pending.discard(p, allSignals)
+	k.IPC.UndoSemaphores(p.PID)
 	if k.Tracer != nil {
 		k.Tracer.exit(p, space)
 	}

@@ -38,6 +38,9 @@ func (t *Thread) pageFault() {
 		t.badAccess(addr, access, err)
 	case how == mm.SwappedIn || how == mm.FromDisk:
 		t.majorFaults++
+		if access == mm.Exec && t.Process.Space.NoteCodeRead() { // mm/thrashing.go
+			t.outOfMemory()
+		}
 	default:
 		t.minorFaults++
 	}

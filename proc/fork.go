@@ -95,17 +95,20 @@ func (p *Process) fork(c CloneArgs) (*Process, error) {
 		name: p.name, layout: p.layout, actions: p.actions, Barriers: p.Barriers,
 		exitSignal: c.exitSignal(), vforked: c.has(abi.CLONE_VFORK),
 	}
+	if err := child.Files.CopyFrom(&p.Files); err != nil {
+		return nil, err
+	}
 	if c.has(abi.CLONE_VM) {
 		p.Space.Hold()
 		child.Space = p.Space
 	} else {
 		space, err := p.Space.Fork(&child.Rules)
 		if err != nil {
+			child.Files.CloseAll()
 			return nil, err
 		}
 		child.Space = space
 	}
-	child.Files = p.Files.Clone()
 	child.Dir = p.Dir.Hold()
 	child.program = p.program.BeginRun()
 	return child, nil

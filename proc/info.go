@@ -14,13 +14,14 @@ import (
 type Stats struct {
 	LastID   int
 	Tasks    int    // threads and zombies, now
+	Timers   int    // POSIX timers, now
 	Forks    uint64 // threads ever made
 	OOMKills uint64
 }
 
 // Stats returns k's figures.
 func (k *Kernel) Stats() Stats {
-	return Stats{LastID: k.lastID, Tasks: k.tasks, Forks: k.forks, OOMKills: k.oomKills}
+	return Stats{LastID: k.lastID, Tasks: k.tasks, Timers: k.timers, Forks: k.forks, OOMKills: k.oomKills}
 }
 
 // A CPUTime says how time has been spent since boot.

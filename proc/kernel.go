@@ -23,6 +23,7 @@ import (
 	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/fs"
+	"tidemark/ipc"
 	"tidemark/mm"
 	"tidemark/sched"
 )
@@ -32,15 +33,17 @@ type Limits struct {
 	Threads       int // in all processes; a zombie counts as one
 	Regions       int
 	QueuedSignals int // real-time signals
-	Segments      int // of System V shared memory
+	Timers        int // POSIX timers
+	IPC           ipc.Limits
 	Files         fs.Limits
 }
 
 // LimitsFor returns the limits that suit a heap of the given boot.Scale. docs/limits.md has the arithmetic.
 func LimitsFor(scale int) Limits {
 	return Limits{
-		Threads: 16 * scale, Regions: 1024 * scale, QueuedSignals: 256 * scale, Segments: 32 * scale,
-		Files: fs.Limits{Names: 256 * scale, OpenFiles: 256 * scale, Watches: 128 * scale, Locks: 128 * scale},
+		Threads: 16 * scale, Regions: 1024 * scale, QueuedSignals: 256 * scale, Timers: 16 * scale,
+		IPC:   ipc.Limits{Segments: 32 * scale, SemaphoreSets: 16 * scale, Semaphores: 256 * scale, Undos: 64 * scale, Queues: 8 * scale, Messages: 64 * scale},
+		Files: fs.Limits{Names: 256 * scale, OpenFiles: 256 * scale, Watches: 128 * scale, Locks: 128 * scale, LargeTables: scale},
 	}
 }
 
@@ -58,12 +61,15 @@ type Config struct {
 	VDSO     []byte        // the library that every process is given; may be nil
 	Log      io.Writer     // the kernel's log
 	Tracer   *Tracer       // may be nil
+
+	ExposeRaces bool // see race.go. It needs a machine with one CPU
 }
 
 // A Kernel is all the processes of one machine.
 type Kernel struct {
 	Config
 	FS       *fs.FS
+	IPC      *ipc.Namespace
 	Terminal *fs.Terminal // nil if there is none
 
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
@@ -84,9 +90,8 @@ type Kernel struct {
 	forks      uint64
 	oomKills   uint64
 	queued     int // real-time signals
+	timers     int // POSIX timers
 	futexes    futexTable
-	segments   []*segment
-	lastShmID  int
 	input      input
 	load       loadAverage
 	cpuSamples [abi.MaxCPUs]samples
@@ -104,6 +109,7 @@ func New(c Config) *Kernel {
 	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
 	k.severalCPUs = c.Sched.CPUs().Len() > 1
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
+	k.IPC = ipc.New(c.Memory, k.Realtime, c.Limits.IPC)
 	if c.Tracer != nil {
 		c.Tracer.kernel = k
 	}
@@ -131,11 +137,13 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 		k.Terminal.Resize(size)
 	case kind == wire.Ask:
 		k.serveRequest(body)
+	case kind == wire.Stop:
+		k.PowerOff()
 	}
 }
 
 // AwaitsInput reports whether some program has wanted the launcher's input, and found none.
-func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() }
+func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() && !k.first.exiting }
 
 // Run runs until the first program and everything that it started are gone, and
 // returns its exit status as a shell would show it. It then frees all files and
@@ -146,9 +154,7 @@ func (k *Kernel) Run() (status int, err error) {
 		k.FS.Root.Send(k.Host, fromWorkDir(name), k.Scratch[:])
 	}
 	k.current = nil
-	for _, s := range k.segments {
-		s.remove()
-	}
+	k.IPC.Clear()
 	k.FS.Clear()
 	if k.vdso != nil {
 		k.vdso.Release()

@@ -1,12 +1,8 @@
 package proc
 
 import (
-	"fmt"
-
 	"tidemark/abi"
 	"tidemark/mm"
-	"tidemark/mm/commit"
-	"tidemark/mm/page"
 )
 
 // outOfMemory is the out-of-memory killer. Memory really runs out only under
@@ -34,6 +30,9 @@ func (t *Thread) outOfMemory() bool {
 	for _, p := range k.processes {
 		if p.Space == victim.Space { // a vfork child goes with its parent
 			p.killWith(abi.SIGKILL)
+			for _, thread := range p.threads {
+				thread.releaseRobustFutexes() // its list is about to be unmapped
+			}
 		}
 	}
 	victim.Space.Reap()
@@ -45,32 +44,5 @@ func (t *Thread) cannotPay() {
 	if !t.doomed {
 		t.Kernel.notice("out of memory: killed %v, which had not reserved a page that it touched: try a larger --swap or --mem", t.Process)
 		t.Process.killWith(abi.SIGKILL)
-	}
-}
-
-// NoteRefusal remembers that mmap refused p size bytes with ENOMEM, in case p dies of it.
-func (p *Process) NoteRefusal(size uint64) {
-	m := p.k.Memory.Stats()
-	room := max(m.CommitLimit-m.Committed, 0).Bytes()
-	var why string
-	switch {
-	case size > uint64(mm.UserTop):
-		return // no flag would help
-	case p.Limit(abi.RLIMIT_AS) != abi.RLIM_INFINITY || p.Limit(abi.RLIMIT_DATA) != abi.RLIM_INFINITY:
-		why = "while it had a limit on its memory: see ulimit -d and ulimit -v"
-	case p.Space.IsShortOfRegions():
-		why = "for lack of regions: try a larger --mem"
-	case m.Overcommit == commit.Strict:
-		why = fmt.Sprintf("with %d KiB left to promise: try a larger --swap, or --overcommit heuristic", room/1024)
-	default:
-		why = "which is more than RAM and swap: try a larger --swap, or --overcommit always"
-	}
-	p.refusal = fmt.Sprintf("an mmap of %d KiB was refused, %s", page.CountFor(size).Bytes()/1024, why)
-}
-
-// explainFailure says what was refused to p, if it has ended badly. A runtime's own last words seldom do.
-func (p *Process) explainFailure() {
-	if p.refusal != "" && p.ending != (ending{}) && p.ending.signal != abi.SIGKILL {
-		p.k.notice("%v ended with status %d after %s", p, p.ending.shellStatus(), p.refusal)
 	}
 }

@@ -36,15 +36,17 @@ type Process struct {
 	execed  bool
 	vforked bool // its parent is waiting for it to exec or exit
 
-	actions signalActions
-	pending signalQueue
-	timers  [3]intervalTimer // by abi.ITIMER_REAL and its siblings
+	actions     signalActions
+	pending     signalQueue
+	timers      [3]Timer // by abi.ITIMER_REAL and its siblings
+	posixTimers []*Timer
+	nextTimerID int
 
 	exiting    bool
 	ending     ending
 	exitSignal abi.Signal // for the parent
 	onEnd      func()     // if the launcher is waiting for it
-	refusal    string     // the last mmap that was refused, in words
+	hint       string     // why it may be about to fail: see hints.go
 
 	stopped    bool
 	stopSignal abi.Signal
@@ -87,9 +89,18 @@ func (p *Process) SetLimit(resource int, limit abi.Rlimit) error {
 	return nil
 }
 
+// FreeDescriptor returns the lowest free descriptor from from up, and makes room for it in p's table.
+func (p *Process) FreeDescriptor(from int) (int, error) {
+	fd, err := p.Files.Lowest(from, int(p.Limit(abi.RLIMIT_NOFILE)))
+	if err != nil {
+		return 0, err
+	}
+	return fd, p.Files.MakeRoom(p.k.FS, fd)
+}
+
 // Install gives f the lowest free descriptor from from up. It takes over the caller's reference, even if it fails.
 func (p *Process) Install(f *fs.File, from int, closeOnExec bool) (int, error) {
-	fd, err := p.Files.Lowest(from, int(p.Limit(abi.RLIMIT_NOFILE)))
+	fd, err := p.FreeDescriptor(from)
 	if err != nil {
 		f.Release()
 		return 0, err

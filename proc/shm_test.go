@@ -35,7 +35,7 @@ func TestASegmentOutlivesItsMakerAndIsFoundByItsKey(t *testing.T) {
 
 func TestShmgetHasRules(t *testing.T) {
 	s := New(t)
-	s.Config.Limits.Segments = 2
+	s.Config.Limits.IPC.Segments = 2
 	s.Run(func(p *Program) {
 		p.Fails(abi.ENOENT, SYS_SHMGET, shmKey, 100, 0)
 		p.Fails(abi.EINVAL, SYS_SHMGET, shmKey, 0, abi.IPC_CREAT)
@@ -58,10 +58,10 @@ func TestASegmentRecordsItsUse(t *testing.T) {
 		p.Sleep(time.Second)
 		p.Must(SYS_SHMDT, first)
 		p.Sleep(time.Second)
-		p.Must(SYS_SHMCTL, id, abi.IPC_SET, &abi.ShmDesc{Mode: 0o640})
+		p.Must(SYS_SHMCTL, id, abi.IPC_SET, &abi.ShmDesc{IPCPerm: abi.IPCPerm{Mode: 0o640}})
 		start := int64(Booted / time.Second)
 		Equal(t, describeSegment(p, id), abi.ShmDesc{
-			Key: shmKey, Mode: 0o640, Size: 100, CreatorPID: 2, LastPID: 2, Attached: 1,
+			IPCPerm: abi.IPCPerm{Key: shmKey, Mode: 0o640}, Size: 100, CreatorPID: 2, LastPID: 2, Attached: 1,
 			AttachTime: start + 1, DetachTime: start + 2, ChangeTime: start + 3,
 		})
 	})

@@ -44,9 +44,9 @@ func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
 }
 
 func (p *Process) discard(which abi.SigSet) {
-	p.pending.discard(p.k, which)
+	p.pending.discard(p, which)
 	for _, t := range p.threads {
-		t.pending.discard(p.k, which)
+		t.pending.discard(p, which)
 	}
 }
 

@@ -24,32 +24,50 @@ func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
 		if full && q.set.Has(info.Signal) { // kill cannot fail for that, but only one of its signals is kept
 			return nil
 		}
-		k.queued++
 	} else if q.set.Has(info.Signal) {
 		return nil
 	}
-	q.set |= info.Signal.Set()
-	q.infos = append(q.infos, info)
+	q.push(k, info)
 	return nil
 }
 
-// take removes the oldest instance of sig, which must be there.
-func (q *signalQueue) take(k *Kernel, sig abi.Signal) abi.SigInfo {
-	same := func(info abi.SigInfo) bool { return info.Signal == sig }
-	info := q.infos[slices.IndexFunc(q.infos, same)]
-	q.infos = without(q.infos, info)
-	if !slices.ContainsFunc(q.infos, same) {
-		q.set &^= sig.Set()
+func (q *signalQueue) push(k *Kernel, info abi.SigInfo) {
+	q.set |= info.Signal.Set()
+	q.infos = append(q.infos, info)
+	if info.Signal >= abi.SIGRTMIN {
+		k.queued++
 	}
-	if sig >= abi.SIGRTMIN {
+}
+
+// remove undoes push.
+func (q *signalQueue) remove(k *Kernel, info abi.SigInfo) {
+	q.infos = without(q.infos, info)
+	if q.oldest(info.Signal) < 0 {
+		q.set &^= info.Signal.Set()
+	}
+	if info.Signal >= abi.SIGRTMIN {
 		k.queued--
+	}
+}
+
+// oldest returns the index of the first instance of sig, or -1.
+func (q *signalQueue) oldest(sig abi.Signal) int {
+	return slices.IndexFunc(q.infos, func(info abi.SigInfo) bool { return info.Signal == sig })
+}
+
+// take removes the oldest instance of sig, which must be there. q belongs to p or to one of its threads.
+func (q *signalQueue) take(p *Process, sig abi.Signal) abi.SigInfo {
+	info := q.infos[q.oldest(sig)]
+	q.remove(p.k, info)
+	if info.Code == abi.SI_TIMER {
+		return p.timerSignalTaken(q, info)
 	}
 	return info
 }
 
-func (q *signalQueue) discard(k *Kernel, which abi.SigSet) {
+func (q *signalQueue) discard(p *Process, which abi.SigSet) {
 	for q.set&which != 0 {
-		q.take(k, firstSignal(q.set&which))
+		q.take(p, firstSignal(q.set&which))
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 
 // A Job is what the machine was started to do.
 type Job struct {
-	Args, Env []string    // Args[0] is a path, or a name in the working directory or /bin
+	Args, Env []string    // Args[0] is a path, or a name in the working directory, on PATH or in /bin
 	Get       []string    // paths to send to the launcher when the program has ended
 	HostDisk  disk.Device // more files, to go wherever no other has the name; may be nil
 	Dialect   int
@@ -77,7 +77,7 @@ func (t *Thread) launch(argv, env []string) error {
 	if err != nil {
 		return err
 	}
-	name, err := k.searchPath(argv[0])
+	name, err := k.searchPath(argv[0], env)
 	if err != nil {
 		return err
 	}
@@ -142,8 +142,18 @@ func (k *Kernel) openStreams(p *Process, job Job) error {
 	return nil
 }
 
-func (k *Kernel) searchPath(name string) (string, error) {
-	candidates := []string{path.Join(wire.WorkDir, name), "/bin/" + name}
+// searchPath looks for a program in the working directory, then in the directories of env's PATH, and last in /bin.
+func (k *Kernel) searchPath(name string, env []string) (string, error) {
+	directories := []string{wire.WorkDir}
+	for _, variable := range env {
+		if list, isPath := strings.CutPrefix(variable, "PATH="); isPath {
+			directories = append(directories, strings.Split(list, ":")...)
+		}
+	}
+	var candidates []string
+	for _, directory := range append(directories, "/bin") {
+		candidates = append(candidates, path.Join(fromWorkDir(directory), name))
+	}
 	if path.IsAbs(name) {
 		candidates = []string{name}
 	}
@@ -155,7 +165,7 @@ func (k *Kernel) searchPath(name string) (string, error) {
 	if strings.Contains(name, "/") {
 		return "", fmt.Errorf("cannot run %s: %w", name, ErrNoSuchProgram)
 	}
-	return "", fmt.Errorf("cannot run %s: %w (`ls /bin` lists those)", name, ErrNoSuchProgram)
+	return "", fmt.Errorf("cannot run %s: %w (`ls /bin` lists those, and --tools adds the host's)", name, ErrNoSuchProgram)
 }
 
 func (k *Kernel) defaultRules(dialect int) mm.Rules {
@@ -167,7 +177,7 @@ func (k *Kernel) defaultRules(dialect int) mm.Rules {
 	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
 	rules.Limits[abi.RLIMIT_CORE].Soft = 0
 	rules.Limits[abi.RLIMIT_MEMLOCK] = exactly(8 << 20)
-	rules.Limits[abi.RLIMIT_NOFILE] = exactly(fs.MaxDescriptors)
+	rules.Limits[abi.RLIMIT_NOFILE] = abi.Rlimit{Soft: fs.UsualDescriptors, Hard: fs.MaxDescriptors}
 	rules.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
 	rules.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)
 	return rules

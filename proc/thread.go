@@ -41,9 +41,10 @@ type Thread struct {
 	Kernel  *Kernel
 	Name    string
 
-	Args     Args        // of the call in progress
-	Refusal  abi.Refusal // the last answer from brk
-	ClearTID mm.Addr     // zeroed and woken when the thread ends
+	Args       Args        // of the call in progress
+	Refusal    abi.Refusal // the last answer from brk
+	ClearTID   mm.Addr     // zeroed and woken when the thread ends
+	RobustList mm.Addr     // see robust.go
 
 	alerted bool // something needs doing before ring 3 runs again
 	doomed  bool // it must exit
@@ -57,15 +58,17 @@ type Thread struct {
 	cutShort     bool   // a signal has interrupted a call that can be made again
 	cutShortCall uint64 // its number
 
-	futex       futexWaiter
-	samples     samples // tick.go
-	minorFaults int64
-	majorFaults int64 // those that waited for a disk
+	futex           futexWaiter
+	samples         samples // tick.go
+	slicesShortened int     // race.go
+	minorFaults     int64
+	majorFaults     int64 // those that waited for a disk
 }
 
 // Run is the life of a thread: run the program until it needs the kernel, serve it, and repeat.
 func (t *Thread) Run() {
 	k := t.Kernel
+	t.shortenSlice() // race.go
 	for {
 		k.current = t
 		if t.alerted {
@@ -90,7 +93,7 @@ func (t *Thread) Run() {
 		case vector >= FirstInterrupt:
 			k.Sched.Interrupt()
 			t.tick(t.samples.cameDueInKernel(t.Regs.IP))
-			t.Preempt()
+			t.preemptAnywhere()
 		default:
 			t.exception()
 		}

@@ -188,6 +188,12 @@ func (s *Scheduler) Interrupt() {
 	s.setAlarm(s.here.nextTimer(s.Now() + Slice))
 }
 
+// InterruptWithin ends the running task's time slice after d, unless it would end sooner.
+func (s *Scheduler) InterruptWithin(d time.Duration) { s.setAlarm(min(s.here.alarm, s.Now()+d)) }
+
+// HasRivals reports whether another task is ready to run on t's CPU.
+func (t *Task) HasRivals() bool { return !t.cpu.policy.empty() }
+
 // Preempt lets the policy choose again, after an interrupt. t must be running.
 func (t *Task) Preempt() { t.giveWay(preempted) }
 
@@ -195,7 +201,7 @@ func (t *Task) Preempt() { t.giveWay(preempted) }
 func (t *Task) Yield() { t.giveWay(yielded) }
 
 func (t *Task) giveWay(why state) {
-	if !t.cpu.policy.empty() || t.barred.Has(t.cpu.id) {
+	if t.HasRivals() || t.barred.Has(t.cpu.id) {
 		t.state = why
 		t.worker.suspend()
 	}

@@ -32,13 +32,15 @@ present() {
 	case $1 in
 	qemu) has "${TIDEMARK_QEMU:-qemu-system-x86_64}" ;;
 	cc) links_statically gcc ;;
+	c++) has g++ ;;
+	qemu-arm64) has qemu-aarch64-static || has qemu-aarch64 ;;
 	musl) has musl-gcc ;;
 	busybox) has busybox && ! ldd "$(command -v busybox)" >/dev/null 2>&1 ;;
 	chromium) has chromium || has chromium-browser || has google-chrome ;;
 	lua) has /usr/bin/lua5.4 ;;
 	sqlite) has /usr/bin/sqlite3 ;;
 	python) has /usr/bin/python3 && /usr/bin/python3 -c 'import asyncio, ctypes, sqlite3' 2>/dev/null ;;
-	jemalloc | mimalloc) has_library "lib$1.so.2" ;;
+	jemalloc | mimalloc) has_library "lib$1.so" ;;
 	*) has "$1" ;;
 	esac
 }
@@ -51,14 +53,19 @@ packages() {
 	apt-get:cc) echo gcc libc6-dev ;;
 	dnf:cc) echo gcc glibc-static ;;
 	*:cc) echo gcc ;;
+	apt-get:c++) echo g++ ;;
+	dnf:c++) echo gcc-c++ libstdc++-static ;;
+	*:qemu-arm64) echo qemu-user-static ;;
+	apt-get:vi) echo vim-tiny ;;
+	apt-get:top) echo procps ;;
 	apt-get:musl) echo musl-tools ;;
 	dnf:musl) echo musl-gcc ;;
 	apt-get:busybox) echo busybox-static ;;
 	apt-get:lua) echo lua5.4 ;;
 	apt-get:sqlite) echo sqlite3 ;;
 	apt-get:python | dnf:python) echo python3 ;;
-	apt-get:jemalloc) echo libjemalloc2 ;;
-	apt-get:mimalloc) echo libmimalloc2.0 ;;
+	apt-get:jemalloc) echo libjemalloc-dev ;; # unlike the libraries' own packages, these have no version in their names
+	apt-get:mimalloc) echo libmimalloc-dev ;;
 	dnf:shellcheck) echo ShellCheck ;;
 	brew:npm) echo node ;;
 	*) echo "$2" ;;
@@ -69,7 +76,7 @@ missing=()
 for need in "$@"; do
 	if [[ $need == go ]]; then
 		check_go
-	elif [[ $need =~ ^(cc|musl|busybox|lua|sqlite|python|jemalloc|mimalloc)$ && $(uname -sm) != "Linux x86_64" ]]; then
+	elif [[ $need =~ ^(cc|c\+\+|musl|busybox|lua|sqlite|python|jemalloc|mimalloc)$ && $(uname -sm) != "Linux x86_64" ]]; then
 		fail "this compares Tidemark with the Linux that it runs on, so it needs x86-64 Linux: use the dev container"
 	elif ! present "$need"; then
 		missing+=("$need")

@@ -1,6 +1,7 @@
 package syscall
 
 import (
+	"cmp"
 	"time"
 
 	"tidemark/abi"
@@ -161,4 +162,21 @@ func setSize(t *thread, n *fs.Node, size int64) error {
 		return abi.EFBIG
 	}
 	return n.Truncate(size)
+}
+
+// Files have no extended attributes. Tools such as ls and cp accept EOPNOTSUPP for that, but report ENOSYS as an error.
+
+func noXattrs(t *thread, a *args) (int64, error) {
+	_, err := find(t, cwd, a[0], 0)
+	return 0, cmp.Or[error](err, abi.EOPNOTSUPP)
+}
+
+func noXattrsOfLink(t *thread, a *args) (int64, error) {
+	_, err := find(t, cwd, a[0], abi.AT_SYMLINK_NOFOLLOW)
+	return 0, cmp.Or[error](err, abi.EOPNOTSUPP)
+}
+
+func noXattrsOfFile(t *thread, a *args) (int64, error) {
+	_, err := file(t, a[0])
+	return 0, cmp.Or[error](err, abi.EOPNOTSUPP)
 }

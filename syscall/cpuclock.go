@@ -1,6 +1,7 @@
 package syscall
 
 import (
+	"cmp"
 	"time"
 
 	"tidemark/abi"
@@ -22,43 +23,38 @@ func isCPUClock(clock int) bool {
 	return clock < 0 || clock == abi.CLOCK_PROCESS_CPUTIME_ID || clock == abi.CLOCK_THREAD_CPUTIME_ID
 }
 
-// readCPUClock fails with EINVAL if the clock is nobody's, or another process's thread's.
-func readCPUClock(t *thread, clock int) (time.Duration, error) {
-	switch clock {
+// decodeCPUClock returns a clock and the process that it belongs to. It fails with EINVAL if that is nobody, or for a thread of another process.
+func decodeCPUClock(t *thread, number int) (*proc.Process, proc.Clock, error) {
+	switch number {
 	case abi.CLOCK_PROCESS_CPUTIME_ID:
-		return t.Process.Usage().CPU, nil
+		return t.Process, proc.Clock{CPU: true}, nil
 	case abi.CLOCK_THREAD_CPUTIME_ID:
-		return t.Usage().CPU, nil
+		return t.Process, proc.Clock{CPU: true, Thread: t}, nil
 	}
-	used, found := usageOf(t, ^(clock >> cpuClockIDShift), clock&cpuClockOfThread != 0)
-	switch kind := clock & cpuClockKinds; {
-	case !found || kind == cpuClockKinds:
-		return 0, abi.EINVAL
-	case kind == cpuClockUserOnly:
-		return used.User(), nil
+	id := ^(number >> cpuClockIDShift)
+	kind := number & cpuClockKinds
+	clock := proc.Clock{CPU: true, UserOnly: kind == cpuClockUserOnly}
+	owner := t.Process
+	if number&cpuClockOfThread != 0 {
+		clock.Thread = t.Kernel.Thread(cmp.Or(id, t.ID))
+		if clock.Thread == nil || clock.Thread.Process != owner {
+			return nil, clock, abi.EINVAL
+		}
+	} else if id != 0 && id != t.ID {
+		owner = t.Kernel.Process(id)
 	}
-	return used.CPU, nil
+	if owner == nil || kind == cpuClockKinds {
+		return nil, clock, abi.EINVAL
+	}
+	return owner, clock, nil
 }
 
-func usageOf(t *thread, id int, ofThread bool) (proc.Usage, bool) {
-	if ofThread {
-		target := t
-		if id != 0 {
-			target = t.Kernel.Thread(id)
-		}
-		if target == nil || target.Process != t.Process {
-			return proc.Usage{}, false
-		}
-		return target.Usage(), true
+func readCPUClock(t *thread, number int) (time.Duration, error) {
+	owner, clock, err := decodeCPUClock(t, number)
+	if err != nil {
+		return 0, err
 	}
-	target := t.Process
-	if id != 0 && id != t.ID {
-		target = t.Kernel.Process(id)
-	}
-	if target == nil {
-		return proc.Usage{}, false
-	}
-	return target.Usage(), true
+	return owner.ReadClock(clock), nil
 }
 
 // sleepOnCPUClock waits until a clock of CPU time reads due, and returns what is left if it fails.

@@ -60,6 +60,9 @@ func dup3(t *thread, a *args) (int64, error) {
 	if err != nil || !inRange(t, to) {
 		return 0, abi.EBADF
 	}
+	if err := t.Process.Files.MakeRoom(t.Kernel.FS, to); err != nil {
+		return 0, err
+	}
 	t.Process.Files.Put(to, f.Hold(), flags&abi.O_CLOEXEC != 0)
 	return int64(to), nil
 }

@@ -61,6 +61,18 @@ func stayRoot(_ *thread, a *args) (int64, error) {
 	return 0, nil
 }
 
+// stayRootOrKeep serves setreuid and its siblings, which take n ids. An id of -1 means no change.
+func stayRootOrKeep(n int) handler {
+	return func(_ *thread, a *args) (int64, error) {
+		for _, id := range a[:n] {
+			if id.Int() != 0 && id.Int() != -1 {
+				return 0, abi.EPERM
+			}
+		}
+		return 0, nil
+	}
+}
+
 func getgroups(_ *thread, a *args) (int64, error) {
 	if size := a[0].Int(); size < 0 {
 		return 0, abi.EINVAL
@@ -76,4 +88,36 @@ func getresuid(t *thread, a *args) (int64, error) {
 		}
 	}
 	return 0, nil
+}
+
+// capget says that a process has every capability, as root does.
+func capget(t *thread, a *args) (int64, error) {
+	headerAddr, out := a[0].Addr(), a[1].Addr()
+	header, err := proc.Load[abi.CapHeader](t, headerAddr)
+	if err != nil {
+		return 0, err
+	}
+	const low, high = 1<<32 - 1, 1<<(abi.CAP_LAST_CAP+1-32) - 1
+	data := []abi.CapData{{Effective: low, Permitted: low}, {Effective: high, Permitted: high}}
+	switch header.Version {
+	case abi.LINUX_CAPABILITY_VERSION_1:
+		data = data[:1]
+	case abi.LINUX_CAPABILITY_VERSION_2, abi.LINUX_CAPABILITY_VERSION_3:
+	default: // a program gives an unknown version to ask which one the kernel prefers
+		if err := proc.Store(t, headerAddr, uint32(abi.LINUX_CAPABILITY_VERSION_3)); err != nil || out == 0 {
+			return 0, err
+		}
+		return 0, abi.EINVAL
+	}
+	if out == 0 {
+		return 0, nil
+	}
+	if header.PID < 0 {
+		return 0, abi.EINVAL
+	}
+	if _, err := process(t, int(header.PID)); err != nil {
+		return 0, err
+	}
+	_, err = t.CopyOut(out, bytesOf(data))
+	return 0, err
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func ioctl(t *thread, a *args) (int64, error) {
-	fd, request, arg := a[0], a[1].Int(), a[2].Addr()
+	fd, request, arg := a[0], uint32(a[1]), a[2].Addr()
 	f, err := file(t, fd)
 	if err != nil {
 		return 0, err
@@ -28,7 +28,7 @@ func ioctl(t *thread, a *args) (int64, error) {
 		return 0, abi.ENOTTY
 	}
 	switch request {
-	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF, abi.TCFLSH, abi.TCSBRK, abi.TIOCSPGRP:
+	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF, abi.TCSETS2, abi.TCSETSW2, abi.TCSETSF2, abi.TCFLSH, abi.TCSBRK, abi.TIOCSPGRP:
 		err := awaitForeground(t, terminal)
 		if err == abi.EIO && request == abi.TIOCSPGRP {
 			err = abi.ENOTTY
@@ -66,8 +66,8 @@ func setNonblocking(t *thread, f *fs.File, arg mm.Addr) error {
 }
 
 func storeUnread(t *thread, f *fs.File, arg mm.Addr) error {
-	if s, ok := f.Stream.(interface{ Unread() int }); ok {
-		return proc.Store(t, arg, int32(s.Unread()))
+	if n := f.Unread(); n >= 0 {
+		return proc.Store(t, arg, int32(n))
 	}
 	if f.Node.Is(abi.S_IFREG) {
 		return proc.Store(t, arg, int32(f.Node.Stat().Size-*f.Cursor()))
@@ -75,20 +75,14 @@ func storeUnread(t *thread, f *fs.File, arg mm.Addr) error {
 	return abi.ENOTTY
 }
 
-func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) error {
+func terminalIoctl(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
 	switch request {
 	case abi.TCGETS:
+		return proc.Store(t, arg, terminal.Mode().Termios)
+	case abi.TCGETS2:
 		return proc.Store(t, arg, terminal.Mode())
-	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF:
-		mode, err := proc.Load[abi.Termios](t, arg)
-		if err != nil {
-			return err
-		}
-		if request == abi.TCSETSF {
-			terminal.Flush()
-		}
-		terminal.SetMode(mode)
-		return nil
+	case abi.TCSETS, abi.TCSETSW, abi.TCSETSF, abi.TCSETS2, abi.TCSETSW2, abi.TCSETSF2:
+		return setTerminalMode(t, terminal, request, arg)
 	case abi.TCFLSH:
 		if arg != abi.TCOFLUSH {
 			terminal.Flush()
@@ -109,7 +103,23 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) e
 	return jobControlIoctl(t, terminal, request, arg)
 }
 
-func jobControlIoctl(t *thread, terminal *fs.Terminal, request int, arg mm.Addr) error {
+func setTerminalMode(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
+	mode := terminal.Mode()
+	given := abi.Bytes(&mode)
+	if request == abi.TCSETS || request == abi.TCSETSW || request == abi.TCSETSF { // the older structure has no speeds
+		given = abi.Bytes(&mode.Termios)
+	}
+	if _, err := t.CopyIn(arg, given); err != nil {
+		return err
+	}
+	if request == abi.TCSETSF || request == abi.TCSETSF2 {
+		terminal.Flush()
+	}
+	terminal.SetMode(mode)
+	return nil
+}
+
+func jobControlIoctl(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
 	if !t.Process.HasTerminal() {
 		return abi.ENOTTY
 	}

@@ -15,8 +15,8 @@ func mapFile(m *mm.Mapping, f *fs.File, offset mm.Addr) error {
 		return abi.EACCES
 	}
 	// A private mapping never changes the file. A shared one may only if the descriptor could, now or after mprotect.
-	readOnly := m.Shared && !f.CanWrite()
-	if readOnly && m.Perm.Has(mm.Write) {
+	m.ReadOnly = m.Shared && !f.CanWrite()
+	if m.ReadOnly && m.Perm.Has(mm.Write) {
 		return abi.EACCES
 	}
 	if f.Node.IsZero() {
@@ -30,6 +30,5 @@ func mapFile(m *mm.Mapping, f *fs.File, offset mm.Addr) error {
 	}
 	m.Object = f.Node.Data()
 	m.Offset = offset
-	m.ReadOnly = readOnly
 	return nil
 }

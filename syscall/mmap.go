@@ -21,7 +21,7 @@ func mmap(t *thread, a *args) (int64, error) {
 	if m.Object == nil && m.Shared { // shared zeros need an object to live in
 		object, err := t.Kernel.Memory.NewObject(size)
 		if err != nil {
-			t.Process.NoteRefusal(size)
+			t.Process.NoteRefusal(m)
 			return 0, err
 		}
 		defer object.Release()
@@ -30,7 +30,7 @@ func mmap(t *thread, a *args) (int64, error) {
 
 	addr, err := t.Process.Space.Map(m)
 	if err == abi.ENOMEM {
-		t.Process.NoteRefusal(size)
+		t.Process.NoteRefusal(m)
 	}
 	if err != nil {
 		return 0, err

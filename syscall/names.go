@@ -41,7 +41,7 @@ func openat(t *thread, a *args) (int64, error) {
 		return 0, err
 	}
 	// See that there is a descriptor first, so that a failure creates nothing.
-	if _, err := t.Process.Files.Lowest(0, int(t.Process.Limit(abi.RLIMIT_NOFILE))); err != nil {
+	if _, err := t.Process.FreeDescriptor(0); err != nil {
 		return 0, err
 	}
 	f, err := start.OpenPath(name, flags, permissions(t, mode))

@@ -46,7 +46,7 @@ func selectAmong(t *thread, limit int, sets selectSets, how patience) (int64, er
 	if limit < 0 {
 		return 0, abi.EINVAL
 	}
-	limit = min(limit, fs.MaxDescriptors)
+	limit = min(limit, t.Process.Files.Capacity())
 	size := mm.Addr(limit).RoundUp(64) / 8 // a program's sets are whole 64-bit words
 
 	var asked, found [len(sets)]fs.DescriptorSet

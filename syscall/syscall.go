@@ -63,6 +63,9 @@ func errno(t *thread, nr uint64, err error) abi.Errno {
 		t.MayRestart(nr)
 		return abi.EINTR
 	}
+	if err == abi.ENOSYS {
+		t.Process.NoteMissingCall(nr)
+	}
 	return err.(abi.Errno)
 }
 

@@ -1,6 +1,8 @@
 package syscall
 
 import (
+	"unsafe"
+
 	"tidemark/abi"
 	"tidemark/mm"
 	"tidemark/proc"
@@ -13,6 +15,32 @@ func gettid(t *thread, _ *args) (int64, error) { return int64(t.ID), nil }
 func setTIDAddress(t *thread, a *args) (int64, error) {
 	t.ClearTID = a[0].Addr()
 	return int64(t.ID), nil
+}
+
+const robustListHeadSize = uint64(unsafe.Sizeof(abi.RobustListHead{}))
+
+func setRobustList(t *thread, a *args) (int64, error) {
+	head, size := a[0].Addr(), uint64(a[1])
+	if size != robustListHeadSize {
+		return 0, abi.EINVAL
+	}
+	t.RobustList = head
+	return 0, nil
+}
+
+func getRobustList(t *thread, a *args) (int64, error) {
+	tid, headOut, sizeOut := a[0].Int(), a[1].Addr(), a[2].Addr()
+	target := t
+	if tid != 0 {
+		target = t.Kernel.Thread(tid)
+	}
+	if target == nil {
+		return 0, abi.ESRCH
+	}
+	if err := proc.Store(t, sizeOut, robustListHeadSize); err != nil {
+		return 0, err
+	}
+	return done(proc.Store(t, headOut, target.RobustList))
 }
 
 func exit(t *thread, a *args) (int64, error) {

@@ -93,9 +93,12 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 				continue
 			}
 		}
-		room := t.Process.Space.Writable(at, min(int(size-total), len(scratch)))
-		if room == 0 {
-			return total, abi.EFAULT
+		room := min(int(size-total), len(scratch))
+		if x.file.Unread() > 0 { // bytes cannot be put back in a stream, so take no more than the buffer can hold
+			room = t.Process.Space.Writable(at, room)
+			if room == 0 {
+				return total, abi.EFAULT
+			}
 		}
 		n, readErr := x.fetch(scratch[:room])
 		if readErr == abi.EAGAIN && x.mayWait && (total == 0 || x.waitsForAll) {
@@ -112,6 +115,9 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 		copied, err := t.CopyOut(at, scratch[:n])
 		total += int64(copied)
 		if err != nil {
+			if x.file.Stream == nil {
+				*x.offset -= int64(n - copied)
+			}
 			return total, err
 		}
 		mayBeMore := n == len(scratch) || n > 0 && x.waitsForAll

@@ -29,7 +29,7 @@ const (
 	Struck     // one of the Faults has just struck
 	SwapFailed // the swap disk has really refused a write. It is sent once
 	Heartbeat  // under a budget, the kernel is not stuck
-	Spent      // the last message: the budget has run out, and this was going on, in words
+	Spent      // the budget has run out, and this was going on, in words. The kernel then acts as for Stop
 )
 
 // From the launcher.
@@ -37,6 +37,7 @@ const (
 	Input  Kind = 32 + iota // up to MaxInput bytes; none means the end
 	Resize                  // the terminal's abi.Winsize
 	Ask                     // a Request, of up to MaxRequest bytes
+	Stop                    // kill every process, send the paths of Manifest.Get, and switch off
 )
 
 // Sizes.

@@ -18,10 +18,11 @@ type machineFlags struct {
 	parsed    launch.Config
 	traceFile string
 	showLog   bool
+	flags     *pflag.FlagSet
 }
 
 func defineMachine(flags *pflag.FlagSet) *machineFlags {
-	m := new(machineFlags)
+	m := &machineFlags{flags: flags}
 	c := &m.parsed
 	c.Mem = launch.DefaultMem
 	c.Swap = launch.DefaultSwap
@@ -35,6 +36,7 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, with status 124")
 	flags.Var((*faultList)(&c.Faults), "fail", "fail the Nth memory, brk, swap-read or swap-write request; N+ fails the later ones too (repeats)")
 	flags.StringArrayVar(&c.Add, "add", nil, "put a `FILE` or folder in the guest's working directory (repeats)")
+	flags.BoolVar(&c.Tools, "tools", false, "give the guest this computer's gcc, make, vi, git, python and other programs, and 1G of RAM")
 	flags.StringArrayVar(&c.Host, "host", nil, "show a file or folder at the same `PATH` in the guest, which cannot change the host's (repeats)")
 	flags.StringArrayVar(&c.Get, "get", nil, "copy the guest's `PATH` into the current folder when the program ends (repeats)")
 	flags.StringArrayVar(&c.Env, "env", nil, "set `NAME=value` in the program's environment (repeats)")
@@ -60,6 +62,9 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 	// To the launcher a 0 means the default, but here it means none.
 	if c.Mem == 0 {
 		return c, errors.New("0 MiB is too little memory")
+	}
+	if !m.flags.Changed("mem") {
+		c.Mem = 0 // the default depends on --tools
 	}
 	if c.Swap == 0 {
 		c.Swap = launch.NoSwap

@@ -98,6 +98,12 @@ func ending(result launch.Result, err error) error {
 		complain(err)
 		return timedOut
 	}
+	if status, interrupted := errors.AsType[exitStatus](err); interrupted { // by Ctrl-] or a signal
+		if lost, ok := errors.AsType[*launch.GetError](err); ok {
+			complain(lost)
+		}
+		return status
+	}
 	if errors.Is(err, launch.ErrGet) && result.Status != 0 { // the program's failure is the likely cause
 		complain(err)
 		return exitStatus(result.Status)

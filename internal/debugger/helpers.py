@@ -119,7 +119,9 @@ def present_tables() -> dict[str, int]:
 
 def address_of(expression: str) -> int:
     try:
-        value = gdb.parse_and_eval(expression)
+        # From gdb 16 on, the expression `main` is the kernel's Go package, which has no address.
+        symbol = gdb.lookup_global_symbol(expression, gdb.SYMBOL_FUNCTION_DOMAIN) if hasattr(gdb, "SYMBOL_FUNCTION_DOMAIN") else None
+        value = symbol.value() if symbol else gdb.parse_and_eval(expression)
         if value.type.code in (gdb.TYPE_CODE_FUNC, gdb.TYPE_CODE_ARRAY):
             value = value.address
         return int(value) % 2**64

@@ -39,6 +39,7 @@ func writeSystem(w *archive.Writer, root, programs string) error {
 		w.Dir(dir)
 	}
 	w.Symlink("/usr/bin/env", "/bin/box")
+	w.Symlink("/etc/mtab", "/proc/self/mounts")
 
 	// Go by the source, as programs may still hold one that has since been removed.
 	sources, err := os.ReadDir(filepath.Join(root, "user", "cmd"))

@@ -22,7 +22,7 @@ func (c Config) Flags() []string {
 		}
 	}
 	c.fillDefaults()
-	addUnless("mem", c.Mem, DefaultMem)
+	addUnless("mem", c.Mem, c.defaultMem())
 	addUnless("swap", max(c.Swap, 0), DefaultSwap)
 	addUnless("cpus", c.CPUs, 1)
 	addUnless("dialect", c.Dialect, "native")
@@ -34,6 +34,9 @@ func (c Config) Flags() []string {
 	}
 	for _, name := range c.Add {
 		add("add", name)
+	}
+	if c.Tools {
+		flags = append(flags, "--tools")
 	}
 	for _, name := range c.Host {
 		add("host", name)

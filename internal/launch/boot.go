@@ -6,11 +6,15 @@ import (
 	"fmt"
 	"os"
 	"time"
+
+	"tidemark/abi/wire"
 )
 
 const (
 	// bootPatience is how long the kernel has to say hello. It usually takes a tenth of a second.
 	bootPatience = 10 * time.Second
+	// rescuePatience is how long the kernel has to kill every process and send the first piece of a file, or the next.
+	rescuePatience = 5 * time.Second
 	// grace is how long we wait for something that should be about to end.
 	grace = time.Second
 )
@@ -80,13 +84,16 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 			err = fmt.Errorf("%w: %s", err, place)
 		}
 	}
+	if err != nil && len(files.receiver.Paths()) > 0 {
+		rescueFiles(link, monitor)
+	}
 	qemu.kill()
 	waitBriefly(link.over) // it may be stuck writing to the caller
 
 	complete := err == nil
 	result, traceErr := link.finish(complete)
 	result.Log = qemu.log.String()
-	return result, link.greeted.Load(), errors.Join(err, traceErr)
+	return result, link.greeted.Load(), errors.Join(err, traceErr, readGuestErrors(files.guestErrors))
 }
 
 // wait returns nil when the program has ended, or else the reason to stop waiting for that.
@@ -103,7 +110,12 @@ func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error
 	for {
 		select {
 		case <-link.over:
+			if len(link.spent) > 0 {
+				return <-link.spent
+			}
 			return link.err
+		case err := <-link.spent:
+			return err
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case err := <-stuck:
@@ -114,6 +126,24 @@ func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error
 			if !link.greeted.Load() {
 				return fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, patience)
 			}
+		}
+	}
+}
+
+// rescueFiles asks a kernel whose run was cut short for the files of Config.Get. It waits for as long as they keep coming.
+func rescueFiles(l *link, m *monitor) {
+	if !l.greeted.Load() || m.resume() != nil {
+		return
+	}
+	l.stopping.Store(true)
+	go l.send(wire.Stop, nil) // a kernel that is stuck does not read
+	for {
+		select {
+		case <-l.progress:
+		case <-l.over:
+			return
+		case <-time.After(slowed(rescuePatience)):
+			return
 		}
 	}
 }

@@ -35,7 +35,7 @@ const maxFaults = 32
 
 // A Config describes a machine, and where its streams go. The zero value is a good one.
 type Config struct {
-	Mem        int    // MiB of RAM; 0 means DefaultMem
+	Mem        int    // MiB of RAM; 0 means DefaultMem, or ToolsMem with Tools
 	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
 	CPUs       int    // from 1 to abi.MaxCPUs; 0 means 1, or $TIDEMARK_CPUS
 	Dialect    string // of brk; "" means native
@@ -44,6 +44,7 @@ type Config struct {
 	Add []string // host files and folders to put in the working directory
 	Env []string // NAME=value, beyond PATH and HOME
 
+	Tools bool     // show the host's installed programs, and put them on PATH: see tools.go
 	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
 	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
 	GetTo string   // the host's folder to put those in; "" means the current one
@@ -72,6 +73,8 @@ type Config struct {
 	SwapFaults string
 	// Crash names a way for the kernel to panic or hang on purpose: see kernel/crash.go.
 	Crash string
+	// OnlyHighRAM gives programs only the RAM above 4 GiB, so that a test can reach it quickly.
+	OnlyHighRAM bool
 	// Images holds a built kernel and its programs. If it is nil they are built from source.
 	Images fs.FS
 
@@ -91,7 +94,7 @@ type Size struct{ Rows, Columns int }
 
 func (c *Config) fillDefaults() {
 	if c.Mem == 0 {
-		c.Mem = DefaultMem
+		c.Mem = c.defaultMem()
 	}
 	if c.Swap == 0 {
 		c.Swap = DefaultSwap
@@ -114,6 +117,13 @@ func (c *Config) fillDefaults() {
 	if c.Stderr == nil {
 		c.Stderr = io.Discard
 	}
+}
+
+func (c *Config) defaultMem() int {
+	if c.Tools {
+		return ToolsMem
+	}
+	return DefaultMem
 }
 
 // defaultCPUs lets a whole suite of tests be run on several. What is not a number comes out as 0, which check refuses.
@@ -170,6 +180,11 @@ func (c *Config) check() error {
 	}
 	if c.Budget > math.MaxInt64 {
 		return fmt.Errorf("a budget of %d instructions is too large", c.Budget)
+	}
+	if c.Tools {
+		if err := checkHostTools("/"); err != nil {
+			return err
+		}
 	}
 	if err := c.StraceOnly.Check(); err != nil {
 		return err

@@ -28,7 +28,8 @@ type disks struct {
 	warnings []string          // about programs that lack a library
 	receiver *receive.Receiver // takes the files that come back
 
-	symbols fs.File // the kernel's ELF file, to explain a timeout; may be nil
+	guestErrors *os.File // see guesterrors.go; may be nil
+	symbols     fs.File  // the kernel's ELF file, to explain a timeout; may be nil
 }
 
 func (c *Config) openDisks(ctx context.Context, args []string) (*disks, error) {
@@ -77,6 +78,12 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 		d.symbols = symbols
 	}
 
+	if checksGuestErrors() {
+		d.guestErrors, err = tempFile()
+		if err != nil {
+			return err
+		}
+	}
 	if c.Swap == NoSwap {
 		return nil
 	}
@@ -113,7 +120,7 @@ func (d *disks) swapWarning() string {
 const swapAdvice = "Make room there, set TMPDIR to another folder, or give a smaller --swap"
 
 func (d *disks) close() {
-	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap} {
+	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap, d.guestErrors} {
 		if f != nil {
 			f.Close()
 		}

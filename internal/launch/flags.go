@@ -19,17 +19,18 @@ const (
 	swapFD
 	monitorFD
 	hostFD
+	guestErrorsFD
 )
 
 // inherited lists QEMU's files in the order of those descriptors. One that is nil stays closed.
 func inherited(link *os.File, d *disks, monitor, host *os.File) []*os.File {
-	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host}
+	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host, d.guestErrors}
 }
 
 // CommandLine returns the command that would start QEMU, or a mistake in c.
 // The files that it names are descriptors that Run passes. For a dynamically
 // linked program, Run adds the disk that c.Host would.
-func (c Config) CommandLine() ([]string, error) { return c.commandLine(len(c.Host) > 0) }
+func (c Config) CommandLine() ([]string, error) { return c.commandLine(len(c.Host) > 0 || c.Tools) }
 
 func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	c.fillDefaults()
@@ -82,6 +83,9 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	if c.Timeout > 0 || c.Budget > 0 {
 		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-qmp", "chardev:monitor")
 	}
+	if checksGuestErrors() {
+		args = append(args, "-d", "guest_errors", "-D", descriptorPath(guestErrorsFD))
+	}
 	if c.GDB != 0 {
 		args = append(args, "-S", "-gdb", fmt.Sprintf("tcp:127.0.0.1:%d", c.GDB))
 	}
@@ -124,6 +128,9 @@ func (c *Config) kernelOptions() string {
 	}
 	if c.Strace {
 		line += " strace"
+	}
+	if c.OnlyHighRAM {
+		line += " only-high-ram"
 	}
 	if c.Crash != "" {
 		line += " crash=" + c.Crash

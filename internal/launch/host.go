@@ -25,7 +25,7 @@ func (c *Config) hostDisk(j job) (_ *hostdisk.Disk, warnings []string, _ error) 
 			return nil, nil, &StartError{Status: statusCannotRun, Reason: fmt.Sprintf("cannot run %s: %v", name, err)}
 		}
 	}
-	for _, path := range c.Host {
+	for _, path := range c.hostPaths() {
 		real, err := disk.Show(path)
 		if err != nil {
 			return nil, nil, fmt.Errorf("cannot show %q: %w", path, err)

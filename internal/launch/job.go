@@ -88,7 +88,7 @@ func inWorkDir(source string) string { return wire.WorkDir + "/" + filepath.Base
 // environment returns the caller's variables, with the usual PATH and HOME unless it set them.
 func (c *Config) environment() []string {
 	env := slices.Clone(c.Env)
-	env = withDefault(env, "PATH", wire.WorkDir+":/bin")
+	env = withDefault(env, "PATH", c.searchPath())
 	env = withDefault(env, "HOME", wire.WorkDir)
 	return env
 }

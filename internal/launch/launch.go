@@ -37,6 +37,11 @@ type StartError struct {
 
 func (e *StartError) Error() string { return e.Reason }
 
+// A GetError says which paths of Config.Get did not come back, and why. It wraps ErrGet.
+type GetError struct{ error }
+
+func (e *GetError) Unwrap() error { return e.error }
+
 // A Result is how a run ended. The program's output went to the Config's streams.
 type Result struct {
 	Status  int               // the program's exit code, or 128+N if signal N killed it
@@ -76,8 +81,8 @@ func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
 	result, err := c.boot(ctx, files)
 	result.Notices = slices.Concat(files.warnings, result.Notices)
 	notGot := files.receiver.Close()
-	if notGot != nil && (err == nil || errors.Is(err, ErrTimeout)) { // any other error says it all
-		err = errors.Join(err, notGot)
+	if _, neverRan := errors.AsType[*StartError](err); notGot != nil && !neverRan {
+		err = errors.Join(err, &GetError{notGot})
 	}
 	return result, err
 }

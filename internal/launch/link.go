@@ -26,6 +26,9 @@ type link struct {
 	heard    atomic.Bool   // a heartbeat has come since budget.go last looked
 	busy     atomic.Bool   // a message is being handled, so heartbeats may be waiting behind it
 	wanted   chan struct{} // the kernel asks for input
+	spent    chan error    // gets the kernel's report that the budget has run out
+	stopping atomic.Bool   // the run has been cut short, so only files are taken from now on
+	progress chan struct{} // a piece of a file has come
 	over     chan struct{} // closed when the conversation has ended
 	err      error         // why it ended, once over is closed; nil if the program did
 
@@ -57,6 +60,8 @@ func startLink(c *Config, conn net.Conn, receiver *receive.Receiver) *link {
 		receiver: receiver,
 		kept:     receive.NewKeeper(c.Keep),
 		wanted:   make(chan struct{}, 1),
+		spent:    make(chan error, 1),
+		progress: make(chan struct{}, 1),
 		over:     make(chan struct{}),
 	}
 	if c.TraceTo != nil {
@@ -100,6 +105,12 @@ func (l *link) serve() error {
 }
 
 func (l *link) handle(kind wire.Kind, body []byte) error {
+	if kind == wire.Got || kind == wire.GotData || kind == wire.GotAll {
+		return l.got(kind, body)
+	}
+	if l.stopping.Load() {
+		return nil
+	}
 	switch kind {
 	case wire.Hello:
 		return l.hello()
@@ -110,7 +121,7 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		_, err := l.config.Stderr.Write(body)
 		return err
 	case wire.WantInput:
-		l.wantInput()
+		signal(l.wanted)
 		return nil
 	case wire.Notice:
 		l.notice(string(body))
@@ -119,8 +130,6 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		return l.trace(body)
 	case wire.Refused:
 		return refusal(body)
-	case wire.Got, wire.GotData, wire.GotAll:
-		return l.got(kind, body)
 	case wire.Strace:
 		return l.printCall(body)
 	case wire.Answer:
@@ -134,7 +143,9 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		l.heard.Store(true)
 		return nil
 	case wire.Spent:
-		return fmt.Errorf("%w with a budget of %d instructions: %s", errSpent, l.config.Budget, body)
+		l.stopping.Store(true)
+		l.spent <- fmt.Errorf("%w with a budget of %d instructions: %s", errSpent, l.config.Budget, body)
+		return nil
 	case wire.Exit:
 		return l.exit(body)
 	}
@@ -152,10 +163,11 @@ func (l *link) hello() error {
 	return nil
 }
 
-func (l *link) wantInput() {
+// signal makes a channel with room for one value ready, if it is not ready already.
+func signal(c chan<- struct{}) {
 	select {
-	case l.wanted <- struct{}{}:
-	default: // it has asked already
+	case c <- struct{}{}:
+	default:
 	}
 }
 
@@ -182,6 +194,7 @@ func (l *link) trace(records []byte) error {
 
 // got takes the paths of Config.Get, and after them those of Config.Keep.
 func (l *link) got(kind wire.Kind, body []byte) error {
+	defer signal(l.progress)
 	var err error
 	if len(l.receiver.Paths()) > 0 {
 		err = l.receiver.Handle(kind, body)

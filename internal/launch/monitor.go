@@ -17,7 +17,8 @@ import (
 // A monitor looks into a machine from outside, so it works whatever the kernel
 // is doing. It speaks QEMU's machine protocol, QMP, which is JSON.
 type monitor struct {
-	conn net.Conn
+	conn    net.Conn
+	stopped bool // by stop
 
 	mu       sync.Mutex // guards the rest
 	greeted  bool
@@ -42,7 +43,20 @@ func (m *monitor) stop() error {
 	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
 		return err
 	}
+	m.stopped = true
 	_, err := m.execute("stop", map[string]any{})
+	return err
+}
+
+// resume undoes stop, if that was called.
+func (m *monitor) resume() error {
+	if !m.stopped {
+		return nil
+	}
+	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
+		return err
+	}
+	_, err := m.execute("cont", map[string]any{})
 	return err
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"os"
 	"syscall"
 
@@ -23,6 +24,7 @@ type object struct {
 	soname         string
 	needed         []string
 	rpath, runpath string
+	cpuLevel       int // the N of x86-64-vN that it says it needs, or 0
 }
 
 var (
@@ -70,6 +72,8 @@ func parse(file io.ReaderAt, size uint64) (*object, error) {
 			o.interpreter, err = f.stringAt(s.Off)
 		case elf.PT_DYNAMIC:
 			err = f.readDynamic(s, o)
+		case elf.PT_GNU_PROPERTY:
+			o.cpuLevel = f.readCPULevel(s)
 		case elf.PT_LOAD:
 			if s.Filesz > 0 && (s.Off > size || s.Filesz > size-s.Off) {
 				err = errors.New("a segment goes past the end of the file")
@@ -153,6 +157,23 @@ func (f *elfFile) readDynamic(segment elf.Prog64, o *object) error {
 		}
 	}
 	return nil
+}
+
+// readCPULevel finds GNU_PROPERTY_X86_ISA_1_NEEDED in a note: see the x86-64 psABI, "Program Property".
+func (f *elfFile) readCPULevel(segment elf.Prog64) int {
+	const noteHeaderSize, isaNeeded, alignment = 16, 0xc0008002, 8
+	at := uint64(noteHeaderSize)
+	for at < min(segment.Filesz, maxDynamic) {
+		var property struct{ Type, Size, Value uint32 }
+		if f.read(segment.Off+at, &property) != nil {
+			break
+		}
+		if property.Type == isaNeeded {
+			return bits.Len32(property.Value) // it has one bit for each level
+		}
+		at += alignment + (uint64(property.Size)+alignment-1)/alignment*alignment
+	}
+	return 0
 }
 
 func (f *elfFile) stringAtAddress(address uint64) (string, error) {

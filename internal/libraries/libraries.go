@@ -13,6 +13,7 @@ package libraries
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 )
@@ -93,4 +94,16 @@ func (f *Finder) withCopy(file File) File {
 		file.Host = source
 	}
 	return file
+}
+
+// guestCPULevel says that the guest's CPU is x86-64-v2.
+const guestCPULevel = 2
+
+// CheckCPU says why the program at path is not for the guest's CPU, or returns nil.
+func CheckCPU(path string) error {
+	o, err := readObject(path)
+	if err == nil && o.cpuLevel > guestCPULevel {
+		return fmt.Errorf("it needs x86-64-v%d, and the guest's CPU is x86-64-v%d", o.cpuLevel, guestCPULevel)
+	}
+	return err
 }

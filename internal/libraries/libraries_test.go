@@ -8,10 +8,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"tidemark/internal/testhost"
 )
 
 // build makes programs that need liba, which needs libb, and returns their folder.
 func build(t testing.TB) string {
+	testhost.NeedsLinux(t)
 	dir, err := filepath.EvalSymlinks(t.TempDir())
 	if err != nil {
 		t.Fatal(err)

@@ -9,6 +9,10 @@ import (
 	"tidemark/abi/wire"
 )
 
+// hwcapsFolder is where glibc looks first in each folder, for a library that was built for the guest's CPU.
+// That CPU is x86-64-v2, so the loader passes over the folders for later levels.
+const hwcapsFolder = "glibc-hwcaps/x86-64-v2"
+
 // candidates returns the places where the loader will look for a name, in order.
 func (l *load) candidates(name string, by *loaded) []File {
 	if strings.Contains(name, "/") {
@@ -16,7 +20,10 @@ func (l *load) candidates(name string, by *loaded) []File {
 	}
 	var files []File
 	for _, folder := range l.searchPath(by) {
-		files = append(files, File{Host: folder.Host + "/" + name, Guest: folder.Guest + "/" + name})
+		if l.flavor == glibc {
+			files = append(files, folder.join(hwcapsFolder).join(name))
+		}
+		files = append(files, folder.join(name))
 	}
 	return files
 }
@@ -94,6 +101,10 @@ func (f File) absolute() File {
 	}
 	here, _ := os.Getwd() // if it has been removed, nothing is found there
 	return File{Host: here + "/" + f.Host, Guest: wire.WorkDir + "/" + f.Guest}
+}
+
+func (f File) join(name string) File {
+	return File{Host: f.Host + "/" + name, Guest: f.Guest + "/" + name}
 }
 
 func (f File) folder() File {

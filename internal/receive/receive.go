@@ -160,7 +160,7 @@ func (r *Receiver) Close() error {
 	defer r.mu.Unlock()
 	for len(r.waiting) > 0 {
 		if r.failure == nil {
-			r.failure = errors.New("the machine stopped before it was sent")
+			r.failure = errors.New("the machine stopped before it was sent, so it is lost")
 		}
 		r.endPath()
 	}

@@ -3,7 +3,6 @@ package strace
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +23,7 @@ type Filter []string
 
 // Check rejects a name that is no call's.
 func (f Filter) Check() error {
-	known := slices.Collect(maps.Values(names))
+	known := slices.DeleteFunc(slices.Clone(abi.SyscallNames[:]), func(name string) bool { return name == "" })
 	for _, name := range f {
 		if name != "memory" && !slices.Contains(known, name) {
 			return fmt.Errorf("%q is not a system call: name some, as in brk,mmap, or say memory", name)
@@ -35,14 +34,14 @@ func (f Filter) Check() error {
 
 // Shows reports whether f lets c through.
 func (f Filter) Shows(c wire.Call) bool {
-	name := names[c.Number]
+	name := abi.SyscallName(c.Number)
 	return len(f) == 0 || slices.Contains(f, name) || slices.Contains(f, "memory") && slices.Contains(memoryCalls, name)
 }
 
 // Line describes c, without a newline.
 func Line(c wire.Call) string {
-	name, known := names[c.Number]
-	if !known {
+	name := abi.SyscallName(c.Number)
+	if name == "" {
 		name = fmt.Sprint("syscall_", c.Number)
 	}
 	args := []string{"..."} // we do not know how many it has

@@ -8,9 +8,10 @@ import "time"
 // heartbeat, and the launcher counts the instructions since the last.
 type Budget struct {
 	Most      time.Duration // one instruction is a nanosecond
-	Stop      func(Reason)  // does not return
+	Stop      func(Reason)  // is called once, at a point where the kernel could take an interrupt
 	Heartbeat func()
 
+	stopped  bool
 	lastBeat time.Duration // on the hardware's clock
 }
 
@@ -25,10 +26,21 @@ const (
 
 const beatPeriod = 20 * time.Millisecond
 
-func (b *Budget) check(spent, hardwareTime time.Duration) {
-	if spent > b.Most {
-		b.Stop(RanOut)
+// check stops the machine if more than the budget is spent. b may be nil.
+func (b *Budget) check(spent time.Duration) {
+	if b != nil && spent > b.Most {
+		b.stop(RanOut)
 	}
+}
+
+func (b *Budget) stop(why Reason) {
+	if !b.stopped {
+		b.stopped = true
+		b.Stop(why)
+	}
+}
+
+func (b *Budget) beat(hardwareTime time.Duration) {
 	if hardwareTime-b.lastBeat > beatPeriod {
 		b.lastBeat = hardwareTime
 		b.Heartbeat()

@@ -104,7 +104,7 @@ func (m *Machine) spend(d time.Duration) {
 	m.now += d
 	m.spent += d
 	if m.Budget != nil {
-		m.Budget.check(m.spent, m.hardware.Now())
+		m.Budget.beat(m.hardware.Now())
 	}
 }
 
@@ -129,6 +129,7 @@ func (m *Machine) Run(c *proc.Context, root mm.Frame) {
 	} else {
 		m.newTurn()
 	}
+	m.Budget.check(m.spent)
 }
 
 // Release implements proc.CPU.
@@ -136,6 +137,7 @@ func (m *Machine) Release(c *proc.Context) { m.hardware.Release(c) }
 
 // Poll implements sched.Machine.
 func (m *Machine) Poll() {
+	m.Budget.check(m.spent)
 	m.hardware.Poll()
 	for !m.Typed && m.AwaitsInput() {
 		m.hardware.AwaitMessage(sched.Forever)
@@ -148,7 +150,8 @@ func (m *Machine) Halt() {
 	switch {
 	case m.alarm > horizon:
 		if m.Budget != nil && !m.Driven && !m.AwaitsInput() {
-			m.Budget.Stop(Deadlocked)
+			m.Budget.stop(Deadlocked)
+			return
 		}
 		m.hardware.AwaitMessage(sched.Forever)
 	case m.AwaitsInput():

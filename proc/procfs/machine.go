@@ -84,6 +84,10 @@ func (p *procfs) writeReport(w io.Writer) {
 	fmt.Fprintf(w, "Names: %d of %d\n", used.Names, limits.Names)
 	fmt.Fprintf(w, "OpenFiles: %d of %d\n", used.OpenFiles, limits.OpenFiles)
 	fmt.Fprintf(w, "Locks: %d of %d\n", used.Locks, limits.Locks)
+	fmt.Fprintf(w, "LargeTables: %d of %d\n", used.LargeTables, limits.LargeTables)
+	fmt.Fprintf(w, "Timers: %d of %d\n", k.Stats().Timers, k.Limits.Timers)
+	fmt.Fprintf(w, "Semaphores: %d of %d\n", k.IPC.Usage().Semaphores, k.Limits.IPC.Semaphores)
+	fmt.Fprintf(w, "Messages: %d of %d\n", k.IPC.Usage().Messages, k.Limits.IPC.Messages)
 	p.reportHeap(w)
 }
 

@@ -60,12 +60,14 @@ func mapsLine(r mm.RegionInfo) string {
 		sharing = 's'
 	}
 	var offset mm.Addr
-	var device int
 	if r.Object != nil {
 		offset = r.Offset
-		device = 1
 	}
 	name, inode := r.Name()
+	var device int
+	if inode != 0 || r.Shared { // as on Linux, shared memory is a file, and the vDSO is not
+		device = 1
+	}
 	line := fmt.Sprintf("%08x-%08x %v%c %08x 00:%02x %d ", r.Start, r.End, r.Perm, sharing, offset, device, inode)
 	if name == "" {
 		return line

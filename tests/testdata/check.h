@@ -112,13 +112,15 @@ static inline long meminfo_kb(const char *key) { return figure("/proc/meminfo", 
 
 enum { PRESENT = 63, SWAPPED = 62, IN_FILE = 61, EXCLUSIVE = 56 };
 
-static inline int page_is(const char *p, int bit) {
+static inline uint64_t pagemap_word(const char *p) {
 	uint64_t word;
 	int fd = open("/proc/self/pagemap", O_RDONLY);
 	CHECK(pread(fd, &word, 8, (uintptr_t)p / P * 8) == 8);
 	close(fd);
-	return word >> bit & 1;
+	return word;
 }
+
+static inline int page_is(const char *p, int bit) { return pagemap_word(p) >> bit & 1; }
 
 static inline void wait_until_asleep(pid_t pid) {
 	char path[32];

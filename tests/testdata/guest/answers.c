@@ -40,7 +40,12 @@ static void locking_has_a_limit(void) {
 
 int main(int argc, char **argv) {
 	if (argc > 1 && !strcmp(argv[1], "--int80")) __asm__ volatile("int $0x80");
-	if (argc > 1 && !strcmp(argv[1], "--refused")) return mmap(0, 1L << 30, RW, ANON, -1, 0) == MAP_FAILED ? 3 : 0;
+	if (argc > 3 && !strcmp(argv[1], "--call")) return syscall(atoi(argv[2]), 0, 0, 0, 0), atoi(argv[3]);
+	if (argc > 3 && !strcmp(argv[1], "--mmap")) {
+		long size = atol(argv[2]) * MIB;
+		if (!strcmp(argv[3], "twice")) map(size, RW, ANON);
+		return mmap(0, size, RW, ANON | (strcmp(argv[3], "noreserve") ? 0 : MAP_NORESERVE), -1, 0) == MAP_FAILED ? 3 : 0;
+	}
 	RUN(CASE(reading_takes_no_frames), CASE(no_reserve_escapes_the_heuristic), CASE(a_stopped_job_outlives_its_shell),
 	    CASE(locking_has_a_limit));
 }

@@ -1,5 +1,7 @@
 /* Takes all there is of each thing. The call must fail with Linux's errno, and everything must come back. */
 #include "../check.h"
+#include <sys/msg.h>
+#include <sys/sem.h>
 #include <sys/socket.h>
 
 #define UNTIL(failed, e) do { long n = 0; while (!(failed)) n++; CHECK(errno == (e)); taken = n; } while (0)
@@ -134,6 +136,49 @@ static void sockets(void) {
 	CHECK(errno == ENFILE || errno == EMFILE);
 }
 
+static inline void fill_timers(void) {
+	timer_t timer;
+	signal(SIGUSR2, SIG_IGN);
+	while (timer_create(CLOCK_MONOTONIC, &(struct sigevent){.sigev_signo = SIGUSR2}, &timer) == 0)
+		CHECK(timer_settime(timer, 0, &(struct itimerspec){{0, 1}, {1000, 0}}, 0) == 0);
+	CHECK(errno == EAGAIN);
+}
+
+/* Timers that expire every nanosecond must leave time for programs. */
+static void timers(void) {
+	fill_timers();
+	for (int id = 0; syscall(SYS_timer_settime, id, 0, &(struct itimerspec){{0, 1}, {0, 1}}, 0) == 0; id++) {}
+	for (volatile int i = 0; i < 1000000; i++) {}
+}
+
+static inline void fill_ipc(void) {
+	int set, queue, undos = 0, messages = 0;
+	long message[2] = {1};
+	while ((set = semget(IPC_PRIVATE, 16, 0600)) >= 0)
+		for (int i = 0; i < 16; i++) undos += semop(set, &(struct sembuf){i, 1, SEM_UNDO}, 1) == 0 || (errno != ENOMEM) * 100000;
+	CHECK(errno == ENOSPC && undos >= 192 && undos < 100000);
+	while ((queue = msgget(IPC_PRIVATE, 0600)) >= 0) {
+		while (msgsnd(queue, message, 1, IPC_NOWAIT) == 0) messages++;
+		CHECK(errno == EAGAIN);
+	}
+	CHECK(errno == ENOSPC && messages > 192);
+}
+
+static void semaphores_and_messages(void) {
+	fill_ipc();
+	for (int id = 0; id < 9999; id++) semctl(id, 0, IPC_RMID), msgctl(id, IPC_RMID, 0);
+	CHECK(figure("/proc/tidemark", "Semaphores:") == 0 && figure("/proc/tidemark", "Messages:") == 0);
+}
+
+static void large_descriptor_tables(void) {
+	setpgid(0, 0), limit(RLIMIT_NOFILE, 4096);
+	CHECK(dup2(1, 4095) == 4095);
+	UNTIL(failed_fork(), ENOMEM);
+	CHECK(taken >= 2 && close(4095) == 0 && STATUS(FAILS(dup2(1, 1024), ENOMEM)) == 0);
+	signal(SIGTERM, SIG_IGN), kill(0, SIGTERM);
+	while (wait(0) > 0) {}
+}
+
 static void signals(void) { fill_signals(); }
 static void watches(void) { fill_watches(); }
 
@@ -147,7 +192,8 @@ static void everything(void) {
 	long names = taken;
 	while (SPAWN({
 		while (*stage == 0) nap(20);
-		signal(SIGUSR1, SIG_IGN), dup2(1, 1023), slurp("/proc/self/stat"), __sync_fetch_and_add(ready, 1);
+		signal(SIGUSR1, SIG_IGN), limit(RLIMIT_NOFILE, 4096), dup2(1, 1023), dup2(1, 4095), limit(RLIMIT_NOFILE, 1024);
+		slurp("/proc/self/stat"), __sync_fetch_and_add(ready, 1);
 		while (*stage == 1) nap(20);
 		for (int fd; (fd = unlinked_file()) >= 0 && mmap(0, P, PROT_READ, MAP_SHARED, fd, 0) != MAP_FAILED;) close(fd);
 		while (unlinked_file() >= 0 || !failed_region()) {}
@@ -157,7 +203,7 @@ static void everything(void) {
 	for (*stage = 1; *ready < children;) nap(20);
 	fill_watches(), *stage = 2;
 	while (*stage < 2 + children) nap(20);
-	fill_signals();
+	fill_timers(), fill_ipc(), fill_signals();
 	while (shmget(IPC_PRIVATE, 1, 0600) >= 0) {}
 	for (int i = 0; i < 5000; i++) access("/proc/self/fd/1", F_OK), access(long_name(i), F_OK);
 	char text[1024] = "";
@@ -171,5 +217,6 @@ static void everything(void) {
 int main(int argc, char **argv) {
 	RUN(CASE(processes), CASE(zombies), CASE(fork_bomb), CASE(threads), CASE(regions), CASE(descriptors),
 	    CASE(segments), CASE(pipes), CASE(names), CASE(depth), CASE(file_contents), CASE(arguments), CASE(signals),
-	    CASE(watches), CASE(locks), CASE(sockets), CASE(everything));
+	    CASE(watches), CASE(locks), CASE(sockets), CASE(timers), CASE(semaphores_and_messages), CASE(large_descriptor_tables),
+	    CASE(everything));
 }

@@ -9,5 +9,6 @@ int main(int argc, char **argv) {
 	for (long at = 0; at < size; at += P) memcpy(heap + at, &at, sizeof at);
 	for (long at = 0; at < size; at += P) CHECK(!memcmp(heap + at, &at, sizeof at));
 	printf("%ld pages swapped out\n", figure("/proc/vmstat", "pswpout "));
+	printf("the last page is in frame %ld\n", (long)(pagemap_word(heap + size - P) & ((1L << 55) - 1)));
 	return 0;
 }

@@ -8,6 +8,7 @@ static const short calls[] = {
 	100, 109, 115, 118, 121, 124, 127, 128, 129, 131, 133, 137, 138, 157, 158, 160, 200, 201, 202, 204, 213, 217, 218, 228, 229, 230, 232,
 	233, 234, 247, 257, 258, 259, 260, 262, 263, 264, 265, 266, 267, 268, 269, 270, 271, 280, 281, 290, 291, 292, 293, 302, 316, 318, 319, 439,
 	40, 41, 44, 45, 46, 47, 48, 51, 52, 53, 54, 55, 72, 73, 140, 141, 149, 150, 151, 152, 221, 285, 295, 296, 325, 327, 328, 203, 309, 324,
+	64, 65, 65, 66, 68, 69, 70, 71, 113, 117, 125, 191, 195, 199, 220, 222, 223, 223, 224, 225, 226, 273, 274,
 };
 
 static const char *const paths[] = {
@@ -52,6 +53,7 @@ static inline void call_at_random(void) {
 	syscall(SYS_socketpair, 1, 1 | O_NONBLOCK, 0, (int[2]){0}), eventfd(0, 0), epoll_create1(0), mmap(arena, 64 * P, RW, ANON | MAP_FIXED, -1, 0);
 	for (int i = 0; i < 64 * P / 8; i += 1 + below(64)) ((long *)arena)[i] = argument();
 	signal(SIGPIPE, SIG_IGN), signal(SIGXFSZ, SIG_IGN), handle(SIGALRM, wake, 0);
+	long set = syscall(SYS_semget, 1, 3, IPC_CREAT), queue = syscall(SYS_msgget, 1, IPC_CREAT);
 	for (int i = 0; i < 2000; i++) {
 		long nr = below(200) ? calls[below(sizeof calls / sizeof *calls)] : below(500), a[6];
 		for (int j = 0; j < 6; j++) a[j] = argument();
@@ -64,6 +66,15 @@ static inline void call_at_random(void) {
 		if (nr == SYS_mremap && below(2)) a[0] = (long)arena + below(64) * P, a[1] = below(4) * P, a[2] = below(8) * P, a[3] = below(4);
 		if (nr == SYS_mremap && !below(8)) a[0] = (long)arena, a[1] = a[2] = 64 * P, a[3] = 3, a[4] = (long)arena + below(2000) * P;
 		if (nr == SYS_brk && below(2)) a[0] = (long)B + below(80 * P);
+		short operations[] = {below(3), below(5) - 2, below(4) << 11, below(3), below(3) - 1, below(4) << 11};
+		if ((nr == SYS_semop || nr == SYS_semtimedop) && below(4)) a[0] = set, a[1] = (long)operations, a[2] = 1 + below(2);
+		if (nr == SYS_semctl && below(2)) a[0] = set, a[1] = below(4), a[2] = below(20);
+		if ((nr == SYS_msgsnd || nr == SYS_msgrcv || nr == SYS_msgctl) && below(4)) a[0] = queue;
+		long event[8] = {0, below(5) << 32 | (below(2) ? SIGPIPE : below(40)), gettid()}, times[] = {0, below(3) * 1000, 0, below(3) * 100000};
+		if (nr == SYS_timer_create && below(4)) a[0] = below(4), a[1] = (long)event, a[2] = (long)arena;
+		if (nr == SYS_timer_settime && below(4)) a[0] = below(3), a[2] = (long)times;
+		if (nr == SYS_set_robust_list) a[1] = 24;
+		if (nr == SYS_dup2 && !below(8)) setrlimit(RLIMIT_NOFILE, &(struct rlimit){4096, 4096}), a[1] = below(5000);
 		struct { long frames; char policy[24]; } quota = {below(5), "fifo"};
 		if (below(2)) strcpy(quota.policy, "clock");
 		if (nr == SYS_prctl && below(2)) a[0] = 0x54494445, a[1] = below(9), a[2] = a[1] == 5 && below(4) ? (long)&quota : a[2];
@@ -84,11 +95,11 @@ int main(int argc, char **argv) {
 	int report = open("/proc/tidemark", O_RDONLY);
 	handle(SIGALRM, wake, 0);
 	for (long round = 0, so_far = -1, stalls = 0; *made < atol(argv[2]); round++) {
-		/* System V segments outlive their makers, and may have filled the machine. Without them there must be room again. */
+		/* System V objects outlive their makers, and may have filled the machine. Without them there must be room again. */
 		stalls = *made == so_far ? stalls + 1 : 0, so_far = *made;
 		CHECK(stalls < 100);
 		if (stalls)
-			for (int id = 0; id < *made; id++) shmctl(id, IPC_RMID, 0);
+			for (int id = 0; id < *made; id++) shmctl(id, IPC_RMID, 0), syscall(SYS_msgctl, id, IPC_RMID, 0);
 
 		random_state = atol(argv[1]) * 1000003 + round;
 		pid_t pid = SPAWN(close(report); call_at_random());

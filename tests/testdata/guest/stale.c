@@ -75,6 +75,10 @@ static void disturb(long *cold) {
 	}
 }
 
+static int has_exercised_everything(void) {
+	return hot[0] && figure("/proc/vmstat", "nr_tlb_remote_flush") && figure("/proc/vmstat", "pswpout");
+}
+
 int main(int argc, char **argv) {
 	pthread_t writers[WRITERS];
 	setvbuf(stdout, 0, _IONBF, 0), handle(SIGSEGV, on_fault, SA_NODEFER);
@@ -84,7 +88,7 @@ int main(int argc, char **argv) {
 	B = (char *)((uintptr_t)raw_brk(0) + 64 * MIB & -P); /* clear of what the C library will take */
 	for (long id = 0; id < WRITERS; id++) CHECK(pthread_create(&writers[id], 0, writer, (void *)id) == 0);
 
-	for (double end = now() + atof(argv[1]); now() < end || disturbances < 50; disturbances++) disturb(cold);
+	for (double end = now() + atof(argv[1]); now() < end || disturbances < 50 || !has_exercised_everything(); disturbances++) disturb(cold);
 	finished = 1;
 	for (int id = 0; id < WRITERS; id++) CHECK(pthread_join(writers[id], 0) == 0);
 	printf("%ld disturbances, %ld rounds, %ld shootdowns, %ld pages out\n", disturbances, hot[0],

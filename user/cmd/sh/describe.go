@@ -25,7 +25,8 @@ The shell has pipes, redirection, variables, loops and functions, as Bash does.
   Jobs      COMMAND &, Ctrl-C, Ctrl-Z, jobs, fg, bg, wait, kill %1
   Typing    Tab completes, the up arrow recalls, and Ctrl-R searches the history
   Builtins  help builtins
-To bring your own: scripts/qemu.sh --add FILE, on the host.
+For gcc, make, vi, less, git, python and the host's other programs: make qemu ARGS=--tools
+To bring a file of your own: make qemu ARGS='--add FILE'
 To leave: exit, poweroff or Ctrl-D. Ctrl-] always works.`
 
 func (s *shell) help(args []string) error {

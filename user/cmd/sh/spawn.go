@@ -135,7 +135,7 @@ func (s *shell) findProgram(args []string) (program, error) {
 		path = s.searchPath(path, isExecutable)
 	}
 	if path == "" {
-		return program{}, failure{status: statusNotFound, message: args[0] + ": command not found"}
+		return program{}, failure{status: statusNotFound, message: args[0] + ": command not found" + toolsHint()}
 	}
 	if isDirectory(path) {
 		return program{}, cannotRun(path, syscall.EISDIR)
@@ -171,3 +171,11 @@ func isFile(path string) bool {
 }
 
 func isExecutable(path string) bool { return isFile(path) && unix.Access(path, unix.X_OK) == nil }
+
+// toolsHint says how to get the host's programs, unless the guest has them already.
+func toolsHint() string {
+	if _, err := os.Stat("/usr/bin/ls"); err == nil {
+		return ""
+	}
+	return " (to use the host's programs, boot with --tools)"
+}

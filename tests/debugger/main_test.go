@@ -1,0 +1,11 @@
+//go:build slow
+
+package debugger
+
+import (
+	"testing"
+
+	"tidemark/tests/harness"
+)
+
+func TestMain(m *testing.M) { harness.Main(m) }

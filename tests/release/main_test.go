@@ -1,0 +1,11 @@
+//go:build slow
+
+package release
+
+import (
+	"testing"
+
+	"tidemark/tests/harness"
+)
+
+func TestMain(m *testing.M) { harness.Main(m) }
