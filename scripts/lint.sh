@@ -19,6 +19,7 @@ export GOOS=linux GOARCH=amd64 CGO_ENABLED=0
 check -tags slow ./... ./labs/testdata/probe ./labs/testdata/mallocdemo ./kerneltest/testdata/spin ./tests/testdata/goshim ./tests/testdata/gotangle
 (cd tests/testdata/outside && check ./...)
 (cd tests/testdata/release1 && check ./...)
+(cd tests/testdata/release2 && check ./...)
 GOOS=darwin GOARCH=arm64 go vet ./...
 
 # staticcheck cannot read an overlay, so give it a GOROOT of links, with the overlay's files in place.

@@ -22,7 +22,7 @@ type Source struct {
 // project is what may be at the top of the tree, beside Markdown pages. Anything else that an instructor
 // keeps there, such as a folder of submissions or of grades, could hold answers or students' names.
 var project = strings.Fields(`
-	abi bench boot cmd docs fs internal kernel kerneltest labs mm proc sched scripts syscall tests trace user
+	abi bench boot cmd docs fs internal ipc kernel kerneltest labs mm proc sched scripts syscall tests trace user
 	.ci .devcontainer .gitattributes .github .gitignore .vscode LICENSE Makefile go.mod go.sum`)
 
 // litter matches what editors, patch, go test and the grader leave behind in any folder.

@@ -34,7 +34,7 @@ type part struct {
 var (
 	kernelPart = part{
 		product: Kernel,
-		sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "kernel", "mm", "proc", "sched", "syscall"},
+		sources: []string{"go.mod", "abi", "boot", "fs", "internal/image", "ipc", "kernel", "mm", "proc", "sched", "syscall"},
 		build:   Builder{}.buildKernel,
 	}
 	systemPart = part{
