@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
 )
 
 // printFootprint prints the figures that are not ratios.

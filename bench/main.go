@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/tempdir"
 )
 
 const (

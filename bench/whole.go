@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // wholePrograms returns the files that wholebench.c runs. Linux's launcher knows nothing

@@ -30,11 +30,11 @@ func (n *Node) EndRun() {
 
 // openByName is Open for a file that a path led to. As on Linux, one that memfd_create opens does not count as a writer.
 func (n *Node) openByName(flags int) (*File, error) {
-	if writes(flags) && n.runners > 0 {
+	if Writes(flags) && n.runners > 0 {
 		return nil, abi.ETXTBSY
 	}
 	f, err := n.Open(flags)
-	if err == nil && writes(flags) {
+	if err == nil && Writes(flags) {
 		f.isWriter = true
 		n.writers++
 	}

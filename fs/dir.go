@@ -88,7 +88,7 @@ func (dir *Node) add(name string, n *Node) {
 func (dir *Node) remove(name string) {
 	i, _ := dir.search(name)
 	n := dir.entries[i].node
-	dir.entries = snug(slices.Delete(dir.entries, i, i+1))
+	dir.entries = ShrinkToFit(slices.Delete(dir.entries, i, i+1))
 	dir.fs.used.Names--
 	n.links--
 	if n.Is(abi.S_IFDIR) {

@@ -35,7 +35,7 @@ func (n *Node) Open(flags int) (*File, error) {
 	case n.Is(abi.S_IFDIR):
 		err = n.readEntries()
 	case n.Is(abi.S_IFIFO):
-		f.Stream, err = n.openPipe(flags)
+		f.Stream, err = n.fs.OpenPipe(n.fs, n, flags)
 	}
 	if err != nil {
 		return nil, err
@@ -68,22 +68,27 @@ func (f *File) Release() {
 	f.Node.Release()
 }
 
-func reads(flags int) bool {
+// Reads reports whether the flags of open allow reading.
+func Reads(flags int) bool {
 	if flags&abi.O_PATH != 0 {
 		return false
 	}
 	return flags&abi.O_ACCMODE == abi.O_RDONLY || flags&abi.O_ACCMODE == abi.O_RDWR
 }
 
-func writes(flags int) bool {
+// Writes reports whether they allow writing.
+func Writes(flags int) bool {
 	return flags&abi.O_ACCMODE == abi.O_WRONLY || flags&abi.O_ACCMODE == abi.O_RDWR
 }
 
+// IsClosed reports whether the last reference to f has gone.
+func (f *File) IsClosed() bool { return f.refs == 0 }
+
 // CanRead reports whether f is open for reading.
-func (f *File) CanRead() bool { return reads(f.Flags) }
+func (f *File) CanRead() bool { return Reads(f.Flags) }
 
 // CanWrite reports whether f is open for writing.
-func (f *File) CanWrite() bool { return writes(f.Flags) }
+func (f *File) CanWrite() bool { return Writes(f.Flags) }
 
 // Cursor returns f's offset, which read and write pass to Read and Write.
 func (f *File) Cursor() *int64 { return &f.offset }

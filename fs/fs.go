@@ -1,13 +1,19 @@
-// Package fs is the file system, which lives in memory: directories, files,
-// pipes, devices and the terminal. Contents are mm.Objects, so they are charged
-// and swapped like any other memory.
+// Package fs is the file system: directories, path names, regular files, open files and file descriptors.
+// The contents of a file are an mm.Object, so they are charged and swapped like any other memory.
 //
-//	Table            File                 Node
-//	a descriptor ──> an opening, with ──> a file itself, which ──> its contents, or
-//	                 its offset           directories name         a Stream
+//	FDTable               File                    Inode
+//	a file descriptor ──> an open file, with ──>  the file itself, to which  ──> its contents, or
+//	                      its offset              directories give names         a Stream
 //
-// Nothing here waits. An operation that cannot go on fails with EAGAIN, and its
-// caller sleeps on the file's queue and tries again. The scheduler's turn is the lock.
+// Files that are streams have packages of their own, beneath this folder:
+//
+//	pipe      pipes, FIFOs and socket pairs
+//	tty       the terminal
+//	event     epoll and eventfd
+//	devices   /dev, and the launcher's standard streams
+//
+// Nothing here sleeps. An operation that cannot continue fails with EAGAIN, and its caller sleeps on the
+// file's wait queue and tries again. Only one thread runs kernel code at a time, so these packages need no locks.
 //
 // Read it with OSTEP chapter 39, "Files and Directories".
 package fs
@@ -30,8 +36,8 @@ type Limits struct {
 	LargeTables int // processes with a descriptor from UsualDescriptors up
 }
 
-// snug moves a list that has shrunk to a smaller array. The Limits count only what lists hold now.
-func snug[T any](list []T) []T {
+// ShrinkToFit moves a list that has shrunk to a smaller array. The Limits count only what lists hold now.
+func ShrinkToFit[T any](list []T) []T {
 	if cap(list) > 4*len(list) {
 		return append([]T(nil), list...)
 	}
@@ -41,10 +47,13 @@ func snug[T any](list []T) []T {
 // An FS is the one file system.
 type FS struct {
 	Root     *Node
+	Memory   *mm.Memory
 	Pollers  sched.Queue // woken when any stream's readiness may have changed
 	Unlocked sched.Queue // woken when a lock on some file may have gone
 
-	mem     *mm.Memory
+	// OpenPipe is pipe.Open. That package imports this one, so the kernel connects the two.
+	OpenPipe func(fs *FS, n *Node, flags int) (Stream, error)
+
 	now     func() time.Duration // since 1970
 	limits  Limits
 	used    Limits
@@ -54,7 +63,7 @@ type FS struct {
 
 // New returns a file system that holds only its root.
 func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
-	fs := &FS{mem: mem, now: now, limits: limits}
+	fs := &FS{Memory: mem, now: now, limits: limits}
 	fs.Root = fs.NewNode(abi.S_IFDIR | 0o755)
 	fs.Root.parent = fs.Root
 	fs.Root.links = 2
@@ -64,10 +73,19 @@ func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
 // Usage returns how much of each limit is in use, and the limits.
 func (fs *FS) Usage() (used, limits Limits) { return fs.used, fs.limits }
 
+// CountWatches adds n, which may be negative, to the descriptors that epoll watches. It reports false if that is over the limit.
+func (fs *FS) CountWatches(n int) bool {
+	if n > 0 && fs.used.Watches+n > fs.limits.Watches {
+		return false
+	}
+	fs.used.Watches += n
+	return true
+}
+
 // Statfs describes the file system as Linux would a tmpfs.
 func (fs *FS) Statfs() abi.Statfs {
 	const tmpfsMagic = 0x01021994
-	m := fs.mem.Stats()
+	m := fs.Memory.Stats()
 	free := int64(max(min(m.FileQuota-m.Files, m.CommitLimit-m.Committed), 0))
 	return abi.Statfs{
 		Type: tmpfsMagic, BlockSize: mm.PageSize, FragmentSize: mm.PageSize, NameMax: abi.NAME_MAX,

@@ -46,17 +46,6 @@ func TestOpenFilesRunOutButDupStillWorks(t *testing.T) {
 	})
 }
 
-func TestWatchesRunOutAndComeBack(t *testing.T) {
-	s := New(t)
-	s.Config.Limits.Files.Watches = 1
-	s.Run(func(p *Program) {
-		epoll, r, w := watchPipe(p, abi.POLLIN)
-		p.Fails(abi.ENOSPC, SYS_EPOLL_CTL, epoll, abi.EPOLL_CTL_ADD, w, &abi.EpollEvent{})
-		p.Close(r)
-		watch(p, epoll, abi.EPOLL_CTL_ADD, w, abi.POLLOUT)
-	})
-}
-
 func TestDescriptorsStopAtTheProcessLimit(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.SetLimit(abi.RLIMIT_NOFILE, 4, 4)

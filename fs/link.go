@@ -120,3 +120,13 @@ func Rename(from, to Place) error {
 	to.dir.add(to.name, n)
 	return nil
 }
+
+// Add links n at an absolute path.
+func (fs *FS) Add(path string, n *Node) error {
+	p, err := fs.Root.Resolve(path, false)
+	if err != nil {
+		n.collect()
+		return err
+	}
+	return p.Link(n)
+}

@@ -94,7 +94,7 @@ func (fs *FS) nodeFor(from disk.Device, f wire.File) (*Node, error) {
 	case abi.S_IFLNK:
 		return fs.NewSymlink(f.Target)
 	}
-	data, err := fs.mem.NewDiskFile(from, disk.Block(f.Block), f.Size)
+	data, err := fs.Memory.NewDiskFile(from, disk.Block(f.Block), f.Size)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +114,7 @@ func (fs *FS) readManifest(at listing) (wire.Manifest, error) {
 }
 
 func (fs *FS) readDisk(from disk.Device, first disk.Block, into []byte) error {
-	data, err := fs.mem.NewDiskFile(from, first, uint64(len(into)))
+	data, err := fs.Memory.NewDiskFile(from, first, uint64(len(into)))
 	if err != nil {
 		return err
 	}

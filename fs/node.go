@@ -13,6 +13,7 @@ import (
 type Node struct {
 	Mode, UID, GID              uint32
 	Accessed, Modified, Changed time.Duration
+	Pipe                        any // of a pipe or a FIFO that is open; only package pipe uses it
 
 	fs               *FS
 	ino              uint64
@@ -26,7 +27,6 @@ type Node struct {
 	data    *mm.Object // of a regular file or a symbolic link
 	entries []entry    // of a directory, sorted by name
 	unread  *listing   // more of them, still on a boot disk
-	pipe    *pipe      // of a FIFO that is open
 	special *Special
 }
 
@@ -68,12 +68,12 @@ func (fs *FS) NewRegular(perm uint32, data *mm.Object) *Node {
 }
 
 // NewFile returns an empty regular file that is in no directory.
-func (fs *FS) NewFile(perm uint32) *Node { return fs.NewRegular(perm, fs.mem.NewFile()) }
+func (fs *FS) NewFile(perm uint32) *Node { return fs.NewRegular(perm, fs.Memory.NewFile()) }
 
 // NewSymlink returns a symbolic link that is in no directory.
 func (fs *FS) NewSymlink(target string) (*Node, error) {
 	n := fs.NewNode(abi.S_IFLNK | 0o777)
-	n.data = fs.mem.NewFile()
+	n.data = fs.Memory.NewFile()
 	if _, err := n.data.WriteAt([]byte(target), 0); err != nil {
 		n.data.Release()
 		return nil, err
@@ -182,6 +182,9 @@ func (n *Node) SetName(name string) *Node {
 	n.name = name
 	return n
 }
+
+// WasLinked reports whether n has ever been in a directory.
+func (n *Node) WasLinked() bool { return n.parent != nil }
 
 // Removed reports whether n was in a directory and is in none now.
 func (n *Node) Removed() bool { return n.parent != nil && n.links == 0 && n.special == nil }

@@ -8,6 +8,11 @@ import (
 	"tidemark/abi/wire"
 )
 
+// A Host is the launcher, at the far end of the standard streams.
+type Host interface {
+	Send(kind wire.Kind, body []byte)
+}
+
 // maxSendDepth bounds the kernel's stack, since a program chooses how deep directories go.
 const maxSendDepth = 100
 

@@ -25,17 +25,23 @@ type Notifier struct {
 	filled, drained, other uint64
 }
 
-func (n *Notifier) notify() {
+// NewNotifier returns the Notifier for a new stream.
+func (fs *FS) NewNotifier() Notifier { return Notifier{fs: fs} }
+
+// Notify wakes the waiters after a change that is neither of the next two, such as a close.
+func (n *Notifier) Notify() {
 	n.other++
 	n.wake()
 }
 
-func (n *Notifier) notifyFilled() {
+// NotifyFilled wakes them after bytes have arrived.
+func (n *Notifier) NotifyFilled() {
 	n.filled++
 	n.wake()
 }
 
-func (n *Notifier) notifyDrained() {
+// NotifyDrained wakes them after room has been made.
+func (n *Notifier) NotifyDrained() {
 	n.drained++
 	n.wake()
 }
@@ -45,8 +51,8 @@ func (n *Notifier) wake() {
 	n.fs.Pollers.WakeAll()
 }
 
-// edges counts the changes that matter to one who waits for the given abi.POLL events.
-func (n *Notifier) edges(events uint32) uint64 {
+// Edges counts the changes that matter to one who waits for the given abi.POLL events.
+func (n *Notifier) Edges(events uint32) uint64 {
 	count := n.other
 	if events&(abi.POLLIN|abi.POLLRDNORM) != 0 {
 		count += n.filled
@@ -60,8 +66,8 @@ func (n *Notifier) edges(events uint32) uint64 {
 // Changes makes a Notifier the one of the stream that embeds it.
 func (n *Notifier) Changes() *Notifier { return n }
 
-// openAnonymous opens a stream that has no name, and cannot be opened again.
-func (fs *FS) openAnonymous(kind string, s Stream, flags int) (*File, error) {
+// OpenAnonymous opens a stream that has no name, and cannot be opened again.
+func (fs *FS) OpenAnonymous(kind string, s Stream, flags int) (*File, error) {
 	n := fs.NewSpecial(0o600, Special{Open: func(int) (Stream, error) { return s, nil }})
 	f, err := n.SetName("anon_inode:[" + kind + "]").Open(flags | abi.O_RDWR)
 	n.special.Open = func(int) (Stream, error) { return nil, abi.ENXIO }

@@ -84,7 +84,7 @@ func (e *excerpt) save(more []byte) error {
 		return io.ErrShortWrite
 	}
 	if e.saved == nil {
-		object, err := e.fs.mem.NewObject(0)
+		object, err := e.fs.Memory.NewObject(0)
 		if err != nil {
 			return err
 		}

@@ -9,10 +9,13 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"tidemark/abi/wire"
 	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
+	"tidemark/kernel/requests"
 	"tidemark/kernel/seeded"
+	"tidemark/kernel/tracing"
 	"tidemark/mm/shootdown"
 	"tidemark/proc"
 )
@@ -24,7 +27,7 @@ type machine struct {
 	kernel  *proc.Kernel
 	seeded  *seeded.Machine // may be nil
 	tlbs    *shootdown.TLBs // nil if there is one CPU
-	tracer  *proc.Tracer    // may be nil
+	tracer  *tracing.Tracer // may be nil
 	trimmed uint64          // the pool's use after the last trim
 }
 
@@ -39,6 +42,15 @@ func (m *machine) Poll() {
 	if halfway := m.trimmed + (size-m.trimmed)/2; used > halfway {
 		debug.FreeOSMemory()
 		m.trimmed, _, _ = bare.Pool()
+	}
+}
+
+// receive takes a message from the launcher.
+func (m *machine) receive(kind wire.Kind, body []byte) {
+	if kind == wire.Ask {
+		requests.Serve(m.kernel, body)
+	} else {
+		m.kernel.Receive(kind, body)
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/kernel/faults"
+	"tidemark/kernel/tracing"
 	"tidemark/kernel/vdso"
 	"tidemark/mm"
 	"tidemark/mm/frame"
@@ -56,7 +57,7 @@ func run() error {
 	board.Link.Send(wire.Hello, nil)
 
 	if opts.trace {
-		m.tracer = proc.NewTracer(board.Link, abi.FirstCPUs(opts.cpus))
+		m.tracer = tracing.New(board.Link, abi.FirstCPUs(opts.cpus))
 	}
 	k, err := m.start(opts)
 	if err != nil {
@@ -89,7 +90,10 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 
 	config := proc.Config{
 		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
-		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Clock.Booted, Log: m.Log, Tracer: m.tracer,
+		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Clock.Booted, Log: m.Log,
+	}
+	if m.tracer != nil {
+		config.Tracer = m.tracer
 	}
 	config.ExposeRaces = opts.seed == 0 && opts.cpus == 1
 	config.VDSO = vdso.Page(m.Clock)
@@ -108,7 +112,10 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	k := proc.New(config)
 	m.kernel = k
 	running = k
-	m.Link.Receive = k.Receive
+	m.Link.Receive = m.receive
+	if m.tracer != nil {
+		m.tracer.Kernel = k
+	}
 
 	if _, err := k.FS.Mount(m.Disks[wire.SystemSlot]); err != nil {
 		return nil, err

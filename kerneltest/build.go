@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/image"
 	"tidemark/internal/launch"
+	"tidemark/internal/launch/image"
 )
 
 // BuildGo builds a main package for the guest, and returns the program's path

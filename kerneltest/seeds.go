@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/archive"
 	"tidemark/internal/launch"
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/archive"
+	"tidemark/internal/launch/tempdir"
 )
 
 // A SeedError tells of the first seed under which a run failed.

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // stripped is a folder of images that has no symbols.

@@ -87,7 +87,7 @@ func (t *Thread) begin(name string, next loaded) {
 	t.altStack = abi.SigStack{}
 	t.Refusal = abi.Refusal{}
 	if p.k.Tracer != nil {
-		p.k.Tracer.exec(p, name)
+		p.k.Tracer.Execed(p, name)
 	}
 }
 

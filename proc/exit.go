@@ -99,7 +99,7 @@ func (p *Process) finish() {
 	p.pending.discard(p, allSignals)
 	k.IPC.UndoSemaphores(p.PID)
 	if k.Tracer != nil {
-		k.Tracer.exit(p, space)
+		k.Tracer.Exited(p, space, p.ending.shellStatus())
 	}
 	p.explainFailure()
 	if p.onEnd != nil {

@@ -61,7 +61,7 @@ func (t *Thread) badAccess(addr mm.Addr, access mm.Perm, err error) {
 
 	p := t.Process
 	if tracer := t.Kernel.Tracer; tracer != nil {
-		tracer.badFault(p, addr, access, p.whatIsAt(addr, err))
+		tracer.BadFault(p, addr, access, p.whatIsAt(addr, err))
 	}
 	if t.force(info) {
 		t.obituary(info.Signal, fmt.Sprintf("%s %#x, %s", accessVerbs[access], addr, p.whatIsAt(addr, err)))

@@ -48,7 +48,7 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 	child.ID = id
 	k.enrol(child, p)
 	if home != p && k.Tracer != nil {
-		k.Tracer.fork(home)
+		k.Tracer.Forked(p, home)
 	}
 
 	// Like Linux, pay no heed to a bad pointer here.

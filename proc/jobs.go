@@ -2,7 +2,7 @@ package proc
 
 import (
 	"tidemark/abi"
-	"tidemark/fs"
+	"tidemark/fs/devices"
 )
 
 // Job control. A shell puts each job's processes in a group, and all its groups
@@ -58,12 +58,12 @@ func (p *Process) NewSession() error {
 // HasTerminal reports whether the machine's terminal is p's controlling one.
 func (p *Process) HasTerminal() bool { return p.k.Terminal != nil && p.Session == p.k.first.Session }
 
-// MayRead implements fs.Jobs: a job in the background that reads is stopped.
+// MayRead implements tty.Jobs: a job in the background that reads is stopped.
 func (k *Kernel) MayRead(foreground int) error {
 	return k.stopInBackground(foreground, abi.SIGTTIN, abi.EIO)
 }
 
-// MayWrite implements fs.Jobs: so is one that changes the terminal, unless it has asked not to be.
+// MayWrite implements tty.Jobs: so is one that changes the terminal, unless it has asked not to be.
 func (k *Kernel) MayWrite(foreground int) error {
 	return k.stopInBackground(foreground, abi.SIGTTOU, nil)
 }
@@ -113,5 +113,5 @@ func (p *Process) Terminal() (device uint64, foreground int) {
 	if !p.HasTerminal() {
 		return 0, -1
 	}
-	return fs.TerminalDevice, p.k.Terminal.Foreground
+	return devices.TerminalDevice, p.k.Terminal.Foreground
 }

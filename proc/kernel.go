@@ -23,6 +23,8 @@ import (
 	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/fs"
+	"tidemark/fs/pipe"
+	"tidemark/fs/tty"
 	"tidemark/ipc"
 	"tidemark/mm"
 	"tidemark/sched"
@@ -60,9 +62,19 @@ type Config struct {
 	Booted   time.Duration // since 1970, when the scheduler's clock read 0
 	VDSO     []byte        // the library that every process is given; may be nil
 	Log      io.Writer     // the kernel's log
-	Tracer   *Tracer       // may be nil
+	Tracer   Tracer        // may be nil
 
 	ExposeRaces bool // see race.go. It needs a machine with one CPU
+}
+
+// A Tracer is told what processes do, for --trace. Package kernel/tracing implements it.
+type Tracer interface {
+	Forked(parent, child *Process)
+	Execed(p *Process, path string)
+	Exited(p *Process, space mm.ID, status int)
+	BadFault(p *Process, addr mm.Addr, access mm.Perm, what string)
+	Call(t *Thread, name string, args []Arg, result uint64, why abi.Refusal)
+	Note(p *Process, text string)
 }
 
 // A Kernel is all the processes of one machine.
@@ -70,7 +82,7 @@ type Kernel struct {
 	Config
 	FS       *fs.FS
 	IPC      *ipc.Namespace
-	Terminal *fs.Terminal // nil if there is none
+	Terminal *tty.Terminal // nil if there is none
 
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
 	Scratch [64 << 10]byte
@@ -109,10 +121,8 @@ func New(c Config) *Kernel {
 	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
 	k.severalCPUs = c.Sched.CPUs().Len() > 1
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
+	k.FS.OpenPipe = pipe.Open
 	k.IPC = ipc.New(c.Memory, k.Realtime, c.Limits.IPC)
-	if c.Tracer != nil {
-		c.Tracer.kernel = k
-	}
 	return k
 }
 
@@ -135,8 +145,6 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 		var size abi.Winsize
 		copy(abi.Bytes(&size), body)
 		k.Terminal.Resize(size)
-	case kind == wire.Ask:
-		k.serveRequest(body)
 	case kind == wire.Stop:
 		k.PowerOff()
 	}
@@ -151,7 +159,7 @@ func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() && !k.first.exiti
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
 	for _, name := range k.wanted {
-		k.FS.Root.Send(k.Host, fromWorkDir(name), k.Scratch[:])
+		k.FS.Root.Send(k.Host, wire.FromWorkDir(name), k.Scratch[:])
 	}
 	k.current = nil
 	k.IPC.Clear()

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tidemark/abi"
-	"tidemark/fs"
+	"tidemark/fs/pipe"
 	. "tidemark/proc/proctest"
 )
 
@@ -43,7 +43,7 @@ func TestAWriterWaitsForRoom(t *testing.T) {
 		})
 		p.Close(w)
 		p.Sleep(time.Second)
-		Equal(t, p.Unread(r), fs.PipeSize)
+		Equal(t, p.Unread(r), pipe.DefaultSize)
 		Equal(t, p.ReadAll(r) == text, true)
 		Equal(t, p.Wait(child), Exited(0))
 	})

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"tidemark/abi"
-	"tidemark/fs"
+	"tidemark/fs/pipe"
 	. "tidemark/proc/proctest"
 )
 
@@ -73,7 +73,7 @@ func TestAWriteThatHasBegunReturnsItsCount(t *testing.T) {
 		p.Record(abi.SA_RESTART, abi.SIGALRM)
 		_, w := p.Pipe(0)
 		p.Must(SYS_ALARM, 1)
-		buf := make([]byte, fs.PipeSize+1)
-		Equal(t, p.Must(SYS_WRITE, w, buf, len(buf)), fs.PipeSize)
+		buf := make([]byte, pipe.DefaultSize+1)
+		Equal(t, p.Must(SYS_WRITE, w, buf, len(buf)), pipe.DefaultSize)
 	})
 }

@@ -9,6 +9,8 @@ import (
 	"tidemark/abi"
 	"tidemark/abi/wire"
 	"tidemark/fs"
+	"tidemark/fs/devices"
+	"tidemark/fs/tty"
 	"tidemark/mm"
 	"tidemark/mm/disk"
 	"tidemark/proc/loader"
@@ -63,6 +65,39 @@ func (k *Kernel) Start(job Job) error {
 	return t.launch(job.Args, job.Env)
 }
 
+// First returns the process of the first program.
+func (k *Kernel) First() *Process { return k.first }
+
+// IsStopping reports whether the first program has ended.
+func (k *Kernel) IsStopping() bool { return k.first.isZombie() }
+
+// AsInitProcess calls do in the name of process 1, so that the work is not attributed to the thread that was interrupted.
+func (k *Kernel) AsInitProcess(do func()) {
+	interrupted := k.current
+	k.current = &Thread{ID: KernelPID, Process: k.itself, Kernel: k}
+	do()
+	k.current = interrupted
+}
+
+// Spawn starts another program as a child of process 1. It must be called from AsInitProcess.
+func (k *Kernel) Spawn(argv, env []string, openStreams func(*Process) error, onExit func(status int)) error {
+	if k.tasks >= k.Limits.Threads {
+		return fmt.Errorf("cannot run %s: %w", argv[0], abi.EAGAIN)
+	}
+	t := k.newOrphan()
+	p := t.Process
+	k.current = t
+	p.onEnd = func() { onExit(p.ending.shellStatus()) }
+	err := openStreams(p)
+	if err == nil {
+		err = t.launch(argv, env)
+	}
+	if err != nil {
+		p.Files.CloseAll()
+	}
+	return err
+}
+
 // newOrphan returns the thread of a process that no other has made. It has a session of its own, and nothing else yet.
 func (k *Kernel) newOrphan() *Thread {
 	id := k.newID()
@@ -103,19 +138,19 @@ func (t *Thread) launch(argv, env []string) error {
 
 // openStreams makes the devices, and connects p's standard streams to the launcher's.
 func (k *Kernel) openStreams(p *Process, job Job) error {
-	input, inputNode := k.FS.NewHostInput(k.Host)
+	input, inputNode := devices.NewHostInput(k.FS, k.Host)
 	k.input = input
 	var terminal fs.Stream
 	if job.Terminal[0] {
-		k.Terminal = k.FS.NewTerminal(k.Host, k, job.Size)
+		k.Terminal = tty.New(k.FS, k.Host, k, job.Size)
 		k.Terminal.Listen()
 		k.input = k.Terminal
 		terminal = k.Terminal
 	}
-	if err := k.FS.Populate(k.Random, terminal); err != nil {
+	if err := devices.Populate(k.FS, k.Random, terminal); err != nil {
 		return err
 	}
-	tty, err := k.FS.Root.Find("/dev/tty", true)
+	ttyNode, err := k.FS.Root.Find("/dev/tty", true)
 	if err != nil {
 		return err
 	}
@@ -126,12 +161,12 @@ func (k *Kernel) openStreams(p *Process, job Job) error {
 	}
 	streams := [...]stream{
 		{node: inputNode, flags: abi.O_RDONLY},
-		{node: k.FS.NewHostOutput(k.Host, wire.Stdout), flags: abi.O_WRONLY},
-		{node: k.FS.NewHostOutput(k.Host, wire.Stderr), flags: abi.O_WRONLY},
+		{node: devices.NewHostOutput(k.FS, k.Host, wire.Stdout), flags: abi.O_WRONLY},
+		{node: devices.NewHostOutput(k.FS, k.Host, wire.Stderr), flags: abi.O_WRONLY},
 	}
 	for fd, s := range streams {
 		if job.Terminal[fd] {
-			s = stream{node: tty, flags: abi.O_RDWR}
+			s = stream{node: ttyNode, flags: abi.O_RDWR}
 		}
 		f, err := s.node.Open(s.flags)
 		if err != nil {
@@ -152,7 +187,7 @@ func (k *Kernel) searchPath(name string, env []string) (string, error) {
 	}
 	var candidates []string
 	for _, directory := range append(directories, "/bin") {
-		candidates = append(candidates, path.Join(fromWorkDir(directory), name))
+		candidates = append(candidates, path.Join(wire.FromWorkDir(directory), name))
 	}
 	if path.IsAbs(name) {
 		candidates = []string{name}
@@ -181,12 +216,4 @@ func (k *Kernel) defaultRules(dialect int) mm.Rules {
 	rules.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
 	rules.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)
 	return rules
-}
-
-// fromWorkDir makes absolute a path that the launcher gave.
-func fromWorkDir(name string) string {
-	if path.IsAbs(name) {
-		return name
-	}
-	return wire.WorkDir + "/" + name
 }

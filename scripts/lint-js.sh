@@ -14,6 +14,6 @@ if [[ ! -e $tools/installed ]]; then
 	touch "$tools/installed"
 fi
 
-cd internal/view/web
+cd internal/viewer/view/web
 "$tools/node_modules/.bin/biome" check --error-on-warnings "$@" .
 "$tools/node_modules/.bin/tsc" --checkJs --project tsconfig.json

@@ -11,7 +11,7 @@ tool=$root/build/tidemark
 stale() {
 	[[ -x $tool ]] || return 0
 	local source
-	for source in "$root"/{go.mod,{abi,abi/*,boot,cmd/*,labs,trace,user/size}/*.go,internal/*/*,internal/*/*/*}; do
+	for source in "$root"/{go.mod,{abi,abi/*,boot,cmd/*,labs,trace,user/size}/*.go,internal/*/*,internal/*/*/*,internal/*/*/*/*}; do
 		[[ $source != *_test.go && $source -nt $tool ]] && return 0
 	done
 	return 1

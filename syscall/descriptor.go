@@ -3,6 +3,8 @@ package syscall
 import (
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/event"
+	"tidemark/fs/pipe"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -101,17 +103,28 @@ func fcntl(t *thread, a *args) (int64, error) {
 		}
 		f.Flags = f.Flags&^settable | arg&settable
 		return 0, nil
-	case abi.F_GETPIPE_SZ:
-		return count(f.PipeSize())
-	case abi.F_SETPIPE_SZ:
-		return count(f.SetPipeSize(uint32(arg), t.Kernel.Scratch[:]))
+	case abi.F_GETPIPE_SZ, abi.F_SETPIPE_SZ:
+		return count(pipeSize(t, f, command, uint32(arg)))
 	case abi.F_GETLK, abi.F_SETLK, abi.F_SETLKW, abi.F_OFD_GETLK, abi.F_OFD_SETLK, abi.F_OFD_SETLKW:
 		return done(lockBytes(t, a[0], command, a[2].Addr()))
 	}
 	return 0, abi.EINVAL
 }
 
-func pipe(t *thread, a *args) (int64, error) {
+func pipeSize(t *thread, f *fs.File, command int, size uint32) (int, error) {
+	end, isPipe := f.Stream.(*pipe.End)
+	switch {
+	case isPipe && command == abi.F_SETPIPE_SZ:
+		return end.Resize(t.Kernel.Memory, size, t.Kernel.Scratch[:])
+	case isPipe:
+		return end.Size(), nil
+	case command == abi.F_GETPIPE_SZ && f.Stream != nil && f.Node.Is(abi.S_IFIFO): // one of the launcher's streams
+		return pipe.DefaultSize, nil
+	}
+	return 0, abi.EBADF
+}
+
+func oldPipe(t *thread, a *args) (int64, error) {
 	out := a[0]
 	return forward(pipe2, t, out)
 }
@@ -121,7 +134,7 @@ func pipe2(t *thread, a *args) (int64, error) {
 	if flags&^(abi.O_CLOEXEC|abi.O_NONBLOCK) != 0 {
 		return 0, abi.EINVAL
 	}
-	r, w, err := t.Kernel.FS.NewPipe(flags)
+	r, w, err := pipe.New(t.Kernel.FS, flags)
 	if err != nil {
 		return 0, err
 	}
@@ -154,7 +167,7 @@ func eventfd(t *thread, a *args) (int64, error) {
 	if flags&^(abi.O_CLOEXEC|abi.O_NONBLOCK|abi.EFD_SEMAPHORE) != 0 {
 		return 0, abi.EINVAL
 	}
-	f, err := t.Kernel.FS.NewEventCounter(uint64(value), flags&abi.EFD_SEMAPHORE != 0, flags&abi.O_NONBLOCK)
+	f, err := event.NewEventCounter(t.Kernel.FS, uint64(value), flags&abi.EFD_SEMAPHORE != 0, flags&abi.O_NONBLOCK)
 	if err != nil {
 		return 0, err
 	}

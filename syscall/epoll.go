@@ -6,6 +6,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/event"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -23,19 +24,19 @@ func epollCreate1(t *thread, a *args) (int64, error) {
 	if flags&^abi.O_CLOEXEC != 0 {
 		return 0, abi.EINVAL
 	}
-	f, err := t.Kernel.FS.NewEpoll()
+	f, err := event.NewEpoll(t.Kernel.FS)
 	if err != nil {
 		return 0, err
 	}
 	return install(t, f, flags)
 }
 
-func epollSet(t *thread, fd proc.Arg) (*fs.File, *fs.Epoll, error) {
+func epollSet(t *thread, fd proc.Arg) (*fs.File, *event.Epoll, error) {
 	f, err := file(t, fd)
 	if err != nil {
 		return nil, nil, err
 	}
-	set, ok := f.Stream.(*fs.Epoll)
+	set, ok := f.Stream.(*event.Epoll)
 	if !ok {
 		return nil, nil, abi.EINVAL
 	}
@@ -48,9 +49,9 @@ func epollCtl(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	var event abi.EpollEvent
+	var wanted abi.EpollEvent
 	if op != abi.EPOLL_CTL_DEL {
-		if _, err := t.CopyIn(eventAddr, abi.Bytes(&event)); err != nil {
+		if _, err := t.CopyIn(eventAddr, abi.Bytes(&wanted)); err != nil {
 			return 0, err
 		}
 	}
@@ -58,7 +59,7 @@ func epollCtl(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(set.Control(op, fd.Int(), target, event))
+	return done(set.Control(op, fd.Int(), target, wanted))
 }
 
 func epollWait(t *thread, a *args) (int64, error) {

@@ -3,6 +3,7 @@ package syscall
 import (
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/tty"
 	"tidemark/mm"
 	"tidemark/proc"
 	"tidemark/sched"
@@ -23,7 +24,7 @@ func ioctl(t *thread, a *args) (int64, error) {
 	case abi.FIONREAD:
 		return done(storeUnread(t, f, arg))
 	}
-	terminal, ok := f.Stream.(*fs.Terminal)
+	terminal, ok := f.Stream.(*tty.Terminal)
 	if !ok {
 		return 0, abi.ENOTTY
 	}
@@ -41,7 +42,7 @@ func ioctl(t *thread, a *args) (int64, error) {
 }
 
 // awaitForeground stops a job that would change the terminal from the background, until it may.
-func awaitForeground(t *thread, terminal *fs.Terminal) error {
+func awaitForeground(t *thread, terminal *tty.Terminal) error {
 	for {
 		if err := t.Kernel.MayWrite(terminal.Foreground); err != abi.EAGAIN {
 			return err
@@ -75,7 +76,7 @@ func storeUnread(t *thread, f *fs.File, arg mm.Addr) error {
 	return abi.ENOTTY
 }
 
-func terminalIoctl(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
+func terminalIoctl(t *thread, terminal *tty.Terminal, request uint32, arg mm.Addr) error {
 	switch request {
 	case abi.TCGETS:
 		return proc.Store(t, arg, terminal.Mode().Termios)
@@ -103,7 +104,7 @@ func terminalIoctl(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr
 	return jobControlIoctl(t, terminal, request, arg)
 }
 
-func setTerminalMode(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
+func setTerminalMode(t *thread, terminal *tty.Terminal, request uint32, arg mm.Addr) error {
 	mode := terminal.Mode()
 	given := abi.Bytes(&mode)
 	if request == abi.TCSETS || request == abi.TCSETSW || request == abi.TCSETSF { // the older structure has no speeds
@@ -119,7 +120,7 @@ func setTerminalMode(t *thread, terminal *fs.Terminal, request uint32, arg mm.Ad
 	return nil
 }
 
-func jobControlIoctl(t *thread, terminal *fs.Terminal, request uint32, arg mm.Addr) error {
+func jobControlIoctl(t *thread, terminal *tty.Terminal, request uint32, arg mm.Addr) error {
 	if !t.Process.HasTerminal() {
 		return abi.ENOTTY
 	}

@@ -5,6 +5,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/devices"
 	"tidemark/mm"
 )
 
@@ -19,7 +20,7 @@ func mapFile(m *mm.Mapping, f *fs.File, offset mm.Addr) error {
 	if m.ReadOnly && m.Perm.Has(mm.Write) {
 		return abi.EACCES
 	}
-	if f.Node.IsZero() {
+	if devices.IsZero(f.Node) {
 		return nil
 	}
 	if f.Node.Data() == nil {

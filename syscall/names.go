@@ -3,6 +3,7 @@ package syscall
 import (
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/pipe"
 	"tidemark/proc"
 	"tidemark/sched"
 )
@@ -48,7 +49,8 @@ func openat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	for flags&abi.O_NONBLOCK == 0 && f.AwaitsPartner() {
+	fifo, isFIFO := f.Stream.(*pipe.End)
+	for isFIFO && flags&abi.O_NONBLOCK == 0 && fifo.AwaitsPartner() {
 		if err := waitFor(t, f, sched.Forever); err != nil {
 			f.Release()
 			return 0, restartable(err)

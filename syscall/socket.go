@@ -2,7 +2,7 @@ package syscall
 
 import (
 	"tidemark/abi"
-	"tidemark/fs"
+	"tidemark/fs/pipe"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -25,19 +25,19 @@ func socketpair(t *thread, a *args) (int64, error) {
 	case kind&typeBits != abi.SOCK_STREAM:
 		return 0, abi.ESOCKTNOSUPPORT
 	}
-	first, second, err := t.Kernel.FS.NewSocketPair(flags & abi.O_NONBLOCK)
+	first, second, err := pipe.NewSocketPair(t.Kernel.FS, flags&abi.O_NONBLOCK)
 	if err != nil {
 		return 0, err
 	}
 	return done(installPair(t, first, second, flags, out))
 }
 
-func socketOf(t *thread, fd proc.Arg) (*fs.Socket, error) {
+func socketOf(t *thread, fd proc.Arg) (*pipe.Socket, error) {
 	f, err := file(t, fd)
 	if err != nil {
 		return nil, err
 	}
-	s, ok := f.Stream.(*fs.Socket)
+	s, ok := f.Stream.(*pipe.Socket)
 	if !ok {
 		return nil, abi.ENOTSOCK
 	}
@@ -68,7 +68,7 @@ func getsockname(t *thread, a *args) (int64, error) {
 
 var socketOptions = map[int]int32{
 	abi.SO_DOMAIN: abi.AF_UNIX, abi.SO_TYPE: abi.SOCK_STREAM, abi.SO_PROTOCOL: 0, abi.SO_ERROR: 0,
-	abi.SO_SNDBUF: fs.SocketBuffer, abi.SO_RCVBUF: fs.SocketBuffer,
+	abi.SO_SNDBUF: pipe.SocketBuffer, abi.SO_RCVBUF: pipe.SocketBuffer,
 }
 
 func getsockopt(t *thread, a *args) (int64, error) {

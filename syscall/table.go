@@ -4,7 +4,7 @@ package syscall
 type call struct {
 	name    string
 	handler handler
-	params  string // how --strace shows each argument: see internal/strace
+	params  string // how --strace shows each argument: see internal/launch/strace
 	traced  bool   // it is about memory, so --trace records it
 }
 
@@ -32,7 +32,7 @@ var table = [...]call{
 	19:  {name: "readv", handler: readv, params: "int ptr int"},
 	20:  {name: "writev", handler: writev, params: "int ptr int"},
 	21:  {name: "access", handler: access, params: "str mode"},
-	22:  {name: "pipe", handler: pipe, params: "ptr"},
+	22:  {name: "pipe", handler: oldPipe, params: "ptr"},
 	23:  {name: "select", handler: selectFiles, params: "int ptr ptr ptr ptr"},
 	24:  {name: "sched_yield", handler: yield},
 	25:  {name: "mremap", handler: mremap, params: "ptr size size flags ptr", traced: true},

@@ -5,6 +5,8 @@ import (
 
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/pipe"
+	"tidemark/fs/tty"
 	"tidemark/mm"
 	"tidemark/proc"
 	"tidemark/sched"
@@ -22,7 +24,7 @@ const (
 )
 
 // A transfer is a read or a write in progress. The bytes go by way of
-// Kernel.Scratch, unless direct.go can spare them that. It holds its file, which another thread might close.
+// Kernel.Scratch, unless fastcopy.go can spare them that. It holds its file, which another thread might close.
 type transfer struct {
 	t       *thread
 	file    *fs.File
@@ -65,8 +67,8 @@ func (x *transfer) move(addr mm.Addr, size uint64) (int64, error) {
 		return 0, abi.EFAULT
 	}
 	size = min(size, maxTransfer)
-	if size > 0 && x.file.IsPipe() {
-		n, err := x.message(addr, size) // direct.go
+	if end, isPipe := x.file.Stream.(*pipe.End); isPipe && size > 0 {
+		n, err := x.message(end, addr, size) // fastcopy.go
 		if n > 0 || err != nil {
 			return partial(n, err)
 		}
@@ -130,14 +132,14 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 
 func (x *transfer) fetch(p []byte) (int, error) {
 	if x.peeks {
-		return x.file.Stream.(*fs.Socket).Peek(p)
+		return x.file.Stream.(*pipe.Socket).Peek(p)
 	}
 	return x.file.Read(p, x.offset)
 }
 
 // readDeadline returns when a read gives up. Only one from a terminal ever does.
 func (x *transfer) readDeadline() time.Duration {
-	if terminal, ok := x.file.Stream.(*fs.Terminal); ok {
+	if terminal, ok := x.file.Stream.(*tty.Terminal); ok {
 		if wait, limited := terminal.Patience(); limited {
 			return x.t.Kernel.Sched.Now() + wait
 		}

@@ -3,7 +3,10 @@
 // from one build, so none of this is a stored format.
 package wire
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"path"
+)
 
 // A Kind says what a message is.
 type Kind uint8
@@ -59,6 +62,14 @@ func ParseHeader(b []byte) (kind Kind, n int) {
 
 // WorkDir is where the program starts, with the files that came with it.
 const WorkDir = "/job"
+
+// FromWorkDir makes absolute a path that the launcher gave.
+func FromWorkDir(name string) string {
+	if path.IsAbs(name) {
+		return name
+	}
+	return WorkDir + "/" + name
+}
 
 // The virtio slots that the launcher plugs things into.
 const (

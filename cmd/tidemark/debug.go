@@ -12,7 +12,7 @@ import (
 
 	"tidemark/internal/debugger"
 	"tidemark/internal/launch"
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/tempdir"
 )
 
 func defineDebug(flags *pflag.FlagSet) action {

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/launch"
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/tempdir"
 )
 
 var optionalTools = []struct{ name, neededFor string }{

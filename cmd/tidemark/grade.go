@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"tidemark/internal/grading"
+	"tidemark/internal/course/grading"
 	"tidemark/internal/launch"
 	"tidemark/labs"
 )

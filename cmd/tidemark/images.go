@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"os"
 
-	"tidemark/internal/image"
 	"tidemark/internal/launch"
+	"tidemark/internal/launch/image"
 )
 
 //go:embed images

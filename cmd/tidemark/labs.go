@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"tidemark/internal/grading"
-	"tidemark/internal/handout"
+	"tidemark/internal/course/grading"
+	"tidemark/internal/course/handout"
+	"tidemark/internal/course/submission"
 	"tidemark/internal/launch"
-	"tidemark/internal/submission"
 	"tidemark/labs"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"tidemark/internal/launch"
-	"tidemark/internal/view"
+	"tidemark/internal/viewer/view"
 	"tidemark/trace"
 	"tidemark/user/size"
 )

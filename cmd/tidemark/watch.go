@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 
 	"tidemark/internal/launch"
-	"tidemark/internal/watch"
+	"tidemark/internal/viewer/watch"
 )
 
 // startWatching serves the machine's trace to browsers. Call stop when the machine has stopped.

@@ -21,8 +21,8 @@ import (
 	"path"
 	"path/filepath"
 
-	"tidemark/internal/archive"
-	"tidemark/internal/image"
+	"tidemark/internal/launch/archive"
+	"tidemark/internal/launch/image"
 )
 
 // A Setup describes what is to be debugged.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 //go:embed helpers.py

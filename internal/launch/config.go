@@ -14,7 +14,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
-	"tidemark/internal/strace"
+	"tidemark/internal/launch/strace"
 )
 
 // NoSwap is the value of Config.Swap for a machine that has none.

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"syscall"
 
-	"tidemark/internal/hostdisk"
-	"tidemark/internal/image"
-	"tidemark/internal/receive"
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/hostdisk"
+	"tidemark/internal/launch/image"
+	"tidemark/internal/launch/receive"
+	"tidemark/internal/launch/tempdir"
 	"tidemark/user/size"
 )
 

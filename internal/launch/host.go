@@ -6,9 +6,9 @@ import (
 	"os"
 	"slices"
 
-	"tidemark/internal/hostdisk"
-	"tidemark/internal/libraries"
-	"tidemark/internal/nbd"
+	"tidemark/internal/launch/hostdisk"
+	"tidemark/internal/launch/libraries"
+	"tidemark/internal/launch/nbd"
 )
 
 // hostDisk returns the disk that shows c.Host and the libraries that the job needs, or nil if there is nothing to show.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"tidemark/abi/wire"
-	"tidemark/internal/archive"
+	"tidemark/internal/launch/archive"
 )
 
 const (

@@ -19,7 +19,7 @@ import (
 	"slices"
 	"strings"
 
-	"tidemark/internal/receive"
+	"tidemark/internal/launch/receive"
 )
 
 // Errors from [Config.Run], for errors.Is.

@@ -10,10 +10,10 @@ import (
 	"sync/atomic"
 
 	"tidemark/abi/wire"
-	"tidemark/internal/receive"
-	"tidemark/internal/recorder"
-	"tidemark/internal/strace"
-	"tidemark/internal/tempdir"
+	"tidemark/internal/launch/receive"
+	"tidemark/internal/launch/recorder"
+	"tidemark/internal/launch/strace"
+	"tidemark/internal/launch/tempdir"
 	"tidemark/user/size"
 )
 

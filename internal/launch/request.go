@@ -12,7 +12,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
-	"tidemark/internal/archive"
+	"tidemark/internal/launch/archive"
 )
 
 // Signal sends the first program a signal, by Linux's number for it.

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // Source returns the root of the Tidemark source tree that this program was built from.

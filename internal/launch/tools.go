@@ -6,7 +6,7 @@ import (
 	"syscall"
 
 	"tidemark/abi/wire"
-	"tidemark/internal/libraries"
+	"tidemark/internal/launch/libraries"
 )
 
 // Config.Tools gives the guest the programs that are installed on the host.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tidemark/boot"
-	"tidemark/internal/symbols"
+	"tidemark/internal/launch/symbols"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"runtime"
 	"strings"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 type platform struct{ os, arch string }

@@ -7,7 +7,7 @@ import (
 	"os"
 	"time"
 
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
 )
 
 // A member is one file of an archive.

@@ -80,7 +80,10 @@ func (l *Link) openPort(control *queue) error {
 	announce := func(event uint16) {
 		const success = 1
 		message[0] = controlMessage{port: linkPort, event: event, value: success}
-		control.run(buffer{addr: addr, length: controlSize})
+		control.submit(0, buffer{addr: addr, length: controlSize})
+		for !control.hasFinished() { // the CPU must not halt: the device's interrupt is not set up yet
+		}
+		control.collect()
 		l.pollEvents()
 	}
 	announce(deviceReady)

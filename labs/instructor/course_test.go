@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/grading"
-	"tidemark/internal/handout"
-	"tidemark/internal/image"
+	"tidemark/internal/course/grading"
+	"tidemark/internal/course/handout"
+	"tidemark/internal/course/labtest"
 	"tidemark/internal/launch"
-	"tidemark/internal/marking"
+	"tidemark/internal/launch/image"
 	"tidemark/kerneltest"
 	"tidemark/labs"
 )
@@ -41,7 +41,7 @@ func forEachLab(t *testing.T, test func(t *testing.T, lab labs.Lab)) {
 	}
 }
 
-func gradeTree(t *testing.T, dir string, lab labs.Lab) marking.Report {
+func gradeTree(t *testing.T, dir string, lab labs.Lab) labtest.Report {
 	t.Helper()
 	report, err := grading.Grader{Root: dir, Slow: launch.Slowness()}.Tree(t.Context(), lab)
 	check(t, err)
@@ -51,7 +51,7 @@ func gradeTree(t *testing.T, dir string, lab labs.Lab) marking.Report {
 	return report
 }
 
-func wantFullMarks(t *testing.T, report marking.Report) {
+func wantFullMarks(t *testing.T, report labtest.Report) {
 	t.Helper()
 	for _, o := range report.Outcomes {
 		if !o.Passed {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/handout"
-	"tidemark/internal/tree"
+	"tidemark/internal/course/handout"
+	"tidemark/internal/course/tree"
 	"tidemark/labs"
 )
 

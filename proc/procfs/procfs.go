@@ -15,6 +15,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/fs"
+	"tidemark/fs/pipe"
 	"tidemark/mm"
 	"tidemark/proc"
 )
@@ -35,7 +36,7 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 		"overcommit_memory": func() *fs.Node { return k.FS.NewText(p.writeOvercommit, p.storeOvercommit) },
 	}
 	kernel := files{"pid_max": p.constant(proc.MaxID), "tainted": p.constant(0)}
-	filesystem := files{"pipe-max-size": p.constant(fs.MaxPipeSize)}
+	filesystem := files{"pipe-max-size": p.constant(pipe.MaxSize)}
 	top := files{
 		"cpuinfo":     p.text(p.writeCPUInfo),
 		"loadavg":     p.text(p.writeLoad),

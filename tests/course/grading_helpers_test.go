@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
 	"tidemark/labs"
 	. "tidemark/tests/harness"
 )

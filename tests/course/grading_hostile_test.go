@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
 	. "tidemark/tests/harness"
 )
 

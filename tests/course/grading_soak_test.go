@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"tidemark/internal/marking"
+	"tidemark/internal/course/labtest"
 	"tidemark/labs"
 	. "tidemark/tests/harness"
 	"tidemark/user/size"
@@ -48,7 +48,7 @@ func TestSoakGradingAClass(t *testing.T) {
 	start := time.Now()
 	gradeClass(t, lab.Name, t.TempDir(), "--single")
 	t.Logf("filling the cache: %v", time.Since(start).Round(time.Second))
-	cache, err := marking.OpenCache()
+	cache, err := labtest.OpenCache()
 	Must(t, err)
 	defer cache.Close()
 	sizeBefore := cache.Size()

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/handout"
+	"tidemark/internal/course/handout"
 	. "tidemark/tests/harness"
 )
 
-// The finer points of each layout are tested in internal/submission, which boots nothing.
+// The finer points of each layout are tested in internal/course/submission, which boots nothing.
 func TestGradingEachExport(t *testing.T) {
 	right := rightAllocator(t)
 	full := fullMarks(findLab(t, "frames"))

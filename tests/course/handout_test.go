@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/handout"
-	"tidemark/internal/submission"
+	"tidemark/internal/course/handout"
+	"tidemark/internal/course/submission"
 	"tidemark/labs"
 	. "tidemark/tests/harness"
 )

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"tidemark/internal/handout"
-	"tidemark/internal/tree"
+	"tidemark/internal/course/handout"
+	"tidemark/internal/course/tree"
 	"tidemark/kerneltest"
 	"tidemark/labs"
 	. "tidemark/tests/harness"

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 	"tidemark/internal/testhost"
 )
 

@@ -29,6 +29,25 @@ func TestLogOnARawTerminal(t *testing.T) {
 }
 
 // The soak runs the real QEMU 5.2. This one only refuses the option as that does, and notes each start.
+// With ioeventfd, a thread of QEMU's own serves each request, so a request can finish late.
+func TestDevicesThatAnswerLate(t *testing.T) {
+	t.Parallel()
+	late := wrapQEMU(t, `for arg; do
+	shift
+	[ "$arg" = virtio-mmio.ioeventfd=off ] && arg=virtio-mmio.ioeventfd=on
+	set -- "$@" "$arg"
+done
+exec "$qemu" "$@"`)
+	for range 5 {
+		cmd := Command(t, "run", "cat")
+		cmd.Env = append(os.Environ(), "TIDEMARK_QEMU="+late)
+		cmd.Stdin = strings.NewReader("all of the input")
+		if r := OnHost(t, cmd); r.Status != 0 || r.Stdout != "all of the input" {
+			t.Fatalf("got %v; want the input back", r)
+		}
+	}
+}
+
 func TestAQEMUThatRefusesIoeventfd(t *testing.T) {
 	t.Parallel()
 	starts := filepath.Join(t.TempDir(), "starts")

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 	"tidemark/kerneltest"
 	. "tidemark/tests/harness"
 )

@@ -60,10 +60,11 @@ type answer struct {
 	text   string
 }
 
-func shims(t testing.TB) map[string]func() string {
-	return map[string]func() string{
-		"Go": func() string { return GoProgram(t, ".", "./goshim") },
-		"C":  func() string { return CProgram(t, "guest/cshim", "../user/libc/c/brk.c") },
+// shims returns, for each language, a function that builds the shim's driver.
+func shims() map[string]func(testing.TB) string {
+	return map[string]func(testing.TB) string{
+		"Go": func(t testing.TB) string { return GoProgram(t, ".", "./goshim") },
+		"C":  func(t testing.TB) string { return CProgram(t, "guest/cshim", "../user/libc/c/brk.c") },
 	}
 }
 
@@ -282,11 +283,11 @@ var scenarios = []struct {
 
 func TestEveryCellThroughBothShims(t *testing.T) {
 	t.Parallel()
-	for language, program := range shims(t) {
+	for language, program := range shims() {
 		for dialect, c := range columns {
 			Parallel(t, language+"/"+dialect, func(t *testing.T) {
 				// With a second processor, Go's runtime could take memory between a figure and the call that tests it.
-				inGuest(t, Machine{Dialect: dialect, Env: []string{"GOMAXPROCS=1"}}, program(), func(s *shim) {
+				inGuest(t, Machine{Dialect: dialect, Env: []string{"GOMAXPROCS=1"}}, program(t), func(s *shim) {
 					s.column, s.first = c, up(s.end, c.firstUnit)
 					if language == "Go" { // glibc has already put its thread-local storage there
 						s.breakIs(s.first)
@@ -309,11 +310,11 @@ func TestEveryCellThroughBothShims(t *testing.T) {
 func TestLargestHeap(t *testing.T) {
 	t.Parallel()
 	const tib = 1 << 40
-	for language, program := range shims(t) {
+	for language, program := range shims() {
 		Parallel(t, language, func(t *testing.T) {
 			// Go puts its own heap at a random address, which one time in 32 is in the way.
 			for clear := false; !clear && !t.Failed(); {
-				inGuest(t, Machine{}, program(), func(s *shim) {
+				inGuest(t, Machine{}, program(t), func(s *shim) {
 					s.do("overcommit", 1)
 					s.ask("dialect", 0, 0, "linux")
 					if clear = s.do("max") > 2*tib; !clear {
@@ -353,11 +354,13 @@ func everywhere(t *testing.T, program string, talk func(s *shim, onLinux bool)) 
 
 func TestShimsAcrossThreadsAndOnLinux(t *testing.T) {
 	t.Parallel()
-	programs := shims(t)
-	programs["musl"] = func() string { return Compile(t, "guest/cshim", "musl-gcc", "-static", "-w", "../user/libc/c/brk.c") }
+	programs := shims()
+	programs["musl"] = func(t testing.TB) string {
+		return Compile(t, "guest/cshim", "musl-gcc", "-static", "-w", "../user/libc/c/brk.c")
+	}
 	for language, program := range programs {
 		Parallel(t, language, func(t *testing.T) {
-			everywhere(t, program(), func(s *shim, onLinux bool) {
+			everywhere(t, program(t), func(s *shim, onLinux bool) {
 				s.do("race") // starting the threads may itself call malloc
 				start := s.do("sbrk", 0)
 				s.equal("the sum of 40,000 different blocks", s.do("race"), 40000*start+8*40000*39999/2)

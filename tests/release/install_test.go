@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
 	. "tidemark/tests/harness"
 )
 

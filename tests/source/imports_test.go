@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 	"tidemark/labs"
 )
 

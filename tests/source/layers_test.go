@@ -6,16 +6,16 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // layers are the kernel's packages as docs/architecture.md draws them, from the top. Each may import only those in later rows.
 var layers = [][]string{
 	{"kernel"},
-	{"syscall", "proc/procfs", "kernel/dev", "kernel/seeded", "kernel/faults"},
+	{"syscall", "proc/procfs", "kernel/dev", "kernel/seeded", "kernel/faults", "kernel/tracing", "kernel/requests"},
 	{"kernel/cpu", "kernel/vdso"},
 	{"proc"},
-	{"proc/loader"},
+	{"proc/loader", "fs/pipe", "fs/tty", "fs/event", "fs/devices"},
 	{"fs", "ipc"},
 	{"mm", "sched"},
 	{"mm/shootdown"},

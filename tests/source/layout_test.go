@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // A loop that lies across two pages of code is far slower under QEMU. These must not, wherever the linker puts them.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"tidemark/internal/view"
+	"tidemark/internal/viewer/view"
 	. "tidemark/tests/harness"
 )
 

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"tidemark/internal/tempdir"
-	"tidemark/internal/tree"
+	"tidemark/internal/course/tree"
+	"tidemark/internal/launch/tempdir"
 	"tidemark/labs"
 )
 

@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 	"tidemark/labs"
 	"tidemark/labs/instructor/mutate/choose"
 )

@@ -14,7 +14,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"tidemark/internal/image"
+	"tidemark/internal/launch/image"
 )
 
 // A checked package has its syntax, and the type of each expression.

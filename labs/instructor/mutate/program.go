@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"tidemark/internal/image"
 	"tidemark/internal/launch"
+	"tidemark/internal/launch/image"
 )
 
 // A failure is the verdict of a test. Any other error means that there was no verdict.

@@ -1,0 +1,70 @@
+package syscall
+
+import (
+	"tidemark/abi"
+	"tidemark/fs/pipe"
+	"tidemark/mm"
+	"tidemark/sched"
+)
+
+// A fast path. Large transfers, and small ones through a pipe, skip Kernel.Scratch where they can: see mm/fastcopy.go.
+
+// isLarge leaves out the writes that a pipe must never split.
+func isLarge(size int64) bool { return size > abi.PIPE_BUF }
+
+// direct moves some of the size bytes at addr, or none, and returns how many. size must be large.
+func (x *transfer) direct(addr mm.Addr, size int64) int64 {
+	p := x.t.Process
+	buffer := mm.Buffer{Space: p.Space, Addr: addr, Size: int(min(size, int64(len(x.t.Kernel.Scratch))))}
+	end, isPipe := x.file.Stream.(*pipe.End)
+	switch {
+	case isPipe && x.way == reading:
+		return int64(end.ReadDirect(buffer))
+	case isPipe:
+		return int64(end.WriteDirect(buffer))
+	case x.way == reading:
+		return int64(x.file.ReadDirect(buffer, x.offset))
+	case p.Limit(abi.RLIMIT_FSIZE) != abi.RLIM_INFINITY:
+		return 0
+	}
+	return int64(x.file.WriteDirect(buffer, x.offset))
+}
+
+// writeDirect goes on for as long as direct does, and waits for room in a pipe.
+func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error) {
+	end, isPipe := x.file.Stream.(*pipe.End)
+	for isLarge(size-total) && err == nil {
+		n := x.direct(addr+mm.Addr(total), size-total)
+		total += n
+		switch {
+		case n == 0 && x.mayWait && isPipe && end.WriterMustWait():
+			err = waitFor(x.t, x.file, sched.Forever)
+		case n == 0:
+			return total, nil
+		case total < size && !x.t.Pause():
+			err = abi.EINTR
+		}
+	}
+	return total, err
+}
+
+// message is for a small transfer through a pipe, which must never be split. So it moves all
+// that there is to move, or else nothing. A read of any size first waits here for some bytes.
+func (x *transfer) message(end *pipe.End, addr mm.Addr, size uint64) (int64, error) {
+	for x.way == reading && end.ReaderMustWait() {
+		if !x.mayWait {
+			return 0, abi.EAGAIN
+		}
+		if err := waitFor(x.t, x.file, sched.Forever); err != nil {
+			return 0, err
+		}
+	}
+	if addr.PageOffset()+size > mm.PageSize { // the second page might need a fault
+		return 0, nil
+	}
+	buffer := mm.Buffer{Space: x.t.Process.Space, Addr: addr, Size: int(size)}
+	if x.way == reading {
+		return int64(end.ReadMessage(buffer)), nil
+	}
+	return int64(end.WriteMessage(buffer)), nil
+}
