@@ -8,17 +8,17 @@ import (
 	"tidemark/abi"
 )
 
-type entry struct {
-	name string
-	node *Node
+type dirEntry struct {
+	name  string
+	inode *Inode
 }
 
-func (dir *Node) search(name string) (int, bool) {
-	return slices.BinarySearchFunc(dir.entries, name, func(e entry, name string) int { return strings.Compare(e.name, name) })
+func (dir *Inode) search(name string) (int, bool) {
+	return slices.BinarySearchFunc(dir.entries, name, func(e dirEntry, name string) int { return strings.Compare(e.name, name) })
 }
 
 // child returns the node that dir has under name, or nil.
-func (dir *Node) child(name string) *Node {
+func (dir *Inode) child(name string) *Inode {
 	switch {
 	case name == "." || name == "":
 		return dir
@@ -28,12 +28,12 @@ func (dir *Node) child(name string) *Node {
 		return dir.computedChild(name)
 	}
 	if i, found := dir.search(name); found {
-		return dir.entries[i].node
+		return dir.entries[i].inode
 	}
 	return nil
 }
 
-func (dir *Node) computedChild(name string) *Node {
+func (dir *Inode) computedChild(name string) *Inode {
 	n := dir.special.Lookup(name)
 	if n == nil {
 		return nil
@@ -51,7 +51,7 @@ func (dir *Node) computedChild(name string) *Node {
 }
 
 // namesAfter yields, in order, the names in dir that sort after the given one. dir must not change meanwhile.
-func (dir *Node) namesAfter(name string) iter.Seq[string] {
+func (dir *Inode) namesAfter(name string) iter.Seq[string] {
 	successor := name + "\x00" // nothing sorts between the two
 	if dir.special != nil {
 		names := dir.special.Names()
@@ -68,10 +68,10 @@ func (dir *Node) namesAfter(name string) iter.Seq[string] {
 	}
 }
 
-func (dir *Node) add(name string, n *Node) {
+func (dir *Inode) add(name string, n *Inode) {
 	name = strings.Clone(name) // or it would keep the whole path alive
 	i, _ := dir.search(name)
-	dir.entries = slices.Insert(dir.entries, i, entry{name: name, node: n})
+	dir.entries = slices.Insert(dir.entries, i, dirEntry{name: name, inode: n})
 	dir.fs.used.Names++
 	n.parent = dir
 	n.name = name
@@ -85,9 +85,9 @@ func (dir *Node) add(name string, n *Node) {
 	dir.modify()
 }
 
-func (dir *Node) remove(name string) {
+func (dir *Inode) remove(name string) {
 	i, _ := dir.search(name)
-	n := dir.entries[i].node
+	n := dir.entries[i].inode
 	dir.entries = ShrinkToFit(slices.Delete(dir.entries, i, i+1))
 	dir.fs.used.Names--
 	n.links--
@@ -98,5 +98,5 @@ func (dir *Node) remove(name string) {
 	}
 	n.Touch()
 	dir.modify()
-	n.collect()
+	n.freeIfUnused()
 }

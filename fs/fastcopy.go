@@ -10,23 +10,23 @@ import (
 
 // ReadDirect is Read, into a program's memory.
 func (f *File) ReadDirect(to mm.Buffer, offset *int64) int {
-	if f.Node.data == nil {
+	if f.Inode.data == nil {
 		return 0
 	}
-	n := f.Node.data.ReadTo(to, uint64(*offset))
+	n := f.Inode.data.ReadTo(to, uint64(*offset))
 	*offset += int64(n)
 	return n
 }
 
 // WriteDirect is Write, from a program's memory, with no limit on the file's size.
 func (f *File) WriteDirect(from mm.Buffer, offset *int64) int {
-	if f.Node.data == nil || f.Flags&abi.O_APPEND != 0 {
+	if f.Inode.data == nil || f.Flags&abi.O_APPEND != 0 {
 		return 0
 	}
-	n := f.Node.data.WriteFrom(from, uint64(*offset))
+	n := f.Inode.data.WriteFrom(from, uint64(*offset))
 	if n > 0 {
 		*offset += int64(n)
-		f.Node.modify()
+		f.Inode.modify()
 	}
 	return n
 }

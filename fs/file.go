@@ -8,7 +8,7 @@ import (
 
 // A File is an open file. Descriptors made by dup or fork share one.
 type File struct {
-	Node   *Node
+	Inode  *Inode
 	Flags  int
 	Stream Stream // nil for a regular file or a directory
 
@@ -19,13 +19,13 @@ type File struct {
 }
 
 // Open opens n. If that fails and nothing else holds n, its contents are freed.
-func (n *Node) Open(flags int) (*File, error) {
-	defer n.collect()
+func (n *Inode) Open(flags int) (*File, error) {
+	defer n.freeIfUnused()
 	if n.fs.used.OpenFiles >= n.fs.limits.OpenFiles {
 		return nil, abi.ENFILE
 	}
 	const onlyAtOpen = abi.O_CREAT | abi.O_EXCL | abi.O_NOCTTY | abi.O_TRUNC | abi.O_CLOEXEC
-	f := &File{Node: n, Flags: flags &^ onlyAtOpen, refs: 1}
+	f := &File{Inode: n, Flags: flags &^ onlyAtOpen, refs: 1}
 	var err error
 	switch {
 	case flags&abi.O_PATH != 0:
@@ -40,19 +40,19 @@ func (n *Node) Open(flags int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	n.Hold()
+	n.IncRef()
 	n.fs.used.OpenFiles++
 	return f, nil
 }
 
-// Hold adds a reference to f.
-func (f *File) Hold() *File {
+// IncRef adds a reference to f.
+func (f *File) IncRef() *File {
 	f.refs++
 	return f
 }
 
-// Release drops a reference, and closes f after the last.
-func (f *File) Release() {
+// DecRef drops a reference, and closes f after the last.
+func (f *File) DecRef() {
 	f.refs--
 	if f.refs > 0 {
 		return
@@ -61,11 +61,11 @@ func (f *File) Release() {
 		f.Stream.Close()
 	}
 	if f.isWriter {
-		f.Node.writers--
+		f.Inode.writers--
 	}
-	f.Node.dropLocks(f)
-	f.Node.fs.used.OpenFiles--
-	f.Node.Release()
+	f.Inode.dropLocks(f)
+	f.Inode.fs.used.OpenFiles--
+	f.Inode.DecRef()
 }
 
 // Reads reports whether the flags of open allow reading.
@@ -90,20 +90,20 @@ func (f *File) CanRead() bool { return Reads(f.Flags) }
 // CanWrite reports whether f is open for writing.
 func (f *File) CanWrite() bool { return Writes(f.Flags) }
 
-// Cursor returns f's offset, which read and write pass to Read and Write.
-func (f *File) Cursor() *int64 { return &f.offset }
+// Offset returns f's offset, which read and write pass to Read and Write.
+func (f *File) Offset() *int64 { return &f.offset }
 
 // Read reads at *offset, and advances it. A stream ignores it.
 func (f *File) Read(p []byte, offset *int64) (n int, err error) {
-	switch node := f.Node; {
+	switch inode := f.Inode; {
 	case f.Stream != nil:
 		return f.Stream.Read(p)
-	case node.Is(abi.S_IFDIR):
+	case inode.Is(abi.S_IFDIR):
 		return 0, abi.EISDIR
-	case node.special != nil:
-		n, err = node.special.ReadAt(p, *offset)
+	case inode.special != nil:
+		n, err = inode.special.ReadAt(p, *offset)
 	default:
-		n, err = node.data.ReadAt(p, uint64(*offset))
+		n, err = inode.data.ReadAt(p, uint64(*offset))
 	}
 	*offset += int64(n)
 	return n, err
@@ -111,38 +111,38 @@ func (f *File) Read(p []byte, offset *int64) (n int, err error) {
 
 // Write writes at *offset, and advances it. A regular file may not grow past maxSize.
 func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
-	node := f.Node
+	inode := f.Inode
 	switch {
 	case f.Stream != nil:
 		return f.Stream.Write(p)
-	case node.special != nil && node.special.Store == nil:
+	case inode.special != nil && inode.special.Store == nil:
 		return 0, abi.EINVAL
-	case node.special != nil:
-		if err := node.special.Store(p); err != nil {
+	case inode.special != nil:
+		if err := inode.special.Store(p); err != nil {
 			return 0, err
 		}
 		return len(p), nil
 	case f.Flags&abi.O_APPEND != 0:
-		*offset = int64(node.data.Size())
+		*offset = int64(inode.data.Size())
 	}
 	if uint64(*offset) >= maxSize {
 		return 0, abi.EFBIG
 	}
 	room := maxSize - uint64(*offset)
-	n, err := node.data.WriteAt(p[:min(uint64(len(p)), room)], uint64(*offset))
+	n, err := inode.data.WriteAt(p[:min(uint64(len(p)), room)], uint64(*offset))
 	*offset += int64(n)
-	node.modify()
+	inode.modify()
 	return n, err
 }
 
 // Seekable reports whether f accepts offsets, as all but pipes and terminals do.
 func (f *File) Seekable() bool {
-	return f.Stream == nil || f.Node.Is(abi.S_IFCHR) && f.Stream.Changes() == nil
+	return f.Stream == nil || f.Inode.Is(abi.S_IFCHR) && f.Stream.Changes() == nil
 }
 
 // SetOffset is lseek.
 func (f *File) SetOffset(offset int64, whence int) (int64, error) {
-	if isAnonymous := f.Node.Is(0); !f.Seekable() && !isAnonymous {
+	if isAnonymous := f.Inode.Is(0); !f.Seekable() && !isAnonymous {
 		return 0, abi.ESPIPE
 	}
 	var base int64
@@ -151,7 +151,7 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 	case abi.SEEK_CUR:
 		base = f.offset
 	case abi.SEEK_END:
-		base = f.Node.Stat().Size
+		base = f.Inode.Stat().Size
 	default:
 		return 0, abi.EINVAL
 	}
@@ -162,10 +162,10 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 		return 0, abi.EINVAL
 	}
 	target := base + offset
-	if f.Node.Is(abi.S_IFDIR) && target != f.offset {
+	if f.Inode.Is(abi.S_IFDIR) && target != f.offset {
 		f.offset = 0
 		f.lastName = ""
-		f.ReadDir(func(string, *Node) bool { return f.offset < target })
+		f.ReadDir(func(string, *Inode) bool { return f.offset < target })
 	}
 	f.offset = target
 	return target, nil
@@ -173,16 +173,16 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 
 // ReadDir offers a directory's next entries to accept, until it declines one.
 // It goes by name, so entries may come and go between calls.
-func (f *File) ReadDir(accept func(name string, n *Node) bool) {
+func (f *File) ReadDir(accept func(name string, n *Inode) bool) {
 	dots := [...]string{".", ".."}
 	for uint64(f.offset) < uint64(len(dots)) { // after a seek to the largest offset, counting on wraps round
-		if name := dots[f.offset]; !accept(name, f.Node.child(name)) {
+		if name := dots[f.offset]; !accept(name, f.Inode.child(name)) {
 			return
 		}
 		f.offset++
 	}
-	for name := range f.Node.namesAfter(f.lastName) {
-		if !accept(name, f.Node.child(name)) {
+	for name := range f.Inode.namesAfter(f.lastName) {
+		if !accept(name, f.Inode.child(name)) {
 			return
 		}
 		f.offset++

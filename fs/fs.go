@@ -46,13 +46,13 @@ func ShrinkToFit[T any](list []T) []T {
 
 // An FS is the one file system.
 type FS struct {
-	Root     *Node
+	Root     *Inode
 	Memory   *mm.Memory
-	Pollers  sched.Queue // woken when any stream's readiness may have changed
-	Unlocked sched.Queue // woken when a lock on some file may have gone
+	Pollers  sched.WaitQueue // woken when any stream's readiness may have changed
+	Unlocked sched.WaitQueue // woken when a lock on some file may have gone
 
 	// OpenPipe is pipe.Open. That package imports this one, so the kernel connects the two.
-	OpenPipe func(fs *FS, n *Node, flags int) (Stream, error)
+	OpenPipe func(fs *FS, n *Inode, flags int) (Stream, error)
 
 	now     func() time.Duration // since 1970
 	limits  Limits
@@ -64,7 +64,7 @@ type FS struct {
 // New returns a file system that holds only its root.
 func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
 	fs := &FS{Memory: mem, now: now, limits: limits}
-	fs.Root = fs.NewNode(abi.S_IFDIR | 0o755)
+	fs.Root = fs.NewInode(abi.S_IFDIR | 0o755)
 	fs.Root.parent = fs.Root
 	fs.Root.links = 2
 	return fs
@@ -104,8 +104,8 @@ func (fs *FS) Clear() {
 			continue
 		}
 		last := dir.entries[len(dir.entries)-1]
-		if len(last.node.entries) > 0 {
-			dir = last.node
+		if len(last.inode.entries) > 0 {
+			dir = last.inode
 		} else {
 			dir.remove(last.name)
 		}

@@ -26,11 +26,11 @@ func FuzzPaths(f *testing.F) {
 			switch op := words[0]; {
 			case err != nil || toErr != nil:
 			case op == "d":
-				from.Link(fs.NewNode(abi.S_IFDIR))
+				from.Link(fs.NewInode(abi.S_IFDIR))
 			case op == "f":
 				if file, err := cwd.OpenPath(words[1], abi.O_CREAT|abi.O_RDWR, 0o600); err == nil {
-					file.Write([]byte(line), file.Cursor(), abi.RLIM_INFINITY)
-					defer file.Release()
+					file.Write([]byte(line), file.Offset(), abi.RLIM_INFINITY)
+					defer file.DecRef()
 				}
 			case op == "s":
 				if link, err := fs.NewSymlink(words[2]); err == nil {
@@ -40,10 +40,10 @@ func FuzzPaths(f *testing.F) {
 				Rename(from, to)
 			case op == "u" || op == "r":
 				from.Unlink(op == "r")
-			case op == "l" && from.Node != nil:
-				to.HardLink(from.Node)
-			case op == "c" && from.Node != nil && from.Node.Is(abi.S_IFDIR):
-				cwd = from.Node
+			case op == "l" && from.Inode != nil:
+				to.HardLink(from.Inode)
+			case op == "c" && from.Inode != nil && from.Inode.Is(abi.S_IFDIR):
+				cwd = from.Inode
 			}
 		}
 		if fs.Clear(); fs.used.Names != 0 {

@@ -5,7 +5,7 @@ import "tidemark/abi"
 // Adding, removing and moving names.
 
 // mayChange reports why names cannot be added to dir.
-func (dir *Node) mayChange() error {
+func (dir *Inode) mayChange() error {
 	switch {
 	case dir.special != nil:
 		return abi.EPERM
@@ -16,9 +16,9 @@ func (dir *Node) mayChange() error {
 }
 
 // Link gives n the name at p. If that fails and nothing else holds n, its contents are freed.
-func (p Place) Link(n *Node) error {
-	defer n.collect()
-	if p.Node != nil {
+func (p ResolvedPath) Link(n *Inode) error {
+	defer n.freeIfUnused()
+	if p.Inode != nil {
 		return abi.EEXIST
 	}
 	if p.wantDir && !n.Is(abi.S_IFDIR) {
@@ -35,9 +35,9 @@ func (p Place) Link(n *Node) error {
 }
 
 // HardLink gives another name to n, which already has one or is open.
-func (p Place) HardLink(n *Node) error {
+func (p ResolvedPath) HardLink(n *Inode) error {
 	switch {
-	case p.Node != nil:
+	case p.Inode != nil:
 		return abi.EEXIST
 	case n.Is(abi.S_IFDIR):
 		return abi.EPERM
@@ -50,7 +50,7 @@ func (p Place) HardLink(n *Node) error {
 }
 
 // Unlink removes the name at p, which must be an empty directory if and only if isDir.
-func (p Place) Unlink(isDir bool) error {
+func (p ResolvedPath) Unlink(isDir bool) error {
 	if err := p.mayRemove(isDir); err != nil {
 		return err
 	}
@@ -58,13 +58,13 @@ func (p Place) Unlink(isDir bool) error {
 	return nil
 }
 
-func (p Place) mayRemove(isDir bool) error {
-	if p.Node != nil {
-		if err := p.Node.readEntries(); err != nil {
+func (p ResolvedPath) mayRemove(isDir bool) error {
+	if p.Inode != nil {
+		if err := p.Inode.readEntries(); err != nil {
 			return err
 		}
 	}
-	switch n := p.Node; {
+	switch n := p.Inode; {
 	case n == nil:
 		return abi.ENOENT
 	case isDir && !n.Is(abi.S_IFDIR):
@@ -82,8 +82,8 @@ func (p Place) mayRemove(isDir bool) error {
 }
 
 // Rename moves the node at from to to, replacing what is there.
-func Rename(from, to Place) error {
-	n := from.Node
+func Rename(from, to ResolvedPath) error {
+	n := from.Inode
 	switch {
 	case n == nil:
 		return abi.ENOENT
@@ -93,7 +93,7 @@ func Rename(from, to Place) error {
 		return abi.EBUSY
 	case to.wantDir && !n.Is(abi.S_IFDIR):
 		return abi.ENOTDIR
-	case n == to.Node:
+	case n == to.Inode:
 		return nil
 	}
 	for above := to.dir; above != n.fs.Root; above = above.parent {
@@ -102,30 +102,30 @@ func Rename(from, to Place) error {
 		}
 	}
 	for above := from.dir; above != n.fs.Root; above = above.parent {
-		if above == to.Node {
+		if above == to.Inode {
 			return abi.ENOTEMPTY
 		}
 	}
 	if err := to.dir.mayChange(); err != nil {
 		return err
 	}
-	if to.Node != nil {
+	if to.Inode != nil {
 		if err := to.Unlink(n.Is(abi.S_IFDIR)); err != nil {
 			return err
 		}
 	}
-	n.Hold() // for the moment when it has no name
-	defer n.Release()
+	n.IncRef() // for the moment when it has no name
+	defer n.DecRef()
 	from.dir.remove(from.name)
 	to.dir.add(to.name, n)
 	return nil
 }
 
 // Add links n at an absolute path.
-func (fs *FS) Add(path string, n *Node) error {
+func (fs *FS) Add(path string, n *Inode) error {
 	p, err := fs.Root.Resolve(path, false)
 	if err != nil {
-		n.collect()
+		n.freeIfUnused()
 		return err
 	}
 	return p.Link(n)

@@ -38,7 +38,7 @@ type listing struct {
 
 // readEntries adds the entries of dir that are still on a boot disk. So a huge tree costs only what is looked at.
 // It fails with EIO, or with ENOSPC if there is no room for them, and can be tried again.
-func (dir *Node) readEntries() error {
+func (dir *Inode) readEntries() error {
 	from := dir.unread
 	if from == nil {
 		return nil
@@ -63,14 +63,14 @@ func (dir *Node) readEntries() error {
 }
 
 // addFrom adds one file of a boot disk, whose path starts from dir.
-func (dir *Node) addFrom(from disk.Device, f wire.File) error {
+func (dir *Inode) addFrom(from disk.Device, f wire.File) error {
 	place, err := dir.Resolve(f.Path, false)
 	if err != nil {
 		return err
 	}
-	n := place.Node
+	n := place.Inode
 	if n == nil {
-		n, err = dir.fs.nodeFor(from, f)
+		n, err = dir.fs.inodeFor(from, f)
 		if err != nil {
 			return err
 		}
@@ -87,10 +87,10 @@ func (dir *Node) addFrom(from disk.Device, f wire.File) error {
 	return nil
 }
 
-func (fs *FS) nodeFor(from disk.Device, f wire.File) (*Node, error) {
+func (fs *FS) inodeFor(from disk.Device, f wire.File) (*Inode, error) {
 	switch f.Mode & abi.S_IFMT {
 	case abi.S_IFDIR:
-		return fs.NewNode(f.Mode), nil
+		return fs.NewInode(f.Mode), nil
 	case abi.S_IFLNK:
 		return fs.NewSymlink(f.Target)
 	}
@@ -118,7 +118,7 @@ func (fs *FS) readDisk(from disk.Device, first disk.Block, into []byte) error {
 	if err != nil {
 		return err
 	}
-	defer data.Release()
+	defer data.DecRef()
 	_, err = data.ReadAt(into, 0)
 	return err
 }

@@ -3,7 +3,7 @@ package fs
 import "tidemark/abi"
 
 // OpenPath opens path from dir, creating a file with permissions perm if flags say so.
-func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
+func (dir *Inode) OpenPath(path string, flags int, perm uint32) (*File, error) {
 	fs := dir.fs
 	if flags&abi.O_PATH != 0 {
 		flags &= abi.O_PATH | abi.O_DIRECTORY | abi.O_NOFOLLOW
@@ -15,7 +15,7 @@ func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
 		return nil, err
 	}
 	writing := flags&abi.O_ACCMODE != abi.O_RDONLY
-	switch n := p.Node; {
+	switch n := p.Inode; {
 	case fs.used.OpenFiles >= fs.limits.OpenFiles:
 		return nil, abi.ENFILE
 	case create && flags&abi.O_DIRECTORY != 0:
@@ -50,5 +50,5 @@ func (dir *Node) OpenPath(path string, flags int, perm uint32) (*File, error) {
 			return nil, err
 		}
 	}
-	return p.Node.openByName(flags)
+	return p.Inode.openByName(flags)
 }

@@ -17,7 +17,7 @@ type Host interface {
 const maxSendDepth = 100
 
 // Send sends the launcher the file or directory at path, from dir, with everything in it. buf is for carrying bytes.
-func (dir *Node) Send(to Host, path string, buf []byte) {
+func (dir *Inode) Send(to Host, path string, buf []byte) {
 	n, err := dir.Find(path, true)
 	if err == nil && !n.isStored() {
 		err = errors.New("it is neither a regular file nor a folder")
@@ -33,14 +33,14 @@ func (dir *Node) Send(to Host, path string, buf []byte) {
 }
 
 // isStored reports whether n has contents that can be copied, as a device or a pipe has not.
-func (n *Node) isStored() bool { return n.special == nil && !n.Is(abi.S_IFIFO) }
+func (n *Inode) isStored() bool { return n.special == nil && !n.Is(abi.S_IFIFO) }
 
 type sender struct {
 	to  Host
 	buf []byte
 }
 
-func (s sender) send(n *Node, path string, depth int) error {
+func (s sender) send(n *Inode, path string, depth int) error {
 	if depth > maxSendDepth {
 		return fmt.Errorf("it has folders more than %d deep", maxSendDepth)
 	}
@@ -48,17 +48,17 @@ func (s sender) send(n *Node, path string, depth int) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	for _, e := range n.entries {
-		if !e.node.isStored() {
+		if !e.inode.isStored() {
 			continue
 		}
-		if err := s.send(e.node, path+"/"+e.name, depth+1); err != nil {
+		if err := s.send(e.inode, path+"/"+e.name, depth+1); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s sender) sendOne(n *Node, path string) (err error) {
+func (s sender) sendOne(n *Inode, path string) (err error) {
 	f := wire.File{Path: path, Mode: n.Mode, Modified: uint64(max(n.Modified, 0))}
 	switch {
 	case len(path) >= abi.PATH_MAX:

@@ -18,7 +18,7 @@ type Stream interface {
 
 // A Notifier tells waiters that a stream's readiness may have changed.
 type Notifier struct {
-	Waiters sched.Queue
+	Waiters sched.WaitQueue
 	fs      *FS
 
 	// For edge-triggered epoll: how often bytes have come, how often room has, and how often anything else changed.

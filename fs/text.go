@@ -9,7 +9,7 @@ import (
 
 // NewText returns a file whose text generate writes whenever it is read from
 // the start. generate may stop once a write fails. store, if not nil, takes what is written to the file.
-func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Node {
+func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Inode {
 	t := &text{fs: fs, generate: generate}
 	n := fs.NewSpecial(abi.S_IFREG|0o444, Special{ReadAt: t.readAt, Store: store, Closed: t.forget})
 	if store != nil {
@@ -30,7 +30,7 @@ type text struct {
 
 func (t *text) forget() {
 	if t.saved != nil {
-		t.saved.Release()
+		t.saved.DecRef()
 		t.saved = nil
 	}
 	t.end = 0

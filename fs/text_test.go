@@ -19,7 +19,7 @@ func openText(t *testing.T, generate func(io.Writer), store func([]byte) error) 
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(file.Release)
+	t.Cleanup(file.DecRef)
 	return file
 }
 
@@ -65,16 +65,16 @@ func TestAWriteToTextGoesToItsStore(t *testing.T) {
 		stored = string(text)
 		return nil
 	})
-	n, err := file.Write([]byte("new"), file.Cursor(), abi.RLIM_INFINITY)
+	n, err := file.Write([]byte("new"), file.Offset(), abi.RLIM_INFINITY)
 	Equal(t, n, 3)
 	Equal(t, err, nil)
 	Equal(t, stored, "new")
-	Equal(t, file.Node.Stat().Mode, abi.S_IFREG|0o644)
+	Equal(t, file.Inode.Stat().Mode, abi.S_IFREG|0o644)
 }
 
 func TestTextWithNoStoreCannotBeWritten(t *testing.T) {
 	file := openText(t, func(io.Writer) {}, nil)
-	_, err := file.Write([]byte("new"), file.Cursor(), abi.RLIM_INFINITY)
+	_, err := file.Write([]byte("new"), file.Offset(), abi.RLIM_INFINITY)
 	Equal[error](t, err, abi.EINVAL)
-	Equal(t, file.Node.Stat().Mode, abi.S_IFREG|0o444)
+	Equal(t, file.Inode.Stat().Mode, abi.S_IFREG|0o444)
 }

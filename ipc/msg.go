@@ -11,7 +11,7 @@ import (
 // A Queue is a System V message queue: Linux's msg_queue.
 type Queue struct {
 	header
-	Waiters sched.Queue // woken at every change
+	Waiters sched.WaitQueue // woken at every change
 
 	desc     abi.MsgDesc
 	messages []message // oldest first
@@ -58,7 +58,7 @@ func (q *Queue) Send(kind int64, text []byte, pid int) error {
 		return err
 	}
 	if _, err := object.WriteAt(text, 0); err != nil {
-		object.Release()
+		object.DecRef()
 		return abi.ENOMEM
 	}
 	q.messages = append(q.messages, message{kind: kind, text: object})
@@ -113,7 +113,7 @@ func (q *Queue) choose(wanted int64, flags int) int {
 func (q *Queue) free(m message) {
 	q.ns.messages--
 	q.desc.Bytes -= m.text.Size()
-	m.text.Release()
+	m.text.DecRef()
 }
 
 // Stat is IPC_STAT.

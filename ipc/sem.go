@@ -37,8 +37,8 @@ type SemRequest struct {
 	PID int
 
 	Done    bool
-	Err     error       // the call's result, once it is Done
-	Waiters sched.Queue // woken when it is Done
+	Err     error           // the call's result, once it is Done
+	Waiters sched.WaitQueue // woken when it is Done
 
 	blockedOn abi.SemOp
 }

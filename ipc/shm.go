@@ -37,7 +37,7 @@ func (ns *Namespace) GetSegment(key int32, size uint64, flags, pid int) (int, er
 		return 0, err
 	}
 	s = &Segment{object: object, desc: abi.ShmDesc{Size: size, ChangeTime: ns.seconds(), CreatorPID: int32(pid)}}
-	object.Label = s
+	object.Owner = s
 	return ns.segments.add(ns, s, key, flags), nil
 }
 
@@ -49,7 +49,7 @@ func (ns *Namespace) Segment(id int) (*Segment, error) {
 
 // forgetDetachedSegments drops the removed segments that no process has attached any more.
 func (ns *Namespace) forgetDetachedSegments() {
-	ns.segments.objects = deleteFunc(ns.segments.objects, func(s *Segment) bool { return s.removed() && s.object.Views() == 0 })
+	ns.segments.objects = deleteFunc(ns.segments.objects, func(s *Segment) bool { return s.removed() && s.object.RegionCount() == 0 })
 }
 
 // Describe implements mm.Label.
@@ -57,21 +57,21 @@ func (s *Segment) Describe() (string, uint64) {
 	return fmt.Sprintf("/SYSV%08x (deleted)", uint32(s.perm.Key)), uint64(s.id)
 }
 
-// Stored implements mm.Label. A segment has no modification time.
-func (s *Segment) Stored() {}
+// MarkModified implements mm.Label. A segment has no modification time.
+func (s *Segment) MarkModified() {}
 
 // Size returns the segment's size in bytes.
 func (s *Segment) Size() uint64 { return s.desc.Size }
 
 // Attach is shmat, for the process pid, whose address space is space.
-func (s *Segment) Attach(space *mm.Space, addr mm.Addr, flags, pid int) (mm.Addr, error) {
+func (s *Segment) Attach(space *mm.AddressSpace, addr mm.Addr, flags, pid int) (mm.Addr, error) {
 	if flags&abi.SHM_RND != 0 {
 		addr = addr.PageDown()
 	}
 	if addr == 0 && flags&abi.SHM_REMAP != 0 {
 		return 0, abi.EINVAL
 	}
-	m := mm.Mapping{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: region.Segment, Object: s.object, Shared: true}
+	m := mm.MapRequest{Addr: addr, Size: s.desc.Size, Perm: mm.Read | mm.Write, Kind: region.Segment, Object: s.object, Shared: true}
 	if flags&abi.SHM_RDONLY != 0 {
 		m.Perm = mm.Read
 		m.ReadOnly = true
@@ -97,12 +97,12 @@ func (s *Segment) Attach(space *mm.Space, addr mm.Addr, flags, pid int) (mm.Addr
 }
 
 // Detach is shmdt, for the process pid, whose address space is space.
-func (ns *Namespace) Detach(space *mm.Space, addr mm.Addr, pid int) error {
+func (ns *Namespace) Detach(space *mm.AddressSpace, addr mm.Addr, pid int) error {
 	object, err := space.Detach(addr)
 	if err != nil {
 		return err
 	}
-	s := object.Label.(*Segment)
+	s := object.Owner.(*Segment)
 	s.desc.DetachTime = ns.seconds()
 	s.desc.LastPID = int32(pid)
 	return nil
@@ -112,7 +112,7 @@ func (ns *Namespace) Detach(space *mm.Space, addr mm.Addr, pid int) error {
 func (s *Segment) Stat() abi.ShmDesc {
 	desc := s.desc
 	desc.IPCPerm = s.perm
-	desc.Attached = uint64(s.object.Views())
+	desc.Attached = uint64(s.object.RegionCount())
 	return desc
 }
 
@@ -129,6 +129,6 @@ func (s *Segment) Remove() {
 	if !s.removed() {
 		s.perm.Key = abi.IPC_PRIVATE
 		s.perm.Mode |= abi.SHM_DEST
-		s.object.Release()
+		s.object.DecRef()
 	}
 }

@@ -16,7 +16,7 @@ import (
 	"tidemark/boot/bare"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
-	"tidemark/kernel/faults"
+	"tidemark/kernel/inject"
 	"tidemark/kernel/tracing"
 	"tidemark/kernel/vdso"
 	"tidemark/mm"
@@ -79,7 +79,7 @@ func run() error {
 // start builds the kernel on m, and readies the first program.
 func (m *machine) start(opts options) (*proc.Kernel, error) {
 	limits := proc.LimitsFor(boot.Scale(bare.RAMSize()))
-	plan := faults.NewPlan(opts.faults, m.Link)
+	plan := inject.NewPlan(opts.faults, m.Link)
 	memory, err := m.newMemory(opts, limits, plan)
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	config.ExposeRaces = opts.seed == 0 && opts.cpus == 1
 	config.VDSO = vdso.Page(m.Clock)
 	if len(opts.faults) > 0 {
-		config.Syscall = syscall.Refusing(plan.Strikes)
+		config.Syscall = syscall.WithFaultInjection(plan.ShouldFail)
 	}
 	if opts.trace || opts.strace {
 		config.Syscall = syscall.Observed(config.Syscall, opts.strace)
@@ -107,7 +107,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 		m.useSeed(opts, &config)
 	}
 	if opts.cpus > 1 {
-		m.useSeveralCPUs(&config)
+		m.useSMP(&config)
 	}
 	k := proc.New(config)
 	m.kernel = k
@@ -140,8 +140,8 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 }
 
 // newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap have left.
-func (m *machine) newMemory(opts options, limits proc.Limits, plan *faults.Plan) (*mm.Memory, error) {
-	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, Shortcuts: true}
+func (m *machine) newMemory(opts options, limits proc.Limits, plan *inject.Plan) (*mm.Memory, error) {
+	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, FastPaths: true}
 	for start, end := range bare.FreeRAM() {
 		if opts.onlyHighRAM && start < 4<<30 {
 			continue

@@ -12,13 +12,13 @@ import (
 )
 
 // Edition goes up whenever work done in an older handout would no longer fit this tree.
-const Edition = 2
+const Edition = 3
 
 // Places in the tree.
 const (
-	// StandIns has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
-	StandIns = "labs/_standins"
-	// ForEveryLab is the folder in StandIns with what takes the place of the shortcuts.
+	// StarterDir has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
+	StarterDir = "labs/_starter"
+	// ForEveryLab is the folder in StarterDir with what takes the place of the shortcuts.
 	ForEveryLab = "all"
 	// ForInstructors is in no handout.
 	ForInstructors = "labs/instructor"
@@ -82,7 +82,7 @@ var workshop = []string{"mm", "proc", "sched", "syscall", "user/futex", "user/li
 
 // witnesses are the parts of those folders through which tests see the kernel.
 var witnesses = []string{
-	"mm/check.go", "mm/checkspace.go", "mm/stats.go", "mm/statspages.go", "mm/trace.go", "mm/mmtest",
+	"mm/inspect_check.go", "mm/inspect_stats.go", "mm/inspect_trace.go", "mm/mmtest",
 	"proc/check.go", "proc/procfs", "proc/proctest",
 }
 
@@ -99,7 +99,7 @@ func Within(path string, places []string) bool {
 	return slices.ContainsFunc(places, func(place string) bool { return strings.HasPrefix(path+"/", place+"/") })
 }
 
-// IsShortcut reports whether the file at path only makes our own solutions faster, or tests one that does. No handout has those.
-func IsShortcut(path string) bool {
-	return strings.HasPrefix(path, "mm/") && strings.Contains(path, "/shortcut")
+// IsFastPath reports whether the file at path only makes our own solutions faster, or tests one that does. No handout has those.
+func IsFastPath(path string) bool {
+	return strings.HasPrefix(path, "mm/") && strings.Contains(path, "/fastpath")
 }

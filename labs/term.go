@@ -32,9 +32,9 @@ var brk = Lab{
 	Files: []string{"mm/brk.go", "user/libc/brk.go"},
 	Omit:  []string{"user/libc/c"},
 	Stages: []Stage{
-		stage("up, down, and no",
+		stage("growing, shrinking and refusing",
 			onHost("mm", `BrkMovesToTheByte BrkShrinkFreesWholePages BrkMatchesTheModel BrkRefusesInOrder BrkLimitsStopOnlyGrowth
-				BrkKeepsClearOfTheStack BrkAsksTheLedger BrkNeedsRoomForARegion`)),
+				BrkKeepsClearOfTheStack BrkAsksCommitAccounting BrkNeedsRoomForARegion`)),
 		stage("six dialects",
 			onHost("mm", `BrkMeasuresAndRoundsAsTheDialectDoes BrkGivesTheDialectsErrno BrkZeroesRegrownBytesIfTheDialectDoes
 				BrkZeroesOnlyWhatItCan BrkLeavesHolesAlone BrkHasLinuxsQuirks BrkCeilingIsTheLastBreakAllowed`)),
@@ -48,12 +48,12 @@ var frames = Lab{
 	Files: []string{"mm/frame/allocator.go"},
 	Omit:  []string{"mm/frame/order_test.go"},
 	Stages: []Stage{
-		stage("books of its own",
-			onHost("mm/frame", `EachFrameIsTakenOnce DroppedFramesAreTakenAgain FramesInUseAreLeftAlone TooLittleRoomForTheBooksIsAnError`)),
-		stage("references",
-			onHost("mm/frame", `AFrameIsFreeAfterItsLastReference RandomCallsMatchAModel CheckNoticesAScribble`)),
-		stage("cheap at any size",
-			onHost("mm/frame", `ASmallLoadStaysInFewFrames TheBooksAreSmall SettingUpDoesNotVisitEveryFrame NoCallSearchesAllOfRAM`),
+		stage("allocating and freeing",
+			onHost("mm/frame", `EachFrameIsAllocatedOnce FreedFramesAreAllocatedAgain FramesInUseAreLeftAlone TooLittleRoomForMetadataIsAnError`)),
+		stage("reference counts",
+			onHost("mm/frame", `AFrameIsFreeAfterItsLastReference RandomCallsMatchAModel CheckNoticesCorruption`)),
+		stage("fast at any size of RAM",
+			onHost("mm/frame", `ASmallLoadStaysInFewFrames MetadataIsSmall SettingUpDoesNotVisitEveryFrame NoCallSearchesAllOfRAM`),
 			inQEMU(`FramesComeBack`)),
 	},
 }
@@ -63,8 +63,8 @@ var pagetable = Lab{
 	Files: []string{"mm/pagetable/ranges.go", "mm/pagetable/prune.go", "mm/pagetable/tlb.go"},
 	Stages: []Stage{
 		stage("walking a range",
-			onHost("mm/pagetable", `EntriesReadsOnlyItsRange EntriesStopsWithItsCaller EntriesSeesItsCallersChanges EntriesMatchesAModel`)),
-		stage("freeing tables",
+			onHost("mm/pagetable", `PTEsReadsOnlyItsRange PTEsStopsWithItsCaller PTEsSeesItsCallersChanges PTEsMatchesAModel`)),
+		stage("freeing page tables",
 			onHost("mm/pagetable", `PruneFreesWhatNoNeighbourNeeds PruneMatchesAModel LowerUndoesRaise CheckCountsTheTables`),
 			onHost("mm", `UnmappingGivesBackPagesAndTables TablesMatchTheModel`)),
 		stage("the TLB",
@@ -77,13 +77,13 @@ var lazy = Lab{
 	Name:  "lazy",
 	Files: []string{"mm/lazy.go", "mm/stack.go"},
 	Stages: []Stage{
-		stage("a frame at the first touch",
+		stage("demand zeroing",
 			onHost("mm", `LazyCallsTakeNoFrames LazyFirstWriteIsOneFaultAndOneZeroedPage LazyRefusesBadAccesses LazyTouchCanFailAndTryAgain`),
 			inQEMU(`OneTouchIsOneFault`)),
-		stage("no frame at all, or all at once",
+		stage("the zero page, and MAP_POPULATE",
 			onHost("mm", `LazyReadsNeedNoFrames LazyPopulateTakesWhatIsFree LazyMatchesTheModel`)),
 		stage("a stack that grows",
-			onHost("mm", `StackStartsWithRoomForItsContents StackGrowsToItsLimit StackKeepsItsDistanceAndPaysItsWay`),
+			onHost("mm", `StackStartsWithRoomForItsContents StackGrowsToItsLimit StackKeepsItsGuardGapAndIsCharged`),
 			inQEMU(`StackGrows`)),
 	},
 }
@@ -92,48 +92,48 @@ var mmap = Lab{
 	Name:  "mmap",
 	Files: []string{"mm/filemap.go", "syscall/mapfile.go"},
 	Stages: []Stage{
-		stage("private views",
-			onHost("mm", `MappedFileIsReadWhenTouched PrivateViewCopiesOnlyWhatItWrites ViewEndsWhereTheFileDoes
-				ViewIsARegionLikeAnyOther OnlySoManyObjectsCanBeViewed`)),
-		stage("shared views",
-			onHost("mm", `SharedViewsAgreeWithTheFile SharedViewKeepsWhatItWasAsked FileIsPaidForBeforeItCanChange`),
-			onHost("syscall", `MappingHeedsHowTheFileWasOpened OnlySomeThingsCanBeMapped`)),
-		stage("from the file back to its views",
-			onHost("mm", `TruncationReachesEveryView EveryMappingOfAFilesPageIsFound ViewsMatchTheModel`),
+		stage("private mappings",
+			onHost("mm", `MappedFileIsReadWhenTouched PrivateMappingCopiesOnlyWhatItWrites MappingEndsWhereTheFileDoes
+				FileMappingIsARegionLikeAnyOther OnlySoManyObjectsCanBeMapped`)),
+		stage("shared mappings",
+			onHost("mm", `SharedMappingsAgreeWithTheFile SharedMappingKeepsItsAttributes FileIsChargedBeforeItCanChange`),
+			onHost("syscall", `MappingRespectsHowTheFileWasOpened OnlySomeThingsCanBeMapped`)),
+		stage("truncation and the reverse map",
+			onHost("mm", `TruncationReachesEveryMapping ReverseMapFindsEveryPTEOfAFilePage FileMappingsMatchTheModel`),
 			inQEMU(`FilesAreMapped`)),
 	},
 }
 
 var cow = Lab{
 	Name:  "cow",
-	Files: []string{"mm/cow.go", "mm/sharers.go"},
+	Files: []string{"mm/cow.go", "mm/cow_reversemap.go"},
 	Needs: []string{"mmap"},
 	Stages: []Stage{
-		stage("share, and copy on a write",
-			onHost("mm", `ForkSharesFrames WritesAfterAForkStayApart TheLastSharerKeepsTheFrame ForkingTwiceSharesThreeWays`),
+		stage("sharing, and copy-on-write",
+			onHost("mm", `ForkSharesFrames WritesAfterAForkStayApart TheLastReferenceKeepsTheFrame ForkingTwiceSharesThreeWays`),
 			inQEMU(`ForkSharesUntilAWrite`)),
 		stage("every kind of page",
 			onHost("mm", `KernelAndMprotectRespectSharing ForkLeavesOtherFramesToTheirOwners ForkSharesSlots FailedForkOrCopyLosesNothing
 				ACopyNeedsItsOriginal`)),
-		stage("from a frame back to its sharers",
-			onHost("mm", `EverySharerOfAFrameIsFound ASharedPageCanMove SharingMatchesTheModel`)),
+		stage("the reverse map",
+			onHost("mm", `ReverseMapFindsEveryPTEOfAFrame ASharedPageCanMove SharingMatchesTheModel`)),
 	},
 }
 
 var swap = Lab{
 	Name:  "swap",
 	Files: []string{"mm/evict.go", "mm/swapout.go", "mm/swapin.go", "mm/swap/clock.go"},
-	Omit:  []string{"mm/swap/clock_test.go", "mm/quota_test.go"},
+	Omit:  []string{"mm/swap/clock_test.go", "mm/heapquota_test.go"},
 	Needs: []string{"lazy", "cow"},
 	Stages: []Stage{
-		stage("out and back",
+		stage("swapping out and in",
 			onHost("mm", `PagesGoOutAndComeBack SwapCarriesMoreThanRAM SwapRunsOutOnlyWhenItIsFull UnreadablePageFailsAloneAndUnwritablePageStays`)),
 		stage("every kind of page",
-			onHost("mm", `EvictionReachesEverySharer SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
-				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction TheFrameThatAFaultNeedsIsSpared
+			onHost("mm", `EvictionReachesEveryPTE SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
+				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction APinnedFrameIsNotEvicted
 				APageIsUnmappedBeforeItIsWritten SwappingMatchesTheModel`),
 			inQEMU(`ForkInSwap`)),
-		stage("choosing well",
+		stage("the replacement policy",
 			onHost("mm", `ReplacementReport EveryKindOfUseKeepsAPageInRAM PagesThatFallOutOfUseLeave TheDiskGetsFewRequests
 				ReadingAheadMindsItsNeighbours ThrashingCountsAsRunningOut`),
 			inQEMU(`HotPagesStay`)),
@@ -142,17 +142,17 @@ var swap = Lab{
 
 var limits = Lab{
 	Name:  "limits",
-	Files: []string{"mm/commit/policy.go", "mm/demand.go", "mm/limits.go"},
+	Files: []string{"mm/commit/policy.go", "mm/limits_cost.go", "mm/limits.go"},
 	Needs: []string{"brk", "pagetable", "swap"},
 	Stages: []Stage{
-		stage("the ledger says no",
-			onHost("mm/commit", `TheLimitLeavesAReserve StrictPromisesUpToTheLimit TablesMustFitInRAM ALimitStopsOnlyWhatWouldMakeItWorse
-				TheOtherModesIgnoreWhatIsPromised FitsAloneCountsOnlyItsOwnAccount`),
+		stage("commit accounting",
+			onHost("mm/commit", `TheLimitLeavesAReserve StrictCommitsUpToTheLimit TablesMustFitInRAM ALimitStopsOnlyWhatWouldMakeItWorse
+				TheOtherModesIgnoreWhatIsCommitted FitsAloneCountsOnlyItsOwnAccount`),
 			onHost("mm", `HeldIsToldFromTooSmall`),
 			inQEMU(`LimitAgainstSwap`)),
-		stage("what a call would cost",
-			onHost("mm", `AMappingIsChargedWithItsTables AMappingIsSetOffAgainstWhatItReplaces OvercommitModesLetMoreThrough
-				EveryPromiseIsKept PromisesMatchTheModel`),
+		stage("the cost of a call",
+			onHost("mm", `AMappingIsChargedWithItsTables AMappingGetsCreditForWhatItReplaces OvercommitModesLetMoreThrough
+				CommittedMemoryCanAllBeTouched CommitAccountingMatchesTheModel`),
 			inQEMU(`ChargeIsExact`)),
 		stage("the other limits",
 			onHost("mm", `AddressSpaceLimitCountsEveryRegion DataLimitBindsMappingsOnlyOnLinux RegionsAreLimitedButNotTooSoon FilesMayHaveHalf`)),
@@ -161,17 +161,17 @@ var limits = Lab{
 
 var sched = Lab{
 	Name:  "sched",
-	Files: []string{"sched/policy.go", "syscall/priority.go"},
-	Omit:  []string{"sched/turns_test.go"},
+	Files: []string{"sched/runqueue.go", "syscall/priority.go"},
+	Omit:  []string{"sched/runqueue_order_test.go"},
 	Stages: []Stage{
-		stage("the calls",
+		stage("the system calls",
 			onHost("syscall", `NicenessIsKeptWithinItsRange NicenessBelongsToAThreadAndIsInherited NicenessOfAGroupOrAUser NicenessOfNobodyIsAnError`)),
 		stage("fair shares",
-			onHost("sched", `SharesFollowNiceness SharesAreFairOverShortTimes ANewNicenessCountsFromThenOn ShortTurnsAreChargedForWhatTheyUse
+			onHost("sched", `SharesFollowNiceness SharesAreFairOverShortTimes ANewNicenessCountsFromThenOn ShortTimeSlicesAreChargedForWhatTheyUse
 				EvenTheNicestRuns`),
 			inQEMU(`NiceThreadsReport`)),
-		stage("tasks that come and go",
-			onHost("sched", `SleepersRunSoonReport ASleeperCannotSaveUp ALateStarterIsNeitherAheadNorBehind NappingEarnsNothing
+		stage("new and sleeping tasks",
+			onHost("sched", `SleepersRunSoonReport ASleeperCannotSaveUp ALateStarterIsNeitherAheadNorBehind ShortSleepsEarnNothing
 				NewTasksCannotStarveOldOnes YieldingToANiceTaskHurtsNobodyElse`)),
 	},
 }
@@ -197,14 +197,14 @@ var shootdown = Lab{
 	Name:  "shootdown",
 	Files: []string{"mm/shootdown/shootdown.go"},
 	Stages: []Stage{
-		stage("whom to interrupt",
+		stage("which CPUs to interrupt",
 			onHost("mm/shootdown", `OnlyCPUsInTheSpaceAreInterrupted ACPUOutsideRing3IsLeftAlone ACPUThatHasMovedOnIsLeftAlone
 				InterruptsTravelTogether`),
 			inQEMU(`BystandersAreLeftAlone`)),
-		stage("what to forget",
-			onHost("mm/shootdown", `AVisitToTheKernelKeepsTheTLB OnlyChangedPagesAreForgotten AWaitingCPUHearsOfEveryChange
-				ALongRunOfChangesTakesFewRequests TheBooksStaySmall ShootdownsMatchAModel`),
-			onHost("mm", `SeveralCPUsMatchTheModel`),
+		stage("what to invalidate",
+			onHost("mm/shootdown", `AVisitToTheKernelKeepsTheTLB OnlyChangedPagesAreInvalidated AWaitingCPUHearsOfEveryChange
+				ALongRunOfChangesTakesFewRequests ShootdownMetadataStaysSmall ShootdownsMatchAModel`),
+			onHost("mm", `SMPMatchesTheModel`),
 			inQEMU(`NoCPUReadsAnOldFrame`)),
 	},
 }

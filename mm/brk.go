@@ -15,10 +15,10 @@ import (
 //	... data ─┼─────┬─────────┬────────┼──────┤          ├── the next mapping
 //
 // The rules are those of the table in docs/brk.md, in its order. Where systems
-// differ, they ask the process's dialect: see dialect.go.
+// differ, they ask the process's dialect: see dialects.go.
 
 // Brk moves the break to addr and returns the break. If it refuses, nothing changes, and the Refusal says why.
-func (s *Space) Brk(addr Addr) (Addr, abi.Refusal) {
+func (s *AddressSpace) Brk(addr Addr) (Addr, abi.Refusal) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
@@ -33,7 +33,7 @@ func (s *Space) Brk(addr Addr) (Addr, abi.Refusal) {
 	return s.brk, why
 }
 
-func (s *Space) moveBreak(d *dialect, addr Addr) abi.Refusal {
+func (s *AddressSpace) moveBreak(d *dialect, addr Addr) abi.Refusal {
 	if why := s.checkBreak(d, addr); why.Cause != abi.Granted {
 		return why
 	}
@@ -44,7 +44,7 @@ func (s *Space) moveBreak(d *dialect, addr Addr) abi.Refusal {
 }
 
 // checkBreak applies the rules that depend on this process alone. It changes nothing.
-func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
+func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 	first := d.firstBreak(s.image)
 	if addr < first {
 		return refuse(abi.BelowStart, uint64(addr), uint64(first))
@@ -69,7 +69,7 @@ func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
 	}
 
 	// Only Linux holds the other writable mappings against the limit too.
-	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.rules) {
+	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.settings) {
 		return refuse(abi.DataLimit, size, dataLimit)
 	}
 
@@ -78,7 +78,7 @@ func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		return refuse(abi.SpaceLimit, size, spaceLimit)
 	}
 
-	floor := s.regions.From(gained.Start).Floor() // of the next mapping
+	floor := s.regions.From(gained.Start).GuardedStart() // of the next mapping
 	if gained.End+d.gapBelowMapping > floor {
 		highest := max(floor, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
 		return refuse(abi.InTheWay, uint64(addr), uint64(highest))
@@ -86,12 +86,12 @@ func (s *Space) checkBreak(d *dialect, addr Addr) abi.Refusal {
 	return granted
 }
 
-// heapTraits are those of the heap's pages.
-var heapTraits = region.Traits{Perm: Read | Write, Kind: region.Heap, PaysForPages: true, PaysForTables: true}
+// heapAttributes are those of the heap's pages.
+var heapAttributes = region.Attributes{Perm: Read | Write, Kind: region.Heap, ChargedForPages: true, ChargedForTables: true}
 
 // raiseBreak moves the break up. All that can fail comes before the heap changes, so nothing needs undoing.
-func (s *Space) raiseBreak(d *dialect, addr Addr) abi.Refusal {
-	gained := region.Region{Range: Range{Start: s.brk.PageUp(), End: addr.PageUp()}, Traits: heapTraits}
+func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
+	gained := region.Region{Range: Range{Start: s.brk.PageUp(), End: addr.PageUp()}, Attributes: heapAttributes}
 	if !gained.Empty() {
 		if why := s.checkMachine(&gained); why.Cause != abi.Granted {
 			return why
@@ -101,25 +101,25 @@ func (s *Space) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 		return refuse(abi.SwapHeld, PageSize, 0) // one page was needed: of all the causes, this one says "try again"
 	}
 	if !gained.Empty() {
-		s.grant(&gained)
+		s.addRegion(&gained)
 	}
 	s.brk = addr
 	return granted
 }
 
 // checkMachine applies the rules that depend on what other processes hold.
-func (s *Space) checkMachine(gained *region.Region) abi.Refusal {
-	ledger := &s.mem.ledger
-	if cost := s.cost(&gained.Traits, gained.Range); !ledger.Admits(cost) {
+func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
+	accounting := &s.mem.accounting
+	if cost := s.cost(&gained.Attributes, gained.Range); !accounting.Allows(cost) {
 		cause := abi.SwapTooSmall
 		if s.account.FitsAlone(cost) {
 			cause = abi.SwapHeld
 		}
-		return refuse(cause, cost.Total().Bytes(), ledger.Room().Bytes())
+		return refuse(cause, cost.Total().Bytes(), accounting.Available().Bytes())
 	}
 
 	// The pages need a region of their own if the heap was empty, or the program has changed its top page.
-	if !s.regions.HasRoom(1) && !s.regions.From(gained.Start).Prev().Joins(gained) {
+	if !s.regions.HasRoom(1) && !s.regions.From(gained.Start).Prev().CanMerge(gained) {
 		return s.refuseRegion()
 	}
 	return granted
@@ -128,16 +128,16 @@ func (s *Space) checkMachine(gained *region.Region) abi.Refusal {
 // zeroRegrown clears the bytes that a break at addr takes back within the present
 // break's page. This is the one time that brk touches a page, which may have to
 // come back from swap or be copied. It fails if that cannot be done.
-func (s *Space) zeroRegrown(addr Addr) error {
+func (s *AddressSpace) zeroRegrown(addr Addr) error {
 	size := min(addr, s.brk.PageUp()) - s.brk
 	if size == 0 {
 		return nil
 	}
-	g := s.regions.At(s.brk)
-	if g == nil || !g.IsData() {
+	reg := s.regions.At(s.brk)
+	if reg == nil || !reg.IsData() {
 		return nil // the program has put something else there
 	}
-	if e := s.tables.Lookup(s.brk); g.Source == nil && (e == nil || *e == 0) {
+	if pte := s.tables.Lookup(s.brk); reg.Backing == nil && (pte == nil || *pte == 0) {
 		return nil // it was never touched, so it is zeros already
 	}
 	rest, err := s.bytesAt(s.brk, Write)
@@ -149,7 +149,7 @@ func (s *Space) zeroRegrown(addr Addr) error {
 }
 
 // lowerBreak moves the break down, and unmaps the whole pages above it.
-func (s *Space) lowerBreak(d *dialect, addr Addr) abi.Refusal {
+func (s *AddressSpace) lowerBreak(d *dialect, addr Addr) abi.Refusal {
 	lost := Range{Start: addr.PageUp(), End: s.brk.PageUp()}
 	if !lost.Empty() {
 		if d.shrinkNeedsMapping && s.regions.IsFree(lost) {
@@ -164,7 +164,7 @@ func (s *Space) lowerBreak(d *dialect, addr Addr) abi.Refusal {
 }
 
 // Ceiling returns the highest break that s's limits and mappings allow, however much memory is free.
-func (s *Space) Ceiling() Addr {
+func (s *AddressSpace) Ceiling() Addr {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
@@ -183,7 +183,7 @@ func refuse(cause abi.Cause, asked, allowed uint64) abi.Refusal {
 	return abi.Refusal{Cause: cause, Asked: asked, Allowed: allowed}
 }
 
-func (s *Space) refuseRegion() abi.Refusal {
+func (s *AddressSpace) refuseRegion() abi.Refusal {
 	held := uint64(s.regions.Len())
 	return refuse(abi.RegionLimit, held+1, held)
 }

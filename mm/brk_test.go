@@ -10,7 +10,7 @@ import (
 )
 
 // brk moves the break, and wants the given cause: Granted, or else a refusal that changes nothing.
-func (m *machine) brk(s *Space, addr Addr, cause abi.Cause) abi.Refusal {
+func (m *machine) brk(s *AddressSpace, addr Addr, cause abi.Cause) abi.Refusal {
 	m.t.Helper()
 	_, before := s.Break()
 	charged := m.charged()
@@ -29,7 +29,7 @@ func (m *machine) brk(s *Space, addr Addr, cause abi.Cause) abi.Refusal {
 }
 
 // refused is brk for a refusal, which must come with the given figures.
-func refused[N Addr | uint64 | int](m *machine, s *Space, addr Addr, cause abi.Cause, asked, allowed N) {
+func refused[N Addr | uint64 | int](m *machine, s *AddressSpace, addr Addr, cause abi.Cause, asked, allowed N) {
 	m.t.Helper()
 	why := m.brk(s, addr, cause)
 	want(m, fmt.Sprintf("the Asked figure of the %v refusal of brk(%#x)", cause, addr), why.Asked, uint64(asked))
@@ -132,15 +132,15 @@ func TestBrkKeepsClearOfTheStack(t *testing.T) {
 }
 
 // The ledger is another lab's work, so this test asks it what brk should have been told.
-func TestBrkAsksTheLedger(t *testing.T) {
+func TestBrkAsksCommitAccounting(t *testing.T) {
 	m := newMachine(t, 100, 0)
 	s, other := m.program("native"), m.program("native")
 	m.brk(other, pageAt(heapPage, 40), abi.Granted)
 	for _, n := range []Pages{200, 60} {
 		cost := commit.Cost{Pages: n}
-		room := m.Ledger().Room().Bytes()
+		room := m.Ledger().Available().Bytes()
 		switch {
-		case m.Ledger().Admits(cost):
+		case m.Ledger().Allows(cost):
 		case s.Account().FitsAlone(cost):
 			refused(m, s, pageAt(heapPage, n), abi.SwapHeld, n.Bytes(), room)
 		default:
@@ -270,7 +270,7 @@ func TestBrkZeroesOnlyWhatItCan(t *testing.T) {
 	m.view(s, heapPage, file, 0, 1, private) // untouched, and yet not zeros
 	m.brk(s, heapPage+104, abi.Granted)
 	m.wantByte(s, heapPage+103, 0)
-	file.Release()
+	file.DecRef()
 	m.finish(s)
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 // forked returns a parent that has filled n pages, and its child.
-func forked(t *testing.T, n Pages) (m *machine, parent, child *Space, r Range) {
+func forked(t *testing.T, n Pages) (m *machine, parent, child *AddressSpace, r Range) {
 	t.Helper()
 	m = newMachine(t, 3*n+60, 200)
 	parent = m.program("native")
@@ -31,7 +31,7 @@ func TestForkSharesFrames(t *testing.T) {
 	m.wantFilled(parent, r)
 	want(m, "frames taken by reading after a fork", free-m.free(), 0)
 	want(m, "the child's frame", m.entry(child, far).Frame(), m.entry(parent, far).Frame())
-	parent.Release()
+	parent.DecRef()
 	m.wantFilled(child, r)
 	m.finish(child)
 }
@@ -57,7 +57,7 @@ func TestWritesAfterAForkStayApart(t *testing.T) {
 	}
 }
 
-func TestTheLastSharerKeepsTheFrame(t *testing.T) {
+func TestTheLastReferenceKeepsTheFrame(t *testing.T) {
 	m, parent, child, _ := forked(t, 2)
 	frame := m.entry(parent, far).Frame()
 	m.wantService(child, far, Write, Copied)
@@ -67,7 +67,7 @@ func TestTheLastSharerKeepsTheFrame(t *testing.T) {
 	want(m, "frames taken by that write", free-m.free(), 0)
 	m.check()
 
-	parent.Release()
+	parent.DecRef()
 	if !m.entry(child, pageAt(far, 1)).Has(pagetable.Writable) { // a design may have spared it this fault
 		m.wantService(child, pageAt(far, 1), Write, Reused)
 	}
@@ -77,7 +77,7 @@ func TestTheLastSharerKeepsTheFrame(t *testing.T) {
 
 func TestForkingTwiceSharesThreeWays(t *testing.T) {
 	m, parent, child, r := forked(t, 3)
-	family := []*Space{parent, child, m.fork(parent), m.fork(child)}
+	family := []*AddressSpace{parent, child, m.fork(parent), m.fork(child)}
 	m.check()
 	for i, s := range family {
 		m.wantFilled(s, r)
@@ -100,7 +100,7 @@ func TestKernelAndMprotectRespectSharing(t *testing.T) {
 	second := m.fork(parent)
 	m.check()
 	m.wantFault(second, far, Read, ErrProtection)
-	for _, s := range []*Space{parent, second} {
+	for _, s := range []*AddressSpace{parent, second} {
 		m.ok(s.Protect(r, Read|Write))
 		m.check()
 		m.wantFilled(s, r)
@@ -118,7 +118,7 @@ func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
 	zeros := m.mmap(parent, pageAt(far, 2), 1, Read)
 	m.wantPage(parent, zeros.Start, 0)
 	m.ok(parent.Protect(zeros, Read|Write))
-	file.Release()
+	file.DecRef()
 
 	child := m.fork(parent)
 	m.check()
@@ -151,7 +151,7 @@ func TestFailedForkOrCopyLosesNothing(t *testing.T) {
 	m.check()
 	m.Sabotage(nil)
 	m.wantFilled(child, r)
-	child.Release()
+	child.DecRef()
 
 	beyond := m.mmap(parent, far+1<<21, 2, Read|Write) // these need a table of their own
 	for allowed := 0; ; allowed++ {
@@ -183,15 +183,15 @@ func TestACopyNeedsItsOriginal(t *testing.T) {
 	m.finish(parent, child)
 }
 
-func TestEverySharerOfAFrameIsFound(t *testing.T) {
+func TestReverseMapFindsEveryPTEOfAFrame(t *testing.T) {
 	m, parent, child, r := forked(t, 2)
 	gone, stranger, writer := m.fork(parent), m.program("native"), m.fork(parent)
 	grandchild := m.fork(child)
-	gone.Release()
+	gone.DecRef()
 	m.fill(stranger, m.mmap(stranger, far, 1, Read|Write))
 	m.store(writer, far, 1)
 	f := m.entry(parent, far).Frame()
-	wantSharers := func(sharers ...*Space) {
+	wantSharers := func(sharers ...*AddressSpace) {
 		t.Helper()
 		for _, s := range sharers {
 			m.wantFilled(s, r)
@@ -204,9 +204,9 @@ func TestEverySharerOfAFrameIsFound(t *testing.T) {
 		want(m, "entries yielded to a caller that stops at the first", len(m.Mappers(f, 1)), 1)
 	}
 	wantSharers(parent, child, grandchild)
-	parent.Release() // which was the frame's first owner
+	parent.DecRef() // which was the frame's first owner
 	wantSharers(child, grandchild)
-	child.Release()
+	child.DecRef()
 	wantSharers(grandchild)
 	m.finish(grandchild, stranger, writer)
 }
@@ -239,7 +239,7 @@ func TestASharedPageCanMove(t *testing.T) {
 	m.ok(err)
 	m.store(child, pageAt(far, 40), 9)
 	m.wantInFile(file, 0, 9)
-	file.Release()
+	file.DecRef()
 	m.finish(parent, child)
 }
 

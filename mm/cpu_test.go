@@ -43,53 +43,53 @@ func (m *machine) hardwareWalk(root Frame, addr Addr) (uint64, bool) {
 	}
 }
 
-func (m *machine) entryUnder(root Frame, addr Addr) Entry {
+func (m *machine) entryUnder(root Frame, addr Addr) PTE {
 	at, ok := m.hardwareWalk(root, addr)
 	if !ok {
 		return 0
 	}
-	return Entry(binary.LittleEndian.Uint64(m.ram[at:]))
+	return PTE(binary.LittleEndian.Uint64(m.ram[at:]))
 }
 
-func (m *machine) entry(s *Space, addr Addr) Entry { return m.entryUnder(s.Root(), addr) }
+func (m *machine) entry(s *AddressSpace, addr Addr) PTE { return m.entryUnder(s.Root(), addr) }
 
 // objection says why the CPU would refuse an access through e, or returns "".
-func objection(e Entry, access Perm) string {
+func objection(pte PTE, access Perm) string {
 	switch {
-	case !e.Has(pagetable.Present):
+	case !pte.Has(pagetable.Present):
 		return "the present bit is missing"
-	case !e.Has(pagetable.User):
+	case !pte.Has(pagetable.User):
 		return "the user bit is missing"
-	case access == Write && !e.Has(pagetable.Writable):
+	case access == Write && !pte.Has(pagetable.Writable):
 		return "the writable bit is missing"
-	case access == Exec && e.Has(pagetable.NoExec):
+	case access == Exec && pte.Has(pagetable.NoExec):
 		return "the no-execute bit is set"
 	}
 	return ""
 }
 
 // access does what a load or a store in ring 3 would. It returns the bytes from addr to the end of its page.
-func (m *machine) access(s *Space, addr Addr, access Perm) ([]byte, error) {
+func (m *machine) access(s *AddressSpace, addr Addr, access Perm) ([]byte, error) {
 	m.t.Helper()
 	key := tlbKey{s.Root(), addr.PageDown()}
-	e := m.tlb[key]
+	pte := m.tlb[key]
 	var err error
 	if m.several != nil {
-		e, err = m.several.access(s, addr, access)
-	} else if objection(e, access) != "" {
+		pte, err = m.several.access(s, addr, access)
+	} else if objection(pte, access) != "" {
 		delete(m.tlb, key)
-		if e, err = m.translate(s, addr, access); err == nil {
-			m.tlb[key] = e
+		if pte, err = m.translate(s, addr, access); err == nil {
+			m.tlb[key] = pte
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return m.ram.Bytes(e.Frame())[addr.PageOffset():], nil
+	return m.ram.Bytes(pte.Frame())[addr.PageOffset():], nil
 }
 
 // translate does what a miss in the TLB would: it walks the tables, and takes a fault if it must.
-func (m *machine) translate(s *Space, addr Addr, access Perm) (Entry, error) {
+func (m *machine) translate(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
 	m.t.Helper()
 	if objection(m.entry(s, addr), access) != "" {
 		m.faults++
@@ -97,13 +97,13 @@ func (m *machine) translate(s *Space, addr Addr, access Perm) (Entry, error) {
 			return 0, err
 		}
 	}
-	e := m.entry(s, addr)
-	if why := objection(e, access); why != "" {
+	pte := m.entry(s, addr)
+	if why := objection(pte, access); why != "" {
 		m.t.Fatalf("a %v access to %#x faults again after its fault was served: %s", access, addr, why)
 	}
 	at, _ := m.hardwareWalk(s.Root(), addr)
 	m.ram[at] |= byte(pagetable.Accessed)
-	return e, nil
+	return pte, nil
 }
 
 // checkTLB compares the TLB with the tables.
@@ -117,7 +117,7 @@ func (m *machine) checkTLB() {
 }
 
 // staleness says what is wrong with a cached translation, or returns "". One that allows less than its entry only costs a fault.
-func staleness(cached, now Entry) string {
+func staleness(cached, now PTE) string {
 	switch {
 	case !now.Has(pagetable.Present):
 		return "is no longer present"

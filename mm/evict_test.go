@@ -13,17 +13,17 @@ import (
 )
 
 // swapping returns a machine that promises anything, and an empty space.
-func swapping(t *testing.T, frames, slots Pages) (*machine, *Space) {
+func swapping(t *testing.T, frames, slots Pages) (*machine, *AddressSpace) {
 	t.Helper()
 	m := newMachine(t, frames, slots)
 	m.SetOvercommit(commit.Always)
-	s, err := m.NewSpace(mmtest.Unlimited())
+	s, err := m.NewAddressSpace(mmtest.Unlimited())
 	m.ok(err)
 	return m, s
 }
 
 // pageOut wants all n pages in r to leave RAM.
-func (m *machine) pageOut(s *Space, r Range) {
+func (m *machine) pageOut(s *AddressSpace, r Range) {
 	m.t.Helper()
 	free := m.free()
 	m.ok(s.PageOut(r))
@@ -76,13 +76,13 @@ func TestSwapRunsOutOnlyWhenItIsFull(t *testing.T) {
 			filled++
 		}
 		m.check()
-		wantAtMost(m, "slots still free when memory ran out", m.Slots().Free(), frames/32)
+		wantAtMost(m, "slots still free when memory ran out", m.Slots().FreeCount(), frames/32)
 		m.ok(s.PageOut(pages(far, filled)))
 		m.finish(s)
 	}
 }
 
-func TestEvictionReachesEverySharer(t *testing.T) {
+func TestEvictionReachesEveryPTE(t *testing.T) {
 	m, parent := swapping(t, 64, 16)
 	r := m.fill(parent, m.mmap(parent, far, 3, Read|Write))
 	child, other := m.fork(parent), m.fork(parent)
@@ -93,7 +93,7 @@ func TestEvictionReachesEverySharer(t *testing.T) {
 	m.store(child, far, 77)
 	m.check()
 	m.wantFilled(parent, r)
-	parent.Release()
+	parent.DecRef()
 	m.wantFilled(late, r)
 	m.finish(child, other, late)
 }
@@ -134,7 +134,7 @@ func TestObjectsPagesLeaveToo(t *testing.T) {
 	want(m, "an object's page is counted when it comes back", m.Stats().SwapIns > swapIns, true)
 	m.store(a, far, 78)
 	m.wantByte(b, far, 78)
-	file.Release()
+	file.DecRef()
 	m.finish(a, b)
 }
 
@@ -144,7 +144,7 @@ type evictions struct {
 	from map[ID][]Addr
 }
 
-func (e *evictions) Evicted(space ID, page Addr, _ Frame, _ Entry, _ Totals) {
+func (e *evictions) Evicted(space ID, page Addr, _ Frame, _ PTE, _ Totals) {
 	e.from[space] = append(e.from[space], page)
 }
 
@@ -154,16 +154,16 @@ func (deaf) Started(_, _, _ Pages)                       {}
 func (deaf) FrameAssigned(Frame, Use, ID, Addr)          {}
 func (deaf) TableAdded(Frame, pagetable.Level, ID, Addr) {}
 func (deaf) FrameFreed(Frame)                            {}
-func (deaf) EntrySet(ID, Addr, Entry)                    {}
+func (deaf) PTESet(ID, Addr, PTE)                        {}
 func (deaf) RegionMapped(ID, RegionInfo)                 {}
 func (deaf) Unmapped(ID, Range)                          {}
-func (deaf) SpaceGone(ID)                                {}
-func (deaf) ChanceGiven(Frame)                           {}
+func (deaf) AddressSpaceFreed(ID)                        {}
+func (deaf) AccessedCleared(Frame)                       {}
 func (deaf) HandMoved(Frame)                             {}
 func (deaf) QuotaChanged(ID, string, abi.Frames)         {}
 func (deaf) ShotDown(ID, Addr, abi.CPUSet, Totals)       {}
-func (deaf) Spared(ID, Addr, Frame, Totals)              {}
-func (deaf) Faulted(ID, Addr, Perm, Service, Totals)     {}
+func (deaf) SecondChance(ID, Addr, Frame, Totals)        {}
+func (deaf) Faulted(ID, Addr, Perm, FaultKind, Totals)   {}
 
 func TestEachEvictionIsTracedOnce(t *testing.T) {
 	heard := &evictions{from: map[ID][]Addr{}}
@@ -171,7 +171,7 @@ func TestEachEvictionIsTracedOnce(t *testing.T) {
 	parent, file := m.program("native"), m.file(2)
 	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
 	s := m.fork(parent)
-	parent.Release()
+	parent.DecRef()
 	m.wantFilled(s, pages(far, 1))
 	for i := range 2 { // one page, twice
 		m.wantPage(s, m.view(s, pageAt(far, 1+i), file, 1, 1, shared).Start, mark(1))
@@ -179,7 +179,7 @@ func TestEachEvictionIsTracedOnce(t *testing.T) {
 	m.ok(s.PageOut(pages(far, 3)))
 	want(m, "slots in use", m.Slots().Used(), 2)
 	want(m, "the pages that the trace has leaving, by space", fmt.Sprintf("%#x", heard.from), fmt.Sprintf("%#x", map[ID][]Addr{0: {PageSize}, s.ID(): {far}}))
-	file.Release()
+	file.DecRef()
 	m.finish(s)
 }
 
@@ -193,9 +193,9 @@ func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
 	m.wantFilled(s, m.view(s, pageAt(far, 2), file, 0, 1, shared))
 	m.disk.beforeWrite = func(frames []Frame) {
 		m.checkTLB()
-		for _, space := range []*Space{s, child} {
+		for _, space := range []*AddressSpace{s, child} {
 			for i := range 3 {
-				if e := m.entry(space, pageAt(far, i)); e.Has(pagetable.Present) && slices.Contains(frames, e.Frame()) {
+				if pte := m.entry(space, pageAt(far, i)); pte.Has(pagetable.Present) && slices.Contains(frames, pte.Frame()) {
 					t.Fatalf("the page at %#x is being written to swap, and is still mapped", pageAt(far, i))
 				}
 			}
@@ -203,7 +203,7 @@ func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
 	}
 	m.ok(s.PageOut(pages(far, 3)))
 	want(m, "slots in use", m.Slots().Used(), 3)
-	file.Release()
+	file.DecRef()
 	m.finish(s, child)
 }
 
@@ -222,7 +222,7 @@ func TestLockedPagesStay(t *testing.T) {
 	m.wantFilled(s, r)
 	m.wantFilled(s, shown)
 	want(m, "faults on locked pages, after RAM ran out", m.faults-faults, 0)
-	file.Release()
+	file.DecRef()
 	m.finish(s, child)
 }
 
@@ -231,7 +231,7 @@ func TestUnchangedFilesNeedNoSwap(t *testing.T) {
 		m, s := swapping(t, 48, slots)
 		file, _ := m.diskFile(100)
 		r := m.view(s, far, file, 0, 100, private)
-		file.Release()
+		file.DecRef()
 		m.wantFilled(s, r)
 		m.wantFilled(s, r)
 		want(m, "writes to swap of pages that can be read again from their disk", m.disk.writes, 0)
@@ -275,7 +275,7 @@ func wantLastPageToGo(t *testing.T) {
 	m.mmap(s, far, 2, Read|Write)
 	m.store(s, far, 1)
 	if _, err := m.access(s, pageAt(far, 1), Write); err != nil {
-		t.Fatalf("with 5 frames, the only page that could go did not (%v); on so small a machine makeRoom must hold none back", err)
+		t.Fatalf("with 5 frames, the only page that could go did not (%v); on so small a machine reclaim must hold none back", err)
 	}
 }
 
@@ -291,13 +291,13 @@ func TestCopyingSurvivesEviction(t *testing.T) {
 		}
 		m.wantFilled(child, r)
 		m.wantFilled(parent, r)
-		child.Release()
+		child.DecRef()
 	}
 	want(m, "some page went to swap", m.Stats().SwapOuts > 0, true)
 	m.finish(parent)
 }
 
-func TestTheFrameThatAFaultNeedsIsSpared(t *testing.T) {
+func TestAPinnedFrameIsNotEvicted(t *testing.T) {
 	wantLastPageToGo(t)
 	m, parent := swapping(t, 9, 100) // eight tables and one page
 	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
@@ -325,7 +325,7 @@ func TestThrashingCountsAsRunningOut(t *testing.T) {
 	m, s := swapping(t, 520, 0)
 	code, _ := m.diskFile(64)
 	at := m.view(s, pageAt(far, 1000), code, 0, 64, private).Start
-	code.Release()
+	code.DecRef()
 	m.mmap(s, far, 600, Read|Write)
 	var err error
 	for i := 0; err == nil; i++ {

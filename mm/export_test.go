@@ -10,19 +10,19 @@ import (
 
 // The tests are outside the package, so that they hold for any design. These are all that they see of its insides.
 
-func (m *Memory) Sabotage(fail func() bool) { m.sabotage = fail }
-func (m *Memory) Ledger() *commit.Ledger    { return &m.ledger }
-func (m *Memory) Frames() *frame.Allocator  { return m.frames }
-func (m *Memory) Slots() *swap.Area         { return m.slots }
-func (s *Space) Account() *commit.Account   { return &s.account }
-func (s *Space) Rules() *Rules              { return s.rules }
-func (s *Space) Lookup(addr Addr) *Entry    { return s.tables.Lookup(addr) }
-func (s *Space) Walk(addr Addr)             { s.tables.Walk(addr) }
+func (m *Memory) Sabotage(fail func() bool)      { m.injectFailure = fail }
+func (m *Memory) Ledger() *commit.Accounting     { return &m.accounting }
+func (m *Memory) Frames() *frame.Allocator       { return m.frames }
+func (m *Memory) Slots() *swap.Area              { return m.slots }
+func (s *AddressSpace) Account() *commit.Account { return &s.account }
+func (s *AddressSpace) Rules() *Settings         { return s.settings }
+func (s *AddressSpace) Lookup(addr Addr) *PTE    { return s.tables.Lookup(addr) }
+func (s *AddressSpace) Walk(addr Addr)           { s.tables.Walk(addr) }
 
 // Mappers returns the spaces in which the reverse map finds f, once for each entry. It stops after most.
-func (m *Memory) Mappers(f Frame, most int) (spaces []*Space) {
-	for at := range m.mappingsOf(f) {
-		spaces = append(spaces, at.space)
+func (m *Memory) Mappers(f Frame, most int) (spaces []*AddressSpace) {
+	for ref := range m.reverseMap(f) {
+		spaces = append(spaces, ref.space)
 		if len(spaces) == most {
 			break
 		}
@@ -31,11 +31,11 @@ func (m *Memory) Mappers(f Frame, most int) (spaces []*Space) {
 }
 
 // PretendSwapped makes a page that has been touched look as if it were in a slot, in a kernel that may not swap yet.
-func (s *Space) PretendSwapped(page Addr, slot disk.Block) {
-	s.dropPages(Range{Start: page, End: page + PageSize})
-	s.mem.slots.Take(int(slot) + 1)
+func (s *AddressSpace) PretendSwapped(page Addr, slot disk.Block) {
+	s.unmapPages(Range{Start: page, End: page + PageSize})
+	s.mem.slots.Alloc(int(slot) + 1)
 	for lower := range slot {
-		s.mem.slots.Drop(lower)
+		s.mem.slots.DecRef(lower)
 	}
 	*s.tables.Lookup(page) = pagetable.ForSlot(slot)
 }

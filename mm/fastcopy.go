@@ -11,28 +11,28 @@ import (
 
 // A Buffer is some of a program's memory.
 type Buffer struct {
-	Space *Space
-	Addr  Addr
-	Size  int
+	AddressSpace *AddressSpace
+	Addr         Addr
+	Size         int
 }
 
 // Part returns up to size bytes of b, from start on.
 func (b Buffer) Part(start, size int) Buffer {
-	return Buffer{Space: b.Space, Addr: b.Addr + Addr(start), Size: min(size, b.Size-start)}
+	return Buffer{AddressSpace: b.AddressSpace, Addr: b.Addr + Addr(start), Size: min(size, b.Size-start)}
 }
 
 // ready returns b's bytes from done to the end of their page, or nil if they would need a fault.
-func (b Buffer) ready(done int, need Entry) []byte {
+func (b Buffer) ready(done int, need PTE) []byte {
 	addr := b.Addr + Addr(done)
-	e := b.Space.tables.Lookup(addr)
-	if e == nil || !e.Has(pagetable.Present|pagetable.User|need) {
+	pte := b.AddressSpace.tables.Lookup(addr)
+	if pte == nil || !pte.Has(pagetable.Present|pagetable.User|need) {
 		return nil
 	}
-	e.Mark(pagetable.Accessed)
+	pte.AtomicSet(pagetable.Accessed)
 	if need.Has(pagetable.Writable) {
-		e.Mark(pagetable.Dirty)
+		pte.AtomicSet(pagetable.Dirty)
 	}
-	bytes := b.Space.mem.ram.Bytes(e.Frame())[addr.PageOffset():]
+	bytes := b.AddressSpace.mem.ram.Bytes(pte.Frame())[addr.PageOffset():]
 	return bytes[:min(len(bytes), b.Size-done)]
 }
 

@@ -14,27 +14,27 @@ import (
 //	a private region ──r───┘    a write faults, and gets a copy: see cow.go
 
 // mapObject gives s the region that m asks for, at r. It fails with ENOMEM.
-func (s *Space) mapObject(r Range, m Mapping) error {
-	if !s.mem.regions.MayView(&m.Object.source) {
+func (s *AddressSpace) mapObject(r Range, request MapRequest) error {
+	if !s.mem.regions.CanMap(&request.Object.backing) {
 		return abi.ENOMEM
 	}
 	// We are not told of a store through a shared mapping, so count the object as changed from now on.
-	if m.Shared && !m.ReadOnly && m.Object.prepareToChange() != nil {
+	if request.Shared && !request.ReadOnly && request.Object.prepareToWrite() != nil {
 		return abi.ENOMEM
 	}
-	model := region.Region{Range: r, Offset: m.Offset}
-	model.Source = &m.Object.source
-	model.Kind = m.Kind
-	model.Shared = m.Shared
-	model.ReadOnly = m.ReadOnly
-	model.Permit(m.Perm)
-	return s.replace(&model)
+	template := region.Region{Range: r, Offset: request.Offset}
+	template.Backing = &request.Object.backing
+	template.Kind = request.Kind
+	template.Shared = request.Shared
+	template.ReadOnly = request.ReadOnly
+	template.SetPerm(request.Perm)
+	return s.replaceRange(&template)
 }
 
 // mapObjectPage fills e, the empty entry for page in g, which shows an object. If it fails, e stays empty.
-func (s *Space) mapObjectPage(g *region.Region, page Addr, e *Entry) (Service, error) {
-	object := s.mem.objectOf(g)
-	offset := g.OffsetOf(page)
+func (s *AddressSpace) mapObjectPage(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
+	object := s.mem.objectOf(reg)
+	offset := reg.OffsetOf(page)
 	if uint64(offset) >= object.size {
 		return 0, ErrPastEnd
 	}
@@ -42,7 +42,7 @@ func (s *Space) mapObjectPage(g *region.Region, page Addr, e *Entry) (Service, e
 	if err != nil {
 		return 0, err
 	}
-	s.setEntry(e, page, s.entryFor(g, f))
+	s.setPTE(pte, page, s.pteFor(reg, f))
 	return how, nil
 }
 
@@ -50,21 +50,21 @@ func (s *Space) mapObjectPage(g *region.Region, page Addr, e *Entry) (Service, e
 // private copies of them. It comes before o is cut short, and their frames are freed.
 func (o *Object) unmapFrom(offset Addr) {
 	gone := Range{Start: offset, End: ^Addr(0)}
-	for _, g := range o.source.Views() {
-		o.mem.spaceOf(g).dropPages(g.Showing(gone))
+	for _, reg := range o.backing.Regions() {
+		o.mem.addressSpaceOf(reg).unmapPages(reg.AddressesOf(gone))
 	}
 }
 
-// objectMappings yields each mapping of f, an ObjectPage, by looking in each region that shows the object.
-func (m *Memory) objectMappings(f Frame, yield func(mapping) bool) {
-	row := m.frameTable[f]
-	offsets := Range{Start: row.page, End: row.page + PageSize}
-	for _, g := range m.objects.get(row.owner).source.Views() {
-		shown := g.Showing(offsets)
+// objectReverseMap yields each mapping of f, an ObjectPage, by looking in each region that shows the object.
+func (m *Memory) objectReverseMap(f Frame, yield func(pteRef) bool) {
+	desc := m.frameTable[f]
+	offsets := Range{Start: desc.page, End: desc.page + PageSize}
+	for _, reg := range m.objects.get(desc.owner).backing.Regions() {
+		shown := reg.AddressesOf(offsets)
 		if shown.Empty() {
 			continue
 		}
-		if found, ok := m.spaceOf(g).mappingAt(shown.Start, f); ok && !yield(found) {
+		if found, ok := m.addressSpaceOf(reg).findPTE(shown.Start, f); ok && !yield(found) {
 			return
 		}
 	}

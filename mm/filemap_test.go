@@ -26,7 +26,7 @@ func TestMappedFileIsReadWhenTouched(t *testing.T) {
 	m.view(s, far, file, 3, 30, private)
 	want(m, "frames taken by mapping a file, before it is touched", free-m.free(), 0)
 	want(m, "reads of its disk by then", bootDisk.reads, 0)
-	file.Release() // the mapping keeps it alive
+	file.DecRef() // the mapping keeps it alive
 
 	bootDisk.fail = func(bool) bool { return true }
 	m.wantFault(s, far, Read, ErrDisk)
@@ -40,13 +40,13 @@ func TestMappedFileIsReadWhenTouched(t *testing.T) {
 	m.finish(s)
 }
 
-func TestPrivateViewCopiesOnlyWhatItWrites(t *testing.T) {
+func TestPrivateMappingCopiesOnlyWhatItWrites(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	a, b := m.program("native"), m.program("native")
 	file := m.file(3)
 	m.view(a, far, file, 0, 3, private)
 	m.view(b, far, file, 1, 2, private)
-	m.wantService(a, pageAt(far, 1), Read, FromObject)
+	m.wantService(a, pageAt(far, 1), Read, FromPageCache)
 	m.wantPage(b, far, mark(1))
 	want(m, "two readers of a file's page have one frame", m.entry(a, pageAt(far, 1)).Frame(), m.entry(b, far).Frame())
 	m.store(a, pageAt(far, 1), 50)
@@ -55,11 +55,11 @@ func TestPrivateViewCopiesOnlyWhatItWrites(t *testing.T) {
 	m.wantPage(b, far, mark(1))
 	m.wantInFile(file, pageAt(0, 1), mark(1))
 	m.wantInFile(file, pageAt(0, 2), mark(2))
-	file.Release()
+	file.DecRef()
 	m.finish(a, b)
 }
 
-func TestViewEndsWhereTheFileDoes(t *testing.T) {
+func TestMappingEndsWhereTheFileDoes(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s, file := m.program("native"), m.file(2)
 	m.view(s, far, file, 1, 4, private)
@@ -69,11 +69,11 @@ func TestViewEndsWhereTheFileDoes(t *testing.T) {
 	m.wantFault(s, pageAt(far, 2), Write, ErrPastEnd)
 	m.view(s, far, file, 1<<20, 1, private) // 4 GiB into it
 	m.wantFault(s, far, Read, ErrPastEnd)
-	file.Release()
+	file.DecRef()
 	m.finish(s)
 }
 
-func TestViewIsARegionLikeAnyOther(t *testing.T) {
+func TestFileMappingIsARegionLikeAnyOther(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s, file := m.program("native"), m.file(6)
 	m.fill(s, m.mmap(s, far, 2, Read|Write))
@@ -85,18 +85,18 @@ func TestViewIsARegionLikeAnyOther(t *testing.T) {
 	want(m, "the region shows the file", info.Object == file, true)
 
 	charged := m.charged()
-	_, err := s.Map(Mapping{Addr: pageAt(far, 8), Size: 5 * PageSize, Perm: Read, Object: file})
+	_, err := s.Map(MapRequest{Addr: pageAt(far, 8), Size: 5 * PageSize, Perm: Read, Object: file})
 	m.ok(err)
 	want(m, "pages charged for a view that cannot be written", m.charged()-charged, 0)
 	m.wantFault(s, pageAt(far, 8), Write, ErrProtection)
-	_, err = s.Map(Mapping{Addr: far, Size: 1 << 30, Placement: Replace, Perm: Read | Write, Object: file})
+	_, err = s.Map(MapRequest{Addr: far, Size: 1 << 30, Placement: Replace, Perm: Read | Write, Object: file})
 	want(m, "the error for a private view that the machine could not hold", err, error(abi.ENOMEM))
 	m.wantPage(s, far, mark(1))
-	file.Release()
+	file.DecRef()
 	m.finish(s)
 }
 
-func TestSharedViewsAgreeWithTheFile(t *testing.T) {
+func TestSharedMappingsAgreeWithTheFile(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	a, b := m.program("native"), m.program("native")
 	file := m.file(3)
@@ -116,59 +116,59 @@ func TestSharedViewsAgreeWithTheFile(t *testing.T) {
 	child := m.fork(b)
 	m.store(child, far, 90)
 	m.wantByte(b, far, 90)
-	file.Release()
+	file.DecRef()
 	m.finish(a, b, child)
 }
 
-func TestSharedViewKeepsWhatItWasAsked(t *testing.T) {
+func TestSharedMappingKeepsItsAttributes(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
 	memory, _ := m.NewObject(PageSize)
-	_, err := s.Map(Mapping{Addr: far, Size: PageSize, Perm: Read, Kind: region.Segment, Object: memory, Shared: true, ReadOnly: true})
+	_, err := s.Map(MapRequest{Addr: far, Size: PageSize, Perm: Read, Kind: region.Segment, Object: memory, Shared: true, ReadOnly: true})
 	m.ok(err)
 	m.wantPage(s, far, 0)
 	want(m, "mprotect's error on adding Write to a ReadOnly view", s.Protect(pages(far, 1), Read|Write), error(abi.EACCES))
 	detached, _ := s.Detach(far)
 	want(m, "shmdt finds a view whose Kind is Segment", detached, memory)
-	memory.Release()
+	memory.DecRef()
 	m.finish(s)
 }
 
-func TestFileIsPaidForBeforeItCanChange(t *testing.T) {
+func TestFileIsChargedBeforeItCanChange(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
 	small, _ := m.diskFile(4)
 	charged := m.Stats().Files
-	_, err := s.Map(Mapping{Size: PageSize, Perm: Read, Object: small, Shared: true, ReadOnly: true})
+	_, err := s.Map(MapRequest{Size: PageSize, Perm: Read, Object: small, Shared: true, ReadOnly: true})
 	m.ok(err)
 	m.view(s, far, small, 0, 1, private)
 	want(m, "pages of a boot disk's file that are charged, while no view can change it", m.Stats().Files-charged, 0)
-	_, err = s.Map(Mapping{Size: PageSize, Perm: Read, Object: small, Shared: true})
+	_, err = s.Map(MapRequest{Size: PageSize, Perm: Read, Object: small, Shared: true})
 	m.ok(err)
 	want(m, "pages that are charged once mprotect could let a shared view write", m.Stats().Files-charged, 4)
 
 	large, _ := m.diskFile(100)
-	want(m, "the ledger would promise 100 pages", m.Ledger().Admits(commit.Cost{Pages: 100}), false)
-	_, err = s.Map(Mapping{Size: PageSize, Perm: Read | Write, Object: large, Shared: true})
+	want(m, "the ledger would promise 100 pages", m.Ledger().Allows(commit.Cost{Pages: 100}), false)
+	_, err = s.Map(MapRequest{Size: PageSize, Perm: Read | Write, Object: large, Shared: true})
 	want(m, "the error for a shared view of a file that cannot be paid for", err, error(abi.ENOMEM))
-	small.Release()
-	large.Release()
+	small.DecRef()
+	large.DecRef()
 	m.finish(s)
 }
 
-func TestOnlySoManyObjectsCanBeViewed(t *testing.T) {
+func TestOnlySoManyObjectsCanBeMapped(t *testing.T) {
 	m := newMachine(t, 64, 0, withRegions(16)) // which allows for two
 	s := m.program("native")
 	for i, wanted := range []error{nil, nil, abi.ENOMEM} {
 		file := m.file(1)
-		_, err := s.Map(Mapping{Addr: pageAt(far, 2*i), Size: PageSize, Perm: Read, Object: file})
+		_, err := s.Map(MapRequest{Addr: pageAt(far, 2*i), Size: PageSize, Perm: Read, Object: file})
 		want(m, "the error from viewing one more file, when the pool of regions allows two", err, wanted)
-		file.Release()
+		file.DecRef()
 	}
 	m.finish(s)
 }
 
-func TestTruncationReachesEveryView(t *testing.T) {
+func TestTruncationReachesEveryMapping(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	a, b := m.program("native"), m.program("native")
 	file := m.file(4)
@@ -178,7 +178,7 @@ func TestTruncationReachesEveryView(t *testing.T) {
 	m.fill(b, m.mmap(b, pageAt(far, 3), 1, Read|Write))
 	m.ok(file.Resize(PageSize + 1))
 	m.check()
-	for _, s := range []*Space{a, b} {
+	for _, s := range []*AddressSpace{a, b} {
 		m.wantByte(s, far, mark(0))
 		m.wantFault(s, pageAt(far, 1), Read, ErrPastEnd)
 		m.wantFault(s, pageAt(far, 2), Read, ErrPastEnd)
@@ -187,11 +187,11 @@ func TestTruncationReachesEveryView(t *testing.T) {
 	m.wantPage(b, pageAt(far, 3), mark(0))
 	m.ok(file.Resize(3 * PageSize))
 	m.wantPage(b, pageAt(far, 1), 0)
-	file.Release()
+	file.DecRef()
 	m.finish(a, b)
 }
 
-func TestEveryMappingOfAFilesPageIsFound(t *testing.T) {
+func TestReverseMapFindsEveryPTEOfAFilePage(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	a, b := m.program("native"), m.program("native")
 	file := m.file(4)
@@ -207,11 +207,11 @@ func TestEveryMappingOfAFilesPageIsFound(t *testing.T) {
 	want(m, "mappings found of a page that three entries map", len(found), 3)
 	want(m, "the second space is among them", slices.Contains(found, b), true)
 	want(m, "mappings yielded to a caller that stops at the first", len(m.Mappers(f, 1)), 1)
-	file.Release()
+	file.DecRef()
 	m.finish(a, b)
 }
 
-func TestViewsMatchTheModel(t *testing.T) {
+func TestFileMappingsMatchTheModel(t *testing.T) {
 	w := newWorld(newMachine(t, 800, 0), 3, basicCalls, objectCalls, objectCalls)
 	w.inject(oneIn(30), nil)
 	w.run(300)

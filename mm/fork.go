@@ -6,38 +6,38 @@ import (
 )
 
 // Fork returns a copy of s under new rules. The copy is charged in full, since either side may come to write every page.
-func (s *Space) Fork(rules *Rules) (*Space, error) {
+func (s *AddressSpace) Fork(settings *Settings) (*AddressSpace, error) {
 	m := s.mem
 	m.mu.Lock()
 	defer m.mu.Unlock()
 
-	cost := s.account.Held().Minus(commit.Cost{Tables: s.locked}) // the child locks nothing
-	if !m.ledger.Admits(cost) || !m.regions.HasRoom(s.regions.Len()) {
+	cost := s.account.Charged().Minus(commit.Cost{Tables: s.locked}) // the child locks nothing
+	if !m.accounting.Allows(cost) || !m.regions.HasRoom(s.regions.Len()) {
 		return nil, abi.ENOMEM
 	}
-	child, err := m.newSpace(rules)
+	child, err := m.newAddressSpace(settings)
 	if err != nil {
 		return nil, err
 	}
 	child.image = s.image
 	child.brk = s.brk
 	child.mmapTop = s.mmapTop
-	child.cushion = s.cushion
-	child.account.Charge(commit.Cost{Pages: child.cushion})
-	for g := range s.regions.All() {
-		model := *g
-		model.Locked = false
-		child.insert(&model)
+	child.precharged = s.precharged
+	child.account.Charge(commit.Cost{Pages: child.precharged})
+	for reg := range s.regions.All() {
+		template := *reg
+		template.Locked = false
+		child.insertRegion(&template)
 	}
-	give := s.givePages // cow.go
-	if s.suitsShortcuts(userSpace) {
-		give = s.giveQuickly
+	give := s.copyPTEs // cow.go
+	if s.canUseFastPath(userSpace) {
+		give = s.copyPTEsFast
 	}
 	if give(child) != nil {
 		child.destroy()
 		return nil, abi.ENOMEM
 	}
-	child.disinherit() // advise.go
+	child.applyForkAdvice() // linux_madvise.go
 	child.peak = child.resident
 	return child, nil
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // lazyProgram returns a space with 8 untouched pages at far, and tables for them already.
-func lazyProgram(t *testing.T, frames Pages) (*machine, *Space) {
+func lazyProgram(t *testing.T, frames Pages) (*machine, *AddressSpace) {
 	t.Helper()
 	m := newMachine(t, frames, 0)
 	s := m.program("native")
@@ -79,7 +79,7 @@ func TestLazyReadsNeedNoFrames(t *testing.T) {
 	m, s := lazyProgram(t, 32)
 	r := m.mmap(s, far, 100, Read)
 	free := m.free()
-	m.wantService(s, far, Read, ZeroShared)
+	m.wantService(s, far, Read, ZeroPageMapped)
 	for i := range r.Pages() {
 		m.wantPage(s, pageAt(far, i), 0)
 	}
@@ -122,14 +122,14 @@ func TestLazyPopulateTakesWhatIsFree(t *testing.T) {
 
 func TestLazyMatchesTheModel(t *testing.T) {
 	m, s := lazyProgram(t, 800)
-	s.Release()
+	s.DecRef()
 	w := newWorld(m, 2, basicCalls)
 	w.inject(oneIn(30), nil)
 	w.run(300)
 }
 
 // stacked returns a space with a new stack, which is to hold size bytes, and that stack.
-func stacked(t *testing.T, limit, size uint64) (*machine, *Space, RegionInfo) {
+func stacked(t *testing.T, limit, size uint64) (*machine, *AddressSpace, RegionInfo) {
 	t.Helper()
 	m, s := lazyProgram(t, 400)
 	setLimit(s, abi.RLIMIT_STACK, limit)
@@ -177,10 +177,10 @@ func TestStackGrowsToItsLimit(t *testing.T) {
 	m.finish(s)
 }
 
-func TestStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
+func TestStackKeepsItsGuardGapAndIsCharged(t *testing.T) {
 	m, s, _ := stacked(t, 8<<20, 0)
 	charged := m.charged()
-	want(m, "the ledger would promise 4 MiB", m.Ledger().Admits(commit.Cost{Pages: 1000}), false)
+	want(m, "the ledger would promise 4 MiB", m.Ledger().Allows(commit.Cost{Pages: 1000}), false)
 	m.wantFault(s, UserTop-4<<20, Write, ErrUnmapped)
 	want(m, "pages charged for a stack that could not grow", m.charged()-charged, 0)
 	below := m.mmap(s, UserTop-2<<20, 1, Read)
@@ -191,7 +191,7 @@ func TestStackKeepsItsDistanceAndPaysItsWay(t *testing.T) {
 	// A program may make stacks of its own, anywhere.
 	m, s, _ = stacked(t, 8*PageSize, 0)
 	mapStack := func(at Addr) {
-		_, err := s.Map(Mapping{Addr: at, Size: PageSize, Placement: Replace, Perm: Read | Write, Kind: region.Stack})
+		_, err := s.Map(MapRequest{Addr: at, Size: PageSize, Placement: Replace, Perm: Read | Write, Kind: region.Stack})
 		m.ok(err)
 	}
 	const own = far + 1<<30

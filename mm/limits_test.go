@@ -10,7 +10,7 @@ import (
 )
 
 // wantMmap wants a mapping to be granted, or else to be refused with nothing changed.
-func (m *machine) wantMmap(what string, s *Space, at Addr, n Pages, perm Perm, granted bool) {
+func (m *machine) wantMmap(what string, s *AddressSpace, at Addr, n Pages, perm Perm, granted bool) {
 	m.t.Helper()
 	charged := m.charged()
 	err := tryMmap(s, at, n, perm)
@@ -29,14 +29,14 @@ func (m *machine) crowd(n Pages) (leave func()) {
 	other := m.program("native")
 	m.mmap(other, heapPage, m.Stats().CommitLimit-m.charged()-n, Read|Write)
 	m.wantMmap("promising a page more than the commit limit", other, heapPage+1<<20, n+1, Read|Write, false)
-	return other.Release
+	return other.DecRef
 }
 
-func TestEveryPromiseIsKept(t *testing.T) {
+func TestCommittedMemoryCanAllBeTouched(t *testing.T) {
 	for _, stride := range []Addr{PageSize, 1 << 21, 1 << 30} {
 		for _, slots := range []Pages{0, 100} {
 			m := newMachine(t, 64, slots)
-			spaces := []*Space{m.program("native"), m.program("native")}
+			spaces := []*AddressSpace{m.program("native"), m.program("native")}
 			n := 0
 			for n < 400 && tryMmap(spaces[n%2], far+Addr(n)*stride, 1, Read|Write) == nil {
 				n++
@@ -60,10 +60,10 @@ func TestHeldIsToldFromTooSmall(t *testing.T) {
 	s, other := m.program("solaris"), m.program("native")
 	m.brk(s, pageAt(heapPage, 10), abi.Granted)
 	m.brk(other, pageAt(heapPage, 30), abi.Granted)
-	alone := pageAt(heapPage, 10+m.Ledger().Limit()-s.Account().Held().Total())
+	alone := pageAt(heapPage, 10+m.Ledger().Limit()-s.Account().Charged().Total())
 	want(m, "solaris's errno when others hold the swap", m.brk(s, alone, abi.SwapHeld).Errno, uint32(abi.EAGAIN))
 	want(m, "solaris's errno when it could never fit", m.brk(s, alone+8, abi.SwapTooSmall).Errno, uint32(abi.ENOMEM))
-	other.Release()
+	other.DecRef()
 	m.brk(s, alone, abi.Granted)
 	m.finish(s)
 }
@@ -82,7 +82,7 @@ func TestAMappingIsChargedWithItsTables(t *testing.T) {
 	m.finish(s)
 }
 
-func TestAMappingIsSetOffAgainstWhatItReplaces(t *testing.T) {
+func TestAMappingGetsCreditForWhatItReplaces(t *testing.T) {
 	m := newMachine(t, 100, 0)
 	s := m.program("native")
 	m.mmap(s, far, 4, Read|Write)
@@ -189,12 +189,12 @@ func TestFilesMayHaveHalf(t *testing.T) {
 	late, _ := m.diskFile(2) // whose table takes them over the quota
 	want(m, "the error from growing a file within its page, though over the quota", first.Resize(PageSize-1), nil)
 	for _, o := range []*Object{first, second, pipe, late} {
-		o.Release()
+		o.DecRef()
 	}
 	m.finish()
 }
 
-func TestPromisesMatchTheModel(t *testing.T) {
+func TestCommitAccountingMatchesTheModel(t *testing.T) {
 	for seed, slots := range []Pages{0, 60} {
 		m := newMachine(t, 64, slots)
 		m.crowd(0)()
@@ -205,11 +205,11 @@ func TestPromisesMatchTheModel(t *testing.T) {
 func TestChargesComeBack(t *testing.T) {
 	m := newMachine(t, 64, 0)
 	s := m.program("native")
-	want(m, "the charge for one page and its four tables", s.Account().Held(), commit.Cost{Pages: 1, Tables: 4})
+	want(m, "the charge for one page and its four tables", s.Account().Charged(), commit.Cost{Pages: 1, Tables: 4})
 	r := m.mmap(s, far, 10, Read|Write)
-	want(m, "the ledger after ten more pages, far away", m.Ledger().Promised(), commit.Cost{Pages: 11, Tables: 7})
+	want(m, "the ledger after ten more pages, far away", m.Ledger().Committed(), commit.Cost{Pages: 11, Tables: 7})
 	m.ok(s.Unmap(r))
-	want(m, "the space's charge after unmapping them", s.Account().Held(), commit.Cost{Pages: 1, Tables: 4})
+	want(m, "the space's charge after unmapping them", s.Account().Charged(), commit.Cost{Pages: 1, Tables: 4})
 
 	before := m.Stats()
 	m.mmap(s, far, 100<<18, 0)

@@ -21,8 +21,8 @@ type machine struct {
 	*Memory
 	t       failer
 	ram     frame.RAM
-	tlb     map[tlbKey]Entry
-	several *crowd // nil if there is one CPU: see othercpus_test.go
+	tlb     map[tlbKey]PTE
+	several *crowd // nil if there is one CPU: see smp_test.go
 	disk    *fakeDisk
 	faults  int
 }
@@ -39,7 +39,7 @@ const (
 func newMachine(t failer, frames, slots Pages, changes ...func(*Config)) *machine {
 	t.Helper()
 	const hole, spare = 3, 40 // RAM has a hole in the middle, and mm keeps some frames for its own tables
-	m := &machine{t: t, tlb: map[tlbKey]Entry{}}
+	m := &machine{t: t, tlb: map[tlbKey]PTE{}}
 	m.ram = bytes.Repeat([]byte{0xa5}, int((frames + hole + spare + 1).Bytes()))
 	m.disk = m.newDisk()
 	top := Frame(frames + hole + spare + 1)
@@ -77,7 +77,7 @@ func (m *machine) failAllocation(n int) {
 	})
 }
 
-func (m *machine) store(s *Space, addr Addr, v byte) {
+func (m *machine) store(s *AddressSpace, addr Addr, v byte) {
 	m.t.Helper()
 	p, err := m.access(s, addr, Write)
 	if err != nil {
@@ -86,7 +86,7 @@ func (m *machine) store(s *Space, addr Addr, v byte) {
 	p[0] = v
 }
 
-func (m *machine) wantByte(s *Space, addr Addr, want byte) {
+func (m *machine) wantByte(s *AddressSpace, addr Addr, want byte) {
 	m.t.Helper()
 	p, err := m.access(s, addr, Read)
 	if err != nil {
@@ -97,7 +97,7 @@ func (m *machine) wantByte(s *Space, addr Addr, want byte) {
 }
 
 // wantPage wants every byte of a page to be the same.
-func (m *machine) wantPage(s *Space, page Addr, want byte) {
+func (m *machine) wantPage(s *AddressSpace, page Addr, want byte) {
 	m.t.Helper()
 	p, err := m.access(s, page, Read)
 	if err != nil {
@@ -109,27 +109,27 @@ func (m *machine) wantPage(s *Space, page Addr, want byte) {
 	}
 }
 
-func (m *machine) wantFault(s *Space, addr Addr, access Perm, want error) {
+func (m *machine) wantFault(s *AddressSpace, addr Addr, access Perm, want error) {
 	m.t.Helper()
 	if _, err := m.access(s, addr, access); err != want {
 		m.t.Fatalf("a %v access to %#x gave the error <%v>; want <%v>", access, addr, err, want)
 	}
 }
 
-var serviceNames = map[Service]string{
-	Spurious: "Spurious", ZeroFilled: "ZeroFilled", ZeroShared: "ZeroShared", FromObject: "FromObject",
+var faultKindNames = map[FaultKind]string{
+	Spurious: "Spurious", ZeroFilled: "ZeroFilled", ZeroPageMapped: "ZeroPageMapped", FromPageCache: "FromPageCache",
 	FromDisk: "FromDisk", SwappedIn: "SwappedIn", Copied: "Copied", Reused: "Reused",
 }
 
 // wantService takes a fault, and wants it to be served in the given way.
-func (m *machine) wantService(s *Space, addr Addr, access Perm, want Service) {
+func (m *machine) wantService(s *AddressSpace, addr Addr, access Perm, want FaultKind) {
 	m.t.Helper()
 	delete(m.tlb, tlbKey{s.Root(), addr.PageDown()}) // as a fault does
 	how, err := s.Fault(addr, access)
 	if err != nil {
 		m.t.Fatalf("a %v fault at %#x failed: %v", access, addr, err)
 	} else if how != want {
-		m.t.Fatalf("a %v fault at %#x was served as %s; want %s", access, addr, serviceNames[how], serviceNames[want])
+		m.t.Fatalf("a %v fault at %#x was served as %s; want %s", access, addr, faultKindNames[how], faultKindNames[want])
 	}
 }
 
@@ -167,15 +167,15 @@ func (m *machine) check() {
 }
 
 // release ends a space, as the exit of its last thread would.
-func (m *machine) release(s *Space) {
+func (m *machine) release(s *AddressSpace) {
 	if m.several != nil {
 		m.several.vacate(s)
 	}
-	s.Release()
+	s.DecRef()
 }
 
 // finish releases the spaces, and checks that everything came back.
-func (m *machine) finish(spaces ...*Space) {
+func (m *machine) finish(spaces ...*AddressSpace) {
 	m.t.Helper()
 	m.check()
 	for _, s := range spaces {
@@ -188,25 +188,25 @@ func (m *machine) finish(spaces ...*Space) {
 }
 
 // program returns a space that holds the last page of a pretend program.
-func (m *machine) program(dialect string) *Space {
+func (m *machine) program(dialect string) *AddressSpace {
 	m.t.Helper()
-	rules := mmtest.Unlimited()
-	rules.Dialect = slices.Index(abi.Dialects[:], dialect)
-	s, err := m.NewSpace(rules)
+	settings := mmtest.Unlimited()
+	settings.Dialect = slices.Index(abi.Dialects[:], dialect)
+	s, err := m.NewAddressSpace(settings)
 	m.ok(err)
 	m.mmap(s, testEnd.PageDown(), 1, Read|Write)
 	s.SetImage(Image{End: testEnd, TextEnd: testEnd - 0x3000, DataSize: 0x100})
 	return s
 }
 
-func setLimit(s *Space, resource int, soft uint64) { s.Rules().Limits[resource].Soft = soft }
+func setLimit(s *AddressSpace, resource int, soft uint64) { s.Rules().Limits[resource].Soft = soft }
 
-func tryMmap(s *Space, at Addr, n Pages, perm Perm) error {
-	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
+func tryMmap(s *AddressSpace, at Addr, n Pages, perm Perm) error {
+	_, err := s.Map(MapRequest{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
 	return err
 }
 
-func (m *machine) mmap(s *Space, at Addr, n Pages, perm Perm) Range {
+func (m *machine) mmap(s *AddressSpace, at Addr, n Pages, perm Perm) Range {
 	m.t.Helper()
 	m.ok(tryMmap(s, at, n, perm))
 	return pages(at, n)
@@ -216,14 +216,14 @@ func (m *machine) mmap(s *Space, at Addr, n Pages, perm Perm) Range {
 const private, shared = false, true
 
 // view maps n pages of o, from its page number first on, to be read and written.
-func (m *machine) view(s *Space, at Addr, o *Object, first, n Pages, sharing bool) Range {
+func (m *machine) view(s *AddressSpace, at Addr, o *Object, first, n Pages, sharing bool) Range {
 	m.t.Helper()
-	_, err := s.Map(Mapping{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: Read | Write, Object: o, Offset: Addr(first.Bytes()), Shared: sharing})
+	_, err := s.Map(MapRequest{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: Read | Write, Object: o, Offset: Addr(first.Bytes()), Shared: sharing})
 	m.ok(err)
 	return pages(at, n)
 }
 
-func (m *machine) fork(s *Space) *Space {
+func (m *machine) fork(s *AddressSpace) *AddressSpace {
 	m.t.Helper()
 	child, err := s.Fork(new(*s.Rules()))
 	m.ok(err)
@@ -240,7 +240,7 @@ func mark[N int | Pages](i N) byte { return byte(i%255 + 1) }
 
 func pageOf(b byte) []byte { return bytes.Repeat([]byte{b}, PageSize) }
 
-func (m *machine) fill(s *Space, r Range) Range {
+func (m *machine) fill(s *AddressSpace, r Range) Range {
 	m.t.Helper()
 	for i := range r.Pages() {
 		p, err := m.access(s, pageAt(r.Start, i), Write)
@@ -252,7 +252,7 @@ func (m *machine) fill(s *Space, r Range) Range {
 	return r
 }
 
-func (m *machine) wantFilled(s *Space, r Range) {
+func (m *machine) wantFilled(s *AddressSpace, r Range) {
 	m.t.Helper()
 	for i := range r.Pages() {
 		m.wantPage(s, pageAt(r.Start, i), mark(i))

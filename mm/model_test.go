@@ -78,7 +78,7 @@ func TestConcurrentSpaces(t *testing.T) {
 				n := Pages(1 + random.IntN(40))
 				data, back := slices.Repeat([]byte{byte(id), byte(round)}, int(n.Bytes()/2)), make([]byte, n.Bytes())
 				parent.Brk(pageAt(heapPage, random.IntN(20)))
-				_, err := parent.Map(Mapping{Addr: own, Size: n.Bytes(), Placement: Replace, Perm: Read | Write})
+				_, err := parent.Map(MapRequest{Addr: own, Size: n.Bytes(), Placement: Replace, Perm: Read | Write})
 				if err == nil {
 					_, err = parent.CopyOut(own, data)
 				}
@@ -98,7 +98,7 @@ func TestConcurrentSpaces(t *testing.T) {
 				if err != nil || !slices.Equal(data, back) || m.Check() != nil {
 					t.Errorf("worker %d, round %d: read back wrongly (%v, %v)", id, round, err, m.Check())
 				}
-				child.Release()
+				child.DecRef()
 			}
 		})
 	}
@@ -114,7 +114,7 @@ func TestHotPathsAllocateNothing(t *testing.T) {
 		s.Fault(heapPage, Write)
 		s.Brk(testEnd)
 		s.Brk(0)
-		addr, _ := s.Map(Mapping{Size: PageSize, Perm: Read | Write})
+		addr, _ := s.Map(MapRequest{Size: PageSize, Perm: Read | Write})
 		s.Fault(addr, Write)
 		s.Unmap(pages(addr, 1))
 	})

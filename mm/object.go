@@ -15,31 +15,31 @@ import (
 //
 // This file has its life and its charge, objectpages.go its pages, and objectio.go reading and writing.
 type Object struct {
-	Label Label
+	Owner ObjectOwner
 
-	mem     *Memory
-	id      ID
-	held    bool          // by whoever made it
-	source  region.Source // the regions that show it
-	size    uint64
-	pages   pagetable.Tree // by offset
-	isFile  bool
-	account *commit.Account
+	mem        *Memory
+	id         ID
+	hasCreator bool           // by whoever made it
+	backing    region.Backing // the regions that show it
+	size       uint64
+	pages      pagetable.Tree // by offset
+	isFile     bool
+	account    *commit.Account
 
 	// A file from a boot disk starts unchanged. While it is, only its tables are
 	// charged, because its pages can be dropped and read again.
-	unchanged  bool
+	clean      bool
 	bootDisk   disk.Device
 	firstBlock disk.Block
 	diskEnd    Addr // a missing page below this offset is on bootDisk; any other is zeros
 }
 
-// A Label is what an object belongs to. Its methods are called with the lock held.
-type Label interface {
+// A ObjectOwner is what an object belongs to. Its methods are called with the lock held.
+type ObjectOwner interface {
 	// Describe says what the object is, for /proc/PID/maps.
 	Describe() (name string, inode uint64)
-	// Stored says that a program has written to it through a shared view.
-	Stored()
+	// MarkModified says that a program has written to it through a shared view.
+	MarkModified()
 }
 
 // MaxObjectSize bounds an object's size.
@@ -49,7 +49,7 @@ const MaxObjectSize = 1 << 47
 func (m *Memory) NewObject(size uint64) (*Object, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if size > MaxObjectSize || !m.ledger.Admits(objectCost(size)) {
+	if size > MaxObjectSize || !m.accounting.Allows(objectCost(size)) {
 		return nil, abi.ENOMEM
 	}
 	return m.addObject(&Object{size: size}), nil
@@ -66,8 +66,8 @@ func (m *Memory) NewFile() *Object {
 func (m *Memory) NewDiskFile(bootDisk disk.Device, first disk.Block, size uint64) (*Object, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	o := &Object{size: size, isFile: true, unchanged: true, bootDisk: bootDisk, firstBlock: first, diskEnd: Addr(size).PageUp()}
-	if !m.ledger.Admits(o.costAt(size)) {
+	o := &Object{size: size, isFile: true, clean: true, bootDisk: bootDisk, firstBlock: first, diskEnd: Addr(size).PageUp()}
+	if !m.accounting.Allows(o.costAt(size)) {
 		return nil, abi.ENOSPC
 	}
 	return m.addObject(o), nil
@@ -76,10 +76,10 @@ func (m *Memory) NewDiskFile(bootDisk disk.Device, first disk.Block, size uint64
 // addObject finishes making o, and charges for it.
 func (m *Memory) addObject(o *Object) *Object {
 	o.mem = m
-	o.held = true
+	o.hasCreator = true
 	o.id = m.objects.add(o)
-	o.source.ID = uint32(o.id)
-	o.pages = pagetable.New(m.ram, tableSupplier{mem: m}, pagetable.HeightFor(o.size))
+	o.backing.ID = uint32(o.id)
+	o.pages = pagetable.New(m.ram, tableAllocator{mem: m}, pagetable.HeightFor(o.size))
 	o.account = &m.sharedMemory
 	if o.isFile {
 		o.account = &m.files
@@ -89,15 +89,17 @@ func (m *Memory) addObject(o *Object) *Object {
 }
 
 // objectOf returns the object that g shows, or nil if g is anonymous.
-func (m *Memory) objectOf(g *region.Region) *Object {
-	if g.Source == nil {
+func (m *Memory) objectOf(reg *region.Region) *Object {
+	if reg.Backing == nil {
 		return nil
 	}
-	return m.objects.get(ID(g.Source.ID))
+	return m.objects.get(ID(reg.Backing.ID))
 }
 
-// spaceOf returns the space that g is in.
-func (m *Memory) spaceOf(g *region.Region) *Space { return m.spaces.get(ID(g.Owner())) }
+// addressSpaceOf returns the space that g is in.
+func (m *Memory) addressSpaceOf(reg *region.Region) *AddressSpace {
+	return m.addressSpaces.get(ID(reg.Owner()))
+}
 
 func objectCost(size uint64) commit.Cost {
 	return commit.Cost{Pages: page.CountFor(size), Tables: pagetable.TablesForFile(size)}
@@ -106,23 +108,23 @@ func objectCost(size uint64) commit.Cost {
 // costAt returns what o would be charged at the given size.
 func (o *Object) costAt(size uint64) commit.Cost {
 	c := objectCost(size)
-	if o.unchanged {
+	if o.clean {
 		c.Pages = 0
 	}
 	return c
 }
 
-// prepareToChange must come before any change to o's bytes. It pays for the
+// prepareToWrite must come before any change to o's bytes. It pays for the
 // pages that could until now be dropped, or fails with ENOSPC.
-func (o *Object) prepareToChange() error {
-	if !o.unchanged {
+func (o *Object) prepareToWrite() error {
+	if !o.clean {
 		return nil
 	}
 	cost := commit.Cost{Pages: page.CountFor(o.size)}
-	if !o.affords(cost) {
+	if !o.withinLimits(cost) {
 		return abi.ENOSPC
 	}
-	o.unchanged = false
+	o.clean = false
 	o.account.Charge(cost)
 	return nil
 }
@@ -134,23 +136,23 @@ func (o *Object) Size() uint64 {
 	return o.size
 }
 
-// Views returns how many regions show o.
-func (o *Object) Views() int {
+// RegionCount returns how many regions show o.
+func (o *Object) RegionCount() int {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
-	return len(o.source.Views())
+	return len(o.backing.Regions())
 }
 
-// Release says that o's maker is done with it. It lives on for as long as some region shows it.
-func (o *Object) Release() {
+// DecRef says that o's maker is done with it. It lives on for as long as some region shows it.
+func (o *Object) DecRef() {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
-	o.held = false
+	o.hasCreator = false
 	o.freeIfUnused()
 }
 
 func (o *Object) freeIfUnused() {
-	if o.held || len(o.source.Views()) > 0 {
+	if o.hasCreator || len(o.backing.Regions()) > 0 {
 		return
 	}
 	o.shrink(0)

@@ -39,7 +39,7 @@ func TestFileMatchesASlice(t *testing.T) {
 				}
 			case random.IntN(2) == 0:
 				m.Sabotage(nil)
-				m.ok(file.Punch(uint64(offset), uint64(offset+len(p))))
+				m.ok(file.PunchHole(uint64(offset), uint64(offset+len(p))))
 				clear(model[min(offset, len(model)):min(offset+len(p), len(model))])
 			case file.Resize(uint64(offset)) == nil:
 				resize(offset)
@@ -47,7 +47,7 @@ func TestFileMatchesASlice(t *testing.T) {
 			want(m, "the size", file.Size(), uint64(len(model)))
 			m.check()
 		}
-		file.Release()
+		file.DecRef()
 		m.finish()
 	}
 }

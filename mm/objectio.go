@@ -35,7 +35,7 @@ func (o *Object) write(size int, offset uint64, fill func(to []byte, done int) i
 	if size == 0 {
 		return 0, nil
 	}
-	if err := o.prepareToChange(); err != nil {
+	if err := o.prepareToWrite(); err != nil {
 		return 0, err
 	}
 	sizeIfCutShort := o.size
@@ -77,7 +77,7 @@ func (o *Object) bytesAt(offset Addr) ([]byte, error) {
 // bytesToRead is bytesAt, except that a hole gets no frame.
 func (o *Object) bytesToRead(offset Addr) ([]byte, error) {
 	if o.isHole(offset.PageDown()) {
-		return o.mem.ram.Bytes(o.mem.zero)[offset.PageOffset():], nil
+		return o.mem.ram.Bytes(o.mem.zeroPage)[offset.PageOffset():], nil
 	}
 	return o.bytesAt(offset)
 }
@@ -91,7 +91,7 @@ func (o *Object) Resize(size uint64) error {
 		return nil
 	}
 	if size > 0 {
-		if err := o.prepareToChange(); err != nil {
+		if err := o.prepareToWrite(); err != nil {
 			return err
 		}
 	}
@@ -103,7 +103,7 @@ func (o *Object) resize(size uint64) error {
 		return abi.EFBIG
 	}
 	cost := o.costAt(size).Minus(o.costAt(o.size))
-	if !o.affords(cost) {
+	if !o.withinLimits(cost) {
 		return abi.ENOSPC
 	}
 
@@ -127,5 +127,53 @@ func (o *Object) resize(size uint64) error {
 	}
 	o.account.Charge(cost)
 	o.size = size
+	return nil
+}
+
+// PunchHole makes o's bytes from start up to end zeros, and frees the whole pages among them. Its size and its charge stay.
+func (o *Object) PunchHole(start, end uint64) error {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+	return o.punchHole(Addr(start), Addr(end))
+}
+
+func (o *Object) punchHole(start, end Addr) error {
+	if err := o.prepareToWrite(); err != nil {
+		return err
+	}
+	end = min(end, Addr(o.size).PageUp())
+	if start >= end {
+		return nil
+	}
+
+	// A missing page below diskEnd means the boot disk's, so those must be kept, and cleared.
+	whole := Range{Start: max(start.PageUp(), o.diskEnd), End: end.PageDown()}
+	if whole.Empty() {
+		return o.clearBytes(start, end)
+	}
+	for _, pte := range o.pages.PTEs(whole) {
+		if pte.Has(pagetable.Present) {
+			o.mem.unmapEverywhere(pte.Frame())
+		}
+		o.freePage(pte)
+	}
+	if err := o.clearBytes(start, whole.Start); err != nil {
+		return err
+	}
+	return o.clearBytes(whole.End, end)
+}
+
+func (o *Object) clearBytes(start, end Addr) error {
+	for start < end {
+		next := min(start.PageDown()+PageSize, end)
+		if !o.isHole(start.PageDown()) {
+			rest, err := o.bytesAt(start)
+			if err != nil {
+				return err
+			}
+			clear(rest[:next-start])
+		}
+		start = next
+	}
 	return nil
 }

@@ -9,18 +9,18 @@ import (
 
 // frameAt returns the frame that holds o's page at offset, which is below its
 // size, and how that was found. The frame is o's, and may be evicted by the next allocation.
-func (o *Object) frameAt(offset Addr) (Frame, Service, error) {
-	e, err := o.pages.Walk(offset)
+func (o *Object) frameAt(offset Addr) (Frame, FaultKind, error) {
+	pte, err := o.pages.Walk(offset)
 	if err != nil {
 		return 0, 0, err
 	}
-	var how Service
+	var how FaultKind
 	switch {
-	case e.Has(pagetable.Present):
-		how = FromObject
-	case e.Has(pagetable.Swapped):
+	case pte.Has(pagetable.Present):
+		how = FromPageCache
+	case pte.Has(pagetable.Swapped):
 		how = FromDisk
-		err = o.swapIn(offset, e.Slot()) // swapin.go
+		err = o.swapIn(offset, pte.Slot()) // swapin.go
 	case offset < o.diskEnd:
 		how = FromDisk
 		err = o.readFromBootDisk(offset)
@@ -31,8 +31,8 @@ func (o *Object) frameAt(offset Addr) (Frame, Service, error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	o.mem.frameTable[e.Frame()].touched = true
-	return e.Frame(), how, nil
+	o.mem.frameTable[pte.Frame()].referenced = true
+	return pte.Frame(), how, nil
 }
 
 // readFromBootDisk reads the page at offset, and with it the missing pages that follow in the same table.
@@ -47,7 +47,7 @@ func (o *Object) readFromBootDisk(offset Addr) error {
 	block := o.firstBlock + disk.Block(offset/PageSize)
 	frames, err := o.mem.readPages(o.bootDisk, block, int(missing.Pages()))
 	for i, f := range frames {
-		o.keep(offset.Plus(Pages(i)), f)
+		o.addPage(offset.Plus(Pages(i)), f)
 	}
 	return err
 }
@@ -58,44 +58,44 @@ func (o *Object) addZeros(offset Addr) error {
 		return err
 	}
 	o.mem.ram.Clear(f)
-	o.keep(offset, f)
+	o.addPage(offset, f)
 	return nil
 }
 
-// keep makes the Loose frame f o's page at offset.
-func (o *Object) keep(offset Addr, f Frame) {
+// addPage makes the Loose frame f o's page at offset.
+func (o *Object) addPage(offset Addr, f Frame) {
 	o.mem.assign(f, ObjectPage, o.id, offset)
 	*o.pages.Lookup(offset) = pagetable.ForFrame(f, 0)
 }
 
 // isHole reports whether o's page at offset is zeros that were never touched.
 func (o *Object) isHole(offset Addr) bool {
-	e := o.pages.Lookup(offset)
-	return offset >= o.diskEnd && (e == nil || *e == 0)
+	pte := o.pages.Lookup(offset)
+	return offset >= o.diskEnd && (pte == nil || *pte == 0)
 }
 
 // isOnBootDisk reports whether the page in f can be read again from a boot disk.
 func (m *Memory) isOnBootDisk(f Frame) bool {
-	row := &m.frameTable[f]
-	return row.use == ObjectPage && m.objects.get(row.owner).unchanged
+	desc := &m.frameTable[f]
+	return desc.use == ObjectPage && m.objects.get(desc.owner).clean
 }
 
-// dropPage empties e, one of o's entries. No space maps its page.
-func (o *Object) dropPage(e *Entry) {
-	if e.Has(pagetable.Swapped) {
-		o.mem.slots.Drop(e.Slot())
+// freePage empties e, one of o's entries. No space maps its page.
+func (o *Object) freePage(pte *PTE) {
+	if pte.Has(pagetable.Swapped) {
+		o.mem.slots.DecRef(pte.Slot())
 	} else {
-		o.mem.release(e.Frame())
+		o.mem.decRef(pte.Frame())
 	}
-	*e = 0
+	*pte = 0
 }
 
 // shrink cuts o down to size: it frees the pages past that, the tables that led to them, and their charge.
 func (o *Object) shrink(size uint64) {
 	gone := Range{Start: Addr(size).PageUp(), End: o.pages.Whole().End}
 	o.unmapFrom(gone.Start)
-	for _, e := range o.pages.Entries(gone) {
-		o.dropPage(e)
+	for _, pte := range o.pages.PTEs(gone) {
+		o.freePage(pte)
 	}
 	if !gone.Empty() {
 		o.pages.Prune(gone, gone)
@@ -103,6 +103,46 @@ func (o *Object) shrink(size uint64) {
 	o.pages.Lower(pagetable.HeightFor(size))
 	o.diskEnd = min(o.diskEnd, gone.Start)
 
-	o.account.Refund(o.costAt(o.size).Minus(o.costAt(size)))
+	o.account.Uncharge(o.costAt(o.size).Minus(o.costAt(size)))
 	o.size = size
+}
+
+// pagesPerRequest returns how many pages to move to or from a disk at once. In
+// a small RAM it is fewer, so that one request does not push out much of the rest.
+func (m *Memory) pagesPerRequest() int {
+	const shareOfRAM = 32
+	n := m.frames.Total() / shareOfRAM
+	return int(min(max(n, 1), disk.MaxRequest))
+}
+
+// readPages reads from 1 to n blocks, from first on, into new Loose frames. Only
+// the first is needed: the rest are read ahead if frames can be had and the disk
+// does not object. It fails with ErrNoFrames or ErrDisk. The slice is good until the next call.
+func (m *Memory) readPages(from disk.Device, first disk.Block, n int) ([]Frame, error) {
+	frames := m.incoming[:0]
+	for range min(n, m.pagesPerRequest()) {
+		f, err := m.allocate()
+		if err != nil {
+			break
+		}
+		frames = append(frames, f)
+	}
+	if len(frames) == 0 {
+		return nil, ErrNoFrames
+	}
+
+	err := from.Read(first, frames)
+	if err != nil && len(frames) > 1 { // the bad block may be one that nobody needs
+		for _, f := range frames[1:] {
+			m.decRef(f)
+		}
+		frames = frames[:1]
+		err = from.Read(first, frames)
+	}
+	if err != nil {
+		m.decRef(frames[0])
+		m.counts.ReadErrors++
+		return nil, ErrDisk
+	}
+	return frames, nil
 }

@@ -99,7 +99,7 @@ func TestEveryKindOfUseKeepsAPageInRAM(t *testing.T) {
 			}
 		}
 		wantAtMost(m, "pages that came back from swap, though "+way+" them all the time", m.Stats().SwapIns-before, hot)
-		file.Release()
+		file.DecRef()
 		m.finish(s, child)
 	}
 }
@@ -115,7 +115,7 @@ func TestPagesThatFallOutOfUseLeave(t *testing.T) {
 		want(m, "a page that was used once, long ago, is in RAM", s.Page(pageAt(once.Start, i)).Cached, false)
 		want(m, "a file's page that was used once, long ago, is in RAM", s.Page(pageAt(shown.Start, i)).Cached, false)
 	}
-	file.Release()
+	file.DecRef()
 	m.finish(s)
 }
 

@@ -11,15 +11,15 @@ import (
 const stackRoom = 128 << 10
 
 // MapStack gives s its stack, which ends at UserTop and is to start with size bytes in it.
-func (s *Space) MapStack(size uint64, perm Perm) error {
+func (s *AddressSpace) MapStack(size uint64, perm Perm) error {
 	roomy := min(size+stackRoom, s.limit(abi.RLIMIT_STACK))
 	length := Addr(max(roomy, size+PageSize)).PageDown()
-	_, err := s.Map(Mapping{Addr: UserTop - length, Size: uint64(length), Placement: NoReplace, Perm: perm, Kind: region.Stack})
+	_, err := s.Map(MapRequest{Addr: UserTop - length, Size: uint64(length), Placement: NoReplace, Perm: perm, Kind: region.Stack})
 	return err
 }
 
 // growStack extends stack down to page, and reports whether it could.
-func (s *Space) growStack(stack *region.Region, page Addr) bool {
+func (s *AddressSpace) growStack(stack *region.Region, page Addr) bool {
 	if uint64(stack.End-page) > s.limit(abi.RLIMIT_STACK) || page < UserBottom {
 		return false
 	}
@@ -28,10 +28,10 @@ func (s *Space) growStack(stack *region.Region, page Addr) bool {
 	if below.Perm != 0 && below.Kind != region.Stack && page < below.End+region.StackGuard {
 		return false
 	}
-	more := region.Region{Range: Range{Start: page, End: stack.Start}, Traits: stack.Traits}
-	if !s.affords(s.demandToGrow(&more)) {
+	more := region.Region{Range: Range{Start: page, End: stack.Start}, Attributes: stack.Attributes}
+	if !s.withinLimits(s.changeToGrow(&more)) {
 		return false
 	}
-	s.insert(&more)
+	s.insertRegion(&more)
 	return true
 }

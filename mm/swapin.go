@@ -13,20 +13,20 @@ type swapInHistory struct {
 
 // swapIn brings back the private page, in the region g, whose entry e is swapped.
 // Each sharer of a slot reads its own copy, for which it was charged.
-func (s *Space) swapIn(g *region.Region, page Addr, e *Entry) error {
+func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE) error {
 	m := s.mem
-	slot := e.Slot()
+	slot := pte.Slot()
 	wanted := 1
 	if page == s.swapIns.next {
-		wanted = s.runInSwap(g, page, slot)
+		wanted = s.runInSwap(reg, page, slot)
 	}
 	frames, err := m.readPages(m.swapDisk, slot, wanted)
 	if err != nil {
 		return err
 	}
 	for _, f := range frames {
-		s.mapPrivate(g, page, s.tables.Lookup(page), f)
-		m.slots.Drop(slot)
+		s.mapPrivate(reg, page, s.tables.Lookup(page), f)
+		m.slots.DecRef(slot)
 		m.counts.SwapIns++
 		page += PageSize
 		slot++
@@ -36,11 +36,11 @@ func (s *Space) swapIn(g *region.Region, page Addr, e *Entry) error {
 }
 
 // runInSwap returns how many pages of g, from page on, are in the slots from slot on. One request can read them all.
-func (s *Space) runInSwap(g *region.Region, page Addr, slot disk.Block) int {
+func (s *AddressSpace) runInSwap(reg *region.Region, page Addr, slot disk.Block) int {
 	n := 0
-	for n < disk.MaxRequest && page < g.End {
-		e := s.tables.Lookup(page)
-		if e == nil || *e != pagetable.ForSlot(slot) {
+	for n < disk.MaxRequest && page < reg.End {
+		pte := s.tables.Lookup(page)
+		if pte == nil || *pte != pagetable.ForSlot(slot) {
 			break
 		}
 		n++
@@ -57,8 +57,8 @@ func (o *Object) swapIn(offset Addr, slot disk.Block) error {
 	if err != nil {
 		return err
 	}
-	o.keep(offset, frames[0])
-	m.slots.Drop(slot)
+	o.addPage(offset, frames[0])
+	m.slots.DecRef(slot)
 	m.counts.SwapIns++
 	return nil
 }

@@ -25,7 +25,7 @@ type world struct {
 
 // The model of a space is a map from each page to its permissions and its contents.
 type modelSpace struct {
-	*Space
+	*AddressSpace
 	pages map[Addr]modelPage
 	top   Addr // of the heap
 }
@@ -61,7 +61,7 @@ var (
 
 func newWorld(m *machine, seed uint64, calls ...[]call) *world {
 	w := &world{machine: m, draw: rand.New(rand.NewPCG(seed, seed)).IntN, calls: slices.Concat(calls...)}
-	w.spaces = []*modelSpace{{Space: m.program("native"), pages: map[Addr]modelPage{}, top: heapPage}}
+	w.spaces = []*modelSpace{{AddressSpace: m.program("native"), pages: map[Addr]modelPage{}, top: heapPage}}
 	w.file, _ = m.diskFile(filePages)
 	for i := range w.filePages {
 		w.filePages[i] = mark(i)
@@ -81,14 +81,14 @@ func (w *world) run(steps int) {
 
 	w.failing = false
 	w.injected = false
-	var spaces []*Space
+	var spaces []*AddressSpace
 	for _, s := range w.spaces {
 		for _, addr := range slices.Sorted(maps.Keys(s.pages)) {
 			w.touch(s, addr, Read)
 		}
-		spaces = append(spaces, s.Space)
+		spaces = append(spaces, s.AddressSpace)
 	}
-	w.file.Release()
+	w.file.DecRef()
 	w.finish(spaces...)
 }
 
@@ -167,9 +167,9 @@ func (s *modelSpace) mappedFrom(start Addr, n Pages) Range {
 // granted reports whether a call succeeded. It may fail only if it could need more than is left.
 func (w *world) granted(name string, err error, n Pages) bool {
 	w.t.Helper()
-	fits := w.Ledger().Admits(commit.Cost{Pages: n, Tables: 12 + min(w.Stats().Locked, 1)*n}) // a locked region's pages count as tables too
+	fits := w.Ledger().Allows(commit.Cost{Pages: n, Tables: 12 + min(w.Stats().Locked, 1)*n}) // a locked region's pages count as tables too
 	if err != nil && (err != abi.ENOMEM || fits && !w.injected) {
-		w.t.Fatalf("%s of %d pages failed with <%v>, and there is room for %d", name, n, err, w.Ledger().Room())
+		w.t.Fatalf("%s of %d pages failed with <%v>, and there is room for %d", name, n, err, w.Ledger().Available())
 	}
 	return err == nil
 }
@@ -189,42 +189,42 @@ func (w *world) doBrk(s *modelSpace) {
 }
 
 // mapAnywhere maps r, or as much elsewhere. contents is the model of the object's pages, if there is an object.
-func (w *world) mapAnywhere(s *modelSpace, r Range, m Mapping, contents []byte) {
-	m.Addr = r.Start
-	m.Size = r.Pages().Bytes()
-	m.Placement = []Placement{Anywhere, Replace}[w.draw(2)]
-	m.Perm = w.anyPerm()
-	addr, err := s.Map(m)
-	if err == abi.ENOMEM && m.Object == w.file && m.Shared && !w.Ledger().Admits(commit.Cost{Pages: filePages, Tables: 12}) {
+func (w *world) mapAnywhere(s *modelSpace, r Range, request MapRequest, contents []byte) {
+	request.Addr = r.Start
+	request.Size = r.Pages().Bytes()
+	request.Placement = []Placement{Anywhere, Replace}[w.draw(2)]
+	request.Perm = w.anyPerm()
+	addr, err := s.Map(request)
+	if err == abi.ENOMEM && request.Object == w.file && request.Shared && !w.Ledger().Allows(commit.Cost{Pages: filePages, Tables: 12}) {
 		return // the file must be paid for before it can change
 	}
 	if !w.granted("mmap", err, r.Pages()) {
 		return
 	}
 	r = pages(addr, r.Pages())
-	want(w.machine, "mmap chose a page that is in use", m.Placement == Anywhere && s.hasAny(r), false)
-	s.putZeros(r, m.Perm)
+	want(w.machine, "mmap chose a page that is in use", request.Placement == Anywhere && s.hasAny(r), false)
+	s.putZeros(r, request.Perm)
 	for i := range contents {
-		s.pages[pageAt(addr, i)] = modelPage{perm: m.Perm, value: &contents[i], backing: &contents[i], shared: m.Shared}
+		s.pages[pageAt(addr, i)] = modelPage{perm: request.Perm, value: &contents[i], backing: &contents[i], shared: request.Shared}
 	}
 }
 
-func (w *world) doMap(s *modelSpace) { w.mapAnywhere(s, w.anyRange(), Mapping{}, nil) }
+func (w *world) doMap(s *modelSpace) { w.mapAnywhere(s, w.anyRange(), MapRequest{}, nil) }
 
 func (w *world) doMapShared(s *modelSpace) {
 	r := w.anyRange()
 	object, err := w.NewObject(r.Pages().Bytes())
 	if w.granted("making shared memory", err, r.Pages()) {
-		w.mapAnywhere(s, r, Mapping{Object: object, Shared: true}, make([]byte, r.Pages()))
-		object.Release()
+		w.mapAnywhere(s, r, MapRequest{Object: object, Shared: true}, make([]byte, r.Pages()))
+		object.DecRef()
 	}
 }
 
 func (w *world) doMapFile(s *modelSpace) {
 	r := w.anyRange()
 	first := w.draw(filePages - int(r.Pages()) + 1)
-	m := Mapping{Object: w.file, Offset: pageAt(0, first), Shared: w.draw(4) == 0 && w.Stats().FileQuota > filePages}
-	w.mapAnywhere(s, r, m, w.filePages[first:][:r.Pages()])
+	request := MapRequest{Object: w.file, Offset: pageAt(0, first), Shared: w.draw(4) == 0 && w.Stats().FileQuota > filePages}
+	w.mapAnywhere(s, r, request, w.filePages[first:][:r.Pages()])
 }
 
 func (w *world) doUnmap(s *modelSpace) {
@@ -274,10 +274,10 @@ func (w *world) doFork(s *modelSpace) {
 		return
 	}
 	space, err := s.Fork(s.Rules())
-	if err == abi.ENOMEM && !w.Ledger().Admits(s.Account().Held()) || !w.granted("fork", err, 0) {
+	if err == abi.ENOMEM && !w.Ledger().Allows(s.Account().Charged()) || !w.granted("fork", err, 0) {
 		return
 	}
-	child := &modelSpace{Space: space, pages: maps.Clone(s.pages), top: s.top}
+	child := &modelSpace{AddressSpace: space, pages: maps.Clone(s.pages), top: s.top}
 	for addr, p := range child.pages {
 		if p.value != p.backing {
 			p.value = new(*p.value)
@@ -289,7 +289,7 @@ func (w *world) doFork(s *modelSpace) {
 
 func (w *world) doExit(s *modelSpace) {
 	if len(w.spaces) > 1 {
-		w.release(s.Space)
+		w.release(s.AddressSpace)
 		w.spaces = slices.DeleteFunc(w.spaces, func(other *modelSpace) bool { return other == s })
 	}
 }
@@ -331,7 +331,7 @@ func (w *world) touch(s *modelSpace, addr Addr, access Perm) {
 	} else if !p.perm.Allows(access) {
 		wantErr = ErrProtection
 	}
-	got, err := w.access(s.Space, addr, access)
+	got, err := w.access(s.AddressSpace, addr, access)
 	switch {
 	case w.injected && wantErr == nil && (err == ErrNoFrames || err == ErrDisk):
 	case err != wantErr:

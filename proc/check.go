@@ -13,11 +13,11 @@ import (
 func (k *Kernel) Check() error {
 	err := k.Memory.Check()
 	bad, ok := errors.AsType[*mm.Inconsistency](err)
-	if !ok || bad.Space == nil {
+	if !ok || bad.AddressSpace == nil {
 		return err
 	}
 	for _, p := range k.processes {
-		if p.Space == bad.Space {
+		if p.AddressSpace == bad.AddressSpace {
 			return fmt.Errorf("process %v, %w", p, err)
 		}
 	}

@@ -22,20 +22,20 @@ func (t *Thread) SetMask(mask abi.SigSet) {
 	newlyBlocked := mask &^ t.mask
 	t.mask = mask &^ unblockable
 	if t.deliverable() != 0 {
-		t.alerted = true
+		t.signalPending = true
 	}
-	t.Process.alertFor(newlyBlocked) // another thread may have to take them
+	t.Process.wakeThreadsFor(newlyBlocked) // another thread may have to take them
 }
 
-// BorrowMask sets the mask until the present call returns or, if a signal cuts it short, until the handler does.
-func (t *Thread) BorrowMask(mask abi.SigSet) {
+// SetTemporaryMask sets the mask until the present call returns or, if a signal cuts it short, until the handler does.
+func (t *Thread) SetTemporaryMask(mask abi.SigSet) {
 	t.savedMask = t.mask
 	t.maskSaved = true
 	t.SetMask(mask)
 }
 
-// ReturnMask ends BorrowMask at once.
-func (t *Thread) ReturnMask() {
+// RestoreMask ends SetTemporaryMask at once.
+func (t *Thread) RestoreMask() {
 	if t.maskSaved {
 		t.maskSaved = false
 		t.SetMask(t.savedMask)
@@ -50,16 +50,16 @@ func (t *Thread) dequeue(sig abi.Signal) abi.SigInfo {
 	return t.Process.pending.take(t.Process, sig)
 }
 
-// absorbSignals acts on the signals that need no handler: it drops them, stops,
+// applyDefaultActions acts on the signals that need no handler: it drops them, stops,
 // or dooms the process. It reports whether t must now run a handler or die.
-func (t *Thread) absorbSignals() bool {
+func (t *Thread) applyDefaultActions() bool {
 	p := t.Process
 	for {
-		if !t.mayGoOn() {
+		if !t.waitWhileStopped() {
 			return true
 		}
 		if t.deliverable() == 0 {
-			t.alerted = false
+			t.signalPending = false
 			return false
 		}
 		sig := firstSignal(t.deliverable())
@@ -70,29 +70,29 @@ func (t *Thread) absorbSignals() bool {
 		switch {
 		case p.ignores(sig):
 			// Taking it was all.
-		case stopping.Has(sig) && sig != abi.SIGSTOP && p.k.isOrphaned(p.Group):
+		case stopSignals.Has(sig) && sig != abi.SIGSTOP && p.k.isOrphaned(p.Group):
 			// No shell could continue it, so the terminal's signals do not stop it.
-		case stopping.Has(sig):
+		case stopSignals.Has(sig):
 			p.setStopped(true, sig)
 		default:
-			t.dieOf(sig)
+			t.killBySignal(sig)
 		}
 	}
 }
 
-// dieOf is a signal's default action. gdb stops here, while t's registers and memory are as the signal found them.
+// killBySignal is a signal's default action. gdb stops here, while t's registers and memory are as the signal found them.
 //
 //go:noinline
-func (t *Thread) dieOf(sig abi.Signal) { t.Process.killWith(sig) }
+func (t *Thread) killBySignal(sig abi.Signal) { t.Process.killWith(sig) }
 
-// dieIfSignalled is for a wait that only death may end. It takes a signal that would kill, if there is one, and reports that.
-func (t *Thread) dieIfSignalled() bool {
+// takeFatalSignal is for a wait that only death may end. It takes a signal that would kill, if there is one, and reports that.
+func (t *Thread) takeFatalSignal() bool {
 	p := t.Process
-	rest := t.deliverable() &^ (stopping | harmless)
+	rest := t.deliverable() &^ (stopSignals | ignoredByDefault)
 	for rest != 0 {
 		sig := firstSignal(rest)
 		if p.Action(sig).Handler == abi.SIG_DFL {
-			t.dieOf(sig)
+			t.killBySignal(sig)
 			return true
 		}
 		rest &^= sig.Set()
@@ -100,15 +100,15 @@ func (t *Thread) dieIfSignalled() bool {
 	return false
 }
 
-// takeSignals runs on the way back to ring 3, and arranges for each handler to be called.
-func (t *Thread) takeSignals() {
-	for t.absorbSignals() && !t.doomed {
+// deliverSignals runs on the way back to ring 3, and arranges for each handler to be called.
+func (t *Thread) deliverSignals() {
+	for t.applyDefaultActions() && !t.killed {
 		t.handle(t.dequeue(firstSignal(t.deliverable())))
 	}
-	t.rewind() // if a call was cut short and no handler ran, another thread took the signal
-	if t.maskSaved && !t.doomed {
-		t.ReturnMask()
-		t.takeSignals()
+	t.restartSyscall() // if a call was cut short and no handler ran, another thread took the signal
+	if t.maskSaved && !t.killed {
+		t.RestoreMask()
+		t.deliverSignals()
 	}
 }
 
@@ -120,9 +120,9 @@ func (t *Thread) handle(info abi.SigInfo) {
 		installed.Handler = abi.SIG_DFL
 	}
 	if action.Flags&abi.SA_RESTART != 0 {
-		t.rewind()
+		t.restartSyscall()
 	}
-	t.cutShort = false
+	t.restartable = false
 
 	if t.callHandler(action, info) != nil {
 		if info.Signal == abi.SIGSEGV { // or the SIGSEGV that follows would fail in the same way, for ever
@@ -140,23 +140,23 @@ func (t *Thread) handle(info abi.SigInfo) {
 
 // MayRestart records that a signal cut short call number nr, which SA_RESTART makes again.
 func (t *Thread) MayRestart(nr uint64) {
-	t.cutShort = true
-	t.cutShortCall = nr
+	t.restartable = true
+	t.restartNumber = nr
 }
 
-// rewind makes t repeat the call that a signal cut short, if there is one.
-func (t *Thread) rewind() {
+// restartSyscall makes t repeat the call that a signal cut short, if there is one.
+func (t *Thread) restartSyscall() {
 	const syscallLength = 2 // bytes of the SYSCALL instruction
-	if t.cutShort {
-		t.Regs.AX = t.cutShortCall
+	if t.restartable {
+		t.Regs.AX = t.restartNumber
 		t.Regs.IP -= syscallLength
-		t.cutShort = false
+		t.restartable = false
 	}
 }
 
 func (t *Thread) badFrame(what string) {
-	if t.force(fromKernel(abi.SIGSEGV)) {
-		t.obituary(abi.SIGSEGV, what)
+	if t.forceSignal(fromKernel(abi.SIGSEGV)) {
+		t.reportCrash(abi.SIGSEGV, what)
 	}
 }
 

@@ -26,8 +26,8 @@ func (t *Thread) exception() {
 		return
 	}
 	info, what := t.signalForException()
-	if t.force(info) {
-		t.obituary(info.Signal, what)
+	if t.forceSignal(info) {
+		t.reportCrash(info.Signal, what)
 	}
 }
 
@@ -91,7 +91,7 @@ const (
 
 // floatingPointCode names the unmasked exception that is flagged.
 func (t *Thread) floatingPointCode() int32 {
-	t.Kernel.CPU.Release(&t.Context)
+	t.Kernel.CPU.SaveState(&t.Context)
 	flagged := uint32(t.FP.Status &^ t.FP.Control)
 	if t.Regs.Vector == sseError {
 		flagged = t.FP.MXCSR &^ (t.FP.MXCSR >> mxcsrMaskShift)
@@ -114,6 +114,6 @@ func (t *Thread) floatingPointCode() int32 {
 // resetFP gives t the floating-point state that a program starts with.
 func (t *Thread) resetFP() {
 	const x87AllMasked, sseAllMasked = 0x37f, 0x1f80
-	t.Kernel.CPU.Release(&t.Context)
+	t.Kernel.CPU.SaveState(&t.Context)
 	t.FP = abi.FPState{Control: x87AllMasked, MXCSR: sseAllMasked}
 }

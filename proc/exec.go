@@ -38,8 +38,8 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 
 // A loaded program is ready to take the place of the one that a process runs.
 type loaded struct {
-	file   *fs.Node // running
-	space  *mm.Space
+	file   *fs.Inode // running
+	space  *mm.AddressSpace
 	layout loader.Layout
 }
 
@@ -54,22 +54,22 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	t.releaseRobustFutexes() // while t still has the ID that they hold
 	if !t.becomeOnlyThread() {
 		next.file.EndRun()
-		next.space.Release()
+		next.space.DecRef()
 		return nil
 	}
 	t.clearTID()
 	p.deletePOSIXTimers()
-	p.leaveSpace()
-	t.begin(name, next)
+	p.releaseAddressSpace()
+	t.startProgram(name, next)
 	return nil
 }
 
-// begin makes t, which is its process's only thread, start the program next. gdb stops here.
+// startProgram makes t, which is its process's only thread, start the program next. gdb stops here.
 //
 //go:noinline
-func (t *Thread) begin(name string, next loaded) {
+func (t *Thread) startProgram(name string, next loaded) {
 	p := t.Process
-	p.Space = next.space
+	p.AddressSpace = next.space
 	p.program = next.file
 	p.layout = next.layout
 	p.execed = true
@@ -79,7 +79,7 @@ func (t *Thread) begin(name string, next loaded) {
 	p.exitSignal = abi.SIGCHLD
 	t.SetName(path.Base(name))
 	p.Files.CloseForExec()
-	p.forgetHandlers()
+	p.resetHandlers()
 
 	t.resetFP()
 	regs := abi.Regs{IP: uint64(next.layout.IP), SP: uint64(next.layout.SP), Flags: startFlags, CS: boot.UserCS, SS: boot.UserSS}
@@ -94,22 +94,22 @@ func (t *Thread) begin(name string, next loaded) {
 // load builds a new address space beside p's own.
 func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 	k := p.k
-	file, program, err := loader.Find(p.Dir, name, args)
+	file, program, err := loader.Find(p.WorkDir, name, args)
 	if err != nil {
 		return loaded{}, err
 	}
-	space, err := k.Memory.NewSpace(&p.Rules)
+	space, err := k.Memory.NewAddressSpace(&p.Settings)
 	if err != nil {
 		return loaded{}, loader.Explain(err)
 	}
 	start := &loader.Start{Path: name, Args: args, Features: k.Features, SignalFrame: signalFrameSize, VDSO: k.vdso}
 	k.Random(start.Random[:])
 	layout, err := program.Load(space, start)
-	if err == nil && file.Mode&abi.S_ISVTX != 0 && space.PayAsYouGo() != nil {
+	if err == nil && file.Mode&abi.S_ISVTX != 0 && space.ChargeOnFault() != nil {
 		err = loader.Explain(abi.ENOMEM)
 	}
 	if err != nil {
-		space.Release()
+		space.DecRef()
 		return loaded{}, err
 	}
 	return loaded{file: file.BeginRun(), space: space, layout: layout}, nil
@@ -118,16 +118,16 @@ func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 // becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is doomed meanwhile.
 func (t *Thread) becomeOnlyThread() bool {
 	k, p := t.Kernel, t.Process
-	if t.doomed {
+	if t.killed {
 		return false
 	}
 	for _, other := range p.threads {
 		if other != t {
-			other.doom()
+			other.kill()
 		}
 	}
-	t.waitUntil(&p.changes, func() bool { return len(p.threads) == 1 })
-	if t.doomed {
+	t.waitUntil(&p.waitQueue, func() bool { return len(p.threads) == 1 })
+	if t.killed {
 		return false
 	}
 	delete(k.threads, t.ID)

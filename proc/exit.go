@@ -5,48 +5,48 @@ import "tidemark/abi"
 // A thread is never torn down from outside. It is doomed, wakes if it was
 // waiting, and calls exit itself before it would next enter ring 3.
 
-// An ending is how a process ended: by a signal, or else with a code.
-type ending struct {
+// An exitStatus is how a process ended: by a signal, or else with a code.
+type exitStatus struct {
 	signal abi.Signal
 	code   uint8
 }
 
 // shellStatus returns the exit code, or 128 plus the signal.
-func (e ending) shellStatus() int {
-	if e.signal != 0 {
-		return 128 + int(e.signal)
+func (s exitStatus) shellStatus() int {
+	if s.signal != 0 {
+		return 128 + int(s.signal)
 	}
-	return int(e.code)
+	return int(s.code)
 }
 
 // Exit ends t alone when its call returns. The code counts if t is the process's last thread.
 func (t *Thread) Exit(code int) {
 	if p := t.Process; !p.exiting {
-		p.ending = ending{code: uint8(code)}
+		p.exitStatus = exitStatus{code: uint8(code)}
 	}
-	t.doom()
+	t.kill()
 }
 
 // Exit ends every thread of p.
-func (p *Process) Exit(code int) { p.terminate(ending{code: uint8(code)}) }
+func (p *Process) Exit(code int) { p.terminate(exitStatus{code: uint8(code)}) }
 
 // killWith ends every thread of p, as sig does when it has no handler.
-func (p *Process) killWith(sig abi.Signal) { p.terminate(ending{signal: sig}) }
+func (p *Process) killWith(sig abi.Signal) { p.terminate(exitStatus{signal: sig}) }
 
 // terminate dooms every thread. The first ending given is the one that counts.
-func (p *Process) terminate(how ending) {
+func (p *Process) terminate(status exitStatus) {
 	if !p.exiting && !p.isZombie() {
 		p.exiting = true
-		p.ending = how
+		p.exitStatus = status
 	}
 	for _, t := range p.threads {
-		t.doom()
+		t.kill()
 	}
 }
 
-func (t *Thread) doom() {
-	t.doomed = true
-	t.alert()
+func (t *Thread) kill() {
+	t.killed = true
+	t.wakeForSignal()
 }
 
 // exit is the last thing that a thread does. gdb stops here.
@@ -54,7 +54,7 @@ func (t *Thread) doom() {
 //go:noinline
 func (t *Thread) exit() {
 	k, p := t.Kernel, t.Process
-	k.CPU.Release(&t.Context)
+	k.CPU.SaveState(&t.Context)
 	t.releaseRobustFutexes()
 	t.clearTID()
 	t.pending.discard(p, allSignals)
@@ -62,12 +62,12 @@ func (t *Thread) exit() {
 	delete(k.threads, t.ID)
 	p.threads = without(p.threads, t)
 	if p.isZombie() {
-		p.finish()
+		p.becomeZombie()
 		return
 	}
 	k.tasks--
-	p.alertFor(p.pending.set)
-	p.changes.WakeAll()
+	p.wakeThreadsFor(p.pending.set)
+	p.waitQueue.WakeAll()
 }
 
 // clearTID is how pthread_join learns that a thread has stopped using its stack.
@@ -75,7 +75,7 @@ func (t *Thread) clearTID() {
 	p, addr := t.Process, t.ClearTID
 	t.ClearTID = 0
 	othersGoOn := len(p.threads) > 1 && !p.exiting
-	if addr == 0 || !othersGoOn && p.Space.Users() == 1 {
+	if addr == 0 || !othersGoOn && p.AddressSpace.RefCount() == 1 {
 		return
 	}
 	if Store(t, addr, int32(0)) == nil {
@@ -83,49 +83,49 @@ func (t *Thread) clearTID() {
 	}
 }
 
-// finish frees all of p but what its parent will ask about.
-func (p *Process) finish() {
+// becomeZombie frees all of p but what its parent will ask about.
+func (p *Process) becomeZombie() {
 	k := p.k
 	if p == k.first {
-		k.damage = k.Check()
+		k.checkErr = k.Check()
 		k.killAll()
 	}
-	space := p.Space.ID()
-	p.leaveSpace()
+	space := p.AddressSpace.ID()
+	p.releaseAddressSpace()
 	p.Files.CloseAll()
-	p.Dir.Release()
+	p.WorkDir.DecRef()
 	p.deletePOSIXTimers()
-	k.Sched.Cancel(&p.timers[abi.ITIMER_REAL].alarm)
+	k.Sched.CancelTimer(&p.timers[abi.ITIMER_REAL].alarm)
 	p.pending.discard(p, allSignals)
 	k.IPC.UndoSemaphores(p.PID)
 	if k.Tracer != nil {
-		k.Tracer.Exited(p, space, p.ending.shellStatus())
+		k.Tracer.Exited(p, space, p.exitStatus.shellStatus())
 	}
 	p.explainFailure()
 	if p.onEnd != nil {
 		p.onEnd()
 	}
-	p.abandonChildren()
+	p.reparentChildren()
 	if p.parent != nil {
 		k.hangUpIfOrphaned(p, p.parent)
 	}
 
 	if p.parent == nil {
-		p.forget()
+		p.reap()
 		return
 	}
-	p.tellParent(p.exitSignal, p.exitInfo())
+	p.notifyParent(p.exitSignal, p.exitInfo())
 	if p.exitSignal == abi.SIGCHLD && !p.parent.wantsZombies() {
-		p.forget()
+		p.reap()
 	}
 }
 
-// abandonChildren gives p's children to the kernel, which reaps them as they end.
-func (p *Process) abandonChildren() {
+// reparentChildren gives p's children to the kernel, which reaps them as they end.
+func (p *Process) reparentChildren() {
 	for _, child := range p.children {
 		child.parent = nil
 		if child.isZombie() {
-			child.forget()
+			child.reap()
 		} else {
 			p.k.hangUpIfOrphaned(child, p)
 		}
@@ -140,27 +140,27 @@ func (p *Process) wantsZombies() bool {
 
 // exitInfo describes the zombie p, as SIGCHLD and waitid do.
 func (p *Process) exitInfo() abi.SigInfo {
-	if p.ending.signal != 0 {
-		return p.childInfo(abi.CLD_KILLED, int(p.ending.signal))
+	if p.exitStatus.signal != 0 {
+		return p.childInfo(abi.CLD_KILLED, int(p.exitStatus.signal))
 	}
-	return p.childInfo(abi.CLD_EXITED, int(p.ending.code))
+	return p.childInfo(abi.CLD_EXITED, int(p.exitStatus.code))
 }
 
 func (p *Process) childInfo(code int32, status int) abi.SigInfo {
 	return abi.SigInfo{Signal: abi.SIGCHLD, Code: code, Source: uint64(p.PID), Value: uint64(status)}
 }
 
-// tellParent wakes p's parent if it is waiting, and sends it sig unless that is 0.
-func (p *Process) tellParent(sig abi.Signal, info abi.SigInfo) {
+// notifyParent wakes p's parent if it is waiting, and sends it sig unless that is 0.
+func (p *Process) notifyParent(sig abi.Signal, info abi.SigInfo) {
 	if sig != 0 {
 		info.Signal = sig
 		_ = p.parent.Signal(info) // a full queue loses it, as on Linux
 	}
-	p.parent.changes.WakeAll()
+	p.parent.waitQueue.WakeAll()
 }
 
-// forget removes the zombie p.
-func (p *Process) forget() {
+// reap removes the zombie p.
+func (p *Process) reap() {
 	if p.parent != nil {
 		p.parent.children = without(p.parent.children, p)
 	}

@@ -25,20 +25,20 @@ func (t *Thread) pageFault() {
 		access = mm.Exec
 	}
 
-	how, err := t.Process.Space.Fault(addr, access)
+	how, err := t.Process.AddressSpace.Fault(addr, access)
 	if err == nil && access != mm.Write {
-		t.Process.Space.MapAround(addr) // only to save faults
+		t.Process.AddressSpace.FaultAround(addr) // only to save faults
 	}
 	switch {
 	case err == mm.ErrNoFrames:
 		t.outOfMemory() // if t survives, it faults again
-	case err == mm.ErrUnpaid:
-		t.cannotPay()
+	case err == mm.ErrCommitLimit:
+		t.killAtCommitLimit()
 	case err != nil:
 		t.badAccess(addr, access, err)
 	case how == mm.SwappedIn || how == mm.FromDisk:
 		t.majorFaults++
-		if access == mm.Exec && t.Process.Space.NoteCodeRead() { // mm/thrashing.go
+		if access == mm.Exec && t.Process.AddressSpace.NoteCodeRead() { // mm/linux_thrashing.go
 			t.outOfMemory()
 		}
 	default:
@@ -63,16 +63,16 @@ func (t *Thread) badAccess(addr mm.Addr, access mm.Perm, err error) {
 	if tracer := t.Kernel.Tracer; tracer != nil {
 		tracer.BadFault(p, addr, access, p.whatIsAt(addr, err))
 	}
-	if t.force(info) {
-		t.obituary(info.Signal, fmt.Sprintf("%s %#x, %s", accessVerbs[access], addr, p.whatIsAt(addr, err)))
+	if t.forceSignal(info) {
+		t.reportCrash(info.Signal, fmt.Sprintf("%s %#x, %s", accessVerbs[access], addr, p.whatIsAt(addr, err)))
 	}
 }
 
 // whatIsAt says, for a person, why an access to addr failed with err.
 func (p *Process) whatIsAt(addr mm.Addr, err error) string {
 	const near = 1 << 20
-	_, brk := p.Space.Break()
-	next, found := p.Space.RegionFrom(addr)
+	_, brk := p.AddressSpace.Break()
+	next, found := p.AddressSpace.RegionFrom(addr)
 	justBelow := found && next.Start-addr < near
 	switch {
 	case err == mm.ErrProtection:
@@ -100,7 +100,7 @@ func describe(r mm.RegionInfo) string {
 	return "an anonymous mapping"
 }
 
-// obituary tells the person at the launcher what t did to be killed.
-func (t *Thread) obituary(sig abi.Signal, what string) {
+// reportCrash tells the person at the launcher what t did to be killed.
+func (t *Thread) reportCrash(sig abi.Signal, what string) {
 	t.Kernel.notice("%v killed by %v: at %#x it %s", t.Process, sig, t.Regs.IP, what)
 }

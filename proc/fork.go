@@ -46,7 +46,7 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 	child := t.copyInto(home, c)
 	id := k.newID()
 	child.ID = id
-	k.enrol(child, p)
+	k.addThread(child, p)
 	if home != p && k.Tracer != nil {
 		k.Tracer.Forked(p, home)
 	}
@@ -59,7 +59,7 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 		_ = Store(t, c.ParentTID, int32(id))
 	}
 	if c.has(abi.CLONE_VFORK) {
-		t.waitUntil(&p.changes, func() bool { return !home.vforked || t.dieIfSignalled() })
+		t.waitUntil(&p.waitQueue, func() bool { return !home.vforked || t.takeFatalSignal() })
 	}
 	return id, nil
 }
@@ -82,7 +82,7 @@ func (t *Thread) checkClone(c CloneArgs) error {
 		return abi.EINVAL
 	case c.has(abi.CLONE_SETTLS) && c.TLS >= uint64(mm.UserTop):
 		return abi.EPERM
-	case k.tasks >= most || uint64(k.tasks) >= t.Process.Limit(abi.RLIMIT_NPROC) || t.doomed:
+	case k.tasks >= most || uint64(k.tasks) >= t.Process.Limit(abi.RLIMIT_NPROC) || t.killed:
 		return abi.EAGAIN
 	}
 	return nil
@@ -91,7 +91,7 @@ func (t *Thread) checkClone(c CloneArgs) error {
 // fork returns a copy of p that has no threads yet.
 func (p *Process) fork(c CloneArgs) (*Process, error) {
 	child := &Process{
-		k: p.k, Group: p.Group, Session: p.Session, Rules: p.Rules, Umask: p.Umask,
+		k: p.k, Group: p.Group, Session: p.Session, Settings: p.Settings, Umask: p.Umask,
 		name: p.name, layout: p.layout, actions: p.actions, Barriers: p.Barriers,
 		exitSignal: c.exitSignal(), vforked: c.has(abi.CLONE_VFORK),
 	}
@@ -99,25 +99,25 @@ func (p *Process) fork(c CloneArgs) (*Process, error) {
 		return nil, err
 	}
 	if c.has(abi.CLONE_VM) {
-		p.Space.Hold()
-		child.Space = p.Space
+		p.AddressSpace.IncRef()
+		child.AddressSpace = p.AddressSpace
 	} else {
-		space, err := p.Space.Fork(&child.Rules)
+		space, err := p.AddressSpace.Fork(&child.Settings)
 		if err != nil {
 			child.Files.CloseAll()
 			return nil, err
 		}
-		child.Space = space
+		child.AddressSpace = space
 	}
-	child.Dir = p.Dir.Hold()
+	child.WorkDir = p.WorkDir.IncRef()
 	child.program = p.program.BeginRun()
 	return child, nil
 }
 
 // copyInto returns a thread of home that carries on from where t is.
 func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
-	t.Kernel.CPU.Release(&t.Context)
-	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, alerted: true}
+	t.Kernel.CPU.SaveState(&t.Context)
+	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, signalPending: true}
 	child.Nice = t.Nice
 	child.SetAffinity(t.Affinity())
 	child.Regs.AX = 0 // what the call returns in the child
@@ -136,8 +136,8 @@ func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	return child
 }
 
-// enrol makes t ready to run. If it is its process's first thread, the process becomes parent's child.
-func (k *Kernel) enrol(t *Thread, parent *Process) {
+// addThread makes t ready to run. If it is its process's first thread, the process becomes parent's child.
+func (k *Kernel) addThread(t *Thread, parent *Process) {
 	k.threads[t.ID] = t
 	k.tasks++
 	k.forks++
@@ -155,17 +155,17 @@ func (k *Kernel) enrol(t *Thread, parent *Process) {
 	k.Sched.Start(&t.Task, t)
 }
 
-// leaveSpace gives up p's memory, at exec or exit, and lets a parent that called vfork go on.
-func (p *Process) leaveSpace() {
-	if p.Space != nil {
-		p.ended.Peak = max(p.ended.Peak, p.Space.Peak())
-		p.Space.Release()
-		p.Space = nil
+// releaseAddressSpace gives up p's memory, at exec or exit, and lets a parent that called vfork go on.
+func (p *Process) releaseAddressSpace() {
+	if p.AddressSpace != nil {
+		p.ended.Peak = max(p.ended.Peak, p.AddressSpace.Peak())
+		p.AddressSpace.DecRef()
+		p.AddressSpace = nil
 		p.program.EndRun()
 		p.program = nil
 	}
 	if p.vforked && p.parent != nil {
-		p.parent.changes.WakeAll()
+		p.parent.waitQueue.WakeAll()
 	}
 	p.vforked = false
 }

@@ -34,7 +34,7 @@ type futexTable [futexBuckets][]*Thread
 // A futexWaiter is what one thread is waiting for.
 type futexWaiter struct {
 	bucket *[]*Thread // nil if it is not waiting
-	word   mm.Location
+	key    mm.FutexKey
 	bits   uint32
 }
 
@@ -43,17 +43,17 @@ func (t *Thread) findFutex(f Futex) (futexWaiter, error) {
 	if f.Addr%futexSize != 0 {
 		return futexWaiter{}, abi.EINVAL
 	}
-	space := t.Process.Space
-	word := space.Private(f.Addr)
+	space := t.Process.AddressSpace
+	word := space.PrivateFutexKey(f.Addr)
 	valid := f.Addr < mm.UserTop
 	if !f.Private {
-		word, valid = space.Locate(f.Addr)
+		word, valid = space.FutexKeyAt(f.Addr)
 	}
 	if !valid {
 		return futexWaiter{}, abi.EFAULT
 	}
 	bucket := f.Addr.PageOffset() / futexSize % futexBuckets
-	return futexWaiter{bucket: &t.Kernel.futexes[bucket], word: word}, nil
+	return futexWaiter{bucket: &t.Kernel.futexes[bucket], key: word}, nil
 }
 
 func (t *Thread) joinFutex(at futexWaiter, bits uint32) {
@@ -129,7 +129,7 @@ func takeWaiters(at futexWaiter, n int, bits uint32, then func(*Thread)) (taken 
 			break
 		}
 		waiter := (*at.bucket)[skipped]
-		if waiter.futex.word != at.word || waiter.futex.bits&bits == 0 {
+		if waiter.futex.key != at.key || waiter.futex.bits&bits == 0 {
 			skipped++
 			continue
 		}

@@ -16,13 +16,13 @@ import (
 
 // explainFailure prints that line for p, which has ended.
 func (p *Process) explainFailure() {
-	if p.hint != "" && p.ending != (ending{}) && p.ending.signal != abi.SIGKILL {
-		p.k.notice("%v ended with status %d after %s", p, p.ending.shellStatus(), p.hint)
+	if p.hint != "" && p.exitStatus != (exitStatus{}) && p.exitStatus.signal != abi.SIGKILL {
+		p.k.notice("%v ended with status %d after %s", p, p.exitStatus.shellStatus(), p.hint)
 	}
 }
 
 // NoteRefusal remembers that mmap refused request with ENOMEM.
-func (p *Process) NoteRefusal(request mm.Mapping) {
+func (p *Process) NoteRefusal(request mm.MapRequest) {
 	pages := page.CountFor(request.Size)
 	var why string
 	switch {
@@ -30,7 +30,7 @@ func (p *Process) NoteRefusal(request mm.Mapping) {
 		return // no flag would help
 	case p.Limit(abi.RLIMIT_AS) != abi.RLIM_INFINITY || p.Limit(abi.RLIMIT_DATA) != abi.RLIM_INFINITY:
 		why = "while it had a limit on its memory: see ulimit -d and ulimit -v"
-	case p.Space.IsShortOfRegions():
+	case p.AddressSpace.IsShortOfRegions():
 		why = "for lack of regions: try a larger --mem"
 	default:
 		why = commitAdvice(p.k.Memory.Stats(), pages, request.NoReserve && !request.Shared)

@@ -14,7 +14,7 @@ func (k *Kernel) Thread(tid int) *Thread { return k.threads[tid] }
 // Process returns the process with the given pid, or nil.
 func (k *Kernel) Process(pid int) *Process {
 	if pid == KernelPID {
-		return k.itself
+		return k.initProcess
 	}
 	if t := k.threads[pid]; t != nil && t.Process.PID == pid {
 		return t.Process

@@ -70,7 +70,7 @@ type Info struct {
 	Nice       int
 	CPU        abi.CPU // the last that it was on
 	Affinity   abi.CPUSet
-	Program    *fs.Node // nil in a zombie
+	Program    *fs.Inode // nil in a zombie
 	Layout     loader.Layout
 	Started    time.Duration // since boot
 	ExitSignal abi.Signal

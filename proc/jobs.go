@@ -91,12 +91,12 @@ func (p *Process) setStopped(stopped bool, sig abi.Signal) {
 	}
 	p.stopped = stopped
 	p.stopSignal = sig
-	p.news = abi.CLD_CONTINUED
+	p.stateChange = abi.CLD_CONTINUED
 	if stopped {
-		p.news = abi.CLD_STOPPED
+		p.stateChange = abi.CLD_STOPPED
 	}
 	for _, t := range p.threads {
-		t.alert()
+		t.wakeForSignal()
 	}
 	if p.parent == nil {
 		return
@@ -105,7 +105,7 @@ func (p *Process) setStopped(stopped bool, sig abi.Signal) {
 	if p.parent.Action(abi.SIGCHLD).Flags&abi.SA_NOCLDSTOP != 0 {
 		tell = 0
 	}
-	p.tellParent(tell, p.childInfo(p.news, int(sig)))
+	p.notifyParent(tell, p.childInfo(p.stateChange, int(sig)))
 }
 
 // Terminal returns the device number of p's controlling terminal and the group in its foreground, or 0 and -1.

@@ -87,27 +87,27 @@ type Kernel struct {
 	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
 	Scratch [64 << 10]byte
 
-	severalCPUs bool
+	isSMP bool
 
-	current    *Thread
-	vdso       *mm.Object // may be nil
-	itself     *Process   // process 1, which has no threads and is not among the processes
-	first      *Process   // the program that the machine was started for
-	wanted     []string   // the job's Get
-	processes  []*Process
-	threads    map[int]*Thread
-	tasks      int // threads and zombies
-	lastID     int
-	freeUntil  int // the ids above lastID and below this are not in use
-	forks      uint64
-	oomKills   uint64
-	queued     int // real-time signals
-	timers     int // POSIX timers
-	futexes    futexTable
-	input      input
-	load       loadAverage
-	cpuSamples [abi.MaxCPUs]samples
-	damage     error // what the checker found when the first program ended
+	current     *Thread
+	vdso        *mm.Object // may be nil
+	initProcess *Process   // process 1, which has no threads and is not among the processes
+	first       *Process   // the program that the machine was started for
+	filesToSend []string   // the job's Get
+	processes   []*Process
+	threads     map[int]*Thread
+	tasks       int // threads and zombies
+	lastID      int
+	freeUntil   int // the ids above lastID and below this are not in use
+	forks       uint64
+	oomKills    uint64
+	queued      int // real-time signals
+	timers      int // POSIX timers
+	futexes     futexTable
+	input       input
+	load        loadAverage
+	cpuSamples  [abi.MaxCPUs]samples
+	checkErr    error // what the checker found when the first program ended
 }
 
 // An input is the launcher's standard input: a pipe or the terminal.
@@ -119,7 +119,7 @@ type input interface {
 // New returns a kernel with no processes, and a file system that holds only its root.
 func New(c Config) *Kernel {
 	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
-	k.severalCPUs = c.Sched.CPUs().Len() > 1
+	k.isSMP = c.Sched.CPUs().Len() > 1
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
 	k.FS.OpenPipe = pipe.Open
 	k.IPC = ipc.New(c.Memory, k.Realtime, c.Limits.IPC)
@@ -158,16 +158,16 @@ func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() && !k.first.exiti
 // checks the books: an error means a bug in the kernel.
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
-	for _, name := range k.wanted {
+	for _, name := range k.filesToSend {
 		k.FS.Root.Send(k.Host, wire.FromWorkDir(name), k.Scratch[:])
 	}
 	k.current = nil
 	k.IPC.Clear()
 	k.FS.Clear()
 	if k.vdso != nil {
-		k.vdso.Release()
+		k.vdso.DecRef()
 	}
-	return k.first.ending.shellStatus(), errors.Join(k.damage, k.Check(), k.checkEmpty())
+	return k.first.exitStatus.shellStatus(), errors.Join(k.checkErr, k.Check(), k.checkEmpty())
 }
 
 // PowerOff kills every process. The machine then stops with status 0.

@@ -9,17 +9,17 @@ import (
 // overcommit, or with a failing disk. It kills the process that uses most, takes
 // its pages at once, and reports whether t is left to try again.
 func (t *Thread) outOfMemory() bool {
-	if t.doomed {
+	if t.killed {
 		return false
 	}
 	k := t.Kernel
 	victim := t.Process
 	var most mm.Pages
 	for _, p := range k.processes {
-		if p.Space == nil {
+		if p.AddressSpace == nil {
 			continue
 		}
-		usage := p.Space.Usage()
+		usage := p.AddressSpace.Usage()
 		if used := usage.Private + usage.Shared + usage.Swapped; used > most {
 			victim = p
 			most = used
@@ -28,20 +28,20 @@ func (t *Thread) outOfMemory() bool {
 	k.oomKills++
 	k.notice("out of memory: killed %v, which was using %d KiB", victim, most.Bytes()/1024)
 	for _, p := range k.processes {
-		if p.Space == victim.Space { // a vfork child goes with its parent
+		if p.AddressSpace == victim.AddressSpace { // a vfork child goes with its parent
 			p.killWith(abi.SIGKILL)
 			for _, thread := range p.threads {
 				thread.releaseRobustFutexes() // its list is about to be unmapped
 			}
 		}
 	}
-	victim.Space.Reap()
-	return !t.doomed
+	victim.AddressSpace.Reap()
+	return !t.killed
 }
 
-// cannotPay kills t's process, which has touched a page that was not reserved when all memory is promised to others.
-func (t *Thread) cannotPay() {
-	if !t.doomed {
+// killAtCommitLimit kills t's process, which has touched a page that was not reserved when all memory is promised to others.
+func (t *Thread) killAtCommitLimit() {
+	if !t.killed {
 		t.Kernel.notice("out of memory: killed %v, which had not reserved a page that it touched: try a larger --swap or --mem", t.Process)
 		t.Process.killWith(abi.SIGKILL)
 	}

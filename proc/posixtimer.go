@@ -78,7 +78,7 @@ func (timer *Timer) Delete() {
 	if queue := timer.posix.queue; queue != nil {
 		queue.remove(p.k, timer.info)
 	}
-	p.k.Sched.Cancel(&timer.alarm)
+	p.k.Sched.CancelTimer(&timer.alarm)
 	p.posixTimers = without(p.posixTimers, timer)
 	p.k.timers--
 }
@@ -100,7 +100,7 @@ func (timer *Timer) expirePOSIX() {
 	case timer.posix.queue == nil:
 		// The signal is ignored. Look again only now and then, or a short period would keep the machine busy for nothing.
 		timer.advance()
-		timer.setAlarm(max(timer.due, timer.now()+sched.Slice))
+		timer.setAlarm(max(timer.due, timer.now()+sched.TimeSlice))
 	}
 }
 
@@ -121,9 +121,9 @@ func (timer *Timer) queueSignal() {
 	queue.push(p.k, timer.info)
 	timer.posix.queue = queue
 	if queue == &p.pending {
-		p.alertFor(sig.Set())
-	} else if target.wanted().Has(sig) {
-		target.alert()
+		p.wakeThreadsFor(sig.Set())
+	} else if target.acceptedSignals().Has(sig) {
+		target.wakeForSignal()
 	}
 }
 

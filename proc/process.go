@@ -15,22 +15,22 @@ import (
 // One whose last thread has gone is a zombie, until its parent waits for it.
 type Process struct {
 	PID, Group, Session int
-	Space               *mm.Space // nil in a zombie
-	Rules               mm.Rules
-	Files               fs.Table
-	Dir                 *fs.Node
+	AddressSpace        *mm.AddressSpace // nil in a zombie
+	Settings            mm.Settings
+	Files               fs.FDTable
+	WorkDir             *fs.Inode
 	Umask               uint32
 	Locking             Locking
 	Barriers            int // the commands of membarrier that it has registered for
 
-	k        *Kernel
-	parent   *Process // nil for the kernel
-	children []*Process
-	threads  []*Thread
-	changes  sched.Queue // woken when a child or a thread changes state
+	k         *Kernel
+	parent    *Process // nil for the kernel
+	children  []*Process
+	threads   []*Thread
+	waitQueue sched.WaitQueue // woken when a child or a thread changes state
 
 	name    string
-	program *fs.Node
+	program *fs.Inode
 	layout  loader.Layout
 	started time.Duration
 	execed  bool
@@ -43,14 +43,14 @@ type Process struct {
 	nextTimerID int
 
 	exiting    bool
-	ending     ending
+	exitStatus exitStatus
 	exitSignal abi.Signal // for the parent
 	onEnd      func()     // if the launcher is waiting for it
 	hint       string     // why it may be about to fail: see hints.go
 
-	stopped    bool
-	stopSignal abi.Signal
-	news       int32 // CLD_STOPPED or CLD_CONTINUED, until the parent has waited for it
+	stopped     bool
+	stopSignal  abi.Signal
+	stateChange int32 // CLD_STOPPED or CLD_CONTINUED, until the parent has waited for it
 
 	ended  Usage // of its threads that have gone
 	reaped Usage // of the children that it has waited for
@@ -75,7 +75,7 @@ func (p *Process) ParentPID() int {
 func (p *Process) isZombie() bool { return len(p.threads) == 0 }
 
 // Limit returns p's soft limit on a resource.
-func (p *Process) Limit(resource int) uint64 { return p.Rules.Limits[resource].Soft }
+func (p *Process) Limit(resource int) uint64 { return p.Settings.Limits[resource].Soft }
 
 // SetLimit is setrlimit. Everyone is root, and may raise a hard limit.
 func (p *Process) SetLimit(resource int, limit abi.Rlimit) error {
@@ -85,7 +85,7 @@ func (p *Process) SetLimit(resource int, limit abi.Rlimit) error {
 	if resource == abi.RLIMIT_NOFILE && limit.Hard > fs.MaxDescriptors {
 		return abi.EPERM
 	}
-	p.Rules.Limits[resource] = limit
+	p.Settings.Limits[resource] = limit
 	return nil
 }
 
@@ -102,20 +102,20 @@ func (p *Process) FreeDescriptor(from int) (int, error) {
 func (p *Process) Install(f *fs.File, from int, closeOnExec bool) (int, error) {
 	fd, err := p.FreeDescriptor(from)
 	if err != nil {
-		f.Release()
+		f.DecRef()
 		return 0, err
 	}
 	p.Files.Put(fd, f, closeOnExec)
 	return fd, nil
 }
 
-// SetDir changes the working directory.
-func (p *Process) SetDir(dir *fs.Node) error {
+// SetWorkDir changes the working directory.
+func (p *Process) SetWorkDir(dir *fs.Inode) error {
 	if !dir.Is(abi.S_IFDIR) {
 		return abi.ENOTDIR
 	}
-	dir.Hold()
-	p.Dir.Release()
-	p.Dir = dir
+	dir.IncRef()
+	p.WorkDir.DecRef()
+	p.WorkDir = dir
 	return nil
 }

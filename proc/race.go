@@ -20,13 +20,13 @@ import (
 // Neither is needed under a seed, or on several CPUs. Read this with OSTEP chapter 26, "Concurrency: An Introduction".
 
 const (
-	mostSteps        = 16
+	maxSteps         = 16
 	shortSlices      = 16
 	shortSliceLength = 100 * time.Microsecond
 )
 
 func (t *Thread) mayRace() bool {
-	return t.Kernel.ExposeRaces && t.HasRivals() && (len(t.Process.threads) > 1 || t.Process.Space.SharesMemory())
+	return t.Kernel.ExposeRaces && t.OthersAreReady() && (len(t.Process.threads) > 1 || t.Process.AddressSpace.SharesMemory())
 }
 
 // preemptAnywhere is Preempt, at an instruction that need not start a block.
@@ -50,12 +50,12 @@ func (t *Thread) shortenSlice() {
 // It stops early just before a store, because that is where a preemption loses an update.
 func (t *Thread) stepTowardsStore() {
 	k := t.Kernel
-	for range rand.IntN(mostSteps) {
-		if t.alerted || t.Regs.Flags&trapFlag != 0 || !t.mayStepOverNext() {
+	for range rand.IntN(maxSteps) {
+		if t.signalPending || t.Regs.Flags&trapFlag != 0 || !t.mayStepOverNext() {
 			return
 		}
 		t.Regs.Flags |= trapFlag
-		k.CPU.Run(&t.Context, t.Process.Space.Root())
+		k.CPU.Run(&t.Context, t.Process.AddressSpace.Root())
 		t.Regs.Flags &^= trapFlag
 		if isInterrupt(t.Regs.Vector) {
 			k.Sched.Interrupt()
@@ -79,7 +79,7 @@ const (
 // mayStepOverNext reports whether t's next instruction is neither a store nor one that a single step would disturb.
 func (t *Thread) mayStepOverNext() bool {
 	var code [15]byte // the longest instruction
-	n := t.Process.Space.Peek(mm.Addr(t.Regs.IP), code[:])
+	n := t.Process.AddressSpace.Peek(mm.Addr(t.Regs.IP), code[:])
 	rest := code[:n]
 	for len(rest) > 0 && strings.IndexByte(prefixes, rest[0]) >= 0 {
 		rest = rest[1:]

@@ -48,7 +48,7 @@ func (t *Thread) releaseRobustFutex(addr mm.Addr, pending bool) {
 		owner := int(word & abi.FUTEX_TID_MASK)
 		wake := owner == 0 && pending // t may have unlocked it, and not yet woken anyone
 		if owner == t.ID {
-			swapped, err := t.Process.Space.CompareAndSwap(addr, word, word&abi.FUTEX_WAITERS|abi.FUTEX_OWNER_DIED)
+			swapped, err := t.Process.AddressSpace.CompareAndSwap(addr, word, word&abi.FUTEX_WAITERS|abi.FUTEX_OWNER_DIED)
 			if err == nil && !swapped { // a thread on another CPU has just begun to wait
 				continue
 			}

@@ -4,10 +4,10 @@ import "tidemark/abi"
 
 // Signals fall into these groups by what they do when they have no handler. Any other kills.
 var (
-	unblockable = abi.SetOf(abi.SIGKILL, abi.SIGSTOP)
-	stopping    = abi.SetOf(abi.SIGSTOP, abi.SIGTSTP, abi.SIGTTIN, abi.SIGTTOU)
-	harmless    = abi.SetOf(abi.SIGCHLD, abi.SIGCONT, abi.SIGURG, abi.SIGWINCH)
-	synchronous = abi.SetOf(abi.SIGSEGV, abi.SIGBUS, abi.SIGILL, abi.SIGTRAP, abi.SIGFPE) // which faults raise
+	unblockable      = abi.SetOf(abi.SIGKILL, abi.SIGSTOP)
+	stopSignals      = abi.SetOf(abi.SIGSTOP, abi.SIGTSTP, abi.SIGTTIN, abi.SIGTTOU)
+	ignoredByDefault = abi.SetOf(abi.SIGCHLD, abi.SIGCONT, abi.SIGURG, abi.SIGWINCH)
+	synchronous      = abi.SetOf(abi.SIGSEGV, abi.SIGBUS, abi.SIGILL, abi.SIGTRAP, abi.SIGFPE) // which faults raise
 )
 
 const allSignals = ^abi.SigSet(0)
@@ -36,7 +36,7 @@ func (p *Process) SetAction(sig abi.Signal, action abi.SigAction) error {
 func (p *Process) ignores(sig abi.Signal) bool {
 	handler := p.actions.of(sig).Handler
 	if handler == abi.SIG_DFL {
-		return harmless.Has(sig)
+		return ignoredByDefault.Has(sig)
 	}
 	return handler == abi.SIG_IGN
 }
@@ -46,8 +46,8 @@ func (p *Process) catches(sig abi.Signal) bool {
 	return handler != abi.SIG_DFL && handler != abi.SIG_IGN
 }
 
-// forgetHandlers is for exec, which takes the handlers' code away. What was ignored stays so.
-func (p *Process) forgetHandlers() {
+// resetHandlers is for exec, which takes the handlers' code away. What was ignored stays so.
+func (p *Process) resetHandlers() {
 	for i, old := range p.actions {
 		p.actions[i] = abi.SigAction{}
 		if old.Handler == abi.SIG_IGN {

@@ -61,7 +61,7 @@ func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 	}
 
 	frame.context = t.contextToSave(fpAddr)
-	t.Kernel.CPU.Release(&t.Context)
+	t.Kernel.CPU.SaveState(&t.Context)
 	if _, err := t.CopyOut(fpAddr, abi.Bytes(&t.FP)); err != nil {
 		return err
 	}

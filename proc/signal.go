@@ -11,7 +11,7 @@ func (p *Process) Signal(info abi.SigInfo) error {
 		return nil
 	}
 	err := p.pending.add(p, info)
-	p.alertFor(info.Signal.Set())
+	p.wakeThreadsFor(info.Signal.Set())
 	return err
 }
 
@@ -20,8 +20,8 @@ func (t *Thread) Signal(info abi.SigInfo) error {
 	if !t.Process.accepts(info.Signal, t) {
 		return nil
 	}
-	if t.wanted().Has(info.Signal) {
-		t.alert()
+	if t.acceptedSignals().Has(info.Signal) {
+		t.wakeForSignal()
 	}
 	return t.pending.add(t.Process, info)
 }
@@ -35,9 +35,9 @@ func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
 		p.killWith(sig)
 		return false
 	case sig == abi.SIGCONT:
-		p.discard(stopping)
+		p.discard(stopSignals)
 		p.setStopped(false, sig)
-	case stopping.Has(sig):
+	case stopSignals.Has(sig):
 		p.discard(abi.SIGCONT.Set())
 	}
 	return !p.ignores(sig) || t.mask.Has(sig) // a blocked one is kept: it may have a handler by the time that it is let in
@@ -50,21 +50,21 @@ func (p *Process) discard(which abi.SigSet) {
 	}
 }
 
-// wanted returns the signals that t would take now.
-func (t *Thread) wanted() abi.SigSet {
-	if t.doomed {
+// acceptedSignals returns the signals that t would take now.
+func (t *Thread) acceptedSignals() abi.SigSet {
+	if t.killed {
 		return 0
 	}
 	return ^t.mask | t.awaited
 }
 
-// alertFor picks threads to take the signals in set that are pending for p.
-func (p *Process) alertFor(set abi.SigSet) {
+// wakeThreadsFor picks threads to take the signals in set that are pending for p.
+func (p *Process) wakeThreadsFor(set abi.SigSet) {
 	set &= p.pending.set
 	for _, t := range p.threads {
-		if set&t.wanted() != 0 {
-			t.alert()
-			set &^= t.wanted()
+		if set&t.acceptedSignals() != 0 {
+			t.wakeForSignal()
+			set &^= t.acceptedSignals()
 		}
 	}
 }
@@ -74,15 +74,15 @@ func fromKernel(sig abi.Signal) abi.SigInfo { return abi.SigInfo{Signal: sig, Co
 // raise sends p one of the ordinary signals, which cannot fail, in the kernel's name.
 func (p *Process) raise(sig abi.Signal) { _ = p.Signal(fromKernel(sig)) }
 
-// force sends t the signal for a fault, which it cannot block or ignore, and reports whether that will kill it.
-func (t *Thread) force(info abi.SigInfo) (fatal bool) {
+// forceSignal sends t the signal for a fault, which it cannot block or ignore, and reports whether that will kill it.
+func (t *Thread) forceSignal(info abi.SigInfo) (fatal bool) {
 	action := t.Process.actions.of(info.Signal)
 	if t.mask.Has(info.Signal) || action.Handler == abi.SIG_IGN {
 		action.Handler = abi.SIG_DFL
 		t.mask &^= info.Signal.Set()
 	}
 	_ = t.Signal(info) // only a real-time signal can fail
-	return action.Handler == abi.SIG_DFL && !t.doomed
+	return action.Handler == abi.SIG_DFL && !t.killed
 }
 
 // Kill is kill(2), sent by p: to one process, to a group, or to all others. Process 1 ignores every signal.

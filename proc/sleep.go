@@ -14,9 +14,9 @@ import (
 // caller looks again, in a loop. It fails with ETIMEDOUT if the deadline has passed,
 // and with EINTR if the thread has a signal to handle or must die. A stop happens
 // in here, unseen by the caller.
-func (t *Thread) Wait(q *sched.Queue, deadline time.Duration) error {
-	if t.alerted {
-		if t.absorbSignals() {
+func (t *Thread) Wait(q *sched.WaitQueue, deadline time.Duration) error {
+	if t.signalPending {
+		if t.applyDefaultActions() {
 			return abi.EINTR
 		}
 		return nil
@@ -29,39 +29,39 @@ func (t *Thread) Wait(q *sched.Queue, deadline time.Duration) error {
 }
 
 // waitUntil sleeps in q until done, or until the thread is doomed. Signals wait their turn.
-func (t *Thread) waitUntil(q *sched.Queue, done func() bool) {
-	for !done() && !t.doomed {
+func (t *Thread) waitUntil(q *sched.WaitQueue, done func() bool) {
+	for !done() && !t.killed {
 		t.sleep(q, sched.Forever)
 	}
 }
 
-func (t *Thread) sleep(q *sched.Queue, deadline time.Duration) {
+func (t *Thread) sleep(q *sched.WaitQueue, deadline time.Duration) {
 	t.Sleep(q, deadline)
 	t.Kernel.current = t
 }
 
-// Pause lets others run in the middle of a long call, and reports whether the call should go on.
-func (t *Thread) Pause() bool {
-	interrupted := t.Breathe()
+// PreemptionPoint lets others run in the middle of a long call, and reports whether the call should go on.
+func (t *Thread) PreemptionPoint() bool {
+	interrupted := t.PreemptIfDue()
 	t.Kernel.current = t
 	if interrupted {
 		t.tick(true)
 	}
-	if t.alerted {
-		t.absorbSignals() // a handler can wait, but Ctrl-C must not
+	if t.signalPending {
+		t.applyDefaultActions() // a handler can wait, but Ctrl-C must not
 	}
-	return !t.doomed
+	return !t.killed
 }
 
-// alert tells t that it has a signal to take, or must stop or die.
-func (t *Thread) alert() {
-	t.alerted = true
+// wakeForSignal tells t that it has a signal to take, or must stop or die.
+func (t *Thread) wakeForSignal() {
+	t.signalPending = true
 	t.Wake()
-	t.Recall()
+	t.InterruptAndWait()
 }
 
-// mayGoOn waits for as long as t's process is stopped, and reports whether t is still to live.
-func (t *Thread) mayGoOn() bool {
+// waitWhileStopped waits for as long as t's process is stopped, and reports whether t is still to live.
+func (t *Thread) waitWhileStopped() bool {
 	t.waitUntil(nil, func() bool { return !t.Process.stopped })
-	return !t.doomed
+	return !t.killed
 }

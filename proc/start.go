@@ -43,12 +43,12 @@ func RefusalStatus(err error) byte {
 
 // Start makes /dev, and readies the first program.
 func (k *Kernel) Start(job Job) error {
-	k.itself = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Rules: k.defaultRules(job.Dialect), name: "tidemark"}
-	k.wanted = job.Get
+	k.initProcess = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Settings: k.defaultSettings(job.Dialect), name: "tidemark"}
+	k.filesToSend = job.Get
 	if err := k.makeVDSO(); err != nil {
 		return err
 	}
-	t := k.newOrphan()
+	t := k.newInitialThread()
 	k.first = t.Process
 	k.current = t
 	if err := k.openStreams(t.Process, job); err != nil {
@@ -74,7 +74,7 @@ func (k *Kernel) IsStopping() bool { return k.first.isZombie() }
 // AsInitProcess calls do in the name of process 1, so that the work is not attributed to the thread that was interrupted.
 func (k *Kernel) AsInitProcess(do func()) {
 	interrupted := k.current
-	k.current = &Thread{ID: KernelPID, Process: k.itself, Kernel: k}
+	k.current = &Thread{ID: KernelPID, Process: k.initProcess, Kernel: k}
 	do()
 	k.current = interrupted
 }
@@ -84,10 +84,10 @@ func (k *Kernel) Spawn(argv, env []string, openStreams func(*Process) error, onE
 	if k.tasks >= k.Limits.Threads {
 		return fmt.Errorf("cannot run %s: %w", argv[0], abi.EAGAIN)
 	}
-	t := k.newOrphan()
+	t := k.newInitialThread()
 	p := t.Process
 	k.current = t
-	p.onEnd = func() { onExit(p.ending.shellStatus()) }
+	p.onEnd = func() { onExit(p.exitStatus.shellStatus()) }
 	err := openStreams(p)
 	if err == nil {
 		err = t.launch(argv, env)
@@ -98,14 +98,14 @@ func (k *Kernel) Spawn(argv, env []string, openStreams func(*Process) error, onE
 	return err
 }
 
-// newOrphan returns the thread of a process that no other has made. It has a session of its own, and nothing else yet.
-func (k *Kernel) newOrphan() *Thread {
+// newInitialThread returns the thread of a process that no other has made. It has a session of its own, and nothing else yet.
+func (k *Kernel) newInitialThread() *Thread {
 	id := k.newID()
-	p := &Process{k: k, PID: id, Group: id, Session: id, Umask: 0o022, exitSignal: abi.SIGCHLD, Rules: k.itself.Rules}
+	p := &Process{k: k, PID: id, Group: id, Session: id, Umask: 0o022, exitSignal: abi.SIGCHLD, Settings: k.initProcess.Settings}
 	return &Thread{ID: id, Process: p, Kernel: k}
 }
 
-// launch readies t, from newOrphan, to run a program in the working directory.
+// launch readies t, from newInitialThread, to run a program in the working directory.
 func (t *Thread) launch(argv, env []string) error {
 	k, p := t.Kernel, t.Process
 	dir, err := k.FS.Root.Find(wire.WorkDir, true)
@@ -125,14 +125,14 @@ func (t *Thread) launch(argv, env []string) error {
 	if err != nil {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
-	p.Dir = dir.Hold()
+	p.WorkDir = dir.IncRef()
 	program, err := p.load(name, args)
 	if err != nil {
-		dir.Release()
+		dir.DecRef()
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
-	k.enrol(t, nil)
-	t.begin(name, program)
+	k.addThread(t, nil)
+	t.startProgram(name, program)
 	return nil
 }
 
@@ -156,7 +156,7 @@ func (k *Kernel) openStreams(p *Process, job Job) error {
 	}
 
 	type stream struct {
-		node  *fs.Node
+		node  *fs.Inode
 		flags int
 	}
 	streams := [...]stream{
@@ -203,17 +203,17 @@ func (k *Kernel) searchPath(name string, env []string) (string, error) {
 	return "", fmt.Errorf("cannot run %s: %w (`ls /bin` lists those, and --tools adds the host's)", name, ErrNoSuchProgram)
 }
 
-func (k *Kernel) defaultRules(dialect int) mm.Rules {
-	rules := mm.Rules{Dialect: dialect}
-	for i := range rules.Limits {
-		rules.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
+func (k *Kernel) defaultSettings(dialect int) mm.Settings {
+	settings := mm.Settings{Dialect: dialect}
+	for i := range settings.Limits {
+		settings.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
 	}
 	exactly := func(n int) abi.Rlimit { return abi.Rlimit{Soft: uint64(n), Hard: uint64(n)} }
-	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
-	rules.Limits[abi.RLIMIT_CORE].Soft = 0
-	rules.Limits[abi.RLIMIT_MEMLOCK] = exactly(8 << 20)
-	rules.Limits[abi.RLIMIT_NOFILE] = abi.Rlimit{Soft: fs.UsualDescriptors, Hard: fs.MaxDescriptors}
-	rules.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
-	rules.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)
-	return rules
+	settings.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
+	settings.Limits[abi.RLIMIT_CORE].Soft = 0
+	settings.Limits[abi.RLIMIT_MEMLOCK] = exactly(8 << 20)
+	settings.Limits[abi.RLIMIT_NOFILE] = abi.Rlimit{Soft: fs.UsualDescriptors, Hard: fs.MaxDescriptors}
+	settings.Limits[abi.RLIMIT_NPROC] = exactly(k.Limits.Threads)
+	settings.Limits[abi.RLIMIT_SIGPENDING] = exactly(k.Limits.QueuedSignals)
+	return settings
 }

@@ -21,9 +21,9 @@ type CPU interface {
 	// Run enters ring 3 with c's state and the page tables at root. It returns
 	// at the next system call, exception or interrupt, which c.Regs.Vector names.
 	Run(c *Context, root mm.Frame)
-	// Release must come before reading or changing c's GSBase, Selectors or x87
+	// SaveState must come before reading or changing c's GSBase, Selectors or x87
 	// state, which the CPU keeps to itself until another context runs. Only c's own thread may call it.
-	Release(c *Context)
+	SaveState(c *Context)
 }
 
 // Values of Regs.Vector beyond the CPU's exceptions.
@@ -46,17 +46,17 @@ type Thread struct {
 	ClearTID   mm.Addr     // zeroed and woken when the thread ends
 	RobustList mm.Addr     // see robust.go
 
-	alerted bool // something needs doing before ring 3 runs again
-	doomed  bool // it must exit
+	signalPending bool // something needs doing before ring 3 runs again
+	killed        bool // it must exit
 
-	mask         abi.SigSet
-	savedMask    abi.SigSet // to come back when a call with a mask of its own is over
-	maskSaved    bool
-	awaited      abi.SigSet // by sigtimedwait
-	pending      signalQueue
-	altStack     abi.SigStack
-	cutShort     bool   // a signal has interrupted a call that can be made again
-	cutShortCall uint64 // its number
+	mask          abi.SigSet
+	savedMask     abi.SigSet // to come back when a call with a mask of its own is over
+	maskSaved     bool
+	awaited       abi.SigSet // by sigtimedwait
+	pending       signalQueue
+	altStack      abi.SigStack
+	restartable   bool   // a signal has interrupted a call that can be made again
+	restartNumber uint64 // its number
 
 	futex           futexWaiter
 	samples         samples // tick.go
@@ -71,16 +71,16 @@ func (t *Thread) Run() {
 	t.shortenSlice() // race.go
 	for {
 		k.current = t
-		if t.alerted {
-			t.takeSignals()
-			if t.doomed {
+		if t.signalPending {
+			t.deliverSignals()
+			if t.killed {
 				break
 			}
 		}
 
 		t.samples.leaveKernel(&t.Regs)
-		k.CPU.Run(&t.Context, t.Process.Space.Root())
-		if k.severalCPUs && !t.rejoin() {
+		k.CPU.Run(&t.Context, t.Process.AddressSpace.Root())
+		if k.isSMP && !t.waitForOwnCPU() {
 			continue
 		}
 
@@ -101,11 +101,11 @@ func (t *Thread) Run() {
 	t.exit()
 }
 
-// rejoin lets the other CPUs have their turns in the kernel. One of them may stop or doom t, so it reports whether t's trap is still to be served.
-func (t *Thread) rejoin() bool {
-	t.Rejoin()
+// waitForOwnCPU lets the other CPUs have their turns in the kernel. One of them may stop or doom t, so it reports whether t's trap is still to be served.
+func (t *Thread) waitForOwnCPU() bool {
+	t.WaitForOwnCPU()
 	t.Kernel.current = t
-	return isInterrupt(t.Regs.Vector) || !t.alerted || t.mayGoOn()
+	return isInterrupt(t.Regs.Vector) || !t.signalPending || t.waitWhileStopped()
 }
 
 // SetName names t, and its process if t is the first thread.

@@ -64,10 +64,10 @@ func TestTimersOfCPUTimeStandStillInASleep(t *testing.T) {
 	for which, sig := range map[int]abi.Signal{abi.ITIMER_VIRTUAL: abi.SIGVTALRM, abi.ITIMER_PROF: abi.SIGPROF} {
 		Run(t, func(p *Program) {
 			times := recordTimes(p, sig, abi.CLOCK_PROCESS_CPUTIME_ID)
-			p.Must(SYS_SETITIMER, which, new(itimer(2*sched.Slice, 3*sched.Slice)), nil)
+			p.Must(SYS_SETITIMER, which, new(itimer(2*sched.TimeSlice, 3*sched.TimeSlice)), nil)
 			p.Sleep(time.Second)
-			p.Compute(6 * sched.Slice)
-			Equal(t, *times, []time.Duration{2 * sched.Slice, 5 * sched.Slice})
+			p.Compute(6 * sched.TimeSlice)
+			Equal(t, *times, []time.Duration{2 * sched.TimeSlice, 5 * sched.TimeSlice})
 		})
 	}
 }

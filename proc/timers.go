@@ -85,10 +85,10 @@ func (timer *Timer) Set(first, period time.Duration, absolute bool) {
 
 func (timer *Timer) setAlarm(at time.Duration) {
 	scheduler := timer.process.k.Sched
-	scheduler.Cancel(&timer.alarm)
+	scheduler.CancelTimer(&timer.alarm)
 	if timer.armed && !timer.clock.CPU {
 		timer.alarm.Handler = timer
-		scheduler.Set(&timer.alarm, at)
+		scheduler.SetTimer(&timer.alarm, at)
 	}
 }
 
@@ -130,7 +130,7 @@ func (t *Thread) checkCPUTimers() {
 		}
 	}
 
-	limit := &p.Rules.Limits[abi.RLIMIT_CPU]
+	limit := &p.Settings.Limits[abi.RLIMIT_CPU]
 	if limit.Soft == abi.RLIM_INFINITY {
 		return
 	}

@@ -47,8 +47,8 @@ func (p *Process) Usage() Usage {
 	for _, t := range p.threads {
 		u.add(t.Usage())
 	}
-	if p.Space != nil {
-		u.Peak = max(u.Peak, p.Space.Peak())
+	if p.AddressSpace != nil {
+		u.Peak = max(u.Peak, p.AddressSpace.Peak())
 	}
 	return u
 }

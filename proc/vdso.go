@@ -1,10 +1,10 @@
 package proc
 
-// vdsoLabel names the vDSO in /proc/PID/maps. Every view of it is private, so nothing is ever stored.
-type vdsoLabel struct{}
+// vdsoOwner names the vDSO in /proc/PID/maps. Every view of it is private, so nothing is ever stored.
+type vdsoOwner struct{}
 
-func (vdsoLabel) Describe() (name string, inode uint64) { return "[vdso]", 0 }
-func (vdsoLabel) Stored()                               {}
+func (vdsoOwner) Describe() (name string, inode uint64) { return "[vdso]", 0 }
+func (vdsoOwner) MarkModified()                         {}
 
 // makeVDSO puts Config.VDSO where exec can map it.
 func (k *Kernel) makeVDSO() (err error) {
@@ -15,7 +15,7 @@ func (k *Kernel) makeVDSO() (err error) {
 	if err != nil {
 		return err
 	}
-	k.vdso.Label = vdsoLabel{}
+	k.vdso.Owner = vdsoOwner{}
 	_, err = k.vdso.WriteAt(k.VDSO, 0)
 	return err
 }

@@ -35,8 +35,8 @@ func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 			if !child.isChosen(by, id, options) {
 				continue
 			}
-			if info, ok := child.newsFor(options); ok {
-				return child.report(info, options), nil
+			if info, ok := child.stateChangeFor(options); ok {
+				return child.collectEvent(info, options), nil
 			}
 			if !child.isZombie() {
 				mayHaveNews = true
@@ -48,7 +48,7 @@ func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 		if options&abi.WNOHANG != 0 {
 			return ChildEvent{}, nil
 		}
-		if err := t.Wait(&p.changes, sched.Forever); err != nil {
+		if err := t.Wait(&p.waitQueue, sched.Forever); err != nil {
 			return ChildEvent{}, err
 		}
 	}
@@ -68,30 +68,30 @@ func (p *Process) isChosen(by, id int, options uint32) bool {
 	return isClone == wantsClones
 }
 
-// newsFor returns p's news, and whether it has any of the kind that options ask for.
-func (p *Process) newsFor(options uint32) (abi.SigInfo, bool) {
+// stateChangeFor returns p's news, and whether it has any of the kind that options ask for.
+func (p *Process) stateChangeFor(options uint32) (abi.SigInfo, bool) {
 	switch {
 	case p.isZombie():
 		return p.exitInfo(), options&abi.WEXITED != 0
-	case p.news == abi.CLD_STOPPED:
-		return p.childInfo(p.news, int(p.stopSignal)), options&abi.WSTOPPED != 0
-	case p.news == abi.CLD_CONTINUED:
-		return p.childInfo(p.news, int(abi.SIGCONT)), options&abi.WCONTINUED != 0
+	case p.stateChange == abi.CLD_STOPPED:
+		return p.childInfo(p.stateChange, int(p.stopSignal)), options&abi.WSTOPPED != 0
+	case p.stateChange == abi.CLD_CONTINUED:
+		return p.childInfo(p.stateChange, int(abi.SIGCONT)), options&abi.WCONTINUED != 0
 	}
 	return abi.SigInfo{}, false
 }
 
-// report makes an event of p's news. Unless told not to it uses the news up, which is the end of a zombie.
-func (p *Process) report(info abi.SigInfo, options uint32) ChildEvent {
+// collectEvent makes an event of p's news. Unless told not to it uses the news up, which is the end of a zombie.
+func (p *Process) collectEvent(info abi.SigInfo, options uint32) ChildEvent {
 	event := ChildEvent{Info: info, Usage: p.Usage()}
 	event.Usage.add(p.reaped)
 	if options&abi.WNOWAIT != 0 {
 		return event
 	}
-	p.news = 0
+	p.stateChange = 0
 	if p.isZombie() {
 		p.parent.reaped.add(event.Usage)
-		p.forget()
+		p.reap()
 	}
 	return event
 }

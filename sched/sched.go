@@ -1,5 +1,5 @@
 // Package sched shares the CPUs among tasks. The order of their turns on one CPU
-// is in policy.go. What more it takes to have several is in cpus.go, which can wait.
+// is in runqueue.go. What more it takes to have several is in smp.go, which can wait.
 //
 // Each task is a coroutine: a goroutine that runs only when the scheduler
 // resumes it, and until it waits or yields. So just one piece of kernel code
@@ -32,35 +32,35 @@ type Machine interface {
 	Poll()
 }
 
-// Slice is the longest that a task runs before the policy is asked again.
-const Slice = 4 * time.Millisecond
+// TimeSlice is the longest that a task runs before the policy is asked again.
+const TimeSlice = 4 * time.Millisecond
 
 // The ends of Task.Nice.
 const (
-	LeastNice = -20
-	MostNice  = 19
+	MinNice = -20
+	MaxNice = 19
 )
 
 // A Scheduler runs tasks.
 type Scheduler struct {
 	machine Machine
-	several Several // nil if there is one CPU
+	smp     SMP // nil if there is one CPU
 	cpus    []cpu
-	here    *cpu // the one that is in the kernel
+	current *cpu // the one that is in the kernel
 	tasks   int
-	spare   []*worker
+	spare   []*coroutine
 
-	steady bool // gdb sets this while it steps a thread, which it would lose if that moved to another CPU
+	noMigration bool // gdb sets this while it steps a thread, which it would lose if that moved to another CPU
 }
 
 // A cpu is the scheduler's record of one processor.
 type cpu struct {
-	id      abi.CPU
-	policy  policy // it holds the tasks that are ready
-	running *Task
-	load    int           // tasks that are ready or running
-	since   time.Duration // up to when its time has been accounted for
-	idle    time.Duration
+	id       abi.CPU
+	runQueue runQueue // it holds the tasks that are ready
+	running  *Task
+	load     int           // tasks that are ready or running
+	since    time.Duration // up to when its time has been accounted for
+	idle     time.Duration
 
 	timers timerHeap
 	alarm  time.Duration
@@ -70,16 +70,16 @@ type cpu struct {
 type Task struct {
 	Nice int // the higher, the less of the CPU it gets; it may be changed at any time
 
-	sched      *Scheduler
-	cpu        *cpu       // where it is, or was last
-	barred     abi.CPUSet // where it may not run
-	worker     *worker
-	state      state
-	share      share  // what the policy knows of it
-	queue      *Queue // the one that it is in, if any
-	prev, next *Task
-	timeout    Timer
-	used       time.Duration
+	sched       *Scheduler
+	cpu         *cpu       // where it is, or was last
+	forbidden   abi.CPUSet // where it may not run
+	coroutine   *coroutine
+	state       state
+	schedEntity            // what the policy knows of it
+	queue       *WaitQueue // the one that it is in, if any
+	prev, next  *Task
+	timeout     Timer
+	used        time.Duration
 }
 
 // A state is what a task is doing, or why its coroutine has just been suspended.
@@ -90,7 +90,7 @@ const (
 	preempted
 	yielded
 	sleeping
-	outside // still running, but another CPU has come into the kernel
+	leftKernel // still running, but another CPU has come into the kernel
 )
 
 // A Runner is the code of a task.
@@ -99,7 +99,7 @@ type Runner interface{ Run() }
 // New returns a scheduler with one CPU and no tasks.
 func New(m Machine) *Scheduler {
 	s := &Scheduler{machine: m, cpus: make([]cpu, 1)}
-	s.here = &s.cpus[0]
+	s.current = &s.cpus[0]
 	return s
 }
 
@@ -108,9 +108,9 @@ func (s *Scheduler) Now() time.Duration { return s.machine.Now() }
 
 // Start makes t ready to run body.
 func (s *Scheduler) Start(t *Task, body Runner) {
-	*t = Task{Nice: t.Nice, barred: t.barred, sched: s, cpu: s.here, worker: s.takeWorker()}
+	*t = Task{Nice: t.Nice, forbidden: t.forbidden, sched: s, cpu: s.current, coroutine: s.takeCoroutine()}
 	t.timeout.Handler = t
-	t.worker.body = body
+	t.coroutine.body = body
 	s.tasks++
 	s.startOn(s.bestCPU(t), t)
 }
@@ -118,103 +118,103 @@ func (s *Scheduler) Start(t *Task, body Runner) {
 // Run runs tasks until none is left, and halts a CPU whenever it has none that is ready.
 func (s *Scheduler) Run() {
 	s.Interrupt()
-	s.here.since = s.Now()
+	s.current.since = s.Now()
 	for s.tasks > 0 {
-		if s.here.running == nil {
-			s.rest()
+		if s.current.running == nil {
+			s.runIdle()
 		} else {
-			s.giveTurn(s.here.running)
+			s.runTask(s.current.running)
 		}
 	}
 }
 
-// giveTurn runs t until it sleeps, gives way or ends, and then chooses the next.
-func (s *Scheduler) giveTurn(t *Task) {
+// runTask runs t until it sleeps, gives way or ends, and then chooses the next.
+func (s *Scheduler) runTask(t *Task) {
 	t.state = runnable
-	t.worker.resume()
-	if t.state == outside {
+	t.coroutine.resume()
+	if t.state == leftKernel {
 		return
 	}
-	s.here.charge(s.Now())
-	if t.worker.body == nil {
+	s.current.charge(s.Now())
+	if t.coroutine.body == nil {
 		s.tasks--
-		s.spare = append(s.spare, t.worker)
+		s.spare = append(s.spare, t.coroutine)
 	}
-	s.here.running = s.successor(t)
+	s.current.running = s.nextTask(t)
 }
 
-// successor returns the task to run now that t's turn has ended, or nil if none is ready.
-func (s *Scheduler) successor(t *Task) *Task {
-	s.here.load--
+// nextTask returns the task to run now that t's turn has ended, or nil if none is ready.
+func (s *Scheduler) nextTask(t *Task) *Task {
+	s.current.load--
 	switch t.state {
 	case preempted: // t may well be chosen again
-		s.putBack(t)
-		return s.pick()
+		s.requeue(t)
+		return s.pickNext()
 	case yielded:
-		other := s.pick()
-		s.putBack(t)
+		other := s.pickNext()
+		s.requeue(t)
 		return other
 	}
-	return s.pick()
+	return s.pickNext()
 }
 
-// rest is for a CPU with nothing to run. No tick comes while it is halted, so an idle machine is truly idle.
-func (s *Scheduler) rest() {
-	c := s.here
-	s.serve()
-	c.running = s.pick()
+// runIdle is for a CPU with nothing to run. No tick comes while it is halted, so an idle machine is truly idle.
+func (s *Scheduler) runIdle() {
+	c := s.current
+	s.pollAndFireTimers()
+	c.running = s.pickNext()
 	if c.running != nil {
-		c.idle += c.lap(s.Now())
-		s.setAlarm(c.nextTimer(c.since + Slice))
+		c.idle += c.elapsed(s.Now())
+		s.setAlarm(c.nextTimer(c.since + TimeSlice))
 		return
 	}
 	s.setAlarm(c.nextTimer(Forever))
 	s.machine.Halt()
-	s.noteArrival()
+	s.updateCurrentCPU()
 }
 
-// serve lets the devices and the timers wake whom they will.
-func (s *Scheduler) serve() {
+// pollAndFireTimers lets the devices and the timers wake whom they will.
+func (s *Scheduler) pollAndFireTimers() {
 	s.machine.Poll()
 	s.fireTimers()
 }
 
 // Interrupt does what is due after an interrupt, and asks for the next.
 func (s *Scheduler) Interrupt() {
-	if s.here.running != nil {
-		s.here.charge(s.Now())
+	if s.current.running != nil {
+		s.current.charge(s.Now())
 	}
-	s.serve()
-	s.setAlarm(s.here.nextTimer(s.Now() + Slice))
+	s.pollAndFireTimers()
+	s.setAlarm(s.current.nextTimer(s.Now() + TimeSlice))
 }
 
 // InterruptWithin ends the running task's time slice after d, unless it would end sooner.
-func (s *Scheduler) InterruptWithin(d time.Duration) { s.setAlarm(min(s.here.alarm, s.Now()+d)) }
+func (s *Scheduler) InterruptWithin(d time.Duration) { s.setAlarm(min(s.current.alarm, s.Now()+d)) }
 
-// HasRivals reports whether another task is ready to run on t's CPU.
-func (t *Task) HasRivals() bool { return !t.cpu.policy.empty() }
+// OthersAreReady reports whether another task is ready to run on t's CPU.
+func (t *Task) OthersAreReady() bool { return !t.cpu.runQueue.empty() }
 
 // Preempt lets the policy choose again, after an interrupt. t must be running.
-func (t *Task) Preempt() { t.giveWay(preempted) }
+func (t *Task) Preempt() { t.reschedule(preempted) }
 
 // Yield lets some other task have a turn, if any is ready. t must be running.
-func (t *Task) Yield() { t.giveWay(yielded) }
+func (t *Task) Yield() { t.reschedule(yielded) }
 
-func (t *Task) giveWay(why state) {
-	if t.HasRivals() || t.barred.Has(t.cpu.id) {
+func (t *Task) reschedule(why state) {
+	if t.OthersAreReady() || t.forbidden.Has(t.cpu.id) {
 		t.state = why
-		t.worker.suspend()
+		t.coroutine.suspend()
 	}
 }
 
-// Breathe does what the timer's interrupt would, if that is due, and reports whether it was.
+// PreemptIfDue does what the timer's interrupt would, if that is due, and reports whether it was.
 // The kernel runs with interrupts off, so a long call does this now and then.
-func (t *Task) Breathe() bool {
+func (t *Task) PreemptIfDue() bool {
 	s := t.sched
-	if s.Now() < s.here.alarm {
+	if s.Now() < s.current.alarm {
 		return false
 	}
-	t.letOthersIn()
+	t.yieldKernelLock()
 	s.Interrupt()
 	t.Preempt()
 	return true

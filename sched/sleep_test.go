@@ -43,8 +43,8 @@ func TestAWakeIsNotKeptForLater(t *testing.T) {
 
 func TestWakeAllEmptiesItsOwnQueueOnly(t *testing.T) {
 	w := newWorld(t)
-	var early, late sched.Queue
-	for _, queue := range []*sched.Queue{&early, &late, &early} {
+	var early, late sched.WaitQueue
+	for _, queue := range []*sched.WaitQueue{&early, &late, &early} {
 		w.start(func(task *sched.Task) {
 			task.Sleep(queue, sched.Forever)
 			w.note("woken")
@@ -62,7 +62,7 @@ func TestWakeAllEmptiesItsOwnQueueOnly(t *testing.T) {
 
 func TestADeadlineTakesATaskOutOfItsQueue(t *testing.T) {
 	w := newWorld(t)
-	var queue sched.Queue
+	var queue sched.WaitQueue
 	w.start(func(task *sched.Task) { task.Sleep(&queue, 7*ms) })
 	w.Run()
 	Equal(t, w.Now(), 7*ms)
@@ -71,7 +71,7 @@ func TestADeadlineTakesATaskOutOfItsQueue(t *testing.T) {
 
 func TestAWakeCancelsTheDeadline(t *testing.T) {
 	w := newWorld(t)
-	var queue sched.Queue
+	var queue sched.WaitQueue
 	w.start(func(task *sched.Task) {
 		task.Sleep(&queue, 5*ms)
 		w.note("first")

@@ -7,37 +7,37 @@ import (
 
 // A Timer calls its Handler once, when its time comes, on the CPU that set it.
 type Timer struct {
-	Handler interface{ Expire() } // it must not sleep
-	when    time.Duration
-	cpu     *cpu
-	place   int // its index in that CPU's heap, plus one; 0 when not set
+	Handler   interface{ Expire() } // it must not sleep
+	when      time.Duration
+	cpu       *cpu
+	heapIndex int // its index in that CPU's heap, plus one; 0 when not set
 }
 
 // slack is the least time between interrupts. Without it, a program that asks
 // for a timer every microsecond would leave no time for anything else.
 const slack = 50 * time.Microsecond
 
-// Set arranges for t to expire at the given time.
-func (s *Scheduler) Set(t *Timer, when time.Duration) {
-	s.Cancel(t)
+// SetTimer arranges for t to expire at the given time.
+func (s *Scheduler) SetTimer(t *Timer, when time.Duration) {
+	s.CancelTimer(t)
 	t.when = when
-	t.cpu = s.here
+	t.cpu = s.current
 	heap.Push(&t.cpu.timers, t)
 	if when < t.cpu.alarm-slack {
 		s.setAlarm(when)
 	}
 }
 
-// Cancel stops t, if it is set.
-func (s *Scheduler) Cancel(t *Timer) {
-	if t.place != 0 {
-		heap.Remove(&t.cpu.timers, t.place-1)
+// CancelTimer stops t, if it is set.
+func (s *Scheduler) CancelTimer(t *Timer) {
+	if t.heapIndex != 0 {
+		heap.Remove(&t.cpu.timers, t.heapIndex-1)
 	}
 }
 
 func (s *Scheduler) fireTimers() {
 	now := s.Now()
-	c := s.here
+	c := s.current
 	for len(c.timers) > 0 && c.timers[0].when <= now {
 		first := heap.Pop(&c.timers).(*Timer)
 		first.Handler.Expire()
@@ -53,8 +53,8 @@ func (c *cpu) nextTimer(latest time.Duration) time.Duration {
 }
 
 func (s *Scheduler) setAlarm(at time.Duration) {
-	s.here.alarm = max(at, s.Now()+slack)
-	s.machine.SetAlarm(s.here.alarm)
+	s.current.alarm = max(at, s.Now()+slack)
+	s.machine.SetAlarm(s.current.alarm)
 }
 
 // A timerHeap keeps the earliest timer first. Its methods are for container/heap.
@@ -65,19 +65,19 @@ func (h timerHeap) Less(i, j int) bool { return h[i].when < h[j].when }
 
 func (h timerHeap) Swap(i, j int) {
 	h[i], h[j] = h[j], h[i]
-	h[i].place = i + 1
-	h[j].place = j + 1
+	h[i].heapIndex = i + 1
+	h[j].heapIndex = j + 1
 }
 
 func (h *timerHeap) Push(x any) {
 	*h = append(*h, x.(*Timer))
-	x.(*Timer).place = len(*h)
+	x.(*Timer).heapIndex = len(*h)
 }
 
 func (h *timerHeap) Pop() any {
 	last := len(*h) - 1
 	t := (*h)[last]
-	t.place = 0
+	t.heapIndex = 0
 	(*h)[last] = nil
 	*h = (*h)[:last]
 	return t

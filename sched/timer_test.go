@@ -20,10 +20,10 @@ func (w *world) idleUntil(end time.Duration) {
 
 func TestTimersExpireOnceInOrderOfTime(t *testing.T) {
 	w := newWorld(t)
-	w.Set(w.timer("c"), 30*ms)
-	w.Set(w.timer("a"), 10*ms)
-	w.Set(w.timer("d"), 40*ms)
-	w.Set(w.timer("b"), 20*ms)
+	w.SetTimer(w.timer("c"), 30*ms)
+	w.SetTimer(w.timer("a"), 10*ms)
+	w.SetTimer(w.timer("d"), 40*ms)
+	w.SetTimer(w.timer("b"), 20*ms)
 	w.idleUntil(time.Second)
 	Equal(t, w.log, []string{"a at 10ms", "b at 20ms", "c at 30ms", "d at 40ms"})
 }
@@ -31,12 +31,12 @@ func TestTimersExpireOnceInOrderOfTime(t *testing.T) {
 func TestACancelledTimerNeverExpires(t *testing.T) {
 	w := newWorld(t)
 	cancelled := w.timer("cancelled")
-	w.Set(w.timer("b"), 30*ms)
-	w.Set(cancelled, 20*ms)
-	w.Set(w.timer("a"), 10*ms)
-	w.Cancel(cancelled)
-	w.Cancel(cancelled)
-	w.Cancel(w.timer("never set"))
+	w.SetTimer(w.timer("b"), 30*ms)
+	w.SetTimer(cancelled, 20*ms)
+	w.SetTimer(w.timer("a"), 10*ms)
+	w.CancelTimer(cancelled)
+	w.CancelTimer(cancelled)
+	w.CancelTimer(w.timer("never set"))
 	w.idleUntil(time.Second)
 	Equal(t, w.log, []string{"a at 10ms", "b at 30ms"})
 }
@@ -44,9 +44,9 @@ func TestACancelledTimerNeverExpires(t *testing.T) {
 func TestSettingATimerAgainMovesIt(t *testing.T) {
 	w := newWorld(t)
 	moved := w.timer("moved")
-	w.Set(moved, 10*ms)
-	w.Set(w.timer("fixed"), 20*ms)
-	w.Set(moved, 30*ms)
+	w.SetTimer(moved, 10*ms)
+	w.SetTimer(w.timer("fixed"), 20*ms)
+	w.SetTimer(moved, 30*ms)
 	w.idleUntil(time.Second)
 	Equal(t, w.log, []string{"fixed at 20ms", "moved at 30ms"})
 }
@@ -56,9 +56,9 @@ func TestAHandlerMaySetItsOwnTimer(t *testing.T) {
 	var timer sched.Timer
 	timer.Handler = action(func() {
 		w.note("tick")
-		w.Set(&timer, w.Now()+10*ms)
+		w.SetTimer(&timer, w.Now()+10*ms)
 	})
-	w.Set(&timer, 10*ms)
+	w.SetTimer(&timer, 10*ms)
 	w.idleUntil(35 * ms)
 	Equal(t, w.log, []string{"tick at 10ms", "tick at 20ms", "tick at 30ms"})
 }
@@ -66,7 +66,7 @@ func TestAHandlerMaySetItsOwnTimer(t *testing.T) {
 func TestATimerInterruptsABusyTask(t *testing.T) {
 	w := newWorld(t)
 	w.start(func(task *sched.Task) {
-		w.Set(w.timer("timer"), ms)
+		w.SetTimer(w.timer("timer"), ms)
 		w.compute(task, 3*ms)
 	})
 	w.Run()
@@ -75,9 +75,9 @@ func TestATimerInterruptsABusyTask(t *testing.T) {
 
 func TestInterruptsComeAtLeast50MicrosecondsApart(t *testing.T) {
 	w := newWorld(t)
-	w.Set(w.timer("a"), ms)
-	w.Set(w.timer("b"), ms+time.Microsecond)
-	w.Set(w.timer("c"), ms+2*time.Microsecond)
+	w.SetTimer(w.timer("a"), ms)
+	w.SetTimer(w.timer("b"), ms+time.Microsecond)
+	w.SetTimer(w.timer("c"), ms+2*time.Microsecond)
 	w.idleUntil(time.Second)
 	Equal(t, w.log, []string{"a at 1ms", "b at 1.05ms", "c at 1.05ms"})
 }
@@ -85,9 +85,9 @@ func TestInterruptsComeAtLeast50MicrosecondsApart(t *testing.T) {
 func TestATimerWaitsForALongCallToBreathe(t *testing.T) {
 	w := newWorld(t)
 	w.start(func(task *sched.Task) {
-		w.Set(w.timer("timer"), ms)
+		w.SetTimer(w.timer("timer"), ms)
 		w.machine.Advance(3 * ms)
-		task.Breathe()
+		task.PreemptIfDue()
 		w.note("call ends")
 	})
 	w.Run()
@@ -96,7 +96,7 @@ func TestATimerWaitsForALongCallToBreathe(t *testing.T) {
 
 func TestRunDoesNotWaitForTimers(t *testing.T) {
 	w := newWorld(t)
-	w.Set(w.timer("late"), time.Second)
+	w.SetTimer(w.timer("late"), time.Second)
 	w.idleUntil(ms)
 	Equal(t, w.Now(), ms)
 	Equal(t, w.log, nil)

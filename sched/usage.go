@@ -10,13 +10,13 @@ import (
 
 // charge gives the running task the time since the last charge.
 func (c *cpu) charge(now time.Duration) {
-	ran := c.lap(now)
+	ran := c.elapsed(now)
 	c.running.used += ran
-	c.policy.ran(c.running, ran)
+	c.runQueue.charge(c.running, ran)
 }
 
-// lap returns the time since it was last called.
-func (c *cpu) lap(now time.Duration) time.Duration {
+// elapsed returns the time since it was last called.
+func (c *cpu) elapsed(now time.Duration) time.Duration {
 	before := c.since
 	c.since = now
 	return now - before

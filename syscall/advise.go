@@ -25,15 +25,15 @@ func madvise(t *thread, a *args) (int64, error) {
 type adviser func(*thread, mm.Range) error
 
 var advisers = [...]adviser{
-	abi.MADV_DONTNEED:        onSpace((*mm.Space).Discard),
-	abi.MADV_DONTNEED_LOCKED: onSpace((*mm.Space).DiscardLocked),
-	abi.MADV_FREE:            onSpace((*mm.Space).MayDiscard),
-	abi.MADV_REMOVE:          onSpace((*mm.Space).Remove),
-	abi.MADV_PAGEOUT:         onSpace((*mm.Space).PageOut),
-	abi.MADV_DONTFORK:        onFork(region.Nothing, true),
-	abi.MADV_DOFORK:          onFork(region.Nothing, false),
-	abi.MADV_WIPEONFORK:      onFork(region.Zeros, true),
-	abi.MADV_KEEPONFORK:      onFork(region.Zeros, false),
+	abi.MADV_DONTNEED:        onAddressSpace((*mm.AddressSpace).Discard),
+	abi.MADV_DONTNEED_LOCKED: onAddressSpace((*mm.AddressSpace).DiscardLocked),
+	abi.MADV_FREE:            onAddressSpace((*mm.AddressSpace).MayDiscard),
+	abi.MADV_REMOVE:          onAddressSpace((*mm.AddressSpace).Remove),
+	abi.MADV_PAGEOUT:         onAddressSpace((*mm.AddressSpace).PageOut),
+	abi.MADV_DONTFORK:        onFork(region.DontFork, true),
+	abi.MADV_DOFORK:          onFork(region.DontFork, false),
+	abi.MADV_WIPEONFORK:      onFork(region.WipeOnFork, true),
+	abi.MADV_KEEPONFORK:      onFork(region.WipeOnFork, false),
 	abi.MADV_POPULATE_READ:   touching(mm.Read),
 	abi.MADV_POPULATE_WRITE:  touching(mm.Write),
 
@@ -43,22 +43,22 @@ var advisers = [...]adviser{
 	abi.MADV_DONTDUMP: hint, abi.MADV_DODUMP: hint,
 }
 
-func hint(t *thread, r mm.Range) error { return t.Process.Space.CheckMapped(r) }
+func hint(t *thread, r mm.Range) error { return t.Process.AddressSpace.CheckMapped(r) }
 
-func onSpace(method func(*mm.Space, mm.Range) error) adviser {
-	return func(t *thread, r mm.Range) error { return method(t.Process.Space, r) }
+func onAddressSpace(method func(*mm.AddressSpace, mm.Range) error) adviser {
+	return func(t *thread, r mm.Range) error { return method(t.Process.AddressSpace, r) }
 }
 
-func onFork(how region.OnFork, on bool) adviser {
-	return func(t *thread, r mm.Range) error { return t.Process.Space.WithholdOnFork(r, how, on) }
+func onFork(how region.ForkAdvice, on bool) adviser {
+	return func(t *thread, r mm.Range) error { return t.Process.AddressSpace.SetForkAdvice(r, how, on) }
 }
 
 func touching(access mm.Perm) adviser {
 	return func(t *thread, r mm.Range) error {
-		if err := t.Process.Space.CheckMapped(r); err != nil {
+		if err := t.Process.AddressSpace.CheckMapped(r); err != nil {
 			return err
 		}
-		switch err := bringIn(t, r, func(mm.RegionInfo) mm.Perm { return access }); err {
+		switch err := faultIn(t, r, func(mm.RegionInfo) mm.Perm { return access }); err {
 		case nil, abi.EINTR:
 			return err
 		case mm.ErrProtection:
@@ -80,7 +80,7 @@ func msync(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(t.Process.Space.Sync(r, flags&abi.MS_INVALIDATE != 0))
+	return done(t.Process.AddressSpace.Sync(r, flags&abi.MS_INVALIDATE != 0))
 }
 
 // mincore stores a byte for each page: 1 if it is in RAM.
@@ -90,12 +90,12 @@ func mincore(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	space := t.Process.Space
+	space := t.Process.AddressSpace
 	if err := space.CheckMapped(r); err != nil {
 		return 0, err
 	}
 	const pagesAtOnce = 4096
-	for !r.Empty() && t.Pause() {
+	for !r.Empty() && t.PreemptionPoint() {
 		vector := t.Kernel.Scratch[:min(r.Pages(), pagesAtOnce)]
 		clear(vector)
 		for i := range vector {

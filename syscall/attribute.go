@@ -32,11 +32,11 @@ func fchmod(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setMode(f.Node, mode)
+	setMode(f.Inode, mode)
 	return 0, nil
 }
 
-func setMode(n *fs.Node, mode proc.Arg) {
+func setMode(n *fs.Inode, mode proc.Arg) {
 	n.Mode = n.Mode&abi.S_IFMT | uint32(mode)&permissionBits
 	n.Touch()
 }
@@ -67,11 +67,11 @@ func fchown(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setOwner(f.Node, uid, gid)
+	setOwner(f.Inode, uid, gid)
 	return 0, nil
 }
 
-func setOwner(n *fs.Node, uid, gid int) {
+func setOwner(n *fs.Inode, uid, gid int) {
 	const unchanged = -1
 	if uid != unchanged {
 		n.UID = uint32(uid)
@@ -91,7 +91,7 @@ func utimensat(t *thread, a *args) (int64, error) {
 			return 0, err
 		}
 	}
-	n, err := nodeToStamp(t, dir, path, flags)
+	n, err := inodeToStamp(t, dir, path, flags)
 	if err != nil {
 		return 0, err
 	}
@@ -109,8 +109,8 @@ func utimensat(t *thread, a *args) (int64, error) {
 	return 0, nil
 }
 
-// nodeToStamp is find, except that a NULL path means the open file itself. That is how futimens is made.
-func nodeToStamp(t *thread, dir, path proc.Arg, flags int) (*fs.Node, error) {
+// inodeToStamp is find, except that a NULL path means the open file itself. That is how futimens is made.
+func inodeToStamp(t *thread, dir, path proc.Arg, flags int) (*fs.Inode, error) {
 	if path != 0 {
 		return find(t, dir, path, flags)
 	}
@@ -118,7 +118,7 @@ func nodeToStamp(t *thread, dir, path proc.Arg, flags int) (*fs.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.Node, nil
+	return f.Inode, nil
 }
 
 func newTime(t *thread, stamp abi.Timespec, old time.Duration) (time.Duration, error) {
@@ -153,10 +153,10 @@ func ftruncate(t *thread, a *args) (int64, error) {
 	if !f.CanWrite() {
 		return 0, abi.EINVAL
 	}
-	return done(setSize(t, f.Node, size))
+	return done(setSize(t, f.Inode, size))
 }
 
-func setSize(t *thread, n *fs.Node, size int64) error {
+func setSize(t *thread, n *fs.Inode, size int64) error {
 	if size > n.Stat().Size && uint64(size) > t.Process.Limit(abi.RLIMIT_FSIZE) {
 		signalSelf(t, abi.SIGXFSZ)
 		return abi.EFBIG

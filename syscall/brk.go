@@ -6,7 +6,7 @@ func brk(t *thread, a *args) (int64, error) {
 	if t.Process.Locking.Future {
 		return lockedBrk(t, a) // mlock.go
 	}
-	now, why := t.Process.Space.Brk(a[0].Addr())
+	now, why := t.Process.AddressSpace.Brk(a[0].Addr())
 	t.Refusal = why
 	return int64(now), nil
 }

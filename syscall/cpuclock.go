@@ -66,7 +66,7 @@ func sleepOnCPUClock(t *thread, clock int, due time.Duration) (time.Duration, er
 			return 0, err
 		}
 		soonest := (due - now) / time.Duration(t.Kernel.Sched.CPUs().Len())
-		if err := sleepUntil(t, t.Kernel.Sched.Now()+max(soonest, sched.Slice)); err != nil {
+		if err := sleepUntil(t, t.Kernel.Sched.Now()+max(soonest, sched.TimeSlice)); err != nil {
 			return due - now, err
 		}
 	}

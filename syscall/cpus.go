@@ -68,7 +68,7 @@ func setaffinity(t *thread, a *args) (int64, error) {
 	case target == t:
 		t.Preempt()
 	default:
-		target.Recall()
+		target.InterruptAndWait()
 	}
 	return 0, nil
 }

@@ -41,7 +41,7 @@ func dup(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return install(t, f.Hold(), 0)
+	return install(t, f.IncRef(), 0)
 }
 
 func dup2(t *thread, a *args) (int64, error) {
@@ -65,7 +65,7 @@ func dup3(t *thread, a *args) (int64, error) {
 	if err := t.Process.Files.MakeRoom(t.Kernel.FS, to); err != nil {
 		return 0, err
 	}
-	t.Process.Files.Put(to, f.Hold(), flags&abi.O_CLOEXEC != 0)
+	t.Process.Files.Put(to, f.IncRef(), flags&abi.O_CLOEXEC != 0)
 	return int64(to), nil
 }
 
@@ -81,7 +81,7 @@ func fcntl(t *thread, a *args) (int64, error) {
 		if !inRange(t, arg) {
 			return 0, abi.EINVAL
 		}
-		return count(p.Install(f.Hold(), arg, command == abi.F_DUPFD_CLOEXEC))
+		return count(p.Install(f.IncRef(), arg, command == abi.F_DUPFD_CLOEXEC))
 	case abi.F_GETFD:
 		if p.Files.CloseOnExec(fd) {
 			return abi.FD_CLOEXEC, nil
@@ -118,7 +118,7 @@ func pipeSize(t *thread, f *fs.File, command int, size uint32) (int, error) {
 		return end.Resize(t.Kernel.Memory, size, t.Kernel.Scratch[:])
 	case isPipe:
 		return end.Size(), nil
-	case command == abi.F_GETPIPE_SZ && f.Stream != nil && f.Node.Is(abi.S_IFIFO): // one of the launcher's streams
+	case command == abi.F_GETPIPE_SZ && f.Stream != nil && f.Inode.Is(abi.S_IFIFO): // one of the launcher's streams
 		return pipe.DefaultSize, nil
 	}
 	return 0, abi.EBADF
@@ -146,7 +146,7 @@ func installPair(t *thread, first, second *fs.File, flags int, out mm.Addr) erro
 	files := &t.Process.Files
 	firstFD, err := install(t, first, flags)
 	if err != nil {
-		second.Release()
+		second.DecRef()
 		return err
 	}
 	secondFD, err := install(t, second, flags)

@@ -16,7 +16,7 @@ func chdir(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(t.Process.SetDir(dir))
+	return done(t.Process.SetWorkDir(dir))
 }
 
 func fchdir(t *thread, a *args) (int64, error) {
@@ -25,14 +25,14 @@ func fchdir(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(t.Process.SetDir(f.Node))
+	return done(t.Process.SetWorkDir(f.Inode))
 }
 
 func getcwd(t *thread, a *args) (int64, error) {
 	buf, size := a[0].Addr(), uint64(a[1])
-	name := t.Process.Dir.Path() + "\x00"
+	name := t.Process.WorkDir.Path() + "\x00"
 	switch {
-	case t.Process.Dir.Removed():
+	case t.Process.WorkDir.Removed():
 		return 0, abi.ENOENT
 	case len(name) > abi.PATH_MAX:
 		return 0, abi.ENAMETOOLONG
@@ -48,22 +48,22 @@ func getdents(t *thread, a *args) (int64, error) {
 	switch {
 	case err != nil:
 		return 0, err
-	case !f.Node.Is(abi.S_IFDIR):
+	case !f.Inode.Is(abi.S_IFDIR):
 		return 0, abi.ENOTDIR
-	case f.Node.Removed():
+	case f.Inode.Removed():
 		return 0, abi.ENOENT
 	}
 
 	size = min(size, len(t.Kernel.Scratch))
-	room := t.Process.Space.Writable(buf, size)
+	room := t.Process.AddressSpace.Writable(buf, size)
 	out := t.Kernel.Scratch[:0]
 	full := false
-	f.ReadDir(func(name string, n *fs.Node) bool {
+	f.ReadDir(func(name string, n *fs.Inode) bool {
 		if len(out)+direntSize(name) > room {
 			full = true
 			return false
 		}
-		out = appendDirent(out, name, n, *f.Cursor()+1)
+		out = appendDirent(out, name, n, *f.Offset()+1)
 		return true
 	})
 	if full && len(out) == 0 {
@@ -81,7 +81,7 @@ func direntSize(name string) int {
 	return int(mm.Addr(beforeName + len(name) + 1).RoundUp(align))
 }
 
-func appendDirent(out []byte, name string, n *fs.Node, nextOffset int64) []byte {
+func appendDirent(out []byte, name string, n *fs.Inode, nextOffset int64) []byte {
 	const typeShift = 12 // where the type is in a mode
 	end := len(out) + direntSize(name)
 	out = binary.LittleEndian.AppendUint64(out, n.Stat().Ino)

@@ -77,8 +77,8 @@ func epollPwait(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	f.Hold() // another thread might close it while this one waits
-	defer f.Release()
+	f.IncRef() // another thread might close it while this one waits
+	defer f.DecRef()
 
 	how := patience{deadline: afterMillis(t, millis), mask: mask, maskSize: maskSize}
 	return await(t, how, func() (n int64, err error) {

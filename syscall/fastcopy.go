@@ -15,7 +15,7 @@ func isLarge(size int64) bool { return size > abi.PIPE_BUF }
 // direct moves some of the size bytes at addr, or none, and returns how many. size must be large.
 func (x *transfer) direct(addr mm.Addr, size int64) int64 {
 	p := x.t.Process
-	buffer := mm.Buffer{Space: p.Space, Addr: addr, Size: int(min(size, int64(len(x.t.Kernel.Scratch))))}
+	buffer := mm.Buffer{AddressSpace: p.AddressSpace, Addr: addr, Size: int(min(size, int64(len(x.t.Kernel.Scratch))))}
 	end, isPipe := x.file.Stream.(*pipe.End)
 	switch {
 	case isPipe && x.way == reading:
@@ -41,7 +41,7 @@ func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error
 			err = waitFor(x.t, x.file, sched.Forever)
 		case n == 0:
 			return total, nil
-		case total < size && !x.t.Pause():
+		case total < size && !x.t.PreemptionPoint():
 			err = abi.EINTR
 		}
 	}
@@ -62,7 +62,7 @@ func (x *transfer) message(end *pipe.End, addr mm.Addr, size uint64) (int64, err
 	if addr.PageOffset()+size > mm.PageSize { // the second page might need a fault
 		return 0, nil
 	}
-	buffer := mm.Buffer{Space: x.t.Process.Space, Addr: addr, Size: int(size)}
+	buffer := mm.Buffer{AddressSpace: x.t.Process.AddressSpace, Addr: addr, Size: int(size)}
 	if x.way == reading {
 		return int64(end.ReadMessage(buffer)), nil
 	}

@@ -23,7 +23,7 @@ func flock(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	l := fs.Lock{Node: f.Node, Last: fs.EndOfFile, Type: wanted, Flock: true, Owner: f}
+	l := fs.Lock{Inode: f.Inode, Last: fs.EndOfFile, Type: wanted, Flock: true, Owner: f}
 	if _, blocked := l.Blocker(); blocked { // let go first, or two who both want more would wait for each other
 		unlock := l
 		unlock.Type = abi.F_UNLCK
@@ -73,16 +73,16 @@ func decodeLock(f *fs.File, request abi.Flock) (fs.Lock, error) {
 	switch request.Whence {
 	case abi.SEEK_SET:
 	case abi.SEEK_CUR:
-		base = *f.Cursor()
+		base = *f.Offset()
 	case abi.SEEK_END:
-		base = f.Node.Stat().Size
+		base = f.Inode.Stat().Size
 	default:
 		return fs.Lock{}, abi.EINVAL
 	}
 	if request.Start > math.MaxInt64-base {
 		return fs.Lock{}, abi.EOVERFLOW
 	}
-	l := fs.Lock{Node: f.Node, First: base + request.Start, Last: fs.EndOfFile, Type: int(request.Type)}
+	l := fs.Lock{Inode: f.Inode, First: base + request.Start, Last: fs.EndOfFile, Type: int(request.Type)}
 	switch {
 	case l.First < 0, l.Type < abi.F_RDLCK, l.Type > abi.F_UNLCK:
 		return l, abi.EINVAL

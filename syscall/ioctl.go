@@ -47,7 +47,7 @@ func awaitForeground(t *thread, terminal *tty.Terminal) error {
 		if err := t.Kernel.MayWrite(terminal.Foreground); err != abi.EAGAIN {
 			return err
 		}
-		if t.Wait(nil, t.Kernel.Sched.Now()+sched.Slice) == abi.EINTR {
+		if t.Wait(nil, t.Kernel.Sched.Now()+sched.TimeSlice) == abi.EINTR {
 			return abi.EINTR
 		}
 	}
@@ -70,8 +70,8 @@ func storeUnread(t *thread, f *fs.File, arg mm.Addr) error {
 	if n := f.Unread(); n >= 0 {
 		return proc.Store(t, arg, int32(n))
 	}
-	if f.Node.Is(abi.S_IFREG) {
-		return proc.Store(t, arg, int32(f.Node.Stat().Size-*f.Cursor()))
+	if f.Inode.Is(abi.S_IFREG) {
+		return proc.Store(t, arg, int32(f.Inode.Stat().Size-*f.Offset()))
 	}
 	return abi.ENOTTY
 }

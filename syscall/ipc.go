@@ -50,10 +50,10 @@ func shmat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if p.Locking.Future && p.Space.CheckLock(page.CountFor(segment.Size())).Cause != abi.Granted {
+	if p.Locking.Future && p.AddressSpace.CheckLock(page.CountFor(segment.Size())).Cause != abi.Granted {
 		return 0, abi.EAGAIN
 	}
-	addr, err = segment.Attach(p.Space, addr, flags, p.PID)
+	addr, err = segment.Attach(p.AddressSpace, addr, flags, p.PID)
 	if err != nil {
 		return 0, err
 	}
@@ -63,7 +63,7 @@ func shmat(t *thread, a *args) (int64, error) {
 
 func shmdt(t *thread, a *args) (int64, error) {
 	addr := a[0].Addr()
-	return done(t.Kernel.IPC.Detach(t.Process.Space, addr, t.Process.PID))
+	return done(t.Kernel.IPC.Detach(t.Process.AddressSpace, addr, t.Process.PID))
 }
 
 func shmctl(t *thread, a *args) (int64, error) {

@@ -18,7 +18,7 @@ func twoPages(p *Program, flags int) int {
 	return p.Must(SYS_OPEN, "data", flags)
 }
 
-func TestMappingHeedsHowTheFileWasOpened(t *testing.T) {
+func TestMappingRespectsHowTheFileWasOpened(t *testing.T) {
 	for _, c := range []struct {
 		what                string
 		open, prot, sharing int

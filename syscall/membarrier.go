@@ -24,15 +24,15 @@ func membarrier(t *thread, a *args) (int64, error) {
 		return knownBarriers, nil
 	case abi.MEMBARRIER_CMD_GLOBAL, abi.MEMBARRIER_CMD_GLOBAL_EXPEDITED:
 		for _, other := range t.Kernel.Processes() {
-			recallAll(other)
+			interruptAll(other)
 		}
 	case abi.MEMBARRIER_CMD_PRIVATE_EXPEDITED, abi.MEMBARRIER_CMD_PRIVATE_EXPEDITED_SYNC_CORE:
 		if p.Barriers&command == 0 {
 			return 0, abi.EPERM
 		}
 		for _, other := range t.Kernel.Processes() {
-			if other.Space == p.Space {
-				recallAll(other)
+			if other.AddressSpace == p.AddressSpace {
+				interruptAll(other)
 			}
 		}
 	case abi.MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:
@@ -47,8 +47,8 @@ func membarrier(t *thread, a *args) (int64, error) {
 	return 0, nil
 }
 
-func recallAll(p *proc.Process) {
+func interruptAll(p *proc.Process) {
 	for _, t := range p.Threads() {
-		t.Recall()
+		t.InterruptAndWait()
 	}
 }

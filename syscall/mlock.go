@@ -35,7 +35,7 @@ func munlock(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(t.Process.Space.Unlock(r))
+	return done(t.Process.AddressSpace.Unlock(r))
 }
 
 // pagesAround returns the pages that hold size bytes from addr, which need not be on a boundary.
@@ -48,32 +48,32 @@ func pagesAround(addr mm.Addr, size uint64) (mm.Range, error) {
 
 // lockRange locks r, and brings its pages in unless they are to come when they are touched.
 func lockRange(t *thread, r mm.Range, onFault bool) error {
-	if err := t.Process.Space.Lock(r); err != nil || onFault {
+	if err := t.Process.AddressSpace.Lock(r); err != nil || onFault {
 		return err
 	}
-	if bringIn(t, r, asIfUsed) != nil {
+	if faultIn(t, r, asIfUsed) != nil {
 		return abi.ENOMEM
 	}
 	return nil
 }
 
 // asIfUsed is the access that leaves a page needing no later fault.
-func asIfUsed(g mm.RegionInfo) mm.Perm {
-	if g.Perm.Has(mm.Write) && !g.Shared {
+func asIfUsed(reg mm.RegionInfo) mm.Perm {
+	if reg.Perm.Has(mm.Write) && !reg.Shared {
 		return mm.Write
 	}
 	return mm.Read
 }
 
-// bringIn touches each page of r, which has no holes, evicting others if need be. Its error is mm's, or EINTR.
-func bringIn(t *thread, r mm.Range, access func(mm.RegionInfo) mm.Perm) error {
-	space := t.Process.Space
+// faultIn touches each page of r, which has no holes, evicting others if need be. Its error is mm's, or EINTR.
+func faultIn(t *thread, r mm.Range, access func(mm.RegionInfo) mm.Perm) error {
+	space := t.Process.AddressSpace
 	for addr := r.Start; addr < r.End; addr += mm.PageSize {
-		g, _ := space.RegionFrom(addr)
-		if _, err := space.Fault(addr, access(g)); err != nil {
+		reg, _ := space.RegionFrom(addr)
+		if _, err := space.Fault(addr, access(reg)); err != nil {
 			return err
 		}
-		if !t.Pause() {
+		if !t.PreemptionPoint() {
 			return abi.EINTR
 		}
 	}
@@ -93,13 +93,13 @@ func mlockall(t *thread, a *args) (int64, error) {
 	current := flags&abi.MCL_CURRENT != 0
 	future := flags&abi.MCL_FUTURE != 0
 	onFault := flags&abi.MCL_ONFAULT != 0
-	if current && p.Space.LockAll() != nil {
+	if current && p.AddressSpace.LockAll() != nil {
 		return 0, abi.ENOMEM
 	}
 	p.Locking = proc.Locking{Future: future, OnFault: future && onFault}
 	if current && !onFault {
-		for g, found := p.Space.RegionFrom(0); found; g, found = p.Space.RegionFrom(g.End) {
-			_ = bringIn(t, g.Range, asIfUsed) // some cannot be, such as a guard page
+		for reg, found := p.AddressSpace.RegionFrom(0); found; reg, found = p.AddressSpace.RegionFrom(reg.End) {
+			_ = faultIn(t, reg.Range, asIfUsed) // some cannot be, such as a guard page
 		}
 	}
 	return 0, nil
@@ -107,7 +107,7 @@ func mlockall(t *thread, a *args) (int64, error) {
 
 func munlockall(t *thread, _ *args) (int64, error) {
 	t.Process.Locking = proc.Locking{}
-	t.Process.Space.UnlockAll()
+	t.Process.AddressSpace.UnlockAll()
 	return 0, nil
 }
 
@@ -119,7 +119,7 @@ func mayMapLocked(t *thread, size uint64, flags int) error {
 		return nil
 	case flags&abi.MAP_LOCKED != 0 && p.Limit(abi.RLIMIT_MEMLOCK) == 0:
 		return abi.EPERM
-	case p.Space.CheckLock(page.CountFor(size)).Cause != abi.Granted:
+	case p.AddressSpace.CheckLock(page.CountFor(size)).Cause != abi.Granted:
 		return abi.EAGAIN
 	}
 	return nil
@@ -127,9 +127,9 @@ func mayMapLocked(t *thread, size uint64, flags int) error {
 
 // fillIfLocked brings in the pages of a mapping that has grown, if it is locked.
 func fillIfLocked(t *thread, addr mm.Addr, size uint64) {
-	if g, _ := t.Process.Space.RegionFrom(addr); g.Locked {
+	if reg, _ := t.Process.AddressSpace.RegionFrom(addr); reg.Locked {
 		r, _ := page.RangeOf(addr, size)
-		_ = bringIn(t, r, asIfUsed) // it is mapped either way
+		_ = faultIn(t, r, asIfUsed) // it is mapped either way
 	}
 }
 
@@ -141,7 +141,7 @@ func lockedBrk(t *thread, a *args) (int64, error) {
 }
 
 func brkAndLock(t *thread, addr mm.Addr) (mm.Addr, abi.Refusal) {
-	space := t.Process.Space
+	space := t.Process.AddressSpace
 	_, old := space.Break()
 	if addr <= old.PageUp() || addr > space.Ceiling() {
 		return space.Brk(addr) // it gains no page, or an earlier rule refuses it

@@ -14,23 +14,23 @@ const allPerms = mm.Read | mm.Write | mm.Exec
 
 func mmap(t *thread, a *args) (int64, error) {
 	addr, size, prot, flags, fd, offset := a[0].Addr(), uint64(a[1]), a[2], a[3].Int(), a[4], a[5].Addr()
-	m := mm.Mapping{Addr: addr, Size: size, Perm: mm.Perm(prot) & allPerms}
-	if err := heedMmapFlags(t, &m, flags, fd, offset); err != nil {
+	request := mm.MapRequest{Addr: addr, Size: size, Perm: mm.Perm(prot) & allPerms}
+	if err := applyMmapFlags(t, &request, flags, fd, offset); err != nil {
 		return 0, err
 	}
-	if m.Object == nil && m.Shared { // shared zeros need an object to live in
+	if request.Object == nil && request.Shared { // shared zeros need an object to live in
 		object, err := t.Kernel.Memory.NewObject(size)
 		if err != nil {
-			t.Process.NoteRefusal(m)
+			t.Process.NoteRefusal(request)
 			return 0, err
 		}
-		defer object.Release()
-		m.Object = object
+		defer object.DecRef()
+		request.Object = object
 	}
 
-	addr, err := t.Process.Space.Map(m)
+	addr, err := t.Process.AddressSpace.Map(request)
 	if err == abi.ENOMEM {
-		t.Process.NoteRefusal(m)
+		t.Process.NoteRefusal(request)
 	}
 	if err != nil {
 		return 0, err
@@ -57,7 +57,7 @@ func munmap(t *thread, a *args) (int64, error) {
 	if !fits || size == 0 {
 		return 0, abi.EINVAL
 	}
-	return done(t.Process.Space.Unmap(r))
+	return done(t.Process.AddressSpace.Unmap(r))
 }
 
 func mprotect(t *thread, a *args) (int64, error) {
@@ -74,7 +74,7 @@ func mprotect(t *thread, a *args) (int64, error) {
 		return 0, abi.EINVAL
 	}
 	if prot&growth != 0 { // it means "and all the stack below"
-		first, found := t.Process.Space.RegionFrom(r.Start)
+		first, found := t.Process.AddressSpace.RegionFrom(r.Start)
 		if !found || first.Start >= r.End {
 			return 0, abi.ENOMEM
 		}
@@ -83,7 +83,7 @@ func mprotect(t *thread, a *args) (int64, error) {
 		}
 		r.Start = first.Start
 	}
-	return done(t.Process.Space.Protect(r, mm.Perm(prot)&allPerms))
+	return done(t.Process.AddressSpace.Protect(r, mm.Perm(prot)&allPerms))
 }
 
 func mremap(t *thread, a *args) (int64, error) {
@@ -111,7 +111,7 @@ func mremap(t *thread, a *args) (int64, error) {
 	if !oldFits {
 		return 0, abi.EFAULT
 	}
-	addr, err := t.Process.Space.Remap(old, size, mayMove, to)
+	addr, err := t.Process.AddressSpace.Remap(old, size, mayMove, to)
 	if err != nil {
 		return 0, err
 	}

@@ -15,8 +15,8 @@ const knownMmapFlags = abi.MAP_TYPE | abi.MAP_FIXED | abi.MAP_ANONYMOUS | abi.MA
 	abi.MAP_LOCKED | abi.MAP_NORESERVE | abi.MAP_POPULATE | abi.MAP_NONBLOCK | abi.MAP_HUGETLB |
 	abi.MAP_STACK | abi.MAP_DENYWRITE | abi.MAP_EXECUTABLE
 
-// heedMmapFlags completes m, or says why it cannot be mapped.
-func heedMmapFlags(t *thread, m *mm.Mapping, flags int, fd proc.Arg, offset mm.Addr) error {
+// applyMmapFlags completes m, or says why it cannot be mapped.
+func applyMmapFlags(t *thread, request *mm.MapRequest, flags int, fd proc.Arg, offset mm.Addr) error {
 	anonymous := flags&abi.MAP_ANONYMOUS != 0
 	if offset.PageOffset() != 0 {
 		return abi.EINVAL
@@ -26,29 +26,29 @@ func heedMmapFlags(t *thread, m *mm.Mapping, flags int, fd proc.Arg, offset mm.A
 		return err
 	}
 	switch {
-	case m.Size == 0, flags&abi.MAP_HUGETLB != 0 && !anonymous:
+	case request.Size == 0, flags&abi.MAP_HUGETLB != 0 && !anonymous:
 		return abi.EINVAL
 	case flags&abi.MAP_HUGETLB != 0:
 		return abi.ENOMEM // as on a Linux that has set no huge pages aside
 	}
 
-	m.Placement = placement(flags)
-	m.Shared = flags&abi.MAP_TYPE != abi.MAP_PRIVATE
-	m.NoReserve = flags&abi.MAP_NORESERVE != 0
+	request.Placement = placement(flags)
+	request.Shared = flags&abi.MAP_TYPE != abi.MAP_PRIVATE
+	request.NoReserve = flags&abi.MAP_NORESERVE != 0
 	if flags&abi.MAP_GROWSDOWN != 0 {
-		m.Kind = region.Stack
+		request.Kind = region.Stack
 	}
-	err = checkMmapType(t, m, flags)
+	err = checkMmapType(t, request, flags)
 	if err == nil && !anonymous {
-		err = mapFile(m, f, offset)
+		err = mapFile(request, f, offset)
 	}
-	if err == nil && m.Kind == region.Stack && (m.Shared || !anonymous) {
+	if err == nil && request.Kind == region.Stack && (request.Shared || !anonymous) {
 		err = abi.EINVAL
 	}
 	if err == nil {
 		return nil
 	}
-	if misplaced := t.Process.Space.CheckPlace(*m); misplaced != nil { // which Linux would have found first
+	if misplaced := t.Process.AddressSpace.CheckPlace(*request); misplaced != nil { // which Linux would have found first
 		return misplaced
 	}
 	return err
@@ -66,8 +66,8 @@ func placement(flags int) mm.Placement {
 	return mm.Anywhere
 }
 
-func checkMmapType(t *thread, m *mm.Mapping, flags int) error {
-	if err := mayMapLocked(t, m.Size, flags); err != nil {
+func checkMmapType(t *thread, request *mm.MapRequest, flags int) error {
+	if err := mayMapLocked(t, request.Size, flags); err != nil {
 		return err
 	}
 	switch sharing := flags & abi.MAP_TYPE; {
@@ -90,6 +90,6 @@ func finishMapping(t *thread, addr mm.Addr, size uint64, flags int) {
 	case flags&abi.MAP_LOCKED != 0 || p.Locking.Future:
 		_ = lockRange(t, r, p.Locking.OnFault && !populate) // like Linux, we have done our best by asking first
 	case populate:
-		p.Space.Populate(r)
+		p.AddressSpace.Populate(r)
 	}
 }

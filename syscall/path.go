@@ -28,37 +28,37 @@ func copyPath(t *thread, path proc.Arg) (string, error) {
 	return strings.Clone(s), err
 }
 
-// origin borrows a path, and finds the node that it starts from.
-func origin(t *thread, dir, path proc.Arg) (*fs.Node, string, error) {
+// startDir borrows a path, and finds the node that it starts from.
+func startDir(t *thread, dir, path proc.Arg) (*fs.Inode, string, error) {
 	name, err := borrowPath(t, path)
 	if err != nil {
 		return nil, "", err
 	}
 	if dir.Int() == abi.AT_FDCWD || strings.HasPrefix(name, "/") {
-		return t.Process.Dir, name, nil
+		return t.Process.WorkDir, name, nil
 	}
 	f, err := t.Process.Files.Get(dir.Int())
 	if err != nil {
 		return nil, "", err
 	}
-	return f.Node, name, nil
+	return f.Inode, name, nil
 }
 
-// place resolves a path, without following a link at its end.
-func place(t *thread, dir, path proc.Arg) (fs.Place, error) {
-	start, name, err := origin(t, dir, path)
+// resolve resolves a path, without following a link at its end.
+func resolve(t *thread, dir, path proc.Arg) (fs.ResolvedPath, error) {
+	start, name, err := startDir(t, dir, path)
 	if err != nil {
-		return fs.Place{}, err
+		return fs.ResolvedPath{}, err
 	}
 	return start.Resolve(strings.Clone(name), false) // a Place keeps its name, and rename needs two
 }
 
 // find returns the node that a path names, heeding AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW.
-func find(t *thread, dir, path proc.Arg, flags int) (*fs.Node, error) {
+func find(t *thread, dir, path proc.Arg, flags int) (*fs.Inode, error) {
 	if flags&^(abi.AT_EMPTY_PATH|abi.AT_SYMLINK_NOFOLLOW|abi.AT_NO_AUTOMOUNT) != 0 {
 		return nil, abi.EINVAL
 	}
-	start, name, err := origin(t, dir, path)
+	start, name, err := startDir(t, dir, path)
 	if err != nil {
 		return nil, err
 	}

@@ -25,19 +25,19 @@ func await(t *thread, how patience, look func() (int64, error)) (int64, error) {
 		if err != nil {
 			return 0, err
 		}
-		t.BorrowMask(set)
+		t.SetTemporaryMask(set)
 	}
 	for {
 		n, err := look()
 		if n != 0 || err != nil {
-			t.ReturnMask()
+			t.RestoreMask()
 			return n, err
 		}
 		switch t.Wait(&t.Kernel.FS.Pollers, how.deadline) {
 		case abi.EINTR:
 			return 0, abi.EINTR // the handler runs under the borrowed mask
 		case abi.ETIMEDOUT:
-			t.ReturnMask()
+			t.RestoreMask()
 			return 0, nil
 		}
 	}

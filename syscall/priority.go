@@ -13,7 +13,7 @@ func getpriority(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	least := sched.MostNice
+	least := sched.MaxNice
 	for _, chosen := range threads {
 		least = min(least, chosen.Nice)
 	}
@@ -28,7 +28,7 @@ func setpriority(t *thread, a *args) (int64, error) {
 		return 0, err
 	}
 	for _, chosen := range threads {
-		chosen.Nice = min(max(nice, sched.LeastNice), sched.MostNice)
+		chosen.Nice = min(max(nice, sched.MinNice), sched.MaxNice)
 	}
 	return 0, nil
 }

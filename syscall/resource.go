@@ -34,7 +34,7 @@ func prlimit(t *thread, a *args) (int64, error) {
 	if resource < 0 || resource >= abi.RLIM_NLIMITS {
 		return 0, abi.EINVAL
 	}
-	old := p.Rules.Limits[resource]
+	old := p.Settings.Limits[resource]
 	if in != 0 {
 		limit, err := proc.Load[abi.Rlimit](t, in)
 		if err != nil {

@@ -34,7 +34,7 @@ func sendfile(t *thread, a *args) (int64, error) {
 		return 0, err
 	}
 	defer out.end()
-	if !in.file.Seekable() || in.file.Node.Is(abi.S_IFDIR) || out.file.Flags&abi.O_APPEND != 0 {
+	if !in.file.Seekable() || in.file.Inode.Is(abi.S_IFDIR) || out.file.Flags&abi.O_APPEND != 0 {
 		return 0, abi.EINVAL
 	}
 

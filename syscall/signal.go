@@ -103,7 +103,7 @@ func sigsuspend(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	t.BorrowMask(mask)
+	t.SetTemporaryMask(mask)
 	return done(sleepUntil(t, sched.Forever))
 }
 

@@ -32,7 +32,7 @@ func fstat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, buf, f.Node.Stat()))
+	return done(proc.Store(t, buf, f.Inode.Stat()))
 }
 
 func statfs(t *thread, a *args) (int64, error) {

@@ -50,7 +50,7 @@ func getrandom(t *thread, a *args) (int64, error) {
 		return 0, abi.EINVAL
 	}
 	var total int64
-	for total < size && t.Pause() {
+	for total < size && t.PreemptionPoint() {
 		buf := t.Kernel.Scratch[:min(size-total, mm.PageSize)]
 		t.Kernel.Random(buf)
 		n, err := t.CopyOut(out+mm.Addr(total), buf)

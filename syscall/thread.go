@@ -56,7 +56,7 @@ func yield(t *thread, _ *args) (int64, error) {
 
 func archPrctl(t *thread, a *args) (int64, error) {
 	request, addr := a[0].Int(), a[1].Addr()
-	t.Kernel.CPU.Release(&t.Context)
+	t.Kernel.CPU.SaveState(&t.Context)
 	base := &t.FSBase
 	if request == abi.ARCH_SET_GS || request == abi.ARCH_GET_GS {
 		base = &t.GSBase
@@ -79,7 +79,7 @@ func prctl(t *thread, a *args) (int64, error) {
 	var name [16]byte
 	switch option {
 	case abi.PR_TIDEMARK:
-		return extras(t, first.Int(), second.Addr())
+		return tidemarkPrctl(t, first.Int(), second.Addr())
 	case abi.PR_GET_NAME:
 		copy(name[:], t.Name)
 		return done(proc.Store(t, first.Addr(), name))

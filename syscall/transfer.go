@@ -43,10 +43,10 @@ func begin(t *thread, fd proc.Arg, way direction) (transfer, error) {
 	case err != nil, way == reading && !f.CanRead(), way == writing && !f.CanWrite():
 		return transfer{}, abi.EBADF
 	}
-	return transfer{t: t, file: f.Hold(), way: way, offset: f.Cursor(), mayWait: f.Flags&abi.O_NONBLOCK == 0}, nil
+	return transfer{t: t, file: f.IncRef(), way: way, offset: f.Offset(), mayWait: f.Flags&abi.O_NONBLOCK == 0}, nil
 }
 
-func (x *transfer) end() { x.file.Release() }
+func (x *transfer) end() { x.file.DecRef() }
 
 // waitFor sleeps until the stream f may have changed.
 func waitFor(t *thread, f *fs.File, deadline time.Duration) error {
@@ -88,7 +88,7 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 		if isLarge(size - total) {
 			n := x.direct(at, size-total)
 			total += n
-			if n > 0 && (total == size || !t.Pause()) {
+			if n > 0 && (total == size || !t.PreemptionPoint()) {
 				break
 			}
 			if n > 0 {
@@ -97,7 +97,7 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 		}
 		room := min(int(size-total), len(scratch))
 		if x.file.Unread() > 0 { // bytes cannot be put back in a stream, so take no more than the buffer can hold
-			room = t.Process.Space.Writable(at, room)
+			room = t.Process.AddressSpace.Writable(at, room)
 			if room == 0 {
 				return total, abi.EFAULT
 			}
@@ -123,7 +123,7 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 			return total, err
 		}
 		mayBeMore := n == len(scratch) || n > 0 && x.waitsForAll
-		if readErr != nil || !mayBeMore || x.peeks || !t.Pause() {
+		if readErr != nil || !mayBeMore || x.peeks || !t.PreemptionPoint() {
 			return total, readErr
 		}
 	}
@@ -140,7 +140,7 @@ func (x *transfer) fetch(p []byte) (int, error) {
 // readDeadline returns when a read gives up. Only one from a terminal ever does.
 func (x *transfer) readDeadline() time.Duration {
 	if terminal, ok := x.file.Stream.(*tty.Terminal); ok {
-		if wait, limited := terminal.Patience(); limited {
+		if wait, limited := terminal.ReadTimeout(); limited {
 			return x.t.Kernel.Sched.Now() + wait
 		}
 	}
@@ -178,7 +178,7 @@ func (x *transfer) writeFrom(size int64, fill func(p []byte, done int64) (int, e
 			signalSelf(t, abi.SIGPIPE)
 		case err == abi.EFBIG && total == 0 && uint64(*x.offset) >= limit:
 			signalSelf(t, abi.SIGXFSZ)
-		case err == nil && total < size && !t.Pause():
+		case err == nil && total < size && !t.PreemptionPoint():
 			err = abi.EINTR
 		}
 		if err != nil {

@@ -44,9 +44,9 @@ const (
 )
 
 // IsZero reports whether n is /dev/zero, a mapping of which is anonymous memory.
-func IsZero(n *fs.Node) bool { return n.Stat().Rdev == zeroDevice }
+func IsZero(n *fs.Inode) bool { return n.Stat().Rdev == zeroDevice }
 
-func newDevice(files *fs.FS, mode uint32, number uint64, s fs.Stream) *fs.Node {
+func newDevice(files *fs.FS, mode uint32, number uint64, s fs.Stream) *fs.Inode {
 	return files.NewSpecial(mode, fs.Special{Device: number, Open: func(int) (fs.Stream, error) {
 		if s == nil {
 			return nil, abi.ENXIO
@@ -59,16 +59,16 @@ func newDevice(files *fs.FS, mode uint32, number uint64, s fs.Stream) *fs.Node {
 func Populate(files *fs.FS, random func([]byte), terminal fs.Stream) error {
 	const char, scratch = abi.S_IFCHR | 0o666, abi.S_IFDIR | 0o1777
 	zeros := func(p []byte) { clear(p) }
-	link := func(text string) *fs.Node {
-		return files.NewSpecial(abi.S_IFLNK|0o777, fs.Special{Link: func() (string, *fs.Node) { return text, nil }})
+	link := func(text string) *fs.Inode {
+		return files.NewSpecial(abi.S_IFLNK|0o777, fs.Special{Link: func() (string, *fs.Inode) { return text, nil }})
 	}
 	for _, e := range []struct {
 		name string
-		node *fs.Node
+		node *fs.Inode
 	}{
-		{name: "/tmp", node: files.NewNode(scratch)},
-		{name: "/dev", node: files.NewNode(abi.S_IFDIR | 0o755)},
-		{name: "/dev/shm", node: files.NewNode(scratch)},
+		{name: "/tmp", node: files.NewInode(scratch)},
+		{name: "/dev", node: files.NewInode(abi.S_IFDIR | 0o755)},
+		{name: "/dev/shm", node: files.NewInode(scratch)},
 		{name: "/dev/null", node: newDevice(files, char, nullDevice, &device{})},
 		{name: "/dev/zero", node: newDevice(files, char, zeroDevice, &device{fill: zeros})},
 		{name: "/dev/full", node: newDevice(files, char, fullDevice, &device{fill: zeros, writeErr: abi.ENOSPC})},

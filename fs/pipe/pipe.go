@@ -22,7 +22,7 @@ type pipe struct {
 // An End is one open file of a pipe, for reading or for writing.
 type End struct {
 	*pipe
-	node  *fs.Node
+	inode *fs.Inode
 	flags int
 
 	// A FIFO may be opened with nobody at the other end. It is alone until that end has been opened again.
@@ -32,7 +32,7 @@ type End struct {
 
 // New returns the two ends of a new pipe.
 func New(files *fs.FS, flags int) (r, w *fs.File, err error) {
-	n := files.NewNode(abi.S_IFIFO | 0o600)
+	n := files.NewInode(abi.S_IFIFO | 0o600)
 	n.SetName("pipe:[" + strconv.FormatUint(n.Stat().Ino, 10) + "]")
 	r, err = n.Open(abi.O_RDONLY | flags)
 	if err != nil {
@@ -40,14 +40,14 @@ func New(files *fs.FS, flags int) (r, w *fs.File, err error) {
 	}
 	w, err = n.Open(abi.O_WRONLY | flags)
 	if err != nil {
-		r.Release()
+		r.DecRef()
 		return nil, nil, err
 	}
 	return r, w, nil
 }
 
 // Open opens a pipe or a FIFO. It is the function for fs.FS.OpenPipe.
-func Open(files *fs.FS, n *fs.Node, flags int) (fs.Stream, error) {
+func Open(files *fs.FS, n *fs.Inode, flags int) (fs.Stream, error) {
 	if flags&abi.O_ACCMODE == abi.O_ACCMODE {
 		return nil, abi.EINVAL
 	}
@@ -64,7 +64,7 @@ func Open(files *fs.FS, n *fs.Node, flags int) (fs.Stream, error) {
 		p = &pipe{Notifier: files.NewNotifier(), ring: ring}
 		n.Pipe = p
 	}
-	e := &End{pipe: p, node: n, flags: flags}
+	e := &End{pipe: p, inode: n, flags: flags}
 	if fs.Reads(flags) {
 		e.readers++
 		e.readersEver++
@@ -143,8 +143,8 @@ func (e *End) Close() {
 		e.writers--
 	}
 	if e.readers == 0 && e.writers == 0 {
-		e.bytes.Release()
-		e.node.Pipe = nil
+		e.bytes.DecRef()
+		e.inode.Pipe = nil
 	}
 	e.Notify()
 }

@@ -31,10 +31,10 @@ func (e *End) Resize(mem *mm.Memory, size uint32, buf []byte) (int, error) {
 		return 0, err
 	}
 	if err := e.copyTo(&resized, buf); err != nil {
-		resized.bytes.Release()
+		resized.bytes.DecRef()
 		return 0, abi.ENOMEM
 	}
-	e.bytes.Release()
+	e.bytes.DecRef()
 	e.ring = resized
 	e.NotifyDrained()
 	return rounded, nil

@@ -27,7 +27,7 @@ func NewSocketPair(files *fs.FS, flags int) (*fs.File, *fs.File, error) {
 	}
 	second, err := newSocket(files, flags)
 	if err != nil {
-		first.Release()
+		first.DecRef()
 		return nil, nil, err
 	}
 	a, b := first.Stream.(*Socket), second.Stream.(*Socket)
@@ -46,11 +46,11 @@ func newSocket(files *fs.FS, flags int) (*fs.File, error) {
 	s.peer = s
 	f, err := files.OpenAnonymous("socket", s, flags)
 	if err != nil {
-		inbox.bytes.Release()
+		inbox.bytes.DecRef()
 		return nil, err
 	}
-	f.Node.Mode = abi.S_IFSOCK | 0o777
-	f.Node.SetName("socket:[" + strconv.FormatUint(f.Node.Stat().Ino, 10) + "]")
+	f.Inode.Mode = abi.S_IFSOCK | 0o777
+	f.Inode.SetName("socket:[" + strconv.FormatUint(f.Inode.Stat().Ino, 10) + "]")
 	return f, nil
 }
 
@@ -115,5 +115,5 @@ func (s *Socket) Shutdown(reading, writing bool) {
 // Close implements Stream.
 func (s *Socket) Close() {
 	s.Shutdown(true, true)
-	s.inbox.bytes.Release()
+	s.inbox.bytes.DecRef()
 }

@@ -162,8 +162,8 @@ func (t *Terminal) Unread() int {
 	return len(t.input)
 }
 
-// Patience returns how long a read waits before it returns nothing, if it ever does.
-func (t *Terminal) Patience() (wait time.Duration, limited bool) {
+// ReadTimeout returns how long a read waits before it returns nothing, if it ever does.
+func (t *Terminal) ReadTimeout() (wait time.Duration, limited bool) {
 	const tenthOfASecond = 100 * time.Millisecond
 	wait = time.Duration(t.mode.Chars[abi.VTIME]) * tenthOfASecond
 	return wait, !t.is(abi.ICANON) && t.mode.Chars[abi.VMIN] == 0

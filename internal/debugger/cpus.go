@@ -48,7 +48,7 @@ func (s *session) holdThreads(hold bool) {
 	if hold {
 		flag = 1
 	}
-	steady := s.kernel.state().field("Config", "Sched", "steady")
+	steady := s.kernel.state().field("Config", "Sched", "noMigration")
 	if steady.exists() && s.stub.ask(fmt.Sprintf("M%x,1:%02x", steady.addr, flag)) == done {
 		s.holding = hold
 	}

@@ -66,18 +66,18 @@ def root_of(space: gdb.Value) -> int:
 
 def next_space(process: gdb.Value) -> gdb.Value | None:
     """Return the space that exec is building for a process: one that follows its rules, and that no process has yet."""
-    taken = {int(p["Space"]) for p in processes()}
-    for space in elements(kernel()["Config"]["Memory"]["spaces"]["items"]):
+    taken = {int(p["AddressSpace"]) for p in processes()}
+    for space in elements(kernel()["Config"]["Memory"]["addressSpaces"]["items"]):
         if not int(space) or int(space) in taken:
             continue
-        if int(space["rules"]) == int(process["Rules"].address) and int(space["users"]) and root_of(space):
+        if int(space["settings"]) == int(process["Settings"].address) and int(space["refs"]) and root_of(space):
             return space
     return None
 
 
 def tables_of(process: gdb.Value) -> dict[str, int]:
     """Return a process's top-level tables, by the headings that they need. During exec there may be two."""
-    pid, old, new = int(process["PID"]), process["Space"], next_space(process)
+    pid, old, new = int(process["PID"]), process["AddressSpace"], next_space(process)
     if new is None:
         return {"": root_of(old)} if int(old) else {}
     tables = {}
@@ -100,9 +100,9 @@ def is_in_kernel() -> bool:
     """Report whether that CPU is the one that is running the kernel's Go."""
     if register("cs") & RING_BITS:
         return False
-    if int(cpu_variable("coreCount")) == 1:
+    if int(cpu_variable("cpuCount")) == 1:
         return True
-    return bool(int(cpu_variable("lockWord")["v"]) & LOCK_HELD) and int(cpu_variable("here")["peer"]["id"]) == selected_cpu()
+    return bool(int(cpu_variable("lockWord")["v"]) & LOCK_HELD) and int(cpu_variable("current")["smpState"]["id"]) == selected_cpu()
 
 
 def present_tables() -> dict[str, int]:
@@ -160,8 +160,8 @@ class Processes(gdb.Command):
         print(f"{'PID':>5} {'THREADS':>7} {'BREAK':>14} {'RESIDENT':>8} {'CR3':>11} NAME")
         for p in rows:
             brk, resident, root = 0, 0, 0
-            if int(p["Space"]):
-                space = p["Space"]
+            if int(p["AddressSpace"]):
+                space = p["AddressSpace"]
                 brk, resident, root = int(space["brk"]), int(space["resident"]), root_of(space)
             print(f"{int(p['PID']):5} {int(p['threads']['len']):7} {brk:#14x} {resident:8} {root:#11x} {name_of(p)}")
 
@@ -170,7 +170,7 @@ class CPUs(gdb.Command):
     """Say what each CPU is doing, and whose tables it has loaded: cpus"""
 
     def invoke(self, argument: str, from_tty: bool) -> None:
-        owners = {root_of(p["Space"]): f"{name_of(p)}[{int(p['PID'])}]" for p in processes() if int(p["Space"])}
+        owners = {root_of(p["AddressSpace"]): f"{name_of(p)}[{int(p['PID'])}]" for p in processes() if int(p["AddressSpace"])}
         chosen = gdb.selected_thread()
         frame = gdb.selected_frame()
         print(f"CPU THREAD {'STATE':16} {'CR3':>11} SPACE")

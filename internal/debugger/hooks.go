@@ -50,7 +50,7 @@ func (s *session) onFatalSignal(regs registers) string {
 func (s *session) onExit(regs registers) string {
 	thread := s.kernel.at(regs.get(regAX), threadType)
 	if s.isInFirstProcess(thread) {
-		s.killedBy = thread.field("Process", "ending", "signal").number()
+		s.killedBy = thread.field("Process", "exitStatus", "signal").number()
 	}
 	if thread.addr == s.dying.addr {
 		s.dying = value{} // a new thread may get its address

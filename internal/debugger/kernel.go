@@ -10,18 +10,18 @@ import (
 // The names that the proxy looks up in kernel.elf. Go passes a
 // method's receiver in AX, and its first argument in BX.
 const (
-	enterFunc = "tidemark/kernel/cpu.enter.abi0" // the way into ring 3
-	dieFunc   = "tidemark/proc.(*Thread).dieOf"  // a signal is about to kill
-	exitFunc  = "tidemark/proc.(*Thread).exit"   // a thread ends
-	beginFunc = "tidemark/proc.(*Thread).begin"  // exec starts a program
+	enterFunc = "tidemark/kernel/cpu.enter.abi0"       // the way into ring 3
+	dieFunc   = "tidemark/proc.(*Thread).killBySignal" // a signal is about to kill
+	exitFunc  = "tidemark/proc.(*Thread).exit"         // a thread ends
+	beginFunc = "tidemark/proc.(*Thread).startProgram" // exec starts a program
 
 	mprotectFunc = "tidemark/syscall.mprotect"
 
 	kernelVar = "main.running"
-	coresVar  = "tidemark/kernel/cpu.cores"
+	coresVar  = "tidemark/kernel/cpu.perCPUs"
 
 	kernelType   = "*tidemark/proc.Kernel"
-	coreType     = "tidemark/kernel/cpu.core"
+	coreType     = "tidemark/kernel/cpu.perCPU"
 	threadType   = "tidemark/proc.Thread"
 	ucontextType = "tidemark/abi.UContext"
 )

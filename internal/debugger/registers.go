@@ -57,7 +57,7 @@ func (r registers) savedIn(thread value) registers {
 	saved.set32(regCS, boot.UserCS)
 	saved.set32(regSS, boot.UserSS)
 	saved.set(regFSBase, context.field("FSBase").number())
-	saved.set(regCR3, thread.field("Process", "Space", "tables", "root").number()&frameBits)
+	saved.set(regCR3, thread.field("Process", "AddressSpace", "tables", "root").number()&frameBits)
 	copy(saved[regXMM:], context.field("FP", "XMM").bytes())
 	return saved
 }

@@ -36,7 +36,7 @@ func (p space) read(addr, size uint64) []byte {
 	if !region.exists() {
 		return nil
 	}
-	source := region.field("Traits", "Source").target()
+	source := region.field("Attributes", "Backing").target()
 	if !source.exists() {
 		return make([]byte, size) // anonymous memory that was never touched
 	}
@@ -116,7 +116,7 @@ func (p space) regionAt(addr uint64) value {
 
 // record returns the mm.Space that has p's tables.
 func (p space) record() value {
-	spaces := p.memory.field("spaces", "items")
+	spaces := p.memory.field("addressSpaces", "items")
 	for i := range spaces.field("len").number() {
 		candidate := spaces.index(i).target()
 		if entry(candidate.field("tables", "root").number()).frame() == p.root.frame() {

@@ -63,13 +63,13 @@ func whereCPUWas(m cpuView, table symbols.Table) (string, error) {
 	}
 	frames := table.Stack(addresses)
 
-	if calls(frames, "arrive") {
+	if calls(frames, "enterKernel") {
 		return "it was waiting for the kernel's lock", nil
 	}
 	if calls(frames, "awaitInterrupt") {
 		return "it was idle", nil
 	}
-	if registers["HLT"] == 0 || calls(frames, "nap") {
+	if registers["HLT"] == 0 || calls(frames, "haltUntilWoken") {
 		return "the kernel was in" + listFrames(frames), nil
 	}
 	if frames[0].Function == "" {

@@ -5,7 +5,7 @@
 // The kernel lives in the upper half of every address space, so entering it
 // changes no tables. Interrupts are on only in ring 3 and in Halt.
 //
-// With one CPU, this file and ring3_amd64.s are all. several.go and lock.go add more.
+// With one CPU, this file and ring3_amd64.s are all. smp.go and lock.go add more.
 package cpu
 
 //lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
@@ -49,15 +49,15 @@ var (
 	defaultMXCSR                 uint32  = 0x1f80
 	stubs                        [bare.Vectors]uint64
 
-	cores [abi.MaxCPUs]core
-	here  = &cores[0] // the one that is in the kernel
+	perCPUs [abi.MaxCPUs]perCPU
+	current = &perCPUs[0] // the one that is in the kernel
 )
 
-// A core is what each processor has to itself. The entry code finds it with SWAPGS.
+// A perCPU is what each processor has to itself. The entry code finds it with SWAPGS.
 //
 // Loading CR3 and saving x87 state each cost several system calls' time under
 // QEMU, so it does neither until a different space or thread needs the CPU.
-type core struct {
+type perCPU struct {
 	self    uintptr
 	running uintptr // the context in ring 3
 	userSP  uintptr
@@ -66,7 +66,7 @@ type core struct {
 	root  mm.Frame      // in CR3
 	owner *proc.Context // whose x87 state, GS base and selectors are loaded
 
-	peer // several.go
+	smpState // smp.go
 }
 
 const stackSize = 1024 // more than a chain of nosplit functions may use
@@ -81,8 +81,8 @@ const kernelRoot = mm.Frame(boot.KernelRoot / mm.PageSize)
 
 // New takes over system calls and every trap from package bare.
 func New() *CPU {
-	here.root = kernelRoot
-	install(here)
+	current.root = kernelRoot
+	install(current)
 	for vector, entry := range stubs {
 		const breakpoint, userRing, kernelRing = 3, 3, 0
 		if vector == breakpoint { // a program may raise that one itself, with INT3
@@ -95,20 +95,20 @@ func New() *CPU {
 }
 
 // KernelHalf returns the top-level entries that every address space shares.
-func KernelHalf() []mm.Entry {
+func KernelHalf() []mm.PTE {
 	top := bare.At[pagetable.Table](boot.DirectMap + boot.KernelRoot)
 	return top[pagetable.TableSize/2:]
 }
 
 // DropIdentityMap gives the lower half over to programs.
 func DropIdentityMap() {
-	*bare.At[mm.Entry](boot.DirectMap + boot.KernelRoot) = 0
+	*bare.At[mm.PTE](boot.DirectMap + boot.KernelRoot) = 0
 	loadCR3(boot.KernelRoot)
 }
 
 // Run implements proc.CPU.
 func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
-	if root != here.root || ctx != here.owner {
+	if root != current.root || ctx != current.owner {
 		c.switchTo(ctx, root)
 	}
 	if !faultsAtOnce(&ctx.Regs) {
@@ -128,30 +128,30 @@ func faultsAtOnce(r *abi.Regs) bool {
 }
 
 func (c *CPU) switchTo(ctx *proc.Context, root mm.Frame) {
-	if root != here.root {
+	if root != current.root {
 		c.load(root)
 	}
-	if ctx != here.owner {
-		c.Release(here.owner)
+	if ctx != current.owner {
+		c.SaveState(current.owner)
 		copyX87(c.area, &ctx.FP)
 		restoreRest(ctx, c.area)
-		here.owner = ctx
+		current.owner = ctx
 	}
 }
 
 func (c *CPU) load(root mm.Frame) {
-	c.former = here.root
-	here.root = root
+	c.former = current.root
+	current.root = root
 	loadCR3(root.Addr())
 }
 
-// Release implements proc.CPU.
-func (c *CPU) Release(ctx *proc.Context) {
-	if ctx == here.owner && ctx != nil {
+// SaveState implements proc.CPU.
+func (c *CPU) SaveState(ctx *proc.Context) {
+	if ctx == current.owner && ctx != nil {
 		saveRest(ctx, c.area)
 		c.area.MXCSR = ctx.FP.MXCSR // SSE state is saved at every entry, and what FXSAVE saw was the kernel's
 		copyX87(&ctx.FP, c.area)
-		here.owner = nil
+		current.owner = nil
 	}
 }
 
@@ -166,21 +166,21 @@ func copyX87(to, from *abi.FPState) {
 
 // Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
-	if root == here.root {
+	if root == current.root {
 		bare.Invalidate(uint64(addr))
 	}
 }
 
 // InvalidateAll implements pagetable.MMU.
 func (c *CPU) InvalidateAll(root mm.Frame) {
-	if root == here.root {
+	if root == current.root {
 		loadCR3(root.Addr())
 	}
 }
 
 // Retire implements pagetable.MMU. Any tables will do for the kernel, so it takes those that are likely to run next.
 func (c *CPU) Retire(root mm.Frame) {
-	if root == here.root {
+	if root == current.root {
 		c.load(c.former)
 	}
 	if root == c.former {
@@ -194,7 +194,7 @@ func Halt()
 func loadCR3(addr uint64)
 
 //go:noescape
-func install(c *core)
+func install(c *perCPU)
 
 //go:noescape
 func enter(ctx *proc.Context)

@@ -25,41 +25,41 @@ var lockWord atomic.Uint32
 const (
 	held = 1 << 31
 
-	patience = 20_000 // looks: about as long as the host takes to wake a halted CPU
+	spinLimit = 20_000 // looks: about as long as the host takes to wake a halted CPU
 )
 
-// leaveForRing3 and leave give the lock up. From then on c must not touch the kernel's data.
+// releaseLockForRing3 and leave give the lock up. From then on c must not touch the kernel's data.
 //
 //go:nosplit
-func leaveForRing3(c *core) {
+func releaseLockForRing3(c *perCPU) {
 	c.inRing3.Store(true)
-	leave(c)
+	releaseLock(c)
 }
 
 //go:nosplit
-func leave(c *core) {
+func releaseLock(c *perCPU) {
 	if lockWord.CompareAndSwap(held, 0) {
 		return
 	}
 	next := c
 	for lockWord.Load()&next.bit() == 0 {
-		next = &cores[(int(next.id)+1)%coreCount]
+		next = &perCPUs[(int(next.id)+1)%cpuCount]
 	}
 	if next.starving.Load() {
 		lockWord.And(^next.bit())
 	} else {
 		lockWord.And(^(next.bit() | held))
 	}
-	send(next.id, wakeVector)
+	sendIPI(next.id, wakeVector)
 }
 
-// arrive returns when c has the lock.
+// enterKernel returns when c has the lock.
 //
 //go:nosplit
-func arrive(c *core) {
+func enterKernel(c *perCPU) {
 	c.inRing3.Store(false)
 	if waiter := c.awaitedBy.Load(); waiter != nil {
-		send(waiter.id, wakeVector)
+		sendIPI(waiter.id, wakeVector)
 	}
 	takeLock(c)
 
@@ -71,11 +71,11 @@ func arrive(c *core) {
 }
 
 //go:nosplit
-func takeLock(c *core) {
+func takeLock(c *perCPU) {
 	c.starving.Store(false)
 	for !spinForLock(c) {
 		for lockWord.Load()&c.bit() != 0 {
-			nap()
+			haltUntilWoken()
 		}
 		if c.starving.Load() {
 			return
@@ -87,25 +87,25 @@ func takeLock(c *core) {
 // spinForLock reports whether it has taken the lock. If not, it has put c among those that wait.
 //
 //go:nosplit
-func spinForLock(c *core) bool {
+func spinForLock(c *perCPU) bool {
 	for looks := 0; ; looks++ {
 		word := lockWord.Load()
 		if word&held == 0 && lockWord.CompareAndSwap(word, word|held) {
 			return true
 		}
-		if word&held != 0 && looks > patience && lockWord.CompareAndSwap(word, word|c.bit()) {
+		if word&held != 0 && looks > spinLimit && lockWord.CompareAndSwap(word, word|c.bit()) {
 			return false
 		}
 	}
 }
 
 //go:nosplit
-func (c *core) bit() uint32 { return uint32(c.id.Set()) }
+func (c *perCPU) bit() uint32 { return uint32(c.id.Set()) }
 
-// nap halts until a wakeVector comes, or perhaps sooner. All other interrupts stay pending.
+// haltUntilWoken halts until a wakeVector comes, or perhaps sooner. All other interrupts stay pending.
 //
 //go:nosplit
-func nap() {
+func haltUntilWoken() {
 	setAPIC(bare.APICPriority, TimerVector)
 	setAPIC(bare.APICEndOfInterrupt, 0) // what brought us here may be a late wakeVector, which would hold the next back
 	Halt()

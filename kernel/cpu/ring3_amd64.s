@@ -50,14 +50,14 @@
 // enter runs ctx in ring 3, and returns through BACK_TO_GO.
 TEXT ·enter(SB),NOSPLIT|NOFRAME,$0-8
 	IN_ONE_PAGE
-	MOVQ	·here(SB), BX
+	MOVQ	·current(SB), BX
 	MOVQ	ctx+0(FP), DI
-	MOVQ	DI, core_running(BX)
+	MOVQ	DI, perCPU_running(BX)
 	LEAVE_GO
-	CMPQ	·coreCount(SB), $1
+	CMPQ	·cpuCount(SB), $1
 	JEQ	load
-	ON_OWN_STACK(·leaveForRing3)
-	MOVQ	core_running(BX), DI
+	ON_OWN_STACK(·releaseLockForRing3)
+	MOVQ	perCPU_running(BX), DI
 load:
 	MOVQ	DI, SP
 	MOVQ	context_FSBase(SP), AX
@@ -94,12 +94,12 @@ slow:
 // SWAPGS trades the program's GS for one that points at the core. Go has no use for GS, so it trades back at once.
 #define TO_CONTEXT \
 	SWAPGS; \
-	MOVQ	SP, core_userSP(GS); \
-	MOVQ	core_running(GS), SP; \
+	MOVQ	SP, perCPU_userSP(GS); \
+	MOVQ	perCPU_running(GS), SP; \
 	SAVE; \
-	MOVQ	core_self(GS), BX; \
+	MOVQ	perCPU_self(GS), BX; \
 	SWAPGS; \
-	MOVQ	core_userSP(BX), SI
+	MOVQ	perCPU_userSP(BX), SI
 
 // BACK_TO_GO finishes saving the context at SP, and returns from enter with the state that Go expects.
 #define BACK_TO_GO \
@@ -112,7 +112,7 @@ slow:
 	LDMXCSR	·defaultMXCSR(SB); \
 	RDFSBASEQ AX; \
 	MOVQ	AX, context_FSBase(SP); \
-	CMPQ	·coreCount(SB), $1; \
+	CMPQ	·cpuCount(SB), $1; \
 	JEQ	2(PC); \
 	JMP	·awaitLock(SB); \
 	RESUME_GO
@@ -212,6 +212,6 @@ TEXT ·install(SB),NOSPLIT,$0-8
 	LEAQ	syscallEntry<>(SB), AX
 	WRITE_MSR_FROM_AX(LSTAR)
 	MOVQ	c+0(FP), AX
-	MOVQ	AX, core_self(AX)
+	MOVQ	AX, perCPU_self(AX)
 	WRITE_MSR_FROM_AX(KERNEL_GS_BASE)
 	RET

@@ -14,7 +14,7 @@
 	MOVQ	·kernelSP(SB), SP; \
 	RET
 
-#define STACK_TOP	(core_stack+const_stackSize)
+#define STACK_TOP	(perCPU_stack+const_stackSize)
 
 // ON_OWN_STACK calls a nosplit Go function with the core in BX, which it keeps. A call into Go reads the word below FS.
 #define ON_OWN_STACK(function) \

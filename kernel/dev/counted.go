@@ -33,7 +33,7 @@ func maskDevices(masked bool) {
 // AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.
 func (b *Board) AwaitMessage(patience time.Duration) bool {
 	start := b.Now()
-	for !b.Link.hasNews() {
+	for !b.Link.hasMessages() {
 		left := patience - (b.Now() - start)
 		if left <= 0 {
 			return false

@@ -121,8 +121,8 @@ func (l *Link) pollEvents() {
 	}
 }
 
-// hasNews reports whether poll has anything to do.
-func (l *Link) hasNews() bool { return l.in.hasFinished() || l.events.hasFinished() }
+// hasMessages reports whether poll has anything to do.
+func (l *Link) hasMessages() bool { return l.in.hasFinished() || l.events.hasFinished() }
 
 // Send sends a message, in several if it is long. If the launcher is behind, the whole machine waits.
 func (l *Link) Send(kind wire.Kind, body []byte) {
@@ -143,7 +143,7 @@ func (l *Link) listen() {
 
 // poll passes on the whole messages that have arrived, and keeps the start of any other.
 func (l *Link) poll() {
-	for l.hasNews() {
+	for l.hasMessages() {
 		l.pollEvents()
 		if l.in.hasFinished() {
 			l.receive()

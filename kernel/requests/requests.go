@@ -108,9 +108,9 @@ func sendFile(k *proc.Kernel, name string, to replier) error {
 	if err != nil {
 		return err
 	}
-	defer f.Release()
-	for *f.Cursor() <= largest {
-		n, err := f.Read(k.Scratch[:], f.Cursor())
+	defer f.DecRef()
+	for *f.Offset() <= largest {
+		n, err := f.Read(k.Scratch[:], f.Offset())
 		if n == 0 || err != nil {
 			return err
 		}
@@ -124,10 +124,10 @@ func writeFile(k *proc.Kernel, name string, flags int, perm uint32, data []byte)
 	if err != nil {
 		return err
 	}
-	defer f.Release()
+	defer f.DecRef()
 	if len(data) == 0 {
 		return nil
 	}
-	_, err = f.Write(data, f.Cursor(), abi.RLIM_INFINITY)
+	_, err = f.Write(data, f.Offset(), abi.RLIM_INFINITY)
 	return err
 }

@@ -25,7 +25,7 @@ import (
 type Hardware interface {
 	// RunFor is proc.CPU's Run, with an interrupt after limit. It returns how long the program ran.
 	RunFor(c *proc.Context, root mm.Frame, limit time.Duration) time.Duration
-	Release(c *proc.Context)
+	SaveState(c *proc.Context)
 	Now() time.Duration
 	Poll()
 	// AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.
@@ -63,28 +63,28 @@ type Machine struct {
 	spent      time.Duration // the part of now that was not idle
 
 	// Each has its own generator, so that a program's use of random numbers does not move its preemptions.
-	bytes, turns *rand.Rand
-	longestTurn  time.Duration
-	turnLeft     time.Duration
+	bytes, slices *rand.Rand
+	longestSlice  time.Duration
+	sliceLeft     time.Duration
 }
 
 // New returns a machine whose clock reads 0, at some time in the year 2000.
 func New(hardware Hardware, c Config) *Machine {
 	m := &Machine{Config: c, hardware: hardware, alarm: sched.Forever}
 	m.bytes = rand.New(rand.NewPCG(c.Seed, 1))
-	m.turns = rand.New(rand.NewPCG(c.Seed, 2))
+	m.slices = rand.New(rand.NewPCG(c.Seed, 2))
 	y2k := time.Duration(time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC).UnixNano())
 	m.Booted = y2k + time.Duration(m.bytes.Int64N(int64(year))).Truncate(time.Second)
 
 	// Some races need many short turns, and others a long one. So seeds differ in that too.
 	const doublings = 8
-	m.longestTurn = sched.Slice >> m.turns.IntN(doublings+1)
-	m.newTurn()
+	m.longestSlice = sched.TimeSlice >> m.slices.IntN(doublings+1)
+	m.newSlice()
 	return m
 }
 
-func (m *Machine) newTurn() {
-	m.turnLeft = 1 + time.Duration(m.turns.Int64N(int64(m.longestTurn)))
+func (m *Machine) newSlice() {
+	m.sliceLeft = 1 + time.Duration(m.slices.Int64N(int64(m.longestSlice)))
 }
 
 // Random fills p.
@@ -116,9 +116,9 @@ func (m *Machine) SetAlarm(at time.Duration) { m.alarm = at }
 
 // Run implements proc.CPU. It interrupts the program at the alarm, or sooner if the seed says so.
 func (m *Machine) Run(c *proc.Context, root mm.Frame) {
-	if limit := min(m.alarm-m.now, m.turnLeft); limit > 0 {
+	if limit := min(m.alarm-m.now, m.sliceLeft); limit > 0 {
 		ran := m.hardware.RunFor(c, root, limit)
-		m.turnLeft -= ran
+		m.sliceLeft -= ran
 		m.spend(ran)
 	} else {
 		c.Regs.Vector = proc.FirstInterrupt // it came due in the kernel
@@ -127,13 +127,13 @@ func (m *Machine) Run(c *proc.Context, root mm.Frame) {
 	if vector := c.Regs.Vector; vector < proc.FirstInterrupt || vector == proc.SyscallVector {
 		m.spend(trapCost)
 	} else {
-		m.newTurn()
+		m.newSlice()
 	}
 	m.Budget.check(m.spent)
 }
 
-// Release implements proc.CPU.
-func (m *Machine) Release(c *proc.Context) { m.hardware.Release(c) }
+// SaveState implements proc.CPU.
+func (m *Machine) SaveState(c *proc.Context) { m.hardware.SaveState(c) }
 
 // Poll implements sched.Machine.
 func (m *Machine) Poll() {

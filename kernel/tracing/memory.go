@@ -13,15 +13,15 @@ var (
 	accessNames = [...]string{mm.Read: "read", mm.Write: "write", mm.Exec: "execute"}
 	useNames    = [...]string{mm.PrivatePage: "private", mm.ObjectPage: "object"}
 
-	serviceNames = [...]string{
-		mm.Spurious:   "spurious",
-		mm.ZeroFilled: "zero-filled",
-		mm.ZeroShared: "zero-page",
-		mm.FromObject: "mapped",
-		mm.FromDisk:   "read-in",
-		mm.SwappedIn:  "swapped-in",
-		mm.Copied:     "copied",
-		mm.Reused:     "reused",
+	faultKindNames = [...]string{
+		mm.Spurious:       "spurious",
+		mm.ZeroFilled:     "zero-filled",
+		mm.ZeroPageMapped: "zero-page",
+		mm.FromPageCache:  "mapped",
+		mm.FromDisk:       "read-in",
+		mm.SwappedIn:      "swapped-in",
+		mm.Copied:         "copied",
+		mm.Reused:         "reused",
 	}
 )
 
@@ -49,18 +49,18 @@ func (tr *Tracer) FrameFreed(f mm.Frame) {
 	tr.add(wire.Record{Kind: wire.RecordFrame, Frame: uint64(f), Use: "free"})
 }
 
-// EntrySet implements mm.Tracer.
-func (tr *Tracer) EntrySet(space mm.ID, page mm.Addr, to mm.Entry) {
+// PTESet implements mm.Tracer.
+func (tr *Tracer) PTESet(space mm.ID, page mm.Addr, to mm.PTE) {
 	tr.add(wire.Record{Kind: wire.RecordEntry, Space: uint64(space), Addr: uint64(page), Entry: uint64(to)})
 }
 
 // RegionMapped implements mm.Tracer.
-func (tr *Tracer) RegionMapped(space mm.ID, g mm.RegionInfo) {
-	r := wire.Record{Kind: wire.RecordRegion, Space: uint64(space), Addr: uint64(g.Start), End: uint64(g.End), Perm: g.Perm.String()}
-	if g.Object == nil || g.Object.Label != nil { // in a trace, shared anonymous memory has no name
-		r.Name, _ = g.Name()
+func (tr *Tracer) RegionMapped(space mm.ID, reg mm.RegionInfo) {
+	r := wire.Record{Kind: wire.RecordRegion, Space: uint64(space), Addr: uint64(reg.Start), End: uint64(reg.End), Perm: reg.Perm.String()}
+	if reg.Object == nil || reg.Object.Owner != nil { // in a trace, shared anonymous memory has no name
+		r.Name, _ = reg.Name()
 	}
-	if g.Shared {
+	if reg.Shared {
 		r.Shared = 1
 	}
 	tr.add(r)
@@ -71,13 +71,13 @@ func (tr *Tracer) Unmapped(space mm.ID, r mm.Range) {
 	tr.add(wire.Record{Kind: wire.RecordUnmap, Space: uint64(space), Addr: uint64(r.Start), End: uint64(r.End)})
 }
 
-// SpaceGone implements mm.Tracer.
-func (tr *Tracer) SpaceGone(space mm.ID) {
+// AddressSpaceFreed implements mm.Tracer.
+func (tr *Tracer) AddressSpaceFreed(space mm.ID) {
 	tr.add(wire.Record{Kind: wire.RecordSpaceGone, Space: uint64(space)})
 }
 
-// ChanceGiven implements mm.Tracer.
-func (tr *Tracer) ChanceGiven(f mm.Frame) {
+// AccessedCleared implements mm.Tracer.
+func (tr *Tracer) AccessedCleared(f mm.Frame) {
 	tr.add(wire.Record{Kind: wire.RecordChance, Frame: uint64(f)})
 }
 
@@ -98,19 +98,19 @@ func (tr *Tracer) QuotaChanged(space mm.ID, policy string, now abi.Frames) {
 	}
 }
 
-// Spared implements mm.Tracer.
-func (tr *Tracer) Spared(space mm.ID, page mm.Addr, f mm.Frame, now mm.Totals) {
+// SecondChance implements mm.Tracer.
+func (tr *Tracer) SecondChance(space mm.ID, page mm.Addr, f mm.Frame, now mm.Totals) {
 	tr.memoryEvent(space, now, wire.Record{Kind: wire.RecordSpared, Addr: uint64(page), Frame: uint64(f)})
 }
 
 // Faulted implements mm.Tracer.
-func (tr *Tracer) Faulted(space mm.ID, addr mm.Addr, access mm.Perm, how mm.Service, now mm.Totals) {
-	r := wire.Record{Kind: wire.RecordFault, Addr: uint64(addr), Access: accessNames[access], Served: serviceNames[how]}
+func (tr *Tracer) Faulted(space mm.ID, addr mm.Addr, access mm.Perm, how mm.FaultKind, now mm.Totals) {
+	r := wire.Record{Kind: wire.RecordFault, Addr: uint64(addr), Access: accessNames[access], Served: faultKindNames[how]}
 	tr.memoryEvent(space, now, r)
 }
 
 // Evicted implements mm.Tracer.
-func (tr *Tracer) Evicted(space mm.ID, page mm.Addr, from mm.Frame, to mm.Entry, now mm.Totals) {
+func (tr *Tracer) Evicted(space mm.ID, page mm.Addr, from mm.Frame, to mm.PTE, now mm.Totals) {
 	r := wire.Record{Kind: wire.RecordDrop, Addr: uint64(page), Frame: uint64(from)}
 	if to.Has(pagetable.Swapped) {
 		r.Kind = wire.RecordEvict
@@ -128,7 +128,7 @@ func (tr *Tracer) ShotDown(space mm.ID, page mm.Addr, stopped abi.CPUSet, now mm
 func (tr *Tracer) memoryEvent(space mm.ID, now mm.Totals, r wire.Record) {
 	if tr.Kernel != nil && tr.Kernel.Current() != nil {
 		r.PID = uint64(tr.Kernel.Current().Process.PID)
-		r.CPU = uint64(tr.Kernel.Sched.Here())
+		r.CPU = uint64(tr.Kernel.Sched.CurrentCPU())
 	}
 	r.Space = uint64(space)
 	r.Committed = uint64(now.Committed)

@@ -42,7 +42,7 @@ func (tr *Tracer) event(p *proc.Process, space mm.ID, r wire.Record) {
 	tr.heap(p)
 	stats := tr.Kernel.Memory.Stats()
 	r.PID = uint64(p.PID)
-	r.CPU = uint64(tr.Kernel.Sched.Here())
+	r.CPU = uint64(tr.Kernel.Sched.CurrentCPU())
 	r.Space = uint64(space)
 	r.Committed = uint64(stats.Committed)
 	r.Swapped = uint64(stats.Slots - stats.FreeSlots)
@@ -50,13 +50,13 @@ func (tr *Tracer) event(p *proc.Process, space mm.ID, r wire.Record) {
 }
 
 func (tr *Tracer) heap(p *proc.Process) {
-	if p.Space == nil {
+	if p.AddressSpace == nil {
 		return
 	}
-	first, brk := p.Space.Break()
-	r := wire.Record{Kind: wire.RecordHeap, Space: uint64(p.Space.ID()), Addr: uint64(first), End: uint64(brk)}
+	first, brk := p.AddressSpace.Break()
+	r := wire.Record{Kind: wire.RecordHeap, Space: uint64(p.AddressSpace.ID()), Addr: uint64(first), End: uint64(brk)}
 	if p.Limit(abi.RLIMIT_DATA) != abi.RLIM_INFINITY {
-		r.Limit = uint64(p.Space.Ceiling())
+		r.Limit = uint64(p.AddressSpace.Ceiling())
 	}
 	tr.add(r)
 }
@@ -70,24 +70,24 @@ func (tr *Tracer) Call(t *proc.Thread, name string, args []proc.Arg, result uint
 	for _, arg := range args {
 		r.Args = append(r.Args, uint64(arg))
 	}
-	tr.event(t.Process, t.Process.Space.ID(), r)
+	tr.event(t.Process, t.Process.AddressSpace.ID(), r)
 }
 
 // Note records a caption that p has written.
 func (tr *Tracer) Note(p *proc.Process, text string) {
-	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordNote, Name: text})
+	tr.event(p, p.AddressSpace.ID(), wire.Record{Kind: wire.RecordNote, Name: text})
 }
 
 // Forked implements proc.Tracer.
 func (tr *Tracer) Forked(parent, child *proc.Process) {
 	tr.heap(child)
-	r := wire.Record{Kind: wire.RecordFork, Child: uint64(child.PID), ChildSpace: uint64(child.Space.ID())}
-	tr.event(parent, parent.Space.ID(), r)
+	r := wire.Record{Kind: wire.RecordFork, Child: uint64(child.PID), ChildSpace: uint64(child.AddressSpace.ID())}
+	tr.event(parent, parent.AddressSpace.ID(), r)
 }
 
 // Execed implements proc.Tracer.
 func (tr *Tracer) Execed(p *proc.Process, path string) {
-	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordExec, Name: path})
+	tr.event(p, p.AddressSpace.ID(), wire.Record{Kind: wire.RecordExec, Name: path})
 }
 
 // Exited implements proc.Tracer.
@@ -97,5 +97,5 @@ func (tr *Tracer) Exited(p *proc.Process, space mm.ID, status int) {
 
 // BadFault implements proc.Tracer.
 func (tr *Tracer) BadFault(p *proc.Process, addr mm.Addr, access mm.Perm, what string) {
-	tr.event(p, p.Space.ID(), wire.Record{Kind: wire.RecordBadFault, Addr: uint64(addr), Access: accessNames[access], Reason: what})
+	tr.event(p, p.AddressSpace.ID(), wire.Record{Kind: wire.RecordBadFault, Addr: uint64(addr), Access: accessNames[access], Reason: what})
 }

@@ -81,7 +81,7 @@ func TestLabsTermHandoutWorks(t *testing.T) {
 	wantWorking(t, cutHandout(t, handout.Term()))
 }
 
-func TestLabsStandInsScoreUnderHalf(t *testing.T) {
+func TestLabsStarterCodeScoresUnderHalf(t *testing.T) {
 	dir := cutHandout(t, handout.Term())
 	forEachLab(t, func(t *testing.T, lab labs.Lab) {
 		report := gradeTree(t, dir, lab)

@@ -6,8 +6,8 @@ func init() {
 	mistakes["cow"] = []mistake{
 		{
 			name:  "only a writable entry is counted",
-			right: "\t\tm.frames.Hold(e.Frame())\n\t\tif e.Has(pagetable.Writable) {\n",
-			wrong: "\t\tif e.Has(pagetable.Writable) {\n\t\t\tm.frames.Hold(e.Frame())\n",
+			right: "\t\tm.frames.IncRef(pte.Frame())\n\t\tif pte.Has(pagetable.Writable) {\n",
+			wrong: "\t\tif pte.Has(pagetable.Writable) {\n\t\t\tm.frames.IncRef(pte.Frame())\n",
 		},
 		{
 			name:  "4,095 bytes are copied",
@@ -16,22 +16,22 @@ func init() {
 		},
 		{
 			name:  "the parent keeps write access",
-			right: "\t\ts.share(page, e)\n",
-			wrong: "\t\twas := *e\n\t\ts.share(page, e)\n\t\tdefer func() { *e = was }()\n",
+			right: "\t\ts.sharePage(page, pte)\n",
+			wrong: "\t\twas := *pte\n\t\ts.sharePage(page, pte)\n\t\tdefer func() { *pte = was }()\n",
 		},
 		{
 			name:  "a missed TLB flush",
-			right: "s.setEntry(e, page, e.Without(pagetable.Writable))",
-			wrong: "*e = e.Without(pagetable.Writable)",
+			right: "s.setPTE(pte, page, pte.Without(pagetable.Writable))",
+			wrong: "*pte = pte.Without(pagetable.Writable)",
 		},
 		{
 			name:  "the old frame leaks",
-			right: "\t\tm.release(old)\n",
+			right: "\t\tm.decRef(old)\n",
 			wrong: "",
 		},
 		{
 			name:  "the page is evicted while it is copied",
-			right: "m.allocateSparing(old)",
+			right: "m.allocateWithPinned(old)",
 			wrong: "m.allocate()",
 		},
 		{

@@ -6,8 +6,8 @@ func init() {
 	mistakes["frames"] = []mistake{
 		{
 			name:  "a range runs one frame over",
-			right: "a.untouched == a.usable[a.stretch].End",
-			wrong: "a.untouched > a.usable[a.stretch].End",
+			right: "a.firstUnused == a.usable[a.rangeIndex].End",
+			wrong: "a.firstUnused > a.usable[a.rangeIndex].End",
 		},
 		{
 			name:  "a shared frame is freed",
@@ -21,8 +21,8 @@ func init() {
 		},
 		{
 			name:  "an endless loop",
-			right: "\tf := a.freed\n",
-			wrong: "\tf := a.freed\n\tfor f != 0 {\n\t}\n",
+			right: "\tf := a.freeList\n",
+			wrong: "\tf := a.freeList\n\tfor f != 0 {\n\t}\n",
 		},
 	}
 }

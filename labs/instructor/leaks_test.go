@@ -49,8 +49,8 @@ func secretsOf(source *handout.Source, lab labs.Lab) map[string]bool {
 	for _, name := range lab.Files {
 		maps.Copy(secrets, excerpts(source.Files[name], false))
 	}
-	for _, standIn := range source.StandIn(lab) {
-		for excerpt := range excerpts(standIn, false) {
+	for _, starter := range source.Starter(lab) {
+		for excerpt := range excerpts(starter, false) {
 			delete(secrets, excerpt)
 		}
 	}
@@ -100,7 +100,7 @@ var (
 func wantLiveLinks(t *testing.T, files tree.Files) {
 	t.Helper()
 	for name, text := range files {
-		if path.Ext(name) != ".md" || strings.HasPrefix(name, labs.StandIns) {
+		if path.Ext(name) != ".md" || strings.HasPrefix(name, labs.StarterDir) {
 			continue
 		}
 		for _, match := range localLink.FindAllSubmatch(markdownCode.ReplaceAll(text, nil), -1) {

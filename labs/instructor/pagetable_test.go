@@ -16,12 +16,12 @@ func init() {
 		},
 		{
 			name:  "entries in swap are skipped",
-			right: "if *e != 0 && !yield(addr, e) {",
-			wrong: "if e.Has(Present) && !yield(addr, e) {",
+			right: "if *pte != 0 && !yield(addr, pte) {",
+			wrong: "if pte.Has(Present) && !yield(addr, pte) {",
 		},
 		{
 			name:  "an entry leads to a freed table",
-			right: "\t*e = 0\n",
+			right: "\t*pte = 0\n",
 			wrong: "",
 		},
 	}

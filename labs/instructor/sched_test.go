@@ -6,23 +6,23 @@ func init() {
 	mistakes["sched"] = []mistake{
 		{
 			name:  "a sleeper saves up",
-			right: "max(t.share.clock, p.level-headStart)",
-			wrong: "t.share.clock",
+			right: "max(t.vruntime, q.minVruntime-wakeupBonus)",
+			wrong: "t.vruntime",
 		},
 		{
 			name:  "a nap wipes the slate",
-			right: "max(t.share.clock, p.level-headStart)",
-			wrong: "p.level - headStart",
+			right: "max(t.vruntime, q.minVruntime-wakeupBonus)",
+			wrong: "q.minVruntime - wakeupBonus",
 		},
 		{
 			name:  "a new task starts at zero",
-			right: "p.level + onItsClock(t, Slice)",
+			right: "q.minVruntime + virtualTime(t, TimeSlice)",
 			wrong: "0",
 		},
 		{
 			name:  "every turn costs a whole slice",
-			right: "t.share.clock += onItsClock(t, d)",
-			wrong: "t.share.clock += onItsClock(t, Slice)",
+			right: "t.vruntime += virtualTime(t, d)",
+			wrong: "t.vruntime += virtualTime(t, TimeSlice)",
 		},
 	}
 }

@@ -21,7 +21,7 @@ func init() {
 		},
 		{
 			name:  "the list has no end",
-			right: "len(b.stale) == mostStale",
+			right: "len(b.stale) == maxStale",
 			wrong: "false",
 		},
 	}

@@ -6,8 +6,8 @@ func init() {
 	mistakes["swap"] = []mistake{
 		{
 			name:  "a shared frame never leaves",
-			right: "m.frames.Refs(f) == 0 {",
-			wrong: "m.frames.Refs(f) != 1 {",
+			right: "m.frames.RefCount(f) == 0 {",
+			wrong: "m.frames.RefCount(f) != 1 {",
 		},
 		{
 			name:  "a file's page never leaves",
@@ -16,17 +16,17 @@ func init() {
 		},
 		{
 			name:  "a missed TLB flush",
-			right: "at.space.tlb.Forget(at.page)",
+			right: "ref.space.tlb.Invalidate(ref.page)",
 			wrong: "",
 		},
 		{
 			name:  "no second chance",
-			right: " && !frames.WasUsed(f)",
+			right: " && !frames.TestAndClearAccessed(f)",
 			wrong: "",
 		},
 		{
 			name:  "a leaked slot",
-			right: "\t\tm.slots.Drop(slot)\n\t\tm.counts.SwapIns++\n\t\tpage",
+			right: "\t\tm.slots.DecRef(slot)\n\t\tm.counts.SwapIns++\n\t\tpage",
 			wrong: "\t\tm.counts.SwapIns++\n\t\tpage",
 		},
 	}

@@ -8,49 +8,49 @@ import "tidemark/mm/page"
 
 const (
 	reserveShare = 16 // the reserve is one frame in this many
-	leastReserve = 8
-	mostReserve  = 512
+	minReserve   = 8
+	maxReserve   = 512
 )
 
 // reserve returns the frames that are never promised. They are also where
 // programs' code runs from, which is not charged because it can be read again.
-func (l *Ledger) reserve() page.Count {
-	return min(max(l.Frames/reserveShare, leastReserve), mostReserve)
+func (a *Accounting) reserve() page.Count {
+	return min(max(a.Frames/reserveShare, minReserve), maxReserve)
 }
 
 // Limit returns the most that Strict promises in all.
-func (l *Ledger) Limit() page.Count { return l.Frames + l.Slots - l.reserve() }
+func (a *Accounting) Limit() page.Count { return a.Frames + a.Slots - a.reserve() }
 
-// Admits reports whether the mode lets us promise c on top of what is promised already.
-func (l *Ledger) Admits(c Cost) bool {
-	switch l.Mode {
+// Allows reports whether the mode lets us promise c on top of what is promised already.
+func (a *Accounting) Allows(c Cost) bool {
+	switch a.Mode {
 	case Always:
 		return true
 	case Heuristic:
-		return c.Total() <= l.Frames+l.Slots
+		return c.Total() <= a.Frames+a.Slots
 	}
 	// Another mode may have left us over a limit. That stops only what would make it worse.
-	after := l.promised.Plus(c)
-	if c.Total() > 0 && after.Total() > l.Limit() {
+	after := a.committed.Plus(c)
+	if c.Total() > 0 && after.Total() > a.Limit() {
 		return false
 	}
-	if c.Tables > 0 && after.Tables > l.Frames-l.reserve() {
+	if c.Tables > 0 && after.Tables > a.Frames-a.reserve() {
 		return false
 	}
 	return true
 }
 
-// Room returns how much more can be promised, for the message that goes with a refusal.
-func (l *Ledger) Room() page.Count {
-	if l.Mode == Heuristic {
-		return l.Frames + l.Slots
+// Available returns how much more can be promised, for the message that goes with a refusal.
+func (a *Accounting) Available() page.Count {
+	if a.Mode == Heuristic {
+		return a.Frames + a.Slots
 	}
-	return max(l.Limit()-l.promised.Total(), 0)
+	return max(a.Limit()-a.committed.Total(), 0)
 }
 
 // FitsAlone reports whether c would be admitted if a were the only account. If so, it is worth trying again later.
-func (a *Account) FitsAlone(c Cost) bool {
-	alone := *a.ledger
-	alone.promised = a.held
-	return alone.Admits(c)
+func (account *Account) FitsAlone(c Cost) bool {
+	alone := *account.accounting
+	alone.committed = account.charged
+	return alone.Allows(c)
 }

@@ -23,81 +23,81 @@ type Allocator struct {
 	total  page.Count
 	free   page.Count
 
-	refs  []uint16 // by frame
-	next  []Number // by frame: the one after it in the freed list, or 0
-	freed Number   // the head of that list, or 0
+	refs     []uint16 // by frame
+	next     []Number // by frame: the one after it in the freed list, or 0
+	freeList Number   // the head of that list, or 0
 
-	untouched Number // the lowest frame that was never taken
-	stretch   int    // the part of usable that it is in
+	firstUnused Number // the lowest frame that was never taken
+	rangeIndex  int    // the part of usable that it is in
 }
 
 // NewAllocator takes its own tables from early, and then all that is left. Its error is ErrNoRoom.
-func NewAllocator(early *Early) (*Allocator, error) {
-	refs, err := NewTable[uint16](early, early.Top())
+func NewAllocator(boot *BootAllocator) (*Allocator, error) {
+	refs, err := NewTable[uint16](boot, boot.Top())
 	if err != nil {
 		return nil, err
 	}
-	next, err := NewTable[Number](early, early.Top())
+	next, err := NewTable[Number](boot, boot.Top())
 	if err != nil {
 		return nil, err
 	}
-	a := &Allocator{usable: early.Rest(), refs: refs, next: next}
+	a := &Allocator{usable: boot.Rest(), refs: refs, next: next}
 	for _, r := range a.usable {
 		a.total += r.Pages()
 	}
 	a.free = a.total
-	a.untouched = a.usable[0].Start
+	a.firstUnused = a.usable[0].Start
 	return a, nil
 }
 
-// Take returns a free frame, which now has one reference, or false if there is
+// Alloc returns a free frame, which now has one reference, or false if there is
 // none. It prefers the frame freed last, which the CPU's caches still hold.
-func (a *Allocator) Take() (Number, bool) {
+func (a *Allocator) Alloc() (Number, bool) {
 	if a.free == 0 {
 		return 0, false
 	}
-	f := a.freed
+	f := a.freeList
 	if f != 0 {
-		a.freed = a.next[f]
+		a.freeList = a.next[f]
 	} else {
-		f = a.takeUntouched()
+		f = a.allocUnused()
 	}
 	a.refs[f] = 1
 	a.free--
 	return f, true
 }
 
-// takeUntouched returns the lowest frame that was never taken. There must be one.
-func (a *Allocator) takeUntouched() Number {
-	if a.untouched == a.usable[a.stretch].End {
-		a.stretch++
-		a.untouched = a.usable[a.stretch].Start
+// allocUnused returns the lowest frame that was never taken. There must be one.
+func (a *Allocator) allocUnused() Number {
+	if a.firstUnused == a.usable[a.rangeIndex].End {
+		a.rangeIndex++
+		a.firstUnused = a.usable[a.rangeIndex].Start
 	}
-	f := a.untouched
-	a.untouched++
+	f := a.firstUnused
+	a.firstUnused++
 	return f
 }
 
-// Hold adds a reference to f, which is in use. A frame can have up to 65,535.
-func (a *Allocator) Hold(f Number) {
+// IncRef adds a reference to f, which is in use. A frame can have up to 65,535.
+func (a *Allocator) IncRef(f Number) {
 	a.refs[f]++
 }
 
-// Drop removes a reference to f, which is in use. After the last, f is free, and Drop reports true.
-func (a *Allocator) Drop(f Number) bool {
+// DecRef removes a reference to f, which is in use. After the last, f is free, and Drop reports true.
+func (a *Allocator) DecRef(f Number) bool {
 	a.refs[f]--
 	if a.refs[f] > 0 {
 		return false
 	}
-	a.next[f] = a.freed
-	a.freed = f
+	a.next[f] = a.freeList
+	a.freeList = f
 	a.free++
 	return true
 }
 
-// Refs returns the number of references to f, which is one of the Usable frames. A free frame has none.
-func (a *Allocator) Refs(f Number) int {
-	if f >= a.untouched {
+// RefCount returns the number of references to f, which is one of the Usable frames. A free frame has none.
+func (a *Allocator) RefCount(f Number) int {
+	if f >= a.firstUnused {
 		return 0
 	}
 	return int(a.refs[f])
@@ -109,14 +109,14 @@ func (a *Allocator) Usable() []Range { return a.usable }
 // Total returns how many those are.
 func (a *Allocator) Total() page.Count { return a.total }
 
-// Free returns how many of them are free.
-func (a *Allocator) Free() page.Count { return a.free }
+// FreeCount returns how many of them are free.
+func (a *Allocator) FreeCount() page.Count { return a.free }
 
 // InUse yields each frame that has a reference.
 func (a *Allocator) InUse() iter.Seq[Number] {
 	return func(yield func(Number) bool) {
 		for _, r := range a.usable {
-			for f := r.Start; f < min(r.End, a.untouched); f++ {
+			for f := r.Start; f < min(r.End, a.firstUnused); f++ {
 				if a.refs[f] > 0 && !yield(f) {
 					return
 				}
@@ -128,10 +128,10 @@ func (a *Allocator) InUse() iter.Seq[Number] {
 // Check reports an error if the allocator's records disagree with each other. mm's checker calls it.
 func (a *Allocator) Check() error {
 	var listed page.Count
-	for _, r := range a.usable[a.stretch:] {
-		listed += Range{Start: max(r.Start, a.untouched), End: r.End}.Pages()
+	for _, r := range a.usable[a.rangeIndex:] {
+		listed += Range{Start: max(r.Start, a.firstUnused), End: r.End}.Pages()
 	}
-	for f := a.freed; f != 0 && listed <= a.total; f = a.next[f] {
+	for f := a.freeList; f != 0 && listed <= a.total; f = a.next[f] {
 		if a.refs[f] != 0 {
 			return fmt.Errorf("frame %#x is on the free list, and is not free", f)
 		}

@@ -35,7 +35,7 @@ func newAllocator(t *testing.T) (*frame.Allocator, frame.RAM) {
 
 func allocatorFor(t *testing.T, ram frame.RAM, usable []frame.Range) *frame.Allocator {
 	t.Helper()
-	a, err := frame.NewAllocator(frame.NewEarly(ram, usable))
+	a, err := frame.NewAllocator(frame.NewBootAllocator(ram, usable))
 	if err != nil {
 		t.Fatalf("NewAllocator: %v", err)
 	}
@@ -67,7 +67,7 @@ func wantNoGoHeap(t *testing.T) {
 	before := goHeap()
 	a := allocatorFor(t, ram, large)
 	for range a.Total() {
-		a.Take()
+		a.Alloc()
 	}
 	if kept := goHeap() - before; kept > 24<<10 {
 		t.Fatalf("for %d frames the allocator keeps %d bytes on Go's heap; want its books in RAM, from Early", a.Total(), kept)
@@ -88,7 +88,7 @@ func all(ranges []frame.Range) (frames []frame.Number) {
 func takeAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
 	t.Helper()
 	for range a.Total() + 1 {
-		f, ok := a.Take()
+		f, ok := a.Alloc()
 		if !ok {
 			slices.Sort(frames)
 			return frames
@@ -99,29 +99,29 @@ func takeAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
 	return nil
 }
 
-func TestEachFrameIsTakenOnce(t *testing.T) {
+func TestEachFrameIsAllocatedOnce(t *testing.T) {
 	a, _ := newAllocator(t)
 	usable := all(a.Usable())
 	if !slices.Equal(a.Usable()[1:], stretches[1:]) || a.Usable()[0].End != stretches[0].End || a.Usable()[0].Start < stretches[0].Start {
 		t.Fatalf("Usable is %v; want %v, less what was taken from Early", a.Usable(), stretches)
 	}
-	if n := page.Count(len(usable)); a.Total() != n || a.Free() != n {
-		t.Fatalf("Total is %d and Free %d; want both to be the %d usable frames", a.Total(), a.Free(), n)
+	if n := page.Count(len(usable)); a.Total() != n || a.FreeCount() != n {
+		t.Fatalf("Total is %d and Free %d; want both to be the %d usable frames", a.Total(), a.FreeCount(), n)
 	}
-	if got := takeAll(t, a); !slices.Equal(got, usable) || a.Free() != 0 {
-		t.Fatalf("Take gave the frames %v, and left Free at %d; want %v and 0", got, a.Free(), usable)
+	if got := takeAll(t, a); !slices.Equal(got, usable) || a.FreeCount() != 0 {
+		t.Fatalf("Take gave the frames %v, and left Free at %d; want %v and 0", got, a.FreeCount(), usable)
 	}
 }
 
-func TestDroppedFramesAreTakenAgain(t *testing.T) {
+func TestFreedFramesAreAllocatedAgain(t *testing.T) {
 	a, _ := newAllocator(t)
 	takeAll(t, a)
 	for _, dropped := range [][]frame.Number{{30}, {21, 40, 44}, all(a.Usable())} {
 		for _, f := range dropped {
-			a.Drop(f)
+			a.DecRef(f)
 		}
-		if a.Free() != page.Count(len(dropped)) {
-			t.Fatalf("Free is %d after dropping %v from a full machine", a.Free(), dropped)
+		if a.FreeCount() != page.Count(len(dropped)) {
+			t.Fatalf("Free is %d after dropping %v from a full machine", a.FreeCount(), dropped)
 		}
 		if got := takeAll(t, a); !slices.Equal(got, dropped) {
 			t.Fatalf("after dropping %v from a full machine, Take gave %v", dropped, got)
@@ -136,7 +136,7 @@ func TestFramesInUseAreLeftAlone(t *testing.T) {
 		copy(ram.Bytes(f)[:], bytes.Repeat([]byte{0xff}, page.Size))
 	}
 	for i := 0; i < len(frames); i += 2 {
-		if !a.Drop(frames[i]) {
+		if !a.DecRef(frames[i]) {
 			t.Fatalf("the last reference to frame %d was not the last: are the books in frames that were handed out?", frames[i])
 		}
 	}
@@ -148,15 +148,15 @@ func TestFramesInUseAreLeftAlone(t *testing.T) {
 	}
 }
 
-func TestTooLittleRoomForTheBooksIsAnError(t *testing.T) {
+func TestTooLittleRoomForMetadataIsAnError(t *testing.T) {
 	wantNoGoHeap(t)
 	ram := largeRAM(t)
 	for first := frame.Number(2); first < 200; first++ { // Early has only the first stretch to give from
 		usable := []frame.Range{{Start: 1, End: first}, {Start: 1000, End: large[0].End}}
-		a, err := frame.NewAllocator(frame.NewEarly(ram, usable))
+		a, err := frame.NewAllocator(frame.NewBootAllocator(ram, usable))
 		if err == nil && first > 2 {
-			f, _ := a.Take()
-			a.Drop(f)
+			f, _ := a.Alloc()
+			a.DecRef(f)
 		} else if err != frame.ErrNoRoom {
 			t.Fatalf("with a first stretch of %d frames, NewAllocator's error is <%v>; want ErrNoRoom", first-1, err)
 		}
@@ -166,15 +166,15 @@ func TestTooLittleRoomForTheBooksIsAnError(t *testing.T) {
 func TestAFrameIsFreeAfterItsLastReference(t *testing.T) {
 	a, _ := newAllocator(t)
 	for _, refs := range []int{1, 3, 256, 65535} {
-		f, _ := a.Take()
+		f, _ := a.Alloc()
 		for range refs - 1 {
-			a.Hold(f)
+			a.IncRef(f)
 		}
 		for left := refs; left > 0; left-- {
-			if a.Refs(f) != left || a.Free() != a.Total()-1 {
-				t.Fatalf("with %d references left, Refs is %d, and %d of %d frames are free", left, a.Refs(f), a.Free(), a.Total())
+			if a.RefCount(f) != left || a.FreeCount() != a.Total()-1 {
+				t.Fatalf("with %d references left, Refs is %d, and %d of %d frames are free", left, a.RefCount(f), a.FreeCount(), a.Total())
 			}
-			if freed := a.Drop(f); freed != (left == 1) {
+			if freed := a.DecRef(f); freed != (left == 1) {
 				t.Fatalf("dropping one of %d references reported %v", left, freed)
 			}
 		}
@@ -189,15 +189,15 @@ func TestRandomCallsMatchAModel(t *testing.T) {
 	for step := range 1500 {
 		var inUse []frame.Number
 		for _, f := range usable {
-			if a.Refs(f) != refs[f] {
-				t.Fatalf("after %d calls, frame %d has %d references; want %d", step, f, a.Refs(f), refs[f])
+			if a.RefCount(f) != refs[f] {
+				t.Fatalf("after %d calls, frame %d has %d references; want %d", step, f, a.RefCount(f), refs[f])
 			}
 			if refs[f] > 0 {
 				inUse = append(inUse, f)
 			}
 		}
-		if got := slices.Sorted(a.InUse()); !slices.Equal(got, inUse) || int(a.Free()) != len(usable)-len(inUse) {
-			t.Fatalf("after %d calls, InUse yields %v and Free is %d; want %v and %d", step, got, a.Free(), inUse, len(usable)-len(inUse))
+		if got := slices.Sorted(a.InUse()); !slices.Equal(got, inUse) || int(a.FreeCount()) != len(usable)-len(inUse) {
+			t.Fatalf("after %d calls, InUse yields %v and Free is %d; want %v and %d", step, got, a.FreeCount(), inUse, len(usable)-len(inUse))
 		}
 		if err := a.Check(); err != nil {
 			t.Fatalf("after %d calls, Check says: %v", step, err)
@@ -208,26 +208,26 @@ func TestRandomCallsMatchAModel(t *testing.T) {
 
 		takes := []int{6, 1}[step/150%2] // in ten calls, so that the machine fills and drains by turns
 		if choice := random.IntN(10); choice < takes || len(inUse) == 0 {
-			f, ok := a.Take()
+			f, ok := a.Alloc()
 			if ok != (len(inUse) < len(usable)) || ok && (refs[f] != 0 || !slices.Contains(usable, f)) {
 				t.Fatalf("Take gave %d, %v, when the frames in use were %v", f, ok, inUse)
 			}
 			refs[f]++
 		} else if f := inUse[random.IntN(len(inUse))]; choice == 9 {
-			a.Hold(f)
+			a.IncRef(f)
 			refs[f]++
 		} else {
-			a.Drop(f)
+			a.DecRef(f)
 			refs[f]--
 		}
 	}
 }
 
-func TestCheckNoticesAScribble(t *testing.T) {
+func TestCheckNoticesCorruption(t *testing.T) {
 	for _, scribble := range []byte{0, 1} {
 		a, ram := newAllocator(t)
 		for _, f := range takeAll(t, a)[:6] {
-			a.Drop(f)
+			a.DecRef(f)
 		}
 		books := ram[stretches[0].Start.Addr():a.Usable()[0].Start.Addr()]
 		copy(books, bytes.Repeat([]byte{scribble}, len(books)))
@@ -252,11 +252,11 @@ func TestASmallLoadStaysInFewFrames(t *testing.T) {
 	seen := map[frame.Number]bool{}
 	var held []frame.Number
 	for range 2000 {
-		f, _ := a.Take()
+		f, _ := a.Alloc()
 		seen[f] = true
 		held = append(held, f)
 		if len(held) == 10 {
-			a.Drop(held[0])
+			a.DecRef(held[0])
 			held = held[1:]
 		}
 	}
@@ -265,7 +265,7 @@ func TestASmallLoadStaysInFewFrames(t *testing.T) {
 	}
 }
 
-func TestTheBooksAreSmall(t *testing.T) {
+func TestMetadataIsSmall(t *testing.T) {
 	wantNoGoHeap(t)
 	a := allocatorFor(t, largeRAM(t), large)
 	if each := float64((large[0].Pages() - a.Total()).Bytes()) / float64(a.Total()); each > 8.5 {
@@ -314,7 +314,7 @@ func TestSettingUpDoesNotVisitEveryFrame(t *testing.T) {
 	wantNoGoHeap(t)
 	const most = 6
 	touched := pagesTouched(t, most, func(ram frame.RAM) func() {
-		return func() { allocatorFor(t, ram, large).Take() }
+		return func() { allocatorFor(t, ram, large).Alloc() }
 	})
 	if touched > most {
 		t.Errorf("NewAllocator and the first Take touch more than %d pages of RAM, on a machine of 128 MiB", most)
@@ -327,16 +327,16 @@ func TestNoCallSearchesAllOfRAM(t *testing.T) {
 	touched := pagesTouched(t, most, func(ram frame.RAM) func() {
 		a := allocatorFor(t, ram, large)
 		for range a.Total() {
-			a.Take()
+			a.Alloc()
 		}
 		return func() {
-			a.Take() // there is none
+			a.Alloc() // there is none
 			for range 2 {
-				a.Drop(a.Usable()[0].Start)
-				a.Drop(a.Usable()[0].End - 1)
-				a.Take()
-				a.Take()
-				a.Free()
+				a.DecRef(a.Usable()[0].Start)
+				a.DecRef(a.Usable()[0].End - 1)
+				a.Alloc()
+				a.Alloc()
+				a.FreeCount()
 			}
 		}
 	})

@@ -12,7 +12,7 @@ func TestTheLatestFreedComeFirstAndThenTheLowest(t *testing.T) {
 	a, _ := newAllocator(t)
 	take := func(n int) (frames []frame.Number) {
 		for range n {
-			f, _ := a.Take()
+			f, _ := a.Alloc()
 			frames = append(frames, f)
 		}
 		return frames
@@ -20,8 +20,8 @@ func TestTheLatestFreedComeFirstAndThenTheLowest(t *testing.T) {
 	if got, want := take(3), []frame.Number{3, 4, 5}; !slices.Equal(got, want) {
 		t.Fatalf("got %v; want %v", got, want)
 	}
-	a.Drop(3)
-	a.Drop(5)
+	a.DecRef(3)
+	a.DecRef(5)
 	if got, want := take(4), []frame.Number{5, 3, 6, 7}; !slices.Equal(got, want) {
 		t.Errorf("after freeing 3 and then 5, got %v; want %v", got, want)
 	}

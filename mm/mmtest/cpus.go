@@ -23,14 +23,14 @@ type CPUs struct {
 	RoundTrips  int // times that the kernel has stood waiting. Interrupts that travel together take one
 	Requests    int // to invalidate
 
-	t    Failer
-	here abi.CPU
+	t       Failer
+	current abi.CPU
 }
 
 // A CPU is one of them.
 type CPU struct {
 	Root mm.Frame // 0 stands for the kernel's own tables
-	TLB  map[mm.Addr]mm.Entry
+	TLB  map[mm.Addr]mm.PTE
 
 	inRing3   bool
 	called    bool // an interrupt is on its way
@@ -42,7 +42,7 @@ type CPU struct {
 func NewCPUs(t Failer, n int) *CPUs {
 	c := &CPUs{t: t, Each: make([]CPU, n)}
 	for i := range c.Each {
-		c.Each[i].TLB = map[mm.Addr]mm.Entry{}
+		c.Each[i].TLB = map[mm.Addr]mm.PTE{}
 	}
 	return c
 }
@@ -50,8 +50,8 @@ func NewCPUs(t Failer, n int) *CPUs {
 // Count implements shootdown.CPUs, as do the methods down to Retire.
 func (c *CPUs) Count() int { return len(c.Each) }
 
-// Here returns the CPU that has the kernel's lock.
-func (c *CPUs) Here() abi.CPU { return c.here }
+// Current returns the CPU that has the kernel's lock.
+func (c *CPUs) Current() abi.CPU { return c.current }
 
 // InRing3 reports whether a CPU is running a program.
 func (c *CPUs) InRing3(id abi.CPU) bool {
@@ -68,7 +68,7 @@ func (c *CPUs) InRing3(id abi.CPU) bool {
 // Interrupt has no effect until the kernel waits for one.
 func (c *CPUs) Interrupt(id abi.CPU) {
 	const looks = 20
-	if id == c.here {
+	if id == c.current {
 		c.t.Helper()
 		c.t.Fatalf("CPU %d interrupted itself", id)
 	}
@@ -97,7 +97,7 @@ func (c *CPUs) Await(id abi.CPU) {
 // Invalidate drops a page from the TLB of the CPU here.
 func (c *CPUs) Invalidate(root mm.Frame, addr mm.Addr) {
 	c.Requests++
-	if own := &c.Each[c.here]; own.Root == root {
+	if own := &c.Each[c.current]; own.Root == root {
 		delete(own.TLB, addr.PageDown())
 	}
 }
@@ -105,14 +105,14 @@ func (c *CPUs) Invalidate(root mm.Frame, addr mm.Addr) {
 // InvalidateAll empties it.
 func (c *CPUs) InvalidateAll(root mm.Frame) {
 	c.Requests++
-	if own := &c.Each[c.here]; own.Root == root {
+	if own := &c.Each[c.current]; own.Root == root {
 		clear(own.TLB)
 	}
 }
 
 // Retire makes the CPU here stop using root.
 func (c *CPUs) Retire(root mm.Frame) {
-	if c.Each[c.here].Root == root {
+	if c.Each[c.current].Root == root {
 		c.load(0)
 	}
 }
@@ -132,13 +132,13 @@ func (c *CPUs) Trap(id abi.CPU) {
 // Enter gives a CPU the lock. The one that had it must have been sent away, with Run or Idle.
 func (c *CPUs) Enter(id abi.CPU) {
 	c.Trap(id)
-	c.here = id
+	c.current = id
 }
 
 // Run sends the CPU here to ring 3, under root.
 func (c *CPUs) Run(root mm.Frame) {
 	c.load(root)
-	c.Each[c.here].inRing3 = true
+	c.Each[c.current].inRing3 = true
 }
 
 // Idle halts it.
@@ -155,7 +155,7 @@ func (c *CPUs) Running(root mm.Frame) (set abi.CPUSet) {
 }
 
 func (c *CPUs) load(root mm.Frame) {
-	if own := &c.Each[c.here]; own.Root != root {
+	if own := &c.Each[c.current]; own.Root != root {
 		own.Root = root
 		clear(own.TLB)
 	}

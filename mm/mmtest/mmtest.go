@@ -39,11 +39,11 @@ func Sized(t testing.TB, size int) *mm.Memory {
 }
 
 // Unlimited returns the rules of a process that has set no limit.
-func Unlimited() *mm.Rules {
-	rules := new(mm.Rules)
-	for i := range rules.Limits {
-		rules.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
+func Unlimited() *mm.Settings {
+	settings := new(mm.Settings)
+	for i := range settings.Limits {
+		settings.Limits[i] = abi.Rlimit{Soft: abi.RLIM_INFINITY, Hard: abi.RLIM_INFINITY}
 	}
-	rules.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
-	return rules
+	settings.Limits[abi.RLIMIT_STACK].Soft = 8 << 20
+	return settings
 }

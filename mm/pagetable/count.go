@@ -14,11 +14,11 @@ import (
 //	tables at level 1:   |    shared     |    counted    |    counted    |
 //	pages:               ##### . . . . rrrrrrrrrrrrrrrrrrrrrrr . . . . . . . #####
 //	                          <────────────────── vacant ──────────────────>
-func TablesFor(r, vacant page.Range) (n page.Count) {
+func TablesFor(r, gap page.Range) (n page.Count) {
 	for l := Level(1); l < Top; l++ {
 		span := l.Span()
-		start := max(r.Start.RoundDown(span), vacant.Start.RoundUp(span))
-		end := min(r.End.RoundUp(span), vacant.End.RoundDown(span))
+		start := max(r.Start.RoundDown(span), gap.Start.RoundUp(span))
+		end := min(r.End.RoundUp(span), gap.End.RoundDown(span))
 		if start >= end {
 			break // the tables above a shared one are shared too
 		}
@@ -40,17 +40,17 @@ func (t *Tree) Tables() iter.Seq[TableInfo] {
 	return func(yield func(TableInfo) bool) { t.visitTables(t.root, t.height, 0, yield) }
 }
 
-func (t *Tree) visitTables(e Entry, l Level, start page.Addr, yield func(TableInfo) bool) bool {
-	if e == 0 || l == 0 {
+func (t *Tree) visitTables(pte PTE, l Level, start page.Addr, yield func(TableInfo) bool) bool {
+	if pte == 0 || l == 0 {
 		return true
 	}
-	if !yield(TableInfo{Frame: e.Frame(), Level: l, Start: start}) {
+	if !yield(TableInfo{Frame: pte.Frame(), Level: l, Start: start}) {
 		return false
 	}
 	if l == 1 {
 		return true
 	}
-	for i, lower := range t.below(e) {
+	for i, lower := range t.below(pte) {
 		addr := start + page.Addr(i)*(l-1).Span()
 		if lower != 0 && addr < page.UserTop && !t.visitTables(lower, l-1, addr, yield) {
 			return false

@@ -31,7 +31,7 @@ const (
 var (
 	errFull    = errors.New("no frame is left")
 	rubbish    = bytes.Repeat([]byte{0xa5}, page.Size) // as entries, these lead outside RAM
-	kernelHalf = slices.Repeat([]Entry{ForFrame(1<<30, Writable)}, TableSize/2)
+	kernelHalf = slices.Repeat([]PTE{ForFrame(1<<30, Writable)}, TableSize/2)
 )
 
 // newForest returns a file's tree of the given height. For Top, it is an address space's.
@@ -43,7 +43,7 @@ func newForest(t *testing.T, height Level) *forest {
 	}
 	f.tree = New(f.ram, f, height)
 	if height == Top {
-		f.tree, _ = NewSpace(f.ram, f, kernelHalf)
+		f.tree, _ = NewForCPU(f.ram, f, kernelHalf)
 	}
 	return f
 }
@@ -72,13 +72,13 @@ func (f *forest) table(n frame.Number) *Table { return (*Table)(unsafe.Pointer(f
 // put gives pages entries. Those of odd pages are in swap, and so not present.
 func (f *forest) put(addrs ...page.Addr) {
 	for _, addr := range addrs {
-		e, err := f.tree.Walk(addr)
+		pte, err := f.tree.Walk(addr)
 		if err != nil {
 			f.Fatal(err)
 		}
-		*e = ForFrame(1<<20, User)
+		*pte = ForFrame(1<<20, User)
 		if addr/page.Size%2 == 1 {
-			*e = ForSlot(0)
+			*pte = ForSlot(0)
 		}
 	}
 	f.pages = slices.Compact(slices.Sorted(slices.Values(append(f.pages, addrs...))))
@@ -103,15 +103,15 @@ func (f *forest) anyRange(random *rand.Rand) page.Range {
 // So work that strays is caught, with nothing timed.
 func (f *forest) fenced(what string, r page.Range, work func()) {
 	f.Helper()
-	saved := map[*Entry]Entry{}
+	saved := map[*PTE]PTE{}
 	for n, covered := range f.covers {
 		span := (covered.End - covered.Start) / TableSize
 		for i := range TableSize {
-			e := &f.table(n)[i]
+			pte := &f.table(n)[i]
 			start := covered.Start + page.Addr(i)*span
-			if span > page.Size && *e != 0 && !r.Overlaps(page.Range{Start: start, End: start + span}) {
-				saved[e] = *e
-				*e = ForFrame(1<<30, Writable|User)
+			if span > page.Size && *pte != 0 && !r.Overlaps(page.Range{Start: start, End: start + span}) {
+				saved[pte] = *pte
+				*pte = ForFrame(1<<30, Writable|User)
 			}
 		}
 	}
@@ -122,7 +122,7 @@ func (f *forest) fenced(what string, r page.Range, work func()) {
 		}
 	}()
 	work()
-	for e, old := range saved {
-		*e = old
+	for pte, old := range saved {
+		*pte = old
 	}
 }

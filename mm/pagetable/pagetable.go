@@ -12,7 +12,7 @@
 // below, and CR3 acts as the one entry at level 4. Tables exist only where they
 // are needed, so a huge, sparse address space is cheap.
 //
-// Start with entry.go and walk.go. This package does not know what a page is
+// Start with pte.go and walk.go. This package does not know what a page is
 // for, or who owns its frame: that is package mm's business.
 //
 // Read it with OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 20, "Paging: Smaller Tables".
@@ -34,7 +34,7 @@ const (
 )
 
 // A Table is one frame's worth of entries.
-type Table [TableSize]Entry
+type Table [TableSize]PTE
 
 // A Level says how far an entry is above the pages.
 type Level uint8
@@ -57,8 +57,8 @@ func (l Level) Around(addr page.Addr) page.Range {
 	return page.Range{Start: start, End: start + l.Span()}
 }
 
-// A Supplier finds frames for a tree's tables.
-type Supplier interface {
+// A TableAllocator finds frames for a tree's tables.
+type TableAllocator interface {
 	// NewTable returns a frame, full of rubbish, for the table below the entry at level l that covers addr.
 	NewTable(l Level, addr page.Addr) (frame.Number, error)
 	FreeTable(frame.Number)
@@ -67,20 +67,20 @@ type Supplier interface {
 // A Tree is a root entry and the tables below it. An address space's tree is the
 // real thing, which the CPU walks. A file finds its pages with a shallower one.
 type Tree struct {
-	ram      frame.RAM
-	supplier Supplier
-	root     Entry
-	height   Level // the level of root
+	ram       frame.RAM
+	allocator TableAllocator
+	root      PTE
+	height    Level // the level of root
 }
 
 // New returns an empty tree.
-func New(ram frame.RAM, supplier Supplier, height Level) Tree {
-	return Tree{ram: ram, supplier: supplier, height: height}
+func New(ram frame.RAM, allocator TableAllocator, height Level) Tree {
+	return Tree{ram: ram, allocator: allocator, height: height}
 }
 
-// NewSpace returns a tree for the CPU. It has its top table, whose upper half is the kernel's.
-func NewSpace(ram frame.RAM, supplier Supplier, kernelHalf []Entry) (Tree, error) {
-	t := New(ram, supplier, Top)
+// NewForCPU returns a tree for the CPU. It has its top table, whose upper half is the kernel's.
+func NewForCPU(ram frame.RAM, allocator TableAllocator, kernelHalf []PTE) (Tree, error) {
+	t := New(ram, allocator, Top)
 	root, err := t.newTable(Top, 0)
 	if err != nil {
 		return Tree{}, err
@@ -94,11 +94,11 @@ func NewSpace(ram frame.RAM, supplier Supplier, kernelHalf []Entry) (Tree, error
 func (t *Tree) Root() frame.Number { return t.root.Frame() }
 
 // below returns the table that e leads to.
-func (t *Tree) below(e Entry) *Table { return (*Table)(unsafe.Pointer(&t.ram[e.Frame().Addr()])) }
+func (t *Tree) below(pte PTE) *Table { return (*Table)(unsafe.Pointer(&t.ram[pte.Frame().Addr()])) }
 
 // newTable makes an empty table, and returns the entry at level l, covering addr, that should lead to it.
-func (t *Tree) newTable(l Level, addr page.Addr) (Entry, error) {
-	f, err := t.supplier.NewTable(l, addr)
+func (t *Tree) newTable(l Level, addr page.Addr) (PTE, error) {
+	f, err := t.allocator.NewTable(l, addr)
 	if err != nil {
 		return 0, err
 	}

@@ -10,18 +10,18 @@ import (
 
 // Prune frees each table that covers part of r and nothing outside vacant, and reports whether there was any.
 // The entries of r's pages must be empty. vacant is r, widened over addresses that have no tables of their own.
-func (t *Tree) Prune(r, vacant page.Range) bool {
-	return t.prune(&t.root, t.height, r, vacant)
+func (t *Tree) Prune(r, gap page.Range) bool {
+	return t.prune(&t.root, t.height, r, gap)
 }
 
 // prune does Prune's work below e, an entry at level l that covers all of r.
-func (t *Tree) prune(e *Entry, l Level, r, vacant page.Range) (freed bool) {
-	if *e == 0 || l == 0 {
+func (t *Tree) prune(pte *PTE, l Level, r, gap page.Range) (freed bool) {
+	if *pte == 0 || l == 0 {
 		return false
 	}
 	whole := l.Around(r.Start)
 	if l > 1 { // the table below e leads to tables of its own
-		table := t.below(*e)
+		table := t.below(*pte)
 		lower := l - 1
 		last := lower.Index(r.End - 1)
 		for i := lower.Index(r.Start); i <= last; i++ {
@@ -29,16 +29,16 @@ func (t *Tree) prune(e *Entry, l Level, r, vacant page.Range) (freed bool) {
 				continue
 			}
 			covered := lower.Around(whole.Start + page.Addr(i)*lower.Span())
-			if t.prune(&table[i], lower, r.Clip(covered), vacant) {
+			if t.prune(&table[i], lower, r.Clip(covered), gap) {
 				freed = true
 			}
 		}
 	}
-	if whole.Start < vacant.Start || whole.End > vacant.End {
+	if whole.Start < gap.Start || whole.End > gap.End {
 		return freed
 	}
-	t.supplier.FreeTable(e.Frame())
-	*e = 0
+	t.allocator.FreeTable(pte.Frame())
+	*pte = 0
 	return true
 }
 
@@ -48,7 +48,7 @@ func (t *Tree) Lower(height Level) {
 		if t.root != 0 {
 			above := t.root
 			t.root = t.below(above)[0]
-			t.supplier.FreeTable(above.Frame())
+			t.allocator.FreeTable(above.Frame())
 		}
 		t.height--
 	}

@@ -11,40 +11,40 @@ import (
 )
 
 // prune empties the entries in vacant, and wants Prune to free just the tables that it should.
-func (f *forest) prune(r, vacant page.Range) {
+func (f *forest) prune(r, gap page.Range) {
 	f.Helper()
 	for _, addr := range f.pages {
-		if vacant.Contains(addr) {
+		if gap.Contains(addr) {
 			*f.tree.Lookup(addr) = 0
 		}
 	}
-	f.pages = slices.DeleteFunc(f.pages, vacant.Contains)
+	f.pages = slices.DeleteFunc(f.pages, gap.Contains)
 	before := maps.Clone(f.covers)
 	var freed bool
-	f.fenced("Prune", r, func() { freed = f.tree.Prune(r, vacant) })
+	f.fenced("Prune", r, func() { freed = f.tree.Prune(r, gap) })
 
 	for n, covered := range before {
 		_, kept := f.covers[n]
-		doomed := covered.Overlaps(r) && covered.Clip(vacant) == covered
+		doomed := covered.Overlaps(r) && covered.Clip(gap) == covered
 		if kept && doomed {
-			f.Fatalf("Prune(%#x, %#x) kept the table that covers %#x", r, vacant, covered)
+			f.Fatalf("Prune(%#x, %#x) kept the table that covers %#x", r, gap, covered)
 		} else if !kept && !doomed {
-			f.Fatalf("Prune(%#x, %#x) freed the table that covers %#x", r, vacant, covered)
+			f.Fatalf("Prune(%#x, %#x) freed the table that covers %#x", r, gap, covered)
 		}
 	}
 	if freed != (len(f.covers) < len(before)) {
-		f.Fatalf("Prune(%#x, %#x) freed %d tables, and reported %v", r, vacant, len(before)-len(f.covers), freed)
+		f.Fatalf("Prune(%#x, %#x) freed %d tables, and reported %v", r, gap, len(before)-len(f.covers), freed)
 	}
 	for table := range f.tree.Tables() {
 		if _, inUse := f.covers[table.Frame]; !inUse {
-			f.Fatalf("after Prune(%#x, %#x), an entry still leads to the table that covered %#x", r, vacant, table.Start)
+			f.Fatalf("after Prune(%#x, %#x), an entry still leads to the table that covered %#x", r, gap, table.Start)
 		}
 	}
 }
 
 func TestPruneFreesWhatNoNeighbourNeeds(t *testing.T) {
 	one := page.Range{Start: far + 1<<21, End: far + 1<<21 + page.Size}
-	for _, vacant := range []page.Range{
+	for _, gap := range []page.Range{
 		{Start: one.Start, End: one.Start + 1<<21}, // the whole of its table
 		{Start: one.Start, End: one.Start + 1<<21 - page.Size},
 		{Start: far + page.Size, End: far + 1<<30},
@@ -54,10 +54,10 @@ func TestPruneFreesWhatNoNeighbourNeeds(t *testing.T) {
 	} {
 		f := newForest(t, Top)
 		f.put(one.Start, 0)
-		f.prune(one, vacant)
-		f.prune(one, vacant)
+		f.prune(one, gap)
+		f.prune(one, gap)
 		if !slices.Equal(f.table(f.tree.Root())[TableSize/2:], kernelHalf) {
-			t.Fatalf("Prune(%#x, %#x) changed the kernel's half of the top table", one, vacant)
+			t.Fatalf("Prune(%#x, %#x) changed the kernel's half of the top table", one, gap)
 		}
 	}
 }
@@ -71,15 +71,15 @@ func TestPruneMatchesAModel(t *testing.T) {
 				f.put(f.anyPage(random))
 			}
 			r := f.anyRange(random)
-			vacant := page.Range{Start: 0, End: min(f.tree.Whole().End, allOfUser)}
+			gap := page.Range{Start: 0, End: min(f.tree.Whole().End, allOfUser)}
 			for _, neighbour := range f.pages {
 				if neighbour < r.Start {
-					vacant.Start = neighbour + page.Size
+					gap.Start = neighbour + page.Size
 				} else if neighbour >= r.End {
-					vacant.End = min(vacant.End, neighbour)
+					gap.End = min(gap.End, neighbour)
 				}
 			}
-			f.prune(r, vacant)
+			f.prune(r, gap)
 		}
 	}
 }

@@ -9,10 +9,10 @@ import (
 // Work on a range of pages skips the tables that are missing. So its cost
 // follows what was touched, and unmapping an untouched terabyte is quick.
 
-// Entries yields each page in r whose entry is not empty, with that entry, in order.
+// PTEs yields each page in r whose entry is not empty, with that entry, in order.
 // The caller may change entries and add tables meanwhile, but not free any.
-func (t *Tree) Entries(r page.Range) iter.Seq2[page.Addr, *Entry] {
-	return func(yield func(page.Addr, *Entry) bool) {
+func (t *Tree) PTEs(r page.Range) iter.Seq2[page.Addr, *PTE] {
+	return func(yield func(page.Addr, *PTE) bool) {
 		if t.root != 0 && !r.Empty() {
 			t.visit(&t.root, t.height, r, yield)
 		}
@@ -21,11 +21,11 @@ func (t *Tree) Entries(r page.Range) iter.Seq2[page.Addr, *Entry] {
 
 // visit does Entries' work below e, an entry at level l that covers all of r and
 // is not empty. It reports false if the caller's loop has stopped.
-func (t *Tree) visit(e *Entry, l Level, r page.Range, yield func(page.Addr, *Entry) bool) bool {
+func (t *Tree) visit(pte *PTE, l Level, r page.Range, yield func(page.Addr, *PTE) bool) bool {
 	if l == 0 {
-		return yield(r.Start, e)
+		return yield(r.Start, pte)
 	}
-	table := t.below(*e)
+	table := t.below(*pte)
 	if l == 1 {
 		return visitPages(table, r, yield)
 	}
@@ -45,10 +45,10 @@ func (t *Tree) visit(e *Entry, l Level, r page.Range, yield func(page.Addr, *Ent
 }
 
 // visitPages does the work in a table whose entries map pages, which is where nearly all of it is.
-func visitPages(table *Table, r page.Range, yield func(page.Addr, *Entry) bool) bool {
+func visitPages(table *Table, r page.Range, yield func(page.Addr, *PTE) bool) bool {
 	for addr := r.Start; addr < r.End; addr += page.Size {
-		e := &table[Level(0).Index(addr)]
-		if *e != 0 && !yield(addr, e) {
+		pte := &table[Level(0).Index(addr)]
+		if *pte != 0 && !yield(addr, pte) {
 			return false
 		}
 	}

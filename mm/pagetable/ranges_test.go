@@ -17,11 +17,11 @@ func (f *forest) wantEntries(r page.Range, most int) {
 	var got []page.Addr
 	f.fenced("Entries", r, func() {
 		stopped := false
-		f.tree.Entries(r)(func(addr page.Addr, e *Entry) bool {
+		f.tree.PTEs(r)(func(addr page.Addr, pte *PTE) bool {
 			if stopped {
 				f.Fatalf("Entries(%#x) went on after its caller's loop had stopped", r)
 			}
-			if r.Contains(addr) && e != f.tree.Lookup(addr) {
+			if r.Contains(addr) && pte != f.tree.Lookup(addr) {
 				f.Fatalf("Entries(%#x) yielded %#x with some other page's entry, or a copy", r, addr)
 			}
 			got = append(got, addr)
@@ -34,7 +34,7 @@ func (f *forest) wantEntries(r page.Range, most int) {
 	}
 }
 
-func TestEntriesReadsOnlyItsRange(t *testing.T) {
+func TestPTEsReadsOnlyItsRange(t *testing.T) {
 	f := newForest(t, Top)
 	f.put(far, far+page.Size, far+3*page.Size, far+1<<21, far+1<<30, 0x40_0000)
 	f.wantEntries(page.Range{Start: far + page.Size, End: far + 3*page.Size}, 10)
@@ -46,7 +46,7 @@ func TestEntriesReadsOnlyItsRange(t *testing.T) {
 	}
 }
 
-func TestEntriesStopsWithItsCaller(t *testing.T) {
+func TestPTEsStopsWithItsCaller(t *testing.T) {
 	f := newForest(t, Top)
 	f.put(0, far, far+page.Size, far+1<<21, far+1<<30, far+1<<39)
 	for most := 1; most < 6; most++ {
@@ -54,15 +54,15 @@ func TestEntriesStopsWithItsCaller(t *testing.T) {
 	}
 }
 
-func TestEntriesSeesItsCallersChanges(t *testing.T) {
+func TestPTEsSeesItsCallersChanges(t *testing.T) {
 	f := newForest(t, Top)
 	f.put(0, far, far+page.Size, far+1<<21)
 	r := page.Range{Start: far, End: far + 1<<30}
 	f.wantEntries(r, 10)
 	var got []page.Addr
-	for addr, e := range f.tree.Entries(r) {
+	for addr, pte := range f.tree.PTEs(r) {
 		got = append(got, addr)
-		*e = 0
+		*pte = 0
 		*f.tree.Lookup(far + page.Size) = 0 // as an eviction might
 		f.put(addr - 1<<39)                 // which adds tables, as mremap does
 	}
@@ -71,7 +71,7 @@ func TestEntriesSeesItsCallersChanges(t *testing.T) {
 	}
 }
 
-func TestEntriesMatchesAModel(t *testing.T) {
+func TestPTEsMatchesAModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for height := range Top + 1 {
 		f := newForest(t, height)

@@ -23,9 +23,9 @@ const flushAllAbove = 64
 func NewTLB(mmu MMU, root frame.Number) TLB { return TLB{mmu: mmu, root: root} }
 
 // Set changes e, the entry for the page at addr. The CPU may go on using the old one until Flush.
-func (t *TLB) Set(e *Entry, addr page.Addr, to Entry) {
-	old := *e
-	*e = to
+func (t *TLB) Set(pte *PTE, addr page.Addr, to PTE) {
+	old := *pte
+	*pte = to
 	if !old.Has(Present) {
 		return // the CPU never caches an entry that is not present
 	}
@@ -46,7 +46,7 @@ func (t *TLB) Flush() {
 // Flushed reports false if an entry that the CPU could have cached has been Set since the last Flush. mm's checker asks.
 func (t *TLB) Flushed() bool { return t.stale == 0 }
 
-// Forget makes the CPU read the tables again at its next access to addr. It needs no Flush.
-func (t *TLB) Forget(addr page.Addr) {
+// Invalidate makes the CPU read the tables again at its next access to addr. It needs no Flush.
+func (t *TLB) Invalidate(addr page.Addr) {
 	t.mmu.Invalidate(t.root, addr)
 }

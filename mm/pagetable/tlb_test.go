@@ -12,7 +12,7 @@ import (
 type cache struct {
 	*testing.T
 	tlb      TLB
-	entries  [1000]Entry
+	entries  [1000]PTE
 	cached   map[page.Addr]bool
 	requests int
 }
@@ -55,7 +55,7 @@ func (c *cache) InvalidateAll(space frame.Number) {
 func (c *cache) Retire(frame.Number) { c.Fatal("the MMU was told that the space is going") }
 
 // change sets n entries, spread evenly, in one run. It wants none of them to stay cached.
-func (c *cache) change(n int, to func(Entry) Entry) {
+func (c *cache) change(n int, to func(PTE) PTE) {
 	c.Helper()
 	step := len(c.entries) / n
 	for i := 0; i < n*step; i += step {
@@ -79,16 +79,16 @@ func (c *cache) change(n int, to func(Entry) Entry) {
 	}
 }
 
-func emptied(Entry) Entry { return 0 }
+func emptied(PTE) PTE { return 0 }
 
 func TestAFewChangesLeaveTheRestCached(t *testing.T) {
 	c := newCache(t)
-	for _, to := range []func(Entry) Entry{
+	for _, to := range []func(PTE) PTE{
 		emptied,
-		func(e Entry) Entry { return e.Without(Writable) },
-		func(e Entry) Entry { return e | NoExec },
-		func(Entry) Entry { return ForFrame(5, User|Writable) },
-		func(Entry) Entry { return ForSlot(5) },
+		func(pte PTE) PTE { return pte.Without(Writable) },
+		func(pte PTE) PTE { return pte | NoExec },
+		func(PTE) PTE { return ForFrame(5, User|Writable) },
+		func(PTE) PTE { return ForSlot(5) },
 	} {
 		for _, n := range []int{1, 8, 1000, 8} {
 			c.refill()
@@ -99,7 +99,7 @@ func TestAFewChangesLeaveTheRestCached(t *testing.T) {
 		}
 	}
 	c.refill()
-	c.tlb.Forget(far)
+	c.tlb.Invalidate(far)
 	if c.cached[far] || len(c.cached) != len(c.entries)-1 || !c.tlb.Flushed() {
 		t.Fatalf("Forget cost the CPU %d translations; want just that page's, at once", len(c.entries)-len(c.cached))
 	}
@@ -107,8 +107,8 @@ func TestAFewChangesLeaveTheRestCached(t *testing.T) {
 
 func TestWhatWasNeverCachedCostsNothing(t *testing.T) {
 	c := newCache(t)
-	for _, e := range []Entry{0, ForSlot(3)} {
-		c.tlb.Set(&e, far, ForFrame(5, User))
+	for _, pte := range []PTE{0, ForSlot(3)} {
+		c.tlb.Set(&pte, far, ForFrame(5, User))
 		if !c.tlb.Flushed() {
 			t.Fatal("Flushed is false after a change to an entry that was not present")
 		}

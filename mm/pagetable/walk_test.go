@@ -18,15 +18,15 @@ func TestWalkBuildsWhatTheCPUReads(t *testing.T) {
 		if added := len(f.covers) - before; added != c.tables {
 			t.Fatalf("Walk(%#x) added %d tables; want %d", c.addr, added, c.tables)
 		}
-		e := &f.table(f.tree.Root())[c.addr>>39%512]
+		pte := &f.table(f.tree.Root())[c.addr>>39%512]
 		for _, shift := range []int{30, 21, 12} {
-			if !e.Has(Present | Writable | User) {
-				t.Fatalf("on the way to %#x, the entry %#x does not allow everything", c.addr, *e)
+			if !pte.Has(Present | Writable | User) {
+				t.Fatalf("on the way to %#x, the entry %#x does not allow everything", c.addr, *pte)
 			}
-			e = &f.table(e.Frame())[c.addr>>shift%512]
+			pte = &f.table(pte.Frame())[c.addr>>shift%512]
 		}
-		if e != made || *e != 0 {
-			t.Fatalf("for %#x the CPU finds %#x, and not the empty entry that Walk returned", c.addr, *e)
+		if pte != made || *pte != 0 {
+			t.Fatalf("for %#x the CPU finds %#x, and not the empty entry that Walk returned", c.addr, *pte)
 		}
 	}
 }
@@ -60,8 +60,8 @@ func TestTablesForCountsWhatWalksWouldAdd(t *testing.T) {
 		f.put(neighbours[:]...)
 		before := len(f.covers)
 		f.put(r.Start, r.Start+2*mib, r.End-page.Size)
-		vacant := page.Range{Start: neighbours[0] + page.Size, End: neighbours[1]}
-		if got, want := TablesFor(r, vacant), len(f.covers)-before; int(got) != want {
+		gap := page.Range{Start: neighbours[0] + page.Size, End: neighbours[1]}
+		if got, want := TablesFor(r, gap), len(f.covers)-before; int(got) != want {
 			t.Errorf("between %#x, got %d tables; want %d", neighbours, got, want)
 		}
 	}

@@ -18,8 +18,8 @@ func (l *List) FindGap(size, ceiling page.Addr) (page.Range, bool) {
 	if size <= search.largestSkipped || search.from > ceiling {
 		*search = gapSearch{from: ceiling}
 	}
-	for g := l.From(search.from); g != &l.bottom; g = g.prev {
-		gap := page.Range{Start: max(g.prev.End, page.UserBottom), End: min(g.Floor(), ceiling)}
+	for reg := l.From(search.from); reg != &l.bottom; reg = reg.prev {
+		gap := page.Range{Start: max(reg.prev.End, page.UserBottom), End: min(reg.GuardedStart(), ceiling)}
 		if gap.Empty() {
 			continue
 		}

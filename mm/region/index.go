@@ -18,28 +18,28 @@ type index struct {
 const longList = 32
 
 // addToIndex is for a region that is already in the list.
-func (l *List) addToIndex(g *Region) {
-	l.index.recent = g
+func (l *List) addToIndex(reg *Region) {
+	l.index.recent = reg
 	if l.index.tree != nil {
-		l.index.tree.ReplaceOrInsert(g)
+		l.index.tree.ReplaceOrInsert(reg)
 	} else if l.count >= longList {
-		l.plantTree()
+		l.buildTree()
 	}
 }
 
-func (l *List) plantTree() {
+func (l *List) buildTree() {
 	const degree = 8
 	byStart := func(a, b *Region) bool { return a.Start < b.Start }
 	l.index.tree = btree.NewWithFreeListG(degree, byStart, l.pool.nodes)
-	for g := range l.All() {
-		l.index.tree.ReplaceOrInsert(g)
+	for reg := range l.All() {
+		l.index.tree.ReplaceOrInsert(reg)
 	}
 }
 
-func (l *List) removeFromIndex(g *Region) {
-	l.index.recent = g.next
+func (l *List) removeFromIndex(reg *Region) {
+	l.index.recent = reg.next
 	if l.index.tree != nil {
-		l.index.tree.Delete(g)
+		l.index.tree.Delete(reg)
 	}
 }
 
@@ -53,12 +53,12 @@ func (l *List) Dispose() {
 // From returns the first region that ends above addr: the one that holds it, or
 // else the next one up. It is never nil, because an empty region stands at the top.
 func (l *List) From(addr page.Addr) *Region {
-	g := l.index.recent
-	if g.prev.End <= addr && addr < g.End {
-		return g
+	reg := l.index.recent
+	if reg.prev.End <= addr && addr < reg.End {
+		return reg
 	}
-	if g.prev.Contains(addr) {
-		return g.prev
+	if reg.prev.Contains(addr) {
+		return reg.prev
 	}
 	return l.search(addr)
 }
@@ -67,15 +67,15 @@ func (l *List) search(addr page.Addr) *Region {
 	if addr >= l.top.prev.End {
 		return &l.top
 	}
-	g := l.index.recent
-	if addr < g.End || addr >= g.next.End {
-		g = l.lastStartingBy(addr)
+	reg := l.index.recent
+	if addr < reg.End || addr >= reg.next.End {
+		reg = l.lastStartingBy(addr)
 	}
-	if g.End <= addr {
-		g = g.next
+	if reg.End <= addr {
+		reg = reg.next
 	}
-	l.index.recent = g
-	return g
+	l.index.recent = reg
+	return reg
 }
 
 // lastStartingBy returns the highest region that starts at or below addr, which is below the top one.
@@ -88,8 +88,8 @@ func (l *List) lastStartingBy(addr page.Addr) *Region {
 		return found
 	}
 	l.pool.key.Start = addr
-	l.index.tree.DescendLessOrEqual(&l.pool.key, func(g *Region) bool {
-		found = g
+	l.index.tree.DescendLessOrEqual(&l.pool.key, func(reg *Region) bool {
+		found = reg
 		return false
 	})
 	return found

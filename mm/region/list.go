@@ -23,9 +23,9 @@ type List struct {
 // Init makes l an empty list, for the address space of the given number.
 func (l *List) Init(pool *Pool, owner uint32) {
 	const end = page.UserTop + page.Size
-	traits := Traits{Kind: sentinel, PaysForTables: true} // so that Vacancy stops at them
-	l.bottom = Region{Traits: traits, next: &l.top}
-	l.top = Region{Range: page.Range{Start: end, End: end}, Traits: traits, prev: &l.bottom}
+	attributes := Attributes{Kind: sentinel, ChargedForTables: true} // so that Vacancy stops at them
+	l.bottom = Region{Attributes: attributes, next: &l.top}
+	l.top = Region{Range: page.Range{Start: end, End: end}, Attributes: attributes, prev: &l.bottom}
 	l.owner = owner
 	l.pool = pool
 	l.index = index{recent: &l.top}
@@ -38,8 +38,8 @@ func (l *List) Len() int { return l.count }
 // All yields the regions in order.
 func (l *List) All() iter.Seq[*Region] {
 	return func(yield func(*Region) bool) {
-		for g := l.bottom.next; g != &l.top; g = g.next {
-			if !yield(g) {
+		for reg := l.bottom.next; reg != &l.top; reg = reg.next {
+			if !yield(reg) {
 				return
 			}
 		}
@@ -49,8 +49,8 @@ func (l *List) All() iter.Seq[*Region] {
 // Within yields, in order, the regions that have some page in r.
 func (l *List) Within(r page.Range) iter.Seq[*Region] {
 	return func(yield func(*Region) bool) {
-		for g := l.From(r.Start); g.Start < r.End && !r.Empty(); g = g.next {
-			if !yield(g) {
+		for reg := l.From(r.Start); reg.Start < r.End && !r.Empty(); reg = reg.next {
+			if !yield(reg) {
 				return
 			}
 		}
@@ -59,8 +59,8 @@ func (l *List) Within(r page.Range) iter.Seq[*Region] {
 
 // At returns the region that holds addr, or nil.
 func (l *List) At(addr page.Addr) *Region {
-	if g := l.From(addr); g.Contains(addr) {
-		return g
+	if reg := l.From(addr); reg.Contains(addr) {
+		return reg
 	}
 	return nil
 }
@@ -71,29 +71,29 @@ func (l *List) IsFree(r page.Range) bool { return l.From(r.Start).Start >= r.End
 // MappedPrefix returns the part of r that comes before its first hole.
 func (l *List) MappedPrefix(r page.Range) page.Range {
 	end := r.Start
-	for g := l.From(r.Start); g.Start <= end && end < r.End; g = g.next {
-		end = min(g.End, r.End)
+	for reg := l.From(r.Start); reg.Start <= end && end < r.End; reg = reg.next {
+		end = min(reg.End, r.End)
 	}
 	return page.Range{Start: r.Start, End: end}
 }
 
 // WouldSplit reports whether taking r out would cut a region in two.
 func (l *List) WouldSplit(r page.Range) bool {
-	g := l.From(r.Start)
-	return g.Start < r.Start && r.End < g.End
+	reg := l.From(r.Start)
+	return reg.Start < r.Start && r.End < reg.End
 }
 
-// Vacancy widens r on each side, up to the nearest page outside it that pays for page tables.
-func (l *List) Vacancy(r page.Range) page.Range {
+// GapAround widens r on each side, up to the nearest page outside it that pays for page tables.
+func (l *List) GapAround(r page.Range) page.Range {
 	above := l.From(r.Start)
 	below := above
 	if below.Start >= r.Start {
 		below = below.prev
 	}
-	for !below.PaysForTables {
+	for !below.ChargedForTables {
 		below = below.prev
 	}
-	for above.End <= r.End || !above.PaysForTables {
+	for above.End <= r.End || !above.ChargedForTables {
 		above = above.next
 	}
 	return page.Range{Start: min(below.End, r.Start), End: max(above.Start, r.End)}

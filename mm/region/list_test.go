@@ -21,8 +21,8 @@ func newList(pool *Pool) *List {
 }
 
 func remove(l *List, r page.Range) {
-	for g := l.From(r.Start); g.Start < r.End; g = l.From(r.Start) {
-		l.Remove(g, g.Clip(r))
+	for reg := l.From(r.Start); reg.Start < r.End; reg = l.From(r.Start) {
+		l.Remove(reg, reg.Clip(r))
 	}
 }
 
@@ -44,13 +44,13 @@ func editAtRandom(t *testing.T, size int) (longest int) {
 	for range 2000 {
 		first, n, perm := random.IntN(size-8), 1+random.IntN(8), page.Perm(random.IntN(3))
 		r := pages(first, n)
-		if g := l.At(r.Start); g != nil && g.End >= r.End && perm != 0 {
-			l.Isolate(g, r).Perm = perm
+		if reg := l.At(r.Start); reg != nil && reg.End >= r.End && perm != 0 {
+			l.Isolate(reg, r).Perm = perm
 			l.Merge(r)
 		} else {
 			remove(l, r)
 			if perm != 0 {
-				l.Insert(&Region{Range: r, Traits: Traits{Perm: perm}})
+				l.Insert(&Region{Range: r, Attributes: Attributes{Perm: perm}})
 			}
 		}
 		for i := range n {
@@ -59,8 +59,8 @@ func editAtRandom(t *testing.T, size int) (longest int) {
 
 		runs := 0
 		for i, want := range model {
-			if g := l.At(pages(i, 1).Start); (g == nil) != (want == 0) || g != nil && g.Perm != want {
-				t.Fatalf("page %d is in %+v; want %v", i, g, want)
+			if reg := l.At(pages(i, 1).Start); (reg == nil) != (want == 0) || reg != nil && reg.Perm != want {
+				t.Fatalf("page %d is in %+v; want %v", i, reg, want)
 			}
 			if want != 0 && (i == 0 || model[i-1] != want) {
 				runs++
@@ -85,29 +85,29 @@ func editAtRandom(t *testing.T, size int) (longest int) {
 }
 
 func TestPiecesOfAViewKeepTheirOffsets(t *testing.T) {
-	var file Source
+	var file Backing
 	l := newList(NewPool(100))
-	g := l.Insert(&Region{Range: pages(0, 10), Traits: Traits{Source: &file}, Offset: 5 * page.Size})
-	l.Remove(g, pages(2, 3))
+	reg := l.Insert(&Region{Range: pages(0, 10), Attributes: Attributes{Backing: &file}, Offset: 5 * page.Size})
+	l.Remove(reg, pages(2, 3))
 	upper := l.At(pages(5, 1).Start)
-	if len(file.Views()) != 2 || upper.Offset != 10*page.Size {
-		t.Fatalf("the file has %d views, the upper from offset %#x; want 2, from page 10", len(file.Views()), upper.Offset)
+	if len(file.Regions()) != 2 || upper.Offset != 10*page.Size {
+		t.Fatalf("the file has %d views, the upper from offset %#x; want 2, from page 10", len(file.Regions()), upper.Offset)
 	}
-	if got := upper.Showing(page.Range{Start: 0, End: 12 * page.Size}); got != pages(5, 2) {
+	if got := upper.AddressesOf(page.Range{Start: 0, End: 12 * page.Size}); got != pages(5, 2) {
 		t.Errorf("it shows the file's first 12 pages at %#x; want %#x", got, pages(5, 2))
 	}
-	l.Insert(&Region{Range: pages(2, 3), Traits: g.Traits, Offset: 7 * page.Size})
-	if l.Len() != 1 || len(file.Views()) != 1 {
-		t.Errorf("with the hole filled there are %d regions and %d views; want one", l.Len(), len(file.Views()))
+	l.Insert(&Region{Range: pages(2, 3), Attributes: reg.Attributes, Offset: 7 * page.Size})
+	if l.Len() != 1 || len(file.Regions()) != 1 {
+		t.Errorf("with the hole filled there are %d regions and %d views; want one", l.Len(), len(file.Regions()))
 	}
 }
 
 func TestVacancyReachesToThoseThatPayForTables(t *testing.T) {
 	l := newList(NewPool(100))
 	for first, pays := range map[int]bool{0: true, 10: false, 30: false, 40: true} {
-		l.Insert(&Region{Range: pages(first, 2), Traits: Traits{PaysForTables: pays}})
+		l.Insert(&Region{Range: pages(first, 2), Attributes: Attributes{ChargedForTables: pays}})
 	}
-	if got := l.Vacancy(pages(20, 1)); got != pages(2, 38) {
+	if got := l.GapAround(pages(20, 1)); got != pages(2, 38) {
 		t.Errorf("got %#x; want %#x", got, pages(2, 38))
 	}
 	if got := l.MappedPrefix(pages(10, 25)); got != pages(10, 2) {

@@ -5,17 +5,17 @@ import "github.com/google/btree"
 // A Pool bounds the regions of all address spaces together, because they live
 // on the kernel's own heap. It also keeps spare ones, so that a call need not allocate.
 type Pool struct {
-	limit  int
-	inUse  int
-	viewed int // sources that some region shows, and so keeps alive
+	limit    int
+	inUse    int
+	backings int // sources that some region shows, and so keeps alive
 
 	spare *Region // a list, through next
 	nodes *btree.FreeListG[*Region]
 	key   Region // for searching an index
 }
 
-// regionsPerSource is about how many regions' worth of the kernel's heap a Source keeps alive.
-const regionsPerSource = 8
+// regionsPerBacking is about how many regions' worth of the kernel's heap a Source keeps alive.
+const regionsPerBacking = 8
 
 // NewPool returns a pool of up to limit regions, of which one list may have half.
 func NewPool(limit int) *Pool {
@@ -36,37 +36,37 @@ func (l *List) HasRoom(n int) bool {
 	return l.pool.HasRoom(n) && l.count+n <= l.pool.limit/2
 }
 
-// MayView reports whether a region may show s.
-func (p *Pool) MayView(s *Source) bool {
-	return len(s.views) > 0 || p.viewed < p.limit/regionsPerSource
+// CanMap reports whether a region may show s.
+func (p *Pool) CanMap(b *Backing) bool {
+	return len(b.regions) > 0 || p.backings < p.limit/regionsPerBacking
 }
 
-// take returns a copy of model.
-func (p *Pool) take(model *Region) *Region {
-	g := p.spare
-	if g == nil {
-		g = new(Region)
+// alloc returns a copy of model.
+func (p *Pool) alloc(template *Region) *Region {
+	reg := p.spare
+	if reg == nil {
+		reg = new(Region)
 	}
-	p.spare = g.next
-	*g = *model
+	p.spare = reg.next
+	*reg = *template
 	p.inUse++
-	if g.Source != nil {
-		g.Source.addView(g)
-		if len(g.Source.views) == 1 {
-			p.viewed++
+	if reg.Backing != nil {
+		reg.Backing.addRegion(reg)
+		if len(reg.Backing.regions) == 1 {
+			p.backings++
 		}
 	}
-	return g
+	return reg
 }
 
-func (p *Pool) put(g *Region) {
-	if g.Source != nil {
-		g.Source.removeView(g)
-		if len(g.Source.views) == 0 {
-			p.viewed--
+func (p *Pool) free(reg *Region) {
+	if reg.Backing != nil {
+		reg.Backing.removeRegion(reg)
+		if len(reg.Backing.regions) == 0 {
+			p.backings--
 		}
 	}
 	p.inUse--
-	*g = Region{next: p.spare}
-	p.spare = g
+	*reg = Region{next: p.spare}
+	p.spare = reg
 }

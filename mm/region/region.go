@@ -31,89 +31,91 @@ const StackGuard = 1 << 20
 // A Region is a run of pages with the same traits.
 type Region struct {
 	page.Range
-	Traits
+	Attributes
 	Offset page.Addr // of Start, in the Source
 
-	list       *List
-	prev, next *Region
-	viewIndex  int // in Source.views
+	list         *List
+	prev, next   *Region
+	backingIndex int // in Source.views
 }
 
-// Traits are what the pages of a region have in common.
-type Traits struct {
-	Source   *Source // where the contents come from; nil for anonymous memory, which starts as zeros
+// Attributes are what the pages of a region have in common.
+type Attributes struct {
+	Backing  *Backing // where the contents come from; nil for anonymous memory, which starts as zeros
 	Perm     page.Perm
 	Kind     Kind
 	Shared   bool // writes go to the Source, and not to a private copy
 	ReadOnly bool // mprotect may not add Write
 
 	// What the region has paid for. These outlast a change of Perm, for as long as it has pages.
-	PaysForPages  bool // it may hold private pages
-	PaysForTables bool // it may have page-table entries
+	ChargedForPages  bool // it may hold private pages
+	ChargedForTables bool // it may have page-table entries
 
 	// These are rare, and a first reading can pass over them.
-	Unreserved bool   // each page is paid for when it is touched, and not before: mm/unreserved.go
-	Locked     bool   // its pages stay in RAM: mm/lock.go
-	OnFork     OnFork // mm/advise.go
+	Unreserved bool       // each page is paid for when it is touched, and not before: mm/linux_noreserve.go
+	Locked     bool       // its pages stay in RAM: mm/linux_mlock.go
+	ForkAdvice ForkAdvice // mm/linux_madvise.go
 }
 
-// An OnFork says what a fork gives the child.
-type OnFork uint8
+// An ForkAdvice says what a fork gives the child.
+type ForkAdvice uint8
 
 // The two can be asked for, and taken back, apart. With neither, the child gets a copy.
 const (
-	Zeros   OnFork = 1 // the region, without its contents
-	Nothing OnFork = 2
+	WipeOnFork ForkAdvice = 1 // the region, without its contents
+	DontFork   ForkAdvice = 2
 )
 
-// Permit sets the permissions, and marks what they oblige the region to pay for.
-func (t *Traits) Permit(perm page.Perm) {
-	t.Perm = perm
+// SetPerm sets the permissions, and marks what they oblige the region to pay for.
+func (attrs *Attributes) SetPerm(perm page.Perm) {
+	attrs.Perm = perm
 	if perm != 0 {
-		t.PaysForTables = true
+		attrs.ChargedForTables = true
 	}
-	if perm.Has(page.Write) && !t.Shared {
-		t.PaysForPages = true
+	if perm.Has(page.Write) && !attrs.Shared {
+		attrs.ChargedForPages = true
 	}
 }
 
 // IsData reports whether Linux counts such a region as data: private, writable, and not the stack.
-func (t *Traits) IsData() bool { return t.Perm.Has(page.Write) && !t.Shared && t.Kind != Stack }
+func (attrs *Attributes) IsData() bool {
+	return attrs.Perm.Has(page.Write) && !attrs.Shared && attrs.Kind != Stack
+}
 
 // OffsetOf returns the offset in the Source that addr shows.
-func (g *Region) OffsetOf(addr page.Addr) page.Addr { return g.Offset + (addr - g.Start) }
+func (reg *Region) OffsetOf(addr page.Addr) page.Addr { return reg.Offset + (addr - reg.Start) }
 
-// Showing returns the addresses at which g shows the given offsets of its Source. They may be Empty.
-func (g *Region) Showing(offsets page.Range) page.Range {
-	shown := offsets.Clip(page.Range{Start: g.Offset, End: g.OffsetOf(g.End)})
+// AddressesOf returns the addresses at which g shows the given offsets of its Source. They may be Empty.
+func (reg *Region) AddressesOf(offsets page.Range) page.Range {
+	shown := offsets.Clip(page.Range{Start: reg.Offset, End: reg.OffsetOf(reg.End)})
 	if shown.Empty() {
 		return page.Range{}
 	}
-	start := g.Start + (shown.Start - g.Offset)
+	start := reg.Start + (shown.Start - reg.Offset)
 	return page.Range{Start: start, End: start.Plus(shown.Pages())}
 }
 
-// Joins reports whether next carries on where g stops, so that the two could be one.
-func (g *Region) Joins(next *Region) bool {
-	if g.End != next.Start || g.Traits != next.Traits {
+// CanMerge reports whether next carries on where g stops, so that the two could be one.
+func (reg *Region) CanMerge(next *Region) bool {
+	if reg.End != next.Start || reg.Attributes != next.Attributes {
 		return false
 	}
-	return g.Source == nil || g.OffsetOf(g.End) == next.Offset
+	return reg.Backing == nil || reg.OffsetOf(reg.End) == next.Offset
 }
 
-// Floor returns the highest address that a mapping below g may reach.
-func (g *Region) Floor() page.Addr {
-	if g.Kind == Stack {
-		return g.Start - min(g.Start, StackGuard)
+// GuardedStart returns the highest address that a mapping below g may reach.
+func (reg *Region) GuardedStart() page.Addr {
+	if reg.Kind == Stack {
+		return reg.Start - min(reg.Start, StackGuard)
 	}
-	return g.Start
+	return reg.Start
 }
 
 // Next returns the region above g in its list, which may be the empty one at the top.
-func (g *Region) Next() *Region { return g.next }
+func (reg *Region) Next() *Region { return reg.next }
 
 // Prev returns the region below g in its list, which may be the empty one at the bottom.
-func (g *Region) Prev() *Region { return g.prev }
+func (reg *Region) Prev() *Region { return reg.prev }
 
 // Owner returns the number of the address space that g is in.
-func (g *Region) Owner() uint32 { return g.list.owner }
+func (reg *Region) Owner() uint32 { return reg.list.owner }

@@ -31,7 +31,7 @@ type CPUs interface {
 	pagetable.MMU
 
 	Count() int
-	Here() abi.CPU
+	Current() abi.CPU
 
 	// InRing3 reports whether a CPU may be running a program. Once false, it stays so while the lock is held.
 	InRing3(abi.CPU) bool

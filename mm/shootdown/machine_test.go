@@ -21,13 +21,13 @@ type machine struct {
 	*mmtest.CPUs
 	t       *testing.T
 	tlbs    *shootdown.TLBs
-	entries map[mm.Frame]*[spacePages]mm.Entry
+	entries map[mm.Frame]*[spacePages]mm.PTE
 	changes [abi.MaxCPUs]int // to each CPU's space, since it last ran
-	latest  mm.Entry         // each change gives a page an entry that nothing has had before
+	latest  mm.PTE           // each change gives a page an entry that nothing has had before
 }
 
 func newMachine(t *testing.T, cpus int) *machine {
-	m := &machine{CPUs: mmtest.NewCPUs(t, cpus), t: t, entries: map[mm.Frame]*[spacePages]mm.Entry{}}
+	m := &machine{CPUs: mmtest.NewCPUs(t, cpus), t: t, entries: map[mm.Frame]*[spacePages]mm.PTE{}}
 	m.tlbs = shootdown.New(m.CPUs)
 	return m
 }
@@ -35,9 +35,9 @@ func newMachine(t *testing.T, cpus int) *machine {
 // addrOf spreads the pages out, so that they make no range.
 func addrOf(page int) mm.Addr { return mm.Addr(0x7000_0000_0000).Plus(mm.Pages(page * 37)) }
 
-func (m *machine) entriesOf(root mm.Frame) *[spacePages]mm.Entry {
+func (m *machine) entriesOf(root mm.Frame) *[spacePages]mm.PTE {
 	if m.entries[root] == nil {
-		m.entries[root] = new([spacePages]mm.Entry)
+		m.entries[root] = new([spacePages]mm.PTE)
 	}
 	return m.entries[root]
 }
@@ -127,8 +127,8 @@ func (m *machine) changeAll(root mm.Frame) {
 func (m *machine) retire(root mm.Frame) {
 	m.t.Helper()
 	m.tlbs.Retire(root)
-	if m.Each[m.Here()].Root == root {
-		m.t.Fatalf("space %d has been retired, and CPU %d still has its tables loaded", root, m.Here())
+	if m.Each[m.Current()].Root == root {
+		m.t.Fatalf("space %d has been retired, and CPU %d still has its tables loaded", root, m.Current())
 	}
 	delete(m.entries, root)
 }

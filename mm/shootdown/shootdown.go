@@ -22,7 +22,7 @@ type tlb struct {
 }
 
 // Past this many pages, emptying a TLB and filling it again is cheaper than naming each.
-const mostStale = 32
+const maxStale = 32
 
 // New returns the TLBs of CPUs that have yet to run a program.
 func New(cpus CPUs) *TLBs {
@@ -31,7 +31,7 @@ func New(cpus CPUs) *TLBs {
 
 // mayCache reports whether some other CPU, c, may have translations of root.
 func (t *TLBs) mayCache(c abi.CPU, root frame.Number) bool {
-	return c != t.cpus.Here() && t.each[c].root == root
+	return c != t.cpus.Current() && t.each[c].root == root
 }
 
 // Stop comes before root's tables change. It brings out of ring 3 every CPU that is running there, and returns them.
@@ -63,7 +63,7 @@ func (b *tlb) note(addr page.Addr) {
 	if slices.Contains(b.stale, addr) {
 		return
 	}
-	if len(b.stale) == mostStale {
+	if len(b.stale) == maxStale {
 		b.allStale = true
 		return
 	}
@@ -85,7 +85,7 @@ func (t *TLBs) Retire(root frame.Number) { t.cpus.Retire(root) }
 
 // Resume comes before this CPU runs root in ring 3. It forgets what the others have changed since it was last there.
 func (t *TLBs) Resume(root frame.Number) {
-	own := &t.each[t.cpus.Here()]
+	own := &t.each[t.cpus.Current()]
 	switch {
 	case own.root != root:
 		// Going to another space empties the TLB.

@@ -77,7 +77,7 @@ func TestAVisitToTheKernelKeepsTheTLB(t *testing.T) {
 	m.wantForgotten("10,000 changes to another space, and a Stop with no change", 1)
 }
 
-func TestOnlyChangedPagesAreForgotten(t *testing.T) {
+func TestOnlyChangedPagesAreInvalidated(t *testing.T) {
 	m := newMachine(t, 3)
 	m.runAll(spaceA, spaceA, spaceA)
 	for n := 1; n <= fewPages; n++ {
@@ -125,7 +125,7 @@ func TestALongRunOfChangesTakesFewRequests(t *testing.T) {
 	}
 }
 
-func TestTheBooksStaySmall(t *testing.T) {
+func TestShootdownMetadataStaysSmall(t *testing.T) {
 	const many, most = 100_000, 64 << 10
 	m := newMachine(t, 4)
 	m.runAll(spaceA, spaceA, spaceA, spaceA)
@@ -209,7 +209,7 @@ func TestShootdownsMatchAModel(t *testing.T) {
 
 func (m *machine) isLoadedElsewhere(root mm.Frame) bool {
 	for id, cpu := range m.Each {
-		if cpu.Root == root && abi.CPU(id) != m.Here() {
+		if cpu.Root == root && abi.CPU(id) != m.Current() {
 			return true
 		}
 	}

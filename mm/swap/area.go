@@ -11,15 +11,15 @@ import (
 
 // An Area hands out the slots of the swap disk. A fork shares slots as it shares frames, so each has a count of references.
 type Area struct {
-	refs      []uint16   // by slot
-	untouched disk.Block // the slots from here up were never taken, and their rows hold rubbish
-	cursor    disk.Block // where the search for free slots goes on
-	used      page.Count
+	refs        []uint16   // by slot
+	firstUnused disk.Block // the slots from here up were never taken, and their rows hold rubbish
+	cursor      disk.Block // where the search for free slots goes on
+	used        page.Count
 }
 
 // NewArea returns an area of the given size, which may be 0. Its error is frame.ErrNoRoom.
-func NewArea(early *frame.Early, slots page.Count) (*Area, error) {
-	refs, err := frame.NewTable[uint16](early, int(slots))
+func NewArea(boot *frame.BootAllocator, slots page.Count) (*Area, error) {
+	refs, err := frame.NewTable[uint16](boot, int(slots))
 	if err != nil {
 		return nil, err
 	}
@@ -32,18 +32,18 @@ func (a *Area) Total() page.Count { return page.Count(len(a.refs)) }
 // Used returns how many of them are in use.
 func (a *Area) Used() page.Count { return a.used }
 
-// Free returns how many are not.
-func (a *Area) Free() page.Count { return a.Total() - a.used }
+// FreeCount returns how many are not.
+func (a *Area) FreeCount() page.Count { return a.Total() - a.used }
 
 // InUse reports whether slot has a reference.
-func (a *Area) InUse(slot disk.Block) bool { return slot < a.untouched && a.refs[slot] > 0 }
+func (a *Area) InUse(slot disk.Block) bool { return slot < a.firstUnused && a.refs[slot] > 0 }
 
 func (a *Area) isFree(slot disk.Block) bool { return int(slot) < len(a.refs) && !a.InUse(slot) }
 
-// Take returns a run of from 1 to n free slots, each now with one reference. Some slot must be free.
-func (a *Area) Take(n int) (first disk.Block, count int) {
+// Alloc returns a run of from 1 to n free slots, each now with one reference. Some slot must be free.
+func (a *Area) Alloc(n int) (first disk.Block, count int) {
 	// The swap disk is a sparse file on the host. Fill its holes before making it much larger.
-	if a.cursor == a.untouched && a.used < page.Count(a.untouched)/2 {
+	if a.cursor == a.firstUnused && a.used < page.Count(a.firstUnused)/2 {
 		a.cursor = 0
 	}
 	for !a.isFree(a.cursor) {
@@ -58,16 +58,16 @@ func (a *Area) Take(n int) (first disk.Block, count int) {
 		a.cursor++
 		count++
 	}
-	a.untouched = max(a.untouched, a.cursor)
+	a.firstUnused = max(a.firstUnused, a.cursor)
 	a.used += page.Count(count)
 	return first, count
 }
 
-// Hold adds a reference to slot, which is in use.
-func (a *Area) Hold(slot disk.Block) { a.refs[slot]++ }
+// IncRef adds a reference to slot, which is in use.
+func (a *Area) IncRef(slot disk.Block) { a.refs[slot]++ }
 
-// Drop removes a reference to slot, which is free after the last.
-func (a *Area) Drop(slot disk.Block) {
+// DecRef removes a reference to slot, which is free after the last.
+func (a *Area) DecRef(slot disk.Block) {
 	a.refs[slot]--
 	if a.refs[slot] == 0 {
 		a.used--
@@ -79,7 +79,7 @@ func (a *Area) Drop(slot disk.Block) {
 // A second set of counts would not fit on the kernel's heap, so it borrows the
 // real ones. It subtracts each reference, sees that all come to zero, and adds them back.
 func (a *Area) Check(references iter.Seq[disk.Block]) error {
-	counts := a.refs[:a.untouched]
+	counts := a.refs[:a.firstUnused]
 	var used page.Count
 	for _, n := range counts {
 		if n > 0 {

@@ -14,7 +14,7 @@ import (
 
 func newArea(t *testing.T, slots page.Count) *swap.Area {
 	ram := bytes.Repeat([]byte{0xa5}, 4*page.Size)
-	a, err := swap.NewArea(frame.NewEarly(ram, []frame.Range{{Start: 1, End: 4}}), slots)
+	a, err := swap.NewArea(frame.NewBootAllocator(ram, []frame.Range{{Start: 1, End: 4}}), slots)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -23,7 +23,7 @@ func newArea(t *testing.T, slots page.Count) *swap.Area {
 
 func wantRun(t *testing.T, a *swap.Area, n int, first disk.Block, count int) {
 	t.Helper()
-	if gotFirst, gotCount := a.Take(n); gotFirst != first || gotCount != count {
+	if gotFirst, gotCount := a.Alloc(n); gotFirst != first || gotCount != count {
 		t.Fatalf("Take(%d) gave %d slots from %d; want %d from %d", n, gotCount, gotFirst, count, first)
 	}
 }
@@ -33,12 +33,12 @@ func TestRunsEndAtASlotInUseOrTheEndOfTheDisk(t *testing.T) {
 	wantRun(t, a, 6, 0, 6)
 	wantRun(t, a, 6, 6, 4)
 	for _, slot := range []disk.Block{2, 3, 5} {
-		a.Drop(slot)
+		a.DecRef(slot)
 	}
 	wantRun(t, a, 6, 2, 2)
 	wantRun(t, a, 6, 5, 1)
-	if a.Free() != 0 || a.Used() != a.Total() {
-		t.Errorf("%d slots are free and %d used; want 0 and 10", a.Free(), a.Used())
+	if a.FreeCount() != 0 || a.Used() != a.Total() {
+		t.Errorf("%d slots are free and %d used; want 0 and 10", a.FreeCount(), a.Used())
 	}
 }
 
@@ -46,17 +46,17 @@ func TestHolesAreFilledBeforeTheFileGrows(t *testing.T) {
 	a := newArea(t, 100)
 	wantRun(t, a, 4, 0, 4)
 	for slot := range disk.Block(3) {
-		a.Drop(slot)
+		a.DecRef(slot)
 	}
 	wantRun(t, a, 2, 0, 2)
 }
 
 func TestASlotIsFreeAfterItsLastReference(t *testing.T) {
 	a := newArea(t, 10)
-	slot, _ := a.Take(1)
-	a.Hold(slot)
+	slot, _ := a.Alloc(1)
+	a.IncRef(slot)
 	for _, inUse := range []bool{true, false} {
-		a.Drop(slot)
+		a.DecRef(slot)
 		if a.InUse(slot) != inUse || (a.Used() == 1) != inUse {
 			t.Fatalf("InUse is %v, with %d used; want %v", a.InUse(slot), a.Used(), inUse)
 		}
@@ -65,8 +65,8 @@ func TestASlotIsFreeAfterItsLastReference(t *testing.T) {
 
 func TestCheckComparesCountsWithEntries(t *testing.T) {
 	a := newArea(t, 10)
-	a.Take(2)
-	a.Hold(1)
+	a.Alloc(2)
+	a.IncRef(1)
 	for problem, entries := range map[string][]disk.Block{"has leaked": {0, 1}, "more entries": {0, 0, 1, 1}} {
 		if err := a.Check(slices.Values(entries)); err == nil || !strings.Contains(err.Error(), problem) {
 			t.Errorf("with entries for %v, got <%v>; want %q", entries, err, problem)

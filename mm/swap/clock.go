@@ -13,10 +13,10 @@ import (
 //	[used]      [used]       The first page that is idle already is the victim.
 //	      [idle]
 type Clock struct {
-	usable  []frame.Range
-	total   page.Count
-	hand    frame.Number // the next frame to look at
-	stretch int          // the part of usable that it is in
+	usable     []frame.Range
+	total      page.Count
+	hand       frame.Number // the next frame to look at
+	rangeIndex int          // the part of usable that it is in
 }
 
 // NewClock returns a clock that goes round the given frames.
@@ -39,7 +39,7 @@ func (c *Clock) Arrived(frame.Number) {}
 func (c *Clock) Victim(frames Frames) (frame.Number, bool) {
 	for range 2 * c.total {
 		f := c.advance()
-		if frames.Evictable(f) && !frames.WasUsed(f) {
+		if frames.Evictable(f) && !frames.TestAndClearAccessed(f) {
 			return f, true
 		}
 	}
@@ -50,9 +50,9 @@ func (c *Clock) Victim(frames Frames) (frame.Number, bool) {
 func (c *Clock) advance() frame.Number {
 	f := c.hand
 	c.hand++
-	if c.hand == c.usable[c.stretch].End {
-		c.stretch = (c.stretch + 1) % len(c.usable)
-		c.hand = c.usable[c.stretch].Start
+	if c.hand == c.usable[c.rangeIndex].End {
+		c.rangeIndex = (c.rangeIndex + 1) % len(c.usable)
+		c.hand = c.usable[c.rangeIndex].Start
 	}
 	return f
 }

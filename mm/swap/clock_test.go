@@ -15,7 +15,7 @@ func (u usedBits) Evictable(f frame.Number) bool {
 	return evictable
 }
 
-func (u usedBits) WasUsed(f frame.Number) bool {
+func (u usedBits) TestAndClearAccessed(f frame.Number) bool {
 	used := u[f]
 	u[f] = false
 	return used

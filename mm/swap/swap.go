@@ -26,8 +26,8 @@ type Policy interface {
 type Frames interface {
 	// Evictable reports whether f holds a page that has somewhere else to be.
 	Evictable(f frame.Number) bool
-	// WasUsed reports whether the page in f, which must be Evictable, was used since this was last asked.
-	WasUsed(f frame.Number) bool
+	// TestAndClearAccessed reports whether the page in f, which must be Evictable, was used since this was last asked.
+	TestAndClearAccessed(f frame.Number) bool
 }
 
 // Policies are those that the heap command's `policy` can name. Each is given the frames that it will choose among.

@@ -35,7 +35,7 @@ func NewArgs(mem *mm.Memory, stackLimit uint64) (*Args, error) {
 }
 
 // Release frees a.
-func (a *Args) Release() { a.text.Release() }
+func (a *Args) Release() { a.text.DecRef() }
 
 // Append adds a piece of a string. The last piece ends in NUL, and then *count, which is a's Argc or Envc, goes up.
 // It fails with E2BIG or ENOMEM.

@@ -43,7 +43,7 @@ const (
 )
 
 // Find follows #! lines from the file name, looked up from dir, to an ELF file. It adds each interpreter to args.
-func Find(dir *fs.Node, name string, args *Args) (*fs.Node, *Program, error) {
+func Find(dir *fs.Inode, name string, args *Args) (*fs.Inode, *Program, error) {
 	for scripts := 0; scripts <= maxScripts; scripts++ {
 		node, err := dir.Find(name, true)
 		if err == abi.ENOENT && scripts > 0 {
@@ -74,7 +74,7 @@ func Find(dir *fs.Node, name string, args *Args) (*fs.Node, *Program, error) {
 }
 
 // readHead returns the start of a file that may be run.
-func readHead(node *fs.Node) (string, error) {
+func readHead(node *fs.Inode) (string, error) {
 	if err := node.MayRun(); err != nil {
 		return "", err
 	}
@@ -83,7 +83,7 @@ func readHead(node *fs.Node) (string, error) {
 	return string(head[:n]), err
 }
 
-func findInterpreter(dir *fs.Node, path string) (*Program, error) {
+func findInterpreter(dir *fs.Inode, path string) (*Program, error) {
 	node, err := dir.Find(path, true)
 	if err == abi.ENOENT {
 		const why = "it is dynamically linked, and its interpreter, %s, is not in the guest: bring the program with --add, or build it with gcc -static"
@@ -104,7 +104,7 @@ func findInterpreter(dir *fs.Node, path string) (*Program, error) {
 }
 
 // Load fills an empty space with p, its interpreter, and the stack that it starts on.
-func (p *Program) Load(space *mm.Space, start *Start) (Layout, error) {
+func (p *Program) Load(space *mm.AddressSpace, start *Start) (Layout, error) {
 	base, err := p.mapProgram(space)
 	if err != nil {
 		return Layout{}, Explain(err)
@@ -123,7 +123,7 @@ func (p *Program) Load(space *mm.Space, start *Start) (Layout, error) {
 	}
 	var vdso mm.Addr
 	if start.VDSO != nil {
-		vdso, err = space.Map(mm.Mapping{Size: start.VDSO.Size(), Perm: mm.Read | mm.Exec, Object: start.VDSO})
+		vdso, err = space.Map(mm.MapRequest{Size: start.VDSO.Size(), Perm: mm.Read | mm.Exec, Object: start.VDSO})
 		if err != nil {
 			return Layout{}, Explain(err)
 		}

@@ -26,12 +26,12 @@ var (
 )
 
 // loadELF passes the space that contents load into to look, or returns why they do not.
-func loadELF(t *testing.T, contents []byte, look func(*mm.Space)) error {
+func loadELF(t *testing.T, contents []byte, look func(*mm.AddressSpace)) error {
 	memory := mmtest.New(t)
 	file := memory.NewFile()
-	defer file.Release()
-	space, _ := memory.NewSpace(mmtest.Unlimited())
-	defer space.Release()
+	defer file.DecRef()
+	space, _ := memory.NewAddressSpace(mmtest.Unlimited())
+	defer space.DecRef()
 	file.WriteAt(contents, 0)
 	program, err := parseELF(file)
 	args, _ := NewArgs(memory, 8<<20)
@@ -48,7 +48,7 @@ func loadELF(t *testing.T, contents []byte, look func(*mm.Space)) error {
 
 func TestFirstBreakAndZeroedTail(t *testing.T) {
 	for want, file := range map[mm.Addr][]byte{0x401000 + 5180: sampleELF(typeFixed, text, data), 0x401000: sampleELF(typeFixed, text)} {
-		err := loadELF(t, file, func(s *mm.Space) {
+		err := loadELF(t, file, func(s *mm.AddressSpace) {
 			var edge [2]byte
 			if first, _ := s.Break(); first != want {
 				t.Errorf("the first break is %#x; want %#x", first, want)
@@ -68,7 +68,7 @@ func FuzzELF(f *testing.F) {
 	f.Add(sampleELF(typePIE, text, data, elfSegment{Type: segmentStack, Flags: 7}))
 	f.Add(sampleELF(typeFixed, text, elfSegment{Type: segmentLoad, Flags: 6, Addr: uint64(mm.UserTop) - 10, MemSize: 10}))
 	f.Fuzz(func(t *testing.T, contents []byte) {
-		loadELF(t, contents, func(s *mm.Space) {
+		loadELF(t, contents, func(s *mm.AddressSpace) {
 			first, _ := s.Break()
 			if now, why := s.Brk(first + 5000); first < mm.UserBottom || first > mm.UserTop || (now == first) == (why.Cause == abi.Granted) {
 				t.Errorf("from a first break of %#x, brk gave %#x, %v", first, now, why)

@@ -9,7 +9,7 @@ import (
 // Each of these returns a base: what is added to the file's own addresses.
 
 // mapProgram maps p into an empty space, and tells it where the heap starts.
-func (p *Program) mapProgram(space *mm.Space) (base mm.Addr, err error) {
+func (p *Program) mapProgram(space *mm.AddressSpace) (base mm.Addr, err error) {
 	if p.header.Type == typePIE {
 		start := mm.Addr(boot.PIEBase).RoundDown(p.align)
 		if start == 0 || p.span.End-p.span.Start > mm.UserTop-start {
@@ -40,10 +40,10 @@ func (p *Program) mapProgram(space *mm.Space) (base mm.Addr, err error) {
 }
 
 // mapInterpreter maps p where mmap would put it.
-func (p *Program) mapInterpreter(space *mm.Space) (base mm.Addr, err error) {
+func (p *Program) mapInterpreter(space *mm.AddressSpace) (base mm.Addr, err error) {
 	if p.header.Type == typePIE {
 		size := p.span.End - p.span.Start + p.align - mm.PageSize
-		room, err := space.Map(mm.Mapping{Size: uint64(size)})
+		room, err := space.Map(mm.MapRequest{Size: uint64(size)})
 		if err != nil {
 			return 0, err
 		}
@@ -56,7 +56,7 @@ func (p *Program) mapInterpreter(space *mm.Space) (base mm.Addr, err error) {
 }
 
 // mapSegments goes in the file's order. Where two overlap, the later one wins.
-func (p *Program) mapSegments(space *mm.Space, base mm.Addr) error {
+func (p *Program) mapSegments(space *mm.AddressSpace, base mm.Addr) error {
 	for _, s := range p.segments {
 		s.Addr += uint64(base)
 		if err := p.mapSegment(space, s); err != nil {
@@ -69,13 +69,13 @@ func (p *Program) mapSegments(space *mm.Space, base mm.Addr) error {
 var zeros [mm.PageSize]byte
 
 // mapSegment maps the part of s that is in the file, and then zeros for the rest.
-func (p *Program) mapSegment(space *mm.Space, s elfSegment) error {
+func (p *Program) mapSegment(space *mm.AddressSpace, s elfSegment) error {
 	start := mm.Addr(s.Addr).PageDown()
 	fileEnd := mm.Addr(s.Addr + s.FileSize)
 	end := mm.Addr(s.Addr + s.MemSize)
 
 	if s.FileSize > 0 {
-		_, err := space.Map(mm.Mapping{
+		_, err := space.Map(mm.MapRequest{
 			Addr: start, Size: uint64(fileEnd - start), Placement: mm.Replace, Perm: s.perm(),
 			Object: p.file, Offset: mm.Addr(s.Offset).PageDown(),
 		})
@@ -93,6 +93,6 @@ func (p *Program) mapSegment(space *mm.Space, s elfSegment) error {
 	if start >= end {
 		return nil
 	}
-	_, err := space.Map(mm.Mapping{Addr: start, Size: uint64(end - start), Placement: mm.Replace, Perm: s.perm()})
+	_, err := space.Map(mm.MapRequest{Addr: start, Size: uint64(end - start), Placement: mm.Replace, Perm: s.perm()})
 	return err
 }

@@ -41,7 +41,7 @@ type auxEntry struct{ key, value uint64 }
 //	the platform's name, and the random bytes
 //	the auxiliary vector
 //	envp, argv and argc    <- the stack pointer
-func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBase, vdso mm.Addr) (Layout, error) {
+func (p *Program) buildStack(space *mm.AddressSpace, start *Start, base, interpreterBase, vdso mm.Addr) (Layout, error) {
 	const mayUseFSGSBASE = 1 << 1
 	args := start.Args
 	if err := args.checkSize(); err != nil {
@@ -91,7 +91,7 @@ func (p *Program) buildStack(space *mm.Space, start *Start, base, interpreterBas
 
 // A stackWriter fills in a new stack. It remembers its first error, and does nothing after it.
 type stackWriter struct {
-	space *mm.Space
+	space *mm.AddressSpace
 	next  mm.Addr // where the next word goes
 	err   error
 }

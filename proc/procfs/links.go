@@ -8,10 +8,10 @@ import (
 // The links in a process's directory, to its program, its working directory and its open files.
 
 // linkInto returns a link that leads straight to one of a process's nodes, even one that has no name.
-func (p *procfs) linkInto(pid int, pick func(*proc.Process) *fs.Node) *fs.Node {
-	return p.link(func() (string, *fs.Node) {
+func (p *procfs) linkInto(pid int, pick func(*proc.Process) *fs.Inode) *fs.Inode {
+	return p.link(func() (string, *fs.Inode) {
 		process := p.k.Process(pid)
-		if process == nil || process.Space == nil { // gone, or a zombie
+		if process == nil || process.AddressSpace == nil { // gone, or a zombie
 			return "", nil
 		}
 		node := pick(process)
@@ -23,12 +23,12 @@ func (p *procfs) linkInto(pid int, pick func(*proc.Process) *fs.Node) *fs.Node {
 	})
 }
 
-func (p *procfs) descriptorDirectory(pid int) *fs.Node {
-	find := func(fd int) *fs.Node {
-		if openNode(p.k.Process(pid), fd) == nil {
+func (p *procfs) descriptorDirectory(pid int) *fs.Inode {
+	find := func(fd int) *fs.Inode {
+		if openInode(p.k.Process(pid), fd) == nil {
 			return nil
 		}
-		return p.linkInto(pid, func(process *proc.Process) *fs.Node { return openNode(process, fd) })
+		return p.linkInto(pid, func(process *proc.Process) *fs.Inode { return openInode(process, fd) })
 	}
 	all := func() (fds []int) {
 		process := p.k.Process(pid)
@@ -36,7 +36,7 @@ func (p *procfs) descriptorDirectory(pid int) *fs.Node {
 			return nil
 		}
 		for fd := range process.Files.Len() {
-			if openNode(process, fd) != nil {
+			if openInode(process, fd) != nil {
 				fds = append(fds, fd)
 			}
 		}
@@ -45,8 +45,8 @@ func (p *procfs) descriptorDirectory(pid int) *fs.Node {
 	return p.directory(nil, numbered{find: find, all: all})
 }
 
-// openNode returns what process, which may be nil, has open as fd, or nil.
-func openNode(process *proc.Process, fd int) *fs.Node {
+// openInode returns what process, which may be nil, has open as fd, or nil.
+func openInode(process *proc.Process, fd int) *fs.Inode {
 	if process == nil {
 		return nil
 	}
@@ -54,5 +54,5 @@ func openNode(process *proc.Process, fd int) *fs.Node {
 	if err != nil {
 		return nil
 	}
-	return f.Node
+	return f.Inode
 }

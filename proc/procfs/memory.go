@@ -15,15 +15,15 @@ import (
 
 func writeCmdline(w io.Writer, p task) {
 	layout := p.info().Layout
-	writeMemory(w, p.Space, layout.ArgsStart, layout.EnvStart)
+	writeMemory(w, p.AddressSpace, layout.ArgsStart, layout.EnvStart)
 }
 
 func writeEnviron(w io.Writer, p task) {
 	layout := p.info().Layout
-	writeMemory(w, p.Space, layout.EnvStart, layout.EnvEnd)
+	writeMemory(w, p.AddressSpace, layout.EnvStart, layout.EnvEnd)
 }
 
-func writeMemory(w io.Writer, space *mm.Space, from, to mm.Addr) {
+func writeMemory(w io.Writer, space *mm.AddressSpace, from, to mm.Addr) {
 	var buf [256]byte
 	for space != nil && from < to {
 		n, readErr := space.CopyIn(from, buf[:min(mm.Addr(len(buf)), to-from)])
@@ -35,13 +35,13 @@ func writeMemory(w io.Writer, space *mm.Space, from, to mm.Addr) {
 	}
 }
 
-func writeMaps(w io.Writer, p task) { writeRegions(w, p.Space, mapsLine) }
+func writeMaps(w io.Writer, p task) { writeRegions(w, p.AddressSpace, mapsLine) }
 
 func writeSmaps(w io.Writer, p task) {
-	writeRegions(w, p.Space, func(r mm.RegionInfo) string { return smapsLines(r, p.Space.Sharing(r.Range)) })
+	writeRegions(w, p.AddressSpace, func(r mm.RegionInfo) string { return smapsLines(r, p.AddressSpace.Sharing(r.Range)) })
 }
 
-func writeRegions(w io.Writer, space *mm.Space, describe func(mm.RegionInfo) string) {
+func writeRegions(w io.Writer, space *mm.AddressSpace, describe func(mm.RegionInfo) string) {
 	if space == nil {
 		return
 	}
@@ -90,13 +90,13 @@ func readPagemap(p *proc.Process, buf []byte, offset int64) (int, error) {
 	if offset%pagemapWordSize != 0 || len(buf)%pagemapWordSize != 0 {
 		return 0, abi.EINVAL
 	}
-	if p == nil || p.Space == nil {
+	if p == nil || p.AddressSpace == nil {
 		return 0, nil
 	}
 	const pages = int64(mm.UserTop / mm.PageSize)
 	n := 0
 	for page := offset / pagemapWordSize; page < pages && n < len(buf); page++ {
-		binary.LittleEndian.PutUint64(buf[n:], pagemapWord(p.Space.Page(mm.Addr(page)*mm.PageSize)))
+		binary.LittleEndian.PutUint64(buf[n:], pagemapWord(p.AddressSpace.Page(mm.Addr(page)*mm.PageSize)))
 		n += pagemapWordSize
 	}
 	return n, nil

@@ -51,7 +51,7 @@ var taskTexts = map[string]func(io.Writer, task){
 }
 
 // processDirectory also answers to the id of any thread, though only those of processes are listed.
-func (p *procfs) processDirectory(id int) *fs.Node {
+func (p *procfs) processDirectory(id int) *fs.Inode {
 	process := p.k.ProcessOf(id)
 	switch {
 	case process == nil:
@@ -62,7 +62,7 @@ func (p *procfs) processDirectory(id int) *fs.Node {
 	return p.taskDirectory(taskID{pid: id})
 }
 
-func (p *procfs) taskDirectory(id taskID) *fs.Node {
+func (p *procfs) taskDirectory(id taskID) *fs.Inode {
 	if _, found := p.find(id); !found {
 		return nil
 	}
@@ -71,18 +71,18 @@ func (p *procfs) taskDirectory(id taskID) *fs.Node {
 		names = append(slices.Clone(names), "task")
 	}
 	return p.k.FS.NewSpecial(abi.S_IFDIR|0o555, fs.Special{
-		Lookup: func(name string) *fs.Node { return p.taskFile(id, name) },
+		Lookup: func(name string) *fs.Inode { return p.taskFile(id, name) },
 		Names:  func() []string { return names },
 	})
 }
 
-func (p *procfs) taskFile(id taskID, name string) *fs.Node {
+func (p *procfs) taskFile(id taskID, name string) *fs.Inode {
 	var store func([]byte) error
 	switch name {
 	case "exe":
-		return p.linkInto(id.pid, func(process *proc.Process) *fs.Node { return process.Info(nil).Program })
+		return p.linkInto(id.pid, func(process *proc.Process) *fs.Inode { return process.Info(nil).Program })
 	case "cwd":
-		return p.linkInto(id.pid, func(process *proc.Process) *fs.Node { return process.Dir })
+		return p.linkInto(id.pid, func(process *proc.Process) *fs.Inode { return process.WorkDir })
 	case "fd":
 		return p.descriptorDirectory(id.pid)
 	case "task":
@@ -121,11 +121,11 @@ func (p *procfs) rename(id taskID, name string) error {
 	return nil
 }
 
-func (p *procfs) threadsDirectory(id taskID) *fs.Node {
+func (p *procfs) threadsDirectory(id taskID) *fs.Inode {
 	if id.tid != 0 {
 		return nil
 	}
-	find := func(tid int) *fs.Node {
+	find := func(tid int) *fs.Inode {
 		if tid == 0 {
 			return nil
 		}

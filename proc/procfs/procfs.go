@@ -33,7 +33,7 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 	vm := files{
 		"max_map_count":     p.constant(k.Limits.Regions / 2),
 		"mmap_min_addr":     p.constant(uint64(mm.UserBottom)),
-		"overcommit_memory": func() *fs.Node { return k.FS.NewText(p.writeOvercommit, p.storeOvercommit) },
+		"overcommit_memory": func() *fs.Inode { return k.FS.NewText(p.writeOvercommit, p.storeOvercommit) },
 	}
 	kernel := files{"pid_max": p.constant(proc.MaxID), "tainted": p.constant(0)}
 	filesystem := files{"pipe-max-size": p.constant(pipe.MaxSize)}
@@ -55,16 +55,16 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 }
 
 // files say how to make each node of a directory, which is done afresh at each lookup.
-type files map[string]func() *fs.Node
+type files map[string]func() *fs.Inode
 
 // numbered is the part of a directory whose names are numbers, and come and go.
 type numbered struct {
-	find func(int) *fs.Node // nil if there is none such
+	find func(int) *fs.Inode // nil if there is none such
 	all  func() []int
 }
 
-func (p *procfs) directory(fixed files, more numbered) *fs.Node {
-	lookup := func(name string) *fs.Node {
+func (p *procfs) directory(fixed files, more numbered) *fs.Inode {
+	lookup := func(name string) *fs.Inode {
 		if create := fixed[name]; create != nil {
 			return create()
 		}
@@ -87,29 +87,29 @@ func (p *procfs) directory(fixed files, more numbered) *fs.Node {
 	return p.k.FS.NewSpecial(abi.S_IFDIR|0o555, fs.Special{Lookup: lookup, Names: list})
 }
 
-func (p *procfs) subdirectory(contents files) func() *fs.Node {
+func (p *procfs) subdirectory(contents files) func() *fs.Inode {
 	dir := p.directory(contents, numbered{})
-	return func() *fs.Node { return dir }
+	return func() *fs.Inode { return dir }
 }
 
-func (p *procfs) text(generate func(io.Writer)) func() *fs.Node {
-	return func() *fs.Node { return p.k.FS.NewText(generate, nil) }
+func (p *procfs) text(generate func(io.Writer)) func() *fs.Inode {
+	return func() *fs.Inode { return p.k.FS.NewText(generate, nil) }
 }
 
-func (p *procfs) constant(value any) func() *fs.Node {
+func (p *procfs) constant(value any) func() *fs.Inode {
 	return p.text(func(w io.Writer) { fmt.Fprintln(w, value) })
 }
 
-func (p *procfs) link(read func() (text string, target *fs.Node)) *fs.Node {
+func (p *procfs) link(read func() (text string, target *fs.Inode)) *fs.Inode {
 	return p.k.FS.NewSpecial(abi.S_IFLNK|0o777, fs.Special{Link: read})
 }
 
-func (p *procfs) self() *fs.Node {
-	return p.link(func() (string, *fs.Node) { return strconv.Itoa(p.k.Current().Process.PID), nil })
+func (p *procfs) self() *fs.Inode {
+	return p.link(func() (string, *fs.Inode) { return strconv.Itoa(p.k.Current().Process.PID), nil })
 }
 
-func (p *procfs) threadSelf() *fs.Node {
-	return p.link(func() (string, *fs.Node) {
+func (p *procfs) threadSelf() *fs.Inode {
+	return p.link(func() (string, *fs.Inode) {
 		t := p.k.Current()
 		return fmt.Sprintf("%d/task/%d", t.Process.PID, t.ID), nil
 	})

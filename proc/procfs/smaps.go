@@ -43,8 +43,8 @@ func smapsLines(r mm.RegionInfo, u mm.Sharing) string {
 	flag("sh", r.Shared)
 	flag("gd", r.Kind == region.Stack)
 	flag("lo", r.Locked)
-	flag("dc", r.OnFork&region.Nothing != 0)
+	flag("dc", r.ForkAdvice&region.DontFork != 0)
 	flag("nr", r.Unreserved)
-	flag("wf", r.OnFork&region.Zeros != 0)
+	flag("wf", r.ForkAdvice&region.WipeOnFork != 0)
 	return text.String()
 }

@@ -30,8 +30,8 @@ func writeStatus(w io.Writer, p task) {
 	fmt.Fprintf(w, "Pid:\t%d\n", info.ID)
 	fmt.Fprintf(w, "PPid:\t%d\n", p.ParentPID())
 	fmt.Fprint(w, "TracerPid:\t0\nUid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n")
-	if p.Space != nil {
-		writeMemoryStatus(w, p.Space)
+	if p.AddressSpace != nil {
+		writeMemoryStatus(w, p.AddressSpace)
 	}
 	fmt.Fprintf(w, "Threads:\t%d\n", max(info.Threads, 1))
 	fmt.Fprintf(w, "SigPnd:\t%016x\n", info.PendingForThread)
@@ -43,7 +43,7 @@ func writeStatus(w io.Writer, p task) {
 	fmt.Fprintf(w, "Cpus_allowed_list:\t%s\n", listCPUs(info.Affinity))
 }
 
-func writeMemoryStatus(w io.Writer, space *mm.Space) {
+func writeMemoryStatus(w io.Writer, space *mm.AddressSpace) {
 	u := space.Usage()
 	line := func(name string, n mm.Pages) { fmt.Fprintf(w, "%s:\t%8d kB\n", name, kB(n)) }
 	line("VmSize", u.Size)
@@ -61,10 +61,10 @@ func writeMemoryStatus(w io.Writer, space *mm.Space) {
 }
 
 func memoryUsage(p task) mm.Usage {
-	if p.Space == nil {
+	if p.AddressSpace == nil {
 		return mm.Usage{}
 	}
-	return p.Space.Usage()
+	return p.AddressSpace.Usage()
 }
 
 func writeStatm(w io.Writer, p task) {
@@ -80,8 +80,8 @@ func writeProcessStat(w io.Writer, p task) {
 	children := p.ChildUsage()
 	terminal, foreground := p.Terminal()
 	var firstBreak mm.Addr
-	if p.Space != nil {
-		firstBreak, _ = p.Space.Break()
+	if p.AddressSpace != nil {
+		firstBreak, _ = p.AddressSpace.Break()
 	}
 	const defaultPriority = 20
 
@@ -160,7 +160,7 @@ func writeLimits(w io.Writer, p task) {
 	}
 	const row = "%-25s %-20s %-20s %-10s\n"
 	fmt.Fprintf(w, row, "Limit", "Soft Limit", "Hard Limit", "Units")
-	for i, limit := range p.Rules.Limits {
+	for i, limit := range p.Settings.Limits {
 		fmt.Fprintf(w, row, "Max "+resources[i].name, show(limit.Soft), show(limit.Hard), resources[i].unit)
 	}
 }

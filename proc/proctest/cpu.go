@@ -61,7 +61,7 @@ func (c *cpu) Run(context *proc.Context, _ mm.Frame) {
 }
 
 // Release implements proc.CPU. This one keeps no state to itself.
-func (c *cpu) Release(*proc.Context) {}
+func (c *cpu) SaveState(*proc.Context) {}
 
 // switchedOff is the panic that unwinds a coroutine. A thread that exits or is killed never comes back from its last Trap.
 type switchedOff struct{}

@@ -17,7 +17,7 @@ const (
 func (p *Program) Touch(addr mm.Addr, access mm.Perm) {
 	for {
 		p.pageFault(addr, access)
-		if _, err := p.thread.Process.Space.Fault(addr, access); err == nil {
+		if _, err := p.thread.Process.AddressSpace.Fault(addr, access); err == nil {
 			return
 		}
 	}
@@ -50,7 +50,7 @@ func (p *Program) Store(addr mm.Addr, value int) {
 
 func (p *Program) load(addr mm.Addr, data []byte) {
 	for {
-		n, err := p.thread.Process.Space.CopyIn(addr, data)
+		n, err := p.thread.Process.AddressSpace.CopyIn(addr, data)
 		if err == nil {
 			return
 		}
@@ -60,7 +60,7 @@ func (p *Program) load(addr mm.Addr, data []byte) {
 
 func (p *Program) store(addr mm.Addr, data []byte) {
 	for {
-		n, err := p.thread.Process.Space.CopyOut(addr, data)
+		n, err := p.thread.Process.AddressSpace.CopyOut(addr, data)
 		if err == nil {
 			return
 		}

@@ -123,11 +123,11 @@ func (s *System) Boot(main func(*Program)) int {
 // install does the work of a boot disk.
 func (s *System) install(main func(*Program)) {
 	files := s.kernel.FS
-	s.check(files.Add(wire.WorkDir, files.NewNode(abi.S_IFDIR|0o755)))
+	s.check(files.Add(wire.WorkDir, files.NewInode(abi.S_IFDIR|0o755)))
 	file, err := files.Root.OpenPath(wire.WorkDir+"/main", abi.O_CREAT|abi.O_WRONLY, 0o755)
 	s.check(err)
-	defer file.Release()
-	_, err = file.Write(s.ELF(main), file.Cursor(), abi.RLIM_INFINITY)
+	defer file.DecRef()
+	_, err = file.Write(s.ELF(main), file.Offset(), abi.RLIM_INFINITY)
 	s.check(err)
 }
 

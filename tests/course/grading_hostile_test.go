@@ -75,9 +75,9 @@ func TestGradingShowsWhereWorkLoopsOrPanics(t *testing.T) {
 	const loop = "for a.total > 0 { println(\"again\") }\n"
 
 	for name, test := range map[string]struct{ statement, test, want string }{
-		"a loop on the host":    {loop, "TestEachFrameIsTakenOnce", "endless loop"},
+		"a loop on the host":    {loop, "TestEachFrameIsAllocatedOnce", "endless loop"},
 		"a loop in the kernel":  {loop, "TestFramesComeBack", "endless loop"},
-		"a panic on the host":   {"_ = a.usable[a.total]\n", "TestEachFrameIsTakenOnce", "index out of range"},
+		"a panic on the host":   {"_ = a.usable[a.total]\n", "TestEachFrameIsAllocatedOnce", "index out of range"},
 		"a panic in the kernel": {"_ = a.usable[a.total]\n", "TestFramesComeBack", "index out of range"},
 	} {
 		Parallel(t, name, func(t *testing.T) {

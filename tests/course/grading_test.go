@@ -88,17 +88,17 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	Write(t, filepath.Join(dir, allocator), work)
 	Write(t, filepath.Join(dir, "mm/frame/mine.go"), "package frame\n\nimport \"fmt\"\n\nfunc lazy() bool { fmt.Println(\"my print\"); return true }\n")
 	Write(t, filepath.Join(dir, "mm/frame/mine_test.go"), "not yet Go")
-	Write(t, filepath.Join(dir, "mm/check.go"), Read(t, "../mm/check.go")+"\n// Edited.\n")
+	Write(t, filepath.Join(dir, "mm/inspect_check.go"), Read(t, "../mm/inspect_check.go")+"\n// Edited.\n")
 
 	own := runMake(t, dir, "grade").Stdout
-	Contains(t, own, "Grading frames.", "Stage: references", "FAIL 0/2 TestCheckNoticesAScribble", "PASS 4/4 TestFramesComeBack",
-		"will ignore your changes to mm/check.go")
+	Contains(t, own, "Grading frames.", "Stage: references", "FAIL 0/2 TestCheckNoticesCorruption", "PASS 4/4 TestFramesComeBack",
+		"will ignore your changes to mm/inspect_check.go")
 	Lacks(t, own, "Grading lazy", "my print", "taking")
-	Contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesAScribble").Stdout, "taking", "Score: 0/2")
+	Contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesCorruption").Stdout, "taking", "Score: 0/2")
 	needy := findLab(t, "swap").Tests()[0].Name
 	Contains(t, runMake(t, dir, "grade", "TEST="+needy).Stdout, "swap needs lazy, which is still its stand-in")
 
-	Contains(t, runMake(t, dir, "handin", "LAB=frames").String(), "status 0", "mm/frame/mine.go", "does not take them: mm/check.go, mm/frame/mine_test.go")
+	Contains(t, runMake(t, dir, "handin", "LAB=frames").String(), "status 0", "mm/frame/mine.go", "does not take them: mm/inspect_check.go, mm/frame/mine_test.go")
 	class := folderOf(t, filesOf(map[string]string{"student_a/handin-frames.zip": Read(t, dir+"/handin-frames.zip")}))
 	out := gradeClass(t, "frames", class)
 	wantMarks(t, out, map[string]mark{"student_a": {lastScore(own), ""}})
@@ -110,7 +110,7 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	}
 
 	// Their own file will clash with our solution.
-	Write(t, filepath.Join(dir, "mm/frame/clash.go"), "package frame\n\nfunc (a *Allocator) takeUntouched() {}\n")
+	Write(t, filepath.Join(dir, "mm/frame/clash.go"), "package frame\n\nfunc (a *Allocator) allocUnused() {}\n")
 	other := newHandout(t, "all")
 	Contains(t, Tidemark(t, "solution", "frames", dir, other).String(), "status 125", other+": released frames",
 		"are now _yours/frames/"+allocator, "it does not build now", "mm/frame/clash.go, mm/frame/mine.go", "attention: "+dir)

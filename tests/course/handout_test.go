@@ -69,8 +69,8 @@ func TestReleasingEverySolutionLosesNothing(t *testing.T) {
 	t.Parallel()
 	source := fullSource(t)
 	dir := newHandout(t, "all")
-	standIn := source.StandIn(findLab(t, "cow"))["mm/cow.go"]
-	theirs := map[string]string{"mm/cow.go": string(standIn) + "// mine\n", "mm/frame/order_test.go": "my test", "README.md": "my notes"}
+	starter := source.Starter(findLab(t, "cow"))["mm/cow.go"]
+	theirs := map[string]string{"mm/cow.go": string(starter) + "// mine\n", "mm/frame/order_test.go": "my test", "README.md": "my notes"}
 	for name, text := range theirs {
 		Write(t, filepath.Join(dir, name), text)
 	}
@@ -120,14 +120,14 @@ func TestReleaseFollowsNoLinkOutOfTheTree(t *testing.T) {
 func TestHandInSaysWhatItLeavesOut(t *testing.T) {
 	t.Parallel()
 	dir := newHandout(t, "cow")
-	for _, name := range []string{"mm/mine.go", "mm/mine_test.go", "mm/check.go", "answers/cow.md", "handin-cow.zip", "build/kernel.img"} {
+	for _, name := range []string{"mm/mine.go", "mm/mine_test.go", "mm/inspect_check.go", "answers/cow.md", "handin-cow.zip", "build/kernel.img"} {
 		Write(t, filepath.Join(dir, name), "package mm\n")
 	}
 	Must(t, os.Remove(filepath.Join(dir, "mm/cow.go")))
 	receipt, err := submission.HandIn(dir, findLab(t, "cow"), filepath.Join(dir, "handin-cow.zip"))
 	Must(t, err)
 	got := strings.Join(receipt.Changed, " ") + "; " + strings.Join(receipt.LeftOut, " ")
-	if want := "mm/cow.go mm/mine.go; mm/check.go mm/mine_test.go"; got != want || !receipt.HasAnswers {
+	if want := "mm/cow.go mm/mine.go; mm/inspect_check.go mm/mine_test.go"; got != want || !receipt.HasAnswers {
 		t.Errorf("got %+v; want %s, and the answers", receipt, want)
 	}
 }

@@ -78,7 +78,7 @@ func TestGDBWalksDuringExec(t *testing.T) {
 		{"tbreak " + lineOf(t, "crowd", "exec"), ""},
 		{"continue", "// exec"},
 		{"break 'tidemark/proc/loader.(*Program).buildStack'", ""},
-		{"break 'tidemark/proc.(*Thread).begin'", ""},
+		{"break 'tidemark/proc.(*Thread).startProgram'", ""},
 		{"continue", "buildStack"},
 		{stack, "Process 2 is in exec. The space that it is leaving:"},
 		{stack, "has no page"},

@@ -7,6 +7,7 @@ package grading
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"tidemark/internal/course/handout"
 	"tidemark/internal/course/tree"
@@ -27,8 +28,9 @@ func (g Grader) narrow(lab labs.Lab) (labs.Lab, error) {
 	if g.Test == "" {
 		return lab, nil
 	}
+	name := labs.CurrentTestName("Test" + strings.TrimPrefix(g.Test, "Test"))
 	for _, stage := range lab.Stages {
-		i := slices.IndexFunc(stage.Tests, func(t labs.Test) bool { return t.Name == g.Test || t.Name == "Test"+g.Test })
+		i := slices.IndexFunc(stage.Tests, func(t labs.Test) bool { return t.Name == name })
 		if i >= 0 {
 			lab.Stages = []labs.Stage{{Name: stage.Name, Tests: []labs.Test{stage.Tests[i]}}}
 			return lab, nil

@@ -38,26 +38,26 @@ func Write(root string, plan Plan, out string) error {
 func (s *Source) Cut(plan Plan) (tree.Files, error) {
 	plan.Labs = inOrder(slices.Concat(plan.Labs, s.Unsolved.Labs))
 	leftOut := slices.Clone(forInstructors)
-	standIns := tree.Files{}
+	starters := tree.Files{}
 	for _, lab := range plan.Set() {
 		if err := s.checkFiles(lab); err != nil {
 			return nil, err
 		}
 		leftOut = slices.Concat(leftOut, lab.Files, lab.Omit)
-		standIns = standIns.With(s.StandIn(lab))
+		starters = starters.With(s.Starter(lab))
 	}
 	if len(plan.Labs) > 0 {
-		standIns = standIns.With(s.Files.Inside(labs.StandIns + "/" + labs.ForEveryLab))
+		starters = starters.With(s.Files.Inside(labs.StarterDir + "/" + labs.ForEveryLab))
 	}
 	kept := s.Files.Only(func(name string) bool {
-		isShortcut := len(plan.Labs) > 0 && labs.IsShortcut(name)
+		isShortcut := len(plan.Labs) > 0 && labs.IsFastPath(name)
 		return !labs.Within(name, leftOut) && !IsHiddenTest(name) && !isShortcut
 	})
-	files := kept.With(standIns)
+	files := kept.With(starters)
 
 	places := placesIn(files)
 	for name, contents := range files {
-		if path.Ext(name) == ".md" && !labs.Within(name, []string{labs.StandIns}) {
+		if path.Ext(name) == ".md" && !labs.Within(name, []string{labs.StarterDir}) {
 			files[name] = dropDeadLinks(name, contents, places)
 		}
 	}
@@ -68,8 +68,8 @@ func (s *Source) Cut(plan Plan) (tree.Files, error) {
 
 // checkFiles catches a slip in a lab's list of files, which could leave our solution in the handout.
 func (s *Source) checkFiles(lab labs.Lab) error {
-	standIn := s.StandIn(lab)
-	for _, name := range standIn.Names() {
+	starter := s.Starter(lab)
+	for _, name := range starter.Names() {
 		if !slices.Contains(lab.Files, name) {
 			return fmt.Errorf("lab %s has a stand-in for %s, which is not among its Files", lab.Name, name)
 		}
@@ -78,7 +78,7 @@ func (s *Source) checkFiles(lab labs.Lab) error {
 		return nil
 	}
 	for _, name := range lab.Files {
-		if !s.Files.Has(name) && !standIn.Has(name) {
+		if !s.Files.Has(name) && !starter.Has(name) {
 			return fmt.Errorf("lab %s lists %s, and there is no such file", lab.Name, name)
 		}
 	}

@@ -56,14 +56,14 @@ func InProject(name string) bool { return labs.Within(name, project) }
 // IsHiddenTest reports whether a file holds tests that only the instructor has.
 func IsHiddenTest(name string) bool { return strings.HasSuffix(name, "_hidden_test.go") }
 
-// StandIn returns the files that replace a lab's solution, by the names that they take in a handout.
-func (s *Source) StandIn(lab labs.Lab) tree.Files {
-	return s.Files.Inside(labs.StandIns + "/" + lab.Name)
+// Starter returns the files that replace a lab's solution, by the names that they take in a handout.
+func (s *Source) Starter(lab labs.Lab) tree.Files {
+	return s.Files.Inside(labs.StarterDir + "/" + lab.Name)
 }
 
 // Started reports whether the lab's files in work are anything but its stand-in.
 func (s *Source) Started(lab labs.Lab, work tree.Files) bool {
-	return workOf(lab, work).Sum() != workOf(lab, s.StandIn(lab)).Sum()
+	return workOf(lab, work).Sum() != workOf(lab, s.Starter(lab)).Sum()
 }
 
 // IsOurSolution reports whether the lab's files in work are known to be those of our solution.

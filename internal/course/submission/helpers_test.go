@@ -14,7 +14,7 @@ import (
 
 // These tests use a tiny tree of their own, so they hold whatever the labs are.
 const (
-	standIn  = "package mm\nfunc share() { copyAll() }\nfunc unshare() {}\n"
+	starter  = "package mm\nfunc share() { copyAll() }\nfunc unshare() {}\n"
 	solution = "package mm\nfunc share() { ours() }\nfunc unshare() {}\n"
 	theirs   = "package mm\nfunc share() { theirs() }\nfunc unshare() {}\n"
 	another  = "package mm\nfunc share() { another() }\nfunc unshare() {}\n"
@@ -33,31 +33,31 @@ func (f files) tree() tree.Files {
 }
 
 var start = files{
-	"mm/cow.go":        standIn,
-	"mm/mm.go":         "package mm\ntype Memory struct{}\n",
-	"mm/space.go":      "package mm\ntype Space struct{}\n",
-	"mm/swapin.go":     "package mm\nfunc swapIn() {}\n",
-	"mm/frame/cow.go":  "package frame\nfunc Hold() {}\n",
-	"user/libc/brk.go": "package libc\nfunc Brk() {}\n",
+	"mm/cow.go":          starter,
+	"mm/mm.go":           "package mm\ntype Memory struct{}\n",
+	"mm/addressspace.go": "package mm\ntype Space struct{}\n",
+	"mm/swapin.go":       "package mm\nfunc swapIn() {}\n",
+	"mm/frame/cow.go":    "package frame\nfunc Hold() {}\n",
+	"user/libc/brk.go":   "package libc\nfunc Brk() {}\n",
 }.tree()
 
 var assignment = Assignment{
 	Lab:   labs.Lab{Name: "cow", Files: []string{"mm/cow.go"}},
 	Start: start,
 	Source: &handout.Source{Files: start.With(files{
-		"mm/cow.go":                    solution,
-		"mm/check.go":                  "package mm\nfunc Check() {}\n",
-		"labs/_standins/cow/mm/cow.go": standIn,
+		"mm/cow.go":                   solution,
+		"mm/inspect_check.go":         "package mm\nfunc Check() {}\n",
+		"labs/_starter/cow/mm/cow.go": starter,
 	}.tree())},
 }
 
 // handedOut returns the tiny handout, with some files changed.
 func handedOut(changes files) tree.Files {
 	rest := files{
-		handout.ManifestFile:           manifest(labs.Edition, ""),
-		"cmd/tidemark/main.go":         "package main\n",
-		"labs/cow.md":                  "the lab's page",
-		"labs/_standins/cow/mm/cow.go": standIn,
+		handout.ManifestFile:          manifest(labs.Edition, ""),
+		"cmd/tidemark/main.go":        "package main\n",
+		"labs/cow.md":                 "the lab's page",
+		"labs/_starter/cow/mm/cow.go": starter,
 	}
 	return start.With(rest.tree()).With(changes.tree())
 }

@@ -58,7 +58,7 @@ func (a Assignment) findTrees(files tree.Files) (trees []*wholeTree, loose tree.
 // isSpare reports whether a file is one of the copies that a tree keeps out of its build.
 func isSpare(name string) bool {
 	parts := strings.Split(name, "/")
-	return slices.Contains(parts, path.Base(labs.StandIns)) || slices.Contains(parts, handout.Aside)
+	return slices.Contains(parts, path.Base(labs.StarterDir)) || slices.Contains(parts, handout.Aside)
 }
 
 // owns reports whether a file is in one of the tree's folders that Tidemark's own source has.

@@ -105,10 +105,10 @@ func (a Assignment) choose(files tree.Files) (Work, error) {
 
 // checkAgree makes sure that loose files are not a second version of the work in a tree.
 func (a Assignment) checkAgree(t *wholeTree, placed tree.Files) error {
-	standIn := a.Source.StandIn(a.Lab)
+	starter := a.Source.Starter(a.Lab)
 	for _, name := range a.Lab.Files {
 		sum := tree.Sum(placed[name])
-		if sum != tree.Sum(t.work[name]) && sum != tree.Sum(standIn[name]) {
+		if sum != tree.Sum(t.work[name]) && sum != tree.Sum(starter[name]) {
 			return fmt.Errorf("there are two versions of %s: one in %s, and one loose", name, t)
 		}
 	}

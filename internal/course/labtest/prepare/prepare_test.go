@@ -9,7 +9,7 @@ import (
 )
 
 func TestRules(t *testing.T) {
-	ours := tree.Files{"mm/check.go": nil}
+	ours := tree.Files{"mm/inspect_check.go": nil}
 	for _, test := range []struct{ name, body, want string }{
 		{name: "mm/a.go", body: `import ("container/heap"; "math/bits"; "slices"; "sort"; "fmt"; "tidemark/mm/lru")`},
 		{name: "mm/a.go", body: `import "os"; var w = os.Stderr`},
@@ -29,7 +29,7 @@ func TestRules(t *testing.T) {
 		{name: "mm/a.go", body: "//go:embed x\nvar x string", want: "//go:embed is not allowed"},
 		{name: "mm/a.go", body: "//line other.go:9\nvar x int", want: "mm/a.go:2: //line is not allowed"},
 		{name: "mm/a.go", body: "func (", want: "mm/a.go:2:"},
-		{name: "mm/Check.go", want: "the same file as mm/check.go"},
+		{name: "mm/Inspect_Check.go", want: "the same file as mm/inspect_check.go"},
 		{name: "mm/a_TEST.go", want: "kept for the tests"},
 	} {
 		_, err := Check(tree.Files{test.name: []byte("package p\n" + test.body)}, ours)

@@ -1,0 +1,42 @@
+package fs
+
+import "tidemark/abi"
+
+// A running program's pages are its file's own, so a write would change its code
+// as it runs. A file can be run, or be open for writing, but not both: ETXTBSY.
+
+// MayRun says why n cannot be run, or returns nil.
+func (n *Inode) MayRun() error {
+	if !n.Is(abi.S_IFREG) || n.data == nil || !n.IsExecutable() {
+		return abi.EACCES
+	}
+	if n.writers > 0 {
+		return abi.ETXTBSY
+	}
+	return nil
+}
+
+// BeginRun is Hold, for a process that runs n.
+func (n *Inode) BeginRun() *Inode {
+	n.runners++
+	return n.IncRef()
+}
+
+// EndRun undoes BeginRun.
+func (n *Inode) EndRun() {
+	n.runners--
+	n.DecRef()
+}
+
+// openByName is Open for a file that a path led to. As on Linux, one that memfd_create opens does not count as a writer.
+func (n *Inode) openByName(flags int) (*File, error) {
+	if Writes(flags) && n.runners > 0 {
+		return nil, abi.ETXTBSY
+	}
+	f, err := n.Open(flags)
+	if err == nil && Writes(flags) {
+		f.isWriter = true
+		n.writers++
+	}
+	return f, err
+}

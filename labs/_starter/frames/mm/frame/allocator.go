@@ -1,0 +1,99 @@
+package frame
+
+import (
+	"iter"
+
+	"tidemark/mm/page"
+)
+
+// This is the stand-in for the frames lab: see labs/frames.md. It borrows Go's
+// heap for its books, and goes round and round them looking for a free frame.
+
+// An Allocator knows which frames are free, and counts the references to the others.
+type Allocator struct {
+	usable []Range
+	slots  []slot // one for each usable frame, in order
+	cursor int    // where the search goes on
+	free   page.Count
+}
+
+type slot struct {
+	frame Number
+	refs  uint16
+}
+
+// NewAllocator takes whatever it needs for itself from early, and then manages all that is left. Its error is ErrNoRoom.
+func NewAllocator(boot *BootAllocator) (*Allocator, error) {
+	a := &Allocator{usable: boot.Rest(), slots: make([]slot, 0, boot.Top())}
+	for _, r := range a.usable {
+		for f := r.Start; f < r.End; f++ {
+			a.slots = append(a.slots, slot{frame: f})
+		}
+	}
+	a.free = a.Total()
+	return a, nil
+}
+
+// Alloc returns a free frame, which now has one reference, or false if there is none.
+func (a *Allocator) Alloc() (Number, bool) {
+	for range a.slots {
+		s := &a.slots[a.cursor]
+		a.cursor = (a.cursor + 1) % len(a.slots)
+		if s.refs == 0 {
+			s.refs = 1
+			a.free--
+			return s.frame, true
+		}
+	}
+	return 0, false
+}
+
+func (a *Allocator) slotOf(f Number) *slot {
+	var before page.Count
+	for _, r := range a.usable {
+		if r.Contains(f) {
+			return &a.slots[before+page.Count(f-r.Start)]
+		}
+		before += r.Pages()
+	}
+	panic("frame: that is not a usable frame")
+}
+
+// IncRef adds a reference to f, which is in use. A frame can have up to 65,535.
+func (a *Allocator) IncRef(f Number) { a.slotOf(f).refs++ }
+
+// DecRef removes a reference to f, which is in use. After the last, f is free, and Drop reports true.
+func (a *Allocator) DecRef(f Number) bool {
+	s := a.slotOf(f)
+	s.refs--
+	if s.refs == 0 {
+		a.free++
+	}
+	return s.refs == 0
+}
+
+// RefCount returns the number of references to f, which is one of the Usable frames. A free frame has none.
+func (a *Allocator) RefCount(f Number) int { return int(a.slotOf(f).refs) }
+
+// Usable returns the frames that a manages, in order.
+func (a *Allocator) Usable() []Range { return a.usable }
+
+// Total returns how many those are.
+func (a *Allocator) Total() page.Count { return page.Count(len(a.slots)) }
+
+// FreeCount returns how many of them are free.
+func (a *Allocator) FreeCount() page.Count { return a.free }
+
+// InUse yields each frame that has a reference.
+func (a *Allocator) InUse() iter.Seq[Number] {
+	return func(yield func(Number) bool) {
+		for _, s := range a.slots {
+			if s.refs > 0 && !yield(s.frame) {
+				return
+			}
+		}
+	}
+}
+
+// Check reports an error if the allocator's records disagree with each other. mm's checker calls it.
+func (a *Allocator) Check() error { return nil }

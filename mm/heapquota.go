@@ -1,0 +1,160 @@
+package mm
+
+import (
+	"slices"
+
+	"tidemark/abi"
+	"tidemark/mm/disk"
+	"tidemark/mm/frame"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+	"tidemark/mm/swap"
+)
+
+// A quota holds one heap to a few frames, so that a textbook's examples of page
+// replacement can run on the real MMU. Its policy sees a tiny RAM, whose frames
+// are the quota's places. A victim then goes to swap as any page does.
+type quota struct {
+	space  *AddressSpace
+	name   string // of the policy
+	policy swap.Policy
+	places []Addr // the page in each, or 0
+	hand   int
+	faults uint64
+	latest Addr // the last page to come in
+}
+
+// HoldHeap evicts the whole heap, and then holds it to n frames, or to any number if n is 0. Neither fork nor exec keeps that.
+// It fails with EINVAL for too many frames, ENOENT for an unknown policy, and ENOSPC on a machine with no swap.
+func (s *AddressSpace) HoldHeap(n uint64, policy string) error {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+
+	newPolicy := swap.Policies[policy]
+	switch {
+	case n > abi.MaxHeapFrames:
+		return abi.EINVAL
+	case newPolicy == nil:
+		return abi.ENOENT
+	case n == 0:
+		s.quota = nil
+		s.traceQuota("", abi.Frames{})
+		return nil
+	case s.mem.slots.Total() == 0:
+		return abi.ENOSPC
+	}
+	s.quota = &quota{space: s, name: policy, policy: newPolicy([]frame.Range{{End: Frame(n)}}), places: make([]Addr, n)}
+	s.quota.trace()
+	s.mem.evictor.pageOut(s, s.heapPages())
+	return nil
+}
+
+func (s *AddressSpace) heapPages() Range {
+	return Range{Start: s.dialect().firstBreak(s.image).PageUp(), End: s.brk.PageUp()}
+}
+
+// HeapFrames returns the state of s's quota, with a Count of 0 if it has none.
+func (s *AddressSpace) HeapFrames() abi.Frames {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	if s.quota == nil {
+		return abi.Frames{}
+	}
+	s.quota.update()
+	s.quota.trace() // the CPU may have set some bits
+	return s.quota.state()
+}
+
+// admit finds a place for page, in g and with the entry e, if the fault in progress will give it a frame.
+func (q *quota) admit(reg *region.Region, page Addr, pte *PTE, access Perm) {
+	needsFrame := pte.Has(pagetable.Swapped) || *pte == 0 && access == Write
+	if reg.Kind != region.Heap || !needsFrame {
+		return
+	}
+	q.update()
+	q.faults++
+	q.latest = page
+	q.space.swapIns = swapInHistory{} // so that nothing is read ahead
+
+	place := slices.Index(q.places, 0)
+	if place < 0 {
+		victim, found := q.policy.Victim(q)
+		if !found {
+			return
+		}
+		place = int(victim)
+		q.hand = place
+		q.trace()
+		q.evict(q.places[place])
+		q.hand = (place + 1) % len(q.places)
+	}
+	q.places[place] = page
+	q.policy.Arrived(Frame(place))
+
+	arriving := q.state()
+	arriving.Used[place] = true // as it will be when the fault is over
+	q.space.traceQuota(q.name, arriving)
+}
+
+func (q *quota) evict(page Addr) {
+	q.space.mem.evictor.pageOut(q.space, Range{Start: page, End: page + PageSize})
+}
+
+// update frees the places of pages that have gone by other ways, and evicts any that came in with the latest.
+func (q *quota) update() {
+	for place, page := range q.places {
+		if q.pte(page) == nil {
+			q.places[place] = 0
+		}
+	}
+	heap := q.space.heapPages()
+	for i := range Pages(disk.MaxRequest) {
+		for _, page := range [...]Addr{q.latest.Plus(i), q.latest.Plus(-i)} {
+			if heap.Contains(page) && q.pte(page) != nil && !slices.Contains(q.places, page) {
+				q.evict(page)
+			}
+		}
+	}
+}
+
+// pte returns the entry for page, or nil unless that maps a private frame.
+func (q *quota) pte(page Addr) *PTE {
+	pte := q.space.tables.Lookup(page)
+	if pte == nil || !pte.Has(pagetable.Present) || !q.space.mem.isPrivate(pte.Frame()) {
+		return nil
+	}
+	return pte
+}
+
+// Evictable implements swap.Frames.
+func (q *quota) Evictable(place Frame) bool {
+	return !q.space.mem.isPinnedOrLocked(q.pte(q.places[place]).Frame())
+}
+
+// TestAndClearAccessed implements swap.Frames.
+func (q *quota) TestAndClearAccessed(place Frame) bool {
+	page := q.places[place]
+	pte := q.pte(page)
+	if !pte.Has(pagetable.Accessed) {
+		return false
+	}
+	pte.AtomicClear(pagetable.Accessed)
+	q.space.tlb.Invalidate(page)
+
+	q.hand = int(place)
+	q.trace()
+	q.space.traceSecondChance(page, pte.Frame())
+	return true
+}
+
+func (q *quota) state() abi.Frames {
+	state := abi.Frames{Count: uint64(len(q.places)), Faults: q.faults, Hand: uint64(q.hand)}
+	for place, page := range q.places {
+		pte := q.pte(page)
+		state.Pages[place] = uint64(page)
+		state.Used[place] = pte != nil && pte.Has(pagetable.Accessed)
+	}
+	return state
+}
+
+func (q *quota) trace() { q.space.traceQuota(q.name, q.state()) }

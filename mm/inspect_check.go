@@ -1,0 +1,353 @@
+package mm
+
+import (
+	"fmt"
+
+	"tidemark/mm/commit"
+	"tidemark/mm/disk"
+	"tidemark/mm/pagetable"
+	"tidemark/mm/region"
+)
+
+// The checker recounts everything from the page tables and the regions. This
+// file checks the machine's totals, and inspect_check.go one address space.
+
+// An Inconsistency is a place where the books disagree with the page tables and regions.
+type Inconsistency struct {
+	AddressSpace *AddressSpace // nil if no one space is at fault
+	Addr         Addr
+	Problem      string
+}
+
+func (e *Inconsistency) Error() string {
+	if e.AddressSpace == nil {
+		return e.Problem
+	}
+	return fmt.Sprintf("address %#x: %s", e.Addr, e.Problem)
+}
+
+// problem returns an Inconsistency at addr in s, which may be nil.
+func problem(s *AddressSpace, addr Addr, format string, args ...any) error {
+	return &Inconsistency{AddressSpace: s, Addr: addr, Problem: fmt.Sprintf(format, args...)}
+}
+
+// Check recomputes what the allocator, the reference counts, the swap area and
+// the ledger claim. It returns the first disagreement that it finds, or nil.
+func (m *Memory) Check() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+
+	for f := range m.frames.InUse() {
+		m.frameTable[f].counted = 0
+	}
+	for s := range m.addressSpaces.all() {
+		if err := s.check(); err != nil {
+			return err
+		}
+	}
+	for o := range m.objects.all() {
+		if err := o.check(); err != nil {
+			return err
+		}
+	}
+	if err := m.checkTotals(); err != nil {
+		return err
+	}
+	if err := m.checkFrames(); err != nil {
+		return err
+	}
+	return m.slots.Check(m.eachSlotReference)
+}
+
+func (m *Memory) checkTotals() error {
+	var promised, files commit.Cost
+	var locked Pages
+	regions := 0
+	for s := range m.addressSpaces.all() {
+		promised = promised.Plus(s.account.Charged())
+		regions += s.regions.Len()
+		locked += s.locked
+	}
+	for o := range m.objects.all() {
+		promised = promised.Plus(o.costAt(o.size))
+		if o.isFile {
+			files = files.Plus(o.costAt(o.size))
+		}
+	}
+	if promised != m.accounting.Committed() {
+		return fmt.Errorf("the ledger has %+v promised, but spaces and objects add up to %+v", m.accounting.Committed(), promised)
+	}
+	if files != m.files.Charged() {
+		return fmt.Errorf("the ledger has %+v in files, but they add up to %+v", m.files.Charged(), files)
+	}
+	if locked != m.locked {
+		return fmt.Errorf("%d pages are counted as locked, but the spaces have %d", m.locked, locked)
+	}
+	if regions != m.regions.InUse() {
+		return fmt.Errorf("%d regions are counted, but the spaces have %d", m.regions.InUse(), regions)
+	}
+	return nil
+}
+
+// checkFrames runs when every reference to a frame has been counted.
+func (m *Memory) checkFrames() error {
+	var inUse Pages
+	for f := range m.frames.InUse() {
+		inUse++
+		desc := m.frameTable[f]
+		var s *AddressSpace
+		if desc.use == PrivatePage {
+			s = m.addressSpaces.get(desc.owner)
+		}
+		extra := m.frames.RefCount(f) - int(desc.counted)
+		if extra > 0 {
+			return problem(s, desc.page, "frame %#x has leaked: %d of its references have no entry", f, extra)
+		}
+		if extra < 0 {
+			return problem(s, desc.page, "frame %#x has more entries than references", f)
+		}
+	}
+	if free := m.frames.Total() - inUse; free != m.frames.FreeCount() {
+		return fmt.Errorf("%d frames are counted free, and %d have no references", m.frames.FreeCount(), free)
+	}
+	return m.frames.Check()
+}
+
+// holds reports whether f is a frame in use, for the given purpose.
+func (m *Memory) holds(f Frame, use Use) bool {
+	for _, r := range m.frames.Usable() {
+		if r.Contains(f) {
+			return m.frames.RefCount(f) > 0 && m.frameTable[f].use == use
+		}
+	}
+	return false
+}
+
+// countFrame notes a reference to f, from addr in s or, if s is nil, in an object.
+func (m *Memory) countFrame(s *AddressSpace, addr Addr, f Frame, use Use) error {
+	if !m.holds(f, use) {
+		return problem(s, addr, "an entry holds frame %#x, which is free or has another use", f)
+	}
+	m.frameTable[f].counted++
+	return nil
+}
+
+// countTables notes the references to a tree's tables, of which it may have up to paidFor.
+func (m *Memory) countTables(s *AddressSpace, tree *pagetable.Tree, paidFor Pages) error {
+	for table := range tree.Tables() {
+		if err := m.countFrame(s, table.Start, table.Frame, PageTable); err != nil {
+			return err
+		}
+	}
+	if err := tree.Check(paidFor); err != nil {
+		return problem(s, 0, "%v", err)
+	}
+	return nil
+}
+
+func (m *Memory) checkSlot(s *AddressSpace, addr Addr, slot disk.Block) error {
+	if !m.slots.InUse(slot) {
+		return problem(s, addr, "an entry holds slot %d, which is free or was never handed out", slot)
+	}
+	return nil
+}
+
+// eachSlotReference yields the slot of every swapped entry there is.
+func (m *Memory) eachSlotReference(yield func(disk.Block) bool) {
+	for s := range m.addressSpaces.all() {
+		for _, pte := range s.tables.PTEs(userSpace) {
+			if pte.Has(pagetable.Swapped) && !yield(pte.Slot()) {
+				return
+			}
+		}
+	}
+	for o := range m.objects.all() {
+		for _, pte := range o.pages.PTEs(o.pages.Whole()) {
+			if pte.Has(pagetable.Swapped) && !yield(pte.Slot()) {
+				return
+			}
+		}
+	}
+}
+
+func (o *Object) check() error {
+	if err := o.mem.countTables(nil, &o.pages, pagetable.TablesForFile(o.size)); err != nil {
+		return err
+	}
+	for offset, pte := range o.pages.PTEs(o.pages.Whole()) {
+		if err := o.checkPTE(offset, *pte); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (o *Object) checkPTE(offset Addr, pte PTE) error {
+	m := o.mem
+	if uint64(offset) >= o.size {
+		return fmt.Errorf("an object of %d bytes has a page at offset %#x", o.size, offset)
+	}
+	if pte.Has(pagetable.Swapped) {
+		return m.checkSlot(nil, offset, pte.Slot())
+	}
+	if err := m.countFrame(nil, offset, pte.Frame(), ObjectPage); err != nil {
+		return err
+	}
+	if desc := m.frameTable[pte.Frame()]; desc.owner != o.id || desc.page != offset {
+		return fmt.Errorf("frame %#x is at offset %#x of an object, and recorded as somewhere else", pte.Frame(), offset)
+	}
+	return nil
+}
+
+// check checks s against its own regions, and counts its references to frames.
+func (s *AddressSpace) check() error {
+	if err := s.checkRegions(); err != nil {
+		return err
+	}
+	if err := s.mem.countTables(s, &s.tables, s.account.Charged().Tables-s.locked); err != nil {
+		return err
+	}
+	var resident Pages
+	for page, pte := range s.tables.PTEs(userSpace) {
+		if err := s.checkPTE(page, *pte); err != nil {
+			return err
+		}
+		if pte.Has(pagetable.Present) {
+			resident++
+		}
+	}
+	if resident != s.resident {
+		return problem(s, 0, "%d pages are present, but %d are counted: was an entry changed without setPTE?", resident, s.resident)
+	}
+	if !s.tlb.Flushed() {
+		return problem(s, 0, "entries were changed, and the TLB was not flushed afterwards")
+	}
+	return nil
+}
+
+func (s *AddressSpace) checkRegions() error {
+	var size, data Pages
+	for reg := range s.regions.All() {
+		aligned := reg.Start.PageOffset() == 0 && reg.End.PageOffset() == 0
+		inOrder := reg.Start >= reg.Prev().End && s.regions.At(reg.Start) == reg
+		if reg.Empty() || !aligned || !inOrder {
+			return problem(s, reg.Start, "the region that ends at %#x is empty, unaligned or out of order", reg.End)
+		}
+		obliged := reg.Attributes
+		obliged.SetPerm(reg.Perm)
+		if obliged != reg.Attributes {
+			return problem(s, reg.Start, "the region allows %v without having paid for it", reg.Perm)
+		}
+		size += reg.Pages()
+		if reg.IsData() {
+			data += reg.Pages()
+		}
+	}
+	if size != s.size || data != s.data {
+		return problem(s, s.brk, "the space counts %d pages (%d of data), but its regions have %d (%d)", s.size, s.data, size, data)
+	}
+	if cost := s.recountCost(); cost != s.account.Charged() {
+		return problem(s, s.brk, "the space is charged %+v, but its regions cost %+v", s.account.Charged(), cost)
+	}
+	return nil
+}
+
+// recountCost adds up what the regions cost. It does not use pagetable.TablesFor, so that it is a witness to that too.
+func (s *AddressSpace) recountCost() commit.Cost {
+	cost := rootCost.Plus(commit.Cost{Pages: s.precharged})
+	var countedUpTo [pagetable.Top]Addr // by level
+	for reg := range s.regions.All() {
+		if reg.Unreserved {
+			for range s.tables.PTEs(reg.Range) {
+				cost.Pages++
+			}
+		} else if reg.ChargedForPages {
+			cost.Pages += reg.Pages()
+		}
+		if reg.Locked {
+			cost.Tables += reg.Pages()
+		}
+		if !reg.ChargedForTables {
+			continue
+		}
+		for l := pagetable.Level(1); l < pagetable.Top; l++ {
+			start := max(reg.Start.RoundDown(l.Span()), countedUpTo[l])
+			countedUpTo[l] = reg.End.RoundUp(l.Span())
+			cost.Tables += Pages((countedUpTo[l] - start) / l.Span())
+		}
+	}
+	return cost
+}
+
+func (s *AddressSpace) checkPTE(page Addr, pte PTE) error {
+	reg := s.regions.At(page)
+	if reg == nil || !reg.ChargedForTables {
+		return problem(s, page, "an entry, %#x, is outside any region that may have one", pte)
+	}
+	if pte.Has(pagetable.Swapped) {
+		if !reg.ChargedForPages {
+			return problem(s, page, "a swapped page is in a region that has not paid for it")
+		}
+		return s.mem.checkSlot(s, page, pte.Slot())
+	}
+	if wrong := wrongBit(reg, pte); wrong != "" {
+		return problem(s, page, "the entry does not match its region's %v: %s", reg.Perm, wrong)
+	}
+	if pte.Frame() == s.mem.zeroPage || s.mem.holds(pte.Frame(), ObjectPage) {
+		return s.checkNonPrivatePage(reg, page, pte)
+	}
+	return s.checkPrivatePage(reg, page, pte)
+}
+
+// wrongBit says what is wrong with e as an entry that maps a page of g, or returns "".
+func wrongBit(reg *region.Region, pte PTE) string {
+	switch {
+	case !pte.Has(pagetable.Present):
+		return "the present bit is missing"
+	case reg.Perm != 0 && !pte.Has(pagetable.User):
+		return "the user bit is missing"
+	case reg.Perm == 0 && pte.Has(pagetable.User):
+		return "the user bit is set"
+	case !reg.Perm.Has(Exec) && !pte.Has(pagetable.NoExec):
+		return "the no-execute bit is missing"
+	case reg.Perm.Has(Exec) && pte.Has(pagetable.NoExec):
+		return "the no-execute bit is set"
+	case !reg.Perm.Has(Write) && pte.Has(pagetable.Writable):
+		return "the writable bit is set"
+	}
+	return ""
+}
+
+// checkNonPrivatePage checks an entry that maps an object's frame or the frame of zeros.
+func (s *AddressSpace) checkNonPrivatePage(reg *region.Region, page Addr, pte PTE) error {
+	f := pte.Frame()
+	if pte.Has(pagetable.Writable) && !reg.Shared {
+		return problem(s, page, "a private region can write to frame %#x, which is not its own", f)
+	}
+	if f == s.mem.zeroPage {
+		return nil
+	}
+	desc := s.mem.frameTable[f]
+	if object := s.mem.objectOf(reg); object == nil || desc.owner != object.id || desc.page != reg.OffsetOf(page) {
+		return problem(s, page, "frame %#x is not the page of the object that the region shows here", f)
+	}
+	return nil
+}
+
+func (s *AddressSpace) checkPrivatePage(reg *region.Region, page Addr, pte PTE) error {
+	m := s.mem
+	f := pte.Frame()
+	if err := m.countFrame(s, page, f, PrivatePage); err != nil {
+		return err
+	}
+	if !reg.ChargedForPages {
+		return problem(s, page, "private frame %#x is in a region that has not paid for it", f)
+	}
+	if recorded := m.frameTable[f].page; recorded != page {
+		return problem(s, page, "private frame %#x is recorded as the page at %#x", f, recorded)
+	}
+	if pte.Has(pagetable.Writable) && m.frames.RefCount(f) > 1 && m.mapCount(f) > 1 {
+		return problem(s, page, "frame %#x is writable, and another process maps it", f)
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package syscall
+
+import (
+	"math"
+
+	"tidemark/abi"
+)
+
+// The calls about how a file is stored. There is no disk behind the files, so most have nothing to do.
+
+func fsync(t *thread, a *args) (int64, error) {
+	fd := a[0]
+	f, err := file(t, fd)
+	if err != nil {
+		return 0, err
+	}
+	if f.Stream != nil {
+		return 0, abi.EINVAL
+	}
+	return 0, nil
+}
+
+func sync(*thread, *args) (int64, error) { return 0, nil }
+
+func fadvise(t *thread, a *args) (int64, error) {
+	fd, size, advice := a[0], int64(a[2]), a[3].Int()
+	f, err := file(t, fd)
+	switch {
+	case err != nil:
+		return 0, err
+	case f.Inode.Is(abi.S_IFIFO):
+		return 0, abi.ESPIPE
+	case size < 0, advice < 0, advice > abi.POSIX_FADV_NOREUSE:
+		return 0, abi.EINVAL
+	}
+	return 0, nil
+}
+
+// fallocate need only set the size, because all of a file is charged, holes and all.
+func fallocate(t *thread, a *args) (int64, error) {
+	fd, mode, offset, size := a[0], a[1].Int(), int64(a[2]), int64(a[3])
+	const punch = abi.FALLOC_FL_PUNCH_HOLE | abi.FALLOC_FL_KEEP_SIZE
+	f, err := file(t, fd)
+	switch {
+	case err != nil:
+		return 0, err
+	case offset < 0 || size <= 0:
+		return 0, abi.EINVAL
+	case mode != 0 && mode != abi.FALLOC_FL_KEEP_SIZE && mode != punch:
+		return 0, abi.EOPNOTSUPP
+	case !f.CanWrite():
+		return 0, abi.EBADF
+	case f.Inode.Is(abi.S_IFIFO):
+		return 0, abi.ESPIPE
+	case f.Inode.Data() == nil:
+		return 0, abi.ENODEV
+	case size > math.MaxInt64-offset:
+		return 0, abi.EFBIG
+	case mode == punch:
+		return done(f.Inode.PunchHole(offset, offset+size))
+	case mode == 0 && offset+size > f.Inode.Stat().Size:
+		return done(setSize(t, f.Inode, offset+size))
+	}
+	return 0, nil
+}
