@@ -1,5 +1,5 @@
-// Package boot describes the machine as the kernel finds it. Package bare, below
-// it, gets from the boot loader to main, and stands in for Linux beneath Go's runtime.
+// Package boot defines the layout of physical and virtual memory. Its subpackage bare gets from the boot loader to main, and
+// provides what Go's runtime expects from Linux.
 //
 // Physical memory:
 //
@@ -56,8 +56,8 @@ func Scale(ram uint64) int {
 	return min(max(units-unitsLeftOut, least), most)
 }
 
-// PoolSize returns the bytes that are set aside for the kernel's Go heap: some
-// for the runtime itself, and a third as much again as the limits allow.
+// PoolSize returns the bytes that are set aside for the kernel's Go heap: some for the runtime itself, plus
+// 4/3 of what the limits allow.
 //
 //go:nosplit
 func PoolSize(scale int) uint64 {

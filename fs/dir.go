@@ -17,7 +17,7 @@ func (dir *Inode) search(name string) (int, bool) {
 	return slices.BinarySearchFunc(dir.entries, name, func(e dirEntry, name string) int { return strings.Compare(e.name, name) })
 }
 
-// child returns the node that dir has under name, or nil.
+// child returns the inode that dir has under name, or nil.
 func (dir *Inode) child(name string) *Inode {
 	switch {
 	case name == "." || name == "":
@@ -41,7 +41,7 @@ func (dir *Inode) computedChild(name string) *Inode {
 	n.parent = dir
 	n.name = strings.Clone(name)
 
-	// The node is made afresh at each lookup, and must keep its number. So that is a hash of where it is.
+	// The inode is created again at each lookup, but its number must not change. So the number is a hash of its path.
 	const multiplier, firstComputed = 131, 1 << 31
 	n.ino = dir.ino
 	for _, c := range []byte(name) {
@@ -69,7 +69,7 @@ func (dir *Inode) namesAfter(name string) iter.Seq[string] {
 }
 
 func (dir *Inode) add(name string, n *Inode) {
-	name = strings.Clone(name) // or it would keep the whole path alive
+	name = strings.Clone(name) // otherwise the name would keep the whole path in memory
 	i, _ := dir.search(name)
 	dir.entries = slices.Insert(dir.entries, i, dirEntry{name: name, inode: n})
 	dir.fs.used.Names++
@@ -94,7 +94,7 @@ func (dir *Inode) remove(name string) {
 	if n.Is(abi.S_IFDIR) {
 		n.links--
 		dir.links--
-		n.parent = dir.fs.Root // or a chain of removed directories could stay on the heap
+		n.parent = dir.fs.Root // otherwise a chain of removed directories could stay on the heap
 	}
 	n.Touch()
 	dir.modify()

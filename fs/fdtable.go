@@ -6,19 +6,19 @@ import (
 	"tidemark/abi"
 )
 
-// A process can have UsualDescriptors, and MaxDescriptors if it raises its limit.
-// The kernel's heap could not hold that many for every process, so only Limits.LargeTables may grow so far.
+// A process can have UsualDescriptors file descriptors, or MaxDescriptors if it raises its limit. The kernel's heap could not
+// hold that many for every process, so only Limits.LargeTables processes may have a large table.
 const (
 	UsualDescriptors = 1024
 	MaxDescriptors   = 4096
 )
 
-// A FDTable is a process's descriptors.
+// An FDTable is a process's file descriptor table. Linux calls it files_struct, and xv6 proc.ofile.
 type FDTable struct {
 	files       []*File
 	closeOnExec DescriptorSet
-	largeIn     *FS   // which counts t among its LargeTables, or nil
-	awaited     *Lock // by its process, if that is waiting for one
+	largeIn     *FS   // the FS that counts t among its LargeTables, or nil
+	awaited     *Lock // the lock that the process is waiting for, or nil
 }
 
 // Len returns a number above every open descriptor.
@@ -32,7 +32,7 @@ func (t *FDTable) Get(fd int) (*File, error) {
 	return t.files[fd], nil
 }
 
-// Lowest returns the lowest free descriptor from from up to, and not including, limit.
+// Lowest returns the lowest free descriptor that is at least from and below limit.
 func (t *FDTable) Lowest(from, limit int) (int, error) {
 	for fd := from; fd < limit; fd++ {
 		if fd >= len(t.files) || t.files[fd] == nil {
@@ -50,7 +50,7 @@ func (t *FDTable) Capacity() int {
 	return UsualDescriptors
 }
 
-// MakeRoom readies t to hold fd, which is below MaxDescriptors. It fails with ENOMEM.
+// MakeRoom prepares t to hold fd, which is below MaxDescriptors. It fails with ENOMEM.
 func (t *FDTable) MakeRoom(fs *FS, fd int) error {
 	if fd < t.Capacity() {
 		return nil
@@ -63,13 +63,14 @@ func (t *FDTable) MakeRoom(fs *FS, fd int) error {
 	return nil
 }
 
-// Put makes fd name f, closing what it named. t must have room for fd. It takes over the caller's reference.
+// Put makes fd refer to f, and closes the file that fd referred to before. t must have room for fd. It takes
+// over the caller's reference.
 func (t *FDTable) Put(fd int, f *File, closeOnExec bool) {
 	for len(t.files) <= fd {
 		t.files = append(t.files, nil)
 	}
 	if old := t.files[fd]; old != nil {
-		old.Inode.dropLocks(t) // as POSIX has it, closing any descriptor of a file is enough
+		old.Inode.dropLocks(t) // POSIX says that closing any descriptor of a file releases its locks
 		old.DecRef()
 	}
 	t.files[fd] = f
@@ -122,7 +123,7 @@ func (t *FDTable) CloseAll() {
 	}
 }
 
-// CloseForExec closes those that are marked.
+// CloseForExec closes the descriptors that are marked close-on-exec.
 func (t *FDTable) CloseForExec() {
 	for fd := range t.files {
 		if t.CloseOnExec(fd) {

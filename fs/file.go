@@ -6,19 +6,20 @@ import (
 	"tidemark/abi"
 )
 
-// A File is an open file. Descriptors made by dup or fork share one.
+// A File is an open file: an inode and a current offset. Descriptors that are copied by dup or fork share one File. OSTEP
+// calls it an entry in the open file table, and Linux and xv6 call it struct file.
 type File struct {
 	Inode  *Inode
 	Flags  int
 	Stream Stream // nil for a regular file or a directory
 
 	refs     int
-	isWriter bool // it counts among its node's
+	isWriter bool // it is counted in its inode's writers
 	offset   int64
 	lastName string // in a directory, the last entry that was read
 }
 
-// Open opens n. If that fails and nothing else holds n, its contents are freed.
+// Open opens n. If that fails and n has no other reference, its contents are freed.
 func (n *Inode) Open(flags int) (*File, error) {
 	defer n.freeIfUnused()
 	if n.fs.used.OpenFiles >= n.fs.limits.OpenFiles {
@@ -29,7 +30,7 @@ func (n *Inode) Open(flags int) (*File, error) {
 	var err error
 	switch {
 	case flags&abi.O_PATH != 0:
-		// It only names the node.
+		// O_PATH only names the inode, and opens nothing.
 	case n.special != nil && n.special.Open != nil:
 		f.Stream, err = n.special.Open(flags)
 	case n.Is(abi.S_IFDIR):
@@ -51,7 +52,7 @@ func (f *File) IncRef() *File {
 	return f
 }
 
-// DecRef drops a reference, and closes f after the last.
+// DecRef removes a reference. When the last one goes, f is closed.
 func (f *File) DecRef() {
 	f.refs--
 	if f.refs > 0 {
@@ -135,7 +136,7 @@ func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
 	return n, err
 }
 
-// Seekable reports whether f accepts offsets, as all but pipes and terminals do.
+// Seekable reports whether f has an offset. Pipes, sockets and terminals do not.
 func (f *File) Seekable() bool {
 	return f.Stream == nil || f.Inode.Is(abi.S_IFCHR) && f.Stream.Changes() == nil
 }
@@ -171,11 +172,11 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 	return target, nil
 }
 
-// ReadDir offers a directory's next entries to accept, until it declines one.
-// It goes by name, so entries may come and go between calls.
+// ReadDir passes a directory's next entries to accept, until accept returns false. It remembers its position by name, so
+// entries may be added and removed between calls.
 func (f *File) ReadDir(accept func(name string, n *Inode) bool) {
 	dots := [...]string{".", ".."}
-	for uint64(f.offset) < uint64(len(dots)) { // after a seek to the largest offset, counting on wraps round
+	for uint64(f.offset) < uint64(len(dots)) { // after a seek to the largest offset, the offset wraps around to a negative number
 		if name := dots[f.offset]; !accept(name, f.Inode.child(name)) {
 			return
 		}

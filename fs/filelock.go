@@ -8,18 +8,19 @@ import (
 	"tidemark/abi"
 )
 
-// Locks on files are advice: they keep out only other locks. There are few, so all are in one list.
+// File locks are advisory: a lock blocks only other locks, and not reads or writes. There are few
+// locks, so all are in one list.
 
-// EndOfFile is the Last of a lock that covers however much its file may grow.
+// EndOfFile is the Last of a lock that extends to the end of its file, however much the file grows.
 const EndOfFile = math.MaxInt64
 
-// A Lock is a claim on some bytes of a file.
+// A Lock is a lock on a range of bytes in a file. Linux calls it file_lock.
 type Lock struct {
 	Inode       *Inode
 	First, Last int64
-	Type        int  // abi.F_RDLCK or abi.F_WRLCK. To let go, abi.F_UNLCK
-	Flock       bool // flock's locks and fcntl's do not see each other
-	Owner       any  // a process's *Table, or else a *File
+	Type        int  // abi.F_RDLCK or abi.F_WRLCK, or abi.F_UNLCK to unlock
+	Flock       bool // flock's locks and fcntl's locks do not affect each other
+	Owner       any  // a process's *FDTable, or a *File
 	PID         int  // of that process, or -1
 }
 
@@ -27,7 +28,7 @@ func (l *Lock) overlaps(other *Lock) bool {
 	return l.Inode == other.Inode && l.Flock == other.Flock && l.First <= other.Last && other.First <= l.Last
 }
 
-// Blocker returns a lock that is in l's way, if there is one.
+// Blocker returns a lock that conflicts with l, if there is one.
 func (l *Lock) Blocker() (Lock, bool) {
 	for _, held := range l.Inode.fs.locks {
 		eitherWrites := held.Type == abi.F_WRLCK || l.Type == abi.F_WRLCK
@@ -38,7 +39,8 @@ func (l *Lock) Blocker() (Lock, bool) {
 	return Lock{}, false
 }
 
-// Set takes l in place of whatever its owner has on those bytes. It fails with EAGAIN if another is in the way, or with ENOLCK.
+// Set acquires l, replacing its owner's other locks on those bytes. It fails with EAGAIN if another lock
+// conflicts, or with ENOLCK.
 func (l Lock) Set() error {
 	fs := l.Inode.fs
 	if _, blocked := l.Blocker(); blocked {
@@ -48,7 +50,7 @@ func (l Lock) Set() error {
 	for _, held := range fs.locks {
 		if held.Owner != l.Owner || held.Inode != l.Inode || held.Flock != l.Flock {
 			after = append(after, held)
-		} else if held.Type == l.Type && held.First-1 <= l.Last && l.First-1 <= held.Last { // they join
+		} else if held.Type == l.Type && held.First-1 <= l.Last && l.First-1 <= held.Last { // the two locks merge
 			l.First = min(l.First, held.First)
 			l.Last = max(l.Last, held.Last)
 		} else {
@@ -93,8 +95,8 @@ func (fs *FS) setLocks(locks []Lock) {
 	fs.Unlocked.WakeAll()
 }
 
-// Await notes that t's process is about to wait for l, or, if l is nil, that it has stopped.
-// It fails with EDEADLK if whoever is in the way is waiting, perhaps through others, for that process.
+// Await records that t's process is about to wait for l. If l is nil, it records that the wait is over. It fails with EDEADLK
+// if the holder of a conflicting lock is waiting, directly or indirectly, for that process.
 func (t *FDTable) Await(l *Lock) error {
 	const longestChain = 10 // as on Linux
 	next := l

@@ -1,19 +1,19 @@
-// Package fs is the file system: directories, path names, regular files, open files and file descriptors.
-// The contents of a file are an mm.Object, so they are charged and swapped like any other memory.
+// Package fs is the file system: directories, path names, regular files, open files and file descriptors. The contents of a
+// file are an mm.Object, so they are charged and swapped like any other memory.
 //
 //	FDTable               File                    Inode
 //	a file descriptor ──> an open file, with ──>  the file itself, to which  ──> its contents, or
 //	                      its offset              directories give names         a Stream
 //
-// Files that are streams have packages of their own, beneath this folder:
+// Files that are streams have packages of their own, in subdirectories:
 //
 //	pipe      pipes, FIFOs and socket pairs
 //	tty       the terminal
 //	event     epoll and eventfd
 //	devices   /dev, and the launcher's standard streams
 //
-// Nothing here sleeps. An operation that cannot continue fails with EAGAIN, and its caller sleeps on the
-// file's wait queue and tries again. Only one thread runs kernel code at a time, so these packages need no locks.
+// Nothing here sleeps. An operation that cannot continue fails with EAGAIN, and its caller sleeps on the file's wait queue and
+// tries again. Only one thread runs kernel code at a time, so these packages need no locks.
 //
 // Read it with OSTEP chapter 39, "Files and Directories".
 package fs
@@ -44,7 +44,7 @@ func ShrinkToFit[T any](list []T) []T {
 	return list
 }
 
-// An FS is the one file system.
+// An FS is the file system. Linux calls it super_block, and this one resembles Linux's tmpfs.
 type FS struct {
 	Root     *Inode
 	Memory   *mm.Memory

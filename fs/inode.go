@@ -9,35 +9,36 @@ import (
 	"tidemark/mm"
 )
 
-// A Inode is a file of any type: what Unix calls an inode.
+// An Inode is a file of any type. It holds the file's metadata, and leads to its contents. Linux and xv6 call it struct inode.
 type Inode struct {
 	Mode, UID, GID              uint32
 	Accessed, Modified, Changed time.Duration
-	Pipe                        any // of a pipe or a FIFO that is open; only package pipe uses it
+	Pipe                        any // the state of an open pipe or FIFO. Only package pipe uses it
 
 	fs               *FS
 	ino              uint64
 	links            int32
 	refs             int32  // open files, working directories and running programs
-	runners, writers int32  // among those: see textbusy.go
-	parent           *Inode // with name, where it was last linked
+	runners, writers int32  // how many of those run it, and have it open for writing: see textbusy.go
+	parent           *Inode // the directory in which it was last linked, under name
 	name             string
-	awaitsName       bool // O_TMPFILE made it, so it may be linked though it has no links
+	awaitsName       bool // O_TMPFILE created it, so it may be linked although it has no links
 
-	data    *mm.Object // of a regular file or a symbolic link
-	entries []dirEntry // of a directory, sorted by name
-	unread  *listing   // more of them, still on a boot disk
+	data    *mm.Object // the contents of a regular file or a symbolic link
+	entries []dirEntry // the entries of a directory, sorted by name
+	unread  *listing   // further entries, which are still on a boot disk
 	special *Special
 }
 
-// Special makes a node whose contents are computed. Only the fields that suit its type are set.
+// Special holds the functions of an inode whose contents are computed. Only the fields that suit its type are set. Linux
+// calls it file_operations.
 type Special struct {
 	Device uint64                          // the number that stat shows
 	Open   func(flags int) (Stream, error) // a device
 
 	ReadAt func(p []byte, offset int64) (int, error) // a regular file
 	Store  func(p []byte) error
-	Closed func() // nothing has it open any more
+	Closed func() // called when nothing has it open any more
 
 	Link func() (text string, target *Inode) // a symbolic link; if target is nil, text is followed
 
@@ -45,21 +46,21 @@ type Special struct {
 	Names  func() []string          // sorted
 }
 
-// NewInode returns a node that is in no directory.
+// NewInode returns an inode that is in no directory.
 func (fs *FS) NewInode(mode uint32) *Inode {
 	fs.lastIno++
 	now := fs.now()
 	return &Inode{Mode: mode, Accessed: now, Modified: now, Changed: now, fs: fs, ino: fs.lastIno}
 }
 
-// NewSpecial returns a node with computed contents that is in no directory.
+// NewSpecial returns an inode with computed contents that is in no directory.
 func (fs *FS) NewSpecial(mode uint32, s Special) *Inode {
 	n := fs.NewInode(mode)
 	n.special = &s
 	return n
 }
 
-// NewRegular returns a regular file that is in no directory. It takes over the caller's hold on data.
+// NewRegular returns a regular file that is in no directory. It takes over the caller's reference to data.
 func (fs *FS) NewRegular(perm uint32, data *mm.Object) *Inode {
 	n := fs.NewInode(abi.S_IFREG | perm)
 	n.data = data
@@ -84,25 +85,26 @@ func (fs *FS) NewSymlink(target string) (*Inode, error) {
 // Is reports whether n has the given type, such as abi.S_IFDIR.
 func (n *Inode) Is(fileType uint32) bool { return n.Mode&abi.S_IFMT == fileType }
 
-// IsExecutable reports whether anyone may run n. That is the only permission which binds root.
+// IsExecutable reports whether anyone may run n. That is the only permission that restricts root.
 func (n *Inode) IsExecutable() bool { return n.Mode&0o111 != 0 }
 
 // Data returns the contents of a regular file, or nil if they are computed.
 func (n *Inode) Data() *mm.Object { return n.data }
 
-// IncRef keeps n alive though it may be unlinked.
+// IncRef adds a reference, which keeps n's contents even if n is unlinked.
 func (n *Inode) IncRef() *Inode {
 	n.refs++
 	return n
 }
 
-// DecRef undoes Hold.
+// DecRef removes a reference.
 func (n *Inode) DecRef() {
 	n.refs--
 	n.freeIfUnused()
 }
 
-// freeIfUnused frees n's contents if nothing can reach n any more. A mapping keeps them on its own account.
+// freeIfUnused frees n's contents if n has no links and no references. A region that maps the contents
+// keeps them alive separately.
 func (n *Inode) freeIfUnused() {
 	if n.links == 0 && n.refs == 0 && n.data != nil {
 		n.data.DecRef()
@@ -121,7 +123,7 @@ func (n *Inode) modify() {
 	n.Modified = n.Changed
 }
 
-// MarkModified implements mm.Label.
+// MarkModified implements mm.ObjectOwner.
 func (n *Inode) MarkModified() { n.modify() }
 
 // Truncate sets the size of a regular file.
@@ -140,7 +142,7 @@ func (n *Inode) Truncate(size int64) error {
 	return n.data.Resize(uint64(size))
 }
 
-// PunchHole makes zeros of the bytes of a regular file from start up to end.
+// PunchHole sets the bytes of a regular file from start up to end to zero.
 func (n *Inode) PunchHole(start, end int64) error {
 	n.modify()
 	return n.data.PunchHole(uint64(start), uint64(end))
@@ -177,7 +179,7 @@ func (n *Inode) Stat() abi.Stat {
 	return st
 }
 
-// SetName names a node that is in no directory, as /proc shows it.
+// SetName names an inode that is in no directory, as /proc shows it.
 func (n *Inode) SetName(name string) *Inode {
 	n.name = name
 	return n
@@ -189,7 +191,7 @@ func (n *Inode) WasLinked() bool { return n.parent != nil }
 // Removed reports whether n was in a directory and is in none now.
 func (n *Inode) Removed() bool { return n.parent != nil && n.links == 0 && n.special == nil }
 
-// Path returns where n was last linked. Past PATH_MAX it leaves off the start.
+// Path returns the path at which n was last linked. If that is longer than PATH_MAX, it omits the start.
 func (n *Inode) Path() string {
 	if n.parent == nil {
 		return n.name

@@ -4,7 +4,7 @@ import "tidemark/abi"
 
 // Adding, removing and moving names.
 
-// mayChange reports why names cannot be added to dir.
+// mayChange returns the reason why dir's entries cannot be changed, or nil.
 func (dir *Inode) mayChange() error {
 	switch {
 	case dir.special != nil:
@@ -15,7 +15,7 @@ func (dir *Inode) mayChange() error {
 	return nil
 }
 
-// Link gives n the name at p. If that fails and nothing else holds n, its contents are freed.
+// Link gives n the name at p. If that fails and n has no other reference, its contents are freed.
 func (p ResolvedPath) Link(n *Inode) error {
 	defer n.freeIfUnused()
 	if p.Inode != nil {
@@ -81,7 +81,7 @@ func (p ResolvedPath) mayRemove(isDir bool) error {
 	return p.dir.mayChange()
 }
 
-// Rename moves the node at from to to, replacing what is there.
+// Rename moves the inode at the path from to the path to, and replaces whatever is there.
 func Rename(from, to ResolvedPath) error {
 	n := from.Inode
 	switch {

@@ -12,8 +12,8 @@ import (
 // namesInDev is enough for what Populate and /proc add after the disks.
 const namesInDev = 16
 
-// Mount adds the files of a boot disk. It reads only the manifest: a file's pages come in when they are wanted.
-// Where there is a file already, that one stays.
+// Mount adds the files of a boot disk. It reads only the manifest, the disk's list of files. A file's pages are read on
+// demand. If a path already exists, the existing file stays.
 func (fs *FS) Mount(from disk.Device) (wire.Manifest, error) {
 	manifest, err := fs.readManifest(listing{disk: from})
 	if err == wire.ErrTooManyFiles {
@@ -36,8 +36,8 @@ type listing struct {
 	block disk.Block
 }
 
-// readEntries adds the entries of dir that are still on a boot disk. So a huge tree costs only what is looked at.
-// It fails with EIO, or with ENOSPC if there is no room for them, and can be tried again.
+// readEntries adds the entries of dir that are still on a boot disk. Directories are read on demand, so a huge tree costs
+// little. It fails with EIO, or with ENOSPC if there is no room for the entries, and can be tried again.
 func (dir *Inode) readEntries() error {
 	from := dir.unread
 	if from == nil {

@@ -6,7 +6,8 @@ import (
 	"tidemark/abi"
 )
 
-// A ResolvedPath is where a path leads: a name in a directory, and the node that is there, if any.
+// A ResolvedPath is the result of path traversal: a name in a directory, and the inode that has that name, if any. Linux calls
+// it a dentry, and xv6 gets the same from nameiparent and dirlookup.
 type ResolvedPath struct {
 	Inode *Inode
 
@@ -27,7 +28,7 @@ func (dir *Inode) Resolve(path string, follow bool) (ResolvedPath, error) {
 	return dir.resolve(path, follow, &linksLeft)
 }
 
-// Find is Resolve for a node that must exist.
+// Find is Resolve for an inode that must exist.
 func (dir *Inode) Find(path string, follow bool) (*Inode, error) {
 	p, err := dir.Resolve(path, follow || strings.HasSuffix(path, "/"))
 	if err == nil && p.Inode == nil {

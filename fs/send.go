@@ -16,7 +16,7 @@ type Host interface {
 // maxSendDepth bounds the kernel's stack, since a program chooses how deep directories go.
 const maxSendDepth = 100
 
-// Send sends the launcher the file or directory at path, from dir, with everything in it. buf is for carrying bytes.
+// Send sends the launcher the file or directory at path, relative to dir, with everything in it. buf is a scratch buffer.
 func (dir *Inode) Send(to Host, path string, buf []byte) {
 	n, err := dir.Find(path, true)
 	if err == nil && !n.isStored() {
@@ -32,7 +32,7 @@ func (dir *Inode) Send(to Host, path string, buf []byte) {
 	to.Send(wire.GotAll, why)
 }
 
-// isStored reports whether n has contents that can be copied, as a device or a pipe has not.
+// isStored reports whether n has contents that can be copied. A device or a pipe does not.
 func (n *Inode) isStored() bool { return n.special == nil && !n.Is(abi.S_IFIFO) }
 
 type sender struct {

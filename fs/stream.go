@@ -5,13 +5,13 @@ import (
 	"tidemark/sched"
 )
 
-// A Stream is the open end of something that has no offsets.
+// A Stream is an open file that has no offset, such as a pipe or a terminal.
 type Stream interface {
 	Read(p []byte) (int, error)
 	Write(p []byte) (int, error)
 	// Ready returns the abi.POLL events that hold now.
 	Ready() uint32
-	// Changes returns what tells of changes to Ready, or nil if it never changes.
+	// Changes returns the Notifier for changes to Ready, or nil if Ready never changes.
 	Changes() *Notifier
 	Close()
 }
@@ -21,7 +21,7 @@ type Notifier struct {
 	Waiters sched.WaitQueue
 	fs      *FS
 
-	// For edge-triggered epoll: how often bytes have come, how often room has, and how often anything else changed.
+	// For edge-triggered epoll: how often bytes have arrived, how often room was made, and how often anything else changed.
 	filled, drained, other uint64
 }
 
@@ -51,7 +51,7 @@ func (n *Notifier) wake() {
 	n.fs.Pollers.WakeAll()
 }
 
-// Edges counts the changes that matter to one who waits for the given abi.POLL events.
+// Edges counts the changes that matter to a thread that waits for the given abi.POLL events.
 func (n *Notifier) Edges(events uint32) uint64 {
 	count := n.other
 	if events&(abi.POLLIN|abi.POLLRDNORM) != 0 {
@@ -63,7 +63,7 @@ func (n *Notifier) Edges(events uint32) uint64 {
 	return count
 }
 
-// Changes makes a Notifier the one of the stream that embeds it.
+// Changes returns n, so that a stream gets this method by embedding a Notifier.
 func (n *Notifier) Changes() *Notifier { return n }
 
 // OpenAnonymous opens a stream that has no name, and cannot be opened again.

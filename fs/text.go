@@ -7,8 +7,8 @@ import (
 	"tidemark/mm"
 )
 
-// NewText returns a file whose text generate writes whenever it is read from
-// the start. generate may stop once a write fails. store, if not nil, takes what is written to the file.
+// NewText returns a file of computed text, for /proc. generate writes the text whenever the file is read from the start, and
+// may stop when a write fails. store, if it is not nil, receives what is written to the file.
 func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Inode {
 	t := &text{fs: fs, generate: generate}
 	n := fs.NewSpecial(abi.S_IFREG|0o444, Special{ReadAt: t.readAt, Store: store, Closed: t.forget})
@@ -18,9 +18,9 @@ func (fs *FS) NewText(generate func(io.Writer), store func([]byte) error) *Inode
 	return n
 }
 
-// A text that one read does not finish is saved, so that the later reads get the
-// rest of the same text. If there is no memory for that, they compute it again.
-// So /proc still works when programs have taken everything.
+// A text is the state of such a file. If one read does not reach the end, the text is saved, so that later reads
+// get the rest of the same text. If there is no memory to save it, they compute it again. So /proc still works
+// when programs have used all memory.
 type text struct {
 	fs       *FS
 	generate func(io.Writer)

@@ -2,8 +2,8 @@ package fs
 
 import "tidemark/abi"
 
-// A running program's pages are its file's own, so a write would change its code
-// as it runs. A file can be run, or be open for writing, but not both: ETXTBSY.
+// A running program maps its file's pages, so a write to the file would change its code while it runs. So a file can be run,
+// or be open for writing, but not both. The error is ETXTBSY, "text file busy".
 
 // MayRun says why n cannot be run, or returns nil.
 func (n *Inode) MayRun() error {
@@ -16,7 +16,7 @@ func (n *Inode) MayRun() error {
 	return nil
 }
 
-// BeginRun is Hold, for a process that runs n.
+// BeginRun is IncRef, for a process that runs n.
 func (n *Inode) BeginRun() *Inode {
 	n.runners++
 	return n.IncRef()

@@ -63,7 +63,7 @@ func (s *Segment) MarkModified() {}
 // Size returns the segment's size in bytes.
 func (s *Segment) Size() uint64 { return s.desc.Size }
 
-// Attach is shmat, for the process pid, whose address space is space.
+// Attach is shmat, for the process pid, whose address space is address space.
 func (s *Segment) Attach(space *mm.AddressSpace, addr mm.Addr, flags, pid int) (mm.Addr, error) {
 	if flags&abi.SHM_RND != 0 {
 		addr = addr.PageDown()
@@ -96,7 +96,7 @@ func (s *Segment) Attach(space *mm.AddressSpace, addr mm.Addr, flags, pid int) (
 	return addr, nil
 }
 
-// Detach is shmdt, for the process pid, whose address space is space.
+// Detach is shmdt, for the process pid, whose address space is address space.
 func (ns *Namespace) Detach(space *mm.AddressSpace, addr mm.Addr, pid int) error {
 	object, err := space.Detach(addr)
 	if err != nil {

@@ -20,7 +20,7 @@ import (
 	"tidemark/proc"
 )
 
-// machine is the board, plus the chores that ride on its interrupts.
+// machine is the board, plus the periodic work that is done at its interrupts.
 type machine struct {
 	*dev.Board
 	cpu     *cpu.CPU
@@ -36,8 +36,8 @@ func (m *machine) Poll() {
 	m.Board.Poll()
 	m.flushTrace()
 
-	// Go gives pages back to the pool from a background goroutine, which never
-	// gets a turn here. So ask for them when half of the room that was left has gone.
+	// Go returns free pages to the pool from a background goroutine, which never runs in this kernel. So ask for those pages
+	// whenever half of the remaining room has been used.
 	used, _, size := bare.Pool()
 	if halfway := m.trimmed + (size-m.trimmed)/2; used > halfway {
 		debug.FreeOSMemory()

@@ -1,7 +1,7 @@
 //go:build tidemark
 
-// Kernel is Tidemark itself. It wires the hardware to the packages that do the
-// work, runs one program, and switches the machine off.
+// Kernel is Tidemark's main package. It connects the hardware to the other packages, runs one program, and
+// switches the machine off.
 package main
 
 import (
@@ -76,7 +76,7 @@ func run() error {
 	return nil
 }
 
-// start builds the kernel on m, and readies the first program.
+// start builds the kernel on m, and makes the first program ready to run.
 func (m *machine) start(opts options) (*proc.Kernel, error) {
 	limits := proc.LimitsFor(boot.Scale(bare.RAMSize()))
 	plan := inject.NewPlan(opts.faults, m.Link)
@@ -139,7 +139,7 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	return k, k.Start(job)
 }
 
-// newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap have left.
+// newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap do not use.
 func (m *machine) newMemory(opts options, limits proc.Limits, plan *inject.Plan) (*mm.Memory, error) {
 	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, FastPaths: true}
 	for start, end := range bare.FreeRAM() {

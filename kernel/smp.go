@@ -20,7 +20,7 @@ func (m multiprocessor) Run(c *proc.Context, root mm.Frame) {
 	m.cpu.Run(c, root)
 }
 
-// SaveState is the CPU's own.
+// SaveState implements proc.CPU.
 func (m multiprocessor) SaveState(c *proc.Context) { m.cpu.SaveState(c) }
 
 // useSMP puts a multiprocessor between the kernel that c describes and m.

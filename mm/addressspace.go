@@ -9,8 +9,10 @@ import (
 	"tidemark/mm/region"
 )
 
-// A AddressSpace is one address space: the regions that say what may be there, and the
-// page tables that say what is there now.
+// An AddressSpace is the virtual memory of one process. Its regions say which addresses the process may use, and its page
+// tables say which pages are in RAM or in swap now.
+//
+// Linux calls it mm_struct. xv6 keeps the same information in proc.pagetable and proc.sz.
 type AddressSpace struct {
 	mem      *Memory
 	id       ID
@@ -24,35 +26,36 @@ type AddressSpace struct {
 
 	image    Image
 	brk      Addr
-	mmapTop  Addr // mappings are placed below here
+	mmapTop  Addr // mmap places regions below this address
 	swapIns  swapInHistory
-	refaults refaults // linux_thrashing.go
-	quota    *quota   // nil unless the heap is held to a few frames
+	refaults refaults // see linux_thrashing.go
+	quota    *quota   // nil unless the heap is limited to a few frames: see heapquota.go
 
-	size     Pages // of all regions
-	data     Pages // of private writable regions, apart from the stack
-	resident Pages // present entries
-	peak     Pages // the highest resident, as of the last fault
+	size     Pages // the size of all regions
+	data     Pages // the size of the private writable regions, apart from the stack
+	resident Pages // the number of present PTEs: the resident set size
+	peak     Pages // the highest value of resident, as of the last page fault
 
-	shared     Pages // of shared writable regions
-	locked     Pages // of locked regions
-	unreserved Pages // of unreserved regions
-	precharged Pages // charged ahead for those
+	shared     Pages // the size of the shared writable regions
+	locked     Pages // the size of the locked regions
+	unreserved Pages // the size of the unreserved regions
+	precharged Pages // charged in advance for the unreserved regions
 }
 
-// Settings are what a process imposes on its space. The process owns them, and they outlive an exec.
+// Settings are the settings of a process that affect its address space. They belong to the process, so they survive an exec.
 type Settings struct {
 	Dialect int                          // an index into abi.Dialects
-	Limits  [abi.RLIM_NLIMITS]abi.Rlimit // mm heeds those on data, address space, stack and locking
+	Limits  [abi.RLIM_NLIMITS]abi.Rlimit // mm applies the limits on data, address space, stack and locked memory
 }
 
-// maxAddressSpaces keeps a frame's or a slot's references, one from each space, within 16 bits.
+// maxAddressSpaces keeps the reference count of a frame or a swap slot within 16 bits. Each address space
+// holds at most one reference.
 const maxAddressSpaces = math.MaxUint16
 
-// rootCost is what an empty space costs: its top-level table.
+// rootCost is the charge for an empty address space, which has only its top-level page table.
 var rootCost = commit.Cost{Tables: 1}
 
-// NewAddressSpace returns an empty space with one user.
+// NewAddressSpace returns an empty address space with one reference.
 func (m *Memory) NewAddressSpace(settings *Settings) (*AddressSpace, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -78,16 +81,16 @@ func (m *Memory) newAddressSpace(settings *Settings) (*AddressSpace, error) {
 	return s, nil
 }
 
-// ID returns the name by which a trace knows s.
+// ID returns the number that identifies s in a trace.
 func (s *AddressSpace) ID() ID { return s.id }
 
-// Root returns the frame of s's top-level table, for CR3.
+// Root returns the frame of s's top-level page table. The CPU's register CR3 points to that frame while s is in use.
 func (s *AddressSpace) Root() Frame { return s.tables.Root() }
 
-// limit returns the soft limit on a resource, in bytes. No limit is abi.RLIM_INFINITY, the largest number there is.
+// limit returns the soft limit on a resource, in bytes. If there is no limit it returns abi.RLIM_INFINITY, the largest uint64.
 func (s *AddressSpace) limit(resource int) uint64 { return s.settings.Limits[resource].Soft }
 
-// IncRef adds a user, as vfork does.
+// IncRef adds a reference. vfork calls it, because the child uses its parent's address space.
 func (s *AddressSpace) IncRef() {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -108,7 +111,7 @@ func (s *AddressSpace) SharesMemory() bool {
 	return s.refs > 1 || s.shared > 0
 }
 
-// DecRef removes a user. After the last, all that s held is free.
+// DecRef removes a reference. When the last one goes, all of s's memory is freed.
 func (s *AddressSpace) DecRef() {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -129,20 +132,21 @@ func (s *AddressSpace) destroy() {
 	s.traceGone()
 }
 
-// Reap frees the pages of a space whose users are doomed, without waiting for them to exit.
+// Reap frees the pages of an address space whose processes have been killed, without waiting for them to exit.
+// Linux has the OOM reaper for this.
 func (s *AddressSpace) Reap() {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	s.unmap(userSpace)
 }
 
-// Where the heap starts: that depends on the loaded program, and on the dialect.
+// The start of the heap depends on the loaded program, and on the dialect.
 
-// An Image is what the break needs to know of the loaded program.
+// An Image holds the facts about the loaded program that brk needs.
 type Image struct {
-	End      Addr   // of the highest segment; rounded up to a page if that is not writable
-	TextEnd  Addr   // of the highest executable segment
-	DataSize uint64 // of the highest segment, in the file
+	End      Addr   // the end of the highest segment, rounded up to a page if that segment is not writable
+	TextEnd  Addr   // the end of the highest executable segment
+	DataSize uint64 // the size of the highest segment in the file
 
 	chargedOnFault bool // see linux_noreserve.go
 }
@@ -155,9 +159,9 @@ func (s *AddressSpace) SetImage(image Image) {
 	s.brk = s.dialect().firstBreak(image)
 }
 
-// SetDialect changes the dialect in rules, which govern s. A break that stands
-// at its first value moves to the new first value, and any other is rounded up
-// as the new dialect needs. Either way it stays within its page.
+// SetDialect changes the dialect in settings, which are those of s. If the break has not moved from its initial
+// value, it moves to the new dialect's initial value. Otherwise it is rounded up as the new dialect requires. In
+// both cases it stays in the same page.
 func (s *AddressSpace) SetDialect(settings *Settings, dialect int) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -170,7 +174,7 @@ func (s *AddressSpace) SetDialect(settings *Settings, dialect int) {
 	s.brk = s.brk.RoundUp(d.breakUnit)
 }
 
-// Break returns the first break and the current one.
+// Break returns the initial break and the current break.
 func (s *AddressSpace) Break() (first, current Addr) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

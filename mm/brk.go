@@ -7,23 +7,24 @@ import (
 	"tidemark/mm/region"
 )
 
-// The break is exact to the byte, but memory comes in pages. So the heap's pages
-// end at the break rounded up, which we call its top, and many moves change no page.
+// The program break is the address at which the heap ends. It can be any byte, but memory is mapped in whole pages. So the
+// heap's region ends at the break rounded up to a page, and a small move of the break often maps no new page.
 //
-//	      first break                break   top
+//	     initial break               break   the end of the heap's region
 //	          v                        v      v
-//	... data ─┼─────┬─────────┬────────┼──────┤          ├── the next mapping
+//	... data ─┼─────┬─────────┬────────┼──────┤          ├── the next region
 //
-// The rules are those of the table in docs/brk.md, in its order. Where systems
-// differ, they ask the process's dialect: see dialects.go.
+// The checks below are in the same order as the table in docs/brk.md. Operating systems differ in the details of brk. A
+// process's dialect says which system's rules it follows: see dialects.go.
 
-// Brk moves the break to addr and returns the break. If it refuses, nothing changes, and the Refusal says why.
+// Brk moves the break to addr, and returns the break as it is afterwards. If the request is refused, nothing changes, and the
+// Refusal gives the reason.
 func (s *AddressSpace) Brk(addr Addr) (Addr, abi.Refusal) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
 	d := s.dialect()
-	if addr <= UserTop { // rounding a higher one could wrap round
+	if addr <= UserTop { // rounding up a higher address could overflow
 		addr = addr.RoundUp(d.breakUnit)
 	}
 	why := s.moveBreak(d, addr)
@@ -43,7 +44,7 @@ func (s *AddressSpace) moveBreak(d *dialect, addr Addr) abi.Refusal {
 	return s.lowerBreak(d, addr)
 }
 
-// checkBreak applies the rules that depend on this process alone. It changes nothing.
+// checkBreak makes the checks that depend only on this process. It changes nothing.
 func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 	first := d.firstBreak(s.image)
 	if addr < first {
@@ -62,13 +63,13 @@ func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		}
 	}
 
-	// The other rules are about new pages.
+	// The remaining checks apply only if the heap gains pages.
 	gained := Range{Start: s.brk.PageUp(), End: addr.PageUp()}
 	if gained.Empty() {
 		return granted
 	}
 
-	// Only Linux holds the other writable mappings against the limit too.
+	// In the linux dialect, the other private writable regions count toward the data limit too.
 	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.settings) {
 		return refuse(abi.DataLimit, size, dataLimit)
 	}
@@ -78,18 +79,18 @@ func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		return refuse(abi.SpaceLimit, size, spaceLimit)
 	}
 
-	floor := s.regions.From(gained.Start).GuardedStart() // of the next mapping
-	if gained.End+d.gapBelowMapping > floor {
-		highest := max(floor, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
+	nextStart := s.regions.From(gained.Start).GuardedStart() // where the next region starts
+	if gained.End+d.gapBelowMapping > nextStart {
+		highest := max(nextStart, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
 		return refuse(abi.InTheWay, uint64(addr), uint64(highest))
 	}
 	return granted
 }
 
-// heapAttributes are those of the heap's pages.
+// heapAttributes are the attributes of the heap's region.
 var heapAttributes = region.Attributes{Perm: Read | Write, Kind: region.Heap, ChargedForPages: true, ChargedForTables: true}
 
-// raiseBreak moves the break up. All that can fail comes before the heap changes, so nothing needs undoing.
+// raiseBreak moves the break up. Every step that can fail comes before the heap changes, so a failure leaves nothing to undo.
 func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 	gained := region.Region{Range: Range{Start: s.brk.PageUp(), End: addr.PageUp()}, Attributes: heapAttributes}
 	if !gained.Empty() {
@@ -98,7 +99,7 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 		}
 	}
 	if d.zeroesRegrown && s.zeroRegrown(addr) != nil {
-		return refuse(abi.SwapHeld, PageSize, 0) // one page was needed: of all the causes, this one says "try again"
+		return refuse(abi.SwapHeld, PageSize, 0) // no frame could be found, and SwapHeld is the cause that means "try again later"
 	}
 	if !gained.Empty() {
 		s.addRegion(&gained)
@@ -107,7 +108,7 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 	return granted
 }
 
-// checkMachine applies the rules that depend on what other processes hold.
+// checkMachine makes the checks that depend on how much memory other processes are using.
 func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 	accounting := &s.mem.accounting
 	if cost := s.cost(&gained.Attributes, gained.Range); !accounting.Allows(cost) {
@@ -118,16 +119,17 @@ func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 		return refuse(cause, cost.Total().Bytes(), accounting.Available().Bytes())
 	}
 
-	// The pages need a region of their own if the heap was empty, or the program has changed its top page.
+	// The new pages usually extend the heap's region. They need a new region if the heap was empty, or if the program has
+	// changed the heap's last page with mprotect or mmap.
 	if !s.regions.HasRoom(1) && !s.regions.From(gained.Start).Prev().CanMerge(gained) {
 		return s.refuseRegion()
 	}
 	return granted
 }
 
-// zeroRegrown clears the bytes that a break at addr takes back within the present
-// break's page. This is the one time that brk touches a page, which may have to
-// come back from swap or be copied. It fails if that cannot be done.
+// zeroRegrown clears the bytes from the current break up to addr, as far as the end of the break's page. They may hold old
+// data, if the heap has shrunk. This is the only case in which brk accesses a page. It fails if the page must be swapped in or
+// copied, and that cannot be done.
 func (s *AddressSpace) zeroRegrown(addr Addr) error {
 	size := min(addr, s.brk.PageUp()) - s.brk
 	if size == 0 {
@@ -135,10 +137,10 @@ func (s *AddressSpace) zeroRegrown(addr Addr) error {
 	}
 	reg := s.regions.At(s.brk)
 	if reg == nil || !reg.IsData() {
-		return nil // the program has put something else there
+		return nil // the program has unmapped the page, or changed its permissions
 	}
 	if pte := s.tables.Lookup(s.brk); reg.Backing == nil && (pte == nil || *pte == 0) {
-		return nil // it was never touched, so it is zeros already
+		return nil // the page was never accessed, so it reads as zeros
 	}
 	rest, err := s.bytesAt(s.brk, Write)
 	if err != nil {
@@ -163,12 +165,12 @@ func (s *AddressSpace) lowerBreak(d *dialect, addr Addr) abi.Refusal {
 	return granted
 }
 
-// Ceiling returns the highest break that s's limits and mappings allow, however much memory is free.
+// Ceiling returns the highest break that s's limits and regions allow, regardless of how much memory is free.
 func (s *AddressSpace) Ceiling() Addr {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 
-	// Search for the first step up from the break that would be refused.
+	// Binary search for the lowest address above the break that checkBreak refuses.
 	d := s.dialect()
 	steps := sort.Search(int((UserTop-s.brk)/d.breakUnit), func(step int) bool {
 		addr := s.brk + Addr(step+1)*d.breakUnit

@@ -6,17 +6,17 @@ import (
 	"tidemark/mm/region"
 )
 
-// Copy-on-write. Most children throw their copy of memory away at once, so fork
-// copies only the entries. Both sides map the same frames, read-only, and a page
-// is copied when somebody writes to it.
+// Copy-on-write (COW). Most children call exec soon after fork, and so never need a copy of their parent's memory.
+// fork therefore copies only the PTEs. Parent and child map the same frames read-only, and a page is copied only
+// when one of them writes to it.
 //
 //	after fork                              after the child writes
 //	parent ──r──┐                           parent ──r───> [frame, 1 reference]
 //	            ├──> [frame, 2 references]
 //	child  ──r──┘                           child  ──rw──> [copy, 1 reference]
 
-// copyPTEs gives child, which has the same regions as s and no pages, the pages of s.
-// If it fails, s is still whole, and the caller destroys child.
+// copyPTEs gives child the same pages as s. child already has the same regions, and no pages. If copyPTEs fails, s is
+// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 uvmcopy.
 func (s *AddressSpace) copyPTEs(child *AddressSpace) error { return s.copyPTERange(child, userSpace) }
 
 func (s *AddressSpace) copyPTERange(child *AddressSpace, r Range) error {
@@ -26,15 +26,15 @@ func (s *AddressSpace) copyPTERange(child *AddressSpace, r Range) error {
 		if err != nil {
 			return err
 		}
-		// Look at e only now: making room for the child's table may have evicted this very page.
+		// Read pte only now. Allocating the child's page table may have evicted this page.
 		s.sharePage(page, pte)
 		child.setPTE(childPTE, page, *pte)
 	}
 	return nil
 }
 
-// sharePage readies e, the entry for page, for being copied into another space.
-// An object's frame and the frame of zeros need nothing, since entries are not references to those.
+// sharePage prepares pte, the PTE for page, to be copied into another address space. A memory object's frame and the zero page
+// need no preparation, because PTEs do not count as references to them.
 func (s *AddressSpace) sharePage(page Addr, pte *PTE) {
 	m := s.mem
 	switch {
@@ -48,17 +48,17 @@ func (s *AddressSpace) sharePage(page Addr, pte *PTE) {
 	}
 }
 
-// mayWriteInPlace reports whether a private region that maps f has it to itself, so that a write need not fault.
+// mayWriteInPlace reports whether f is a private page with only one reference. If so, a write to it needs no copy.
 func (m *Memory) mayWriteInPlace(f Frame) bool {
 	return m.isPrivate(f) && m.frames.RefCount(f) == 1
 }
 
-// copyOnWrite makes the present entry e, for page in the private region g, map a frame that is s's alone.
-// If it fails, nothing changes.
+// copyOnWrite makes pte map a frame that no other address space shares. pte is the present PTE for page, in the private region
+// reg. If copyOnWrite fails, nothing changes. Linux calls this do_wp_page.
 func (s *AddressSpace) copyOnWrite(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	m := s.mem
 	old := pte.Frame()
-	if m.mayWriteInPlace(old) { // everyone else has let go of it
+	if m.mayWriteInPlace(old) { // the other references have gone, so no copy is needed
 		s.setPTE(pte, page, s.pteFor(reg, old))
 		s.tlb.Flush()
 		return Reused, nil

@@ -2,11 +2,11 @@ package mm
 
 import "tidemark/mm/pagetable"
 
-// A frame that a fork has shared is at the same address in every space that maps it.
-// So the one address in its row of the frame table is enough to find them all.
+// The reverse map of private pages. A frame that fork has shared has the same virtual address in every address space that maps
+// it. So the one address in its frame descriptor is enough to find all of its PTEs.
 
-// privateReverseMap yields each mapping of f, a PrivatePage, by looking in each space.
-// It starts with the one that mapped f first, which is usually the only one.
+// privateReverseMap yields each PTE that maps f, a PrivatePage, by looking in each address space. It starts with the address
+// space that mapped f first, which is usually the only one.
 func (m *Memory) privateReverseMap(f Frame, yield func(pteRef) bool) {
 	desc := m.frameTable[f]
 	left := m.frames.RefCount(f)
@@ -22,7 +22,8 @@ func (m *Memory) privateReverseMap(f Frame, yield func(pteRef) bool) {
 	}
 }
 
-// prepareToMove readies the pages of r for having new addresses, by making each private frame s's alone.
+// prepareToMove prepares the pages of r to be moved to new addresses by mremap. It copies each private page that s
+// shares with another address space.
 func (s *AddressSpace) prepareToMove(r Range) error {
 	for addr, pte := range s.tables.PTEs(r) {
 		if !pte.Has(pagetable.Present) || !s.mem.isPrivate(pte.Frame()) {

@@ -2,37 +2,37 @@ package mm
 
 import "tidemark/abi"
 
-// A dialect is one system's brk. docs/brk.md has the same in words.
+// A dialect holds one operating system's rules for brk. docs/brk.md describes each of them.
 type dialect struct {
-	firstUnit   Addr   // the first break is the program's end, rounded up to this
-	breakUnit   Addr   // every later break is rounded up to this
+	firstUnit   Addr   // the initial break is the end of the program, rounded up to a multiple of this
+	breakUnit   Addr   // every later break is rounded up to a multiple of this
 	largestHeap uint64 // in bytes
 
-	measure           measure // what is held against RLIMIT_DATA
-	sizeUnit          Addr    // that size is rounded up to this
+	measure           measure // which size is compared with RLIMIT_DATA
+	sizeUnit          Addr    // that size is first rounded up to a multiple of this
 	limitBindsShrinks bool    // a shrink is refused too, if it would leave the size over the limit
-	limitBindsMmap    bool    // the limit also bounds all private writable memory
+	limitBindsMmap    bool    // the limit also applies to all private writable memory
 
-	gapBelowMapping    Addr // the heap stops this far short of a mapping
+	gapBelowMapping    Addr // the heap must end at least this far below the next region
 	shrinkNeedsMapping bool // a shrink over pages where nothing is mapped is refused
-	zeroesRegrown      bool // bytes that come back into the heap within a kept page are zeroed
+	zeroesRegrown      bool // when the heap shrinks and then grows within one page, the regained bytes are zeroed
 
-	honorsNoReserve bool // MAP_NORESERVE counts under strict accounting too
+	honorsNoReserve bool // MAP_NORESERVE has its effect even in strict mode
 
 	// What the system's libc reports for a refusal. Any other cause gives ENOMEM.
 	belowStart         abi.Errno
 	swapHeld           abi.Errno
 	swapTooSmall       abi.Errno
-	hidesRefusedShrink bool // it reports success whenever the break is at or above the address
+	hidesRefusedShrink bool // the libc reports success whenever the break is at or above the requested address
 }
 
-// A measure is a way to size the heap.
+// A measure is a way to measure the size of the heap.
 type measure uint8
 
 const (
 	fromEnd         measure = iota // from the end of the program
 	fromText                       // from the end of its code
-	withDataSegment                // from the first break, plus the last segment's size in the file
+	withDataSegment                // from the initial break, plus the last segment's size in the file
 )
 
 const oneTiB = 1 << 40
@@ -50,7 +50,7 @@ var (
 		swapTooSmall:  abi.EAGAIN,
 	}
 
-	// Linux 6 with glibc, as they behave. The others follow their manual pages.
+	// Linux 6 with glibc, from their observed behavior. The dialects below follow their systems' manual pages.
 	linux = dialect{
 		firstUnit:          PageSize,
 		breakUnit:          1,
@@ -87,7 +87,7 @@ var (
 		sizeUnit:        1,
 		honorsNoReserve: true,
 		belowStart:      abi.ENOMEM,
-		swapHeld:        abi.EAGAIN, // its page calls this lack temporary
+		swapHeld:        abi.EAGAIN, // its manual page calls this shortage temporary
 		swapTooSmall:    abi.ENOMEM,
 	}
 
@@ -104,7 +104,7 @@ var (
 		swapTooSmall:  abi.ENOMEM,
 	}
 
-	// HP-UX on the Series 500, which had none.
+	// HP-UX on the Series 500, which had no paging.
 	hpux500 = dialect{
 		firstUnit:     1,
 		breakUnit:     1,
@@ -126,7 +126,7 @@ func (s *AddressSpace) dialect() *dialect { return dialects[s.settings.Dialect] 
 // firstBreak returns where d starts the heap of a program.
 func (d *dialect) firstBreak(image Image) Addr { return image.End.RoundUp(d.firstUnit) }
 
-// dataSize returns the bytes that d holds against RLIMIT_DATA when the break is at addr.
+// dataSize returns the size in bytes that d compares with RLIMIT_DATA when the break is at addr.
 func (d *dialect) dataSize(image Image, addr Addr) uint64 {
 	var size Addr
 	switch d.measure {
@@ -140,13 +140,13 @@ func (d *dialect) dataSize(image Image, addr Addr) uint64 {
 	return uint64(size.RoundUp(d.sizeUnit))
 }
 
-// mappedDataLimit returns the most bytes of private writable regions, the heap included, that d allows under rules.
+// mappedDataLimit returns the largest total size of private writable regions, including the heap, that d allows.
 func (d *dialect) mappedDataLimit(settings *Settings) uint64 {
 	if !d.limitBindsMmap {
 		return abi.RLIM_INFINITY
 	}
 	limit := settings.Limits[abi.RLIMIT_DATA]
-	if limit.Soft == 0 { // Valgrind does this to turn brk off, so Linux lets mappings go on to the hard limit
+	if limit.Soft == 0 { // Valgrind sets this to turn brk off, so Linux then applies the hard limit to mmap
 		return limit.Hard
 	}
 	return limit.Soft
@@ -168,7 +168,7 @@ func (d *dialect) errno(cause abi.Cause, shrinking bool) abi.Errno {
 	return abi.ENOMEM
 }
 
-// InjectedRefusal returns what Brk would say to a request for size bytes if all memory were promised to others.
+// InjectedRefusal returns what Brk would say to a request for size bytes if all memory were committed to others.
 func (s *AddressSpace) InjectedRefusal(size uint64) abi.Refusal {
 	errno := s.dialect().errno(abi.SwapHeld, false)
 	return abi.Refusal{Cause: abi.SwapHeld, Errno: uint32(errno), Asked: size}

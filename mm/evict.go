@@ -8,16 +8,16 @@ import (
 	"tidemark/mm/swap"
 )
 
-// An evictor frees frames by moving their pages out of RAM. The policy chooses
-// them, and swapout.go writes them to swap in batches. swapin.go brings them back.
+// An evictor frees frames by evicting their pages from RAM. The replacement policy chooses the pages, swapout.go writes them
+// to swap in batches, and swapin.go reads them back. Linux does this in mm/vmscan.c, and xv6 has no swap.
 //
-//	before:  entry ──> [frame]          after:  entry ──> slot 7, on the disk
+//	before:  PTE ──> [frame]          after:  PTE ──> slot 7, on the disk
 type evictor struct {
 	mem    *Memory
 	policy swap.Policy
-	batch  []Frame // chosen, and not yet written
+	batch  []Frame // victims that have been chosen, and not yet written
 
-	removed []removedPTE // the private entries that mapped the frames now being written
+	removed []removedPTE // the private PTEs that mapped the frames now being written
 }
 
 func (ev *evictor) init(m *Memory) {
@@ -28,12 +28,11 @@ func (ev *evictor) init(m *Memory) {
 
 func (ev *evictor) arrived(f Frame) { ev.policy.Arrived(f) }
 
-// reclaim evicts a batch of pages, when no frame is free. If the disk refuses
-// them they stay in RAM, and it tries again with other pages and other slots.
+// reclaim evicts a batch of pages. If the disk fails to write them, they stay in RAM, and it tries again with
+// other pages and other slots.
 //
-// It reports false if memory has run out, or so nearly that programs would do
-// nothing but take the last few frames from each other. Under commit.Strict the
-// reserve keeps that from happening.
+// It reports false if memory has run out, or so nearly that programs would only thrash. Under commit.Strict,
+// the reserve prevents that.
 func (ev *evictor) reclaim() bool {
 	const attempts = 8
 	wanted := ev.mem.pagesPerRequest()
@@ -80,7 +79,7 @@ func (ev *evictor) Evictable(f Frame) bool {
 	return Pages(len(ev.batch)) < m.slots.FreeCount() && !slices.Contains(ev.batch, f)
 }
 
-// TestAndClearAccessed implements swap.Frames. A page was used if any entry that maps it says so.
+// TestAndClearAccessed implements swap.Frames. A page was accessed if any PTE that maps it has the accessed bit.
 func (ev *evictor) TestAndClearAccessed(f Frame) bool {
 	desc := &ev.mem.frameTable[f]
 	used := desc.referenced
@@ -89,7 +88,7 @@ func (ev *evictor) TestAndClearAccessed(f Frame) bool {
 		if ref.pte.Has(pagetable.Accessed) {
 			used = true
 			ref.pte.AtomicClear(pagetable.Accessed)
-			ref.space.tlb.Invalidate(ref.page) // the CPU sets the bit only when it fills the TLB
+			ref.space.tlb.Invalidate(ref.page) // the CPU sets the bit only when it loads the PTE into the TLB
 		}
 	}
 	if used {
@@ -98,7 +97,7 @@ func (ev *evictor) TestAndClearAccessed(f Frame) bool {
 	return used
 }
 
-// add puts f in the batch. A page that can be read again from a boot disk needs no slot, and goes at once.
+// add puts f in the batch. A page that can be read again from a boot disk needs no slot, and is evicted at once.
 func (ev *evictor) add(f Frame) {
 	if ev.mem.isOnBootDisk(f) {
 		ev.mem.unmapEverywhere(f)
@@ -108,7 +107,7 @@ func (ev *evictor) add(f Frame) {
 	ev.batch = append(ev.batch, f)
 }
 
-// pageOut evicts the resident pages of s in r now, as far as there is swap for them.
+// pageOut evicts the resident pages of s in r now, as long as there is swap for them.
 func (ev *evictor) pageOut(s *AddressSpace, r Range) {
 	for _, pte := range s.tables.PTEs(r) {
 		if !pte.Has(pagetable.Present) || pte.Frame() == ev.mem.zeroPage || !ev.Evictable(pte.Frame()) {

@@ -5,11 +5,13 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// A read or a write usually goes by way of a buffer in the kernel, which is two copies.
-// These make one, between a program's pages and an object's. A fault might evict the other
-// side's page, so they take none: they stop early, and leave the rest to the usual way.
+// A fast path for read and write. They normally copy through a buffer in the kernel, which takes two copies. The functions
+// here make one copy, directly between a program's pages and a memory object's pages.
+//
+// They handle no page fault on the program's side, because that could evict the object's page. They stop early instead, and
+// leave the rest to the normal path.
 
-// A Buffer is some of a program's memory.
+// A Buffer is a range of bytes in a program's memory.
 type Buffer struct {
 	AddressSpace *AddressSpace
 	Addr         Addr
@@ -21,7 +23,7 @@ func (b Buffer) Part(start, size int) Buffer {
 	return Buffer{AddressSpace: b.AddressSpace, Addr: b.Addr + Addr(start), Size: min(size, b.Size-start)}
 }
 
-// ready returns b's bytes from done to the end of their page, or nil if they would need a fault.
+// ready returns b's bytes from offset done to the end of their page, or nil if accessing them would cause a page fault.
 func (b Buffer) ready(done int, need PTE) []byte {
 	addr := b.Addr + Addr(done)
 	pte := b.AddressSpace.tables.Lookup(addr)
@@ -63,6 +65,6 @@ func (o *Object) WriteFrom(b Buffer, offset uint64) int {
 	if b.ready(0, 0) == nil {
 		return 0
 	}
-	n, _ := o.write(b.Size, offset, func(to []byte, done int) int { return frame.Copy(to, b.ready(done, 0)) }) // the usual way will meet the error again
+	n, _ := o.write(b.Size, offset, func(to []byte, done int) int { return frame.Copy(to, b.ready(done, 0)) }) // the normal path will get the same error
 	return n
 }

@@ -5,14 +5,14 @@ import (
 	"tidemark/mm/region"
 )
 
-// The shortcut files do what some plainer code does, much faster, for the cases that suit them.
-// Each at least doubles a row of `make bench`. None is needed to understand the kernel, and they
-// lean on our own answers to the labs, so a handout has labs/_starter/all/mm/fastpath.go in their place.
+// The fast paths do the same work as plainer code elsewhere, much faster, in the common cases. Each one at least doubles the
+// speed of a row of `make bench`. You do not need them to understand the kernel. They depend on our solutions to the labs, so
+// a handout has labs/_starter/all/mm/fastpath.go in their place.
 
-// canUseFastPath reports whether r is large enough to be worth working on a table at a time.
-// A trace needs to hear of each entry, and an unreserved region to pay for each, so those need setPTE.
+// canUseFastPath reports whether r is large enough to be worth handling one page table at a time. The fast paths bypass
+// setPTE, so they cannot be used while tracing, or with unreserved regions.
 func (s *AddressSpace) canUseFastPath(r Range) bool {
-	const fewestPages = 8 // so that small examples take the plain way
+	const fewestPages = 8 // so that small examples use the plain code
 	return r.Pages() >= fewestPages && s.mem.fastPaths && s.mem.tracer == nil && s.unreserved == 0
 }
 
@@ -25,10 +25,10 @@ func allEmpty(ptes []PTE) bool {
 	return true
 }
 
-// Shortcuts for a fork, and for the exit that usually follows. The plain ways, in cow.go and
-// pte.go, make five calls for each page, and to QEMU a call is dearer than all the rest.
+// Fast paths for fork, and for the exit that usually follows. The plain code, in cow.go and pte.go, makes five function calls
+// for each page, and under QEMU a function call costs more than the rest of the work.
 
-// copyPTEsFast is copyPTEs, if canUseFastPath says so. A small region still takes the plain way.
+// copyPTEsFast is the fast path for copyPTEs. A small region still uses the plain code.
 func (s *AddressSpace) copyPTEsFast(child *AddressSpace) error {
 	for reg := range s.regions.All() {
 		var err error
@@ -66,7 +66,7 @@ func (s *AddressSpace) copyPTERuns(child *AddressSpace, r Range) error {
 	return nil
 }
 
-// shareRun is share for many entries. It counts those that are present, and reports whether any became read-only.
+// shareRun is sharePage for many PTEs. It counts those that are present, and reports whether any became read-only.
 func (m *Memory) shareRun(ptes []PTE) (resident Pages, protected bool) {
 	for i, pte := range ptes {
 		if pte.Has(pagetable.Swapped) {
@@ -88,9 +88,9 @@ func (m *Memory) shareRun(ptes []PTE) (resident Pages, protected bool) {
 	return resident, protected
 }
 
-// unmapPagesFast is unmapPages, if canUseFastPath says so.
+// unmapPagesFast is the fast path for unmapPages.
 func (s *AddressSpace) unmapPagesFast(r Range) {
-	const forgetAllAbove = 64 // pages, as in the TLB's own Flush
+	const flushAllAbove = 64 // pages, as in TLB.Flush
 	m := s.mem
 	var dropped Pages
 	for !r.Empty() {
@@ -115,22 +115,22 @@ func (s *AddressSpace) unmapPagesFast(r Range) {
 				m.noteDirtyPage(pte.Frame())
 			}
 			dropped++
-			if dropped <= forgetAllAbove {
+			if dropped <= flushAllAbove {
 				s.tlb.Invalidate(part.Start.Plus(Pages(i)))
 			}
 		}
 	}
 	s.resident -= dropped
-	if dropped > forgetAllAbove {
+	if dropped > flushAllAbove {
 		m.mmu.InvalidateAll(s.Root())
 	}
 }
 
-// A shortcut for mremap. The plain way, in linux_mremap.go, walks the tables three times for each
-// page, and tells the TLB of each. realloc moves thousands at once, so this goes a table at a time.
+// A fast path for mremap. The plain code, in linux_mremap.go, walks the page tables three times for each page, and invalidates
+// each TLB entry. realloc moves thousands of pages at once, so this code moves one page table's worth at a time.
 
-// canMoveFast reports whether movePagesFast can carry the pages of r to a region like model.
-// They must be anonymous, and s's alone: see cow_reversemap.go.
+// canMoveFast reports whether movePagesFast can move the pages of r to a region like template. They must be anonymous, and not
+// shared with another address space: see cow_reversemap.go.
 func (s *AddressSpace) canMoveFast(r Range, template *region.Region) bool {
 	if !s.canUseFastPath(r) || template.Backing != nil {
 		return false
@@ -148,7 +148,7 @@ func (s *AddressSpace) canMoveFast(r Range, template *region.Region) bool {
 	return true
 }
 
-// movePagesFast is movePages, if canMoveFast says so.
+// movePagesFast is the fast path for movePages.
 func (s *AddressSpace) movePagesFast(r Range, distance Addr) error {
 	for rest := r; !rest.Empty(); {
 		from, part := s.runToMove(rest, distance)
@@ -172,7 +172,7 @@ func (s *AddressSpace) movePagesFast(r Range, distance Addr) error {
 	return nil
 }
 
-// runToMove is the tables' Run, cut short if need be so that the entries lie in one table after they move too.
+// runToMove is Tree.Run, shortened if necessary so that the PTEs also lie in one page table after they move.
 func (s *AddressSpace) runToMove(r Range, distance Addr) ([]PTE, Range) {
 	ptes, part := s.tables.Run(r)
 	if ptes == nil {

@@ -5,26 +5,26 @@ import (
 	"tidemark/mm/region"
 )
 
-// A shortcut for reads. A fault costs far more than an entry does, so after one we
-// also map the neighbours that need no frame and no disk. Linux calls this fault-around.
-// Writes get no such help: a first write is always one fault and one page.
+// Fault-around, a fast path for reads. A page fault costs far more than setting a PTE. So after a read fault, the kernel also
+// maps nearby pages that need no new frame and no disk read, which saves later faults. Linux does the same. There is no
+// fault-around for writes: the first write to a page is always one page fault.
 
 const aroundPages = 16
 
-// FaultAround follows a fault that read addr or ran it, and was served.
+// FaultAround is called after a successful page fault that read or executed addr.
 func (s *AddressSpace) FaultAround(addr Addr) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	reg := s.regions.At(addr)
 	if reg.Backing != nil {
 		s.mapResidentAround(reg, addr.PageDown())
-	} else if !reg.Unreserved { // there, each entry would have to be paid for
+	} else if !reg.Unreserved { // in an unreserved region, each PTE would have to be charged
 		s.mapZeroPageAhead(reg, addr.PageDown())
 	}
 	s.peak = max(s.peak, s.resident)
 }
 
-// mapResidentAround maps the pages near page that g's object has in RAM.
+// mapResidentAround maps the pages near page that reg's object has in RAM.
 func (s *AddressSpace) mapResidentAround(reg *region.Region, page Addr) {
 	object := s.mem.objectOf(reg)
 	start := page.RoundDown(aroundPages * PageSize)
@@ -41,8 +41,8 @@ func (s *AddressSpace) mapResidentAround(reg *region.Region, page Addr) {
 	}
 }
 
-// mapZeroPageAhead is for a program that reads through fresh memory in order. It waits for a
-// run of such reads, so that a few by hand still show as one fault each.
+// mapZeroPageAhead helps a program that reads through untouched memory in order. It acts only after several such reads in a
+// row, so that a small experiment still shows one page fault for each page.
 func (s *AddressSpace) mapZeroPageAhead(reg *region.Region, page Addr) {
 	const run = 8
 	if page-reg.Start < run*PageSize {

@@ -5,24 +5,25 @@ import (
 	"tidemark/mm/region"
 )
 
-// A FaultKind is how a fault was dealt with.
+// A FaultKind says how a page fault was handled.
 type FaultKind uint8
 
-// The ways to serve a fault.
+// The kinds of page fault.
 const (
-	Spurious       FaultKind = iota // the entry already allowed the access
-	ZeroFilled                      // a first write got a new frame
-	ZeroPageMapped                  // a read of memory that was never written got the frame of zeros
-	FromPageCache                   // the page of a file or shared memory was mapped
-	FromDisk                        // likewise, after reading it
-	SwappedIn                       // a private page came back
-	Copied                          // a write to a shared frame got a copy
-	Reused                          // a write to a frame that is no longer shared kept it
+	Spurious       FaultKind = iota // the PTE already allowed the access
+	ZeroFilled                      // the first write to a page got a new frame, filled with zeros
+	ZeroPageMapped                  // a read of a page that was never written mapped the zero page
+	FromPageCache                   // a page of a file or of shared memory was already in RAM, and was mapped
+	FromDisk                        // such a page was read from the disk, and mapped
+	SwappedIn                       // a private page was read back from swap
+	Copied                          // a write to a shared frame got its own copy: copy-on-write
+	Reused                          // a write to a frame that is no longer shared needed no copy
 
-	faultKinds // how many there are
+	faultKinds // the number of kinds
 )
 
-// Fault makes the page at addr ready for an access that the CPU refused. access is one of Read, Write and Exec.
+// Fault handles a page fault: it makes the page at addr ready for an access that the CPU refused. access is one of Read, Write
+// and Exec. Linux calls this handle_mm_fault, and xv6 vmfault.
 func (s *AddressSpace) Fault(addr Addr, access Perm) (FaultKind, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -30,14 +31,14 @@ func (s *AddressSpace) Fault(addr Addr, access Perm) (FaultKind, error) {
 }
 
 func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
-	// Is this a bug in the program, or a promise coming due?
+	// Find the region. If no region allows this access, the program gets SIGSEGV.
 	page := addr.PageDown()
 	reg, err := s.regionFor(page, access)
 	if err != nil {
 		return 0, err
 	}
 
-	// Find the page's entry. It stays where it is from here on, because eviction never frees a table.
+	// Find the page's PTE. The pointer stays valid from here on, because eviction never frees a page table.
 	pte, err := s.tables.Walk(page)
 	if err != nil {
 		return 0, err
@@ -47,7 +48,7 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
 		return 0, ErrCommitLimit
 	}
 
-	// A page that was only read has the frame of zeros. For a write, it is as good as untouched.
+	// A page that has only been read maps the zero page. Treat a write to it like the first access to the page.
 	if access == Write && pte.Has(pagetable.Present) && pte.Frame() == s.mem.zeroPage {
 		s.setPTE(pte, page, 0)
 		s.tlb.Flush()
@@ -61,7 +62,7 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
 		return 0, err
 	}
 
-	// The region allows a write. If the entry does not, that is because the frame is not this space's alone.
+	// The region allows the write. If the PTE does not, then the frame is shared, and this is a copy-on-write fault.
 	if access == Write && !pte.Has(pagetable.Writable) {
 		how, err = s.copyOnWrite(reg, page, pte)
 		if err != nil {
@@ -69,14 +70,14 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
 		}
 	}
 
-	pte.AtomicSet(pagetable.Accessed) // so that it is not evicted before the program can use it
+	pte.AtomicSet(pagetable.Accessed) // so that the page is not evicted before the program can use it
 	s.peak = max(s.peak, s.resident)
 	s.mem.counts.Faults[how]++
 	s.traceFault(addr, access, how)
 	return how, nil
 }
 
-// makePresent brings the page into RAM from wherever it is. It is in the region g, and has the entry e.
+// makePresent brings page into RAM from wherever it is now. reg is its region, and pte is its PTE.
 func (s *AddressSpace) makePresent(reg *region.Region, page Addr, pte *PTE, access Perm) (FaultKind, error) {
 	switch {
 	case pte.Has(pagetable.Present):

@@ -5,20 +5,19 @@ import (
 	"tidemark/mm/region"
 )
 
-// Mapped files and shared memory. A region that shows an object maps the very
-// frames in which the object keeps its pages, so a mapping copies nothing, and
-// agrees at once with read, write and every other mapping.
+// Memory-mapped files and shared memory. A region that is backed by a memory object maps the object's own frames. So mmap
+// copies nothing, and a change is visible at once to read, write and every other mapping.
 //
 //	a shared region  ──rw──┐
 //	                       ├──> [the object's frame]
 //	a private region ──r───┘    a write faults, and gets a copy: see cow.go
 
-// mapObject gives s the region that m asks for, at r. It fails with ENOMEM.
+// mapObject adds the region that request asks for, at r, in place of whatever is there. It fails with ENOMEM.
 func (s *AddressSpace) mapObject(r Range, request MapRequest) error {
 	if !s.mem.regions.CanMap(&request.Object.backing) {
 		return abi.ENOMEM
 	}
-	// We are not told of a store through a shared mapping, so count the object as changed from now on.
+	// A store through a shared mapping does not enter the kernel, so treat the object as modified from now on.
 	if request.Shared && !request.ReadOnly && request.Object.prepareToWrite() != nil {
 		return abi.ENOMEM
 	}
@@ -31,7 +30,8 @@ func (s *AddressSpace) mapObject(r Range, request MapRequest) error {
 	return s.replaceRange(&template)
 }
 
-// mapObjectPage fills e, the empty entry for page in g, which shows an object. If it fails, e stays empty.
+// mapObjectPage fills pte, the empty PTE for page, in a region reg that is backed by an object. If it fails, pte stays empty.
+// Linux calls this filemap_fault.
 func (s *AddressSpace) mapObjectPage(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	object := s.mem.objectOf(reg)
 	offset := reg.OffsetOf(page)
@@ -46,8 +46,8 @@ func (s *AddressSpace) mapObjectPage(reg *region.Region, page Addr, pte *PTE) (F
 	return how, nil
 }
 
-// unmapFrom takes o's pages from offset on out of every region that shows them, with any
-// private copies of them. It comes before o is cut short, and their frames are freed.
+// unmapFrom unmaps o's pages, from offset onward, from every region that maps them. It also frees any private copies of those
+// pages. It is called before o is truncated and their frames are freed.
 func (o *Object) unmapFrom(offset Addr) {
 	gone := Range{Start: offset, End: ^Addr(0)}
 	for _, reg := range o.backing.Regions() {
@@ -55,7 +55,7 @@ func (o *Object) unmapFrom(offset Addr) {
 	}
 }
 
-// objectReverseMap yields each mapping of f, an ObjectPage, by looking in each region that shows the object.
+// objectReverseMap yields each PTE that maps f, an ObjectPage, by looking in each region that maps the object.
 func (m *Memory) objectReverseMap(f Frame, yield func(pteRef) bool) {
 	desc := m.frameTable[f]
 	offsets := Range{Start: desc.page, End: desc.page + PageSize}

@@ -5,13 +5,14 @@ import (
 	"tidemark/mm/commit"
 )
 
-// Fork returns a copy of s under new rules. The copy is charged in full, since either side may come to write every page.
+// Fork returns a copy of s, which uses the given settings. The copy is charged in full, because parent and child might each
+// write to every page. Linux calls this dup_mm.
 func (s *AddressSpace) Fork(settings *Settings) (*AddressSpace, error) {
 	m := s.mem
 	m.mu.Lock()
 	defer m.mu.Unlock()
 
-	cost := s.account.Charged().Minus(commit.Cost{Tables: s.locked}) // the child locks nothing
+	cost := s.account.Charged().Minus(commit.Cost{Tables: s.locked}) // the child does not inherit mlock
 	if !m.accounting.Allows(cost) || !m.regions.HasRoom(s.regions.Len()) {
 		return nil, abi.ENOMEM
 	}
@@ -29,11 +30,11 @@ func (s *AddressSpace) Fork(settings *Settings) (*AddressSpace, error) {
 		template.Locked = false
 		child.insertRegion(&template)
 	}
-	give := s.copyPTEs // cow.go
+	copyPTEs := s.copyPTEs // cow.go
 	if s.canUseFastPath(userSpace) {
-		give = s.copyPTEsFast
+		copyPTEs = s.copyPTEsFast
 	}
-	if give(child) != nil {
+	if copyPTEs(child) != nil {
 		child.destroy()
 		return nil, abi.ENOMEM
 	}

@@ -6,31 +6,32 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// The allocator knows only whether a frame is free. The frame table says what
-// is in it, so that eviction can find the entries that lead there.
+// The frame allocator knows only whether a frame is free. The frame table has a descriptor for each frame, which says what the
+// frame holds. Eviction uses it to find the PTEs that map a frame.
 
-// A Use is what a frame holds.
+// A Use says what a frame holds.
 type Use uint8
 
 // The uses.
 const (
-	Unassigned  Use = iota // nothing yet: it has just been allocated
-	PageTable              // which is never evicted
-	PrivatePage            // of one space, or of several since a fork; each entry that maps it is a reference
-	ObjectPage             // of a file or shared memory; the object has the one reference, however many entries map it
+	Unassigned  Use = iota // nothing yet: the frame has just been allocated
+	PageTable              // a page table, which is never evicted
+	PrivatePage            // a page of one address space, or of several after a fork. Each PTE that maps it holds a reference
+	ObjectPage             // a page of a file or of shared memory. The object holds the only reference, and PTEs hold none
 )
 
-// A frameDescriptor describes a frame that is in use. The row of a free frame is rubbish.
+// A frameDescriptor describes a frame that is in use. The descriptor of a free frame is garbage. Linux calls it
+// struct page, and xv6 has none.
 type frameDescriptor struct {
 	use        Use
-	referenced bool   // used in a way that no entry's accessed bit shows, as by read or write
-	counted    uint16 // for the checker
-	owner      ID     // the object, or the space that mapped it first, which may have let go of it since
-	page       Addr   // its offset in the object, or its address in every space that maps it
+	referenced bool   // used in a way that sets no PTE's accessed bit, as by read or write
+	counted    uint16 // the references that the checker has found
+	owner      ID     // the object, or the address space that mapped the frame first and may have unmapped it since
+	page       Addr   // the offset in the object, or the virtual address in every address space that maps the frame
 }
 
-// allocate returns a Loose frame with one reference, and with whatever its last
-// user left in it. If no frame is free it evicts pages, but never frees a page table.
+// allocate returns an Unassigned frame with one reference. The frame still holds its previous contents. If no frame is free,
+// allocate evicts pages, but it never frees a page table. Linux calls this alloc_page, and xv6 kalloc.
 func (m *Memory) allocate() (Frame, error) {
 	if m.injectFailure != nil && m.injectFailure() {
 		return 0, ErrNoFrames
@@ -49,7 +50,8 @@ func (m *Memory) allocate() (Frame, error) {
 	return f, nil
 }
 
-// allocateWithPinned is allocate for a caller that still needs the page in spared, which is not evicted meanwhile.
+// allocateWithPinned is allocate for a caller that still needs the page in the frame pinned. That page
+// is not evicted meanwhile.
 func (m *Memory) allocateWithPinned(pinned Frame) (Frame, error) {
 	m.pinned = pinned
 	f, err := m.allocate()
@@ -57,32 +59,32 @@ func (m *Memory) allocateWithPinned(pinned Frame) (Frame, error) {
 	return f, err
 }
 
-// assign records that f holds the given page of a space or of an object.
+// assign records that f holds the given page of an address space or of an object.
 func (m *Memory) assign(f Frame, use Use, owner ID, page Addr) {
 	m.frameTable[f] = frameDescriptor{use: use, owner: owner, page: page}
 	m.evictor.arrived(f)
 	m.traceAssign(f)
 }
 
-// decRef drops one reference to f.
+// decRef removes one reference to f. When the last one goes, f is free.
 func (m *Memory) decRef(f Frame) {
 	if m.frames.DecRef(f) {
 		m.traceFree(f)
 	}
 }
 
-// isPrivate reports whether f, which some entry maps, is a PrivatePage. If not, it is an ObjectPage or the frame of zeros.
+// isPrivate reports whether f, which some PTE maps, is a PrivatePage. If not, it is an ObjectPage or the zero page.
 func (m *Memory) isPrivate(f Frame) bool {
 	return f != m.zeroPage && m.frameTable[f].use == PrivatePage
 }
 
-// A tableAllocator gives a pagetable.Tree its frames.
+// A tableAllocator allocates the frames of a pagetable.Tree.
 type tableAllocator struct {
 	mem   *Memory
 	space ID // 0 for an object's tree
 }
 
-// NewTable implements pagetable.Supplier.
+// NewTable implements pagetable.TableAllocator.
 func (t tableAllocator) NewTable(level pagetable.Level, addr Addr) (Frame, error) {
 	f, err := t.mem.allocate()
 	if err != nil {
@@ -93,20 +95,20 @@ func (t tableAllocator) NewTable(level pagetable.Level, addr Addr) (Frame, error
 	return f, nil
 }
 
-// FreeTable implements pagetable.Supplier.
+// FreeTable implements pagetable.TableAllocator.
 func (t tableAllocator) FreeTable(f Frame) { t.mem.decRef(f) }
 
-// Page tables lead from an address to a frame. Eviction must go the other way,
-// from a frame to every entry that maps it. Linux calls this the reverse map.
+// The reverse map. Page tables lead from a virtual address to a frame. Eviction must go the other way, from a frame to every
+// PTE that maps it. Linux does this in mm/rmap.c.
 
-// A pteRef is one entry that maps a frame. (What mmap makes is called a region here.)
+// A pteRef locates one PTE that maps a frame.
 type pteRef struct {
 	space *AddressSpace
 	page  Addr
 	pte   *PTE
 }
 
-// reverseMap yields each mapping of f, a PrivatePage or an ObjectPage. The caller may remove them as it goes.
+// reverseMap yields each PTE that maps f, which is a PrivatePage or an ObjectPage. The caller may clear the PTEs as it goes.
 func (m *Memory) reverseMap(f Frame) iter.Seq[pteRef] {
 	return func(yield func(pteRef) bool) {
 		if m.frameTable[f].use == ObjectPage {
@@ -117,7 +119,7 @@ func (m *Memory) reverseMap(f Frame) iter.Seq[pteRef] {
 	}
 }
 
-// findPTE returns the mapping at page, and whether it is one of f. s may be nil.
+// findPTE returns the PTE for page, and reports whether it maps f. s may be nil.
 func (s *AddressSpace) findPTE(page Addr, f Frame) (pteRef, bool) {
 	if s == nil {
 		return pteRef{}, false
@@ -129,7 +131,8 @@ func (s *AddressSpace) findPTE(page Addr, f Frame) (pteRef, bool) {
 	return pteRef{space: s, page: page, pte: pte}, true
 }
 
-// unmapEverywhere empties each entry that maps f, an ObjectPage. The spaces ask the object again when they fault.
+// unmapEverywhere clears each PTE that maps f, an ObjectPage. The next access takes a page fault, and
+// looks in the object again.
 func (m *Memory) unmapEverywhere(f Frame) {
 	for ref := range m.reverseMap(f) {
 		ref.space.setPTE(ref.pte, ref.page, 0)

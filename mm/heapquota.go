@@ -11,21 +11,21 @@ import (
 	"tidemark/mm/swap"
 )
 
-// A quota holds one heap to a few frames, so that a textbook's examples of page
-// replacement can run on the real MMU. Its policy sees a tiny RAM, whose frames
-// are the quota's places. A victim then goes to swap as any page does.
+// A quota limits one heap to a few frames, so that the textbook's examples of page replacement can run on the real MMU. The
+// quota has one place for each frame that the heap may use, and its replacement policy sees those places as a tiny RAM. A
+// victim goes to swap like any other page.
 type quota struct {
 	space  *AddressSpace
-	name   string // of the policy
+	name   string // the name of the policy
 	policy swap.Policy
-	places []Addr // the page in each, or 0
+	places []Addr // the page in each place, or 0
 	hand   int
 	faults uint64
-	latest Addr // the last page to come in
+	latest Addr // the page that was brought in last
 }
 
-// HoldHeap evicts the whole heap, and then holds it to n frames, or to any number if n is 0. Neither fork nor exec keeps that.
-// It fails with EINVAL for too many frames, ENOENT for an unknown policy, and ENOSPC on a machine with no swap.
+// HoldHeap evicts the whole heap, and then limits it to n frames. If n is 0, it removes the limit. Neither fork nor exec keeps
+// the limit. It fails with EINVAL for too many frames, ENOENT for an unknown policy, and ENOSPC on a machine with no swap.
 func (s *AddressSpace) HoldHeap(n uint64, policy string) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -61,11 +61,11 @@ func (s *AddressSpace) HeapFrames() abi.Frames {
 		return abi.Frames{}
 	}
 	s.quota.update()
-	s.quota.trace() // the CPU may have set some bits
+	s.quota.trace() // the CPU may have set some accessed bits
 	return s.quota.state()
 }
 
-// admit finds a place for page, in g and with the entry e, if the fault in progress will give it a frame.
+// admit finds a place for page, if the current page fault will give that page a frame. reg is its region, and pte is its PTE.
 func (q *quota) admit(reg *region.Region, page Addr, pte *PTE, access Perm) {
 	needsFrame := pte.Has(pagetable.Swapped) || *pte == 0 && access == Write
 	if reg.Kind != region.Heap || !needsFrame {
@@ -100,7 +100,8 @@ func (q *quota) evict(page Addr) {
 	q.space.mem.evictor.pageOut(q.space, Range{Start: page, End: page + PageSize})
 }
 
-// update frees the places of pages that have gone by other ways, and evicts any that came in with the latest.
+// update frees the places of pages that were evicted or unmapped in other ways. It also evicts any pages that were read
+// ahead with the latest one.
 func (q *quota) update() {
 	for place, page := range q.places {
 		if q.pte(page) == nil {
@@ -117,7 +118,7 @@ func (q *quota) update() {
 	}
 }
 
-// pte returns the entry for page, or nil unless that maps a private frame.
+// pte returns the PTE for page, or nil if it does not map a private frame.
 func (q *quota) pte(page Addr) *PTE {
 	pte := q.space.tables.Lookup(page)
 	if pte == nil || !pte.Has(pagetable.Present) || !q.space.mem.isPrivate(pte.Frame()) {

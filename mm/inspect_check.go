@@ -9,12 +9,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// The checker recounts everything from the page tables and the regions. This
-// file checks the machine's totals, and inspect_check.go one address space.
+// The checker recomputes every count from the page tables and the regions, and compares the results with the counts that mm
+// keeps. Tests run it after each step, and the kernel runs it at shutdown.
 
-// An Inconsistency is a place where the books disagree with the page tables and regions.
+// An Inconsistency is a disagreement between mm's counts and its page tables and regions.
 type Inconsistency struct {
-	AddressSpace *AddressSpace // nil if no one space is at fault
+	AddressSpace *AddressSpace // nil if the problem is not in one address space
 	Addr         Addr
 	Problem      string
 }
@@ -31,8 +31,8 @@ func problem(s *AddressSpace, addr Addr, format string, args ...any) error {
 	return &Inconsistency{AddressSpace: s, Addr: addr, Problem: fmt.Sprintf(format, args...)}
 }
 
-// Check recomputes what the allocator, the reference counts, the swap area and
-// the ledger claim. It returns the first disagreement that it finds, or nil.
+// Check recomputes the state of the frame allocator, the reference counts, the swap area and commit accounting. It returns the
+// first disagreement that it finds, or nil.
 func (m *Memory) Check() error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -60,22 +60,22 @@ func (m *Memory) Check() error {
 }
 
 func (m *Memory) checkTotals() error {
-	var promised, files commit.Cost
+	var committed, files commit.Cost
 	var locked Pages
 	regions := 0
 	for s := range m.addressSpaces.all() {
-		promised = promised.Plus(s.account.Charged())
+		committed = committed.Plus(s.account.Charged())
 		regions += s.regions.Len()
 		locked += s.locked
 	}
 	for o := range m.objects.all() {
-		promised = promised.Plus(o.costAt(o.size))
+		committed = committed.Plus(o.costAt(o.size))
 		if o.isFile {
 			files = files.Plus(o.costAt(o.size))
 		}
 	}
-	if promised != m.accounting.Committed() {
-		return fmt.Errorf("the ledger has %+v promised, but spaces and objects add up to %+v", m.accounting.Committed(), promised)
+	if committed != m.accounting.Committed() {
+		return fmt.Errorf("the ledger has %+v committed, but spaces and objects add up to %+v", m.accounting.Committed(), committed)
 	}
 	if files != m.files.Charged() {
 		return fmt.Errorf("the ledger has %+v in files, but they add up to %+v", m.files.Charged(), files)
@@ -123,7 +123,7 @@ func (m *Memory) holds(f Frame, use Use) bool {
 	return false
 }
 
-// countFrame notes a reference to f, from addr in s or, if s is nil, in an object.
+// countFrame counts a reference to f from addr. That is an address in s, or an offset in an object if s is nil.
 func (m *Memory) countFrame(s *AddressSpace, addr Addr, f Frame, use Use) error {
 	if !m.holds(f, use) {
 		return problem(s, addr, "an entry holds frame %#x, which is free or has another use", f)
@@ -132,14 +132,14 @@ func (m *Memory) countFrame(s *AddressSpace, addr Addr, f Frame, use Use) error 
 	return nil
 }
 
-// countTables notes the references to a tree's tables, of which it may have up to paidFor.
-func (m *Memory) countTables(s *AddressSpace, tree *pagetable.Tree, paidFor Pages) error {
+// countTables counts the references to a tree's page tables. The tree may have as many as it is charged for.
+func (m *Memory) countTables(s *AddressSpace, tree *pagetable.Tree, charged Pages) error {
 	for table := range tree.Tables() {
 		if err := m.countFrame(s, table.Start, table.Frame, PageTable); err != nil {
 			return err
 		}
 	}
-	if err := tree.Check(paidFor); err != nil {
+	if err := tree.Check(charged); err != nil {
 		return problem(s, 0, "%v", err)
 	}
 	return nil
@@ -152,7 +152,7 @@ func (m *Memory) checkSlot(s *AddressSpace, addr Addr, slot disk.Block) error {
 	return nil
 }
 
-// eachSlotReference yields the slot of every swapped entry there is.
+// eachSlotReference yields the swap slot of every PTE that holds one.
 func (m *Memory) eachSlotReference(yield func(disk.Block) bool) {
 	for s := range m.addressSpaces.all() {
 		for _, pte := range s.tables.PTEs(userSpace) {
@@ -233,9 +233,9 @@ func (s *AddressSpace) checkRegions() error {
 		if reg.Empty() || !aligned || !inOrder {
 			return problem(s, reg.Start, "the region that ends at %#x is empty, unaligned or out of order", reg.End)
 		}
-		obliged := reg.Attributes
-		obliged.SetPerm(reg.Perm)
-		if obliged != reg.Attributes {
+		required := reg.Attributes
+		required.SetPerm(reg.Perm)
+		if required != reg.Attributes {
 			return problem(s, reg.Start, "the region allows %v without having paid for it", reg.Perm)
 		}
 		size += reg.Pages()
@@ -252,7 +252,7 @@ func (s *AddressSpace) checkRegions() error {
 	return nil
 }
 
-// recountCost adds up what the regions cost. It does not use pagetable.TablesFor, so that it is a witness to that too.
+// recountCost adds up the cost of the regions. It does not use pagetable.TablesFor, so it checks that function too.
 func (s *AddressSpace) recountCost() commit.Cost {
 	cost := rootCost.Plus(commit.Cost{Pages: s.precharged})
 	var countedUpTo [pagetable.Top]Addr // by level
@@ -299,7 +299,7 @@ func (s *AddressSpace) checkPTE(page Addr, pte PTE) error {
 	return s.checkPrivatePage(reg, page, pte)
 }
 
-// wrongBit says what is wrong with e as an entry that maps a page of g, or returns "".
+// wrongBit says what is wrong with pte as a PTE that maps a page of reg, or returns "".
 func wrongBit(reg *region.Region, pte PTE) string {
 	switch {
 	case !pte.Has(pagetable.Present):
@@ -318,7 +318,7 @@ func wrongBit(reg *region.Region, pte PTE) string {
 	return ""
 }
 
-// checkNonPrivatePage checks an entry that maps an object's frame or the frame of zeros.
+// checkNonPrivatePage checks a PTE that maps an object's frame or the zero page.
 func (s *AddressSpace) checkNonPrivatePage(reg *region.Region, page Addr, pte PTE) error {
 	f := pte.Frame()
 	if pte.Has(pagetable.Writable) && !reg.Shared {

@@ -9,14 +9,14 @@ import (
 	"tidemark/mm/region"
 )
 
-// What /proc and the like can find out. Nothing here changes anything.
+// Statistics for /proc and for tests. Nothing here changes anything.
 
 // Counts are running totals since boot.
 type Counts struct {
-	Faults                  [faultKinds]uint64 // by Service
+	Faults                  [faultKinds]uint64 // by FaultKind
 	SwapIns, SwapOuts       uint64             // pages
 	ReadErrors, WriteErrors uint64             // pages
-	Shootdowns, CPUsStopped uint64             // changes that had to interrupt other CPUs, and how many those were
+	Shootdowns, CPUsStopped uint64             // TLB shootdowns, and how many CPUs they interrupted
 }
 
 // Stats describe the whole machine.
@@ -25,7 +25,7 @@ type Stats struct {
 	Frames, FreeFrames     Pages
 	Slots, FreeSlots       Pages
 	Committed, CommitLimit Pages
-	Files, FileQuota       Pages // the part of Committed that files hold, and the most that they may
+	Files, FileQuota       Pages // the part of Committed that is charged to files, and the limit on it
 	Locked                 Pages
 	Regions                int
 	Overcommit             commit.Mode
@@ -51,7 +51,8 @@ func (m *Memory) Stats() Stats {
 	}
 }
 
-// Leak says what is held, or returns nil if nothing is. It is for when every space and object has gone.
+// Leak returns an error that lists what is still allocated, or nil if nothing is. It is called after every address space
+// and object has been freed.
 func (s Stats) Leak() error {
 	frames := s.Frames - s.FreeFrames
 	slots := s.Slots - s.FreeSlots
@@ -61,10 +62,10 @@ func (s Stats) Leak() error {
 	return fmt.Errorf("%d frames, %d slots, %d pages of charge and %d regions are still held", frames, slots, s.Committed, s.Regions)
 }
 
-// Usage describes one space.
+// Usage describes one address space.
 type Usage struct {
-	Size, Data, Stack, Text Pages // of regions
-	Private, File, Shared   Pages // resident
+	Size, Data, Stack, Text Pages // the sizes of regions
+	Private, File, Shared   Pages // resident pages
 	Swapped, Locked         Pages
 	Tables                  Pages // as charged
 }
@@ -130,7 +131,7 @@ func (r RegionInfo) Name() (name string, inode uint64) {
 	switch {
 	case r.Kind == region.Heap:
 		return "[heap]", 0
-	case r.Kind == region.Stack && r.End > UserTop-region.StackGuard: // and not one that a program made
+	case r.Kind == region.Stack && r.End > UserTop-region.StackGuard: // not a region that a program made with MAP_GROWSDOWN
 		return "[stack]", 0
 	case r.Object == nil:
 		return "", 0
@@ -148,7 +149,7 @@ func (s *AddressSpace) RegionFrom(addr Addr) (RegionInfo, bool) {
 	return s.mem.describe(reg), !reg.Empty()
 }
 
-// IsShortOfRegions reports whether a call could fail for lack of them.
+// IsShortOfRegions reports whether a system call could fail because of the limit on regions.
 func (s *AddressSpace) IsShortOfRegions() bool {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -157,14 +158,14 @@ func (s *AddressSpace) IsShortOfRegions() bool {
 
 // What /proc can find out about single pages. Nothing here changes anything.
 
-// A PageInfo describes one page of a space.
+// A PageInfo describes one page of an address space.
 type PageInfo struct {
 	Frame     Frame // 0 unless it is mapped
 	Swapped   bool
 	Slot      disk.Block
-	Exclusive bool // no other entry maps the frame
+	Exclusive bool // no other PTE maps the frame
 	InObject  bool // the frame belongs to a file or to shared memory
-	Cached    bool // it is in RAM, even if this space has not mapped it yet
+	Cached    bool // it is in RAM, even if this address space has not mapped it yet
 }
 
 // Page describes the page at addr.
@@ -211,7 +212,7 @@ type Sharing struct {
 	SharedClean, SharedDirty Pages // a clean page is one that a boot disk has too
 	Anonymous, Referenced    Pages
 	Swapped                  Pages
-	Proportional             uint64 // bytes, with each page divided among its mappings
+	Proportional             uint64 // bytes, with each page divided among the PTEs that map it
 }
 
 // Sharing counts the pages of r.

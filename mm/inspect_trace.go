@@ -6,11 +6,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// A Tracer hears of what happens to memory. It is called with the lock held.
+// A Tracer is told about each change to memory, for --trace. It is called with the lock held.
 type Tracer interface {
 	Started(frames, slots, commitLimit Pages)
 
-	// Changes. Replaying them rebuilds the state of memory. For an object's page or table, space is 0 and page is an offset.
+	// Changes. Replaying them rebuilds the state of memory. For an object's page or page table, space
+	// is 0 and page is an offset.
 	FrameAssigned(f Frame, use Use, space ID, page Addr)
 	TableAdded(f Frame, level pagetable.Level, space ID, start Addr)
 	FrameFreed(f Frame)
@@ -18,16 +19,16 @@ type Tracer interface {
 	RegionMapped(space ID, r RegionInfo)
 	Unmapped(space ID, r Range)
 	AddressSpaceFreed(space ID)
-	AccessedCleared(f Frame) // the policy has cleared the accessed bits of f's entries
-	HandMoved(to Frame)      // that was its last victim
+	AccessedCleared(f Frame) // the policy has cleared the accessed bits of f's PTEs
+	HandMoved(to Frame)      // the frame is the policy's latest victim
 	QuotaChanged(space ID, policy string, now abi.Frames)
 
 	// Events. Each comes after the changes that made it up.
 	Faulted(space ID, addr Addr, access Perm, how FaultKind, now Totals)
-	Evicted(space ID, page Addr, from Frame, to PTE, now Totals) // to is 0 if the page was just dropped
+	Evicted(space ID, page Addr, from Frame, to PTE, now Totals) // to is 0 if the page needed no swap slot
 	SecondChance(space ID, page Addr, f Frame, now Totals)       // a quota's policy has given the page a second chance
 
-	// ShotDown comes before the change to page, which had to stop other CPUs.
+	// ShotDown is called before a change to page, for which other CPUs had to be interrupted.
 	ShotDown(space ID, page Addr, stopped abi.CPUSet, now Totals)
 }
 
@@ -38,7 +39,7 @@ func (m *Memory) totals() Totals {
 	return Totals{Committed: m.accounting.Committed().Total(), Swapped: m.slots.Used()}
 }
 
-// space returns the space that owns the frame, or 0 if an object does.
+// address space returns the address space that owns the frame, or 0 if an object does.
 func (desc frameDescriptor) space() ID {
 	if desc.use == ObjectPage {
 		return 0
@@ -72,8 +73,8 @@ func (m *Memory) traceFree(f Frame) {
 	}
 }
 
-// traceEvict tells that a page has left f, for the slot in to or for a boot disk if to is 0.
-// space is one that mapped it. For an object's page it is 0, and page is an offset.
+// traceEvict records that a page has been evicted from f. to holds its swap slot, or is 0 if the page can be read again from a
+// boot disk. space is one address space that mapped the page. For an object's page, space is 0 and page is an offset.
 func (m *Memory) traceEvict(f Frame, space ID, page Addr, to PTE) {
 	if m.tracer != nil {
 		m.tracer.Evicted(space, page, f, to, m.totals())

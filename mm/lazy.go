@@ -4,16 +4,16 @@ import (
 	"tidemark/mm/region"
 )
 
-// Demand paging. A program gets its addresses at once, and each frame only when
-// it touches the page. Most never touch all that they ask for.
+// Demand paging. A program gets its virtual addresses at once, but gets a frame only when it first accesses a page. This saves
+// RAM, because most programs never use all the memory that they ask for.
 
-// addRegion gives s a region like model, whose range is free and which s can afford.
-// That is all that brk and mmap do: no frame is taken, and no page table changes.
+// addRegion adds a region like template to s. The range is free, and the caller has checked the limits. This is all that brk
+// and mmap do: they allocate no frame, and change no page table.
 func (s *AddressSpace) addRegion(template *region.Region) {
 	s.insertRegion(template)
 }
 
-// regionFor returns the region that lets s make an access to page. It fails with ErrUnmapped or ErrProtection.
+// regionFor returns the region that allows the given access to page. It fails with ErrUnmapped or ErrProtection.
 func (s *AddressSpace) regionFor(page Addr, access Perm) (*region.Region, error) {
 	reg := s.regions.From(page)
 	if !reg.Contains(page) {
@@ -28,10 +28,11 @@ func (s *AddressSpace) regionFor(page Addr, access Perm) (*region.Region, error)
 	return reg, nil
 }
 
-// demandZero fills e, the empty entry for page in the anonymous region g. If it fails, nothing changes.
+// demandZero handles the first access to page, in the anonymous region reg, by filling its empty PTE. If it fails, nothing
+// changes. Linux calls this do_anonymous_page.
 func (s *AddressSpace) demandZero(reg *region.Region, page Addr, pte *PTE, access Perm) (FaultKind, error) {
 	if access != Write {
-		// All the pages that were never written can share one frame of zeros. Its entries are never writable.
+		// All pages that have never been written can share the zero page. A PTE that maps it is never writable.
 		s.setPTE(pte, page, s.pteFor(reg, s.mem.zeroPage))
 		return ZeroPageMapped, nil
 	}
@@ -39,12 +40,13 @@ func (s *AddressSpace) demandZero(reg *region.Region, page Addr, pte *PTE, acces
 	if err != nil {
 		return 0, err
 	}
-	s.mem.ram.Clear(f) // or the program would see what its last owner left
+	s.mem.ram.Clear(f) // otherwise the program would see the data of the frame's previous owner
 	s.mapPrivate(reg, page, pte, f)
 	return ZeroFilled, nil
 }
 
-// Populate faults in the pages of r, for writing if they are private and writable, for as long as frames are free.
+// Populate faults in the pages of r, for MAP_POPULATE. It uses write faults for private writable pages. It
+// stops when no frame is free.
 func (s *AddressSpace) Populate(r Range) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

@@ -5,10 +5,13 @@ import (
 	"tidemark/mm/commit"
 )
 
-// When to refuse a mapping, or a file's growth. brk must say why it refuses, so it has its own rules in brk.go.
-// Each limit stops only a request that adds to what it counts: one who is over it can always give back.
+// The limits that can refuse a new mapping, or the growth of a file. brk must give a reason when it refuses, so it has
+// its own checks in brk.go.
+//
+// A limit refuses only a request that increases the amount being limited. So a process that is over a
+// limit can always free memory.
 
-// withinLimits reports whether s may have d more.
+// withinLimits reports whether all the limits allow the given change to s.
 func (s *AddressSpace) withinLimits(change usageChange) bool {
 	if !s.regions.HasRoom(change.regions) {
 		return false
@@ -22,11 +25,11 @@ func (s *AddressSpace) withinLimits(change usageChange) bool {
 	return s.mem.accounting.Allows(change.cost)
 }
 
-// fileQuota returns the most that all files together may be charged. They outlive
-// the programs that make them, so there must be room left to start one that removes them.
+// fileQuota returns the most that all files together may be charged. Files outlive the programs that create them, so enough
+// memory must remain to start a program that removes them.
 func (m *Memory) fileQuota() Pages { return m.accounting.Limit() / 2 }
 
-// withinLimits reports whether o may be charged c more.
+// withinLimits reports whether the limits allow o to be charged c more.
 func (o *Object) withinLimits(c commit.Cost) bool {
 	m := o.mem
 	if o.isFile && c.Total() > 0 && m.files.Charged().Total()+c.Total() > m.fileQuota() {

@@ -5,15 +5,15 @@ import (
 	"tidemark/mm/region"
 )
 
-// A usageChange is what a call would add to a space. A figure is negative if the call would give something back.
+// A usageChange is what a system call would add to an address space. A figure is negative if the call would free something.
 type usageChange struct {
 	cost    commit.Cost
-	size    Pages // of all regions
-	data    Pages // of those that count as data
-	regions int   // at most
+	size    Pages // the change in the size of all regions
+	data    Pages // the change in the size of the regions that count as data
+	regions int   // the most regions that could be added
 }
 
-// changeToMap returns what it takes to have a region like model, in place of whatever is in its range.
+// changeToMap returns the effect of adding a region like template, in place of whatever is in its range.
 func (s *AddressSpace) changeToMap(template *region.Region) usageChange {
 	change := s.changeToUnmap(template.Range)
 	change.cost = change.cost.Plus(s.cost(&template.Attributes, template.Range))
@@ -25,14 +25,14 @@ func (s *AddressSpace) changeToMap(template *region.Region) usageChange {
 	return change
 }
 
-// changeToGrow is changeToMap free pages that will join a neighbouring region.
+// changeToGrow is changeToMap for unmapped pages that will merge with a neighboring region.
 func (s *AddressSpace) changeToGrow(more *region.Region) usageChange {
 	change := s.changeToMap(more)
 	change.regions = 0
 	return change
 }
 
-// changeToUnmap returns the demand of unmap(r), which gives everything back but may cut a region in two.
+// changeToUnmap returns the effect of unmap(r). That frees everything in r, but it may split a region in two.
 func (s *AddressSpace) changeToUnmap(r Range) (change usageChange) {
 	if s.regions.WouldSplit(r) {
 		change.regions = 1
@@ -46,7 +46,7 @@ func (s *AddressSpace) changeToUnmap(r Range) (change usageChange) {
 			change.data -= part.Pages()
 		}
 		if reg.ChargedForTables {
-			gap.Start = part.End // so that a table which two parts share is counted once
+			gap.Start = part.End // so that a page table which two parts share is counted once
 		}
 	}
 	return change

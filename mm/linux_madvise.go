@@ -6,16 +6,16 @@ import (
 	"tidemark/mm/region"
 )
 
-// madvise: what a program can ask of its pages. Each call does its work around
-// any holes in its range, and then fails with ENOMEM.
+// madvise and msync. If the range has unmapped holes, each of these does its work on the mapped parts,
+// and then fails with ENOMEM.
 
-// advise calls take with each region that has pages in r, and those pages, until it fails.
+// advise calls take with each region that overlaps r, and the overlap. It stops at the first error.
 func (s *AddressSpace) advise(r Range, take func(reg *region.Region, part Range) error) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	rest := r
 	for !rest.Empty() {
-		reg := s.regions.From(rest.Start) // afresh each time, since take may have joined some
+		reg := s.regions.From(rest.Start) // look it up each time, because take may have merged regions
 		part := reg.Clip(rest)
 		if part.Empty() {
 			break
@@ -28,7 +28,8 @@ func (s *AddressSpace) advise(r Range, take func(reg *region.Region, part Range)
 	return s.checkMapped(r)
 }
 
-// Discard drops the pages in r. Private ones start afresh at the next touch. It fails with EINVAL at a locked one.
+// Discard is MADV_DONTNEED: it unmaps the pages in r. A private page loses its contents. It
+// fails with EINVAL at a locked page.
 func (s *AddressSpace) Discard(r Range) error {
 	return s.advise(r, func(reg *region.Region, part Range) error {
 		if reg.Locked {
@@ -39,7 +40,7 @@ func (s *AddressSpace) Discard(r Range) error {
 	})
 }
 
-// DiscardLocked is Discard for locked pages too.
+// DiscardLocked is MADV_DONTNEED_LOCKED, which discards locked pages too.
 func (s *AddressSpace) DiscardLocked(r Range) error {
 	return s.advise(r, func(_ *region.Region, part Range) error {
 		s.unmapPages(part)
@@ -47,7 +48,7 @@ func (s *AddressSpace) DiscardLocked(r Range) error {
 	})
 }
 
-// MayDiscard is told that the contents of r are no longer needed. A kernel is free to keep them, and this one does.
+// MayDiscard is MADV_FREE: the contents of r are no longer needed. A kernel is allowed to keep them, and this one does.
 func (s *AddressSpace) MayDiscard(r Range) error {
 	return s.advise(r, func(reg *region.Region, _ Range) error {
 		if reg.Locked || reg.Backing != nil {
@@ -57,7 +58,7 @@ func (s *AddressSpace) MayDiscard(r Range) error {
 	})
 }
 
-// Remove makes a hole in the objects that r shows, through shared views.
+// Remove is MADV_REMOVE: it punches a hole in the objects behind the shared mappings in r.
 func (s *AddressSpace) Remove(r Range) error {
 	return s.advise(r, func(reg *region.Region, part Range) error {
 		if reg.Locked || reg.Backing == nil {
@@ -70,7 +71,8 @@ func (s *AddressSpace) Remove(r Range) error {
 	})
 }
 
-// PageOut evicts the resident pages in r now, as far as there is swap for them. It fails with EINVAL at a locked one.
+// PageOut is MADV_PAGEOUT: it evicts the resident pages in r now, as long as there is swap for them. It
+// fails with EINVAL at a locked page.
 func (s *AddressSpace) PageOut(r Range) error {
 	return s.advise(r, func(reg *region.Region, part Range) error {
 		if reg.Locked {
@@ -81,7 +83,7 @@ func (s *AddressSpace) PageOut(r Range) error {
 	})
 }
 
-// SetForkAdvice makes a fork give the child Zeros, or Nothing, in place of r. If on is false it undoes just that.
+// SetForkAdvice turns MADV_WIPEONFORK or MADV_DONTFORK on or off for r.
 func (s *AddressSpace) SetForkAdvice(r Range, how region.ForkAdvice, on bool) error {
 	return s.advise(r, func(reg *region.Region, part Range) error {
 		if on && how == region.WipeOnFork && reg.Backing != nil {
@@ -97,7 +99,7 @@ func (s *AddressSpace) SetForkAdvice(r Range, how region.ForkAdvice, on bool) er
 	})
 }
 
-// applyForkAdvice takes from s, which a fork has just made, what its parent asked to withhold.
+// applyForkAdvice applies that advice to s, which fork has just created.
 func (s *AddressSpace) applyForkAdvice() {
 	reg := s.regions.From(0)
 	for !reg.Empty() {
@@ -125,10 +127,10 @@ func (s *AddressSpace) checkMapped(r Range) error {
 	return nil
 }
 
-// A store through a shared view must change its file's time. The kernel is not
-// told of one, but the CPU marks the entry Dirty. We look when the entry changes, and at msync.
+// A store through a shared mapping must update the file's modification time. A store does not enter the kernel, but the CPU
+// sets the PTE's dirty bit. The kernel looks at that bit when the PTE changes, and at msync.
 
-// noteDirtyPage tells the owner of f, which a Dirty entry maps, if that is an object.
+// noteDirtyPage is called for a frame whose PTE is dirty. If the frame belongs to an object, it tells the object's owner.
 func (m *Memory) noteDirtyPage(f Frame) {
 	desc := &m.frameTable[f]
 	if desc.use != ObjectPage {
@@ -139,8 +141,8 @@ func (m *Memory) noteDirtyPage(f Frame) {
 	}
 }
 
-// Sync is msync. There is nothing to write back, since a view shows the file's own pages.
-// With invalidate it fails with EBUSY if any of r is locked.
+// Sync is msync. There is nothing to write back, because a mapping uses the file's own pages. With invalidate, it fails with
+// EBUSY if any part of r is locked.
 func (s *AddressSpace) Sync(r Range, invalidate bool) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

@@ -6,10 +6,11 @@ import (
 	"tidemark/mm/region"
 )
 
-// mlock keeps a region's pages in RAM. That leaves fewer frames that can be
-// evicted, so the ledger counts locked pages as it does page tables.
+// mlock keeps a region's pages in RAM. That leaves fewer frames that can be evicted, so commit accounting counts locked pages
+// in the same way as page tables.
 
-// isPinnedOrLocked reports whether the page in f may not be evicted now: a fault still needs it, or a locked region maps it.
+// isPinnedOrLocked reports whether the page in f must not be evicted now. Either the current page fault still needs it,
+// or a locked region maps it.
 func (m *Memory) isPinnedOrLocked(f Frame) bool {
 	return f == m.pinned || m.locked > 0 && m.isLocked(f)
 }
@@ -28,7 +29,7 @@ func (s *AddressSpace) withinLockLimit(n Pages) bool {
 	return n <= 0 || uint64(s.locked+n) <= s.limit(abi.RLIMIT_MEMLOCK)/PageSize
 }
 
-// CheckLock is for a call that will add n pages and lock them. It says why it may not.
+// CheckLock says whether a system call may add n pages and lock them, and if not, why.
 func (s *AddressSpace) CheckLock(n Pages) abi.Refusal {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -45,8 +46,8 @@ func (s *AddressSpace) CheckLock(n Pages) abi.Refusal {
 	return abi.Refusal{Cause: abi.LockLimit, Errno: uint32(errno), Asked: (s.locked + n).Bytes(), Allowed: allowed}
 }
 
-// Lock is mlock, but brings no page in. It locks the part of r below a hole, and then fails with ENOMEM.
-// It also fails with ENOMEM over the process's limit, and with EAGAIN if RAM cannot be spared.
+// Lock is mlock, except that it faults in no page. If r has a hole, it locks the part below the hole, and then fails with
+// ENOMEM. It also fails with ENOMEM if the process would exceed its limit, and with EAGAIN if too little RAM would remain.
 func (s *AddressSpace) Lock(r Range) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

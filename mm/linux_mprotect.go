@@ -6,8 +6,8 @@ import (
 	"tidemark/mm/region"
 )
 
-// Protect sets the permissions of r. Like Linux it changes the part below a
-// hole, and then fails. Any other failure changes nothing.
+// Protect is mprotect: it sets the permissions of r. If r has a hole, it changes the part below the hole and then fails, as
+// Linux does. Any other failure changes nothing.
 func (s *AddressSpace) Protect(r Range, perm Perm) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -60,9 +60,9 @@ func (s *AddressSpace) checkProtect(r Range, perm Perm) error {
 			change.regions++
 		}
 	}
-	if perm != 0 { // all of r will pay for its tables, and some of it may already
-		paid := -s.changeToUnmap(r).cost.Tables - locked
-		change.cost.Tables = pagetable.TablesFor(r, s.regions.GapAround(r)) - paid
+	if perm != 0 { // all of r will be charged for page tables, and part of it may be charged already
+		charged := -s.changeToUnmap(r).cost.Tables - locked
+		change.cost.Tables = pagetable.TablesFor(r, s.regions.GapAround(r)) - charged
 	}
 	if !s.withinLimits(change) {
 		return abi.ENOMEM
@@ -70,8 +70,8 @@ func (s *AddressSpace) checkProtect(r Range, perm Perm) error {
 	return nil
 }
 
-// isUsed reports whether g must go on paying for what it has paid for. It must if it has pages. It should
-// if it was cut from a region that has, or the two could never be one again.
+// isUsed reports whether reg must keep its current charge. It must if it has pages. It also keeps the charge if it was split
+// from a region that has pages, because otherwise the two could never merge again.
 func (s *AddressSpace) isUsed(reg *region.Region) bool {
 	around := reg.Range
 	if prev := reg.Prev(); prev.End == reg.Start && prev.Backing == reg.Backing && prev.ChargedForPages == reg.ChargedForPages {
@@ -83,7 +83,7 @@ func (s *AddressSpace) isUsed(reg *region.Region) bool {
 	return s.hasPages(around)
 }
 
-// protect gives all of g new permissions. The caller flushes the TLB.
+// protect gives all of reg new permissions. The caller flushes the TLB.
 func (s *AddressSpace) protect(reg *region.Region, perm Perm, used bool) {
 	if !used && reg.ChargedForTables && perm == 0 {
 		s.freeTables(reg.Range)

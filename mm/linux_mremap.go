@@ -7,8 +7,8 @@ import (
 	"tidemark/mm/region"
 )
 
-// Remap changes the size of the mapping at old, and returns its address. With
-// mayMove it goes elsewhere if it cannot grow in place. If to is not 0 it goes there.
+// Remap is mremap: it changes the size of the mapping at old, and returns its address. With mayMove, the mapping moves if it
+// cannot grow in place. If to is not 0, the mapping moves to that address.
 func (s *AddressSpace) Remap(old Range, size uint64, mayMove bool, to Addr) (Addr, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -26,7 +26,7 @@ func (s *AddressSpace) Remap(old Range, size uint64, mayMove bool, to Addr) (Add
 		return old.Start, s.tryUnmap(Range{Start: wanted.End, End: old.End})
 	}
 
-	if old.Empty() && !reg.Shared { // a length of 0 asks for a second view of shared memory
+	if old.Empty() && !reg.Shared { // a length of 0 asks for a second mapping of shared memory
 		return 0, abi.EINVAL
 	}
 	kept := Range{Start: old.Start, End: old.Start.Plus(min(old.Pages(), page.CountFor(size)))}
@@ -55,13 +55,13 @@ func (s *AddressSpace) Remap(old Range, size uint64, mayMove bool, to Addr) (Add
 		return 0, abi.EINVAL
 	}
 	template := region.Region{Range: dest, Attributes: reg.Attributes, Offset: reg.OffsetOf(old.Start)}
-	if template.Kind != region.Segment { // a piece of the heap or the stack is neither once it has moved
+	if template.Kind != region.Segment { // a part of the heap or the stack becomes a plain region when it moves
 		template.Kind = region.Plain
 	}
 	return dest.Start, s.move(old, kept, &template)
 }
 
-// extend makes g reach up to end, over free pages.
+// extend grows reg up to end. The pages in between are unmapped.
 func (s *AddressSpace) extend(reg *region.Region, end Addr) error {
 	more := region.Region{Range: Range{Start: reg.End, End: end}, Attributes: reg.Attributes, Offset: reg.OffsetOf(reg.End)}
 	if !s.withinLimits(s.changeToGrow(&more)) {
@@ -71,21 +71,21 @@ func (s *AddressSpace) extend(reg *region.Region, end Addr) error {
 	return nil
 }
 
-// move replaces the pages old with a region like model, and carries the pages of kept across.
-// All that can fail comes before any page moves.
+// move replaces the range old with a region like template, and moves the pages of kept into it. Every step that can fail
+// comes before any page moves.
 func (s *AddressSpace) move(old, kept Range, template *region.Region) error {
 	if !s.withinLimits(s.changeToMove(old, template)) {
 		return abi.ENOMEM
 	}
-	carry := s.movePages
+	movePages := s.movePages
 	if s.canMoveFast(kept, template) {
-		carry = s.movePagesFast // fastpath.go
+		movePages = s.movePagesFast // fastpath.go
 	} else if s.prepareToMove(kept) != nil {
 		return abi.ENOMEM
 	}
 	s.unmap(template.Range)
 	s.insertRegion(template)
-	if carry(kept, template.Start-old.Start) != nil {
+	if movePages(kept, template.Start-old.Start) != nil {
 		s.unmap(template.Range)
 		return abi.ENOMEM
 	}
@@ -95,7 +95,7 @@ func (s *AddressSpace) move(old, kept Range, template *region.Region) error {
 	return nil
 }
 
-// movePages gives each page in r the address that is distance further on. If it fails, none has moved.
+// movePages adds distance to the address of each page in r. If it fails, no page has moved.
 func (s *AddressSpace) movePages(r Range, distance Addr) error {
 	for from := range s.tables.PTEs(r) {
 		if _, err := s.tables.Walk(from + distance); err != nil {
@@ -115,7 +115,8 @@ func (s *AddressSpace) movePages(r Range, distance Addr) error {
 	return nil
 }
 
-// changeToMove sets the old pages off against the new. Their tables are not set off, because both exist for a moment.
+// changeToMove gives credit for the old pages. It gives none for their page tables, because the old and new
+// tables both exist for a moment.
 func (s *AddressSpace) changeToMove(old Range, template *region.Region) usageChange {
 	change := s.changeToMap(template)
 	if !old.Empty() {

@@ -5,20 +5,20 @@ import (
 	"tidemark/mm/commit"
 )
 
-// Memory that is not reserved, as Solaris has it. Such a region is charged for
-// each page when that gets an entry. If all memory is promised by then, the
-// touch fails. That hurts only this space, so every other promise still holds.
+// Unreserved memory (MAP_NORESERVE), with the rules of Solaris. Such a region is not charged when it is created. Each page is
+// charged when it first gets a PTE. If the commit limit has been reached by then, the page fault fails. That affects only this
+// address space, so all other committed memory is still guaranteed.
 //
-// Go's runtime maps 40 MiB and touches 2. So our own tools, which must run on
-// small machines, pay as they go: none of their anonymous mappings is reserved.
+// Go's runtime maps 40 MiB and uses 2 MiB of it. Our own programs must run on small machines, so all of their
+// anonymous mappings are unreserved.
 
-// maxPrecharged is charged ahead to such a program, and used only when nothing else
-// is left. It lets a shell outlive, and kill, a program that has taken all the rest.
+// maxPrecharged is charged in advance to such a program, and used only at the commit limit. It lets the shell keep running,
+// and kill a program that has taken all other memory.
 const maxPrecharged Pages = 256
 
 var onePage = commit.Cost{Pages: 1}
 
-// ChargeOnFault makes the anonymous mappings that come later unreserved. It follows SetImage, and fails with ENOMEM.
+// ChargeOnFault makes all later anonymous mappings unreserved. It is called after SetImage, and fails with ENOMEM.
 func (s *AddressSpace) ChargeOnFault() error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -32,17 +32,17 @@ func (s *AddressSpace) ChargeOnFault() error {
 	return nil
 }
 
-// leavesUnreserved reports whether s does not reserve m, which is private and anonymous.
+// leavesUnreserved reports whether a private anonymous mapping will be unreserved.
 func (s *AddressSpace) leavesUnreserved(request MapRequest) bool {
-	heeded := s.mem.accounting.Mode != commit.Strict || s.dialect().honorsNoReserve
-	return s.image.chargedOnFault || request.NoReserve && heeded
+	honored := s.mem.accounting.Mode != commit.Strict || s.dialect().honorsNoReserve
+	return s.image.chargedOnFault || request.NoReserve && honored
 }
 
 func (s *AddressSpace) canChargePage() bool {
 	return s.precharged > 0 || s.mem.accounting.Allows(onePage)
 }
 
-// chargeForPTE keeps the books when the entry for page changes, in a space that has unreserved regions.
+// chargeForPTE updates the charge when the PTE for page changes, in an address space that has unreserved regions.
 func (s *AddressSpace) chargeForPTE(page Addr, old, to PTE) {
 	if (old == 0) == (to == 0) || !s.regions.At(page).Unreserved {
 		return

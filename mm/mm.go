@@ -1,25 +1,36 @@
-// Package mm is the memory manager: address spaces, and what happens to them.
-// It is plain Go. It sees RAM as bytes, and the TLB and the disk through two
-// small interfaces, so the code that runs on bare metal also runs under go test.
+// Package mm is the memory manager. It implements address spaces, page faults and swapping. It is plain Go: it
+// sees RAM as a slice of bytes, and the TLB and the disk through small interfaces. So the code that runs on bare
+// metal also runs under go test.
 //
-// Memory is given in two steps, and taken back in a third:
+// Memory is allocated in two steps, and reclaimed in a third:
 //
-//	brk, mmap       record a region, and charge for it     brk.go, mmap.go
-//	a first touch   faults, and gets a frame               fault.go, lazy.go
-//	RAM runs out    cold pages move to the disk            evict.go, swapout.go, swapin.go
+//	brk or mmap        add a region, and charge for it      brk.go, mmap.go
+//	the first access   a page fault allocates a frame       fault.go, lazy.go
+//	RAM runs low       unused pages are evicted to swap     evict.go, swapout.go, swapin.go
 //
-// The charge in the first step is why the second cannot fail. Each idea beneath
-// these has a package of its own, which can be read alone:
+// To charge for memory is to count it toward the commit limit, which is about the size of RAM plus swap. Because of the charge
+// in the first step, the second step always finds a frame.
 //
-//	region      what may be in an address space
-//	pagetable   what is there now, as the CPU reads it
-//	frame       which RAM is free
-//	commit      what has been promised
-//	swap        which page should leave RAM, and for which slot
-//	shootdown   how the other CPUs hear of a change
+// A file's name says whether you need it on a first reading:
 //
-// One lock, Memory.mu, guards everything here and in those packages. Exported
-// methods take it, and unexported ones expect it held. It is held across disk I/O.
+//	linux_*.go     less common features of Linux, such as mprotect and mlock
+//	fast*.go       fast paths, which only save time
+//	inspect_*.go   the checker, statistics and tracing
+//	dialects.go    how other systems' brk differs
+//	heapquota.go   support for the textbook's page replacement examples
+//	the rest       the core
+//
+// Each mechanism beneath this package has a package of its own, which can be read alone:
+//
+//	region      the ranges of addresses that a process may use
+//	pagetable   the page tables, which the CPU reads
+//	frame       the allocator of physical memory
+//	commit      commit accounting
+//	swap        the replacement policy, and the allocator of swap slots
+//	shootdown   TLB shootdown, for machines with more than one CPU
+//
+// One lock, Memory.mu, protects everything here and in those packages. Exported methods take the lock, and unexported methods
+// expect their caller to hold it.
 //
 // Read it with OSTEP chapter 23, "Complete Virtual Memory Systems".
 package mm
@@ -42,19 +53,20 @@ import (
 // Config describes a machine.
 type Config struct {
 	RAM        frame.RAM
-	Usable     []frame.Range // the parts of it that are ours, in order; never frame 0
+	Usable     []frame.Range // the parts of RAM that mm may use, in order. Frame 0 is never among them
 	MMU        pagetable.MMU
-	OtherCPUs  OtherCPUs // nil if there is only one
-	KernelHalf []PTE     // the upper 256 entries of every top-level table
+	OtherCPUs  OtherCPUs // nil if there is only one CPU
+	KernelHalf []PTE     // the upper 256 entries of every top-level page table
 	Swap       disk.Device
 	SwapSize   Pages
-	MaxRegions int // in all spaces together; one space may have half
+	MaxRegions int // in all address spaces together. One address space may have half
 	Overcommit commit.Mode
 	Tracer     Tracer // may be nil
 	FastPaths  bool   // see fastpath.go
 }
 
-// Memory is a machine's RAM and swap, and everything that lives in them.
+// Memory is a machine's RAM and swap, and all the address spaces and memory objects that use them. Linux and xv6 keep this
+// state in global variables.
 type Memory struct {
 	ram        frame.RAM
 	mmu        pagetable.MMU
@@ -67,18 +79,18 @@ type Memory struct {
 	mu sync.Mutex
 
 	frames     *frame.Allocator
-	frameTable []frameDescriptor // what is in each frame that is in use
-	zeroPage   Frame             // all zeros, for reads of memory that was never written
-	pinned     Frame             // a frame that the fault in progress still needs, or 0
-	locked     Pages             // of all regions that mlock keeps in RAM
+	frameTable []frameDescriptor // a descriptor for each frame
+	zeroPage   Frame             // a frame of zeros, which is mapped for reads of memory that was never written
+	pinned     Frame             // a frame that the current page fault still needs, or 0
+	locked     Pages             // the size of all regions that mlock keeps in RAM
 
 	slots    *swap.Area
 	evictor  evictor
 	incoming [disk.MaxRequest]Frame // the frames of the read in progress
 
 	accounting   commit.Accounting
-	files        commit.Account // pays for the objects that are files
-	sharedMemory commit.Account // and for all other objects
+	files        commit.Account // is charged for the objects that are files
+	sharedMemory commit.Account // is charged for all other objects
 
 	regions       *region.Pool
 	addressSpaces idTable[AddressSpace]
@@ -90,7 +102,7 @@ type Memory struct {
 	injectFailure func() bool
 }
 
-// Errors from touching memory. Calls that only arrange memory return an abi.Errno.
+// Errors from accessing memory. Functions that only change regions return an abi.Errno instead.
 var (
 	ErrUnmapped    = errors.New("nothing is mapped there")
 	ErrProtection  = errors.New("the mapping does not allow that access")
@@ -100,7 +112,7 @@ var (
 	ErrNoFrames    = errors.New("no frame is free, and no page can be evicted")
 )
 
-// New takes charge of a machine's memory.
+// New returns the memory manager for a machine.
 func New(c Config) (*Memory, error) {
 	m := &Memory{
 		ram: c.RAM, mmu: c.MMU, otherCPUs: c.OtherCPUs, kernelHalf: c.KernelHalf,
@@ -118,7 +130,7 @@ func New(c Config) (*Memory, error) {
 	return m, nil
 }
 
-// divideRAM sets aside what mm needs for itself, and gives the rest to the allocator.
+// divideRAM sets aside the RAM that mm needs for its own tables, and gives the rest to the frame allocator.
 func (m *Memory) divideRAM(c Config) (err error) {
 	boot := frame.NewBootAllocator(c.RAM, c.Usable)
 	m.zeroPage = boot.Frame()
@@ -149,7 +161,7 @@ type (
 	Pages = page.Count    // an amount of memory
 	Perm  = page.Perm     // some of Read, Write and Exec
 	Frame = frame.Number  // a page of physical memory
-	PTE   = pagetable.PTE // a row of a page table
+	PTE   = pagetable.PTE // a page-table entry
 )
 
 // See package page.
@@ -166,10 +178,11 @@ const (
 // userSpace is every page that a program could have.
 var userSpace = Range{Start: 0, End: UserTop}
 
-// An ID names a space or an object where a pointer cannot go, as in the frame table. It is never 0.
+// An ID identifies an address space or an object in places that cannot hold a Go pointer, such as the
+// frame table. It is never 0.
 type ID uint32
 
-// A idTable maps IDs to things, and reuses the IDs of those that are gone.
+// An idTable maps IDs to items, and reuses the IDs of items that have been removed.
 type idTable[T any] struct {
 	items []*T // by ID - 1
 	spare []ID
@@ -187,7 +200,7 @@ func (r *idTable[T]) add(item *T) ID {
 	return id
 }
 
-// get returns the thing that has id now, or nil.
+// get returns the item that has id now, or nil.
 func (r *idTable[T]) get(id ID) *T { return r.items[id-1] }
 
 func (r *idTable[T]) remove(id ID) {
@@ -197,7 +210,7 @@ func (r *idTable[T]) remove(id ID) {
 
 func (r *idTable[T]) count() int { return len(r.items) - len(r.spare) }
 
-// after returns the ID that follows id, going round. It may be one that is not in use.
+// after returns the ID that follows id, wrapping around. That ID may not be in use.
 func (r *idTable[T]) after(id ID) ID { return id%ID(len(r.items)) + 1 }
 
 func (r *idTable[T]) all() iter.Seq[*T] {

@@ -6,21 +6,21 @@ import (
 	"tidemark/mm/region"
 )
 
-// A MapRequest is a request for a region.
+// A MapRequest holds the arguments of mmap: it asks for a new region.
 type MapRequest struct {
 	Addr      Addr
 	Size      uint64
 	Placement Placement
 	Perm      Perm
 	Kind      region.Kind
-	Object    *Object // nil for zeros, which must be private
+	Object    *Object // nil for anonymous memory, which must be private
 	Offset    Addr    // in Object, on a page boundary
 	Shared    bool
 	ReadOnly  bool // mprotect may never add Write
 	NoReserve bool // see linux_noreserve.go
 }
 
-// Map adds a region and returns its address.
+// Map is mmap: it adds a region and returns its address. Linux calls this do_mmap.
 func (s *AddressSpace) Map(request MapRequest) (Addr, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -39,7 +39,7 @@ func (s *AddressSpace) Map(request MapRequest) (Addr, error) {
 	return r.Start, s.replaceRange(&template)
 }
 
-// replaceRange gives s a region like model, in place of whatever is in its range. It fails with ENOMEM.
+// replaceRange adds a region like template, in place of whatever is in its range. It fails with ENOMEM.
 func (s *AddressSpace) replaceRange(template *region.Region) error {
 	if !s.withinLimits(s.changeToMap(template)) {
 		return abi.ENOMEM
@@ -51,15 +51,15 @@ func (s *AddressSpace) replaceRange(template *region.Region) error {
 	return nil
 }
 
-// Unmap removes whatever is mapped in r.
+// Unmap is munmap: it removes whatever is mapped in r.
 func (s *AddressSpace) Unmap(r Range) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	return s.tryUnmap(r)
 }
 
-// Detach unmaps the System V segment that was attached at addr, and returns its object.
-// The program may since have cut it into several regions.
+// Detach is shmdt: it unmaps the System V segment that was attached at addr, and returns its object. The program may have
+// split the segment into several regions since it was attached.
 func (s *AddressSpace) Detach(addr Addr) (*Object, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -81,17 +81,17 @@ func (s *AddressSpace) Detach(addr Addr) (*Object, error) {
 	return object, nil
 }
 
-// Where a new mapping goes.
+// Choosing the address of a new region.
 
-// A Placement says how firmly a Mapping asks for its address.
+// A Placement says how to treat the address in a MapRequest.
 type Placement uint8
 
 // The placements.
 const (
 	Anywhere  Placement = iota // the address is a hint
-	Replace                    // there, unmapping what is in the way
-	NoReplace                  // there, or fail with EEXIST
-	Low                        // like Anywhere, within the first 2 GiB
+	Replace                    // use the address, and unmap whatever is there: MAP_FIXED
+	NoReplace                  // use the address, or fail with EEXIST: MAP_FIXED_NOREPLACE
+	Low                        // like Anywhere, but within the first 2 GiB: MAP_32BIT
 )
 
 // mmapTopFor returns the address below which mappings are placed, so that the stack has room to grow.
@@ -101,7 +101,7 @@ func mmapTopFor(stackLimit uint64) Addr {
 	return UserTop + PageSize - room - region.StackGuard
 }
 
-// CheckPlace returns the error with which Map would refuse m's address, or nil.
+// CheckPlace returns the error that Map would give for the request's address, or nil.
 func (s *AddressSpace) CheckPlace(request MapRequest) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -156,7 +156,7 @@ func (s *AddressSpace) placeAnywhere(hint Addr, size uint64) (Range, error) {
 	return r, nil
 }
 
-// placeLow takes the hint if that will do, and otherwise the lowest gap in the second GiB, as Linux does.
+// placeLow uses the hint if it is suitable, and otherwise the lowest gap in the second GiB, as Linux does.
 func (s *AddressSpace) placeLow(hint Addr, size uint64) (Range, error) {
 	const bottom, top = 1 << 30, 2 << 30
 	if r, ok := s.freeAt(hint, size); ok && r.End <= top {

@@ -9,36 +9,38 @@ import (
 	"tidemark/mm/region"
 )
 
-// An Object is memory that belongs to no one space: a file's contents, a pipe's
-// buffer, or shared memory. It is charged for its whole size, its pages arrive
-// on first touch, and they can be swapped like any others.
+// An Object is a memory object: memory that does not belong to any one address space. It holds a file's contents, a
+// pipe's buffer, or shared memory. It is charged for its whole size, it gets a frame for a page at the first access, and
+// its pages can be swapped.
 //
-// This file has its life and its charge, objectpages.go its pages, and objectio.go reading and writing.
+// The objects of files are this kernel's page cache. Linux calls one a struct address_space, and xv6 has no page cache.
+//
+// This file creates, charges and frees objects. objectpages.go finds their pages, and objectio.go reads and writes them.
 type Object struct {
 	Owner ObjectOwner
 
 	mem        *Memory
 	id         ID
-	hasCreator bool           // by whoever made it
-	backing    region.Backing // the regions that show it
+	hasCreator bool           // its creator still holds a reference
+	backing    region.Backing // the regions that map it
 	size       uint64
-	pages      pagetable.Tree // by offset
+	pages      pagetable.Tree // its pages, by offset
 	isFile     bool
 	account    *commit.Account
 
-	// A file from a boot disk starts unchanged. While it is, only its tables are
-	// charged, because its pages can be dropped and read again.
+	// A file from a boot disk starts clean, which means that it matches the disk. While it is clean, only its page tables are
+	// charged, because its pages can be evicted without swap and read again.
 	clean      bool
 	bootDisk   disk.Device
 	firstBlock disk.Block
-	diskEnd    Addr // a missing page below this offset is on bootDisk; any other is zeros
+	diskEnd    Addr // a missing page below this offset is on bootDisk. Any other missing page is zeros
 }
 
-// A ObjectOwner is what an object belongs to. Its methods are called with the lock held.
+// An ObjectOwner is the file or shared memory segment that an object belongs to. Its methods are called with the lock held.
 type ObjectOwner interface {
 	// Describe says what the object is, for /proc/PID/maps.
 	Describe() (name string, inode uint64)
-	// MarkModified says that a program has written to it through a shared view.
+	// MarkModified says that a program has written to the object through a shared mapping.
 	MarkModified()
 }
 
@@ -73,7 +75,7 @@ func (m *Memory) NewDiskFile(bootDisk disk.Device, first disk.Block, size uint64
 	return m.addObject(o), nil
 }
 
-// addObject finishes making o, and charges for it.
+// addObject finishes initializing o, and charges for it.
 func (m *Memory) addObject(o *Object) *Object {
 	o.mem = m
 	o.hasCreator = true
@@ -88,7 +90,7 @@ func (m *Memory) addObject(o *Object) *Object {
 	return o
 }
 
-// objectOf returns the object that g shows, or nil if g is anonymous.
+// objectOf returns the object that backs reg, or nil if reg is anonymous.
 func (m *Memory) objectOf(reg *region.Region) *Object {
 	if reg.Backing == nil {
 		return nil
@@ -96,7 +98,7 @@ func (m *Memory) objectOf(reg *region.Region) *Object {
 	return m.objects.get(ID(reg.Backing.ID))
 }
 
-// addressSpaceOf returns the space that g is in.
+// addressSpaceOf returns the address space that reg is in.
 func (m *Memory) addressSpaceOf(reg *region.Region) *AddressSpace {
 	return m.addressSpaces.get(ID(reg.Owner()))
 }
@@ -114,8 +116,8 @@ func (o *Object) costAt(size uint64) commit.Cost {
 	return c
 }
 
-// prepareToWrite must come before any change to o's bytes. It pays for the
-// pages that could until now be dropped, or fails with ENOSPC.
+// prepareToWrite must be called before any change to o's bytes. A clean file's pages may need swap from then on, so it charges
+// for them. It fails with ENOSPC.
 func (o *Object) prepareToWrite() error {
 	if !o.clean {
 		return nil
@@ -136,14 +138,14 @@ func (o *Object) Size() uint64 {
 	return o.size
 }
 
-// RegionCount returns how many regions show o.
+// RegionCount returns how many regions map o.
 func (o *Object) RegionCount() int {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
 	return len(o.backing.Regions())
 }
 
-// DecRef says that o's maker is done with it. It lives on for as long as some region shows it.
+// DecRef removes the reference of o's creator. The object is freed when no region maps it.
 func (o *Object) DecRef() {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()

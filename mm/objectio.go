@@ -23,7 +23,7 @@ func (o *Object) ReadAt(p []byte, offset uint64) (int, error) {
 	return n, nil
 }
 
-// WriteAt copies p into o at offset, growing o if need be, and returns how far it got.
+// WriteAt copies p into o at offset, growing o if necessary, and returns how many bytes it copied.
 func (o *Object) WriteAt(p []byte, offset uint64) (int, error) {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
@@ -61,8 +61,8 @@ func (o *Object) write(size int, offset uint64, fill func(to []byte, done int) i
 	return n, nil
 }
 
-// bytesAt returns o's bytes from offset to the end of that page. They are good
-// until the next allocation. It fails with the errno that suits a file.
+// bytesAt returns o's bytes from offset to the end of that page. The slice is valid until the next frame is allocated. Its
+// errors are those of read and write.
 func (o *Object) bytesAt(offset Addr) ([]byte, error) {
 	f, _, err := o.frameAt(offset.PageDown())
 	if err == ErrDisk {
@@ -74,7 +74,7 @@ func (o *Object) bytesAt(offset Addr) ([]byte, error) {
 	return o.mem.ram.Bytes(f)[offset.PageOffset():], nil
 }
 
-// bytesToRead is bytesAt, except that a hole gets no frame.
+// bytesToRead is bytesAt, except that it allocates no frame for a hole.
 func (o *Object) bytesToRead(offset Addr) ([]byte, error) {
 	if o.isHole(offset.PageDown()) {
 		return o.mem.ram.Bytes(o.mem.zeroPage)[offset.PageOffset():], nil
@@ -107,7 +107,7 @@ func (o *Object) resize(size uint64) error {
 		return abi.ENOSPC
 	}
 
-	// Past the smaller size, the last page may hold old bytes or a mapping's scribbles.
+	// Beyond the smaller size, the last page may hold old bytes, or bytes that were stored through a mapping.
 	end := Addr(min(size, o.size))
 	if end.PageOffset() != 0 && !o.isHole(end.PageDown()) {
 		tail, err := o.bytesAt(end)
@@ -130,7 +130,8 @@ func (o *Object) resize(size uint64) error {
 	return nil
 }
 
-// PunchHole makes o's bytes from start up to end zeros, and frees the whole pages among them. Its size and its charge stay.
+// PunchHole sets o's bytes from start up to end to zero, and frees the whole pages among them. The size and
+// the charge do not change.
 func (o *Object) PunchHole(start, end uint64) error {
 	o.mem.mu.Lock()
 	defer o.mem.mu.Unlock()
@@ -146,7 +147,7 @@ func (o *Object) punchHole(start, end Addr) error {
 		return nil
 	}
 
-	// A missing page below diskEnd means the boot disk's, so those must be kept, and cleared.
+	// A missing page below diskEnd would be read from the boot disk again. So those pages must be kept, and cleared.
 	whole := Range{Start: max(start.PageUp(), o.diskEnd), End: end.PageDown()}
 	if whole.Empty() {
 		return o.clearBytes(start, end)

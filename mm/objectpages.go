@@ -5,10 +5,10 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// An object keeps its pages in a tree of the same entries that a space has. No CPU walks it, so it needs no TLB.
+// An object finds its pages with a tree of PTEs, as an address space does. No CPU walks this tree, so the TLB does not matter.
 
-// frameAt returns the frame that holds o's page at offset, which is below its
-// size, and how that was found. The frame is o's, and may be evicted by the next allocation.
+// frameAt returns the frame that holds o's page at offset, and says how the page was found. offset is below o's size. The
+// frame belongs to o, and the next allocation may evict it.
 func (o *Object) frameAt(offset Addr) (Frame, FaultKind, error) {
 	pte, err := o.pages.Walk(offset)
 	if err != nil {
@@ -62,13 +62,13 @@ func (o *Object) addZeros(offset Addr) error {
 	return nil
 }
 
-// addPage makes the Loose frame f o's page at offset.
+// addPage makes the Unassigned frame f hold o's page at offset.
 func (o *Object) addPage(offset Addr, f Frame) {
 	o.mem.assign(f, ObjectPage, o.id, offset)
 	*o.pages.Lookup(offset) = pagetable.ForFrame(f, 0)
 }
 
-// isHole reports whether o's page at offset is zeros that were never touched.
+// isHole reports whether o's page at offset has never been accessed, and so reads as zeros.
 func (o *Object) isHole(offset Addr) bool {
 	pte := o.pages.Lookup(offset)
 	return offset >= o.diskEnd && (pte == nil || *pte == 0)
@@ -80,7 +80,7 @@ func (m *Memory) isOnBootDisk(f Frame) bool {
 	return desc.use == ObjectPage && m.objects.get(desc.owner).clean
 }
 
-// freePage empties e, one of o's entries. No space maps its page.
+// freePage frees the frame or swap slot in pte, one of o's PTEs. No address space maps the page.
 func (o *Object) freePage(pte *PTE) {
 	if pte.Has(pagetable.Swapped) {
 		o.mem.slots.DecRef(pte.Slot())
@@ -90,7 +90,7 @@ func (o *Object) freePage(pte *PTE) {
 	*pte = 0
 }
 
-// shrink cuts o down to size: it frees the pages past that, the tables that led to them, and their charge.
+// shrink truncates o to size. It frees the pages beyond that size and their page tables, and uncharges them.
 func (o *Object) shrink(size uint64) {
 	gone := Range{Start: Addr(size).PageUp(), End: o.pages.Whole().End}
 	o.unmapFrom(gone.Start)
@@ -115,7 +115,7 @@ func (m *Memory) pagesPerRequest() int {
 	return int(min(max(n, 1), disk.MaxRequest))
 }
 
-// readPages reads from 1 to n blocks, from first on, into new Loose frames. Only
+// readPages reads from 1 to n blocks, from first on, into new Unassigned frames. Only
 // the first is needed: the rest are read ahead if frames can be had and the disk
 // does not object. It fails with ErrNoFrames or ErrDisk. The slice is good until the next call.
 func (m *Memory) readPages(from disk.Device, first disk.Block, n int) ([]Frame, error) {

@@ -6,16 +6,16 @@ import (
 	"tidemark/mm/region"
 )
 
-// How a space changes its page-table entries.
+// How an address space changes its page-table entries (PTEs).
 
-// setPTE changes e, the entry for page. Every change but to the bits that the CPU sets goes through here.
-// If e was present, the caller ends its run of changes with s.tlb.Flush.
+// setPTE changes pte, the PTE for page. Every change goes through here, except changes to the accessed and dirty bits. If pte
+// was present, the caller must call s.tlb.Flush after its last change.
 func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 	if s.unreserved > 0 {
 		s.chargeForPTE(page, *pte, to) // linux_noreserve.go
 	}
 	if pte.Has(pagetable.Present) {
-		s.stopOtherCPUs(page) // pte.go
+		s.stopOtherCPUs(page) // see the end of this file
 		s.resident--
 	}
 	if pte.Has(pagetable.Present | pagetable.Dirty) {
@@ -28,7 +28,7 @@ func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 	s.tracePTE(page, to)
 }
 
-// pteFor returns the entry with which the region g may map f.
+// pteFor returns a PTE that maps f with the permissions of the region reg. The PTE is read-only if a write must copy the page.
 func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	var bits PTE
 	if reg.Perm != 0 {
@@ -43,13 +43,14 @@ func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	return pagetable.ForFrame(f, bits)
 }
 
-// mapPrivate makes the Loose frame f a private page of s. page is in g, and has the entry e.
+// mapPrivate maps the Unassigned frame f as a private page of s. reg is the page's region, and pte is its PTE.
 func (s *AddressSpace) mapPrivate(reg *region.Region, page Addr, pte *PTE, f Frame) {
 	s.mem.assign(f, PrivatePage, s.id, page)
 	s.setPTE(pte, page, s.pteFor(reg, f))
 }
 
-// unmapPages empties every entry in r, and lets go of the slot or private frame that each held. The tables stay.
+// unmapPages clears every PTE in r, and removes its reference to a swap slot or a private frame. The page tables remain. Linux
+// calls this zap_page_range, and xv6 uvmunmap.
 func (s *AddressSpace) unmapPages(r Range) {
 	if s.canUseFastPath(r) {
 		s.unmapPagesFast(r)
@@ -68,7 +69,7 @@ func (s *AddressSpace) unmapPages(r Range) {
 	s.tlb.Flush()
 }
 
-// hasPages reports whether any page in r has an entry.
+// hasPages reports whether any page in r has a PTE.
 func (s *AddressSpace) hasPages(r Range) bool {
 	for range s.tables.PTEs(r) {
 		return true
@@ -76,7 +77,8 @@ func (s *AddressSpace) hasPages(r Range) bool {
 	return false
 }
 
-// freeTables frees the tables that only r needed. The CPU may have cached their entries too.
+// freeTables frees the page tables that only r needed. The CPU caches entries of the upper levels too,
+// so it invalidates the TLB.
 func (s *AddressSpace) freeTables(r Range) {
 	s.stopOtherCPUs(r.Start)
 	if s.tables.Prune(r, s.regions.GapAround(r)) {
@@ -84,20 +86,21 @@ func (s *AddressSpace) freeTables(r Range) {
 	}
 }
 
-// While one CPU is in here, the others are running programs. Such a CPU must be
-// stopped before anything changes that its TLB may hold: a present entry, or a table.
-// It stays stopped until the kernel has finished, so the rest of mm can forget about it.
+// TLB shootdown. While one CPU runs this code, other CPUs may be running the same process. They must be interrupted before any
+// change to a present PTE or to a page table, because their TLBs may hold it. An interrupted CPU waits until this CPU leaves
+// the kernel, so the rest of mm can ignore other CPUs.
 //
-// Telling it afterwards would be too late. It would have written to a frame that was free,
-// or copied already. And QEMU before 7.2 sets an entry's accessed bit by writing the whole entry back.
+// Interrupting them after the change would be too late: they might have written to a frame that was already freed or copied.
+// Also, QEMU before 7.2 sets the accessed bit by writing back the whole PTE.
 
 // OtherCPUs are the processors that are not in the kernel. Package shootdown implements this.
 type OtherCPUs interface {
-	// Stop returns when none of them is running a program under root, and says which it had to interrupt.
+	// Stop returns when no other CPU is running a program that uses the page table at root. It returns the
+	// CPUs that it interrupted.
 	Stop(root Frame) abi.CPUSet
 }
 
-// stopOtherCPUs comes before a change to s's entries or tables, from page on.
+// stopOtherCPUs is called before a change to s's PTEs or page tables. page is the first page affected.
 func (s *AddressSpace) stopOtherCPUs(page Addr) {
 	if s.mem.otherCPUs != nil {
 		s.shootDown(page)

@@ -7,13 +7,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// How a space gains and loses regions. Every call is made of insert and unmap,
-// and neither can fail: a call first works out what it would cost, asks, and
-// only then edits. So a refusal changes nothing.
+// Adding and removing regions. Every system call that changes regions is built from insertRegion and unmap, and
+// neither can fail. The call first computes its cost and checks the limits, and only then makes the change. So a
+// refused call changes nothing.
 
-// costOf returns what the pages r cost with the traits t. Pages that lie close
-// together share tables, so that depends on the neighbours. vacant is r widened
-// up to them: there is a picture at pagetable.TablesFor.
+// costOf returns the charge for the pages r, if they have the given attributes. Nearby pages share page tables, so the charge
+// depends on the neighboring regions. gap is r extended up to those neighbors: see the picture at pagetable.TablesFor.
 func costOf(attrs *region.Attributes, r, gap Range) (c commit.Cost) {
 	if attrs.ChargedForPages && !attrs.Unreserved {
 		c.Pages = r.Pages()
@@ -21,7 +20,7 @@ func costOf(attrs *region.Attributes, r, gap Range) (c commit.Cost) {
 	if attrs.ChargedForTables {
 		c.Tables = pagetable.TablesFor(r, gap)
 	}
-	if attrs.Locked { // like tables, these pages must fit in RAM
+	if attrs.Locked { // like page tables, locked pages must fit in RAM
 		c.Tables += r.Pages()
 	}
 	return c
@@ -32,7 +31,7 @@ func (s *AddressSpace) cost(attrs *region.Attributes, r Range) commit.Cost {
 	return costOf(attrs, r, s.regions.GapAround(r))
 }
 
-// insertRegion adds a region like model, whose range is free, and charges s for it.
+// insertRegion adds a region like template, whose range is free, and charges s for it.
 func (s *AddressSpace) insertRegion(template *region.Region) {
 	s.account.Charge(s.cost(&template.Attributes, template.Range))
 	s.countPages(&template.Attributes, template.Pages())
@@ -40,7 +39,7 @@ func (s *AddressSpace) insertRegion(template *region.Region) {
 	s.traceRegion(reg)
 }
 
-// unmap removes whatever is in r: the regions, their pages, their tables and their charge.
+// unmap removes the regions in r, frees their pages and page tables, and uncharges them.
 func (s *AddressSpace) unmap(r Range) {
 	reg := s.regions.From(r.Start)
 	for reg.Start < r.End {
@@ -53,11 +52,11 @@ func (s *AddressSpace) unmap(r Range) {
 
 func (s *AddressSpace) unmapPart(reg *region.Region, part Range) {
 	s.unmapPages(part)
-	paid := s.cost(&reg.Attributes, part)
-	if paid.Tables > 0 {
+	charged := s.cost(&reg.Attributes, part)
+	if charged.Tables > 0 {
 		s.freeTables(part)
 	}
-	s.account.Uncharge(paid)
+	s.account.Uncharge(charged)
 	s.countPages(&reg.Attributes, -part.Pages())
 
 	object := s.mem.objectOf(reg)
@@ -67,7 +66,7 @@ func (s *AddressSpace) unmapPart(reg *region.Region, part Range) {
 	}
 }
 
-// tryUnmap is unmap, unless cutting a hole would take one region more than s may have.
+// tryUnmap is unmap, but fails with ENOMEM if splitting a region would exceed the limit on regions.
 func (s *AddressSpace) tryUnmap(r Range) error {
 	if !s.regions.HasRoom(1) && s.regions.WouldSplit(r) {
 		return abi.ENOMEM
@@ -76,7 +75,7 @@ func (s *AddressSpace) tryUnmap(r Range) error {
 	return nil
 }
 
-// countPages notes that s has n more pages with the traits t.
+// countPages records that s has n more pages with the given attributes. n may be negative.
 func (s *AddressSpace) countPages(attrs *region.Attributes, n Pages) {
 	s.size += n
 	if attrs.IsData() {
@@ -94,9 +93,9 @@ func (s *AddressSpace) countPages(attrs *region.Attributes, n Pages) {
 	}
 }
 
-// How a region's traits change, once it exists.
+// Changing the attributes of an existing region.
 
-// changeAttributes has edit change the traits of g, and brings the books up to date. The caller has asked whether s can afford that.
+// changeAttributes calls edit to change reg's attributes, and updates the charge. The caller has checked the limits.
 func (s *AddressSpace) changeAttributes(reg *region.Region, edit func(*region.Attributes)) {
 	s.account.Uncharge(s.cost(&reg.Attributes, reg.Range))
 	s.countPages(&reg.Attributes, -reg.Pages())
@@ -105,8 +104,8 @@ func (s *AddressSpace) changeAttributes(reg *region.Region, edit func(*region.At
 	s.countPages(&reg.Attributes, reg.Pages())
 }
 
-// changeRange is change for all of r, which has no holes, for an edit that the entries do not show.
-// It fails with ENOMEM, and changes nothing, if that takes too many regions.
+// changeRange is changeAttributes for all of r, which has no holes. The edit must not affect PTEs. If the change needs too
+// many regions, it fails with ENOMEM and changes nothing.
 func (s *AddressSpace) changeRange(r Range, edit func(*region.Attributes)) error {
 	changes := func(reg *region.Region) bool {
 		after := reg.Attributes

@@ -5,12 +5,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// The stack is lazier than other memory: a touch below it makes the region itself grow.
+// The stack grows on demand: a page fault just below its region extends the region downward.
 
-// stackRoom is what a new stack has beyond its first contents.
+// stackRoom is the free space in a new stack, beyond its initial contents.
 const stackRoom = 128 << 10
 
-// MapStack gives s its stack, which ends at UserTop and is to start with size bytes in it.
+// MapStack adds the stack's region, which ends at UserTop. size is the size of the stack's initial contents, in bytes.
 func (s *AddressSpace) MapStack(size uint64, perm Perm) error {
 	roomy := min(size+stackRoom, s.limit(abi.RLIMIT_STACK))
 	length := Addr(max(roomy, size+PageSize)).PageDown()
@@ -23,7 +23,8 @@ func (s *AddressSpace) growStack(stack *region.Region, page Addr) bool {
 	if uint64(stack.End-page) > s.limit(abi.RLIMIT_STACK) || page < UserBottom {
 		return false
 	}
-	// An overflow must fault, and not run on into other memory. A region that allows nothing is a guard already.
+	// Keep a guard gap above the region below, so that a stack overflow faults and does not overwrite other memory. No gap is
+	// needed above a region that allows no access.
 	below := stack.Prev()
 	if below.Perm != 0 && below.Kind != region.Stack && page < below.End+region.StackGuard {
 		return false

@@ -6,12 +6,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// A swapInHistory lets a space notice that its faults are going through memory in order.
+// A swapInHistory lets an address space notice that its faults are going through memory in order.
 type swapInHistory struct {
 	next Addr // the page after the last one that came back
 }
 
-// swapIn brings back the private page, in the region g, whose entry e is swapped.
+// swapIn brings back the private page, in the region reg, whose PTE pte is swapped.
 // Each sharer of a slot reads its own copy, for which it was charged.
 func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE) error {
 	m := s.mem
@@ -35,7 +35,7 @@ func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE) error {
 	return nil
 }
 
-// runInSwap returns how many pages of g, from page on, are in the slots from slot on. One request can read them all.
+// runInSwap returns how many pages of reg, from page on, are in the slots from slot on. One request can read them all.
 func (s *AddressSpace) runInSwap(reg *region.Region, page Addr, slot disk.Block) int {
 	n := 0
 	for n < disk.MaxRequest && page < reg.End {

@@ -12,7 +12,7 @@ import (
 // In any other order, a program on another CPU could store into a page
 // whose old bytes were already on the disk, and that store would be lost.
 
-// An removedPTE is a mapping that has been taken away, and what its entry was.
+// A removedPTE is a mapping that has been taken away, and what its PTE was.
 type removedPTE struct {
 	pteRef
 	old PTE
@@ -57,7 +57,7 @@ func (ev *evictor) writeRun(first disk.Block, run []Frame) {
 			ev.free(f, slot)
 			m.counts.SwapOuts++
 		}
-		m.slots.DecRef(slot) // the reference from Take; the entries now have their own
+		m.slots.DecRef(slot) // the reference from Take; the PTEs now have their own
 	}
 }
 
@@ -83,7 +83,7 @@ func (ev *evictor) free(f Frame, slot disk.Block) {
 	}
 }
 
-// freePrivatePage has each entry that mapped f trade its reference to the frame for one to the slot.
+// freePrivatePage has each PTE that mapped f trade its reference to the frame for one to the slot.
 func (ev *evictor) freePrivatePage(f Frame, slot disk.Block) {
 	m := ev.mem
 	var last removedPTE // any one of them will do, for the trace

@@ -9,10 +9,12 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// The kernel never follows a user's pointer. It finds the frame, faulting the
-// page in as the CPU would have, and copies through its own view of RAM.
+// Copying to and from user memory. The kernel never dereferences a user's pointer. It walks the page table to find the frame,
+// handles a page fault if the CPU would have taken one, and copies through its own mapping of RAM.
+//
+// Linux calls these copy_from_user and copy_to_user, and xv6 copyin and copyout.
 
-// bytesAt returns the bytes from addr to the end of its page. They are good until the next allocation.
+// bytesAt returns the bytes from addr to the end of its page. The slice is valid until the next frame is allocated.
 func (s *AddressSpace) bytesAt(addr Addr, access Perm) ([]byte, error) {
 	if addr >= UserTop {
 		return nil, ErrUnmapped
@@ -35,7 +37,7 @@ func (s *AddressSpace) bytesAt(addr Addr, access Perm) ([]byte, error) {
 	return s.mem.ram.Bytes(pte.Frame())[addr.PageOffset():], nil
 }
 
-// CopyIn fills p from the memory at addr, and returns how far it got.
+// CopyIn fills p from the user memory at addr, and returns how many bytes it copied.
 func (s *AddressSpace) CopyIn(addr Addr, p []byte) (int, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -50,7 +52,7 @@ func (s *AddressSpace) CopyIn(addr Addr, p []byte) (int, error) {
 	return n, nil
 }
 
-// CopyOut stores p at addr, and returns how far it got.
+// CopyOut stores p in the user memory at addr, and returns how many bytes it copied.
 func (s *AddressSpace) CopyOut(addr Addr, p []byte) (int, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -65,8 +67,8 @@ func (s *AddressSpace) CopyOut(addr Addr, p []byte) (int, error) {
 	return n, nil
 }
 
-// CopyString copies the C string at addr into buf and returns it without its
-// NUL. It fails with ENAMETOOLONG if the two do not fit.
+// CopyString copies the C string at addr into buf, and returns it without its NUL. It fails with ENAMETOOLONG if the
+// string and its NUL do not fit.
 func (s *AddressSpace) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -88,8 +90,8 @@ func (s *AddressSpace) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	return nil, abi.ENAMETOOLONG
 }
 
-// Writable returns how many of the size bytes at addr may be written. A read
-// asks first, so that it takes no more from a pipe than it can deliver.
+// Writable returns how many of the size bytes at addr may be written. The read system call checks this first, so that it
+// removes no more from a pipe than it can deliver.
 func (s *AddressSpace) Writable(addr Addr, size int) int {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -128,17 +130,18 @@ func (s *AddressSpace) CompareAndSwap(addr Addr, from, to uint32) (bool, error) 
 	return atomic.CompareAndSwapUint32((*uint32)(unsafe.Pointer(&word[0])), from, to), nil
 }
 
-// A FutexKey names a word of memory in the same way in every space that shares it, at whatever address. Futexes need that.
+// A FutexKey identifies a word of memory. Processes that share the word get the same key, even if they map it at different
+// addresses. Linux calls it futex_key.
 type FutexKey struct {
 	space  *AddressSpace // for private memory
 	object *Object       // for shared memory
-	at     Addr          // in that space or object
+	at     Addr          // the address in that address space, or the offset in that object
 }
 
-// PrivateFutexKey returns the Location of addr as no other space can name it.
+// PrivateFutexKey returns a key for addr that is valid only in s.
 func (s *AddressSpace) PrivateFutexKey(addr Addr) FutexKey { return FutexKey{space: s, at: addr} }
 
-// FutexKeyAt returns the Location of addr, and whether anything is mapped there.
+// FutexKeyAt returns the key for addr, and reports whether anything is mapped there.
 func (s *AddressSpace) FutexKeyAt(addr Addr) (FutexKey, bool) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

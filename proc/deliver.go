@@ -6,7 +6,7 @@ import (
 	"tidemark/abi"
 )
 
-// Taking signals. signal.go is the sending side, and sigframe.go calls the handler.
+// Delivering signals. signal.go sends them, and sigframe.go calls the handler.
 
 // Mask returns the signals that t blocks.
 func (t *Thread) Mask() abi.SigSet { return t.mask }
@@ -14,7 +14,7 @@ func (t *Thread) Mask() abi.SigSet { return t.mask }
 // Pending returns the signals that are waiting for t.
 func (t *Thread) Pending() abi.SigSet { return t.pending.set | t.Process.pending.set }
 
-// deliverable returns those of them that t does not block.
+// deliverable returns the pending signals that t does not block.
 func (t *Thread) deliverable() abi.SigSet { return t.Pending() &^ t.mask }
 
 // SetMask changes the signals that t blocks.
@@ -27,14 +27,15 @@ func (t *Thread) SetMask(mask abi.SigSet) {
 	t.Process.wakeThreadsFor(newlyBlocked) // another thread may have to take them
 }
 
-// SetTemporaryMask sets the mask until the present call returns or, if a signal cuts it short, until the handler does.
+// SetTemporaryMask sets the mask until the current system call returns. If a signal interrupts the call, the mask stays
+// until the handler returns.
 func (t *Thread) SetTemporaryMask(mask abi.SigSet) {
 	t.savedMask = t.mask
 	t.maskSaved = true
 	t.SetMask(mask)
 }
 
-// RestoreMask ends SetTemporaryMask at once.
+// RestoreMask undoes SetTemporaryMask at once.
 func (t *Thread) RestoreMask() {
 	if t.maskSaved {
 		t.maskSaved = false
@@ -50,8 +51,8 @@ func (t *Thread) dequeue(sig abi.Signal) abi.SigInfo {
 	return t.Process.pending.take(t.Process, sig)
 }
 
-// applyDefaultActions acts on the signals that need no handler: it drops them, stops,
-// or dooms the process. It reports whether t must now run a handler or die.
+// applyDefaultActions acts on the pending signals that have no handler: each is ignored, stops the process, or kills it. It
+// reports whether t must now run a handler or exit.
 func (t *Thread) applyDefaultActions() bool {
 	p := t.Process
 	for {
@@ -69,9 +70,9 @@ func (t *Thread) applyDefaultActions() bool {
 		t.dequeue(sig)
 		switch {
 		case p.ignores(sig):
-			// Taking it was all.
+			// Dequeuing the signal has discarded it.
 		case stopSignals.Has(sig) && sig != abi.SIGSTOP && p.k.isOrphaned(p.Group):
-			// No shell could continue it, so the terminal's signals do not stop it.
+			// No shell could continue the process, so the terminal's signals do not stop it.
 		case stopSignals.Has(sig):
 			p.setStopped(true, sig)
 		default:
@@ -80,12 +81,14 @@ func (t *Thread) applyDefaultActions() bool {
 	}
 }
 
-// killBySignal is a signal's default action. gdb stops here, while t's registers and memory are as the signal found them.
+// killBySignal is the default action of most signals. gdb stops here, while t's registers and memory are still as they
+// were when the signal arrived.
 //
 //go:noinline
 func (t *Thread) killBySignal(sig abi.Signal) { t.Process.killWith(sig) }
 
-// takeFatalSignal is for a wait that only death may end. It takes a signal that would kill, if there is one, and reports that.
+// takeFatalSignal is for a wait that only a fatal signal may interrupt. If such a signal is pending, it kills the
+// process and reports true.
 func (t *Thread) takeFatalSignal() bool {
 	p := t.Process
 	rest := t.deliverable() &^ (stopSignals | ignoredByDefault)
@@ -100,19 +103,19 @@ func (t *Thread) takeFatalSignal() bool {
 	return false
 }
 
-// deliverSignals runs on the way back to ring 3, and arranges for each handler to be called.
+// deliverSignals runs before t returns to user mode, and arranges for each handler to be called. Linux calls this do_signal.
 func (t *Thread) deliverSignals() {
 	for t.applyDefaultActions() && !t.killed {
 		t.handle(t.dequeue(firstSignal(t.deliverable())))
 	}
-	t.restartSyscall() // if a call was cut short and no handler ran, another thread took the signal
+	t.restartSyscall() // if a call was interrupted and no handler ran, another thread took the signal
 	if t.maskSaved && !t.killed {
 		t.RestoreMask()
 		t.deliverSignals()
 	}
 }
 
-// handle points t at the handler for a signal.
+// handle makes t run the handler for a signal.
 func (t *Thread) handle(info abi.SigInfo) {
 	installed := t.Process.actions.of(info.Signal)
 	action := *installed
@@ -125,7 +128,7 @@ func (t *Thread) handle(info abi.SigInfo) {
 	t.restartable = false
 
 	if t.callHandler(action, info) != nil {
-		if info.Signal == abi.SIGSEGV { // or the SIGSEGV that follows would fail in the same way, for ever
+		if info.Signal == abi.SIGSEGV { // otherwise the next SIGSEGV would fail in the same way, forever
 			installed.Handler = abi.SIG_DFL
 		}
 		t.badFrame("had no room on its stack for a signal handler")
@@ -138,13 +141,13 @@ func (t *Thread) handle(info abi.SigInfo) {
 	t.SetMask(t.mask | action.Mask)
 }
 
-// MayRestart records that a signal cut short call number nr, which SA_RESTART makes again.
+// MayRestart records that a signal interrupted system call number nr, and that SA_RESTART may restart it.
 func (t *Thread) MayRestart(nr uint64) {
 	t.restartable = true
 	t.restartNumber = nr
 }
 
-// restartSyscall makes t repeat the call that a signal cut short, if there is one.
+// restartSyscall makes t repeat the system call that a signal interrupted, if there is one.
 func (t *Thread) restartSyscall() {
 	const syscallLength = 2 // bytes of the SYSCALL instruction
 	if t.restartable {

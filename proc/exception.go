@@ -20,7 +20,7 @@ const (
 	sseError       = 19
 )
 
-// exception turns any exception but a page fault into the signal that Linux sends.
+// exception turns any exception other than a page fault into the signal that Linux sends.
 func (t *Thread) exception() {
 	if t.emulateRDTSC() {
 		return
@@ -31,7 +31,7 @@ func (t *Thread) exception() {
 	}
 }
 
-// emulateRDTSC runs that instruction for t, if it is what trapped. It traps only under a seed.
+// emulateRDTSC emulates the RDTSC instruction, if that is what trapped. RDTSC traps only under --seed.
 func (t *Thread) emulateRDTSC() bool {
 	const rdtsc = "\x0f\x31"
 	if t.Regs.Vector != protection || !t.isAboutToRun(rdtsc) {
@@ -50,7 +50,7 @@ func (t *Thread) isAboutToRun(instruction string) bool {
 	return string(next[:]) == instruction
 }
 
-// signalForException also says, for a person, what the program did.
+// signalForException returns the signal, and a description of what the program did for the crash report.
 func (t *Thread) signalForException() (abi.SigInfo, string) {
 	here := func(sig abi.Signal, code int32) abi.SigInfo {
 		return abi.SigInfo{Signal: sig, Code: code, Source: t.Regs.IP}

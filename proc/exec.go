@@ -12,7 +12,7 @@ import (
 	"tidemark/proc/loader"
 )
 
-// Exec is execve. If it fails, the process is as it was.
+// Exec is execve. If it fails, the process is unchanged.
 func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 	args, err := t.Process.newArgs()
 	if err != nil {
@@ -24,7 +24,7 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 	}
 	err = t.exec(name, args)
 	if e, ok := errors.AsType[*loader.Error](err); ok {
-		// A shell tries the first kind itself, and reports the second well enough.
+		// Print nothing in these two cases. A shell runs a file of unknown format as a script, and reports ENOMEM itself.
 		if e != loader.ErrUnknownFormat && e.Errno != abi.ENOMEM {
 			t.Kernel.notice("%v", err)
 		}
@@ -36,9 +36,9 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 	return err
 }
 
-// A loaded program is ready to take the place of the one that a process runs.
+// A loaded is a program that has been loaded, and is ready to replace the one that a process is running.
 type loaded struct {
-	file   *fs.Inode // running
+	file   *fs.Inode // marked as running: see fs/textbusy.go
 	space  *mm.AddressSpace
 	layout loader.Layout
 }
@@ -51,7 +51,7 @@ func (t *Thread) exec(name string, args *loader.Args) error {
 	}
 
 	// From here on nothing can fail.
-	t.releaseRobustFutexes() // while t still has the ID that they hold
+	t.releaseRobustFutexes() // while t still has the ID that those futexes contain
 	if !t.becomeOnlyThread() {
 		next.file.EndRun()
 		next.space.DecRef()
@@ -91,7 +91,7 @@ func (t *Thread) startProgram(name string, next loaded) {
 	}
 }
 
-// load builds a new address space beside p's own.
+// load builds a new address space for a program. p keeps its old one for now.
 func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 	k := p.k
 	file, program, err := loader.Find(p.WorkDir, name, args)
@@ -115,7 +115,7 @@ func (p *Process) load(name string, args *loader.Args) (loaded, error) {
 	return loaded{file: file.BeginRun(), space: space, layout: layout}, nil
 }
 
-// becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is doomed meanwhile.
+// becomeOnlyThread ends the process's other threads, and gives t the process's id. It reports false if t is killed meanwhile.
 func (t *Thread) becomeOnlyThread() bool {
 	k, p := t.Kernel, t.Process
 	if t.killed {

@@ -6,7 +6,7 @@ import (
 	"tidemark/proc/loader"
 )
 
-// exec's arguments are copied out of the old program before that is thrown away.
+// exec's arguments are copied out of the old address space before that is freed.
 
 func (p *Process) newArgs() (*loader.Args, error) {
 	return loader.NewArgs(p.k.Memory, p.Limit(abi.RLIMIT_STACK))
@@ -47,7 +47,7 @@ func (t *Thread) readString(addr mm.Addr, args *loader.Args, count *int) error {
 		if err == nil {
 			return args.Append(append(s, 0), count)
 		}
-		if err != abi.ENAMETOOLONG { // which means that it has filled the piece
+		if err != abi.ENAMETOOLONG { // ENAMETOOLONG means that the string has filled the piece
 			return err
 		}
 		if err := args.Append(piece, count); err != nil {

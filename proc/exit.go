@@ -2,8 +2,8 @@ package proc
 
 import "tidemark/abi"
 
-// A thread is never torn down from outside. It is doomed, wakes if it was
-// waiting, and calls exit itself before it would next enter ring 3.
+// One thread never destroys another. It marks the other thread as killed, and wakes it. The killed thread then calls exit
+// itself, instead of returning to user mode. Linux and xv6 do the same.
 
 // An exitStatus is how a process ended: by a signal, or else with a code.
 type exitStatus struct {
@@ -19,7 +19,7 @@ func (s exitStatus) shellStatus() int {
 	return int(s.code)
 }
 
-// Exit ends t alone when its call returns. The code counts if t is the process's last thread.
+// Exit ends only t, when its system call returns. The code becomes the exit status if t is the process's last thread.
 func (t *Thread) Exit(code int) {
 	if p := t.Process; !p.exiting {
 		p.exitStatus = exitStatus{code: uint8(code)}
@@ -33,7 +33,7 @@ func (p *Process) Exit(code int) { p.terminate(exitStatus{code: uint8(code)}) }
 // killWith ends every thread of p, as sig does when it has no handler.
 func (p *Process) killWith(sig abi.Signal) { p.terminate(exitStatus{signal: sig}) }
 
-// terminate dooms every thread. The first ending given is the one that counts.
+// terminate kills every thread of p. If it is called more than once, the first status counts.
 func (p *Process) terminate(status exitStatus) {
 	if !p.exiting && !p.isZombie() {
 		p.exiting = true
@@ -79,11 +79,11 @@ func (t *Thread) clearTID() {
 		return
 	}
 	if Store(t, addr, int32(0)) == nil {
-		_, _ = t.FutexWake(Futex{Addr: addr}, 1, AnyFutexBit) // the address was good a moment ago
+		_, _ = t.FutexWake(Futex{Addr: addr}, 1, AnyFutexBit) // the address was valid a moment ago
 	}
 }
 
-// becomeZombie frees all of p but what its parent will ask about.
+// becomeZombie frees everything of p's except what wait will report to its parent.
 func (p *Process) becomeZombie() {
 	k := p.k
 	if p == k.first {
@@ -120,7 +120,7 @@ func (p *Process) becomeZombie() {
 	}
 }
 
-// reparentChildren gives p's children to the kernel, which reaps them as they end.
+// reparentChildren makes p's children orphans. The kernel, as process 1, reaps them when they end.
 func (p *Process) reparentChildren() {
 	for _, child := range p.children {
 		child.parent = nil
@@ -154,7 +154,7 @@ func (p *Process) childInfo(code int32, status int) abi.SigInfo {
 func (p *Process) notifyParent(sig abi.Signal, info abi.SigInfo) {
 	if sig != 0 {
 		info.Signal = sig
-		_ = p.parent.Signal(info) // a full queue loses it, as on Linux
+		_ = p.parent.Signal(info) // the signal is lost if the queue is full, as on Linux
 	}
 	p.parent.waitQueue.WakeAll()
 }

@@ -14,8 +14,8 @@ const (
 	faultOnFetch = 1 << 4
 )
 
-// pageFault serves the fault that t has just taken, or turns it into a signal.
-// If it is served, the program runs the same instruction again.
+// pageFault handles the page fault that t has just taken, or turns it into a signal. After a fault has been handled, the
+// program runs the same instruction again.
 func (t *Thread) pageFault() {
 	addr := mm.Addr(t.Regs.FaultAddr)
 	access := mm.Read
@@ -27,7 +27,7 @@ func (t *Thread) pageFault() {
 
 	how, err := t.Process.AddressSpace.Fault(addr, access)
 	if err == nil && access != mm.Write {
-		t.Process.AddressSpace.FaultAround(addr) // only to save faults
+		t.Process.AddressSpace.FaultAround(addr) // a fast path, which saves later page faults
 	}
 	switch {
 	case err == mm.ErrNoFrames:
@@ -48,7 +48,7 @@ func (t *Thread) pageFault() {
 
 var accessVerbs = [...]string{mm.Read: "read", mm.Write: "wrote to", mm.Exec: "jumped to"}
 
-// badAccess sends t the signal for a fault that failed with err.
+// badAccess sends t the signal for a page fault that failed with err.
 func (t *Thread) badAccess(addr mm.Addr, access mm.Perm, err error) {
 	info := abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRERR}
 	switch err {
@@ -68,7 +68,7 @@ func (t *Thread) badAccess(addr mm.Addr, access mm.Perm, err error) {
 	}
 }
 
-// whatIsAt says, for a person, why an access to addr failed with err.
+// whatIsAt explains, for the crash report, why an access to addr failed with err.
 func (p *Process) whatIsAt(addr mm.Addr, err error) string {
 	const near = 1 << 20
 	_, brk := p.AddressSpace.Break()
@@ -100,7 +100,7 @@ func describe(r mm.RegionInfo) string {
 	return "an anonymous mapping"
 }
 
-// reportCrash tells the person at the launcher what t did to be killed.
+// reportCrash prints a crash report through the launcher: which signal killed t, and what t did.
 func (t *Thread) reportCrash(sig abi.Signal, what string) {
 	t.Kernel.notice("%v killed by %v: at %#x it %s", t.Process, sig, t.Regs.IP, what)
 }

@@ -14,22 +14,23 @@ type CloneArgs struct {
 
 func (c *CloneArgs) has(flag uint64) bool { return c.Flags&flag != 0 }
 
-// exitSignal returns what the parent is to get when the child ends.
+// exitSignal returns the signal that the parent gets when the child ends.
 func (c *CloneArgs) exitSignal() abi.Signal { return abi.Signal(c.Flags & abi.CSIGNAL) }
 
 const (
-	// threadFlags are all that a thread shares with its process.
+	// threadFlags name everything that a thread shares with its process.
 	threadFlags = abi.CLONE_THREAD | abi.CLONE_VM | abi.CLONE_FS | abi.CLONE_FILES | abi.CLONE_SIGHAND
-	// otherFlags are those that we know, and that are not about sharing.
+	// otherFlags are the supported flags that are not about sharing.
 	otherFlags = abi.CSIGNAL | abi.CLONE_VFORK | abi.CLONE_SYSVSEM | abi.CLONE_DETACHED | abi.CLONE_SETTLS |
 		abi.CLONE_PARENT_SETTID | abi.CLONE_CHILD_SETTID | abi.CLONE_CHILD_CLEARTID | abi.CLONE_PTRACE | abi.CLONE_UNTRACED | abi.CLONE_IO
 
-	// spareThreads are kept from fork, so that a shell written in Go outlives a fork bomb.
+	// spareThreads is how many tasks fork may not use. They are left for threads, so that a shell
+	// written in Go survives a fork bomb.
 	spareThreads = 8
 )
 
-// Clone makes a thread or a process, and returns its id. A thread shares
-// everything with t. A process shares nothing, or with CLONE_VM only memory.
+// Clone creates a thread or a process, and returns its ID. A thread shares everything with t. A process shares nothing, or
+// only its address space if CLONE_VM is set. Linux calls this kernel_clone, and xv6 fork.
 func (t *Thread) Clone(c CloneArgs) (int, error) {
 	k, p := t.Kernel, t.Process
 	if err := t.checkClone(c); err != nil {
@@ -51,7 +52,7 @@ func (t *Thread) Clone(c CloneArgs) (int, error) {
 		k.Tracer.Forked(p, home)
 	}
 
-	// Like Linux, pay no heed to a bad pointer here.
+	// Like Linux, ignore a bad pointer here.
 	if c.has(abi.CLONE_CHILD_SETTID) {
 		_ = Store(child, c.ChildTID, int32(id))
 	}
@@ -114,7 +115,7 @@ func (p *Process) fork(c CloneArgs) (*Process, error) {
 	return child, nil
 }
 
-// copyInto returns a thread of home that carries on from where t is.
+// copyInto returns a new thread of the process home, which continues from where t is.
 func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	t.Kernel.CPU.SaveState(&t.Context)
 	child := &Thread{Context: t.Context, Process: home, Kernel: t.Kernel, Name: t.Name, mask: t.mask, signalPending: true}
@@ -124,7 +125,7 @@ func (t *Thread) copyInto(home *Process, c CloneArgs) *Thread {
 	if c.Stack != 0 {
 		child.Regs.SP = uint64(c.Stack)
 	}
-	if !c.has(abi.CLONE_VM) || c.has(abi.CLONE_VFORK) { // or else the two would use one signal stack at once
+	if !c.has(abi.CLONE_VM) || c.has(abi.CLONE_VFORK) { // otherwise both would use one signal stack at once
 		child.altStack = t.altStack
 	}
 	if c.has(abi.CLONE_SETTLS) {
@@ -155,7 +156,8 @@ func (k *Kernel) addThread(t *Thread, parent *Process) {
 	k.Sched.Start(&t.Task, t)
 }
 
-// releaseAddressSpace gives up p's memory, at exec or exit, and lets a parent that called vfork go on.
+// releaseAddressSpace removes p's reference to its address space, at exec or exit. It also wakes a parent
+// that is waiting in vfork.
 func (p *Process) releaseAddressSpace() {
 	if p.AddressSpace != nil {
 		p.ended.Peak = max(p.ended.Peak, p.AddressSpace.Peak())

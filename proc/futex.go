@@ -7,19 +7,19 @@ import (
 	"tidemark/mm"
 )
 
-// A futex is a word of user memory that threads can sleep on. The program takes
-// its locks with atomic instructions, and calls the kernel only to wait or to wake.
+// A futex is a word of user memory that threads can sleep on. A program acquires its locks with atomic instructions, and makes
+// a system call only to wait or to wake a waiter. Linux has this in kernel/futex, and xv6 has no futexes.
 //
-// No wake-up is lost, because FutexWait looks at the word and joins the waiters
-// in one step: no other call runs in between.
+// No wake-up is lost, because FutexWait checks the word and joins the waiters in one step: no other
+// system call runs in between.
 
-// A Futex names a word, as a program does.
+// A Futex is the address of a futex word, as a program gives it.
 type Futex struct {
 	Addr    mm.Addr
-	Private bool // the program promises that only its own address space uses it
+	Private bool // FUTEX_PRIVATE_FLAG: only this address space uses the word
 }
 
-// AnyFutexBit is the set of bits that matches every other.
+// AnyFutexBit is the bitset that matches every other bitset.
 const AnyFutexBit = ^uint32(0)
 
 const (
@@ -27,8 +27,8 @@ const (
 	futexBuckets = 64
 )
 
-// A futexTable holds all the waiters, oldest first, in a few lists. A word's list
-// is chosen by its place in its page, which is the same for all who share it.
+// A futexTable is a hash table of all the waiters, oldest first. A word's bucket depends on its offset in its page, which is
+// the same for all processes that share the word.
 type futexTable [futexBuckets][]*Thread
 
 // A futexWaiter is what one thread is waiting for.
@@ -38,7 +38,7 @@ type futexWaiter struct {
 	bits   uint32
 }
 
-// findFutex returns the place of those who wait on f.
+// findFutex returns the bucket and the key for f.
 func (t *Thread) findFutex(f Futex) (futexWaiter, error) {
 	if f.Addr%futexSize != 0 {
 		return futexWaiter{}, abi.EINVAL
@@ -64,7 +64,7 @@ func (t *Thread) joinFutex(at futexWaiter, bits uint32) {
 
 func (t *Thread) leaveFutex() {
 	*t.futex.bucket = without(*t.futex.bucket, t)
-	t.futex = futexWaiter{bits: t.futex.bits} // a requeue keeps those
+	t.futex = futexWaiter{bits: t.futex.bits} // a requeue keeps the bitset
 }
 
 // FutexExpect fails with EAGAIN unless the word at addr holds value.
@@ -76,7 +76,7 @@ func (t *Thread) FutexExpect(addr mm.Addr, value uint32) error {
 	return err
 }
 
-// FutexWait sleeps until a FutexWake picks t, if f holds value. It also fails as Wait does.
+// FutexWait sleeps until a FutexWake chooses t, provided that f holds value. It can also fail in the same ways as Wait.
 func (t *Thread) FutexWait(f Futex, value, bits uint32, deadline time.Duration) error {
 	at, err := t.findFutex(f)
 	if err != nil {
@@ -98,7 +98,8 @@ func (t *Thread) FutexWait(f Futex, value, bits uint32, deadline time.Duration) 
 	}
 }
 
-// FutexWake wakes up to n of the waiters on f that share a bit with bits, oldest first, and returns how many.
+// FutexWake wakes up to n of the waiters on f, oldest first, and returns how many it woke. It wakes only waiters whose bitset
+// has a bit in common with bits.
 func (t *Thread) FutexWake(f Futex, n int, bits uint32) (int, error) {
 	at, err := t.findFutex(f)
 	if err != nil {

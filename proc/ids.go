@@ -1,11 +1,11 @@
 package proc
 
-// Threads, processes, groups and sessions draw their ids from one set of numbers.
+// Threads, processes, process groups and sessions all take their IDs from one set of numbers.
 
-// The ends of those numbers.
+// The range of IDs.
 const (
 	KernelPID = 1     // the parent of the first program and of orphans
-	MaxID     = 32768 // ids go round before they reach this
+	MaxID     = 32768 // IDs wrap around before they reach this
 )
 
 // Thread returns the thread with the given id, or nil.
@@ -35,7 +35,7 @@ func (k *Kernel) ProcessOf(id int) *Process {
 	return k.Process(id)
 }
 
-// newID returns a number that nothing has. One search finds a whole run of such numbers, so most calls need none.
+// newID returns an ID that is not in use. One search finds a whole range of free IDs, so most calls need no search.
 func (k *Kernel) newID() int {
 	for {
 		k.lastID++
@@ -52,7 +52,7 @@ func (k *Kernel) newID() int {
 	}
 }
 
-// lowestUsedID returns the first id from from up that is in use, or else MaxID.
+// lowestUsedID returns the lowest ID in use that is at least from, or MaxID if there is none.
 func (k *Kernel) lowestUsedID(from int) int {
 	lowest := MaxID
 	note := func(id int) {

@@ -8,7 +8,7 @@ import (
 	"tidemark/proc/loader"
 )
 
-// What /proc can find out, beyond the exported fields.
+// Information for /proc, in addition to the exported fields.
 
 // Stats are a kernel's figures.
 type Stats struct {
@@ -54,7 +54,7 @@ type State uint8
 
 // The states.
 const (
-	Running State = iota // or ready to
+	Running State = iota // or ready to run
 	Sleeping
 	Stopped
 	Zombie
@@ -80,7 +80,7 @@ type Info struct {
 	Blocked, Ignored, Caught            abi.SigSet
 }
 
-// Info describes p, and its thread t. That may be nil, for the first.
+// Info describes p, and its thread t. If t is nil, it describes p's first thread.
 func (p *Process) Info(t *Thread) Info {
 	info := Info{
 		ID: p.PID, Name: p.name, State: Zombie, Threads: len(p.threads), Usage: p.Usage(),

@@ -55,7 +55,7 @@ func (p *Process) NewSession() error {
 	return nil
 }
 
-// HasTerminal reports whether the machine's terminal is p's controlling one.
+// HasTerminal reports whether the machine's terminal is p's controlling terminal.
 func (p *Process) HasTerminal() bool { return p.k.Terminal != nil && p.Session == p.k.first.Session }
 
 // MayRead implements tty.Jobs: a job in the background that reads is stopped.
@@ -63,7 +63,7 @@ func (k *Kernel) MayRead(foreground int) error {
 	return k.stopInBackground(foreground, abi.SIGTTIN, abi.EIO)
 }
 
-// MayWrite implements tty.Jobs: so is one that changes the terminal, unless it has asked not to be.
+// MayWrite implements tty.Jobs: a background job that changes the terminal is stopped, unless it blocks or ignores SIGTTOU.
 func (k *Kernel) MayWrite(foreground int) error {
 	return k.stopInBackground(foreground, abi.SIGTTOU, nil)
 }
@@ -84,7 +84,7 @@ func (k *Kernel) stopInBackground(foreground int, sig abi.Signal, ifUnheard erro
 	return abi.EAGAIN
 }
 
-// setStopped stops p or lets it go on, because of sig, and tells its parent.
+// setStopped stops or continues p because of sig, and notifies its parent.
 func (p *Process) setStopped(stopped bool, sig abi.Signal) {
 	if p.stopped == stopped {
 		return

@@ -1,15 +1,14 @@
-// Package proc runs programs: processes and their threads, fork, exec, exit and
-// wait, signals and futexes. The scheduler's turn is its lock.
+// Package proc runs programs. It implements processes and their threads, fork, exec, exit, wait, signals and futexes. Only one
+// thread runs kernel code at a time, and it runs until it sleeps, so this package needs no locks.
 //
-// Start with Thread.Run, in thread.go. Every system call, page fault and
-// interrupt comes into the kernel there:
+// Start with Thread.Run, in thread.go. Every system call, page fault and interrupt enters the kernel there:
 //
-//	      ┌───> CPU.Run: the program, in ring 3 ───┐
-//	      │                                        v
-//	take signals <── serve a call, a fault or an interrupt
+//	      ┌───> CPU.Run: the program runs in user mode ───┐
+//	      │                                               v
+//	deliver signals <── handle a system call, a page fault or an interrupt
 //
-// The kernel itself is process 1. It starts one program, adopts orphans, and
-// stops the machine when that program ends.
+// The kernel itself acts as process 1, init. It starts one program, adopts orphans, and stops the
+// machine when that program ends.
 //
 // Read it with OSTEP chapters 5, "Process API", and 6, "Limited Direct Execution".
 package proc
@@ -30,7 +29,7 @@ import (
 	"tidemark/sched"
 )
 
-// Limits bound what programs can make the kernel's Go heap hold.
+// Limits bound how much of the kernel's Go heap programs can use.
 type Limits struct {
 	Threads       int // in all processes; a zombie counts as one
 	Regions       int
@@ -56,10 +55,10 @@ type Config struct {
 	CPU      CPU
 	Host     fs.Host
 	Limits   Limits
-	Syscall  func(*Thread) // serves the call that a thread has just made
+	Syscall  func(*Thread) // handles the system call that a thread has just made
 	Random   func([]byte)
 	Features uint32        // of the CPU: EDX from CPUID's leaf 1
-	Booted   time.Duration // since 1970, when the scheduler's clock read 0
+	Booted   time.Duration // the time of boot, since 1970
 	VDSO     []byte        // the library that every process is given; may be nil
 	Log      io.Writer     // the kernel's log
 	Tracer   Tracer        // may be nil
@@ -77,14 +76,14 @@ type Tracer interface {
 	Note(p *Process, text string)
 }
 
-// A Kernel is all the processes of one machine.
+// A Kernel holds all the processes of one machine. Linux and xv6 keep this state in global variables.
 type Kernel struct {
 	Config
 	FS       *fs.FS
 	IPC      *ipc.Namespace
 	Terminal *tty.Terminal // nil if there is none
 
-	// Scratch is for a call to carry bytes in. It must not be relied on across a wait.
+	// Scratch is a buffer for system calls that copy data. Another thread may overwrite it whenever this one sleeps.
 	Scratch [64 << 10]byte
 
 	isSMP bool
@@ -93,7 +92,7 @@ type Kernel struct {
 	vdso        *mm.Object // may be nil
 	initProcess *Process   // process 1, which has no threads and is not among the processes
 	first       *Process   // the program that the machine was started for
-	filesToSend []string   // the job's Get
+	filesToSend []string   // Job.Get
 	processes   []*Process
 	threads     map[int]*Thread
 	tasks       int // threads and zombies
@@ -129,7 +128,7 @@ func New(c Config) *Kernel {
 // Realtime returns the time since 1970.
 func (k *Kernel) Realtime() time.Duration { return k.Booted + k.Sched.Now() }
 
-// notice tells the person at the launcher, and the log, of a program's fate.
+// notice prints a line through the launcher, and in the kernel's log. It is for news such as why a program was killed.
 func (k *Kernel) notice(format string, args ...any) {
 	line := fmt.Sprintf(format, args...)
 	fmt.Fprintln(k.Log, line)
@@ -150,12 +149,11 @@ func (k *Kernel) Receive(kind wire.Kind, body []byte) {
 	}
 }
 
-// AwaitsInput reports whether some program has wanted the launcher's input, and found none.
+// AwaitsInput reports whether some program has tried to read the launcher's input, and found none.
 func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() && !k.first.exiting }
 
-// Run runs until the first program and everything that it started are gone, and
-// returns its exit status as a shell would show it. It then frees all files and
-// checks the books: an error means a bug in the kernel.
+// Run runs until the first program and everything that it started have ended, and returns its exit status as a shell would
+// show it. It then frees all files and checks for leaks. An error means that the kernel has a bug.
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
 	for _, name := range k.filesToSend {

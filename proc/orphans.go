@@ -6,8 +6,8 @@ import (
 	"tidemark/abi"
 )
 
-// A stopped job needs a shell to continue it: some member's parent, in another
-// group of the same session. POSIX calls a group that has none orphaned.
+// A stopped job needs a shell to continue it. That shell is the parent of some member of the job, and is in another group of
+// the same session. POSIX calls a process group orphaned if no member has such a parent.
 
 // couldControl reports whether parent could be the shell of child's job.
 func couldControl(parent, child *Process) bool {
@@ -20,8 +20,8 @@ func (k *Kernel) isOrphaned(group int) bool {
 	})
 }
 
-// hangUpIfOrphaned is called when child or its parent has just ended. If that
-// has orphaned a group with a stopped member, the group is told, and set going again.
+// hangUpIfOrphaned is called when child or its parent has just ended. If that has orphaned a group with a stopped member, the
+// group gets SIGHUP and then SIGCONT.
 func (k *Kernel) hangUpIfOrphaned(child, parent *Process) {
 	group := child.Group
 	isStuck := func(p *Process) bool { return p.Group == group && p.stopped && !p.isZombie() }

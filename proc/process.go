@@ -11,8 +11,11 @@ import (
 	"tidemark/sched"
 )
 
-// A Process is a running program: an address space, open files, and threads.
-// One whose last thread has gone is a zombie, until its parent waits for it.
+// A Process is a running program: an address space, open files, and threads. After its last thread has exited, it is a zombie
+// until its parent waits for it.
+//
+// OSTEP calls this the process control block. Linux spreads it over task_struct and signal_struct, and
+// xv6 calls it struct proc.
 type Process struct {
 	PID, Group, Session int
 	AddressSpace        *mm.AddressSpace // nil in a zombie
@@ -38,14 +41,14 @@ type Process struct {
 
 	actions     signalActions
 	pending     signalQueue
-	timers      [3]Timer // by abi.ITIMER_REAL and its siblings
+	timers      [3]Timer // indexed by abi.ITIMER_REAL, ITIMER_VIRTUAL and ITIMER_PROF
 	posixTimers []*Timer
 	nextTimerID int
 
 	exiting    bool
 	exitStatus exitStatus
-	exitSignal abi.Signal // for the parent
-	onEnd      func()     // if the launcher is waiting for it
+	exitSignal abi.Signal // sent to the parent when the process ends
+	onEnd      func()     // set if the launcher is waiting for the process
 	hint       string     // why it may be about to fail: see hints.go
 
 	stopped     bool
@@ -56,7 +59,7 @@ type Process struct {
 	reaped Usage // of the children that it has waited for
 }
 
-// Locking is what mlockall has asked for the mappings to come. Neither fork nor exec keeps it.
+// Locking is what mlockall has requested for future mappings. Neither fork nor exec keeps it.
 type Locking struct{ Future, OnFault bool }
 
 func (p *Process) String() string { return fmt.Sprintf("%s[%d]", p.name, p.PID) }
@@ -89,7 +92,7 @@ func (p *Process) SetLimit(resource int, limit abi.Rlimit) error {
 	return nil
 }
 
-// FreeDescriptor returns the lowest free descriptor from from up, and makes room for it in p's table.
+// FreeDescriptor returns the lowest free descriptor that is at least from, and makes room for it in p's table.
 func (p *Process) FreeDescriptor(from int) (int, error) {
 	fd, err := p.Files.Lowest(from, int(p.Limit(abi.RLIMIT_NOFILE)))
 	if err != nil {
@@ -98,7 +101,7 @@ func (p *Process) FreeDescriptor(from int) (int, error) {
 	return fd, p.Files.MakeRoom(p.k.FS, fd)
 }
 
-// Install gives f the lowest free descriptor from from up. It takes over the caller's reference, even if it fails.
+// Install gives f the lowest free descriptor that is at least from. It takes over the caller's reference, even if it fails.
 func (p *Process) Install(f *fs.File, from int, closeOnExec bool) (int, error) {
 	fd, err := p.FreeDescriptor(from)
 	if err != nil {

@@ -2,12 +2,12 @@ package proc
 
 import "tidemark/abi"
 
-// Signals fall into these groups by what they do when they have no handler. Any other kills.
+// These sets group the signals by their default action. The default action of any other signal is to kill the process.
 var (
 	unblockable      = abi.SetOf(abi.SIGKILL, abi.SIGSTOP)
 	stopSignals      = abi.SetOf(abi.SIGSTOP, abi.SIGTSTP, abi.SIGTTIN, abi.SIGTTOU)
 	ignoredByDefault = abi.SetOf(abi.SIGCHLD, abi.SIGCONT, abi.SIGURG, abi.SIGWINCH)
-	synchronous      = abi.SetOf(abi.SIGSEGV, abi.SIGBUS, abi.SIGILL, abi.SIGTRAP, abi.SIGFPE) // which faults raise
+	synchronous      = abi.SetOf(abi.SIGSEGV, abi.SIGBUS, abi.SIGILL, abi.SIGTRAP, abi.SIGFPE) // raised by CPU exceptions
 )
 
 const allSignals = ^abi.SigSet(0)
@@ -46,7 +46,7 @@ func (p *Process) catches(sig abi.Signal) bool {
 	return handler != abi.SIG_DFL && handler != abi.SIG_IGN
 }
 
-// resetHandlers is for exec, which takes the handlers' code away. What was ignored stays so.
+// resetHandlers is called by exec, which unmaps the handlers' code. Signals that were ignored stay ignored.
 func (p *Process) resetHandlers() {
 	for i, old := range p.actions {
 		p.actions[i] = abi.SigAction{}

@@ -37,11 +37,11 @@ const (
 	stackAlign = 16
 	wordSize   = 8
 
-	// signalFrameSize is the most that all of that takes.
+	// signalFrameSize is the most stack that calling a handler uses.
 	signalFrameSize = uint64(redZone + unsafe.Sizeof(abi.FPState{}) + fpAlign + unsafe.Sizeof(signalFrame{}) + stackAlign + wordSize)
 )
 
-// callHandler saves t's state on its stack, and points it at the handler.
+// callHandler saves t's state on its user stack, and sets its registers to run the handler.
 func (t *Thread) callHandler(action abi.SigAction, info abi.SigInfo) error {
 	if action.Flags&abi.SA_RESTORER == 0 {
 		return abi.EFAULT

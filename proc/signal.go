@@ -2,10 +2,10 @@ package proc
 
 import "tidemark/abi"
 
-// Sending a signal only queues it, and alerts a thread. That thread acts on it
-// on its way back to ring 3: see deliver.go.
+// Sending a signal only makes it pending, and wakes a thread. That thread acts on the signal before it returns to
+// user mode: see deliver.go.
 
-// Signal sends a signal to whichever of p's threads will have it.
+// Signal sends a signal to the process. Any thread that does not block it may take it.
 func (p *Process) Signal(info abi.SigInfo) error {
 	if p.isZombie() || !p.accepts(info.Signal, p.threads[0]) {
 		return nil
@@ -15,7 +15,7 @@ func (p *Process) Signal(info abi.SigInfo) error {
 	return err
 }
 
-// Signal sends a signal to t alone.
+// Signal sends a signal to t only.
 func (t *Thread) Signal(info abi.SigInfo) error {
 	if !t.Process.accepts(info.Signal, t) {
 		return nil
@@ -26,7 +26,8 @@ func (t *Thread) Signal(info abi.SigInfo) error {
 	return t.pending.add(t.Process, info)
 }
 
-// accepts does what sig does at the moment of sending, and reports whether it should also be queued for t.
+// accepts applies the effects that sig has at the moment when it is sent, and reports whether sig should
+// also become pending for t.
 func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
 	switch {
 	case sig == 0 || p.exiting:
@@ -40,7 +41,7 @@ func (p *Process) accepts(sig abi.Signal, t *Thread) bool {
 	case stopSignals.Has(sig):
 		p.discard(abi.SIGCONT.Set())
 	}
-	return !p.ignores(sig) || t.mask.Has(sig) // a blocked one is kept: it may have a handler by the time that it is let in
+	return !p.ignores(sig) || t.mask.Has(sig) // a blocked signal is kept, because it may have a handler by the time it is unblocked
 }
 
 func (p *Process) discard(which abi.SigSet) {
@@ -58,7 +59,7 @@ func (t *Thread) acceptedSignals() abi.SigSet {
 	return ^t.mask | t.awaited
 }
 
-// wakeThreadsFor picks threads to take the signals in set that are pending for p.
+// wakeThreadsFor chooses threads to take those signals in set that are pending for p, and wakes them.
 func (p *Process) wakeThreadsFor(set abi.SigSet) {
 	set &= p.pending.set
 	for _, t := range p.threads {
@@ -71,10 +72,10 @@ func (p *Process) wakeThreadsFor(set abi.SigSet) {
 
 func fromKernel(sig abi.Signal) abi.SigInfo { return abi.SigInfo{Signal: sig, Code: abi.SI_KERNEL} }
 
-// raise sends p one of the ordinary signals, which cannot fail, in the kernel's name.
+// raise sends p a standard signal from the kernel. That cannot fail.
 func (p *Process) raise(sig abi.Signal) { _ = p.Signal(fromKernel(sig)) }
 
-// forceSignal sends t the signal for a fault, which it cannot block or ignore, and reports whether that will kill it.
+// forceSignal sends t the signal for an exception, which t cannot block or ignore. It reports whether the signal will kill t.
 func (t *Thread) forceSignal(info abi.SigInfo) (fatal bool) {
 	action := t.Process.actions.of(info.Signal)
 	if t.mask.Has(info.Signal) || action.Handler == abi.SIG_IGN {
@@ -105,7 +106,7 @@ func (p *Process) Kill(pid int, info abi.SigInfo) error {
 	})
 }
 
-// SignalGroup sends sig to a process group in the kernel's name.
+// SignalGroup sends sig to a process group, from the kernel.
 func (k *Kernel) SignalGroup(group int, sig abi.Signal) error {
 	return k.signalEach(fromKernel(sig), func(target *Process) bool { return target.Group == group })
 }

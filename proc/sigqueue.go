@@ -7,8 +7,8 @@ import (
 	"tidemark/abi"
 )
 
-// A signalQueue holds signals that were sent and not yet taken. Real-time
-// signals queue up, and any other is dropped if it is there already.
+// A signalQueue holds pending signals. A real-time signal can be queued many times. A standard signal is dropped if it is
+// already pending. Linux calls it sigpending.
 type signalQueue struct {
 	set   abi.SigSet
 	infos []abi.SigInfo // oldest first
@@ -21,7 +21,7 @@ func (q *signalQueue) add(p *Process, info abi.SigInfo) error {
 		if full && info.Code != abi.SI_USER {
 			return abi.EAGAIN
 		}
-		if full && q.set.Has(info.Signal) { // kill cannot fail for that, but only one of its signals is kept
+		if full && q.set.Has(info.Signal) { // kill does not fail when the queue is full, but only one instance is kept
 			return nil
 		}
 	} else if q.set.Has(info.Signal) {
@@ -71,7 +71,7 @@ func (q *signalQueue) discard(p *Process, which abi.SigSet) {
 	}
 }
 
-// firstSignal returns the one to take first: a fault if there is one, else the lowest.
+// firstSignal returns the signal to deliver first: one from an exception if there is one, and otherwise the lowest.
 func firstSignal(set abi.SigSet) abi.Signal {
 	if set&synchronous != 0 {
 		set &= synchronous

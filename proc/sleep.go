@@ -7,13 +7,14 @@ import (
 	"tidemark/sched"
 )
 
-// How a thread gives up the CPU in the middle of a call. Other threads run
-// meanwhile, so whatever it learned before may be out of date afterwards.
+// How a thread gives up the CPU in the middle of a system call. Other threads run meanwhile, so anything that the thread read
+// before may have changed afterwards.
 
-// Wait sleeps in q, which may be nil, until something may have changed: the
-// caller looks again, in a loop. It fails with ETIMEDOUT if the deadline has passed,
-// and with EINTR if the thread has a signal to handle or must die. A stop happens
-// in here, unseen by the caller.
+// Wait is an interruptible sleep in q, which may be nil. It returns when the caller's condition may have changed, so the
+// caller checks that condition in a loop.
+//
+// It fails with ETIMEDOUT if the deadline has passed, and with EINTR if the thread must run a signal handler or exit. If a
+// signal stops the process, the thread stays in Wait until the process is continued.
 func (t *Thread) Wait(q *sched.WaitQueue, deadline time.Duration) error {
 	if t.signalPending {
 		if t.applyDefaultActions() {
@@ -28,7 +29,7 @@ func (t *Thread) Wait(q *sched.WaitQueue, deadline time.Duration) error {
 	return nil
 }
 
-// waitUntil sleeps in q until done, or until the thread is doomed. Signals wait their turn.
+// waitUntil sleeps in q until done reports true, or the thread is killed. Other signals stay pending.
 func (t *Thread) waitUntil(q *sched.WaitQueue, done func() bool) {
 	for !done() && !t.killed {
 		t.sleep(q, sched.Forever)
@@ -40,7 +41,7 @@ func (t *Thread) sleep(q *sched.WaitQueue, deadline time.Duration) {
 	t.Kernel.current = t
 }
 
-// PreemptionPoint lets others run in the middle of a long call, and reports whether the call should go on.
+// PreemptionPoint lets other threads run in the middle of a long system call, and reports whether the call should continue.
 func (t *Thread) PreemptionPoint() bool {
 	interrupted := t.PreemptIfDue()
 	t.Kernel.current = t
@@ -48,19 +49,19 @@ func (t *Thread) PreemptionPoint() bool {
 		t.tick(true)
 	}
 	if t.signalPending {
-		t.applyDefaultActions() // a handler can wait, but Ctrl-C must not
+		t.applyDefaultActions() // a handler can wait until the call ends, but Ctrl-C must act now
 	}
 	return !t.killed
 }
 
-// wakeForSignal tells t that it has a signal to take, or must stop or die.
+// wakeForSignal tells t that it has a pending signal, or must stop or exit. Linux calls this signal_wake_up.
 func (t *Thread) wakeForSignal() {
 	t.signalPending = true
 	t.Wake()
 	t.InterruptAndWait()
 }
 
-// waitWhileStopped waits for as long as t's process is stopped, and reports whether t is still to live.
+// waitWhileStopped sleeps for as long as t's process is stopped. It reports false if t has been killed.
 func (t *Thread) waitWhileStopped() bool {
 	t.waitUntil(nil, func() bool { return !t.Process.stopped })
 	return !t.killed

@@ -20,13 +20,13 @@ import (
 type Job struct {
 	Args, Env []string    // Args[0] is a path, or a name in the working directory, on PATH or in /bin
 	Get       []string    // paths to send to the launcher when the program has ended
-	HostDisk  disk.Device // more files, to go wherever no other has the name; may be nil
+	HostDisk  disk.Device // the files of --host, which appear wherever no other file has the name. It may be nil
 	Dialect   int
 	Terminal  [3]bool // which of the standard streams are the launcher's terminal
 	Size      abi.Winsize
 }
 
-// ErrNoSuchProgram is Start's answer to a name that leads nowhere.
+// ErrNoSuchProgram is Start's error for a program that it cannot find.
 var ErrNoSuchProgram = errors.New("it is neither a file on the host nor a program in the guest")
 
 // RefusalStatus returns the status that env(1) would give if it could not start a program because of err.
@@ -41,7 +41,7 @@ func RefusalStatus(err error) byte {
 	return failed
 }
 
-// Start makes /dev, and readies the first program.
+// Start creates /dev, and makes the first program ready to run.
 func (k *Kernel) Start(job Job) error {
 	k.initProcess = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Settings: k.defaultSettings(job.Dialect), name: "tidemark"}
 	k.filesToSend = job.Get
@@ -71,7 +71,7 @@ func (k *Kernel) First() *Process { return k.first }
 // IsStopping reports whether the first program has ended.
 func (k *Kernel) IsStopping() bool { return k.first.isZombie() }
 
-// AsInitProcess calls do in the name of process 1, so that the work is not attributed to the thread that was interrupted.
+// AsInitProcess calls do as process 1, so that the work is not attributed to the thread that was interrupted.
 func (k *Kernel) AsInitProcess(do func()) {
 	interrupted := k.current
 	k.current = &Thread{ID: KernelPID, Process: k.initProcess, Kernel: k}
@@ -98,14 +98,15 @@ func (k *Kernel) Spawn(argv, env []string, openStreams func(*Process) error, onE
 	return err
 }
 
-// newInitialThread returns the thread of a process that no other has made. It has a session of its own, and nothing else yet.
+// newInitialThread returns the thread of a new process that was not created by fork. The process has its own
+// session, and nothing else yet.
 func (k *Kernel) newInitialThread() *Thread {
 	id := k.newID()
 	p := &Process{k: k, PID: id, Group: id, Session: id, Umask: 0o022, exitSignal: abi.SIGCHLD, Settings: k.initProcess.Settings}
 	return &Thread{ID: id, Process: p, Kernel: k}
 }
 
-// launch readies t, from newInitialThread, to run a program in the working directory.
+// launch makes t, from newInitialThread, ready to run a program in the working directory.
 func (t *Thread) launch(argv, env []string) error {
 	k, p := t.Kernel, t.Process
 	dir, err := k.FS.Root.Find(wire.WorkDir, true)

@@ -8,7 +8,7 @@ import (
 	"tidemark/sched"
 )
 
-// A Context is a thread's state in the CPU.
+// A Context holds a thread's user-mode registers. Linux calls it pt_regs, and xv6 struct trapframe.
 type Context struct {
 	Regs           abi.Regs
 	FSBase, GSBase uint64
@@ -18,11 +18,11 @@ type Context struct {
 
 // A CPU runs user code.
 type CPU interface {
-	// Run enters ring 3 with c's state and the page tables at root. It returns
-	// at the next system call, exception or interrupt, which c.Regs.Vector names.
+	// Run enters user mode (ring 3) with the registers in c and the page table at root. It returns at the next trap: a system
+	// call, an exception or an interrupt. c.Regs.Vector says which.
 	Run(c *Context, root mm.Frame)
-	// SaveState must come before reading or changing c's GSBase, Selectors or x87
-	// state, which the CPU keeps to itself until another context runs. Only c's own thread may call it.
+	// SaveState saves c's GSBase, Selectors and x87 state, which otherwise stay in the CPU until another context runs. Call it
+	// before reading or changing those fields. Only c's own thread may call it.
 	SaveState(c *Context)
 }
 
@@ -32,7 +32,7 @@ const (
 	SyscallVector  = 256
 )
 
-// A Thread is a flow of control in a process.
+// A Thread is one flow of control in a process. Linux calls it task_struct. In xv6, each struct proc has exactly one thread.
 type Thread struct {
 	Context
 	sched.Task
@@ -41,31 +41,32 @@ type Thread struct {
 	Kernel  *Kernel
 	Name    string
 
-	Args       Args        // of the call in progress
-	Refusal    abi.Refusal // the last answer from brk
+	Args       Args        // the arguments of the current system call
+	Refusal    abi.Refusal // why the last brk was refused, if it was
 	ClearTID   mm.Addr     // zeroed and woken when the thread ends
 	RobustList mm.Addr     // see robust.go
 
-	signalPending bool // something needs doing before ring 3 runs again
-	killed        bool // it must exit
+	signalPending bool // before returning to user mode, it must deliver a signal, stop or exit
+	killed        bool // it must exit, and never return to user mode
 
 	mask          abi.SigSet
-	savedMask     abi.SigSet // to come back when a call with a mask of its own is over
+	savedMask     abi.SigSet // the mask to restore after SetTemporaryMask
 	maskSaved     bool
-	awaited       abi.SigSet // by sigtimedwait
+	awaited       abi.SigSet // the signals that sigtimedwait is waiting for
 	pending       signalQueue
 	altStack      abi.SigStack
-	restartable   bool   // a signal has interrupted a call that can be made again
-	restartNumber uint64 // its number
+	restartable   bool   // a signal has interrupted a system call that can be restarted
+	restartNumber uint64 // that call's number
 
 	futex           futexWaiter
 	samples         samples // tick.go
 	slicesShortened int     // race.go
 	minorFaults     int64
-	majorFaults     int64 // those that waited for a disk
+	majorFaults     int64 // the page faults that waited for a disk
 }
 
-// Run is the life of a thread: run the program until it needs the kernel, serve it, and repeat.
+// Run is the main loop of a thread. It runs the program until the program traps into the kernel, handles the trap, and
+// repeats. xv6 does this in usertrap.
 func (t *Thread) Run() {
 	k := t.Kernel
 	t.shortenSlice() // race.go
@@ -101,7 +102,8 @@ func (t *Thread) Run() {
 	t.exit()
 }
 
-// waitForOwnCPU lets the other CPUs have their turns in the kernel. One of them may stop or doom t, so it reports whether t's trap is still to be served.
+// waitForOwnCPU waits while other CPUs run the kernel. One of them may stop or kill t, so it reports whether t's
+// trap must still be handled.
 func (t *Thread) waitForOwnCPU() bool {
 	t.WaitForOwnCPU()
 	t.Kernel.current = t

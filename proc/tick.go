@@ -7,27 +7,27 @@ import (
 	"tidemark/abi"
 )
 
-// Reading the clock at every call would cost more than most calls do. So, as on
-// Linux, a thread's time is divided between user and system by where the timer's ticks find it.
+// Reading the clock at every system call would cost more than most calls do. So, as on Linux, a thread's CPU time is divided
+// into user and system time by sampling: each timer interrupt, or tick, notes which mode the thread was in.
 
 // samples count those ticks.
 type samples struct {
-	// The kernel runs with interrupts off. So a tick that comes due there is taken
-	// on the way out, before the program has run even one instruction.
-	leftKernelAt uint64 // that instruction
-	leftAfter    uint64 // the vector of the trap that the kernel had served
+	// The kernel runs with interrupts disabled. So a tick that becomes due in the kernel is taken on the return to user mode,
+	// before the program has run even one instruction.
+	leftKernelAt uint64 // the address of that instruction
+	leftAfter    uint64 // the vector of the trap that the kernel had handled
 
 	all, inKernel int64
-	user, system  time.Duration // as last reported, so that neither ever goes back
+	user, system  time.Duration // as last reported, so that neither ever decreases
 }
 
-// leaveKernel notes where a thread is about to go on, with the registers of its last trap.
+// leaveKernel records where a thread is about to resume. regs are the registers of its last trap.
 func (s *samples) leaveKernel(regs *abi.Regs) {
 	s.leftKernelAt = regs.IP
 	s.leftAfter = regs.Vector
 }
 
-// cameDueInKernel reports whether a tick that found a thread at ip belongs to its last call or fault.
+// cameDueInKernel reports whether a tick that found a thread at ip belongs to the thread's last system call or page fault.
 func (s *samples) cameDueInKernel(ip uint64) bool {
 	return ip == s.leftKernelAt && !isInterrupt(s.leftAfter)
 }
@@ -50,7 +50,7 @@ func (s *samples) systemPart(total time.Duration) time.Duration {
 	return s.system
 }
 
-// tick does the counting that is due at an interrupt.
+// tick does the accounting for a timer interrupt.
 func (t *Thread) tick(inKernel bool) {
 	t.samples.add(inKernel)
 	t.Kernel.cpuSamples[t.CPU()].add(inKernel)
@@ -64,7 +64,7 @@ type loadAverage struct {
 	updated time.Duration
 }
 
-// updateLoad takes a sample if one is due. Any that were missed fell while the machine was idle.
+// updateLoad takes a sample if one is due. Any samples that were missed were due while the machine was idle.
 func (k *Kernel) updateLoad() {
 	const period = 5 * time.Second
 	due := (k.Sched.Now() - k.load.updated) / period

@@ -7,10 +7,10 @@ import (
 	"tidemark/mm"
 )
 
-// Usage is what something has consumed.
+// Usage is the resources that a thread or a process has used.
 type Usage struct {
 	CPU          time.Duration
-	System       time.Duration // the part of that which was in the kernel
+	System       time.Duration // the part of CPU that was spent in the kernel
 	Minor, Major int64         // page faults
 	Peak         mm.Pages
 }
@@ -26,7 +26,7 @@ func (u *Usage) add(v Usage) {
 	u.Peak = max(u.Peak, v.Peak)
 }
 
-// Rusage converts u.
+// Rusage converts u to the form that getrusage returns.
 func (u Usage) Rusage() abi.Rusage {
 	return abi.Rusage{
 		User: abi.ToTimeval(u.User()), System: abi.ToTimeval(u.System),

@@ -19,7 +19,7 @@ func (a Arg) Int() int { return int(int32(a)) }
 // Addr reads a as a pointer.
 func (a Arg) Addr() mm.Addr { return mm.Addr(a) }
 
-// CopyIn fills p from t's memory, and returns how far it got. It fails with EFAULT.
+// CopyIn fills p from t's memory, and returns how many bytes it copied. It fails with EFAULT.
 func (t *Thread) CopyIn(addr mm.Addr, p []byte) (int, error) {
 	for {
 		n, err := t.Process.AddressSpace.CopyIn(addr, p)
@@ -32,7 +32,7 @@ func (t *Thread) CopyIn(addr mm.Addr, p []byte) (int, error) {
 	}
 }
 
-// CopyOut stores p in t's memory, and returns how far it got. It fails with EFAULT.
+// CopyOut stores p in t's memory, and returns how many bytes it copied. It fails with EFAULT.
 func (t *Thread) CopyOut(addr mm.Addr, p []byte) (int, error) {
 	for {
 		n, err := t.Process.AddressSpace.CopyOut(addr, p)
@@ -58,7 +58,7 @@ func (t *Thread) CopyString(addr mm.Addr, buf []byte) ([]byte, error) {
 	}
 }
 
-// shouldRetry deals with a lack of memory, if that is why a copy failed, and reports whether t survived it.
+// shouldRetry handles a copy that failed for lack of memory, and reports whether t should try the copy again.
 func (t *Thread) shouldRetry(err error) bool {
 	if err == mm.ErrCommitLimit {
 		t.killAtCommitLimit()

@@ -1,6 +1,6 @@
 package proc
 
-// vdsoOwner names the vDSO in /proc/PID/maps. Every view of it is private, so nothing is ever stored.
+// vdsoOwner names the vDSO in /proc/PID/maps. Every mapping of the vDSO is private, so it is never modified.
 type vdsoOwner struct{}
 
 func (vdsoOwner) Describe() (name string, inode uint64) { return "[vdso]", 0 }

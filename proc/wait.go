@@ -11,7 +11,7 @@ type ChildEvent struct {
 	Usage Usage
 }
 
-// Status packs the event as wait4 reports it, for WIFEXITED and its siblings to take apart.
+// Status packs the event as wait4 reports it, for macros such as WIFEXITED to decode.
 func (e ChildEvent) Status() int32 {
 	const stopped, continued = 0x7f, 0xffff
 	value := int32(e.Info.Value)
@@ -26,11 +26,12 @@ func (e ChildEvent) Status() int32 {
 	return value // the signal that killed it
 }
 
-// WaitChild is waitid: it waits for news of a child, chosen by P_ALL, P_PID or P_PGID and an id.
+// WaitChild is waitid: it waits for a child to exit, stop or continue. by is P_ALL, P_PID or P_PGID, and
+// with id it selects the children.
 func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 	p := t.Process
 	for {
-		mayHaveNews := false
+		mayChangeLater := false
 		for _, child := range p.children {
 			if !child.isChosen(by, id, options) {
 				continue
@@ -39,10 +40,10 @@ func (t *Thread) WaitChild(by, id int, options uint32) (ChildEvent, error) {
 				return child.collectEvent(info, options), nil
 			}
 			if !child.isZombie() {
-				mayHaveNews = true
+				mayChangeLater = true
 			}
 		}
-		if !mayHaveNews {
+		if !mayChangeLater {
 			return ChildEvent{}, abi.ECHILD
 		}
 		if options&abi.WNOHANG != 0 {
@@ -68,7 +69,7 @@ func (p *Process) isChosen(by, id int, options uint32) bool {
 	return isClone == wantsClones
 }
 
-// stateChangeFor returns p's news, and whether it has any of the kind that options ask for.
+// stateChangeFor returns p's unreported state change, and whether there is one of a kind that options ask for.
 func (p *Process) stateChangeFor(options uint32) (abi.SigInfo, bool) {
 	switch {
 	case p.isZombie():
@@ -81,7 +82,8 @@ func (p *Process) stateChangeFor(options uint32) (abi.SigInfo, bool) {
 	return abi.SigInfo{}, false
 }
 
-// collectEvent makes an event of p's news. Unless told not to it uses the news up, which is the end of a zombie.
+// collectEvent returns p's state change as an event. Unless WNOWAIT is set, it marks the change as reported, and
+// reaps p if p is a zombie.
 func (p *Process) collectEvent(info abi.SigInfo, options uint32) ChildEvent {
 	event := ChildEvent{Info: info, Usage: p.Usage()}
 	event.Usage.add(p.reaped)

@@ -2,19 +2,19 @@ package sched
 
 import "tidemark/abi"
 
-// Each CPU has its own policy, and so its own line of tasks. A task moves only as it joins a
-// line, and only if another is shorter. A busy task does that at every tick, which evens out the load.
+// Load balancing. Each CPU has its own run queue. A task can migrate only at the moment that it joins a run queue, and only to
+// a CPU that has fewer tasks. A busy task rejoins a run queue at every timer interrupt, which evens out the load.
 //
 // Read it with OSTEP chapter 10, "Multiprocessor Scheduling".
 
 // Affinity returns the CPUs that t may run on.
 func (t *Task) Affinity() abi.CPUSet { return t.sched.CPUs() &^ t.forbidden }
 
-// SetAffinity keeps t to the CPUs in set, of which at least one must exist. t need not have started.
-// If it is running elsewhere, it moves when it is next preempted, so the caller sees to that.
+// SetAffinity restricts t to the CPUs in set, of which at least one must exist. t need not have started. If t is running on
+// another CPU, it migrates when it is next preempted, so the caller must cause that preemption.
 func (t *Task) SetAffinity(set abi.CPUSet) { t.forbidden = ^set }
 
-// bestCPU returns where t, which is in no line, should go.
+// bestCPU returns the CPU whose run queue t should join.
 func (s *Scheduler) bestCPU(t *Task) *cpu {
 	if s.smp == nil {
 		return t.cpu
@@ -36,7 +36,7 @@ func (s *Scheduler) leastLoaded(t *Task) *cpu {
 	return best
 }
 
-// startOn makes t ready on c, where it is new. What another CPU's policy knew of it means nothing there.
+// startOn adds t to c's run queue as a new task. A virtual runtime from another CPU's run queue has no meaning there.
 func (s *Scheduler) startOn(c *cpu, t *Task) {
 	t.cpu = c
 	t.schedEntity = schedEntity{}
@@ -44,7 +44,7 @@ func (s *Scheduler) startOn(c *cpu, t *Task) {
 	s.addLoad(c)
 }
 
-// wake makes ready a task that was asleep.
+// wake puts a task that was sleeping in a run queue.
 func (s *Scheduler) wake(t *Task) {
 	c := s.bestCPU(t)
 	if c != t.cpu {
@@ -55,7 +55,7 @@ func (s *Scheduler) wake(t *Task) {
 	s.addLoad(c)
 }
 
-// requeue makes ready a task that was running.
+// requeue puts a task that was running back in a run queue.
 func (s *Scheduler) requeue(t *Task) {
 	c := s.bestCPU(t)
 	if c != t.cpu {
@@ -66,7 +66,7 @@ func (s *Scheduler) requeue(t *Task) {
 	c.load++
 }
 
-// addLoad counts a task that has joined c's line, and wakes c if it had nothing to do.
+// addLoad counts a task that has joined c's run queue, and sends c an IPI if c was idle.
 func (s *Scheduler) addLoad(c *cpu) {
 	c.load++
 	if c.load == 1 && c != s.current {
@@ -74,7 +74,7 @@ func (s *Scheduler) addLoad(c *cpu) {
 	}
 }
 
-// pickNext returns the next task for this CPU, or nil. Any that has been barred from it while waiting goes elsewhere.
+// pickNext returns the next task for the current CPU, or nil. It migrates any task whose affinity no longer allows this CPU.
 func (s *Scheduler) pickNext() *Task {
 	for {
 		t := s.current.runQueue.pickNext()

@@ -6,19 +6,19 @@ import (
 	"runtime/debug"
 )
 
-// A coroutine is a coroutine, which gives a task its own kernel stack. Switching
-// between it and the scheduler is this kernel's context switch. iter.Pull is the
-// only way to have a coroutine in Go, so it is an iterator that yields nothing.
+// A coroutine gives a task its own kernel stack. Switching between a coroutine and the scheduler is this kernel's
+// context switch: Linux's switch_to, and xv6's swtch. Go provides coroutines only through iter.Pull, so this is an
+// iterator that yields no values.
 //
-// It never ends, and serves one task after another, because a new goroutine must
-// grow its stack again. So there are as many as there have ever been tasks at once.
+// A coroutine never ends. It is reused for one task after another, because a new goroutine would have to grow its stack again.
+// So the number of coroutines is the largest number of tasks that have existed at once.
 type coroutine struct {
 	body  Runner // nil between tasks
 	next  func() (struct{}, bool)
 	yield func(struct{}) bool
 }
 
-// takeCoroutine returns a worker that has no task.
+// takeCoroutine returns a coroutine that has no task.
 func (s *Scheduler) takeCoroutine() *coroutine {
 	if len(s.spare) == 0 {
 		co := new(coroutine)
@@ -45,8 +45,8 @@ func (co *coroutine) loop(yield func(struct{}) bool) {
 	}
 }
 
-// resume switches from the scheduler to w, and returns when w suspends.
+// resume switches from the scheduler to co, and returns when co suspends.
 func (co *coroutine) resume() { co.next() }
 
-// suspend switches from w back to the scheduler, and returns when w is resumed.
+// suspend switches from co back to the scheduler, and returns when co is resumed.
 func (co *coroutine) suspend() { co.yield(struct{}{}) }

@@ -6,31 +6,34 @@ import (
 	"time"
 )
 
-// Fair shares, after Linux's Completely Fair Scheduler. Each task has a clock
-// of its own, which goes only while it runs, and goes faster the nicer it is.
-// The task whose clock is furthest behind runs next, so all the clocks keep level:
+// Proportional-share scheduling, modeled on Linux's Completely Fair Scheduler (CFS). Each task has a virtual runtime,
+// vruntime, which increases only while the task runs. It increases faster for a higher nice value. The task with the lowest
+// vruntime runs next, so all the vruntimes stay close together:
 //
-//	nice 0:  |4 ms|4 ms|4 ms|4 ms|4 ms|4 ms|        six turns
-//	nice 5:  |    4 ms      |    4 ms      |        two turns
-//	         ─────── time on its own clock ──────>
+//	nice 0:  |4 ms|4 ms|4 ms|4 ms|4 ms|4 ms|        six time slices
+//	nice 5:  |    4 ms      |    4 ms      |        two time slices
+//	         ────────── vruntime ──────────>
 
-// A runQueue holds the tasks that are ready, and chooses among them.
+// A runQueue holds the tasks that are ready to run on one CPU, and chooses among them. Linux calls it cfs_rq. xv6 has no run
+// queue, and scans its table of processes.
 type runQueue struct {
 	ready       taskHeap
-	minVruntime time.Duration // the clock of the task that is furthest behind; it never goes back
+	minVruntime time.Duration // the lowest vruntime of any ready or running task. It never decreases
 	arrivals    uint64
 }
 
-// A schedEntity is what the policy knows of one task.
+// A schedEntity is the run queue's state for one task. Linux calls it sched_entity.
 type schedEntity struct {
 	vruntime time.Duration
-	arrival  uint64 // of two tasks whose clocks agree, the one that has waited longer runs first
+	arrival  uint64 // of two tasks with the same vruntime, the one that has waited longer runs first
 }
 
-// wakeupBonus is how far behind the others a sleeper may wake. It is enough to go first, and too little to save up.
+// wakeupBonus is how far below minVruntime a task may be when it wakes. That is enough for it to run first, but too little for
+// it to accumulate credit by sleeping.
 const wakeupBonus = TimeSlice / 2
 
-// vruntimeRates say how fast a task's clock goes, by its niceness from MinNice up. Each step adds a quarter, as on Linux.
+// vruntimeRates say how fast vruntime increases, for each nice value from MinNice up. Each step multiplies the
+// rate by 1.25, as on Linux.
 var vruntimeRates = func() (rates [MaxNice - MinNice + 1]float64) {
 	for i := range rates {
 		rates[i] = math.Pow(1.25, float64(MinNice+i))
@@ -38,39 +41,39 @@ var vruntimeRates = func() (rates [MaxNice - MinNice + 1]float64) {
 	return rates
 }()
 
-// virtualTime returns how far t's clock goes while it runs for d.
+// virtualTime returns how much t's vruntime increases while t runs for d.
 func virtualTime(t *Task, d time.Duration) time.Duration {
 	return time.Duration(float64(d) * vruntimeRates[t.Nice-MinNice])
 }
 
-// enqueueNew makes a new task ready. It starts a slice ahead, or a chain of
-// tasks that each start the next would hold the level down, and starve the rest.
+// enqueueNew adds a new task. Its vruntime starts one time slice above minVruntime. Otherwise a chain of tasks that each start
+// the next would keep minVruntime from increasing, and starve the other tasks.
 func (q *runQueue) enqueueNew(t *Task) {
 	t.vruntime = q.minVruntime + virtualTime(t, TimeSlice)
 	q.enqueue(t)
 }
 
-// enqueueWoken makes ready a task that was asleep.
+// enqueueWoken adds a task that was sleeping.
 func (q *runQueue) enqueueWoken(t *Task) {
 	t.vruntime = max(t.vruntime, q.minVruntime-wakeupBonus)
 	q.enqueue(t)
 }
 
-// enqueue makes ready a task that was running.
+// enqueue adds a task that was running.
 func (q *runQueue) enqueue(t *Task) {
 	q.arrivals++
 	t.arrival = q.arrivals
 	heap.Push(&q.ready, t)
 }
 
-// charge notes that t, the running task, has had the CPU for d more.
+// charge records that t, the running task, has used the CPU for a further d.
 func (q *runQueue) charge(t *Task, d time.Duration) {
 	t.vruntime += virtualTime(t, d)
-	furthestBehind := t.vruntime
+	lowest := t.vruntime
 	if !q.empty() {
-		furthestBehind = min(furthestBehind, q.ready[0].vruntime)
+		lowest = min(lowest, q.ready[0].vruntime)
 	}
-	q.minVruntime = max(q.minVruntime, furthestBehind)
+	q.minVruntime = max(q.minVruntime, lowest)
 }
 
 // pickNext removes the task that should run next and returns it, or nil if none is ready.
@@ -84,7 +87,7 @@ func (q *runQueue) pickNext() *Task {
 // empty reports whether no task is ready.
 func (q *runQueue) empty() bool { return len(q.ready) == 0 }
 
-// A taskHeap keeps first the task that should run next. Its methods are for container/heap.
+// A taskHeap is a min-heap whose first element is the task that should run next. Its methods are for container/heap.
 type taskHeap []*Task
 
 func (h taskHeap) Len() int      { return len(h) }

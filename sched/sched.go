@@ -1,12 +1,11 @@
-// Package sched shares the CPUs among tasks. The order of their turns on one CPU
-// is in runqueue.go. What more it takes to have several is in smp.go, which can wait.
+// Package sched is the CPU scheduler. It decides which task runs on each CPU, and for how long. The scheduling policy is in
+// runqueue.go. Support for more than one CPU (SMP) is in smp.go and balance.go, which you can skip on a first reading.
 //
-// Each task is a coroutine: a goroutine that runs only when the scheduler
-// resumes it, and until it waits or yields. So just one piece of kernel code
-// runs at a time, and the turn itself is the lock on this package, fs and proc.
-// Whatever a task learned before it waited may be out of date afterwards.
+// Each task is a coroutine: a goroutine that runs only when the scheduler resumes it, and keeps running until it sleeps or
+// yields. So only one task runs kernel code at a time, and this package, fs and proc need no locks. Other tasks run while a
+// task sleeps, so anything that it read before sleeping may have changed.
 //
-//	         its turn                  Sleep
+//	        scheduled                  Sleep
 //	ready ───────────────> running ───────────> sleeping
 //	  ^  <───────────────                           │
 //	  │    Preempt, Yield                           │
@@ -21,21 +20,22 @@ import (
 	"tidemark/abi"
 )
 
-// A Machine is the hardware that scheduling needs, as the CPU that is in the kernel sees it. Times count from boot.
+// A Machine is the hardware that the scheduler needs. Its methods act on the CPU that is running the
+// kernel. Times count from boot.
 type Machine interface {
 	Now() time.Duration
-	// SetAlarm asks for one interrupt at the given time, in place of any earlier request. It may be Forever.
+	// SetAlarm requests one timer interrupt at the given time, which may be Forever. It replaces any earlier request.
 	SetAlarm(at time.Duration)
 	// Halt waits for an interrupt.
 	Halt()
-	// Poll serves the devices, which may wake tasks.
+	// Poll handles whatever the devices have finished, which may wake tasks.
 	Poll()
 }
 
-// TimeSlice is the longest that a task runs before the policy is asked again.
+// TimeSlice is the longest that a task runs before the scheduler chooses again.
 const TimeSlice = 4 * time.Millisecond
 
-// The ends of Task.Nice.
+// The range of Task.Nice.
 const (
 	MinNice = -20
 	MaxNice = 19
@@ -46,37 +46,38 @@ type Scheduler struct {
 	machine Machine
 	smp     SMP // nil if there is one CPU
 	cpus    []cpu
-	current *cpu // the one that is in the kernel
+	current *cpu // the CPU that is running the kernel
 	tasks   int
 	spare   []*coroutine
 
-	noMigration bool // gdb sets this while it steps a thread, which it would lose if that moved to another CPU
+	noMigration bool // gdb sets this while it steps a thread, because it would lose track of a thread that migrated
 }
 
-// A cpu is the scheduler's record of one processor.
+// A cpu is the scheduler's state for one processor. Linux calls it struct rq, and xv6 struct cpu.
 type cpu struct {
 	id       abi.CPU
-	runQueue runQueue // it holds the tasks that are ready
+	runQueue runQueue // the tasks that are ready
 	running  *Task
-	load     int           // tasks that are ready or running
-	since    time.Duration // up to when its time has been accounted for
+	load     int           // the number of tasks that are ready or running
+	since    time.Duration // its time has been accounted for up to this moment
 	idle     time.Duration
 
 	timers timerHeap
 	alarm  time.Duration
 }
 
-// A Task is something that takes turns on a CPU. Its owner embeds it.
+// A Task is the unit that the scheduler runs. Each proc.Thread embeds one. Linux keeps these fields in
+// task_struct, and xv6 in struct proc.
 type Task struct {
-	Nice int // the higher, the less of the CPU it gets; it may be changed at any time
+	Nice int // a higher nice value gives a smaller share of the CPU. It may be changed at any time
 
 	sched       *Scheduler
-	cpu         *cpu       // where it is, or was last
-	forbidden   abi.CPUSet // where it may not run
+	cpu         *cpu       // the CPU that it is on, or was last on
+	forbidden   abi.CPUSet // the CPUs on which it may not run
 	coroutine   *coroutine
 	state       state
-	schedEntity            // what the policy knows of it
-	queue       *WaitQueue // the one that it is in, if any
+	schedEntity            // the run queue's state for it
+	queue       *WaitQueue // the wait queue that it is in, if any
 	prev, next  *Task
 	timeout     Timer
 	used        time.Duration
@@ -90,7 +91,7 @@ const (
 	preempted
 	yielded
 	sleeping
-	leftKernel // still running, but another CPU has come into the kernel
+	leftKernel // still running in user mode, but another CPU has entered the kernel
 )
 
 // A Runner is the code of a task.
@@ -115,7 +116,8 @@ func (s *Scheduler) Start(t *Task, body Runner) {
 	s.startOn(s.bestCPU(t), t)
 }
 
-// Run runs tasks until none is left, and halts a CPU whenever it has none that is ready.
+// Run is the scheduler's main loop. It runs tasks until none is left, and halts a CPU whenever no task is ready on it.
+// xv6 calls this scheduler.
 func (s *Scheduler) Run() {
 	s.Interrupt()
 	s.current.since = s.Now()
@@ -128,7 +130,7 @@ func (s *Scheduler) Run() {
 	}
 }
 
-// runTask runs t until it sleeps, gives way or ends, and then chooses the next.
+// runTask runs t until it sleeps, yields, is preempted or ends. It then chooses the next task.
 func (s *Scheduler) runTask(t *Task) {
 	t.state = runnable
 	t.coroutine.resume()
@@ -143,11 +145,11 @@ func (s *Scheduler) runTask(t *Task) {
 	s.current.running = s.nextTask(t)
 }
 
-// nextTask returns the task to run now that t's turn has ended, or nil if none is ready.
+// nextTask returns the task to run after t, or nil if none is ready.
 func (s *Scheduler) nextTask(t *Task) *Task {
 	s.current.load--
 	switch t.state {
-	case preempted: // t may well be chosen again
+	case preempted: // t may be chosen again
 		s.requeue(t)
 		return s.pickNext()
 	case yielded:
@@ -158,7 +160,8 @@ func (s *Scheduler) nextTask(t *Task) *Task {
 	return s.pickNext()
 }
 
-// runIdle is for a CPU with nothing to run. No tick comes while it is halted, so an idle machine is truly idle.
+// runIdle runs on a CPU that has no running task. No periodic timer interrupt comes while the CPU is halted, so an idle guest
+// uses none of the host's CPU.
 func (s *Scheduler) runIdle() {
 	c := s.current
 	s.pollAndFireTimers()
@@ -173,13 +176,14 @@ func (s *Scheduler) runIdle() {
 	s.updateCurrentCPU()
 }
 
-// pollAndFireTimers lets the devices and the timers wake whom they will.
+// pollAndFireTimers handles the devices and the timers that have expired. Either may wake tasks.
 func (s *Scheduler) pollAndFireTimers() {
 	s.machine.Poll()
 	s.fireTimers()
 }
 
-// Interrupt does what is due after an interrupt, and asks for the next.
+// Interrupt is the scheduler's interrupt handler. It charges the running task, handles devices and timers, and
+// sets the next timer interrupt.
 func (s *Scheduler) Interrupt() {
 	if s.current.running != nil {
 		s.current.charge(s.Now())
@@ -194,10 +198,10 @@ func (s *Scheduler) InterruptWithin(d time.Duration) { s.setAlarm(min(s.current.
 // OthersAreReady reports whether another task is ready to run on t's CPU.
 func (t *Task) OthersAreReady() bool { return !t.cpu.runQueue.empty() }
 
-// Preempt lets the policy choose again, after an interrupt. t must be running.
+// Preempt lets the scheduler choose again, after an interrupt. t must be running.
 func (t *Task) Preempt() { t.reschedule(preempted) }
 
-// Yield lets some other task have a turn, if any is ready. t must be running.
+// Yield lets another task run, if one is ready. t must be running.
 func (t *Task) Yield() { t.reschedule(yielded) }
 
 func (t *Task) reschedule(why state) {
@@ -207,8 +211,8 @@ func (t *Task) reschedule(why state) {
 	}
 }
 
-// PreemptIfDue does what the timer's interrupt would, if that is due, and reports whether it was.
-// The kernel runs with interrupts off, so a long call does this now and then.
+// PreemptIfDue does the work of the timer interrupt if that interrupt is due, and reports whether it was. The kernel runs with
+// interrupts disabled, so a long system call must call this regularly. Linux calls it cond_resched.
 func (t *Task) PreemptIfDue() bool {
 	s := t.sched
 	if s.Now() < s.current.alarm {

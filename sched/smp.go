@@ -2,23 +2,23 @@ package sched
 
 import "tidemark/abi"
 
-// Several CPUs. One lock guards the kernel, and to Go there is still one thread: it runs
-// on whichever CPU has the lock. So a call that leaves the kernel, to run a program or to
-// halt, returns when any CPU comes in. That may not be the one that left:
+// Symmetric multiprocessing (SMP). One big kernel lock protects the whole kernel. Go's runtime still sees only one thread,
+// which runs on whichever CPU holds the lock. So a function that leaves the kernel, to run a program or to halt, returns when
+// any CPU enters the kernel. That may not be the CPU that left:
 //
 //	CPU 0:  task A ── leaves ─────────── A's program ──────────── traps ── task A
 //	                        \                                            /
 //	CPU 1:  B's program ── traps ── task B ── leaves ── B's program ──────────────
 //
-// A then stands aside, and the scheduler resumes B, whose own call now seems to return.
-// balance.go decides which CPU a task is on.
+// Task A then suspends itself, and the scheduler resumes task B, whose own function call now appears to return. balance.go
+// decides which CPU each task is on.
 
 // SMP is what a machine with more than one CPU adds to Machine.
 type SMP interface {
 	Count() int
-	// Current returns the CPU that is in the kernel.
+	// Current returns the CPU that is running the kernel.
 	Current() abi.CPU
-	// Interrupt sends another CPU an interrupt, and returns at once.
+	// Interrupt sends another CPU an inter-processor interrupt (IPI), and returns at once.
 	Interrupt(abi.CPU)
 	// Await returns when a CPU is no longer in ring 3.
 	Await(abi.CPU)
@@ -34,23 +34,24 @@ func NewSMP(m Machine, smp SMP) *Scheduler {
 	return s
 }
 
-// CPUs returns all that there are.
+// CPUs returns all the CPUs.
 func (s *Scheduler) CPUs() abi.CPUSet { return abi.FirstCPUs(len(s.cpus)) }
 
-// CurrentCPU returns the CPU that is in the kernel.
+// CurrentCPU returns the CPU that is running the kernel.
 func (s *Scheduler) CurrentCPU() abi.CPU { return s.current.id }
 
-// CPU returns where t is running, or will, or did last.
+// CPU returns the CPU that t is running on, is queued on, or last ran on.
 func (t *Task) CPU() abi.CPU { return t.cpu.id }
 
-// updateCurrentCPU finds out which CPU has come into the kernel.
+// updateCurrentCPU finds out which CPU has entered the kernel.
 func (s *Scheduler) updateCurrentCPU() {
 	if s.smp != nil {
 		s.current = &s.cpus[s.smp.Current()]
 	}
 }
 
-// WaitForOwnCPU follows a call in which t left the kernel. It returns when t's own CPU is back.
+// WaitForOwnCPU is called after a function in which t left the kernel. It returns when t's own CPU has
+// entered the kernel again.
 func (t *Task) WaitForOwnCPU() {
 	t.sched.updateCurrentCPU()
 	if t.sched.current != t.cpu {
@@ -59,7 +60,7 @@ func (t *Task) WaitForOwnCPU() {
 	}
 }
 
-// yieldKernelLock gives up the lock for a moment, in the middle of a long call.
+// yieldKernelLock releases the big kernel lock for a moment, in the middle of a long system call.
 func (t *Task) yieldKernelLock() {
 	s := t.sched
 	if s.smp != nil {
@@ -69,7 +70,7 @@ func (t *Task) yieldKernelLock() {
 	}
 }
 
-// InterruptAndWait brings t out of ring 3 at once, if it is running on another CPU. It goes back only after the kernel has seen to it.
+// InterruptAndWait forces t to enter the kernel at once, if it is running in user mode on another CPU.
 func (t *Task) InterruptAndWait() {
 	if t.isRunning() && t.cpu != t.sched.current {
 		t.sched.smp.Interrupt(t.cpu.id)

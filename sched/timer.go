@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// A Timer calls its Handler once, when its time comes, on the CPU that set it.
+// A Timer calls its Handler once, when it expires, on the CPU that set it. Linux calls it hrtimer.
 type Timer struct {
 	Handler   interface{ Expire() } // it must not sleep
 	when      time.Duration
@@ -13,8 +13,8 @@ type Timer struct {
 	heapIndex int // its index in that CPU's heap, plus one; 0 when not set
 }
 
-// slack is the least time between interrupts. Without it, a program that asks
-// for a timer every microsecond would leave no time for anything else.
+// slack is the minimum time between timer interrupts. Without it, a program that sets a timer every microsecond would
+// leave no time for anything else.
 const slack = 50 * time.Microsecond
 
 // SetTimer arranges for t to expire at the given time.

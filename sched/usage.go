@@ -6,9 +6,9 @@ import (
 	"tidemark/abi"
 )
 
-// Where each CPU's time has gone.
+// Accounting for CPU time.
 
-// charge gives the running task the time since the last charge.
+// charge adds the time since the last charge to the running task.
 func (c *cpu) charge(now time.Duration) {
 	ran := c.elapsed(now)
 	c.running.used += ran

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// A WaitQueue is a line of tasks. The zero Queue is empty.
+// A WaitQueue is a list of tasks that are sleeping until some event happens. Its zero value is empty. Linux calls it
+// wait_queue_head, and xv6 uses a sleep channel.
 type WaitQueue struct{ first, last *Task }
 
 // Empty reports whether no task is in q.
@@ -49,8 +50,8 @@ func (q *WaitQueue) WakeAll() {
 	}
 }
 
-// Sleep suspends t, the running task, in q (which may be nil) until it is woken
-// or the deadline comes. The caller then looks again at what it was waiting for.
+// Sleep blocks t, the running task, until it is woken or the deadline passes. It waits in q, which may be nil. Afterwards the
+// caller must check its condition again.
 func (t *Task) Sleep(q *WaitQueue, deadline time.Duration) {
 	if q != nil {
 		q.push(t)

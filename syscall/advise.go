@@ -6,7 +6,7 @@ import (
 	"tidemark/mm/region"
 )
 
-// The calls that advise on pages, or ask about them.
+// The system calls that give advice about pages, or ask about them.
 
 func madvise(t *thread, a *args) (int64, error) {
 	addr, size, advice := a[0].Addr(), uint64(a[1]), a[2].Int()
@@ -37,7 +37,7 @@ var advisers = [...]adviser{
 	abi.MADV_POPULATE_READ:   touching(mm.Read),
 	abi.MADV_POPULATE_WRITE:  touching(mm.Write),
 
-	// A kernel is free not to take these.
+	// A kernel is allowed to ignore these.
 	abi.MADV_NORMAL: hint, abi.MADV_RANDOM: hint, abi.MADV_SEQUENTIAL: hint, abi.MADV_WILLNEED: hint, abi.MADV_COLD: hint,
 	abi.MADV_MERGEABLE: hint, abi.MADV_UNMERGEABLE: hint, abi.MADV_HUGEPAGE: hint, abi.MADV_NOHUGEPAGE: hint,
 	abi.MADV_DONTDUMP: hint, abi.MADV_DODUMP: hint,

@@ -9,7 +9,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that change a file's permissions, owner, times and size.
+// The system calls that change a file's permissions, owner, times and size.
 
 func chmod(t *thread, a *args) (int64, error) {
 	path, mode := a[0], a[1]

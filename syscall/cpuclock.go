@@ -23,7 +23,8 @@ func isCPUClock(clock int) bool {
 	return clock < 0 || clock == abi.CLOCK_PROCESS_CPUTIME_ID || clock == abi.CLOCK_THREAD_CPUTIME_ID
 }
 
-// decodeCPUClock returns a clock and the process that it belongs to. It fails with EINVAL if that is nobody, or for a thread of another process.
+// decodeCPUClock returns a clock and the process that it belongs to. It fails with EINVAL if there is no such process, or for
+// a thread of another process.
 func decodeCPUClock(t *thread, number int) (*proc.Process, proc.Clock, error) {
 	switch number {
 	case abi.CLOCK_PROCESS_CPUTIME_ID:

@@ -5,7 +5,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls about which CPUs a thread runs on.
+// The system calls for CPU affinity.
 
 func getcpu(t *thread, a *args) (int64, error) {
 	cpu, node := a[0].Addr(), a[1].Addr()
@@ -44,7 +44,7 @@ func getaffinity(t *thread, a *args) (int64, error) {
 	return wordSize, proc.Store(t, out, set)
 }
 
-// setaffinity returns only when the thread has stopped running where it may not.
+// setaffinity returns only when the thread is no longer running on a forbidden CPU.
 func setaffinity(t *thread, a *args) (int64, error) {
 	tid, size, in := a[0].Int(), uint32(a[1]), a[2].Addr()
 	var set abi.CPUSet

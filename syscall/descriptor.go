@@ -9,7 +9,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that make, copy and close descriptors.
+// The system calls that make, copy and close descriptors.
 
 // file returns the file that fd names, if it is open for more than O_PATH.
 func file(t *thread, fd proc.Arg) (*fs.File, error) {
@@ -20,7 +20,7 @@ func file(t *thread, fd proc.Arg) (*fs.File, error) {
 	return f, err
 }
 
-// install gives f the lowest free descriptor, or releases it. Of flags it heeds O_CLOEXEC.
+// install gives f the lowest free descriptor, or closes it. The only flag that it uses is O_CLOEXEC.
 func install(t *thread, f *fs.File, flags int) (int64, error) {
 	return count(t.Process.Install(f, 0, flags&abi.O_CLOEXEC != 0))
 }

@@ -80,7 +80,7 @@ func epollPwait(t *thread, a *args) (int64, error) {
 	f.IncRef() // another thread might close it while this one waits
 	defer f.DecRef()
 
-	how := patience{deadline: afterMillis(t, millis), mask: mask, maskSize: maskSize}
+	how := pollOptions{deadline: afterMillis(t, millis), mask: mask, maskSize: maskSize}
 	return await(t, how, func() (n int64, err error) {
 		set.Collect(func(event abi.EpollEvent) bool {
 			if n == most {

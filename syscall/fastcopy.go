@@ -9,7 +9,7 @@ import (
 
 // A fast path. Large transfers, and small ones through a pipe, skip Kernel.Scratch where they can: see mm/fastcopy.go.
 
-// isLarge leaves out the writes that a pipe must never split.
+// isLarge reports whether size is above PIPE_BUF. A smaller write to a pipe must never be split.
 func isLarge(size int64) bool { return size > abi.PIPE_BUF }
 
 // direct moves some of the size bytes at addr, or none, and returns how many. size must be large.
@@ -30,7 +30,7 @@ func (x *transfer) direct(addr mm.Addr, size int64) int64 {
 	return int64(x.file.WriteDirect(buffer, x.offset))
 }
 
-// writeDirect goes on for as long as direct does, and waits for room in a pipe.
+// writeDirect repeats direct for as long as that makes progress, and waits for room in a pipe.
 func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error) {
 	end, isPipe := x.file.Stream.(*pipe.End)
 	for isLarge(size-total) && err == nil {

@@ -9,9 +9,9 @@ import (
 	"tidemark/proc"
 )
 
-// WithFaultInjection returns a replacement for Serve that asks strikes about each request
-// for memory. One that it strikes is answered as if all memory were promised.
-func WithFaultInjection(strikes func(kind wire.FaultKind, what func() string) bool) func(*proc.Thread) {
+// WithFaultInjection returns a replacement for Serve that calls shouldFail for each request for memory. If that reports true,
+// the request is refused as if the commit limit had been reached.
+func WithFaultInjection(shouldFail func(kind wire.FaultKind, what func() string) bool) func(*proc.Thread) {
 	return func(t *thread) {
 		a := &t.Args
 		name := lookup(decode(&t.Regs, a)).name
@@ -21,13 +21,13 @@ func WithFaultInjection(strikes func(kind wire.FaultKind, what func() string) bo
 			return
 		}
 		what := func() string { return describeRefusal(t, name, size) }
-		struck := strikes(wire.MemoryRequest, what)
-		if name == "brk" && strikes(wire.BrkRequest, what) {
-			struck = true
+		fails := shouldFail(wire.MemoryRequest, what)
+		if name == "brk" && shouldFail(wire.BrkRequest, what) {
+			fails = true
 		}
 
 		switch {
-		case !struck:
+		case !fails:
 			Serve(t)
 		case name == "brk":
 			_, now := t.Process.AddressSpace.Break()
@@ -40,7 +40,7 @@ func WithFaultInjection(strikes func(kind wire.FaultKind, what func() string) bo
 	}
 }
 
-// bytesAsked reports whether a call asks for memory, and for how much. A fork does not say.
+// bytesAsked reports whether a system call asks for memory, and for how much. The size is 0 for a fork.
 func bytesAsked(t *thread, name string, a *args) (size uint64, isRequest bool) {
 	switch name {
 	case "brk":

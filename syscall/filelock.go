@@ -10,7 +10,7 @@ import (
 	"tidemark/sched"
 )
 
-// The calls that lock files.
+// The system calls that lock files.
 
 func flock(t *thread, a *args) (int64, error) {
 	fd, operation := a[0], a[1].Int()
@@ -24,10 +24,10 @@ func flock(t *thread, a *args) (int64, error) {
 		return 0, err
 	}
 	l := fs.Lock{Inode: f.Inode, Last: fs.EndOfFile, Type: wanted, Flock: true, Owner: f}
-	if _, blocked := l.Blocker(); blocked { // let go first, or two who both want more would wait for each other
+	if _, blocked := l.Blocker(); blocked { // unlock first, or two processes that both upgrade a lock would deadlock
 		unlock := l
 		unlock.Type = abi.F_UNLCK
-		_ = unlock.Set() // that adds none
+		_ = unlock.Set() // unlocking adds no lock, so it cannot fail
 	}
 	return done(setLock(t, fd, f, l, operation&abi.LOCK_NB == 0))
 }
@@ -92,7 +92,7 @@ func decodeLock(f *fs.File, request abi.Flock) (fs.Lock, error) {
 		l.Last = l.First + request.Len - 1
 	case request.Len < 0 && l.First+request.Len < 0:
 		return l, abi.EINVAL
-	case request.Len < 0: // it reaches back
+	case request.Len < 0: // the range ends at Start
 		l.Last = l.First - 1
 		l.First += request.Len
 	}

@@ -6,7 +6,7 @@ import (
 	"tidemark/abi"
 )
 
-// The calls about how a file is stored. There is no disk behind the files, so most have nothing to do.
+// The system calls about how a file is stored. No disk is behind the files, so most have nothing to do.
 
 func fsync(t *thread, a *args) (int64, error) {
 	fd := a[0]
@@ -36,7 +36,7 @@ func fadvise(t *thread, a *args) (int64, error) {
 	return 0, nil
 }
 
-// fallocate need only set the size, because all of a file is charged, holes and all.
+// fallocate needs only to set the size, because a file is charged for its whole size, including its holes.
 func fallocate(t *thread, a *args) (int64, error) {
 	fd, mode, offset, size := a[0], a[1].Int(), int64(a[2]), int64(a[3])
 	const punch = abi.FALLOC_FL_PUNCH_HOLE | abi.FALLOC_FL_KEEP_SIZE

@@ -5,7 +5,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that say who a process is.
+// The system calls that say who a process is.
 
 func getpid(t *thread, _ *args) (int64, error)  { return int64(t.Process.PID), nil }
 func getppid(t *thread, _ *args) (int64, error) { return int64(t.Process.ParentPID()), nil }

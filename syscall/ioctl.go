@@ -41,7 +41,7 @@ func ioctl(t *thread, a *args) (int64, error) {
 	return done(terminalIoctl(t, terminal, request, arg))
 }
 
-// awaitForeground stops a job that would change the terminal from the background, until it may.
+// awaitForeground stops a background job that tries to change the terminal, until it is in the foreground.
 func awaitForeground(t *thread, terminal *tty.Terminal) error {
 	for {
 		if err := t.Kernel.MayWrite(terminal.Foreground); err != abi.EAGAIN {

@@ -11,7 +11,7 @@ import (
 	"tidemark/sched"
 )
 
-// The calls of System V IPC. As on Linux, SA_RESTART never restarts those that sleep.
+// The system calls of System V IPC. As on Linux, SA_RESTART never restarts those that sleep.
 
 // An ipcObject is a segment, a semaphore set or a message queue. Desc is the structure that describes it.
 type ipcObject[Desc any] interface {

@@ -5,7 +5,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that send signals.
+// The system calls that send signals.
 
 // validSignal includes 0, which only tests that the target exists.
 func validSignal(sig abi.Signal) bool { return 0 <= sig && sig <= abi.SIGRTMAX }

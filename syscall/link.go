@@ -5,7 +5,7 @@ import (
 	"tidemark/fs"
 )
 
-// The calls that add, remove and rename directory entries.
+// The system calls that add, remove and rename directory entries.
 
 func mkdir(t *thread, a *args) (int64, error) {
 	path, mode := a[0], a[1]

@@ -5,8 +5,8 @@ import (
 	"tidemark/proc"
 )
 
-// membarrier makes other threads pass a memory barrier, so that they need none in their
-// own fast paths. A visit to the kernel is one, and it also makes a CPU fetch its code afresh.
+// membarrier makes other threads pass a memory barrier, so that they need none in their own fast paths. Entering the kernel
+// acts as a barrier, and also makes a CPU fetch its instructions again.
 
 const knownBarriers = abi.MEMBARRIER_CMD_GLOBAL |
 	abi.MEMBARRIER_CMD_GLOBAL_EXPEDITED | abi.MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED |
@@ -36,7 +36,7 @@ func membarrier(t *thread, a *args) (int64, error) {
 			}
 		}
 	case abi.MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:
-		// That barrier reaches everyone anyway.
+		// That barrier reaches every thread anyway.
 	case abi.MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED:
 		p.Barriers |= abi.MEMBARRIER_CMD_PRIVATE_EXPEDITED
 	case abi.MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_SYNC_CORE:

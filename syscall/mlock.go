@@ -7,7 +7,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that keep pages in RAM.
+// The system calls that keep pages in RAM.
 
 func mlock(t *thread, a *args) (int64, error) {
 	addr, size := a[0], a[1]
@@ -46,7 +46,7 @@ func pagesAround(addr mm.Addr, size uint64) (mm.Range, error) {
 	return pageRange(addr.PageDown(), size+addr.PageOffset())
 }
 
-// lockRange locks r, and brings its pages in unless they are to come when they are touched.
+// lockRange locks r, and faults its pages in unless onFault is set.
 func lockRange(t *thread, r mm.Range, onFault bool) error {
 	if err := t.Process.AddressSpace.Lock(r); err != nil || onFault {
 		return err
@@ -57,7 +57,7 @@ func lockRange(t *thread, r mm.Range, onFault bool) error {
 	return nil
 }
 
-// asIfUsed is the access that leaves a page needing no later fault.
+// asIfUsed returns the kind of access after which a page needs no further page fault.
 func asIfUsed(reg mm.RegionInfo) mm.Perm {
 	if reg.Perm.Has(mm.Write) && !reg.Shared {
 		return mm.Write
@@ -65,7 +65,7 @@ func asIfUsed(reg mm.RegionInfo) mm.Perm {
 	return mm.Read
 }
 
-// faultIn touches each page of r, which has no holes, evicting others if need be. Its error is mm's, or EINTR.
+// faultIn faults in each page of r, which has no holes. It may evict other pages. Its error is from mm, or is EINTR.
 func faultIn(t *thread, r mm.Range, access func(mm.RegionInfo) mm.Perm) error {
 	space := t.Process.AddressSpace
 	for addr := r.Start; addr < r.End; addr += mm.PageSize {
@@ -99,7 +99,7 @@ func mlockall(t *thread, a *args) (int64, error) {
 	p.Locking = proc.Locking{Future: future, OnFault: future && onFault}
 	if current && !onFault {
 		for reg, found := p.AddressSpace.RegionFrom(0); found; reg, found = p.AddressSpace.RegionFrom(reg.End) {
-			_ = faultIn(t, reg.Range, asIfUsed) // some cannot be, such as a guard page
+			_ = faultIn(t, reg.Range, asIfUsed) // some regions cannot be faulted in, such as a guard page
 		}
 	}
 	return 0, nil

@@ -8,7 +8,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that add, change and remove regions.
+// The system calls that add, change and remove regions.
 
 const allPerms = mm.Read | mm.Write | mm.Exec
 
@@ -18,7 +18,7 @@ func mmap(t *thread, a *args) (int64, error) {
 	if err := applyMmapFlags(t, &request, flags, fd, offset); err != nil {
 		return 0, err
 	}
-	if request.Object == nil && request.Shared { // shared zeros need an object to live in
+	if request.Object == nil && request.Shared { // shared anonymous memory needs a memory object
 		object, err := t.Kernel.Memory.NewObject(size)
 		if err != nil {
 			t.Process.NoteRefusal(request)

@@ -8,14 +8,14 @@ import (
 	"tidemark/proc"
 )
 
-// mmap's flags, and the order in which Linux finds fault with them. A flag that is not known is ignored.
+// mmap's flags, which are checked in the same order as on Linux. An unknown flag is ignored.
 
-// knownMmapFlags are all that MAP_SHARED_VALIDATE lets through. The last line's are hints, or mean nothing any more.
+// knownMmapFlags are the flags that MAP_SHARED_VALIDATE accepts. Those on the last line are hints, or are obsolete.
 const knownMmapFlags = abi.MAP_TYPE | abi.MAP_FIXED | abi.MAP_ANONYMOUS | abi.MAP_32BIT | abi.MAP_GROWSDOWN |
 	abi.MAP_LOCKED | abi.MAP_NORESERVE | abi.MAP_POPULATE | abi.MAP_NONBLOCK | abi.MAP_HUGETLB |
 	abi.MAP_STACK | abi.MAP_DENYWRITE | abi.MAP_EXECUTABLE
 
-// applyMmapFlags completes m, or says why it cannot be mapped.
+// applyMmapFlags completes request, or says why it cannot be mapped.
 func applyMmapFlags(t *thread, request *mm.MapRequest, flags int, fd proc.Arg, offset mm.Addr) error {
 	anonymous := flags&abi.MAP_ANONYMOUS != 0
 	if offset.PageOffset() != 0 {
@@ -88,7 +88,7 @@ func finishMapping(t *thread, addr mm.Addr, size uint64, flags int) {
 	populate := flags&abi.MAP_POPULATE != 0 && flags&abi.MAP_NONBLOCK == 0
 	switch {
 	case flags&abi.MAP_LOCKED != 0 || p.Locking.Future:
-		_ = lockRange(t, r, p.Locking.OnFault && !populate) // like Linux, we have done our best by asking first
+		_ = lockRange(t, r, p.Locking.OnFault && !populate) // like Linux, ignore a failure here: the limits were checked first
 	case populate:
 		p.AddressSpace.Populate(r)
 	}

@@ -7,12 +7,12 @@ import (
 	"tidemark/sched"
 )
 
-// The calls that open a file, and perhaps create it.
+// The system calls that open a file, and perhaps create it.
 
-// permissionBits are all of a mode but the file's type.
+// permissionBits are all the bits of a mode except the file's type.
 const permissionBits = 0o7777
 
-// permissions returns those of a new file.
+// permissions returns the permissions of a new file.
 func permissions(t *thread, mode proc.Arg) uint32 {
 	return uint32(mode) & permissionBits &^ t.Process.Umask
 }
@@ -40,7 +40,7 @@ func openat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	// See that there is a descriptor first, so that a failure creates nothing.
+	// Check first that a descriptor is free, so that a failure creates nothing.
 	if _, err := t.Process.FreeDescriptor(0); err != nil {
 		return 0, err
 	}

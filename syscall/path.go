@@ -10,13 +10,13 @@ import (
 	"tidemark/proc"
 )
 
-// How a call's path is decoded. A relative one starts from the directory that is open as dir.
+// Decoding a system call's path. A relative path starts from the directory that is open as dir.
 
-// cwd is the dir that means the working directory. Each old call is its "at" sibling from there.
+// cwd is the value of dir that means the working directory. For example, open is openat with this dir.
 const cwd = proc.Arg(abi.AT_FDCWD & math.MaxUint32)
 
-// borrowPath decodes a path without allocating. The string is a view of
-// Kernel.Scratch, so it is good only until the next use of that, or the next wait.
+// borrowPath decodes a path without allocating. The string shares memory with Kernel.Scratch, so it is valid only until
+// Scratch is next used, or the thread sleeps.
 func borrowPath(t *thread, path proc.Arg) (string, error) {
 	s, err := t.CopyString(path.Addr(), t.Kernel.Scratch[:abi.PATH_MAX])
 	return unsafe.String(unsafe.SliceData(s), len(s)), err
@@ -28,7 +28,7 @@ func copyPath(t *thread, path proc.Arg) (string, error) {
 	return strings.Clone(s), err
 }
 
-// startDir borrows a path, and finds the node that it starts from.
+// startDir borrows a path, and finds the directory that it starts from.
 func startDir(t *thread, dir, path proc.Arg) (*fs.Inode, string, error) {
 	name, err := borrowPath(t, path)
 	if err != nil {
@@ -50,10 +50,10 @@ func resolve(t *thread, dir, path proc.Arg) (fs.ResolvedPath, error) {
 	if err != nil {
 		return fs.ResolvedPath{}, err
 	}
-	return start.Resolve(strings.Clone(name), false) // a Place keeps its name, and rename needs two
+	return start.Resolve(strings.Clone(name), false) // a ResolvedPath keeps its name, and rename needs two of them
 }
 
-// find returns the node that a path names, heeding AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW.
+// find returns the inode that a path names. It applies AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW.
 func find(t *thread, dir, path proc.Arg, flags int) (*fs.Inode, error) {
 	if flags&^(abi.AT_EMPTY_PATH|abi.AT_SYMLINK_NOFOLLOW|abi.AT_NO_AUTOMOUNT) != 0 {
 		return nil, abi.EINVAL

@@ -12,14 +12,14 @@ import (
 
 // Waiting for one of several files. select.go and epoll.go are two other ways to ask the same.
 
-// A patience says how a call waits.
-type patience struct {
+// A pollOptions says how long a system call waits, and with which signal mask.
+type pollOptions struct {
 	deadline       time.Duration
 	mask, maskSize proc.Arg // mask, if not NULL, points to the signal mask to use meanwhile
 }
 
 // await calls look until that finds something or fails, and sleeps in between until some stream changes.
-func await(t *thread, how patience, look func() (int64, error)) (int64, error) {
+func await(t *thread, how pollOptions, look func() (int64, error)) (int64, error) {
 	if how.mask != 0 {
 		set, err := sigset(t, how.mask, how.maskSize)
 		if err != nil {
@@ -35,7 +35,7 @@ func await(t *thread, how patience, look func() (int64, error)) (int64, error) {
 		}
 		switch t.Wait(&t.Kernel.FS.Pollers, how.deadline) {
 		case abi.EINTR:
-			return 0, abi.EINTR // the handler runs under the borrowed mask
+			return 0, abi.EINTR // the handler runs under the temporary mask
 		case abi.ETIMEDOUT:
 			t.RestoreMask()
 			return 0, nil
@@ -52,7 +52,7 @@ func afterMillis(t *thread, millis int) time.Duration {
 
 func poll(t *thread, a *args) (int64, error) {
 	list, n, millis := a[0].Addr(), uint32(a[1]), a[2].Int()
-	return pollList(t, list, n, patience{deadline: afterMillis(t, millis)})
+	return pollList(t, list, n, pollOptions{deadline: afterMillis(t, millis)})
 }
 
 func ppoll(t *thread, a *args) (int64, error) {
@@ -61,12 +61,12 @@ func ppoll(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	ready, err := pollList(t, list, n, patience{deadline: deadline, mask: mask, maskSize: maskSize})
+	ready, err := pollList(t, list, n, pollOptions{deadline: deadline, mask: mask, maskSize: maskSize})
 	_ = proc.StoreOptional(t, timeout, abi.ToTimespec(remaining(t, deadline))) // it may be read-only
 	return ready, err
 }
 
-func pollList(t *thread, list mm.Addr, n uint32, how patience) (int64, error) {
+func pollList(t *thread, list mm.Addr, n uint32, how pollOptions) (int64, error) {
 	if uint64(n) > t.Process.Limit(abi.RLIMIT_NOFILE) {
 		return 0, abi.EINVAL
 	}

@@ -9,7 +9,7 @@ import (
 	"tidemark/proc"
 )
 
-// What Linux cannot tell or do.
+// Tidemark's own additions to prctl, for things that Linux cannot report or do.
 
 // tidemarkPrctl serves prctl(PR_TIDEMARK, request, arg).
 func tidemarkPrctl(t *thread, request int, arg mm.Addr) (int64, error) {

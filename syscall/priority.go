@@ -5,8 +5,8 @@ import (
 	"tidemark/sched"
 )
 
-// getpriority returns the least niceness among some threads. A negative result
-// would pass for an errno, so it returns 20 less the niceness, and libc undoes that.
+// getpriority returns the lowest nice value among some threads. A negative result would look like an errno, so it returns 20
+// minus the nice value, and libc converts that back.
 func getpriority(t *thread, a *args) (int64, error) {
 	which, who := a[0].Int(), a[1].Int()
 	threads, err := chooseThreads(t, which, who)
@@ -20,7 +20,7 @@ func getpriority(t *thread, a *args) (int64, error) {
 	return int64(20 - least), nil
 }
 
-// setpriority sets the niceness of some threads. Everyone is root here, and so may lower it too.
+// setpriority sets the nice value of some threads. Every process runs as root here, and so may also lower it.
 func setpriority(t *thread, a *args) (int64, error) {
 	which, who, nice := a[0].Int(), a[1].Int(), a[2].Int()
 	threads, err := chooseThreads(t, which, who)

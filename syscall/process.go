@@ -5,7 +5,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that start and end processes, and wait for them.
+// The system calls that start and end processes, and wait for them.
 
 func fork(t *thread, _ *args) (int64, error) {
 	return count(t.Clone(proc.CloneArgs{Flags: uint64(abi.SIGCHLD)}))
@@ -62,7 +62,7 @@ func wait4(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, restartable(err)
 	}
-	if event.Info.Signal == 0 { // WNOHANG, and no news
+	if event.Info.Signal == 0 { // WNOHANG, and no child has changed state
 		return 0, nil
 	}
 	if err := proc.StoreOptional(t, statusOut, event.Status()); err != nil {

@@ -7,7 +7,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that read and write. transfer.go moves the bytes.
+// The system calls that read and write. transfer.go moves the bytes.
 
 func read(t *thread, a *args) (int64, error)   { return plain(t, a, reading) }
 func write(t *thread, a *args) (int64, error)  { return plain(t, a, writing) }

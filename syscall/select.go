@@ -19,7 +19,7 @@ func selectFiles(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	n, err := selectAmong(t, limit, sets, patience{deadline: deadline})
+	n, err := selectAmong(t, limit, sets, pollOptions{deadline: deadline})
 	_ = proc.StoreOptional(t, timeout, abi.ToTimeval(remaining(t, deadline))) // it may be read-only
 	return n, err
 }
@@ -36,13 +36,13 @@ func pselect(t *thread, a *args) (int64, error) {
 			return 0, err
 		}
 	}
-	n, err := selectAmong(t, limit, sets, patience{deadline: deadline, mask: mask.addr, maskSize: mask.size})
+	n, err := selectAmong(t, limit, sets, pollOptions{deadline: deadline, mask: mask.addr, maskSize: mask.size})
 	_ = proc.StoreOptional(t, timeout, abi.ToTimespec(remaining(t, deadline))) // it may be read-only
 	return n, err
 }
 
 // selectAmong waits for one of the descriptors below limit that are in sets, and leaves there those that are ready.
-func selectAmong(t *thread, limit int, sets selectSets, how patience) (int64, error) {
+func selectAmong(t *thread, limit int, sets selectSets, how pollOptions) (int64, error) {
 	if limit < 0 {
 		return 0, abi.EINVAL
 	}

@@ -7,7 +7,7 @@ import (
 	"tidemark/sched"
 )
 
-// The calls that say how signals are to be taken, and wait for them.
+// The system calls that say how signals are to be taken, and wait for them.
 
 const sigsetSize = 8
 

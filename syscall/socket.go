@@ -83,7 +83,7 @@ func getsockopt(t *thread, a *args) (int64, error) {
 	return done(storeSized(t, out, sizeAddr, value))
 }
 
-// setsockopt takes a buffer's size as a wish, as Linux does, and does not grant it.
+// setsockopt treats a buffer's size as a hint, as Linux does, and ignores it.
 func setsockopt(t *thread, a *args) (int64, error) {
 	fd, level, option := a[0], a[1].Int(), a[2].Int()
 	if _, err := socketOf(t, fd); err != nil {

@@ -5,7 +5,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls that read what is known about a file.
+// The system calls that read what is known about a file.
 
 func stat(t *thread, a *args) (int64, error) {
 	path, buf := a[0], a[1]
@@ -61,7 +61,7 @@ func faccessat(t *thread, a *args) (int64, error) {
 	return forward(faccessat2, t, dir, path, mode)
 }
 
-// faccessat2 answers for root, who may do anything but run a file that nobody may run.
+// faccessat2 answers for root, who may do anything except run a file that has no execute permission.
 func faccessat2(t *thread, a *args) (int64, error) {
 	dir, path, mode, flags := a[0], a[1], a[2].Int(), a[3].Int()
 	if mode&^(abi.R_OK|abi.W_OK|abi.X_OK) != 0 {

@@ -8,8 +8,8 @@ import (
 	"tidemark/proc"
 )
 
-// Observed returns a replacement for serve that also reports memory calls to
-// the kernel's tracer, if it has one, and with strace every call to the launcher.
+// Observed returns a replacement for serve that also reports system calls. It reports memory calls to the kernel's tracer, if
+// there is one. With strace, it reports every call to the launcher.
 func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 	return func(t *thread) {
 		k := t.Kernel
@@ -18,14 +18,14 @@ func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 		c := lookup(nr)
 		var report wire.Call
 		if strace {
-			report = describeCall(t, nr, &a) // before exec can take the strings away
+			report = describeCall(t, nr, &a) // before exec can unmap the strings
 		}
 
 		serve(t)
 
 		result := t.Regs.AX
 		var why abi.Refusal
-		if c.name == "brk" && a[0] != 0 { // brk(0) is a query, so its refusal is no news
+		if c.name == "brk" && a[0] != 0 { // brk(0) only asks where the break is, so its refusal is not reported
 			why = t.Refusal
 		}
 		if strace {
@@ -40,7 +40,7 @@ func Observed(serve func(*proc.Thread), strace bool) func(*proc.Thread) {
 	}
 }
 
-// lookup returns an empty row for a call that we lack.
+// lookup returns the table's row for a system call, or an empty row if the kernel does not have that call.
 func lookup(nr uint64) call {
 	if nr < uint64(len(table)) {
 		return table[nr]

@@ -1,12 +1,12 @@
-// Package syscall is the table of system calls. A handler names its arguments,
-// calls on proc, fs or mm, and returns the result. Start with Serve, and then brk.go.
+// Package syscall implements the system calls. Each has a handler, which decodes its arguments, calls proc, fs or mm, and
+// returns the result. Start with Serve, and then read brk.go.
 //
-// A program asks as it would ask Linux:
+// A program makes a system call with the SYSCALL instruction, and uses the same registers as on Linux:
 //
-//	RAX: the call's number     RDI, RSI, RDX, R10, R8, R9: its arguments
-//	RAX afterwards: the result, or an error's number negated
+//	before:   RAX holds the call's number, and RDI, RSI, RDX, R10, R8 and R9 hold its arguments
+//	after:    RAX holds the result, or minus the errno
 //
-// Read it with OSTEP chapter 6, "Limited Direct Execution". CONTRIBUTING.md shows how to add a call.
+// Read it with OSTEP chapter 6, "Limited Direct Execution". CONTRIBUTING.md shows how to add a system call.
 package syscall
 
 import (
@@ -19,10 +19,10 @@ type (
 	args   = proc.Args
 )
 
-// A handler serves one call. Its error is an abi.Errno, or errRestartable.
+// A handler implements one system call. Its error is an abi.Errno, or errRestartable.
 type handler func(t *thread, a *args) (int64, error)
 
-// Serve answers the call that t has just made.
+// Serve handles the system call that t has just made. Linux calls this do_syscall_64, and xv6 syscall.
 func Serve(t *thread) {
 	nr := decode(&t.Regs, &t.Args)
 	var result int64
@@ -36,7 +36,7 @@ func Serve(t *thread) {
 	t.Regs.AX = uint64(result)
 }
 
-// decode puts a call's arguments in a, and returns its number.
+// decode copies a system call's arguments from the registers to a, and returns the call's number.
 func decode(r *abi.Regs, a *args) uint64 {
 	a[0] = proc.Arg(r.DI)
 	a[1] = proc.Arg(r.SI)
@@ -47,7 +47,8 @@ func decode(r *abi.Regs, a *args) uint64 {
 	return uint64(uint32(r.AX))
 }
 
-// errRestartable is EINTR from a call that SA_RESTART makes again. No program ever sees its number.
+// errRestartable is EINTR from a system call that SA_RESTART restarts. No program ever sees its number.
+// Linux calls it ERESTARTSYS.
 var errRestartable error = abi.Errno(255)
 
 func restartable(err error) error {
@@ -57,7 +58,7 @@ func restartable(err error) error {
 	return err
 }
 
-// errno returns what t is told when call number nr fails with err.
+// errno returns the error that t gets when system call number nr fails with err.
 func errno(t *thread, nr uint64, err error) abi.Errno {
 	if err == errRestartable {
 		t.MayRestart(nr)
@@ -75,7 +76,7 @@ func done(err error) (int64, error) { return 0, err }
 // count is the result of a call that returns a number or an address.
 func count[T ~int | ~int64 | ~uint64](n T, err error) (int64, error) { return int64(n), err }
 
-// forward calls a handler with other arguments, as an old call does its newer sibling. Those left out are 0.
+// forward calls another handler with the given arguments, as open does with openat. Missing arguments are 0.
 func forward(to handler, t *thread, a ...proc.Arg) (int64, error) {
 	t.Args = args{}
 	copy(t.Args[:], a)

@@ -8,7 +8,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls about the machine as a whole.
+// The system calls about the machine as a whole.
 
 // uname gives Linux's name and a release, because programs choose their calls by them.
 func uname(t *thread, a *args) (int64, error) {

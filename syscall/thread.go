@@ -8,7 +8,7 @@ import (
 	"tidemark/proc"
 )
 
-// The calls about one thread.
+// The system calls about one thread.
 
 func gettid(t *thread, _ *args) (int64, error) { return int64(t.ID), nil }
 

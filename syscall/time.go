@@ -38,7 +38,7 @@ func remaining(t *thread, deadline time.Duration) time.Duration {
 	return max(deadline-t.Kernel.Sched.Now(), 0)
 }
 
-// epoch returns what a clock that runs with the scheduler's read at boot.
+// epoch returns what a clock read at boot. The clock runs at the same rate as the scheduler's.
 func epoch(t *thread, clock int) (time.Duration, error) {
 	switch clock {
 	case abi.CLOCK_REALTIME, abi.CLOCK_REALTIME_COARSE:

@@ -23,8 +23,8 @@ const (
 	writing direction = true
 )
 
-// A transfer is a read or a write in progress. The bytes go by way of
-// Kernel.Scratch, unless fastcopy.go can spare them that. It holds its file, which another thread might close.
+// A transfer is a read or a write in progress. The bytes are copied through Kernel.Scratch, unless fastcopy.go can avoid that.
+// A transfer holds a reference to its file, because another thread might close the descriptor.
 type transfer struct {
 	t       *thread
 	file    *fs.File
@@ -53,7 +53,7 @@ func waitFor(t *thread, f *fs.File, deadline time.Duration) error {
 	return t.Wait(&f.Stream.Changes().Waiters, deadline)
 }
 
-// partial hides an error that came after some progress. The next call will meet it again.
+// partial hides an error that came after some bytes were moved. The next system call will get that error again.
 func partial(n int64, err error) (int64, error) {
 	if n > 0 {
 		return n, nil

@@ -10,7 +10,7 @@ import (
 	"tidemark/sched"
 )
 
-// The calls that read into, or write from, several pieces of memory.
+// The system calls that read into, or write from, several pieces of memory.
 
 func readv(t *thread, a *args) (int64, error)    { return vectored(t, a, reading) }
 func writev(t *thread, a *args) (int64, error)   { return vectored(t, a, writing) }
@@ -106,7 +106,7 @@ func vectorSize(t *thread, vector mm.Addr, pieces uint64) (size uint64, err erro
 	return size, nil
 }
 
-// awaitRoom waits until a write of PIPE_BUF bytes would not.
+// awaitRoom waits until a write of PIPE_BUF bytes would not block.
 func (x *transfer) awaitRoom() error {
 	for x.file.Ready()&(abi.POLLOUT|abi.POLLERR) == 0 {
 		if !x.mayWait {

@@ -105,7 +105,7 @@ func startAddr() uint64
 //go:noescape
 func loadDescriptors(gdt, idt *tablePointer, tss uint16)
 
-// Invalidate makes the TLB forget the page at addr.
+// Invalidate removes the page at addr from the TLB.
 func Invalidate(addr uint64)
 
 // SyscallEntry and TrapEntry are where package cpu sends calls and traps that come from ring 0.

@@ -26,7 +26,8 @@ var (
 	heapNext                     uint64 = boot.HeapBase
 )
 
-// Released counts the pages that have been unmapped. Only the CPU that did it has forgotten them, so the others watch this.
+// Released counts the pages that have been unmapped. Only the CPU that unmapped them has invalidated its TLB, so the
+// other CPUs watch this count.
 var Released uint64
 
 //go:nosplit
@@ -43,7 +44,7 @@ func initPool() {
 // Pool reports the bytes of the pool that are in use, the most that ever were, and its size.
 func Pool() (used, most, size uint64) { return inUse, peak, poolEnd - poolStart }
 
-// reserved reports whether addr is the runtime's to touch.
+// reserved reports whether the runtime has mapped addr.
 //
 //go:nosplit
 func reserved(addr uint64) bool {

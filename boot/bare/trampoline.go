@@ -10,9 +10,9 @@ import (
 	"tidemark/boot"
 )
 
-// Every CPU but the first wakes as an 8086 would, in 16-bit mode at the start of a page
-// below 1 MiB: Intel SDM volume 3A, section 10.4.4. A trampoline takes it to 32-bit mode and to
-// start, as the boot loader did for the first. Go's assembler has no 16-bit mode, so it is in bytes.
+// Every CPU except the first starts as an 8086 would, in 16-bit mode at the start of a page below 1 MiB: Intel SDM volume 3A,
+// section 10.4.4. A trampoline switches it to 32-bit mode and jumps to start, as the boot loader did for the first CPU. Go's
+// assembler has no 16-bit mode, so the code is written as bytes.
 type trampoline struct {
 	code     [32]byte
 	gdt      [3]uint64

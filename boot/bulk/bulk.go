@@ -1,13 +1,12 @@
-// Package bulk clears and copies memory in the way that QEMU runs fastest. A
-// fault does little else. You can read its two functions as Go's clear and copy.
+// Package bulk clears and copies memory in the way that QEMU runs fastest. That is most of the work of a page fault. You can
+// read its two functions as Go's clear and copy.
 //
-// Go's own use x86's string instructions, and QEMU takes half as long again over
-// those as over plain loads and stores. A loop in Go would do, unless the linker
-// happens to put it across two pages of code: QEMU must then search for the other
-// half twice in every round. Only assembly can say where a loop goes.
+// Go's own versions use x86's string instructions, which take 1.5 times as long under QEMU as plain loads and stores. A loop
+// in Go would be fast enough, unless the linker happened to place it across two pages of code: QEMU must then search for the
+// other half twice in every iteration. Only assembly can control where a loop is placed.
 package bulk
 
-// blockSize is the bytes that one round of a loop deals with.
+// blockSize is the number of bytes that one iteration handles.
 const blockSize = 128
 
 // Clear fills p with zeros.

@@ -15,7 +15,7 @@ type HostInput struct {
 	asked, ended bool
 }
 
-// NewHostInput returns the stream, and a node that opens it.
+// NewHostInput returns the stream, and an inode that opens it.
 func NewHostInput(files *fs.FS, host fs.Host) (*HostInput, *fs.Inode) {
 	in := &HostInput{Notifier: files.NewNotifier(), host: host}
 	return in, newDevice(files, abi.S_IFIFO|0o400, 0, in).SetName("pipe:[stdin]")
@@ -70,7 +70,7 @@ type hostOutput struct {
 	kind wire.Kind
 }
 
-// NewHostOutput returns a node that opens the launcher's wire.Stdout or wire.Stderr.
+// NewHostOutput returns an inode that opens the launcher's wire.Stdout or wire.Stderr.
 func NewHostOutput(files *fs.FS, host fs.Host, kind wire.Kind) *fs.Inode {
 	return newDevice(files, abi.S_IFIFO|0o200, 0, &hostOutput{Notifier: files.NewNotifier(), host: host, kind: kind}).SetName("pipe:[output]")
 }

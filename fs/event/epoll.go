@@ -13,15 +13,15 @@ type Epoll struct {
 	fs.Notifier
 	files   *fs.FS
 	watches []watch
-	next    int // where the next look starts, so that no file is starved
+	next    int // where the next scan starts, so that no file is starved
 }
 
 type watch struct {
-	file     *fs.File // not held: closing the file ends the watch
+	file     *fs.File // not a reference: closing the file ends the watch
 	fd       int
 	event    abi.EpollEvent
 	reported bool
-	changes  uint64 // the file's count of them, at the last report
+	changes  uint64 // the file's count of changes, at the last report
 	spent    bool   // a one-shot that has fired
 }
 
@@ -78,7 +78,7 @@ func (w *watch) pending() uint32 {
 	return w.file.Ready() & (w.event.Events | abi.POLLERR | abi.POLLHUP)
 }
 
-// Collect offers each pending event to accept, until it declines one.
+// Collect passes each pending event to accept, until accept returns false.
 func (e *Epoll) Collect(accept func(abi.EpollEvent) bool) {
 	for range e.watches {
 		e.next %= len(e.watches)

@@ -11,7 +11,7 @@ import (
 	"tidemark/fs"
 )
 
-// A pipe is a ring, and a count of those who have each end open.
+// A pipe is a ring buffer, and a count of the open files at each end.
 type pipe struct {
 	fs.Notifier
 	ring
@@ -25,7 +25,7 @@ type End struct {
 	inode *fs.Inode
 	flags int
 
-	// A FIFO may be opened with nobody at the other end. It is alone until that end has been opened again.
+	// A FIFO may be opened while its other end is not open. It stays alone until the other end is next opened.
 	openedAlone bool
 	othersThen  int
 }

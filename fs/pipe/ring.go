@@ -5,7 +5,8 @@ import (
 	"tidemark/mm"
 )
 
-// A ring is a queue of bytes, for a pipe or a socket. It is charged in full when made, so a write never lacks memory.
+// A ring is a ring buffer of bytes, for a pipe or a socket. It is charged in full when it is created, so a
+// write never lacks memory.
 //
 //	| ...the rest |     room     | the oldest bytes... |
 //	                             ^ start
@@ -44,7 +45,7 @@ func (r *ring) drop(n int) {
 	r.start = (r.start + n) % r.size
 	r.length -= n
 	if r.length == 0 {
-		r.start = 0 // so that a light traffic touches one page
+		r.start = 0 // so that a lightly used pipe touches only one page
 	}
 }
 
@@ -69,7 +70,7 @@ func (r *ring) around(p []byte, offset int, move func(*mm.Object, []byte, uint64
 	return n + more, err
 }
 
-// copyTo puts all of r's bytes in other, which has room for them. buf is for carrying them.
+// copyTo puts all of r's bytes in other, which has room for them. buf is a scratch buffer.
 func (r ring) copyTo(other *ring, buf []byte) error {
 	for r.length > 0 { // r is a copy, so the caller's still has them
 		n, err := r.take(buf)

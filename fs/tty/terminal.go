@@ -99,7 +99,7 @@ func withSpeeds(mode abi.Termios2) abi.Termios2 {
 	return mode
 }
 
-// findLines cuts into lines what was typed while the terminal knew nothing of them.
+// findLines divides into lines the input that was typed outside canonical mode.
 func (t *Terminal) findLines() {
 	for i, c := range t.input {
 		if c == '\n' || c == '\r' && t.mode.Input&abi.ICRNL != 0 {
@@ -133,7 +133,8 @@ func (t *Terminal) Receive(p []byte) {
 	t.Notify()
 }
 
-// Listen takes in what there is room for, and asks for more keys, so that Ctrl-C works while nobody reads.
+// Listen processes as many keys as there is room for, and asks the launcher for more. So Ctrl-C works even
+// while no program is reading.
 func (t *Terminal) Listen() {
 	for len(t.backlog) > 0 && t.takesKeys() {
 		key := t.backlog[0]
@@ -146,7 +147,8 @@ func (t *Terminal) Listen() {
 	}
 }
 
-// takesKeys reports whether there is room for a key. With no line to be read, only a key could make room, so there always is.
+// takesKeys reports whether there is room for a key. If no line is finished, it always accepts one, because only a key can
+// finish or erase the line.
 func (t *Terminal) takesKeys() bool {
 	if t.is(abi.ICANON) && len(t.lineEnds) == 0 {
 		return true

@@ -1,11 +1,11 @@
 //go:build tidemark
 
-// Package cpu enters and leaves ring 3, and keeps the TLB in step with the page tables.
+// Package cpu switches between the kernel (ring 0) and user mode (ring 3), and invalidates the TLB.
 //
-// The kernel lives in the upper half of every address space, so entering it
-// changes no tables. Interrupts are on only in ring 3 and in Halt.
+// The kernel is mapped in the upper half of every address space, so entering the kernel does not switch page tables.
+// Interrupts are enabled only in user mode and in Halt.
 //
-// With one CPU, this file and ring3_amd64.s are all. smp.go and lock.go add more.
+// A machine with one CPU needs only this file and ring3_amd64.s. smp.go and lock.go add support for more.
 package cpu
 
 //lint:file-ignore U1000 The entry code, in assembly, uses what Go does not.
@@ -21,12 +21,12 @@ import (
 	"tidemark/proc"
 )
 
-// Interrupt vectors. Each 16 are a class of priority, so the devices can be masked and the timer not.
+// Interrupt vectors. Each group of 16 has its own priority, so the devices can be masked while the timer is not.
 const (
 	DeviceVector   = proc.FirstInterrupt
 	TimerVector    = proc.FirstInterrupt + 16
-	callVector     = TimerVector + 1  // from another CPU: come into the kernel
-	wakeVector     = TimerVector + 16 // from another CPU: what you were waiting for has happened
+	callVector     = TimerVector + 1  // an IPI that makes a CPU enter the kernel
+	wakeVector     = TimerVector + 16 // an IPI that wakes a CPU that is halted in the kernel
 	SpuriousVector = bare.Vectors - 1
 )
 
@@ -45,23 +45,24 @@ const (
 )
 
 var (
-	kernelSP, kernelBP, kernelFS uintptr // where Go is, while no CPU is in the kernel
+	kernelSP, kernelBP, kernelFS uintptr // Go's saved registers, while no CPU is in the kernel
 	defaultMXCSR                 uint32  = 0x1f80
 	stubs                        [bare.Vectors]uint64
 
 	perCPUs [abi.MaxCPUs]perCPU
-	current = &perCPUs[0] // the one that is in the kernel
+	current = &perCPUs[0] // the CPU that is running the kernel
 )
 
-// A perCPU is what each processor has to itself. The entry code finds it with SWAPGS.
+// A perCPU is the private state of one processor. The entry code finds it with SWAPGS. Linux uses per-CPU
+// variables, and xv6 struct cpu.
 //
-// Loading CR3 and saving x87 state each cost several system calls' time under
-// QEMU, so it does neither until a different space or thread needs the CPU.
+// Under QEMU, loading CR3 and saving the x87 state each take as long as several system calls. So the kernel does neither until
+// a different address space or thread needs the CPU.
 type perCPU struct {
 	self    uintptr
 	running uintptr // the context in ring 3
 	userSP  uintptr
-	stack   [stackSize]byte // for the moments when it has no other
+	stack   [stackSize]byte // used while the CPU does not hold the big kernel lock
 
 	root  mm.Frame      // in CR3
 	owner *proc.Context // whose x87 state, GS base and selectors are loaded
@@ -73,7 +74,7 @@ const stackSize = 1024 // more than a chain of nosplit functions may use
 
 // A CPU stands for whichever processor is in the kernel. It implements proc.CPU and pagetable.MMU.
 type CPU struct {
-	former mm.Frame     // the root before the last that was loaded, or kernelRoot if that has gone
+	former mm.Frame     // the previous value of root, or kernelRoot if that address space has been freed
 	area   *abi.FPState // aligned, as FXSAVE needs
 }
 
@@ -100,7 +101,7 @@ func KernelHalf() []mm.PTE {
 	return top[pagetable.TableSize/2:]
 }
 
-// DropIdentityMap gives the lower half over to programs.
+// DropIdentityMap removes the boot-time mapping from the lower half of the address space, which programs will use.
 func DropIdentityMap() {
 	*bare.At[mm.PTE](boot.DirectMap + boot.KernelRoot) = 0
 	loadCR3(boot.KernelRoot)
@@ -116,7 +117,8 @@ func (c *CPU) Run(ctx *proc.Context, root mm.Frame) {
 	}
 }
 
-// faultsAtOnce is for an address at which returning could fault in ring 0. It gives r the fault that ring 3 would take.
+// faultsAtOnce reports whether r.IP is outside user space. Returning to such an address could fault in ring 0, so it gives r
+// the exception that user mode would take instead.
 func faultsAtOnce(r *abi.Regs) bool {
 	const generalProtection = 13
 	if r.IP <= uint64(mm.UserTop) {
@@ -155,7 +157,7 @@ func (c *CPU) SaveState(ctx *proc.Context) {
 	}
 }
 
-// copyX87 goes a word at a time, which under QEMU is quicker than Go's own copy.
+// copyX87 copies one word at a time, which under QEMU is faster than Go's own copy.
 func copyX87(to, from *abi.FPState) {
 	type upToXMM = [unsafe.Offsetof(to.XMM) / 8]uint64
 	target := (*upToXMM)(unsafe.Pointer(to))
@@ -164,7 +166,7 @@ func copyX87(to, from *abi.FPState) {
 	}
 }
 
-// Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other spaces.
+// Invalidate implements pagetable.MMU. Loading CR3 empties the TLB, so it holds nothing of other address spaces.
 func (c *CPU) Invalidate(root mm.Frame, addr mm.Addr) {
 	if root == current.root {
 		bare.Invalidate(uint64(addr))
@@ -178,7 +180,7 @@ func (c *CPU) InvalidateAll(root mm.Frame) {
 	}
 }
 
-// Retire implements pagetable.MMU. Any tables will do for the kernel, so it takes those that are likely to run next.
+// Retire implements pagetable.MMU. The kernel can run on any page table, so it switches to the one that is likely to run next.
 func (c *CPU) Retire(root mm.Frame) {
 	if root == current.root {
 		c.load(c.former)

@@ -10,25 +10,25 @@ import (
 	"tidemark/boot/bare"
 )
 
-// The one lock round the kernel. Only the CPU that holds it may run ordinary Go. So these
-// functions run on a core's own small stack, and must not allocate, grow it or write a pointer.
+// The big kernel lock. Only the CPU that holds it may run ordinary Go code. So these functions run on the CPU's own small
+// stack, and must not allocate, grow the stack or write a pointer.
 //
-// A CPU that finds the lock held spins for a while, since most calls are short. Then it halts:
-// our CPUs are the host's threads, and one that spins may be keeping the holder from running.
+// It is a two-phase lock (OSTEP chapter 28). A CPU that finds the lock held spins for a while, because most system calls are
+// short. Then it halts. Our CPUs are threads on the host, and one that spins may be keeping the lock's holder from running.
 //
-// The host may be slow to wake it again, so the lock does not wait for it. But one that
-// has woken and lost again is starving, and the next time it is handed the lock.
+// The host may be slow to wake a halted CPU, so the lock is not reserved for it. But a CPU that wakes and loses the race again
+// is starving, and the next release hands the lock directly to it.
 
-// lockWord has the bit held, and the set of CPUs that have halted to wait.
+// lockWord holds the bit held, and the set of CPUs that have halted to wait for the lock.
 var lockWord atomic.Uint32
 
 const (
 	held = 1 << 31
 
-	spinLimit = 20_000 // looks: about as long as the host takes to wake a halted CPU
+	spinLimit = 20_000 // iterations: about as long as the host takes to wake a halted CPU
 )
 
-// releaseLockForRing3 and leave give the lock up. From then on c must not touch the kernel's data.
+// releaseLockForRing3 and releaseLock release the lock. From then on, c must not access the kernel's data.
 //
 //go:nosplit
 func releaseLockForRing3(c *perCPU) {
@@ -53,7 +53,7 @@ func releaseLock(c *perCPU) {
 	sendIPI(next.id, wakeVector)
 }
 
-// enterKernel returns when c has the lock.
+// enterKernel returns when c has acquired the lock.
 //
 //go:nosplit
 func enterKernel(c *perCPU) {
@@ -63,7 +63,8 @@ func enterKernel(c *perCPU) {
 	}
 	takeLock(c)
 
-	// The kernel's own heap needs a shootdown too. Nobody uses that without the lock, so it can wait until now.
+	// The kernel's own heap needs a TLB shootdown too. No CPU uses that heap without the lock, so the
+	// flush can wait until now.
 	if c.released != bare.Released {
 		c.released = bare.Released
 		loadCR3(c.root.Addr())
@@ -84,7 +85,7 @@ func takeLock(c *perCPU) {
 	}
 }
 
-// spinForLock reports whether it has taken the lock. If not, it has put c among those that wait.
+// spinForLock reports whether it has acquired the lock. If not, it has added c to the set of waiters.
 //
 //go:nosplit
 func spinForLock(c *perCPU) bool {
@@ -107,7 +108,7 @@ func (c *perCPU) bit() uint32 { return uint32(c.id.Set()) }
 //go:nosplit
 func haltUntilWoken() {
 	setAPIC(bare.APICPriority, TimerVector)
-	setAPIC(bare.APICEndOfInterrupt, 0) // what brought us here may be a late wakeVector, which would hold the next back
+	setAPIC(bare.APICEndOfInterrupt, 0) // we may be handling a late wakeVector, which would block the next one
 	Halt()
 	setAPIC(bare.APICEndOfInterrupt, 0)
 	setAPIC(bare.APICPriority, 0)

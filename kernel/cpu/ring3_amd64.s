@@ -19,7 +19,7 @@
 	MOVQ R9, regs_R9(SP); MOVQ R10, regs_R10(SP); MOVQ R11, regs_R11(SP); MOVQ R12, regs_R12(SP); \
 	MOVQ R13, regs_R13(SP); MOVQ R14, regs_R14(SP); MOVQ R15, regs_R15(SP)
 
-// LOAD is the reverse, for the context at AX, but for CX and R11.
+// LOAD is the reverse of SAVE, for the context at AX. It does not load CX and R11.
 #define LOAD \
 	MOVQ regs_BX(AX), BX; MOVQ regs_DX(AX), DX; MOVQ regs_SI(AX), SI; MOVQ regs_DI(AX), DI; \
 	MOVQ regs_BP(AX), BP; MOVQ regs_R8(AX), R8; MOVQ regs_R9(AX), R9; MOVQ regs_R10(AX), R10; \
@@ -67,7 +67,8 @@ load:
 	MOVQ	SP, AX
 	MOVQ	regs_CX(AX), CX
 	MOVQ	regs_R11(AX), R11
-	// SYSRET is quicker, but takes the address from CX and the flags from R11. Gather what stands in its way.
+	// SYSRET is faster than IRET, but takes the address from CX and the flags from R11. Check whether
+	// that gives the right values.
 	MOVQ	regs_IP(AX), SI
 	XORQ	CX, SI
 	MOVQ	regs_Flags(AX), DI
@@ -90,8 +91,8 @@ slow:
 	LOAD
 	IRETQ
 
-// TO_CONTEXT saves a program's general registers. It leaves its context in SP, this CPU's core in BX, and the old SP in SI.
-// SWAPGS trades the program's GS for one that points at the core. Go has no use for GS, so it trades back at once.
+// TO_CONTEXT saves a program's general registers. It leaves the context in SP, this CPU's perCPU in BX, and the old SP in SI.
+// SWAPGS swaps the program's GS for one that points to the perCPU. Go does not use GS, so it is swapped back at once.
 #define TO_CONTEXT \
 	SWAPGS; \
 	MOVQ	SP, perCPU_userSP(GS); \
@@ -207,7 +208,7 @@ GLOBL	·stubs(SB), NOPTR, $640
 
 #define WRITE_MSR_FROM_AX(msr)	MOVL $msr, CX; MOVQ AX, DX; SHRQ $32, DX; WRMSR
 
-// install tells this CPU where SYSCALL goes, and which core is its own.
+// install tells this CPU where SYSCALL jumps to, and which perCPU is its own.
 TEXT ·install(SB),NOSPLIT,$0-8
 	LEAQ	syscallEntry<>(SB), AX
 	WRITE_MSR_FROM_AX(LSTAR)

@@ -11,19 +11,19 @@ import (
 	"tidemark/boot/bare"
 )
 
-// Starting more CPUs, and getting their attention.
+// Starting more CPUs, and sending them inter-processor interrupts (IPIs).
 //
-// A CPU that is not in the kernel has nothing loaded but what its own thread needs.
-// So the one that is may free any other tables, and run any other thread.
+// A CPU that is outside the kernel has loaded only the page table and registers of its own thread. So the CPU in the kernel
+// may free any other page table, and run any other thread.
 
-// A smpState is what the other CPUs know of a core.
+// An smpState is the part of a CPU's state that the other CPUs use.
 type smpState struct {
 	id        abi.CPU
 	started   atomic.Bool
 	inRing3   atomic.Bool
-	starving  atomic.Bool            // for the lock
-	awaitedBy atomic.Pointer[perCPU] // which is halted until this one leaves ring 3
-	released  uint64                 // bare.Released, when it last emptied its TLB for that
+	starving  atomic.Bool            // it has waited too long for the lock
+	awaitedBy atomic.Pointer[perCPU] // a CPU that is halted until this one leaves ring 3
+	released  uint64                 // the value of bare.Released when this CPU last flushed its TLB for the kernel's heap
 }
 
 var (
@@ -32,7 +32,7 @@ var (
 	itsTables *bare.Tables
 )
 
-// Prepare readies the page at phys for starting the next CPU, and returns that CPU. It keeps tables for good.
+// Prepare sets up the page at phys for starting the next CPU, and returns that CPU. The CPU keeps tables permanently.
 func Prepare(phys uint64, tables *bare.Tables) abi.CPU {
 	if cpuCount == 1 {
 		lockWord.Store(held)
@@ -50,7 +50,7 @@ func Prepare(phys uint64, tables *bare.Tables) abi.CPU {
 // Started reports whether a CPU has set itself up. It is then halted until it gets an interrupt.
 func Started(id abi.CPU) bool { return perCPUs[id].started.Load() }
 
-// setUp is the first Go that a later CPU runs. Like lock.go, it does so beneath the runtime.
+// setUp is the first Go code that a secondary CPU runs. Like lock.go, it cannot use Go's runtime.
 //
 //go:nosplit
 func setUp(c *perCPU) {
@@ -111,7 +111,8 @@ func sendIPI(to abi.CPU, vector uint32) {
 	setAPIC(bare.APICCommand, vector)
 }
 
-// setAPIC writes to a register of this CPU's own APIC. Each has its own at the one address.
+// setAPIC writes to a register of this CPU's local APIC, its interrupt controller. Every CPU
+// finds its own at the same address.
 //
 //go:nosplit
 func setAPIC(register uint64, value uint32) { bare.WriteRegister(bare.Register(register), value) }

@@ -4,7 +4,7 @@
 #include "textflag.h"
 #include "switch_amd64.h"
 
-// What a CPU does outside both the kernel and ring 3. Throughout, its core is in BX.
+// What a CPU does outside both the kernel and ring 3. Throughout, its perCPU is in BX.
 
 // idle leaves the kernel, and halts.
 TEXT ·idle(SB),NOSPLIT|NOFRAME,$0
@@ -13,7 +13,7 @@ TEXT ·idle(SB),NOSPLIT|NOFRAME,$0
 	ON_OWN_STACK(·releaseLock)
 	JMP	awaitInterrupt<>(SB)
 
-// A later CPU lands here from the trampoline.
+// A secondary CPU arrives here from the trampoline.
 TEXT laterEntry<>(SB),NOSPLIT|NOFRAME,$0
 	MOVQ	·starting(SB), BX
 	ON_OWN_STACK(·setUp)
@@ -23,7 +23,7 @@ TEXT awaitInterrupt<>(SB),NOSPLIT|NOFRAME,$0
 	CALL	·Halt(SB)
 	JMP	·awaitLock(SB)
 
-// awaitLock is the way into the kernel. Go carries on from wherever the last CPU left it.
+// awaitLock is the way into the kernel. Go continues from wherever the last CPU left it.
 TEXT ·awaitLock(SB),NOSPLIT|NOFRAME,$0
 	ON_OWN_STACK(·enterKernel)
 	MOVQ	BX, ·current(SB)

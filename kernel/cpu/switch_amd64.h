@@ -16,7 +16,7 @@
 
 #define STACK_TOP	(perCPU_stack+const_stackSize)
 
-// ON_OWN_STACK calls a nosplit Go function with the core in BX, which it keeps. A call into Go reads the word below FS.
+// ON_OWN_STACK calls a nosplit Go function with the perCPU in BX, and preserves BX. A call into Go reads the word below FS.
 #define ON_OWN_STACK(function) \
 	LEAQ	(STACK_TOP-16)(BX), SP; \
 	MOVQ	BX, 0(SP); \

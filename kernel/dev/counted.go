@@ -11,8 +11,8 @@ import (
 
 // What package seeded needs of the board.
 
-// CountInstructions makes the timer exact to one instruction. A device's
-// interrupt comes when the host pleases, so from now on only Halt takes one.
+// CountInstructions makes the timer exact to one instruction. The timing of a device's interrupt depends on the host, so from
+// now on only Halt takes one.
 func (b *Board) CountInstructions() {
 	const divideBy1 = 0b1011
 	bare.WriteRegister(bare.At[uint32](bare.APICDivide), divideBy1)
@@ -30,11 +30,11 @@ func maskDevices(masked bool) {
 	bare.WriteRegister(bare.At[uint32](bare.APICPriority), priority)
 }
 
-// AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.
-func (b *Board) AwaitMessage(patience time.Duration) bool {
+// AwaitMessage waits for up to timeout of real time, and reports whether the launcher has sent something for Poll.
+func (b *Board) AwaitMessage(timeout time.Duration) bool {
 	start := b.Now()
 	for !b.Link.hasMessages() {
-		left := patience - (b.Now() - start)
+		left := timeout - (b.Now() - start)
 		if left <= 0 {
 			return false
 		}

@@ -16,7 +16,7 @@ import (
 	"tidemark/mm"
 )
 
-// What more a board needs when it has several CPUs. QEMU numbers their APICs from 0, as we do the CPUs.
+// SMP support for the board. QEMU numbers the local APICs from 0, as we number the CPUs.
 
 // StartCPUs starts more until there are n: Intel SDM volume 3A, section 10.4.4. They need the identity map.
 func (b *Board) StartCPUs(n int) {

@@ -1,4 +1,4 @@
-// Package inject makes things fail on purpose, so that a test can reach the code that copes.
+// Package inject does fault injection: it makes operations fail on purpose, so that a test can exercise error handling.
 package inject
 
 import (
@@ -11,26 +11,26 @@ import (
 	"tidemark/mm/frame"
 )
 
-// A Plan counts the things that could fail, and knows which should.
+// A Plan counts the operations that could fail, and knows which ones should.
 type Plan struct {
 	faults []wire.Fault
 	seen   map[wire.FaultKind]int
 	host   fs.Host
 }
 
-// NewPlan returns a plan that tells host when each fault first strikes.
+// NewPlan returns a plan that tells host when each fault is first injected.
 func NewPlan(faults []wire.Fault, host fs.Host) *Plan {
 	return &Plan{faults: faults, seen: map[wire.FaultKind]int{}, host: host}
 }
 
-// ShouldFail counts one more thing of a kind, and reports whether it should fail. what describes it.
+// ShouldFail counts one more operation of a kind, and reports whether it should fail. what describes the operation.
 func (p *Plan) ShouldFail(kind wire.FaultKind, what func() string) bool {
 	if len(p.faults) == 0 {
 		return false
 	}
 	p.seen[kind]++
 	nth := p.seen[kind]
-	strikes := false
+	fails := false
 	for _, f := range p.faults {
 		if f.Kind != kind || nth < f.Nth {
 			continue
@@ -38,9 +38,9 @@ func (p *Plan) ShouldFail(kind wire.FaultKind, what func() string) bool {
 		if nth == f.Nth {
 			p.host.Send(wire.Struck, fmt.Appendf(nil, "%v: %s", f, what()))
 		}
-		strikes = strikes || nth == f.Nth || f.Onward
+		fails = fails || nth == f.Nth || f.Onward
 	}
-	return strikes
+	return fails
 }
 
 // SwapDisk returns real, with the plan's faults.

@@ -2,10 +2,10 @@ package seeded
 
 import "time"
 
-// A Budget is a timeout that is the same on any host: a number of the programs' instructions.
+// A Budget is a timeout that is the same on any host, because it counts the programs' instructions.
 //
-// A kernel that is stuck in a loop cannot notice. So one that is not gives a
-// heartbeat, and the launcher counts the instructions since the last.
+// A kernel that is stuck in a loop cannot check its own budget. So a healthy kernel sends heartbeats, and the launcher counts
+// the instructions since the last one.
 type Budget struct {
 	Most      time.Duration // one instruction is a nanosecond
 	Stop      func(Reason)  // is called once, at a point where the kernel could take an interrupt

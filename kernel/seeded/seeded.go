@@ -7,7 +7,7 @@
 //	input        takes no time: the machine stands still until it has come
 //
 // The kernel's own instructions are not counted, because it spins for a disk and
-// collects its garbage. Each of its services has a fixed price instead.
+// collects its garbage. Each of its services has a fixed cost instead.
 //
 // Read it with OSTEP chapter 26, "Concurrency: An Introduction".
 package seeded
@@ -28,8 +28,8 @@ type Hardware interface {
 	SaveState(c *proc.Context)
 	Now() time.Duration
 	Poll()
-	// AwaitMessage waits for up to patience of real time, and reports whether the launcher has sent something for Poll.
-	AwaitMessage(patience time.Duration) bool
+	// AwaitMessage waits for up to timeout of real time, and reports whether the launcher has sent something for Poll.
+	AwaitMessage(timeout time.Duration) bool
 }
 
 // Config describes a run.
@@ -37,15 +37,15 @@ type Config struct {
 	Seed   uint64
 	Budget *Budget // may be nil
 
-	AwaitsInput func() bool // some program does
-	Typed       bool        // input comes when a person or a test pleases, so the machine cannot stand still for it
+	AwaitsInput func() bool // reports whether some program is waiting for input
+	Typed       bool        // a person or a test may send input at any time, so the machine cannot pause for it
 	Driven      bool        // the launcher may ask for something at any time
 }
 
-// The fixed prices.
+// The fixed costs.
 const (
 	trapCost  = 5 * time.Microsecond  // a system call or a fault
-	clockCost = 250 * time.Nanosecond // the kernel's look at the clock, so that time passes in a long call
+	clockCost = 250 * time.Nanosecond // each time that the kernel reads the clock, so that time passes in a long system call
 )
 
 // horizon is as far as the clock goes, so that a sleep for ever cannot overflow it.
@@ -76,7 +76,7 @@ func New(hardware Hardware, c Config) *Machine {
 	y2k := time.Duration(time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC).UnixNano())
 	m.Booted = y2k + time.Duration(m.bytes.Int64N(int64(year))).Truncate(time.Second)
 
-	// Some races need many short turns, and others a long one. So seeds differ in that too.
+	// Some races need many short time slices, and others need a long one. So the longest time slice depends on the seed too.
 	const doublings = 8
 	m.longestSlice = sched.TimeSlice >> m.slices.IntN(doublings+1)
 	m.newSlice()
@@ -108,7 +108,7 @@ func (m *Machine) spend(d time.Duration) {
 	}
 }
 
-// Instructions returns how many the programs have run, with the prices of what they asked for.
+// Instructions returns how many instructions the programs have run, plus the fixed costs of their traps.
 func (m *Machine) Instructions() int64 { return int64(m.spent) }
 
 // SetAlarm implements sched.Machine.
@@ -155,7 +155,7 @@ func (m *Machine) Halt() {
 		}
 		m.hardware.AwaitMessage(sched.Forever)
 	case m.AwaitsInput():
-		// If the clock raced ahead of the typist, every timeout would expire at once.
+		// If the clock jumped ahead while a person was typing, every timeout would expire at once.
 		if !m.hardware.AwaitMessage(m.alarm - m.now) {
 			m.now = max(m.now, m.alarm)
 		}

@@ -37,7 +37,7 @@ func (tr *Tracer) add(r wire.Record) {
 	}
 }
 
-// event adds a record about p and its space, after one that says where p's break now is.
+// event adds a record about p and its address space, after one that says where p's break now is.
 func (tr *Tracer) event(p *proc.Process, space mm.ID, r wire.Record) {
 	tr.heap(p)
 	stats := tr.Kernel.Memory.Stats()

@@ -1,14 +1,14 @@
 //go:build tidemark
 
-// Package vdso makes the one page of the kernel's code that runs in ring 3.
+// Package vdso builds the vDSO: the one page of the kernel's code that runs in user mode.
 //
-// To read the clock needs no privilege: it is only the time-stamp counter, scaled.
-// So every process is given a tiny shared library that does it without a system
-// call, and glibc, musl and Go each look there first. See Linux's vdso(7).
+// Reading the clock needs no privilege, because the time is only the CPU's time-stamp counter, scaled. So every
+// process is given a tiny shared library that reads it without a system call, and glibc, musl and Go all use that
+// library. See Linux's vdso(7).
 //
 //	| the headers of an ELF library | a Clock | clock_gettime | gettimeofday | time |
 //
-// The functions are in Go's assembler, and are copied out of the kernel's own text.
+// The functions are written in Go's assembly language, and are copied from the kernel's own code.
 package vdso
 
 //lint:file-ignore U1000 The assembly uses what Go does not.
@@ -21,7 +21,7 @@ import (
 	"tidemark/abi"
 )
 
-// A Clock turns the time-stamp counter into time. The kernel and the page do the same sum, so they agree.
+// A Clock converts the time-stamp counter to a time. The kernel and the vDSO do the same calculation, so they agree.
 type Clock struct {
 	start  uint64        // the counter, at boot
 	scale  uint64        // nanoseconds in a tick, times 2³²

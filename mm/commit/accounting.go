@@ -1,52 +1,53 @@
-// Package commit keeps the kernel's promises of memory.
+// Package commit does commit accounting: it counts the memory that programs have been granted, whether or
+// not they have used it yet.
 //
-// brk and mmap hand out addresses, and the frames come later. By then it is
-// too late to say no: a store instruction cannot return an errno. So the kernel
-// counts what it has promised, and refuses a request that RAM and swap together
-// could not cover. Then no touch can fail.
+// brk and mmap return addresses, and frames are allocated later, at page faults. A page fault is too late to refuse, because a
+// store instruction cannot return an errno. So the kernel charges for memory when it grants it, and refuses a request that RAM
+// and swap together could not hold. The total of all charges is the committed memory.
 //
-//	|<─────────────────────── RAM and swap ────────────────────────>|
-//	|<─────────────────────── the limit ────────────────>| reserve  |
-//	| promised to A | promised to B | files |    room    |
+//	|<──────────────────────── RAM and swap ─────────────────────────>|
+//	|<──────────────────── the commit limit ──────────────>| reserve  |
+//	|  charged to A  |  charged to B  | files | available  |
 //
-// accounting.go keeps the books, and policy.go decides when to say no.
+// accounting.go records the charges, and policy.go decides when to refuse.
 //
-// Read it with OSTEP chapter 21, "Beyond Physical Memory: Mechanisms". The modes
-// are Linux's: see its Documentation/mm/overcommit-accounting.rst.
+// Read it with OSTEP chapter 21, "Beyond Physical Memory: Mechanisms". The modes are Linux's: see its
+// Documentation/mm/overcommit-accounting.rst.
 package commit
 
 import "tidemark/mm/page"
 
-// A Mode is a policy for promising memory. The values are those of /proc/sys/vm/overcommit_memory.
+// A Mode is an overcommit policy. The values are those of /proc/sys/vm/overcommit_memory.
 type Mode uint8
 
 // The modes.
 const (
-	Heuristic Mode = iota // refuse only what could never fit
+	Heuristic Mode = iota // refuse only a request that is larger than RAM plus swap
 	Always                // never refuse
-	Strict                // promise only what can be delivered
+	Strict                // refuse a request that would exceed the commit limit
 )
 
-// A Cost is the most memory that something can come to need. The cost of a change can be negative.
+// A Cost is the most memory that something could ever need. The cost of a change can be negative.
 type Cost struct {
-	Pages  page.Count // which may be in RAM or in swap
+	Pages  page.Count // pages, which may be in RAM or in swap
 	Tables page.Count // page tables, which are always in RAM
 }
 
 // Plus returns c and d together.
 func (c Cost) Plus(d Cost) Cost { return Cost{Pages: c.Pages + d.Pages, Tables: c.Tables + d.Tables} }
 
-// Minus returns c less d.
+// Minus returns c minus d.
 func (c Cost) Minus(d Cost) Cost { return Cost{Pages: c.Pages - d.Pages, Tables: c.Tables - d.Tables} }
 
 // Total returns the pages and the tables as one figure.
 func (c Cost) Total() page.Count { return c.Pages + c.Tables }
 
-// A Accounting records what a machine has promised.
+// Accounting records a machine's committed memory. Linux keeps the total in vm_committed_as. xv6 has no need for it while it
+// allocates frames eagerly.
 type Accounting struct {
-	Mode   Mode       // it may change at any time, and governs later requests
-	Frames page.Count // of RAM
-	Slots  page.Count // of swap
+	Mode   Mode       // it may change at any time, and applies to later requests
+	Frames page.Count // the size of RAM
+	Slots  page.Count // the size of swap
 
 	committed Cost
 }
@@ -54,25 +55,25 @@ type Accounting struct {
 // Committed returns the sum of all the accounts.
 func (a *Accounting) Committed() Cost { return a.committed }
 
-// An Account is one holder's share of the promises.
+// An Account records the charges of one user of memory, such as an address space.
 type Account struct {
 	accounting *Accounting
 	charged    Cost
 }
 
-// NewAccount returns an account that holds nothing.
+// NewAccount returns an account with no charges.
 func (a *Accounting) NewAccount() Account { return Account{accounting: a} }
 
-// Charged returns what has been promised to a.
+// Charged returns the account's total.
 func (account *Account) Charged() Cost { return account.charged }
 
-// Charge records a promise. It does not ask whether that is allowed: see Ledger.Admits.
+// Charge adds c to the account. It does not check whether that is allowed: see Accounting.Allows.
 func (account *Account) Charge(c Cost) {
 	account.charged = account.charged.Plus(c)
 	account.accounting.committed = account.accounting.committed.Plus(c)
 }
 
-// Uncharge takes back a promise.
+// Uncharge subtracts c from the account.
 func (account *Account) Uncharge(c Cost) {
 	account.charged = account.charged.Minus(c)
 	account.accounting.committed = account.accounting.committed.Minus(c)

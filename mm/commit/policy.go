@@ -2,9 +2,9 @@ package commit
 
 import "tidemark/mm/page"
 
-// Under Strict, all promises together stay a reserve short of RAM plus swap,
-// and the promised page tables stay a reserve short of RAM. So when no frame is
-// free, some frame holds a page that can move, and some slot is free to take it.
+// In Strict mode, committed memory may not exceed RAM plus swap minus a reserve, and committed page tables may not
+// exceed RAM minus the reserve. So whenever no frame is free, some frame holds a page that can be evicted, and some swap
+// slot is free to hold that page.
 
 const (
 	reserveShare = 16 // the reserve is one frame in this many
@@ -12,16 +12,16 @@ const (
 	maxReserve   = 512
 )
 
-// reserve returns the frames that are never promised. They are also where
-// programs' code runs from, which is not charged because it can be read again.
+// reserve returns how many frames are never committed. They also hold programs' code, which is not charged because it can be
+// read again from its file.
 func (a *Accounting) reserve() page.Count {
 	return min(max(a.Frames/reserveShare, minReserve), maxReserve)
 }
 
-// Limit returns the most that Strict promises in all.
+// Limit returns the commit limit: the most memory that Strict mode commits.
 func (a *Accounting) Limit() page.Count { return a.Frames + a.Slots - a.reserve() }
 
-// Allows reports whether the mode lets us promise c on top of what is promised already.
+// Allows reports whether the mode allows c to be charged, in addition to what is committed already.
 func (a *Accounting) Allows(c Cost) bool {
 	switch a.Mode {
 	case Always:
@@ -29,7 +29,8 @@ func (a *Accounting) Allows(c Cost) bool {
 	case Heuristic:
 		return c.Total() <= a.Frames+a.Slots
 	}
-	// Another mode may have left us over a limit. That stops only what would make it worse.
+	// Committed memory may already exceed a limit, if the mode has changed. Refuse only a
+	// request that would add to the excess.
 	after := a.committed.Plus(c)
 	if c.Total() > 0 && after.Total() > a.Limit() {
 		return false
@@ -40,7 +41,7 @@ func (a *Accounting) Allows(c Cost) bool {
 	return true
 }
 
-// Available returns how much more can be promised, for the message that goes with a refusal.
+// Available returns how much more can be committed. It is used in the message that explains a refusal.
 func (a *Accounting) Available() page.Count {
 	if a.Mode == Heuristic {
 		return a.Frames + a.Slots
@@ -48,7 +49,8 @@ func (a *Accounting) Available() page.Count {
 	return max(a.Limit()-a.committed.Total(), 0)
 }
 
-// FitsAlone reports whether c would be admitted if a were the only account. If so, it is worth trying again later.
+// FitsAlone reports whether c would be allowed if this were the only account. If so, the request may succeed after
+// other processes free memory.
 func (account *Account) FitsAlone(c Cost) bool {
 	alone := *account.accounting
 	alone.committed = account.charged

@@ -7,31 +7,31 @@ import (
 	"tidemark/mm/page"
 )
 
-// An Allocator knows which frames are free, and counts the references to the others.
+// An Allocator knows which frames are free, and keeps a reference count for each frame that is in use. Linux's counterpart is
+// the buddy allocator, and xv6's is kalloc.c.
 //
-// Frames that came back are kept in a list. Those that were never taken need
-// no record at all, because they are taken in order: one number says where they
-// start. So setting up costs the same whatever the size of RAM.
+// Frames that have been freed are kept in a free list. Frames that have never been allocated need no record, because they are
+// allocated in order: one number says where they start. So initialization takes the same time for any size of RAM.
 //
 //	frame:   2     3     4     5     6     7     8
-//	refs:    1     0     2     0  |  rubbish ...
+//	refs:    1     0     2     0  |  garbage ...
 //	next:          0           3  |
 //	                           ^     ^
-//	                       freed     untouched
+//	                    freeList     firstUnused
 type Allocator struct {
 	usable []Range
 	total  page.Count
 	free   page.Count
 
 	refs     []uint16 // by frame
-	next     []Number // by frame: the one after it in the freed list, or 0
+	next     []Number // by frame: the next frame in the free list, or 0
 	freeList Number   // the head of that list, or 0
 
-	firstUnused Number // the lowest frame that was never taken
-	rangeIndex  int    // the part of usable that it is in
+	firstUnused Number // the lowest frame that has never been allocated
+	rangeIndex  int    // the element of usable that contains firstUnused
 }
 
-// NewAllocator takes its own tables from early, and then all that is left. Its error is ErrNoRoom.
+// NewAllocator allocates its own tables from boot, and then manages all the remaining frames. It fails with ErrNoRoom.
 func NewAllocator(boot *BootAllocator) (*Allocator, error) {
 	refs, err := NewTable[uint16](boot, boot.Top())
 	if err != nil {
@@ -50,8 +50,8 @@ func NewAllocator(boot *BootAllocator) (*Allocator, error) {
 	return a, nil
 }
 
-// Alloc returns a free frame, which now has one reference, or false if there is
-// none. It prefers the frame freed last, which the CPU's caches still hold.
+// Alloc returns a free frame, which now has one reference, or false if there is none. It prefers the frame that was freed
+// last, because that one is probably still in the CPU's caches.
 func (a *Allocator) Alloc() (Number, bool) {
 	if a.free == 0 {
 		return 0, false
@@ -67,7 +67,7 @@ func (a *Allocator) Alloc() (Number, bool) {
 	return f, true
 }
 
-// allocUnused returns the lowest frame that was never taken. There must be one.
+// allocUnused returns the lowest frame that has never been allocated. There must be one.
 func (a *Allocator) allocUnused() Number {
 	if a.firstUnused == a.usable[a.rangeIndex].End {
 		a.rangeIndex++
@@ -83,7 +83,7 @@ func (a *Allocator) IncRef(f Number) {
 	a.refs[f]++
 }
 
-// DecRef removes a reference to f, which is in use. After the last, f is free, and Drop reports true.
+// DecRef removes a reference to f, which is in use. If that was the last reference, f becomes free, and DecRef reports true.
 func (a *Allocator) DecRef(f Number) bool {
 	a.refs[f]--
 	if a.refs[f] > 0 {
@@ -106,10 +106,10 @@ func (a *Allocator) RefCount(f Number) int {
 // Usable returns the frames that a manages, in order.
 func (a *Allocator) Usable() []Range { return a.usable }
 
-// Total returns how many those are.
+// Total returns the number of frames that a manages.
 func (a *Allocator) Total() page.Count { return a.total }
 
-// FreeCount returns how many of them are free.
+// FreeCount returns the number of free frames.
 func (a *Allocator) FreeCount() page.Count { return a.free }
 
 // InUse yields each frame that has a reference.

@@ -8,26 +8,28 @@ import (
 	"tidemark/mm/page"
 )
 
-// ErrNoRoom is Early's answer when its tables would take over half of the first stretch of RAM.
+// ErrNoRoom means that the BootAllocator's tables would fill more than half of the first usable range of RAM.
 var ErrNoRoom = errors.New("the tables do not fit in RAM")
 
-// BootAllocator hands out memory before there is an Allocator. It only moves a pointer up, and nothing comes back.
+// A BootAllocator allocates memory at boot, before there is an Allocator. It only advances a pointer, and never frees
+// anything. Linux calls it memblock.
 type BootAllocator struct {
 	ram    RAM
 	usable []Range
 	used   uint64 // bytes, from the start of usable[0]
 }
 
-// NewBootAllocator takes charge of the usable parts of ram. They are in order, none is empty, and none has frame 0.
+// NewBootAllocator returns an allocator for the usable ranges of ram. The ranges are in order, none is
+// empty, and none contains frame 0.
 func NewBootAllocator(ram RAM, usable []Range) *BootAllocator {
 	return &BootAllocator{ram: ram, usable: usable}
 }
 
-// Top returns a number above every usable frame: the rows in a table that is indexed by frame.
+// Top returns a number above every usable frame. That is the length of a table that is indexed by frame.
 func (boot *BootAllocator) Top() int { return int(boot.usable[len(boot.usable)-1].End) }
 
-// NewTable returns n rows of T, which must hold no pointers. They are full of
-// rubbish, because clearing them all would make booting slower the more RAM there is.
+// NewTable returns n elements of type T, which must hold no pointers. They contain garbage, because clearing them would make
+// booting slower with more RAM.
 func NewTable[T any](boot *BootAllocator, n int) ([]T, error) {
 	var row T
 	const wordSize = 8
@@ -41,14 +43,14 @@ func NewTable[T any](boot *BootAllocator, n int) ([]T, error) {
 	return unsafe.Slice((*T)(unsafe.Pointer(first)), n), nil
 }
 
-// Frame returns one whole frame, full of rubbish.
+// Frame returns one whole frame, which contains garbage.
 func (boot *BootAllocator) Frame() Number {
 	f := boot.Rest()[0].Start
 	boot.used = (page.CountFor(boot.used) + 1).Bytes()
 	return f
 }
 
-// Rest returns the frames that have not been handed out.
+// Rest returns the frames that have not been allocated.
 func (boot *BootAllocator) Rest() []Range {
 	rest := slices.Clone(boot.usable)
 	rest[0].Start += Number(page.CountFor(boot.used))

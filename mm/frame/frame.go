@@ -1,21 +1,21 @@
-// Package frame hands out physical memory.
+// Package frame allocates physical memory.
 //
-// RAM is cut into frames, each the size of a page. Every page and every page
-// table lives in one, so this package is beneath all the rest, and has no
-// allocator beneath it. Tables with a row for each frame are too large for Go's
-// heap. They are cut from the start of RAM, before the Allocator gets the rest:
+// RAM is divided into page frames, or frames, each the size of a page. Every page and every page table is stored in a frame,
+// so this package is beneath all the others, and cannot itself rely on an allocator. Tables with an element for each frame are
+// too large for Go's heap. They are placed at the start of RAM, and the Allocator manages the rest:
 //
-//	| the kernel | tables, from Early | frames, from the Allocator ... |
+//	| the kernel | tables, from the BootAllocator | frames, from the Allocator ... |
 //
-// After a fork several processes hold one frame. So a frame has a count of
-// references, and is free when the last has gone.
+// After a fork, several processes can share one frame. So each frame has a reference count, and becomes free
+// when the count reaches 0.
 //
 // Read it with OSTEP chapters 17, "Free-Space Management", and 18, "Paging: Introduction".
 package frame
 
 import "tidemark/mm/page"
 
-// A Number names a frame: it is its physical address over the page size. Frame 0 is never used, and means none.
+// A Number is a physical frame number (PFN): a frame's physical address divided by the page size. Frame 0 is never
+// used, so 0 means "no frame".
 type Number uint32
 
 // Addr returns f's physical address.

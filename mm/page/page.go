@@ -1,8 +1,7 @@
-// Package page has the words that the rest of mm speaks in: addresses, pages,
-// ranges of pages and permissions.
+// Package page defines the basic types of mm: addresses, amounts of pages, ranges of pages and permissions.
 //
-// A program's memory is cut into pages of 4 KiB. The kernel maps, protects and
-// swaps whole pages, so most of its arithmetic is rounding:
+// Virtual memory is divided into pages of 4 KiB. The kernel maps, protects and swaps whole pages, so most of
+// its arithmetic is rounding:
 //
 //	0x1000          0x2000          0x3000
 //	  |───────────────|─────a─────────|
@@ -27,7 +26,7 @@ type Addr uint64
 // RoundDown rounds a down to a multiple of unit, which must be a power of two.
 func (a Addr) RoundDown(unit Addr) Addr { return a &^ (unit - 1) }
 
-// RoundUp rounds a up likewise. The very highest addresses wrap round to 0.
+// RoundUp rounds a up to a multiple of unit, which must be a power of two. The very highest addresses wrap around to 0.
 func (a Addr) RoundUp(unit Addr) Addr { return (a + unit - 1).RoundDown(unit) }
 
 // PageDown returns the start of a's page.
@@ -54,7 +53,7 @@ func CountFor(size uint64) Count {
 	return n
 }
 
-// Bytes converts n.
+// Bytes returns n in bytes.
 func (n Count) Bytes() uint64 { return uint64(n) * Size }
 
 // A Range is the whole pages from Start up to, and not including, End.
@@ -78,7 +77,7 @@ func (r Range) Empty() bool { return r.Start >= r.End }
 // Contains reports whether a is in r.
 func (r Range) Contains(a Addr) bool { return r.Start <= a && a < r.End }
 
-// Overlaps reports whether each range starts below the other's end.
+// Overlaps reports whether the two ranges overlap: each starts below the other's end.
 func (r Range) Overlaps(other Range) bool { return r.Start < other.End && other.Start < r.End }
 
 // Clip returns the part of r that is also in other. That is Empty if they do not overlap.

@@ -2,7 +2,7 @@ package page
 
 import "tidemark/abi"
 
-// A Perm is a set of kinds of access.
+// A Perm is a set of permissions.
 type Perm uint8
 
 // The kinds of access.
@@ -15,7 +15,7 @@ const (
 // Has reports whether p includes access.
 func (p Perm) Has(access Perm) bool { return p&access == access }
 
-// Allows reports whether the hardware would let the access through. On x86, whatever can be used at all can be read.
+// Allows reports whether the hardware would allow the access. On x86, a page that allows any access can also be read.
 func (p Perm) Allows(access Perm) bool {
 	if access == Read {
 		return p != 0

@@ -7,13 +7,12 @@ import (
 	"tidemark/mm/page"
 )
 
-// TablesFor counts the tables that an address space needs for the pages of r,
-// beyond those that its other pages need already. vacant includes r, and reaches
-// to the nearest of those other pages on each side.
+// TablesFor counts the page tables that an address space needs for the pages of r, in addition to those that its other pages
+// already need. gap contains r, and extends to the nearest of those other pages on each side.
 //
 //	tables at level 1:   |    shared     |    counted    |    counted    |
 //	pages:               ##### . . . . rrrrrrrrrrrrrrrrrrrrrrr . . . . . . . #####
-//	                          <────────────────── vacant ──────────────────>
+//	                          <─────────────────── gap ────────────────────>
 func TablesFor(r, gap page.Range) (n page.Count) {
 	for l := Level(1); l < Top; l++ {
 		span := l.Span()
@@ -30,7 +29,7 @@ func TablesFor(r, gap page.Range) (n page.Count) {
 // A TableInfo describes one table of a tree.
 type TableInfo struct {
 	Frame frame.Number
-	Level Level     // of the entry that leads to it
+	Level Level     // the level of the PTE that points to it
 	Start page.Addr // the first address that it covers
 }
 

@@ -6,10 +6,10 @@ import (
 	"tidemark/mm/page"
 )
 
-// For mm's shortcuts, which cannot afford a walk or a call for each page.
+// Support for mm's fast paths, which avoid a page-table walk and a function call for each page.
 
-// Run returns the entries of as much of the start of r as one table covers, and which pages
-// that is. If a table is missing, the entries are nil, and the pages are all that it would cover.
+// Run returns the PTEs for the start of r, as far as they lie in one page table, and the range of pages that they map. If a
+// page table is missing, it returns nil, and the part of r that the missing table would cover.
 func (t *Tree) Run(r page.Range) ([]PTE, page.Range) {
 	pte := &t.root
 	for l := t.height; l > 0; l-- {

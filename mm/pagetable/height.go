@@ -2,8 +2,8 @@ package pagetable
 
 import "tidemark/mm/page"
 
-// A file's tree is only as tall as the file needs. One of a single page has no
-// table at all: its root is that page's entry.
+// A memory object's tree has only as many levels as its size requires. An object of one page has no table at all:
+// the root is that page's PTE.
 
 // HeightFor returns the height of the lowest tree that covers size bytes.
 func HeightFor(size uint64) (l Level) {
@@ -17,7 +17,7 @@ func HeightFor(size uint64) (l Level) {
 func TablesForFile(size uint64) (tables page.Count) {
 	entries := page.CountFor(size)
 	for entries > 1 {
-		entries = (entries + TableSize - 1) / TableSize // each table takes an entry in the level above
+		entries = (entries + TableSize - 1) / TableSize // each table takes a PTE in the level above
 		tables += entries
 	}
 	return tables
@@ -26,7 +26,7 @@ func TablesForFile(size uint64) (tables page.Count) {
 // Whole returns all that t covers.
 func (t *Tree) Whole() page.Range { return t.height.Around(0) }
 
-// Raise makes t at least as tall as height. Its error is the Supplier's.
+// Raise adds levels to t until it has at least the given height. It fails if the TableAllocator does.
 func (t *Tree) Raise(height Level) error {
 	for t.height < height {
 		if t.root != 0 {
@@ -34,7 +34,7 @@ func (t *Tree) Raise(height Level) error {
 			if err != nil {
 				return err
 			}
-			// Read the root only now. If it is a page, finding that frame may have evicted it.
+			// Read the root only now. If the root is a page's PTE, allocating the table may have evicted that page.
 			t.below(above)[0] = t.root
 			t.root = above
 		}

@@ -5,11 +5,12 @@ import (
 	"tidemark/mm/page"
 )
 
-// An MMU is the part of the CPU that caches translations. A root names an address space.
+// An MMU is the memory management unit: the part of the CPU that translates addresses, and caches translations in its TLB. A
+// root is the frame of a top-level page table, and so identifies an address space.
 type MMU interface {
-	// Invalidate forgets the translation of one page, and what it has cached of the tables above.
+	// Invalidate removes one page's translation from the TLB, and any cached entries of the tables above it.
 	Invalidate(root frame.Number, addr page.Addr)
-	// InvalidateAll forgets every translation.
+	// InvalidateAll flushes the whole TLB.
 	InvalidateAll(root frame.Number)
 	// Retire stops using root, which is about to be freed.
 	Retire(root frame.Number)

@@ -1,19 +1,17 @@
-// Package pagetable is the x86-64 page table, and the TLB that caches it.
+// Package pagetable implements the x86-64 page table, and keeps the TLB consistent with it.
 //
-// The CPU turns an address into a frame by following four tables. Each is one
-// frame of 512 entries, and nine bits of the address choose an entry in each:
+// The CPU translates a virtual address by walking four levels of tables. Each table is one frame of 512 page-table entries
+// (PTEs), and nine bits of the address select a PTE at each level:
 //
 //	  47       39 38       30 29       21 20       12 11          0
 //	 |  level 3  |  level 2  |  level 1  |  level 0  | in the page |
 //	       │           │           │           │
 //	CR3 ─> PML4 ─────> PDPT ─────> PD ───────> PT ─────> the frame
 //
-// An entry at level 0 maps a page. Any other leads to a table of the level
-// below, and CR3 acts as the one entry at level 4. Tables exist only where they
-// are needed, so a huge, sparse address space is cheap.
+// A PTE at level 0 maps a page. A PTE at any other level points to a table of the level below, and the register CR3 acts as
+// the single PTE at level 4. Tables exist only where they are needed, so a huge, sparse address space is cheap.
 //
-// Start with pte.go and walk.go. This package does not know what a page is
-// for, or who owns its frame: that is package mm's business.
+// Start with pte.go and walk.go. This package does not know what a page is for, or who owns its frame. Package mm does.
 //
 // Read it with OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 20, "Paging: Smaller Tables".
 package pagetable
@@ -26,17 +24,17 @@ import (
 )
 
 const (
-	offsetBits = 12 // of an address, which choose a byte in the page
-	indexBits  = 9  // of an address, which choose an entry in one table
+	offsetBits = 12 // the bits of an address that select a byte in the page
+	indexBits  = 9  // the bits of an address that select a PTE in one table
 
-	// TableSize is the number of entries in a table.
+	// TableSize is the number of PTEs in a table.
 	TableSize = 1 << indexBits
 )
 
-// A Table is one frame's worth of entries.
+// A Table is a page table: one frame full of PTEs.
 type Table [TableSize]PTE
 
-// A Level says how far an entry is above the pages.
+// A Level is a level of the page table. Level 0 maps pages.
 type Level uint8
 
 // Top is the level of CR3.
@@ -45,27 +43,27 @@ const Top Level = 4
 // shift returns how many bits of an address are left for the levels below l, and the offset in the page.
 func (l Level) shift() uint8 { return offsetBits + indexBits*uint8(l) }
 
-// Span returns how much address space one entry at level l covers: 4 KiB, 2 MiB, 1 GiB and so on.
+// Span returns how much address space one PTE at level l covers: 4 KiB, 2 MiB, 1 GiB and so on.
 func (l Level) Span() page.Addr { return 1 << l.shift() }
 
-// Index returns which of a table's entries at level l covers addr.
+// Index returns which of a table's PTEs at level l covers addr.
 func (l Level) Index(addr page.Addr) int { return int((addr >> l.shift()) % TableSize) }
 
-// Around returns all that is covered by the entry at level l that covers addr.
+// Around returns the range of addresses that the level-l PTE for addr covers.
 func (l Level) Around(addr page.Addr) page.Range {
 	start := addr.RoundDown(l.Span())
 	return page.Range{Start: start, End: start + l.Span()}
 }
 
-// A TableAllocator finds frames for a tree's tables.
+// A TableAllocator allocates and frees the frames of a tree's tables.
 type TableAllocator interface {
-	// NewTable returns a frame, full of rubbish, for the table below the entry at level l that covers addr.
+	// NewTable returns a frame, which contains garbage, for the table below the level-l PTE for addr.
 	NewTable(l Level, addr page.Addr) (frame.Number, error)
 	FreeTable(frame.Number)
 }
 
-// A Tree is a root entry and the tables below it. An address space's tree is the
-// real thing, which the CPU walks. A file finds its pages with a shallower one.
+// A Tree is a multi-level page table: a root PTE and the tables below it. The CPU walks the tree of an address space. A memory
+// object uses a tree with fewer levels to find its pages. Linux calls it pgd_t, and xv6 pagetable_t.
 type Tree struct {
 	ram       frame.RAM
 	allocator TableAllocator
@@ -78,7 +76,7 @@ func New(ram frame.RAM, allocator TableAllocator, height Level) Tree {
 	return Tree{ram: ram, allocator: allocator, height: height}
 }
 
-// NewForCPU returns a tree for the CPU. It has its top table, whose upper half is the kernel's.
+// NewForCPU returns the tree for a new address space. It has only its top-level table, whose upper half maps the kernel.
 func NewForCPU(ram frame.RAM, allocator TableAllocator, kernelHalf []PTE) (Tree, error) {
 	t := New(ram, allocator, Top)
 	root, err := t.newTable(Top, 0)
@@ -93,16 +91,16 @@ func NewForCPU(ram frame.RAM, allocator TableAllocator, kernelHalf []PTE) (Tree,
 // Root returns the frame of the top table, for CR3.
 func (t *Tree) Root() frame.Number { return t.root.Frame() }
 
-// below returns the table that e leads to.
+// below returns the table that pte points to.
 func (t *Tree) below(pte PTE) *Table { return (*Table)(unsafe.Pointer(&t.ram[pte.Frame().Addr()])) }
 
-// newTable makes an empty table, and returns the entry at level l, covering addr, that should lead to it.
+// newTable allocates an empty table. It returns a PTE that points to the table, to be stored as the level-l PTE for addr.
 func (t *Tree) newTable(l Level, addr page.Addr) (PTE, error) {
 	f, err := t.allocator.NewTable(l, addr)
 	if err != nil {
 		return 0, err
 	}
 	t.ram.Clear(f)
-	// The CPU allows only what every level allows. So allow everything here, and leave the choice to level 0.
+	// The CPU allows an access only if every level allows it. So allow everything here, and let the PTE at level 0 decide.
 	return ForFrame(f, Writable|User), nil
 }

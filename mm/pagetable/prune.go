@@ -6,21 +6,21 @@ import (
 	"tidemark/mm/page"
 )
 
-// A table that no region needs goes back at once, because nobody is paying for it any more.
+// A page table that no region needs is freed at once, because it is no longer charged to anyone.
 
-// Prune frees each table that covers part of r and nothing outside vacant, and reports whether there was any.
-// The entries of r's pages must be empty. vacant is r, widened over addresses that have no tables of their own.
+// Prune frees each table that covers part of r and nothing outside gap, and reports whether it freed any. The PTEs of r's
+// pages must be empty. gap is r, extended over the neighboring addresses that need no page tables.
 func (t *Tree) Prune(r, gap page.Range) bool {
 	return t.prune(&t.root, t.height, r, gap)
 }
 
-// prune does Prune's work below e, an entry at level l that covers all of r.
+// prune does Prune's work below pte, a PTE at level l that covers all of r.
 func (t *Tree) prune(pte *PTE, l Level, r, gap page.Range) (freed bool) {
 	if *pte == 0 || l == 0 {
 		return false
 	}
 	whole := l.Around(r.Start)
-	if l > 1 { // the table below e leads to tables of its own
+	if l > 1 { // the table below pte points to further tables
 		table := t.below(*pte)
 		lower := l - 1
 		last := lower.Index(r.End - 1)
@@ -42,7 +42,8 @@ func (t *Tree) prune(pte *PTE, l Level, r, gap page.Range) (freed bool) {
 	return true
 }
 
-// Lower makes t no taller than height. Whatever the lower tree does not cover must have been pruned.
+// Lower removes levels from t until it has at most the given height. Whatever the shorter tree does not
+// cover must have been pruned.
 func (t *Tree) Lower(height Level) {
 	for t.height > height {
 		if t.root != 0 {

@@ -6,11 +6,11 @@ import (
 	"tidemark/mm/page"
 )
 
-// Work on a range of pages skips the tables that are missing. So its cost
-// follows what was touched, and unmapping an untouched terabyte is quick.
+// An operation on a range of pages skips the page tables that do not exist. So its cost depends on how many pages were used,
+// and unmapping an untouched terabyte is fast.
 
-// PTEs yields each page in r whose entry is not empty, with that entry, in order.
-// The caller may change entries and add tables meanwhile, but not free any.
+// PTEs yields, in order, each page in r whose PTE is not empty, and that PTE. During the loop the caller may change PTEs and
+// add tables, but must not free a table.
 func (t *Tree) PTEs(r page.Range) iter.Seq2[page.Addr, *PTE] {
 	return func(yield func(page.Addr, *PTE) bool) {
 		if t.root != 0 && !r.Empty() {
@@ -19,8 +19,8 @@ func (t *Tree) PTEs(r page.Range) iter.Seq2[page.Addr, *PTE] {
 	}
 }
 
-// visit does Entries' work below e, an entry at level l that covers all of r and
-// is not empty. It reports false if the caller's loop has stopped.
+// visit does the work of PTEs below pte, a non-empty PTE at level l that covers all of r. It reports false if the
+// caller's loop has stopped.
 func (t *Tree) visit(pte *PTE, l Level, r page.Range, yield func(page.Addr, *PTE) bool) bool {
 	if l == 0 {
 		return yield(r.Start, pte)
@@ -44,7 +44,7 @@ func (t *Tree) visit(pte *PTE, l Level, r page.Range, yield func(page.Addr, *PTE
 	return true
 }
 
-// visitPages does the work in a table whose entries map pages, which is where nearly all of it is.
+// visitPages does the work in a table of level-0 PTEs, where nearly all the time is spent.
 func visitPages(table *Table, r page.Range, yield func(page.Addr, *PTE) bool) bool {
 	for addr := r.Start; addr < r.End; addr += page.Size {
 		pte := &table[Level(0).Index(addr)]

@@ -2,7 +2,7 @@ package pagetable
 
 import "tidemark/mm/page"
 
-// Lookup returns the level-0 entry for addr, or nil if a table on the way is missing.
+// Lookup returns the level-0 PTE for addr, or nil if a table on the way is missing.
 func (t *Tree) Lookup(addr page.Addr) *PTE {
 	pte := &t.root
 	for l := t.height; l > 0; l-- {
@@ -15,8 +15,8 @@ func (t *Tree) Lookup(addr page.Addr) *PTE {
 	return pte
 }
 
-// Walk returns the level-0 entry for addr, and adds the tables that are missing.
-// Its error is the Supplier's. Tables that it added before a failure stay.
+// Walk returns the level-0 PTE for addr, and allocates any tables that are missing on the way. It fails if the TableAllocator
+// does, and then keeps the tables that it has added. xv6 also calls this walk.
 func (t *Tree) Walk(addr page.Addr) (*PTE, error) {
 	pte := &t.root
 	for l := t.height; l > 0; l-- {

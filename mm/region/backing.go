@@ -2,14 +2,14 @@ package region
 
 import "slices"
 
-// A Backing is a file or a piece of shared memory, as regions see it. It knows
-// the regions that show it, so that a page can be found in every address space.
+// A Backing is the file or shared memory behind some regions. It lists the regions that map it, so that the reverse map can
+// find one of its pages in every address space. Linux calls this list i_mmap.
 type Backing struct {
 	ID      uint32 // which mm.Object it is
 	regions []*Region
 }
 
-// Regions returns the regions that show s.
+// Regions returns the regions that map b.
 func (b *Backing) Regions() []*Region { return b.regions }
 
 func (b *Backing) addRegion(reg *Region) {
@@ -23,7 +23,7 @@ func (b *Backing) removeRegion(reg *Region) {
 	b.regions[reg.backingIndex] = last
 	b.regions = b.regions[:len(b.regions)-1]
 
-	// The Pool's limit counts only the views that there are now, so give up an array that is mostly empty.
+	// The Pool's limit counts only current regions, so replace an array that has become mostly empty.
 	if cap(b.regions) > 4*len(b.regions)+16 {
 		b.regions = slices.Clone(b.regions)
 	}

@@ -2,10 +2,10 @@ package region
 
 import "tidemark/mm/page"
 
-// None of these edits can fail. A caller that may add regions asks HasRoom first.
+// None of these edits can fail. A caller that might add regions checks HasRoom first.
 
-// Insert fills the free range model.Range with a copy of model, or with more of
-// a neighbour that is like it. It returns the region that now holds that range.
+// Insert adds a copy of template, whose range is free. If a neighbor has the same attributes, Insert extends that neighbor
+// instead. It returns the region that now contains the range.
 func (l *List) Insert(template *Region) *Region {
 	next := l.From(template.Start)
 	prev := next.prev
@@ -24,7 +24,7 @@ func (l *List) Insert(template *Region) *Region {
 	return l.link(template, next)
 }
 
-// Remove takes part out of g, which must include it.
+// Remove removes part from reg, which must contain it.
 func (l *List) Remove(reg *Region, part page.Range) {
 	switch {
 	case part == reg.Range:
@@ -41,8 +41,8 @@ func (l *List) Remove(reg *Region, part page.Range) {
 	l.gaps.freed(part)
 }
 
-// Isolate makes part, which g must include, a region of its own, and returns it.
-// The caller changes its traits, and then calls Merge.
+// Isolate splits reg so that part is a region of its own, and returns that region. The caller changes its
+// attributes, and then calls Merge.
 func (l *List) Isolate(reg *Region, part page.Range) *Region {
 	if part.Start > reg.Start {
 		reg = l.split(reg, part.Start)
@@ -53,7 +53,7 @@ func (l *List) Isolate(reg *Region, part page.Range) *Region {
 	return reg
 }
 
-// Merge joins the regions in and around r that can be one.
+// Merge merges adjacent regions in and around r that have the same attributes.
 func (l *List) Merge(r page.Range) {
 	reg := l.From(r.Start).prev
 	for reg != &l.top && reg.End <= r.End {
@@ -65,7 +65,7 @@ func (l *List) Merge(r page.Range) {
 	}
 }
 
-// split cuts g in two at addr, which is inside it, and returns the upper part.
+// split cuts reg in two at addr, which is inside it, and returns the upper part.
 func (l *List) split(reg *Region, addr page.Addr) *Region {
 	upper := *reg
 	upper.Start = addr
@@ -80,7 +80,7 @@ func (l *List) absorbNext(reg *Region) {
 	reg.End = end
 }
 
-// link adds a copy of model just below next.
+// link adds a copy of template just below next.
 func (l *List) link(template, next *Region) *Region {
 	reg := l.pool.alloc(template)
 	reg.list = l

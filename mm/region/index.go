@@ -6,12 +6,11 @@ import (
 	"tidemark/mm/page"
 )
 
-// An index finds an address among thousands of regions without going along the
-// list. It is there only for speed. A region's ends may move while it is in the
-// index, because regions never overlap and so keep their order.
+// An index finds an address among thousands of regions without walking the list. It exists only for speed. A region's ends may
+// move while it is in the index, because regions never overlap and so keep their order.
 type index struct {
 	tree   *btree.BTreeG[*Region] // by Start; nil until the list is long
-	recent *Region                // the last one found: the next is usually it, or a neighbour
+	recent *Region                // the region that was found last. The next search usually finds it again, or a neighbor
 }
 
 // longList is more regions than most programs have. Below it, a tree costs more to keep than it saves.
@@ -50,8 +49,8 @@ func (l *List) Dispose() {
 	}
 }
 
-// From returns the first region that ends above addr: the one that holds it, or
-// else the next one up. It is never nil, because an empty region stands at the top.
+// From returns the first region that ends above addr. That is the region that contains addr, or else the next one up. It is
+// never nil, because the list ends with an empty region.
 func (l *List) From(addr page.Addr) *Region {
 	reg := l.index.recent
 	if reg.prev.End <= addr && addr < reg.End {

@@ -6,9 +6,10 @@ import (
 	"tidemark/mm/page"
 )
 
-// A List is the regions of one address space, in order. They never overlap, and neighbours that could be one are one.
+// A List holds the regions of one address space, in order. They never overlap, and adjacent regions with the same
+// attributes are always merged.
 //
-// An empty region stands at each end of user space, so every real one has a neighbour on each side:
+// There is an empty sentinel region at each end of user space, so every real region has a neighbor on each side:
 //
 //	bottom <──> code <──> data <──> heap <──> stack <──> top
 type List struct {
@@ -23,7 +24,7 @@ type List struct {
 // Init makes l an empty list, for the address space of the given number.
 func (l *List) Init(pool *Pool, owner uint32) {
 	const end = page.UserTop + page.Size
-	attributes := Attributes{Kind: sentinel, ChargedForTables: true} // so that Vacancy stops at them
+	attributes := Attributes{Kind: sentinel, ChargedForTables: true} // so that GapAround stops at them
 	l.bottom = Region{Attributes: attributes, next: &l.top}
 	l.top = Region{Range: page.Range{Start: end, End: end}, Attributes: attributes, prev: &l.bottom}
 	l.owner = owner
@@ -83,7 +84,7 @@ func (l *List) WouldSplit(r page.Range) bool {
 	return reg.Start < r.Start && r.End < reg.End
 }
 
-// GapAround widens r on each side, up to the nearest page outside it that pays for page tables.
+// GapAround extends r on each side, up to the nearest page outside r whose region is charged for page tables.
 func (l *List) GapAround(r page.Range) page.Range {
 	above := l.From(r.Start)
 	below := above

@@ -2,19 +2,19 @@ package region
 
 import "github.com/google/btree"
 
-// A Pool bounds the regions of all address spaces together, because they live
-// on the kernel's own heap. It also keeps spare ones, so that a call need not allocate.
+// A Pool limits the number of regions in all address spaces together, because regions are stored on the kernel's heap. It also
+// keeps freed regions for reuse, so that a system call does not need to allocate.
 type Pool struct {
 	limit    int
 	inUse    int
-	backings int // sources that some region shows, and so keeps alive
+	backings int // how many Backings some region maps, and so keeps alive
 
 	spare *Region // a list, through next
 	nodes *btree.FreeListG[*Region]
 	key   Region // for searching an index
 }
 
-// regionsPerBacking is about how many regions' worth of the kernel's heap a Source keeps alive.
+// regionsPerBacking is about how many regions' worth of the kernel's heap a Backing keeps alive.
 const regionsPerBacking = 8
 
 // NewPool returns a pool of up to limit regions, of which one list may have half.
@@ -36,12 +36,12 @@ func (l *List) HasRoom(n int) bool {
 	return l.pool.HasRoom(n) && l.count+n <= l.pool.limit/2
 }
 
-// CanMap reports whether a region may show s.
+// CanMap reports whether the limit on Backings allows a region to map b.
 func (p *Pool) CanMap(b *Backing) bool {
 	return len(b.regions) > 0 || p.backings < p.limit/regionsPerBacking
 }
 
-// alloc returns a copy of model.
+// alloc returns a copy of template.
 func (p *Pool) alloc(template *Region) *Region {
 	reg := p.spare
 	if reg == nil {

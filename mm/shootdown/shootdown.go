@@ -8,7 +8,8 @@ import (
 	"tidemark/mm/page"
 )
 
-// TLBs are the TLBs of all the CPUs, acting as one pagetable.MMU.
+// TLBs are the TLBs of all the CPUs, acting as one pagetable.MMU. Linux does this in arch/x86/mm/tlb.c. xv6 needs no
+// shootdown, because a process has only one thread.
 type TLBs struct {
 	cpus CPUs
 	each []tlb // by CPU
@@ -16,15 +17,15 @@ type TLBs struct {
 
 // A tlb is what we know of one CPU's TLB.
 type tlb struct {
-	root     frame.Number // of the space that the CPU ran last
-	stale    []page.Addr  // the pages that it must forget before it runs that space again
+	root     frame.Number // the address space that the CPU ran last
+	stale    []page.Addr  // the pages that it must invalidate before it runs that address space again
 	allStale bool         // there were too many to list
 }
 
-// Past this many pages, emptying a TLB and filling it again is cheaper than naming each.
+// For more pages than this, flushing the whole TLB is cheaper than invalidating each page.
 const maxStale = 32
 
-// New returns the TLBs of CPUs that have yet to run a program.
+// New returns the TLBs of CPUs that have not yet run a program.
 func New(cpus CPUs) *TLBs {
 	return &TLBs{cpus: cpus, each: make([]tlb, cpus.Count())}
 }
@@ -34,7 +35,8 @@ func (t *TLBs) mayCache(c abi.CPU, root frame.Number) bool {
 	return c != t.cpus.Current() && t.each[c].root == root
 }
 
-// Stop comes before root's tables change. It brings out of ring 3 every CPU that is running there, and returns them.
+// Stop is called before the page table at root changes. It interrupts every CPU that is running that address space in user
+// mode, waits for them to enter the kernel, and returns them.
 func (t *TLBs) Stop(root frame.Number) (stopped abi.CPUSet) {
 	for c := range abi.CPU(len(t.each)) {
 		if t.mayCache(c, root) && t.cpus.InRing3(c) {
@@ -42,14 +44,14 @@ func (t *TLBs) Stop(root frame.Number) (stopped abi.CPUSet) {
 			stopped |= c.Set()
 		}
 	}
-	// Wait only now, so that the interrupts travel together.
+	// Wait only after sending every IPI, so that the CPUs respond in parallel.
 	for c := range stopped.All() {
 		t.cpus.Await(c)
 	}
 	return stopped
 }
 
-// Invalidate implements pagetable.MMU. This CPU forgets the page now, and the others when they Resume.
+// Invalidate implements pagetable.MMU. The current CPU invalidates the page now, and the others do so in Resume.
 func (t *TLBs) Invalidate(root frame.Number, addr page.Addr) {
 	t.cpus.Invalidate(root, addr)
 	for c := range abi.CPU(len(t.each)) {
@@ -80,15 +82,16 @@ func (t *TLBs) InvalidateAll(root frame.Number) {
 	}
 }
 
-// Retire implements pagetable.MMU. The space has no threads left, so no other CPU is using it.
+// Retire implements pagetable.MMU. The address space has no threads left, so no other CPU is using it.
 func (t *TLBs) Retire(root frame.Number) { t.cpus.Retire(root) }
 
-// Resume comes before this CPU runs root in ring 3. It forgets what the others have changed since it was last there.
+// Resume is called before the current CPU runs root in user mode. It invalidates the pages that other CPUs have changed
+// since this CPU last did so.
 func (t *TLBs) Resume(root frame.Number) {
 	own := &t.each[t.cpus.Current()]
 	switch {
 	case own.root != root:
-		// Going to another space empties the TLB.
+		// Switching to another address space flushes the TLB.
 	case own.allStale:
 		t.cpus.InvalidateAll(root)
 	default:

@@ -9,11 +9,12 @@ import (
 	"tidemark/mm/page"
 )
 
-// An Area hands out the slots of the swap disk. A fork shares slots as it shares frames, so each has a count of references.
+// An Area allocates the slots of the swap disk. A slot holds one page. fork shares slots as it shares frames, so each slot has
+// a reference count. Linux calls it swap_info_struct.
 type Area struct {
 	refs        []uint16   // by slot
-	firstUnused disk.Block // the slots from here up were never taken, and their rows hold rubbish
-	cursor      disk.Block // where the search for free slots goes on
+	firstUnused disk.Block // the slots from here up have never been allocated, and their counts are garbage
+	cursor      disk.Block // where the search for free slots continues
 	used        page.Count
 }
 
@@ -40,9 +41,9 @@ func (a *Area) InUse(slot disk.Block) bool { return slot < a.firstUnused && a.re
 
 func (a *Area) isFree(slot disk.Block) bool { return int(slot) < len(a.refs) && !a.InUse(slot) }
 
-// Alloc returns a run of from 1 to n free slots, each now with one reference. Some slot must be free.
+// Alloc returns between 1 and n consecutive free slots, each now with one reference. At least one slot must be free.
 func (a *Area) Alloc(n int) (first disk.Block, count int) {
-	// The swap disk is a sparse file on the host. Fill its holes before making it much larger.
+	// The swap disk is a sparse file on the host. Reuse freed slots before making that file much larger.
 	if a.cursor == a.firstUnused && a.used < page.Count(a.firstUnused)/2 {
 		a.cursor = 0
 	}
@@ -66,7 +67,7 @@ func (a *Area) Alloc(n int) (first disk.Block, count int) {
 // IncRef adds a reference to slot, which is in use.
 func (a *Area) IncRef(slot disk.Block) { a.refs[slot]++ }
 
-// DecRef removes a reference to slot, which is free after the last.
+// DecRef removes a reference to slot. When the last one goes, the slot is free.
 func (a *Area) DecRef(slot disk.Block) {
 	a.refs[slot]--
 	if a.refs[slot] == 0 {
@@ -74,10 +75,10 @@ func (a *Area) DecRef(slot disk.Block) {
 	}
 }
 
-// Check compares the counts with references, which yields a slot that is InUse once for each entry that names it.
+// Check compares the reference counts with references, which yields each slot once for each reference to it.
 //
-// A second set of counts would not fit on the kernel's heap, so it borrows the
-// real ones. It subtracts each reference, sees that all come to zero, and adds them back.
+// A second set of counts would not fit on the kernel's heap, so Check uses the real ones. It subtracts each reference, checks
+// that every count reaches zero, and then adds the references back.
 func (a *Area) Check(references iter.Seq[disk.Block]) error {
 	counts := a.refs[:a.firstUnused]
 	var used page.Count

@@ -5,21 +5,21 @@ import (
 	"tidemark/mm/page"
 )
 
-// A Clock is the Policy that evicts a page that has gone unused for a while.
+// A Clock is the clock algorithm, which approximates LRU: it evicts a page that has not been used recently.
 //
-//	      [used]             A hand goes round the frames.
-//	[idle]      [used]       A page that was used gets a second chance:
-//	    hand ──> [idle]      it is idle from now on, unless it is used again.
-//	[used]      [used]       The first page that is idle already is the victim.
-//	      [idle]
+//	     [1]               A hand moves around the frames, and looks at each accessed bit.
+//	[0]       [1]          If the bit is 1, the page gets a second chance:
+//	   hand ──> [0]        the hand clears the bit, and moves on.
+//	[1]       [1]          The first page whose bit is 0 is the victim.
+//	     [0]
 type Clock struct {
 	usable     []frame.Range
 	total      page.Count
 	hand       frame.Number // the next frame to look at
-	rangeIndex int          // the part of usable that it is in
+	rangeIndex int          // the element of usable that contains hand
 }
 
-// NewClock returns a clock that goes round the given frames.
+// NewClock returns a clock that goes around the given frames.
 func NewClock(usable []frame.Range) *Clock {
 	c := &Clock{usable: usable, hand: usable[0].Start}
 	for _, r := range usable {
@@ -32,10 +32,10 @@ func init() {
 	Policies["clock"] = func(usable []frame.Range) Policy { return NewClock(usable) }
 }
 
-// Arrived implements Policy. The hand will come to that frame in its turn.
+// Arrived implements Policy. It has nothing to do, because the hand visits every frame anyway.
 func (c *Clock) Arrived(frame.Number) {}
 
-// Victim implements Policy. It gives up after two full turns, since one is enough to use up every second chance.
+// Victim implements Policy. It gives up after two full revolutions, because one revolution clears every accessed bit.
 func (c *Clock) Victim(frames Frames) (frame.Number, bool) {
 	for range 2 * c.total {
 		f := c.advance()

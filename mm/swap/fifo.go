@@ -6,8 +6,8 @@ import (
 	"tidemark/mm/frame"
 )
 
-// A FIFO is the Policy that evicts the page that came first, however much it is
-// used. It is here to be compared with, on a few frames: each call takes time for all.
+// A FIFO is the first-in, first-out Policy: it evicts the page that arrived first, however much that page is used. It exists
+// for comparison, on a few frames. Each call takes time proportional to the number of frames.
 type FIFO struct {
 	queue []frame.Number // the oldest is first
 }

@@ -1,22 +1,22 @@
-// Package swap has the two decisions behind swapping: which page should leave
-// RAM, and where on the disk it should go.
+// Package swap makes the two decisions of swapping: which page to evict from RAM, and where on the disk to put it.
 //
 //	        a Policy picks a frame           the Area finds a slot
 //	RAM:  [ ][ ][x][ ][ ][ ]  ── write ──>  [#][#][x][ ][ ][#]  :the swap disk
 //
-// It moves nothing itself, and knows nothing of page tables: mm/evict.go, swapout.go
-// and swapin.go do the work. To try another policy, implement Policy and name it in mm/evict.go.
-// TestReplacementReport, in mm, then counts its faults, and fails it unless it beats FIFO.
-// Add it to Policies, and the guest's heap command can show it at work.
+// It moves no data, and knows nothing of page tables: mm/evict.go, swapout.go and swapin.go do that work.
+//
+// To try another replacement policy, implement Policy and use it in mm/evict.go. TestReplacementReport, in mm, counts its page
+// faults, and fails unless it beats FIFO. If you also add it to Policies, the guest's heap command can demonstrate it.
 //
 // Read it with OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
 package swap
 
 import "tidemark/mm/frame"
 
-// A Policy chooses which page to evict. The best choice is the page that will be needed last, which nobody knows.
+// A Policy is a page replacement policy: it chooses which page to evict. The optimal choice is the page whose next use is
+// furthest in the future, which a real kernel cannot know.
 type Policy interface {
-	// Arrived says that f now holds a new page. Whatever it held before is gone.
+	// Arrived tells the policy that f now holds a new page.
 	Arrived(f frame.Number)
 	// Victim returns a frame that is Evictable, or false if there is none.
 	Victim(Frames) (frame.Number, bool)
@@ -24,9 +24,9 @@ type Policy interface {
 
 // Frames is all that a Policy can ask about the frames.
 type Frames interface {
-	// Evictable reports whether f holds a page that has somewhere else to be.
+	// Evictable reports whether f holds a page that can be evicted now.
 	Evictable(f frame.Number) bool
-	// TestAndClearAccessed reports whether the page in f, which must be Evictable, was used since this was last asked.
+	// TestAndClearAccessed reports whether the page in f has been accessed since the last such call. f must be Evictable.
 	TestAndClearAccessed(f frame.Number) bool
 }
 

@@ -148,7 +148,8 @@ func (p *Program) readHeader() error {
 	return nil
 }
 
-// checkSegment checks row number i of the table. Any figure in it may be hostile, so no sum may come before its test.
+// checkSegment checks row number i of the table. Any value in it may be hostile, so each is checked
+// before it is added to another.
 func (p *Program) checkSegment(s elfSegment, i uint64) error {
 	if s.FileSize > 0 {
 		size := uint64(mm.Addr(p.file.Size()).PageUp()) // the rest of the last page reads as zeros

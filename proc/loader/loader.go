@@ -1,14 +1,13 @@
 // Package loader is the part of exec that turns a file into an address space.
 //
-// It reads only a program's headers. Each segment becomes a private mapping of
-// the file, so its pages come in when they are touched:
+// It reads only a program's headers. Each segment becomes a private mapping of the file, so its pages are read on demand:
 //
 //	the file:    | headers | code ...... | data ... |
 //	                        \             \          \
 //	the space:              | r-x ....... | rw- ..... | zeros |  <── the first break
 //
-// A dynamic program's interpreter is loaded in the same way, and does the rest in ring 3.
-// This package knows nothing of processes: proc/exec.go does the rest.
+// A dynamic program's interpreter, the dynamic linker, is loaded in the same way, and loads the libraries in user mode. This
+// package knows nothing of processes: proc/exec.go does the rest.
 //
 // Read it with OSTEP chapter 4, "The Abstraction: The Process".
 package loader
@@ -30,7 +29,7 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Why }
 
-// ErrUnknownFormat is Find's answer to a file that is no kind of program.
+// ErrUnknownFormat is Find's error for a file that is neither an ELF program nor a script.
 var ErrUnknownFormat = notRunnable("it is neither an ELF program nor a #! script (for Go, set GOOS=linux)")
 
 func notRunnable(format string, args ...any) *Error {
@@ -103,7 +102,7 @@ func findInterpreter(dir *fs.Inode, path string) (*Program, error) {
 	return program, nil
 }
 
-// Load fills an empty space with p, its interpreter, and the stack that it starts on.
+// Load fills an empty address space with p, its interpreter, and the stack that it starts on.
 func (p *Program) Load(space *mm.AddressSpace, start *Start) (Layout, error) {
 	base, err := p.mapProgram(space)
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 
 // Each of these returns a base: what is added to the file's own addresses.
 
-// mapProgram maps p into an empty space, and tells it where the heap starts.
+// mapProgram maps p into an empty address space, and tells it where the heap starts.
 func (p *Program) mapProgram(space *mm.AddressSpace) (base mm.Addr, err error) {
 	if p.header.Type == typePIE {
 		start := mm.Addr(boot.PIEBase).RoundDown(p.align)
@@ -82,7 +82,7 @@ func (p *Program) mapSegment(space *mm.AddressSpace, s elfSegment) error {
 		if err != nil {
 			return err
 		}
-		// The rest of the last page shows more of the file, where the program expects zeros.
+		// The rest of the last page holds more of the file, but the program expects zeros there.
 		if s.MemSize > s.FileSize && s.perm().Has(mm.Write) {
 			if _, err := space.CopyOut(fileEnd, zeros[:fileEnd.PageUp()-fileEnd]); err != nil {
 				return err

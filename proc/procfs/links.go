@@ -7,7 +7,7 @@ import (
 
 // The links in a process's directory, to its program, its working directory and its open files.
 
-// linkInto returns a link that leads straight to one of a process's nodes, even one that has no name.
+// linkInto returns a link that leads directly to one of a process's inodes, even one that has no name.
 func (p *procfs) linkInto(pid int, pick func(*proc.Process) *fs.Inode) *fs.Inode {
 	return p.link(func() (string, *fs.Inode) {
 		process := p.k.Process(pid)

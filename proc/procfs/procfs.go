@@ -54,7 +54,7 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 	return k.FS.Add("/proc", p.directory(top, numbered{find: p.processDirectory, all: p.pids}))
 }
 
-// files say how to make each node of a directory, which is done afresh at each lookup.
+// files say how to create each inode of a directory. The inode is created again at each lookup.
 type files map[string]func() *fs.Inode
 
 // numbered is the part of a directory whose names are numbers, and come and go.

@@ -5,10 +5,11 @@ import (
 	"tidemark/mm/region"
 )
 
-// This is the stand-in for the brk lab: see labs/brk.md. The break goes up and
-// never down. It heeds no limit and no dialect, and does not know why it refuses.
+// This is the starter code for the brk lab: see labs/brk.md. The break can move up but never down. It ignores the limits and
+// the dialect, and gives no reason when it refuses.
 
-// Brk moves the break to addr and returns the break. If it refuses, nothing changes, and the Refusal says why.
+// Brk moves the break to addr, and returns the break as it is afterwards. If the request is refused, nothing changes, and the
+// Refusal gives the reason.
 func (s *AddressSpace) Brk(addr Addr) (Addr, abi.Refusal) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
@@ -30,7 +31,7 @@ func (s *AddressSpace) Brk(addr Addr) (Addr, abi.Refusal) {
 	return s.brk, abi.Refusal{Cause: abi.Granted}
 }
 
-// Ceiling returns the highest break that s's limits and mappings allow, however much memory is free.
+// Ceiling returns the highest break that s's limits and regions allow, regardless of how much memory is free.
 func (s *AddressSpace) Ceiling() Addr {
 	return UserTop
 }

@@ -5,10 +5,10 @@ import (
 	"tidemark/mm/region"
 )
 
-// This is the stand-in for the cow lab: see labs/cow.md. A fork copies every private page at once.
+// This is the starter code for the cow lab: see labs/cow.md. fork copies every private page at once, as xv6 does.
 
-// copyPTEs gives child, which has the same regions as s and no pages, the pages of s.
-// If it fails, s is still whole, and the caller destroys child.
+// copyPTEs gives child the same pages as s. child already has the same regions, and no pages. If copyPTEs fails, s is
+// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 uvmcopy.
 func (s *AddressSpace) copyPTEs(child *AddressSpace) error {
 	for page, theirs := range s.tables.PTEs(userSpace) {
 		ours, err := child.tables.Walk(page)
@@ -16,7 +16,7 @@ func (s *AddressSpace) copyPTEs(child *AddressSpace) error {
 			return err
 		}
 		if *theirs == 0 || theirs.Has(pagetable.Present) && !s.mem.isPrivate(theirs.Frame()) {
-			continue // the child can find that page for itself, when it faults
+			continue // the child will find that page itself, at a page fault
 		}
 		if _, err := s.makePresent(s.regions.At(page), page, theirs, Read); err != nil {
 			return err
@@ -28,13 +28,14 @@ func (s *AddressSpace) copyPTEs(child *AddressSpace) error {
 	return nil
 }
 
-// mayWriteInPlace reports whether a private region that maps f may have a writable entry for it.
+// mayWriteInPlace reports whether a private region that maps f may have a writable PTE for it.
 func (m *Memory) mayWriteInPlace(f Frame) bool {
 	return m.isPrivate(f)
 }
 
-// copyOnWrite makes the present entry e, for page in the private region g, writable, with a frame that is s's alone.
-// If it fails, nothing changes. Here it meets only the frames of files.
+// copyOnWrite makes pte writable, and makes it map a frame that no other address space shares. pte is the
+// present PTE for page, in the private region reg. If copyOnWrite fails, nothing changes. In the starter
+// code it sees only the frames of files.
 func (s *AddressSpace) copyOnWrite(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	return Copied, s.mapCopy(reg, page, pte, pte.Frame())
 }

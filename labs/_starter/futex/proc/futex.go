@@ -7,25 +7,24 @@ import (
 	"tidemark/mm"
 )
 
-// This is the stand-in for the futex lab: see labs/futex.md. It does not know who
-// is waiting. A waiter naps for a millisecond and returns, as if woken by mistake,
-// and the program looks at its word again. So waking has nothing to do.
+// This is the starter code for the futex lab: see labs/futex.md. It keeps no record of the waiters. A waiter sleeps for a
+// millisecond and returns, as after a spurious wake-up, and the program checks its word again. So FutexWake has nothing to do.
 
-const nap = time.Millisecond
+const pollInterval = time.Millisecond
 
-// A Futex names a word, as a program does.
+// A Futex is the address of a futex word, as a program gives it.
 type Futex struct {
 	Addr    mm.Addr
-	Private bool // the program promises that only its own address space uses it
+	Private bool // FUTEX_PRIVATE_FLAG: only this address space uses the word
 }
 
-// AnyFutexBit is the set of bits that matches every other.
+// AnyFutexBit is the bitset that matches every other bitset.
 const AnyFutexBit = ^uint32(0)
 
-// A futexTable is what the kernel knows of all the waiters. The Kernel has one, futexes, which starts as the zero value.
+// A futexTable is the kernel's record of all the waiters. The Kernel has one, futexes, which starts as the zero value.
 type futexTable struct{}
 
-// A futexWaiter is what it knows of one. Each Thread has one, futex, which starts likewise.
+// A futexWaiter is the kernel's record of one waiter. Each Thread has one, futex, which starts as the zero value.
 type futexWaiter struct{}
 
 // FutexExpect fails with EAGAIN unless the word at addr holds value.
@@ -40,15 +39,16 @@ func (t *Thread) FutexExpect(addr mm.Addr, value uint32) error {
 	return nil
 }
 
-// FutexWait sleeps until a FutexWake picks t, if f holds value. It also fails as Wait does.
+// FutexWait sleeps until a FutexWake chooses t, provided that f holds value. It can also fail in the same ways as Wait.
 func (t *Thread) FutexWait(f Futex, value, bits uint32, deadline time.Duration) error {
 	if err := t.FutexExpect(f.Addr, value); err != nil {
 		return err
 	}
-	return t.Wait(nil, min(deadline, t.Kernel.Sched.Now()+nap))
+	return t.Wait(nil, min(deadline, t.Kernel.Sched.Now()+pollInterval))
 }
 
-// FutexWake wakes up to n of the waiters on f that share a bit with bits, oldest first, and returns how many.
+// FutexWake wakes up to n of the waiters on f, oldest first, and returns how many it woke. It wakes only waiters whose bitset
+// has a bit in common with bits.
 func (t *Thread) FutexWake(f Futex, n int, bits uint32) (int, error) {
 	return 0, nil
 }

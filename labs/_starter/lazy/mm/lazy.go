@@ -2,21 +2,21 @@ package mm
 
 import "tidemark/mm/region"
 
-// This is the stand-in for the lazy lab: see labs/lazy.md. Memory gets its frames
-// as soon as it is granted. A Go program asks for so much that it would not start
-// on a small machine, so a large region gets them a MiB at a time.
+// This is the starter code for the lazy lab: see labs/lazy.md. It allocates frames eagerly, as soon as a region is added. A Go
+// program maps so much memory that it could not start on a small machine, so a large region gets its frames 1 MiB at a time.
 
 const chunk = 1 << 20
 
-// addRegion gives s a region like model, whose range is free and which s can afford. brk, mmap and mremap all end here.
+// addRegion adds a region like template to s. The range is free, and the caller has checked the limits. brk,
+// mmap and mremap all call it.
 func (s *AddressSpace) addRegion(template *region.Region) {
 	s.insertRegion(template)
 	if template.Backing == nil && template.Perm != 0 {
-		_ = s.fillChunk(s.regions.At(template.Start), template.Range) // a touch will try again
+		_ = s.fillChunk(s.regions.At(template.Start), template.Range) // if this fails, a page fault tries again
 	}
 }
 
-// regionFor returns the region that lets s make an access to page. It fails with ErrUnmapped or ErrProtection.
+// regionFor returns the region that allows the given access to page. It fails with ErrUnmapped or ErrProtection.
 func (s *AddressSpace) regionFor(page Addr, access Perm) (*region.Region, error) {
 	found := s.regions.At(page)
 	if found == nil {
@@ -28,18 +28,21 @@ func (s *AddressSpace) regionFor(page Addr, access Perm) (*region.Region, error)
 	return found, nil
 }
 
-// demandZero fills e, the empty entry for page in the anonymous region g. If it fails, e stays empty.
+// demandZero handles the first access to page, in the anonymous region reg, by filling its empty PTE.
+// If it fails, pte stays empty.
 func (s *AddressSpace) demandZero(reg *region.Region, page Addr, pte *PTE, access Perm) (FaultKind, error) {
 	return ZeroFilled, s.fillChunk(reg, Range{Start: page, End: reg.End})
 }
 
-// Populate faults in the pages of r, for writing if they are private and writable, for as long as frames are free.
+// Populate faults in the pages of r, for MAP_POPULATE. It uses write faults for private writable pages. It
+// stops when no frame is free.
 func (s *AddressSpace) Populate(r Range) {}
 
-// fillChunk gives a frame to the first page of r, which is in g, and to the rest of a chunk while frames are plentiful.
+// fillChunk allocates a frame for the first page of r, which is in reg. It does so for the rest of a chunk too,
+// while many frames are free.
 func (s *AddressSpace) fillChunk(reg *region.Region, r Range) error {
 	const plenty = 16
-	if !reg.ChargedForPages { // even memory that can only be read takes frames here
+	if !reg.ChargedForPages { // even read-only memory uses frames here
 		s.account.Uncharge(s.cost(&reg.Attributes, reg.Range))
 		reg.ChargedForPages = true
 		s.account.Charge(s.cost(&reg.Attributes, reg.Range))

@@ -5,10 +5,10 @@ import (
 	"tidemark/mm/region"
 )
 
-// This is the stand-in for the mmap lab: see labs/mmap.md. To map a file, it
-// reads all of it into anonymous memory. So no region ever shows an object, and nothing can be shared.
+// This is the starter code for the mmap lab: see labs/mmap.md. To map a file, it reads the whole file into anonymous memory.
+// So no region is ever backed by an object, and no mapping can be shared.
 
-// mapObject gives s the region that m asks for, at r, in place of whatever is there. It fails with ENOMEM.
+// mapObject adds the region that request asks for, at r, in place of whatever is there. It fails with ENOMEM.
 func (s *AddressSpace) mapObject(r Range, request MapRequest) error {
 	if request.Shared {
 		return abi.ENODEV
@@ -52,14 +52,16 @@ func (s *AddressSpace) readPage(page Addr, object *Object, offset Addr) error {
 	return nil
 }
 
-// mapObjectPage fills e, the empty entry for page in g, which shows an object. If it fails, e stays empty.
+// mapObjectPage fills pte, the empty PTE for page, in a region reg that is backed by an object. If it fails, pte stays empty.
+// Linux calls this filemap_fault.
 func (s *AddressSpace) mapObjectPage(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	return 0, ErrUnmapped
 }
 
-// unmapFrom takes o's pages from offset on out of every region that shows them, with any
-// private copies of them. It comes before o is cut short, and their frames are freed.
+// unmapFrom unmaps o's pages, from offset onward, from every region that maps them. It also frees any private copies of those
+// pages. It is called before o is truncated and their frames are freed.
 func (o *Object) unmapFrom(offset Addr) {}
 
-// objectReverseMap yields each mapping of f, an ObjectPage, until yield returns false. The caller may remove them as it goes.
+// objectReverseMap yields each PTE that maps f, an ObjectPage, until yield returns false. The caller may
+// clear the PTEs as it goes.
 func (m *Memory) objectReverseMap(f Frame, yield func(pteRef) bool) {}

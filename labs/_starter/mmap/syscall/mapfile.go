@@ -6,9 +6,9 @@ import (
 	"tidemark/mm"
 )
 
-// This is the stand-in for the mmap lab: see labs/mmap.md. It does not ask how the file was opened.
+// This is the starter code for the mmap lab: see labs/mmap.md. It does not check how the file was opened.
 
-// mapFile checks that the open file f may be mapped as m asks, and makes m a view of it from offset on.
+// mapFile checks that the open file f may be mapped as request asks, and makes request a mapping of f from offset onward.
 func mapFile(request *mm.MapRequest, f *fs.File, offset mm.Addr) error {
 	request.Object = f.Inode.Data()
 	request.Offset = offset

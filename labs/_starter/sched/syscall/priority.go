@@ -2,7 +2,7 @@ package syscall
 
 import "tidemark/abi"
 
-// This is the stand-in for the sched lab: see labs/sched.md. Nobody is nice, and nobody can be.
+// This is the starter code for the sched lab: see labs/sched.md. Every thread has the nice value 0, which cannot be changed.
 
 func getpriority(t *thread, a *args) (int64, error) {
 	return 20, nil

@@ -1,8 +1,8 @@
 package mm
 
-// This is the stand-in for the swap lab: see labs/swap.md. No page ever leaves RAM.
+// This is the starter code for the swap lab: see labs/swap.md. It never evicts a page.
 
-// An evictor frees frames by moving their pages out of RAM. Each Memory has one.
+// An evictor frees frames by evicting their pages from RAM. Each Memory has one.
 type evictor struct{}
 
 // init is called once, when m has its frames and its slots.
@@ -16,5 +16,5 @@ func (ev *evictor) reclaim() bool {
 	return false
 }
 
-// pageOut evicts the resident pages of s in r now, as far as there is swap for them.
+// pageOut evicts the resident pages of s in r now, as long as there is swap for them.
 func (ev *evictor) pageOut(s *AddressSpace, r Range) {}

@@ -5,12 +5,12 @@ import (
 	"tidemark/mm/region"
 )
 
-// This is the stand-in for the swap lab: see labs/swap.md. No page ever left, so none comes back.
+// This is the starter code for the swap lab: see labs/swap.md. No page is ever evicted, so none is swapped in.
 
-// A swapInHistory is whatever a space remembers of the pages that came back to it. Each Space has one, swapIns.
+// A swapInHistory is whatever an address space remembers of the pages that came back to it. Each Space has one, swapIns.
 type swapInHistory struct{}
 
-// swapIn brings back the private page, in the region g, whose entry e is swapped. It fails with ErrNoFrames or ErrDisk.
+// swapIn brings back the private page, in the region reg, whose PTE pte is swapped. It fails with ErrNoFrames or ErrDisk.
 func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE) error {
 	return ErrDisk
 }

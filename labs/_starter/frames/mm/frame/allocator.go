@@ -6,14 +6,15 @@ import (
 	"tidemark/mm/page"
 )
 
-// This is the stand-in for the frames lab: see labs/frames.md. It borrows Go's
-// heap for its books, and goes round and round them looking for a free frame.
+// This is the starter code for the frames lab: see labs/frames.md. It keeps its metadata on Go's heap, and searches all the
+// frames to find a free one.
 
-// An Allocator knows which frames are free, and counts the references to the others.
+// An Allocator knows which frames are free, and keeps a reference count for each frame that is in use. Linux's counterpart is
+// the buddy allocator, and xv6's is kalloc.c.
 type Allocator struct {
 	usable []Range
 	slots  []slot // one for each usable frame, in order
-	cursor int    // where the search goes on
+	cursor int // where the search continues
 	free   page.Count
 }
 
@@ -22,7 +23,8 @@ type slot struct {
 	refs  uint16
 }
 
-// NewAllocator takes whatever it needs for itself from early, and then manages all that is left. Its error is ErrNoRoom.
+// NewAllocator allocates whatever it needs for itself from boot, and then manages all the remaining
+// frames. It fails with ErrNoRoom.
 func NewAllocator(boot *BootAllocator) (*Allocator, error) {
 	a := &Allocator{usable: boot.Rest(), slots: make([]slot, 0, boot.Top())}
 	for _, r := range a.usable {
@@ -62,7 +64,7 @@ func (a *Allocator) slotOf(f Number) *slot {
 // IncRef adds a reference to f, which is in use. A frame can have up to 65,535.
 func (a *Allocator) IncRef(f Number) { a.slotOf(f).refs++ }
 
-// DecRef removes a reference to f, which is in use. After the last, f is free, and Drop reports true.
+// DecRef removes a reference to f, which is in use. If that was the last reference, f becomes free, and DecRef reports true.
 func (a *Allocator) DecRef(f Number) bool {
 	s := a.slotOf(f)
 	s.refs--
@@ -78,10 +80,10 @@ func (a *Allocator) RefCount(f Number) int { return int(a.slotOf(f).refs) }
 // Usable returns the frames that a manages, in order.
 func (a *Allocator) Usable() []Range { return a.usable }
 
-// Total returns how many those are.
+// Total returns the number of frames that a manages.
 func (a *Allocator) Total() page.Count { return page.Count(len(a.slots)) }
 
-// FreeCount returns how many of them are free.
+// FreeCount returns the number of free frames.
 func (a *Allocator) FreeCount() page.Count { return a.free }
 
 // InUse yields each frame that has a reference.

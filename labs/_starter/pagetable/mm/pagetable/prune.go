@@ -6,17 +6,17 @@ import (
 	"tidemark/mm/page"
 )
 
-// This is the stand-in for the pagetable lab: see labs/pagetable.md. It keeps
-// every table until the whole tree is vacant.
+// This is the starter code for the pagetable lab: see labs/pagetable.md. It keeps every page table
+// until the whole tree is empty.
 
-// Prune frees each table that covers part of r and nothing outside vacant, and reports whether there was any.
-// The entries of r's pages must be empty. vacant is r, widened over addresses that have no tables of their own.
+// Prune frees each table that covers part of r and nothing outside gap, and reports whether it freed any. The PTEs of r's
+// pages must be empty. gap is r, extended over the neighboring addresses that need no page tables.
 func (t *Tree) Prune(r, gap page.Range) bool {
 	if t.root == 0 || gap.Start > 0 || gap.End < min(t.Whole().End, page.UserTop) {
 		return false
 	}
 	tables := slices.Collect(t.Tables())
-	if gap.End < t.Whole().End { // an address space, whose top table has the kernel's half too
+	if gap.End < t.Whole().End { // an address space, whose top-level table also maps the kernel
 		clear(t.below(t.root)[:TableSize/2])
 		tables = tables[1:]
 	} else {
@@ -28,7 +28,8 @@ func (t *Tree) Prune(r, gap page.Range) bool {
 	return len(tables) > 0
 }
 
-// Lower makes t no taller than height. Whatever the lower tree does not cover must have been pruned.
+// Lower removes levels from t until it has at most the given height. Whatever the shorter tree does not
+// cover must have been pruned.
 func (t *Tree) Lower(height Level) {}
 
 // Check reports an error if t has kept tables that it could have freed. needed is the most that its pages could need.

@@ -6,11 +6,11 @@ import (
 	"tidemark/mm/page"
 )
 
-// This is the stand-in for the pagetable lab: see labs/pagetable.md. However
-// small the range, it reads every entry of every table.
+// This is the starter code for the pagetable lab: see labs/pagetable.md. It reads every PTE of every table,
+// however small the range is.
 
-// PTEs yields each page in r whose entry is not empty, with that entry, in order.
-// The caller may change entries and add tables meanwhile, but not free any.
+// PTEs yields, in order, each page in r whose PTE is not empty, and that PTE. During the loop the caller may change PTEs and
+// add tables, but must not free a table.
 func (t *Tree) PTEs(r page.Range) iter.Seq2[page.Addr, *PTE] {
 	return func(yield func(page.Addr, *PTE) bool) {
 		if t.height == 0 && t.root != 0 && r.Contains(0) {

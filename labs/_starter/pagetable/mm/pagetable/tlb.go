@@ -5,11 +5,10 @@ import (
 	"tidemark/mm/page"
 )
 
-// This is the stand-in for the pagetable lab: see labs/pagetable.md. After any
-// change at all, it has the CPU forget every translation.
+// This is the starter code for the pagetable lab: see labs/pagetable.md. It flushes the whole TLB after any change.
 
-// A TLB keeps the CPU's cache of translations in step with one address space.
-// Every change to an entry goes through Set, and a run of changes ends with Flush.
+// A TLB keeps the CPU's translation lookaside buffer, its cache of PTEs, consistent with one address space. Every change to a
+// PTE goes through Set, and a series of changes ends with Flush.
 type TLB struct {
 	mmu  MMU
 	root frame.Number
@@ -18,13 +17,13 @@ type TLB struct {
 // NewTLB returns the TLB of the address space whose top table is root.
 func NewTLB(mmu MMU, root frame.Number) TLB { return TLB{mmu: mmu, root: root} }
 
-// Set changes e, the entry for the page at addr. The CPU may go on using the old one until Flush.
+// Set changes pte, the PTE for the page at addr. The CPU may keep using the old value until Flush.
 func (t *TLB) Set(pte *PTE, addr page.Addr, to PTE) { *pte = to }
 
-// Flush ends a run of changes. Afterwards the CPU uses none of the old entries.
+// Flush ends a series of changes. Afterwards the CPU uses none of the old PTEs.
 func (t *TLB) Flush() { t.mmu.InvalidateAll(t.root) }
 
-// Flushed reports false if an entry that the CPU could have cached has been Set since the last Flush. mm's checker asks.
+// Flushed reports false if a PTE that the CPU could have cached has been Set since the last Flush. mm's checker calls it.
 func (t *TLB) Flushed() bool { return true }
 
 // Invalidate makes the CPU read the tables again at its next access to addr. It needs no Flush.
