@@ -11,7 +11,8 @@ import (
 	"strings"
 )
 
-// Edition goes up whenever work done in an older handout would no longer fit this tree.
+// Edition goes up whenever work done in an older handout would no longer compile with this tree.
+// Record the last commit of the old edition in internal/course/edition, so that its work can still be graded.
 const Edition = 3
 
 // Places in the tree.

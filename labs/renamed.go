@@ -8,6 +8,16 @@ func CurrentTestName(name string) string {
 	return name
 }
 
+// FormerTestName is the inverse of CurrentTestName: it returns the name that a test had in edition 2.
+func FormerTestName(name string) string {
+	for former, current := range renamedTests {
+		if current == name {
+			return former
+		}
+	}
+	return name
+}
+
 // renamedTests maps the names of edition 2 to today's.
 var renamedTests = map[string]string{
 	"TestBrkAsksTheLedger":                      "TestBrkAsksCommitAccounting",

@@ -8,7 +8,7 @@ count() {
 		xargs -0 cat | grep -cvE '^[[:space:]]*(//|$)'
 }
 
-folders=(kernel syscall proc fs sched mm abi boot)
+folders=(kernel syscall proc ipc fs sched mm abi boot)
 for folder in "${folders[@]}"; do
 	printf '%6d %s\n' "$(count "$folder")" "$folder"
 done

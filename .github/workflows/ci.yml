@@ -9,4 +9,6 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the tests grade work from an earlier edition of the labs
       - run: git config --global --add safe.directory "$PWD" && bash .ci/run

@@ -38,6 +38,9 @@ func defineGrade(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
+		if ran, err := runInOtherEdition(ctx, g.Root); ran {
+			return err
+		}
 		if len(args) == 0 {
 			return gradeOwn(ctx, g, *name)
 		}

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"tidemark/internal/course/edition"
 	"tidemark/internal/course/grading"
 	"tidemark/internal/course/handout"
 	"tidemark/internal/course/submission"
@@ -94,6 +96,9 @@ func defineHandIn(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
+		if ran, err := runInOtherEdition(ctx, root); ran {
+			return err
+		}
 		manifest, err := handout.ReadManifest(root)
 		if err != nil {
 			return fmt.Errorf("%s: %w", root, err)
@@ -127,4 +132,21 @@ func printReceipt(lab labs.Lab, receipt submission.Receipt) {
 	if len(receipt.LeftOut) > 0 {
 		fmt.Println("Left out, as the grader does not take them:", strings.Join(receipt.LeftOut, ", "))
 	}
+}
+
+// runInOtherEdition repeats this command with the tidemark of the handout at root, if that handout
+// is from another edition of the labs. It reports whether it did so.
+func runInOtherEdition(ctx context.Context, root string) (ran bool, err error) {
+	_, err = handout.ReadManifest(root)
+	if _, isOther := errors.AsType[*handout.EditionError](err); !isOther {
+		return false, nil
+	}
+	cmd := edition.Command(ctx, root, os.Args[1:]...)
+	cmd.Stdout = os.Stdout
+	cmd.Stderr = os.Stderr
+	err = cmd.Run()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() {
+		return true, exitStatus(exit.ExitCode())
+	}
+	return true, err
 }

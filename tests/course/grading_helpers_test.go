@@ -22,7 +22,7 @@ import (
 const allocator = "mm/frame/allocator.go"
 
 // takeStarts is where code can be put that runs for every frame, in the tests and in the kernel.
-const takeStarts = "func (a *Allocator) Take() (Number, bool) {\n"
+const takeStarts = "func (a *Allocator) Alloc() (Number, bool) {\n"
 
 // insertAfter returns source with more put after the one place where it has mark.
 func insertAfter(t testing.TB, source, mark, more string) string {

@@ -1,16 +1,18 @@
 package grading
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
 
+	"tidemark/internal/course/edition"
 	"tidemark/internal/course/handout"
 	"tidemark/internal/course/labtest"
 	"tidemark/internal/course/submission"
@@ -31,6 +33,7 @@ type row struct {
 
 // A sitting is the grading of one lab for students whose code we do not trust.
 type sitting struct {
+	grader     Grader
 	lab        labs.Lab // with its hidden tests
 	assignment submission.Assignment
 	marker     *labtest.Marker
@@ -48,7 +51,7 @@ func (g Grader) newSitting(ctx context.Context, lab labs.Lab) (*sitting, error) 
 	if err != nil {
 		return nil, err
 	}
-	s := new(sitting)
+	s := &sitting{grader: g}
 	s.lab, err = g.narrow(lab)
 	if err != nil {
 		return nil, err
@@ -65,7 +68,7 @@ func (g Grader) newSitting(ctx context.Context, lab labs.Lab) (*sitting, error) 
 	if err != nil {
 		return nil, err
 	}
-	config := labtest.Config{Lab: s.lab, Root: g.Root, Ours: ours.With(hidden), Slow: cmp.Or(g.Slow, 1)}
+	config := labtest.Config{Lab: s.lab, Root: g.Root, Ours: ours.With(hidden), Slow: g.slowness()}
 	s.marker, err = labtest.Sandboxed(ctx, config, kernel, s.assignment.Start)
 	return s, err
 }
@@ -85,7 +88,46 @@ func (g Grader) sandboxKernel(ctx context.Context, source *handout.Source) (stri
 // grade returns a student's row. Its error means that grading itself failed, which the row says too.
 func (s *sitting) grade(ctx context.Context, sent *submission.Submission) (row, error) {
 	work, doubt := s.assignment.Read(sent)
-	r := row{student: sent.Student, notes: sent.Notes, answers: work.Answers}
+	r := row{student: sent.Student, notes: slices.Clip(sent.Notes), answers: work.Answers}
+	if earlier, ok := editionNamedBy(doubt); ok {
+		return s.gradeWithEdition(ctx, earlier, work, r)
+	}
+	current, err := s.gradeWork(ctx, work, doubt, r)
+
+	// Without a manifest, the only sign of an earlier edition is that the work does not build.
+	doesNotBuild := current.report != nil && current.report.Unbuilt != ""
+	hasManifest := slices.ContainsFunc(work.Sent.Names(), func(name string) bool { return path.Base(name) == handout.ManifestFile })
+	earlier, looksEarlier := edition.Guess(work.Sent)
+	if !doesNotBuild || hasManifest || !looksEarlier {
+		return current, err
+	}
+	retried, err := s.gradeWithEdition(ctx, earlier, work, r)
+	if retried.report != nil && retried.report.Score() <= current.report.Score() {
+		return current, err
+	}
+	if retried.report == nil {
+		retried.notes = append(retried.notes, "with this edition it does not build: "+firstLine(current.report.Unbuilt))
+	}
+	return retried, err
+}
+
+// gradeWithEdition fills in r with the result from an earlier edition's grader.
+func (s *sitting) gradeWithEdition(ctx context.Context, e edition.Edition, work submission.Work, r row) (row, error) {
+	report, notes, err := s.grader.gradeEarlier(ctx, e, s.lab, work.Sent)
+	if err != nil {
+		r.notes = append(r.notes, "not graded: "+firstLine(err.Error()))
+		if errors.Is(err, edition.ErrNoHistory) {
+			return r, nil
+		}
+		return r, fmt.Errorf("%q was not graded: %w", r.student, err)
+	}
+	r.report = report
+	r.notes = slices.Concat(r.notes, []string{fmt.Sprintf("graded with edition %d of the labs", e.Number)}, notes)
+	return r, nil
+}
+
+// gradeWork fills in r with the result from this edition's tests. doubt is the error from reading the work.
+func (s *sitting) gradeWork(ctx context.Context, work submission.Work, doubt error, r row) (row, error) {
 	if doubt != nil {
 		r.notes = append(r.notes, "not graded: "+doubt.Error())
 		return r, nil
@@ -99,7 +141,7 @@ func (s *sitting) grade(ctx context.Context, sent *submission.Submission) (row, 
 	report, err := s.marker.Mark(ctx, work.Files)
 	if err != nil {
 		r.notes = append(r.notes, "not graded: "+firstLine(err.Error()))
-		return r, fmt.Errorf("%q was not graded: %w", sent.Student, err)
+		return r, fmt.Errorf("%q was not graded: %w", r.student, err)
 	}
 	r.report = &report
 	switch {

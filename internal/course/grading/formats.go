@@ -79,16 +79,19 @@ func encodeSpreadsheet(lab labs.Lab, rows []row) []byte {
 	}
 	records := [][]string{header}
 	for _, r := range rows {
-		score := ""
-		marks := make([]string, len(lab.Tests()))
+		score, maxScore := "", lab.Points()
+		points := map[string]string{} // by test. Work from an earlier edition may have had other tests
 		if r.report != nil {
-			score = strconv.Itoa(r.report.Score())
-			for i, o := range r.report.Outcomes {
-				marks[i] = strconv.Itoa(o.Score())
+			score, maxScore = strconv.Itoa(r.report.Score()), r.report.Max()
+			for _, o := range r.report.Outcomes {
+				points[o.Name] = strconv.Itoa(o.Score())
 			}
 		}
-		record := []string{asText(r.student), lab.Name, score, strconv.Itoa(lab.Points()), asText(r.note())}
-		records = append(records, append(record, marks...))
+		record := []string{asText(r.student), lab.Name, score, strconv.Itoa(maxScore), asText(r.note())}
+		for _, test := range lab.Tests() {
+			record = append(record, points[test.Name])
+		}
+		records = append(records, record)
 	}
 	var text bytes.Buffer
 	_ = csv.NewWriter(&text).WriteAll(records) // a buffer takes everything

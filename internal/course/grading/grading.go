@@ -5,6 +5,7 @@
 package grading
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,6 +23,8 @@ type Grader struct {
 	Test    string  // if not "", run only the test of this name
 	Sandbox string  // the kernel image in which a class's code runs; "" builds one from Root
 }
+
+func (g Grader) slowness() float64 { return cmp.Or(g.Slow, 1) }
 
 // narrow returns the lab with only the test that g asks for.
 func (g Grader) narrow(lab labs.Lab) (labs.Lab, error) {

@@ -1,7 +1,6 @@
 package grading
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -131,7 +130,7 @@ func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab) (labtest.
 	if err != nil {
 		return labtest.Report{}, err
 	}
-	config := labtest.Config{Lab: lab, Root: g.Root, Ours: ours, Slow: cmp.Or(g.Slow, 1), Verbose: g.Test != ""}
+	config := labtest.Config{Lab: lab, Root: g.Root, Ours: ours, Slow: g.slowness(), Verbose: g.Test != ""}
 	marker, err := labtest.Native(config)
 	if err != nil {
 		return labtest.Report{}, err

@@ -38,7 +38,9 @@ func Solution(ctx context.Context, root string, lab labs.Lab, dirs []string, out
 	var troubled []string
 	for _, dir := range dirs {
 		err := release(source, lab, dir, out)
-		if err == nil {
+		if earlier, ok := editionNamedBy(err); ok {
+			err = releaseEarlier(ctx, root, earlier, lab, dir, out)
+		} else if err == nil {
 			err = checkBuild(ctx, compiler, dir)
 		}
 		if ctx.Err() != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,6 +35,9 @@ func Write(root string, plan Plan, out string) error {
 	return files.Write(out)
 }
 
+// forInstructorsOnly matches a part of a Markdown page that handouts omit.
+var forInstructorsOnly = regexp.MustCompile(`(?ms)^<!-- instructors -->\r?\n.*?^<!-- /instructors -->\r?\n`)
+
 // Cut returns the files of a handout, with its manifest. A lab to which s has no solution stays set, whatever the plan.
 func (s *Source) Cut(plan Plan) (tree.Files, error) {
 	plan.Labs = inOrder(slices.Concat(plan.Labs, s.Unsolved.Labs))
@@ -50,15 +54,15 @@ func (s *Source) Cut(plan Plan) (tree.Files, error) {
 		starters = starters.With(s.Files.Inside(labs.StarterDir + "/" + labs.ForEveryLab))
 	}
 	kept := s.Files.Only(func(name string) bool {
-		isShortcut := len(plan.Labs) > 0 && labs.IsFastPath(name)
-		return !labs.Within(name, leftOut) && !IsHiddenTest(name) && !isShortcut
+		isFastPath := len(plan.Labs) > 0 && labs.IsFastPath(name)
+		return !labs.Within(name, leftOut) && !IsHiddenTest(name) && !isFastPath
 	})
 	files := kept.With(starters)
 
 	places := placesIn(files)
 	for name, contents := range files {
 		if path.Ext(name) == ".md" && !labs.Within(name, []string{labs.StarterDir}) {
-			files[name] = dropDeadLinks(name, contents, places)
+			files[name] = dropDeadLinks(name, forInstructorsOnly.ReplaceAll(contents, nil), places)
 		}
 	}
 	files["README.md"] = append([]byte(plan.banner()), files["README.md"]...)
@@ -92,12 +96,12 @@ func (p Plan) banner() string {
 		text = fmt.Sprintf("> This is the handout for the `%s` lab. Start at [labs/%[1]s.md](labs/%[1]s.md).\n", p.For)
 	}
 	if len(p.Labs) > 0 {
-		text += ">\n> These labs are stand-ins here:\n>\n"
+		text += ">\n> These labs have starter code here, in place of the solution:\n>\n"
 	}
 	for _, lab := range p.Set() {
 		text += "> - " + p.Describe(lab) + "\n"
 	}
-	return text + ">\n> What follows describes the finished kernel, and the instructor's tree.\n\n"
+	return text + ">\n> What follows describes the finished kernel.\n\n"
 }
 
 // Describe names a lab that is set, with the others that it needs.

@@ -36,6 +36,13 @@ type Manifest struct {
 // ErrNotAHandout means that a tree has no manifest.
 var ErrNotAHandout = errors.New("it is not a handout: it has no " + ManifestFile)
 
+// An EditionError means that a handout belongs to another edition of the labs.
+type EditionError struct{ Edition int }
+
+func (e *EditionError) Error() string {
+	return fmt.Sprintf("it is from edition %d of the labs, and this is edition %d", e.Edition, labs.Edition)
+}
+
 func newManifest(plan Plan, files tree.Files) Manifest {
 	m := Manifest{
 		Format:        manifestFormat,
@@ -78,7 +85,7 @@ func ParseManifest(text []byte) (Manifest, error) {
 		return Manifest{}, fmt.Errorf("%s is not version %d of the format %s", ManifestFile, manifestVersion, manifestFormat)
 	}
 	if m.Edition != labs.Edition {
-		return Manifest{}, fmt.Errorf("it was cut from edition %d of the labs, and this is edition %d", m.Edition, labs.Edition)
+		return Manifest{}, &EditionError{Edition: m.Edition}
 	}
 	return m, nil
 }

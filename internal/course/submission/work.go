@@ -39,6 +39,7 @@ type Work struct {
 	Files   tree.Files // every work file of the student's tree, or nil if they sent no code
 	Answers []byte     // to the lab's questions, or nil
 	Notes   []string
+	Sent    tree.Files // the files as they were sent, unpacked, for the grader of another edition
 }
 
 // Read returns the work in s. Its error is the reason why a person must look at
@@ -51,6 +52,7 @@ func (a Assignment) Read(s *Submission) (Work, error) {
 		}
 	}
 	work, err := a.choose(r.files)
+	work.Sent = r.files
 	if err != nil {
 		return work, err
 	}
