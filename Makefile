@@ -15,11 +15,11 @@ qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes fla
 	@test -e build/kernel.img || echo "Building Tidemark. The first time takes about a minute." >&2
 	@scripts/qemu.sh $(ARGS)
 
-view: ## Open a page that shows memory at work; DEMO=brk, lazy, cow, swap or limits chooses a story
+view: ## Show a traced program's memory in a browser; DEMO=brk, lazy, cow, swap or limits chooses an example
 	@$(NEED)
 	@scripts/demo.sh "$(DEMO)"
 
-gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses it
+gdb: ## Debug the kernel and a program together; ARGS='./prog' chooses the program
 	@$(NEED) gdb
 	@$(TIDEMARK) debug $(or $(ARGS),brkdemo)
 
@@ -49,5 +49,5 @@ dist: ## Package that binary for Linux and macOS, in dist/
 clean: ## Remove what was built
 	rm -rf build dist
 
-# A handout has no such file, and so offers no target that needs the solutions.
+# The instructor's targets need the solutions, so a handout does not have this file.
 -include labs/instructor/targets.mk

@@ -1,5 +1,5 @@
 // Bench runs the same static binaries on Tidemark and on Debian's Linux, in the same
-// QEMU and in turns, and prints Linux's time over ours. Run it with `make bench`.
+// QEMU and alternately, and prints Linux's time divided by ours. Run it with `make bench`.
 package main
 
 import (

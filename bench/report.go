@@ -19,7 +19,7 @@ func (s *suite) print(theirs, ours samples) {
 	fmt.Printf("| Geometric mean | | | %s |\n\n", against(geometricMean(ratios), s.target))
 }
 
-// print takes each kernel's best time. On a shared host the others say more of the neighbours, who can only slow a run down.
+// print uses each kernel's best time, because other load on a shared host can only make a run slower.
 func (r row) print(theirs, ours samples) (ratio float64) {
 	theirTime := slices.Min(theirs[r.name])
 	ourTime := slices.Min(ours[r.name])
@@ -47,7 +47,7 @@ func geometricMean(values []float64) float64 {
 	return math.Exp(sum / float64(len(values)))
 }
 
-// show keeps three figures.
+// show keeps three significant figures.
 func show(nanos float64) string {
 	amount := nanos
 	for _, unit := range []string{"ns", "µs", "ms"} {

@@ -18,7 +18,7 @@ type suite struct {
 	flags   []string // for either launcher
 }
 
-// A row's target is the least ratio that we aim for.
+// A row's target is the minimum ratio that we aim for.
 type row struct {
 	name   string
 	target float64

@@ -49,7 +49,7 @@ func build(t testing.TB, pkg, suffix string, command ...string) string {
 //		t.Errorf("got %v", r)
 //	}
 //
-// The compiler is $TIDEMARK_CC, or else gcc. On a computer that is not x86-64 Linux, set that to a cross-compiler.
+// The compiler is $TIDEMARK_CC, or else gcc. On a computer that is not x86-64 Linux, set it to a cross-compiler.
 func BuildC(t testing.TB, args ...string) string {
 	t.Helper()
 	command := strings.Fields(os.Getenv("TIDEMARK_CC"))
@@ -71,7 +71,7 @@ func BuildC(t testing.TB, args ...string) string {
 		}
 	}
 	if program == "" {
-		t.Fatalf("BuildC was given no file whose name ends in .c, but only %q", args)
+		t.Fatalf("BuildC needs a file whose name ends in .c, but was given %q", args)
 	}
 	command = slices.Concat(command, []string{"-static", "-pthread", "-g", "-o", program}, args)
 	if out, err := exec.CommandContext(t.Context(), command[0], command[1:]...).CombinedOutput(); err != nil {

@@ -21,7 +21,7 @@ func ExampleMachine_Run() {
 	// Output: 3 solaris
 }
 
-// A trace shows how the kernel did something, and not only what came of it.
+// A trace shows how the kernel did something, and not only the result.
 func ExampleMachine_Run_trace() {
 	m := kerneltest.Machine{Trace: true, Stdin: strings.NewReader("limit 1M\nsbrk 1M\ntouch 12K\nsbrk 1\n")}
 	r, err := m.Run(context.Background(), "heap")

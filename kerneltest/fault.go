@@ -1,21 +1,21 @@
 package kerneltest
 
-// A FaultKind is something that can be made to fail. Each is counted over all of a machine's programs.
+// A FaultKind is a kind of request that a test can make fail. Requests are counted over all of a machine's programs.
 type FaultKind string
 
-// The kinds.
+// The kinds of request.
 const (
 	// MemoryRequest is a brk that raises the break, an mmap, an mremap that grows, an mprotect that allows
-	// writing, a shmget that may create, or a fork. It is refused as if all memory were promised.
+	// writing, a shmget that may create, or a fork. It is refused as if the commit limit had been reached.
 	MemoryRequest FaultKind = "memory"
-	// BrkRequest is such a brk alone. Go's runtime makes none, so this suits a program in Go.
+	// BrkRequest is only a brk that raises the break. Go's runtime never calls brk, so this kind suits Go programs.
 	BrkRequest FaultKind = "brk"
-	// SwapRead and SwapWrite are requests to the swap disk, of up to 32 pages each. The kernel may try again.
+	// SwapRead and SwapWrite are requests to the swap disk, of up to 32 pages each. The kernel may retry a failed one.
 	SwapRead  FaultKind = "swap-read"
 	SwapWrite FaultKind = "swap-write"
 )
 
-// A Fault is a failure that a test asks for. To try every out-of-memory path of a program, count until none strikes:
+// A Fault is a failure to inject. To try every out-of-memory path of a program, increase Nth until no failure happens:
 //
 //	for n := 1; ; n++ {
 //		fault := kerneltest.Fault{Kind: kerneltest.BrkRequest, Nth: n}
@@ -30,10 +30,10 @@ const (
 //		fmt.Println(r.Struck[0], strings.Count(r.Stdout, "EAGAIN"))
 //	}
 //
-// A program with several threads needs a Seed too, or the Nth may be another one each time.
+// A program with several threads needs a Seed too, or the Nth request may differ from run to run.
 type Fault struct {
 	Kind FaultKind
-	Nth  int // which one fails, from 1
-	// Onward makes all the later ones fail too. Without it the failure may be hidden, as when malloc turns from brk to mmap.
+	Nth  int // which request fails, counted from 1
+	// Onward makes all later requests fail too. Without it the failure may be hidden, as when malloc falls back from brk to mmap.
 	Onward bool
 }

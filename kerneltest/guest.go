@@ -12,13 +12,13 @@ import (
 // A Guest is a [Session] for a test: each method stops the test where the Session's would return an error.
 type Guest struct {
 	*Session
-	// Patience is how long each call but Wait may take, before it is multiplied by [Slowness]. It starts at a minute.
+	// Patience is the timeout for each method except Wait. It is multiplied by [Slowness]. The default is one minute.
 	Patience time.Duration
 
 	t testing.TB
 }
 
-// Start boots m for a test to talk to. If the test ends before the program, the machine is switched off.
+// Start boots m for a test to interact with. If the test ends before the program, the machine is switched off.
 //
 //	g := kerneltest.Start(t, kerneltest.Machine{}, "heap")
 //	g.Send("sbrk 1M\ntouch 40K\n")
@@ -48,11 +48,11 @@ func Start(t testing.TB, m Machine, args ...string) *Guest {
 	return &Guest{Session: s, Patience: time.Minute, t: t}
 }
 
-// do makes one call of the Session's.
+// do calls a Session method with a timeout, and stops the test if the method fails.
 func (g *Guest) do(call func(context.Context) error) {
 	g.t.Helper()
-	patience := slowed(g.Patience)
-	ctx, cancel := context.WithTimeoutCause(g.t.Context(), patience, fmt.Errorf("nothing came of it in %v", patience))
+	timeout := slowed(g.Patience)
+	ctx, cancel := context.WithTimeoutCause(g.t.Context(), timeout, fmt.Errorf("no response within %v", timeout))
 	defer cancel()
 	if err := call(ctx); err != nil {
 		g.t.Fatal(err)

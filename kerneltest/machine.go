@@ -10,13 +10,11 @@
 //		}
 //	}
 //
-// Each run has a machine to itself, so runs can go in parallel. The kernel is
-// built from Tidemark's source when that has changed. After the program ends the
-// kernel checks its own books, and a leak or a miscount fails the run.
+// Each run has its own virtual machine (the guest), so runs can go in parallel. The kernel is rebuilt whenever Tidemark's source
+// has changed. After the program ends, the kernel checks its own bookkeeping, and a leak or a wrong count fails the run.
 //
-// [Start] gives a machine to talk to while it runs. A [Fault] makes a request for
-// memory fail, or the swap disk. Under a Seed a run repeats exactly, and
-// [TrySeeds] looks for one that shows a race. Each has an example.
+// [Start] boots a machine that a test can interact with while it runs. A [Fault] makes a memory request or a swap operation fail.
+// With Machine.Seed a run repeats exactly, and [TrySeeds] searches for a seed that exposes a race. Each of these has an example.
 package kerneltest
 
 import (
@@ -28,7 +26,7 @@ import (
 	"tidemark/trace"
 )
 
-// NoSwap is the value of Machine.Swap for a machine that has none.
+// NoSwap is the value of Machine.Swap for a machine without swap.
 const NoSwap = -1
 
 // Sizes of a machine, in MiB.
@@ -37,46 +35,47 @@ const (
 	DefaultSwap = 512
 )
 
-// A Machine describes a computer to boot. The zero value is a good one.
+// A Machine describes a computer to boot. The zero value is a machine with the default settings.
 type Machine struct {
 	Mem        int    // MiB of RAM; 0 means DefaultMem, or 1024 with Tools
-	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
-	CPUs       int    // from 1 to 8; 0 means 1, or $TIDEMARK_CPUS. A Seed needs 1
-	Dialect    string // of brk; "" means native
+	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap means none
+	CPUs       int    // from 1 to 8; 0 means 1, or $TIDEMARK_CPUS. A Seed requires one CPU
+	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
-	Add []string // host files and folders to put in the working directory
-	Env []string // NAME=value, beyond PATH and HOME
+	Add []string // host files and directories to copy into the guest's working directory
+	Env []string // environment variables as NAME=value, in addition to PATH and HOME
 
-	Tools bool     // show the host's installed programs, such as gcc and make, and put them on PATH
-	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
-	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
-	GetTo string   // the host's folder to put those in; "" means the current one
-	Keep  []string // the guest's files and folders to put in Result.Files when the program ends
+	Tools bool     // make the host's programs, such as gcc and make, visible in the guest and on its PATH
+	Host  []string // host files and directories to make visible at the same paths. The guest's changes stay in the guest
+	Get   []string // the guest's files and directories to copy back when the program ends, each under its base name
+	GetTo string   // the host's directory that receives the Get paths; "" means the current one
+	Keep  []string // the guest's files and directories to put in Result.Files when the program ends
 
-	Stdin          io.Reader // read only when the program reads; nil is empty
+	Stdin          io.Reader // read only when the program reads; nil means no input
 	Stdout, Stderr io.Writer // nil collects the output in the Result
 	Terminal       *Terminal // if not nil, the guest has a terminal on Stdin
 
 	// Seed, if it is not 0, makes the run repeat exactly, and chooses where threads are preempted.
 	// The guest's clock then counts instructions, so sleeping takes no real time.
 	Seed uint64
-	// Budget is how many instructions the programs may run under a Seed, before ErrTimeout. 0 means any number.
+	// Budget is how many instructions the programs may run before the run fails with ErrTimeout. It requires a Seed. 0 means no
+	// limit.
 	Budget uint64
-	// Faults are failures to bring about.
+	// Faults are the failures to inject.
 	Faults []Fault
 
-	Timeout    time.Duration // 0 means none; under Run with no Budget, two minutes. The error says where the machine was
-	LogTo      io.Writer     // write the kernel's log here as it comes, from another goroutine than the streams
+	Timeout    time.Duration // 0 means none, or two minutes in a test with no Budget. The error says what was running
+	LogTo      io.Writer     // receives the kernel's log during the run, from a different goroutine than Stdout
 	Trace      bool          // fill Result.Trace
 	TraceTo    io.Writer     // write the trace here, as JSON Lines
 	Strace     bool          // print each system call on Stderr
-	StraceOnly []string      // with Strace, only the calls of these names; "memory" stands for all that map or unmap
-	Notify     func(string)  // called with each of Result.Notices as it comes
+	StraceOnly []string      // with Strace, only these system calls; "memory" stands for all that map or unmap
+	Notify     func(string)  // called with each of Result.Notices as it arrives
 
 	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
 	GDB int
-	// SwapFaults is a configuration file for QEMU's blkdebug, for what Faults cannot say.
+	// SwapFaults is a configuration file for QEMU's blkdebug, for swap failures that Faults cannot express.
 	SwapFaults string
 	// Images holds a built kernel and its programs. If it is nil they are built from source.
 	Images fs.FS
@@ -88,14 +87,15 @@ type Machine struct {
 type Terminal struct {
 	Size    Size
 	Resized <-chan Size // may be nil
-	// Stdout, too, is the terminal. So is Stderr, whose bytes then go to Stdout, unless it is redirected.
+	// Stdout is always the terminal. Stderr is too, and its bytes go to Stdout, unless StderrRedirected is set.
 	StderrRedirected bool
 }
 
 // A Size is a terminal's size, in characters.
 type Size struct{ Rows, Columns int }
 
-// A Result is what a program did. To look at the files that it leaves, name them or their folder in Machine.Keep:
+// A Result holds a program's exit status and output. To read the files that the program leaves, list them or their directory in
+// Machine.Keep:
 //
 //	m := kerneltest.Machine{Keep: []string{"out", "/tmp/missing"}}
 //	r, err := m.Run(context.Background(), "sh", "-c", "mkdir out; echo 42 >out/answer")
@@ -107,12 +107,12 @@ type Size struct{ Rows, Columns int }
 type Result struct {
 	Status         int // its exit code, or 128+N if signal N killed it
 	Stdout, Stderr string
-	Notices        []string // what was said of programs that were killed or could not start
+	Notices        []string // messages about programs that were killed or could not start
 	Log            string   // the kernel's log, with anything that QEMU printed
 	Trace          *trace.Trace
 
-	Files  map[string][]byte // the regular files of Machine.Keep, by their paths. One that is missing is no error
-	Struck []string          // what each of Machine.Faults did, if the run got as far
+	Files  map[string][]byte // the regular files of Machine.Keep, by their paths. A missing file is not an error
+	Struck []string          // a description of each of Machine.Faults that happened
 }
 
 func (r *Result) String() string {
@@ -123,7 +123,7 @@ func (r *Result) String() string {
 var (
 	ErrTimeout = launch.ErrTimeout // the machine ran for longer than its Timeout or its Budget
 	ErrKernel  = launch.ErrKernel  // the machine failed: Result.Log says how
-	ErrGet     = launch.ErrGet     // a path in Get did not come back. If that is all, Result.Status is the program's
+	ErrGet     = launch.ErrGet     // a path in Get was not copied back. If nothing else failed, Result.Status is valid
 	ErrEnded   = launch.ErrEnded   // a Session was asked for something after its machine had stopped
 )
 

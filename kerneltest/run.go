@@ -14,9 +14,9 @@ import (
 // Run boots m, runs a program, and switches m off. args[0] is a file on the
 // host, or else a program in the guest; with no args it is the guest's shell.
 //
-// A program that fails is not an error: look at Result.Status. The error is
-// ErrTimeout, ErrKernel, ErrGet, a *StartError, ctx's error, a failure to write the
-// output, or a mistake in m. The Result is never nil, and holds what happened so far.
+// A program that fails is not an error: look at Result.Status. The error is ErrTimeout, ErrKernel, ErrGet, a *StartError, ctx's
+// error, a failure to write the output, or an invalid setting in m. The Result is never nil, and holds what happened before the
+// error.
 func (m Machine) Run(ctx context.Context, args ...string) (*Result, error) {
 	var out collected
 	config := m.config(&out)

@@ -16,12 +16,12 @@ import (
 	"tidemark/internal/launch/tempdir"
 )
 
-// A SeedError tells of the first seed under which a run failed.
+// A SeedError reports the first seed under which a run failed.
 type SeedError struct {
 	Seed   uint64
 	Err    error // from the check, or ErrTimeout or ErrKernel
 	Result *Result
-	Replay string // a command for a shell, which makes the same run
+	Replay string // a shell command that repeats the run
 }
 
 func (e *SeedError) Error() string {
@@ -30,7 +30,7 @@ func (e *SeedError) Error() string {
 
 func (e *SeedError) Unwrap() error { return e.Err }
 
-// TrySeeds is [Machine.TrySeeds] for a test, which it stops at a failure:
+// TrySeeds is [Machine.TrySeeds] for a test. It stops the test at the first seed that fails:
 //
 //	program := kerneltest.BuildC(t, "testdata/counter.c", "-DLOCKED")
 //	kerneltest.TrySeeds(t, kerneltest.Machine{Budget: 1e9}, 1, 5, func(r *kerneltest.Result) error {
@@ -52,12 +52,13 @@ func TrySeeds(t testing.TB, m Machine, first, last uint64, check func(*Result) e
 }
 
 // TrySeeds runs a program under each seed from first to last, and returns a *SeedError for the first
-// that times out or that check rejects. A nil check wants status 0. Any other error is one of Run's.
+// that times out or that check rejects. A nil check requires exit status 0. Any other error comes from Run.
 //
-// So that the replay outlives a test, its input and any of its files that are temporary are copied to a folder that stays.
+// The input and any temporary files of a failed run are copied to a directory that is not removed, so that the replay command
+// still works after the test ends.
 func (m Machine) TrySeeds(ctx context.Context, first, last uint64, check func(*Result) error, args ...string) error {
 	if first == 0 || first > last {
-		return fmt.Errorf("seeds start from 1, and %d to %d is no range of them", first, last)
+		return fmt.Errorf("%d to %d is not a valid range: seeds start from 1", first, last)
 	}
 	if check == nil {
 		check = wantSuccess
@@ -89,15 +90,15 @@ func wantSuccess(r *Result) error {
 
 // replay returns the command that runs args on m. Its error is a failure to save a file that the command names.
 func (m Machine) replay(ctx context.Context, args []string, input *launch.Recording) (string, error) {
-	var saved replayFolder
+	var saved replayDirectory
 	args = slices.Clone(args)
 	if len(args) > 0 && archive.IsHostProgram(args[0]) {
-		args[0] = saved.lasting(args[0])
+		args[0] = saved.permanentPath(args[0])
 	}
 	config := m.config(new(collected))
 	config.Add = nil
 	for _, name := range m.Add {
-		config.Add = append(config.Add, saved.lasting(name))
+		config.Add = append(config.Add, saved.permanentPath(name))
 	}
 	stdin := os.DevNull
 	if input.WasRead() {
@@ -111,13 +112,13 @@ func (m Machine) replay(ctx context.Context, args []string, input *launch.Record
 	return launch.ShellLine(slices.Concat(command, config.Flags(), args)...) + " <" + launch.ShellLine(stdin), saved.err
 }
 
-// A replayFolder is made when it is first needed. It remembers its failures.
-type replayFolder struct {
+// A replayDirectory holds the files for a replay. It is created at first use, and collects its errors.
+type replayDirectory struct {
 	dir string
 	err error
 }
 
-func (f *replayFolder) path(name string) string {
+func (f *replayDirectory) path(name string) string {
 	if f.dir == "" {
 		dir, err := tempdir.New("tidemark-replay-")
 		f.dir = dir
@@ -126,7 +127,7 @@ func (f *replayFolder) path(name string) string {
 	return filepath.Join(f.dir, name)
 }
 
-func (f *replayFolder) write(name string, contents []byte) string {
+func (f *replayDirectory) write(name string, contents []byte) string {
 	path := f.path(name)
 	if f.err == nil {
 		f.err = os.WriteFile(path, contents, 0o644)
@@ -134,8 +135,8 @@ func (f *replayFolder) write(name string, contents []byte) string {
 	return path
 }
 
-// lasting returns an absolute path to a file or folder, or to a copy if it is temporary.
-func (f *replayFolder) lasting(name string) string {
+// permanentPath returns an absolute path to a file or directory, or to a copy if it is temporary.
+func (f *replayDirectory) permanentPath(name string) string {
 	name, _ = filepath.Abs(name) // the run has done this already
 	if !strings.HasPrefix(name, tempdir.Path()+string(filepath.Separator)) {
 		return name

@@ -14,7 +14,7 @@ import (
 	"tidemark/internal/launch"
 )
 
-// A Signal has Linux's number, which on another host may not be package syscall's.
+// A Signal is a Linux signal number. On another host, package syscall's numbers may differ.
 type Signal int
 
 // Some signals.
@@ -32,8 +32,8 @@ const (
 // FirstPID is the process id of the program that a machine is started with.
 const FirstPID = 2
 
-// A Session is a machine that is running. Its methods may be called from several
-// goroutines. Once its first program has ended they fail with ErrEnded, but for Expect and Wait.
+// A Session is a running machine. Its methods may be called from several goroutines. After its first program has ended, all
+// methods except Expect and Wait fail with ErrEnded.
 type Session struct {
 	machine *launch.Session
 	stop    context.CancelFunc
@@ -90,11 +90,11 @@ func (m Machine) Start(ctx context.Context, args ...string) (*Session, error) {
 // Send adds text to the first program's standard input, or types it if there is a Terminal. It never waits.
 func (s *Session) Send(text string) { _, _ = io.WriteString(s.input, text) }
 
-// CloseInput ends that input, after what has been sent.
+// CloseInput closes the first program's standard input, after the text that has been sent.
 func (s *Session) CloseInput() { s.input.close() }
 
-// Expect waits for text on the first program's standard output, and returns all up to its end.
-// The next call looks only at what follows. The error shows what came instead.
+// Expect waits for text on the first program's standard output, and returns the output up to the end of that text. The next call
+// searches only the output that follows. The error shows what the program printed instead.
 func (s *Session) Expect(ctx context.Context, text string) (string, error) {
 	passed, _, err := s.expect(ctx, regexp.MustCompile(regexp.QuoteMeta(strings.ToValidUTF8(text, "\uFFFD"))), strconv.Quote(text))
 	return passed, err
@@ -127,19 +127,20 @@ func (s *Session) Signal(ctx context.Context, sig Signal) error {
 	return s.machine.Signal(ctx, int(sig))
 }
 
-// Run runs another program beside the first, with no input, and waits for it. The Result has
-// its status and its output. A program on the host is copied in; if it is not static, put it in Machine.Add.
+// Run runs another program alongside the first, with no input, and waits for it. The Result has its status and its output. A
+// program on the host is copied into the guest. If it is dynamically linked, list it in Machine.Add.
 func (s *Session) Run(ctx context.Context, args ...string) (*Result, error) {
 	o, err := s.machine.Run(ctx, args...)
 	return &Result{Status: o.Status, Stdout: string(o.Stdout), Stderr: string(o.Stderr)}, publicError(err)
 }
 
-// ReadFile returns a regular file of the guest's, of up to 256 MiB. It may be in /proc. A path starts from the working directory.
+// ReadFile returns the contents of a regular file in the guest, up to 256 MiB. The file may be in /proc. A relative path starts
+// from the working directory.
 func (s *Session) ReadFile(ctx context.Context, name string) ([]byte, error) {
 	return s.machine.ReadFile(ctx, name)
 }
 
-// WriteFile is os.WriteFile, in the guest. Its programs may see the file before it is whole.
+// WriteFile is os.WriteFile, in the guest. The guest's programs may see the file while it is partly written.
 func (s *Session) WriteFile(ctx context.Context, name string, data []byte, perm fs.FileMode) error {
 	return s.machine.WriteFile(ctx, name, data, perm)
 }

@@ -39,13 +39,13 @@ func (s *stream) announce() {
 	s.changed = make(chan struct{})
 }
 
-// await calls take, with the lock held, until it is content. It fails with io.EOF if nothing more can come.
+// await calls take, with the lock held, until take returns true. It fails with io.EOF if nothing more can come.
 func (s *stream) await(ctx context.Context, take func() bool) error {
 	for {
 		s.mu.Lock()
-		content, closed, changed := take(), s.closed, s.changed
+		done, closed, changed := take(), s.closed, s.changed
 		s.mu.Unlock()
-		if content {
+		if done {
 			return nil
 		}
 		if closed {
@@ -86,7 +86,7 @@ func (s *stream) takeMatch(ctx context.Context, pattern *regexp.Regexp) (passed 
 	return passed, groups, err
 }
 
-// unreadEnd returns as much of what is unread as suits a message.
+// unreadEnd returns the end of the unread bytes, short enough for an error message.
 func (s *stream) unreadEnd() string {
 	const most = 2000
 	s.mu.Lock()

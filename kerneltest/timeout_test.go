@@ -14,7 +14,7 @@ import (
 	"tidemark/internal/launch/image"
 )
 
-// stripped is a folder of images that has no symbols.
+// stripped is a directory of images that has no symbols.
 type stripped struct{ fs.FS }
 
 func (s stripped) Open(name string) (fs.File, error) {

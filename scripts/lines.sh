@@ -8,12 +8,12 @@ count() {
 		xargs -0 cat | grep -cvE '^[[:space:]]*(//|$)'
 }
 
-folders=(kernel syscall proc fs sched mm abi boot)
-for folder in "${folders[@]}"; do
-	printf '%6d %s\n' "$(count "$folder")" "$folder"
+directories=(kernel syscall proc fs sched mm abi boot)
+for directory in "${directories[@]}"; do
+	printf '%6d %s\n' "$(count "$directory")" "$directory"
 done
-printf '%6d in all\n\n' "$(count "${folders[@]}")"
+printf '%6d in all\n\n' "$(count "${directories[@]}")"
 printf '%6d mm itself\n' "$(count mm -maxdepth 1)"
-for folder in mm/{region,pagetable,swap,frame,commit,page,disk}; do
-	printf '%6d %s\n' "$(count "$folder")" "$folder"
+for directory in mm/{region,pagetable,swap,frame,commit,page,disk}; do
+	printf '%6d %s\n' "$(count "$directory")" "$directory"
 done

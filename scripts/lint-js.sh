@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # scripts/lint-js.sh [--write]
-# Biome and TypeScript's checker, on the viewer. --write mends what Biome can. Only this needs Node.js.
+# Biome and TypeScript's checker, on the viewer. --write fixes what Biome can. Only this needs Node.js.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 biome=2.6.11

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # scripts/setup.sh NEED...
-# Checks Go, and installs each other need that is missing through the system's
+# Checks Go, and installs each other requirement that is missing through the system's
 # package manager, saying so first. Where it cannot, it names the command.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
-[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
+[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another directory
 
 fail() {
 	echo "tidemark: $*" >&2

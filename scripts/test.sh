@@ -18,6 +18,6 @@ trap 'rm -f "$TIDEMARK_LEFT_OUT"' EXIT
 status=0
 go test -count=1 ./... || status=$?
 echo
-echo "These were left out, because they need x86-64 Linux with its C compiler and programs. The dev container has those."
+echo "These tests were skipped, because they need x86-64 Linux with its C compiler and programs. The dev container has those."
 { sort -u "$TIDEMARK_LEFT_OUT"; echo "Go's race detector, on mm"; } | sed 's/^/  /'
 exit $status

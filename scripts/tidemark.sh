@@ -2,7 +2,7 @@
 # Runs the tidemark command of this checkout, building it first if it is stale.
 # Each program that this starts adds a few per cent to a boot, so when nothing is stale it starts none.
 set -euo pipefail
-[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another folder
+[[ ${TMPDIR:-/} == /* ]] || export TMPDIR=$PWD/$TMPDIR # go runs in another directory
 [[ $0 == */* ]] && here=${0%/*} || here=.
 [[ $here == /* ]] || here=$PWD/$here
 root=$here/..

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	longLine       = 1024 * 1024 // from here on, an event's changes are worth taking in parts
+	longLine       = 1024 * 1024 // the changes in a line this long are decoded in parts
 	changesPerPart = 4096
 )
 
@@ -26,7 +26,7 @@ func parseEvent(line []byte, part func([]Change)) (Event, error) {
 	return long.Event, err
 }
 
-// A partDecoder passes on an array of changes as it decodes that.
+// A partDecoder passes on an array of changes in parts while it decodes the array.
 type partDecoder struct{ part func([]Change) }
 
 func (d *partDecoder) UnmarshalJSON(array []byte) error {

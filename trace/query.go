@@ -1,11 +1,11 @@
 package trace
 
-// Calls returns the calls of the given name, in order.
+// Calls returns the system calls with the given name, in order.
 func (t *Trace) Calls(name string) []Event {
 	return t.filter(func(e *Event) bool { return e.Kind == "call" && e.Call == name })
 }
 
-// Faults returns the faults that were served at addresses from start up to end, in order.
+// Faults returns the page faults that were handled at addresses from start up to, but not including, end, in order.
 func (t *Trace) Faults(start, end Hex) []Event {
 	return t.filter(func(e *Event) bool { return e.Kind == "fault" && start <= e.Addr && e.Addr < end })
 }

@@ -2,7 +2,7 @@ package trace
 
 import "io"
 
-// A Trace is a whole file.
+// A Trace is a whole trace file, in memory.
 type Trace struct {
 	Header
 	Events []Event

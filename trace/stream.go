@@ -21,7 +21,7 @@ const (
 	readSize = 64 * 1024
 )
 
-// A Reader reads a trace one event at a time, and keeps none of them. It accepts what Read does.
+// A Reader reads a trace one event at a time, and keeps none of them. It accepts the same input as [Read].
 type Reader struct {
 	lines  *bufio.Scanner
 	number int // of the latest line
@@ -31,7 +31,7 @@ type Reader struct {
 
 // NewReader reads the header of the trace in r.
 func NewReader(r io.Reader) (*Reader, error) {
-	lines := bufio.NewScanner(withoutMark(r))
+	lines := bufio.NewScanner(withoutBOM(r))
 	lines.Buffer(make([]byte, readSize), maxLine)
 	reader := &Reader{lines: lines}
 	if err := reader.readHeader(); err != nil {
@@ -40,9 +40,9 @@ func NewReader(r io.Reader) (*Reader, error) {
 	return reader, nil
 }
 
-// withoutMark obeys a byte-order mark. A plain trace bypasses the decoder, whose
+// withoutBOM decodes r according to its byte-order mark. A plain trace bypasses the decoder, whose
 // small reads would have the scanner search a long line again and again.
-func withoutMark(r io.Reader) io.Reader {
+func withoutBOM(r io.Reader) io.Reader {
 	in := bufio.NewReader(r)
 	first, err := in.Peek(1)
 	if err != nil {
@@ -62,14 +62,15 @@ func (f failed) Read([]byte) (int, error) { return 0, f.err }
 // Header returns the trace's first line.
 func (r *Reader) Header() Header { return r.header }
 
-// Cut reports whether the trace stopped before its "end" event. Ask once Next has returned io.EOF.
+// Cut reports whether the trace stopped before its "end" event. Call it after Next has returned io.EOF.
 func (r *Reader) Cut() bool { return !r.ended }
 
 // Next returns the next event, or io.EOF after the last one.
 func (r *Reader) Next() (Event, error) { return r.NextInParts(nil) }
 
-// NextInParts is Next for a caller that must bound its memory. The fork or exit of a large process is one event with a
-// change for every page. Such an event is returned with no Changes, having passed them to part a few thousand at a time.
+// NextInParts is like Next, for a caller that must limit its memory use. The fork or exit of a large process is one event with a
+// change for every page. NextInParts passes such an event's changes to part, a few thousand at a time, and then returns the event
+// with no Changes.
 func (r *Reader) NextInParts(part func([]Change)) (Event, error) {
 	line, err := r.nextLine()
 	if err != nil {
@@ -107,7 +108,7 @@ func Count(r io.Reader) (int, error) {
 	}
 }
 
-// damaged returns the error for a line that does not parse. If no other follows, the trace was only cut off there.
+// damaged returns the error for a line that does not parse. If it is the last line, the trace was only cut off there.
 func (r *Reader) damaged(cause error) error {
 	number := r.number
 	if _, err := r.nextLine(); err != nil {
@@ -146,7 +147,7 @@ func (r *Reader) readHeader() error {
 		return errNotTrace
 	}
 	if h.Version > Version {
-		return fmt.Errorf("the trace has version %d, and this Tidemark reads up to %d: use a later one", h.Version, Version)
+		return fmt.Errorf("the trace has version %d, and this Tidemark reads up to %d: use a newer Tidemark", h.Version, Version)
 	}
 	r.header = h
 	return nil

@@ -8,20 +8,20 @@ import (
 	"strconv"
 )
 
-// What a Header says of the format. Every later release reads this version.
+// The values of Header.Format and Header.Version. Every later release can read this version.
 const (
 	Format  = "tidemark-trace"
 	Version = 1
 )
 
-// A Header describes the machine. Its memory is in pages.
+// A Header describes the machine. Frames (RAM), Slots (swap) and CommitLimit are counted in pages.
 type Header struct {
 	Format      string `json:"format"`
 	Version     int    `json:"version"`
 	Frames      int64  `json:"frames"`
 	Slots       int64  `json:"slots"`
 	CommitLimit int64  `json:"commit_limit"`
-	CPUs        int    `json:"cpus,omitempty"` // how many, if there is more than one
+	CPUs        int    `json:"cpus,omitempty"` // the number of CPUs, if there is more than one
 }
 
 // An Event is one thing that happened. Fields that do not apply to its Kind are zero.
@@ -30,7 +30,7 @@ type Event struct {
 	// or, on the last line, "end".
 	Kind  string `json:"event"`
 	PID   int    `json:"pid,omitempty"`   // the process that was running
-	CPU   int    `json:"cpu,omitempty"`   // and where
+	CPU   int    `json:"cpu,omitempty"`   // the CPU that it was running on
 	Space int    `json:"space,omitempty"` // the address space concerned; numbers are reused
 
 	Call   string `json:"call,omitempty"`
@@ -38,25 +38,25 @@ type Event struct {
 	Result Hex    `json:"result,omitempty"`
 	Errno  string `json:"errno,omitempty"`  // such as "ENOMEM"; for brk, what the dialect's libc reports
 	Cause  string `json:"cause,omitempty"`  // why brk refused, such as "data-limit"
-	Reason string `json:"reason,omitempty"` // a refusal or a bad fault, in words
+	Reason string `json:"reason,omitempty"` // explains a refusal, or a page fault that raised a signal
 
 	Addr   Hex    `json:"addr,omitempty"`
 	Access string `json:"access,omitempty"` // "read", "write" or "execute"
-	Served string `json:"served,omitempty"` // how a fault was dealt with, such as "zero-filled" or "copied"
+	Served string `json:"served,omitempty"` // how a page fault was handled, such as "zero-filled" or "copied"
 	Frame  int64  `json:"frame,omitempty"`
-	Slot   *int64 `json:"slot,omitempty"` // where an evicted page went; nil if it was dropped
+	Slot   *int64 `json:"slot,omitempty"` // an evicted page's swap slot; nil if it was not written to swap
 
-	Stopped []int `json:"stopped,omitempty"` // the CPUs that a shootdown interrupted
+	Stopped []int `json:"stopped,omitempty"` // the CPUs that a TLB shootdown interrupted
 
 	Child      int    `json:"child,omitempty"`
 	ChildSpace int    `json:"child_space,omitempty"`
 	Path       string `json:"path,omitempty"`
 	Status     int    `json:"status,omitempty"` // as a shell shows it
-	Text       string `json:"text,omitempty"`   // of a note, which a program wrote
+	Text       string `json:"text,omitempty"`   // the text of a note that a program wrote
 
-	Committed int64    `json:"committed"` // pages, afterwards
-	Swapped   int64    `json:"swapped"`
-	Changes   []Change `json:"changes,omitempty"` // since the event before
+	Committed int64    `json:"committed"`         // pages committed after the event
+	Swapped   int64    `json:"swapped"`           // swap slots in use after the event
+	Changes   []Change `json:"changes,omitempty"` // since the previous event
 }
 
 // A Change is one edit to the state of memory. Replaying them all rebuilds that state.
@@ -69,7 +69,7 @@ type Change struct {
 
 	Frame int64  `json:"frame,omitempty"`
 	Use   string `json:"use,omitempty"`   // "free", "table", "private" or "object"
-	Level int    `json:"level,omitempty"` // of a table: 4 is the top
+	Level int    `json:"level,omitempty"` // a page table's level; 4 is the top
 	Entry Hex    `json:"entry,omitempty"` // the page-table entry for Addr
 
 	Perm   string `json:"perm,omitempty"`
@@ -78,12 +78,12 @@ type Change struct {
 
 	Limit Hex `json:"limit,omitempty"` // the highest break that is allowed, if there is a data limit
 
-	Count    int  `json:"count,omitempty"` // of a quota's places
-	Index    int  `json:"index,omitempty"` // of a place, or of the one that a quota's hand is at
+	Count    int  `json:"count,omitempty"` // how many frames a heap's quota allows
+	Index    int  `json:"index,omitempty"` // a position in the quota, or the position of its clock hand
 	Accessed bool `json:"accessed,omitempty"`
 }
 
-// Hex is a 64-bit number, written as a string such as "0x1000" because JSON's readers lose the low bits of large numbers.
+// Hex is a 64-bit number, written as a string such as "0x1000" because many JSON parsers lose the low bits of large numbers.
 type Hex uint64
 
 func (h Hex) String() string { return "0x" + strconv.FormatUint(uint64(h), 16) }

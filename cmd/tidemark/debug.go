@@ -31,11 +31,11 @@ func defineDebug(flags *pflag.FlagSet) action {
 	}
 }
 
-// debug runs gdb in this terminal, and the machine for as long as gdb lasts.
+// debug runs gdb in this terminal, and runs the machine until gdb exits.
 func debug(ctx context.Context, config launch.Config, args []string, server *debugger.Server) error {
 	// gdb has the keyboard, and Ctrl-C is for it.
 	signal.Reset(os.Interrupt)
-	swallow(os.Interrupt)
+	discardSignal(os.Interrupt)
 	config.Stdin = nil
 	config.Notify = func(notice string) { complain(notice) }
 
@@ -67,8 +67,8 @@ func debug(ctx context.Context, config launch.Config, args []string, server *deb
 	return err
 }
 
-// startDebugger listens for gdb on config.GDB, or on any port if that is 0, and keeps its files in a folder that
-// removeDebugger removes. It changes config so that QEMU waits behind it, with the images whose symbols gdb loads.
+// startDebugger listens for gdb on config.GDB, or on any port if that is 0. It keeps its files in a directory that removeDebugger
+// removes. It changes config so that QEMU waits for the debugger, and boots the images whose symbols gdb loads.
 func startDebugger(ctx context.Context, config *launch.Config, args []string) (server *debugger.Server, err error) {
 	setup := debugger.Setup{Program: "/bin/sh", Port: config.GDB, Seeded: config.Seed != 0}
 	setup.Warn = func(warning string) { complain(warning) }
@@ -96,7 +96,7 @@ func startDebugger(ctx context.Context, config *launch.Config, args []string) (s
 
 func removeDebugger(server *debugger.Server) { os.RemoveAll(filepath.Dir(server.Script)) }
 
-// runForGDB is run, for a gdb in another terminal.
+// runForGDB is like run, but waits for a gdb that the user starts in another terminal.
 func runForGDB(ctx context.Context, config launch.Config, args []string) error {
 	server, err := startDebugger(ctx, &config, args)
 	if err != nil {

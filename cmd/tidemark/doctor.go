@@ -60,7 +60,7 @@ func doctor(ctx context.Context, _ []string) error {
 	return nil
 }
 
-// tryBoot has a machine grow a heap and touch it, and returns how long that took.
+// tryBoot boots a machine, grows a heap and writes to it, and returns how long that took.
 func tryBoot(ctx context.Context) (time.Duration, error) {
 	built, _, err := images(ctx)
 	if err != nil {

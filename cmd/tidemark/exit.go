@@ -11,10 +11,10 @@ type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-// These are as with env(1) and timeout(1).
+// These statuses are the same as those of env(1) and timeout(1).
 const (
 	timedOut exitStatus = 124
-	failure  exitStatus = 125 // of tidemark itself, and not of the program
+	failure  exitStatus = 125 // tidemark itself failed, and not the program
 )
 
 // killedBy returns the status that a shell shows for a program that sig killed.

@@ -28,24 +28,24 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	c.Swap = launch.DefaultSwap
 
 	flags.SetInterspersed(false) // flags after the program's name are the program's
-	flags.Var((*mebibytes)(&c.Mem), "mem", "RAM, from 32; may carry a unit, as in 1G")
-	flags.Var((*mebibytes)(&c.Swap), "swap", "swap; 0 for none")
-	flags.Var((*cpuCount)(&c.CPUs), "cpus", "how many CPUs, from 1 to 8 (default 1)")
-	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, with status 124")
-	flags.Var((*seed)(&c.Seed), "seed", "make the run repeat exactly; each number, from 1, preempts at other instructions")
-	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, with status 124")
-	flags.Var((*faultList)(&c.Faults), "fail", "fail the Nth memory, brk, swap-read or swap-write request; N+ fails the later ones too (repeats)")
-	flags.StringArrayVar(&c.Add, "add", nil, "put a `FILE` or folder in the guest's working directory (repeats)")
+	flags.Var((*mebibytes)(&c.Mem), "mem", "size of RAM, at least 32; you may add a unit, as in 1G")
+	flags.Var((*mebibytes)(&c.Swap), "swap", "size of swap; 0 for none")
+	flags.Var((*cpuCount)(&c.CPUs), "cpus", "number of CPUs, from 1 to 8 (default 1)")
+	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, and exit with status 124")
+	flags.Var((*seed)(&c.Seed), "seed", "make the run exactly repeatable; each seed, from 1 up, preempts threads at different instructions")
+	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, and exit with status 124")
+	flags.Var((*faultList)(&c.Faults), "fail", "make the Nth request of a KIND fail: memory, brk, swap-read or swap-write; with N+, all later requests fail too (repeatable)")
+	flags.StringArrayVar(&c.Add, "add", nil, "copy a `FILE` or directory into the guest's working directory (repeatable)")
 	flags.BoolVar(&c.Tools, "tools", false, "give the guest this computer's gcc, make, vi, git, python and other programs, and 1G of RAM")
-	flags.StringArrayVar(&c.Host, "host", nil, "show a file or folder at the same `PATH` in the guest, which cannot change the host's (repeats)")
-	flags.StringArrayVar(&c.Get, "get", nil, "copy the guest's `PATH` into the current folder when the program ends (repeats)")
-	flags.StringArrayVar(&c.Env, "env", nil, "set `NAME=value` in the program's environment (repeats)")
-	flags.StringVar(&c.Dialect, "dialect", "native", "the `NAME` of brk's dialect: "+strings.Join(abi.Dialects[:], ", "))
+	flags.StringArrayVar(&c.Host, "host", nil, "make a host file or directory visible at the same `PATH` in the guest; the guest's changes do not reach the host (repeatable)")
+	flags.StringArrayVar(&c.Get, "get", nil, "copy the guest's `PATH` into the current directory when the program ends (repeatable)")
+	flags.StringArrayVar(&c.Env, "env", nil, "set `NAME=value` in the program's environment (repeatable)")
+	flags.StringVar(&c.Dialect, "dialect", "native", "the `NAME` of the system whose brk rules programs follow: "+strings.Join(abi.Dialects[:], ", "))
 	flags.StringVar(&c.Overcommit, "overcommit", "strict", "the `MODE` of commit accounting: strict, heuristic or always")
 	flags.StringVar(&m.traceFile, "trace", "", "record what the memory system does in `FILE`, for tidemark view")
-	flags.Var(straceFlag{c}, "strace", "print system calls on standard error: all, or a list such as brk,mmap, or memory")
+	flags.Var(straceFlag{c}, "strace", "print system calls on standard error: all, memory (those that map or unmap), or a list such as brk,mmap")
 	flags.Lookup("strace").NoOptDefVal = "all" // what a bare --strace means
-	flags.BoolVar(&m.showLog, "log", false, "print the kernel's log on standard error, as it comes")
+	flags.BoolVar(&m.showLog, "log", false, "print the kernel's log on standard error, while the machine runs")
 	return m
 }
 
@@ -59,7 +59,7 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 	c.Warn = func(warning string) { complain(warning) }
 	c.Images = bundled()
 
-	// To the launcher a 0 means the default, but here it means none.
+	// In launch.Config, 0 means the default. On the command line, it means none.
 	if c.Mem == 0 {
 		return c, errors.New("0 MiB is too little memory")
 	}
@@ -74,7 +74,7 @@ func (m *machineFlags) config(args []string) (launch.Config, error) {
 	}
 	if m.traceFile != "" {
 		if holdsProgram(m.traceFile) {
-			const advice = "give it a file of its own, as in --trace run.jsonl"
+			const advice = "give the trace its own file name, as in --trace run.jsonl"
 			return c, fmt.Errorf("--trace would overwrite the program %s: %s", m.traceFile, advice)
 		}
 		c.TraceTo = &lazyFile{name: m.traceFile}

@@ -12,7 +12,7 @@ import (
 	"tidemark/internal/launch"
 )
 
-// Under `go test -exec`, go hands the test paths on the host, and expects to find files there afterwards.
+// Under `go test -exec`, go passes host paths to the test, and expects to find the test's output files there afterwards.
 
 // isGoTest reports whether args run a program that go test has built.
 func isGoTest(args []string) bool { return len(args) > 0 && strings.HasSuffix(args[0], ".test") }
@@ -26,7 +26,7 @@ type testOutputs struct {
 	coverDir string            // the same in both, or ""
 }
 
-// serveGoTest returns args with paths that are good in the guest, and has config keep the files.
+// serveGoTest returns args with paths that are valid in the guest, and sets config to fetch the output files.
 func serveGoTest(config *launch.Config, args []string) ([]string, testOutputs) {
 	outputs := testOutputs{profiles: map[string]string{}}
 	if !isGoTest(args) {
@@ -48,7 +48,7 @@ func serveGoTest(config *launch.Config, args []string) ([]string, testOutputs) {
 		config.Keep = append(config.Keep, inGuest)
 	}
 	if dir, i := testFlag(args, "gocoverdir"); dir != "" {
-		outputs.coverDir, _ = filepath.Abs(dir) // if that fails, so will showing it
+		outputs.coverDir, _ = filepath.Abs(dir) // if this fails, config.Host reports the error
 		args[i] = "-test.gocoverdir=" + outputs.coverDir
 		config.Host = slices.Concat(config.Host, []string{outputs.coverDir}, otherPackagesCover(dir))
 		config.Keep = append(config.Keep, outputs.coverDir)
@@ -76,7 +76,7 @@ func otherPackagesCover(dir string) []string {
 	return list.MetaFileFragments
 }
 
-// write puts the guest's files in their places. The guest has no say in which those are, but for plain names in coverDir.
+// write saves the guest's files on the host. The guest cannot choose the paths, except for plain file names in coverDir.
 func (o testOutputs) write(files map[string][]byte) error {
 	var failures []error
 	for name, contents := range files {

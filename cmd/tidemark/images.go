@@ -29,7 +29,7 @@ func images(ctx context.Context) (built fs.FS, source string, err error) {
 	return os.DirFS(dir), source, nil
 }
 
-// bundled returns the images that this binary carries, or nil if it builds them from source.
+// bundled returns the images embedded in this binary, or nil if it builds them from source.
 func bundled() fs.FS {
 	images, _ := fs.Sub(embedded, "images") // the name is valid
 	if _, err := fs.Stat(images, image.Kernel); err != nil {

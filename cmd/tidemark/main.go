@@ -33,13 +33,13 @@ var commands = []command{
 	{
 		name:    "debug",
 		usage:   "[flags] [PROGRAM [ARGS...]]",
-		summary: "do the same under gdb, in this terminal",
+		summary: "run a program under gdb, in this terminal",
 		define:  defineDebug,
 	},
 	{
 		name:    "sweep",
 		usage:   "--seeds A-B|--each KIND [flags] PROGRAM [ARGS...]",
-		summary: "run a program under each seed of a range, or failing each request for memory in turn",
+		summary: "run a program many times, with a different seed or injected failure each time",
 		define:  defineSweep,
 	},
 	{
@@ -56,7 +56,7 @@ var commands = []command{
 	{
 		name:    "grade",
 		usage:   "[--lab LAB] [SUBMISSIONS]",
-		summary: "grade this tree, or a class's submissions, whose code runs only inside QEMU",
+		summary: "grade this source tree or a class's submissions (their code runs only in QEMU)",
 		define:  defineGrade,
 	},
 	{
@@ -68,13 +68,13 @@ var commands = []command{
 	{
 		name:    "handout",
 		usage:   "LAB|LAB,LAB...|all DIR",
-		summary: "write a tree for students, with stand-ins for a lab and all later ones, or for a list",
+		summary: "write a source tree with starter code for a lab and all later labs, or a list of labs",
 		define:  defineHandout,
 	},
 	{
 		name:    "solution",
 		usage:   "LAB DIR...",
-		summary: "release a lab's solution into students' trees",
+		summary: "copy a lab's solution into students' source trees",
 		define:  defineSolution,
 	},
 	{
@@ -101,12 +101,12 @@ func main() {
 	os.Exit(int(failure))
 }
 
-// endAtSignal returns a context that ends when a signal tells us to, so that we can clean up first.
+// endAtSignal returns a context that is cancelled by a terminating signal, so that the command can clean up before it exits.
 func endAtSignal() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
-	swallow(syscall.SIGPIPE) // so that the write fails instead
+	discardSignal(syscall.SIGPIPE) // so that the write fails instead
 	go func() {
 		received := <-signals
 		cancel(killedBy(received.(syscall.Signal)))
@@ -114,8 +114,8 @@ func endAtSignal() context.Context {
 	return ctx
 }
 
-// swallow makes a signal do nothing here. Unlike signal.Ignore, it does not pass on to our children.
-func swallow(sig os.Signal) { signal.Notify(make(chan os.Signal, 1), sig) }
+// discardSignal makes a signal do nothing in this process. Unlike with signal.Ignore, child processes do not inherit that.
+func discardSignal(sig os.Signal) { signal.Notify(make(chan os.Signal, 1), sig) }
 
 func dispatch(ctx context.Context, args []string) error {
 	if len(args) == 0 {

@@ -24,7 +24,7 @@ func replaceFile(name string, data []byte) error {
 	draft := filepath.Join(filepath.Dir(name), fmt.Sprintf(".tidemark-%d.tmp", os.Getpid()))
 	f, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, fs.ErrNotExist) {
-		return os.WriteFile(name, data, mode) // the file may be ours though its folder is not; or else this names it in the error
+		return os.WriteFile(name, data, mode) // the file may be writable though its directory is not; if not, the error names the file
 	}
 	if err != nil {
 		return err

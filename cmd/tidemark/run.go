@@ -18,7 +18,7 @@ func defineRun(flags *pflag.FlagSet) action {
 	port := flags.Uint16("gdb", 0, "wait for gdb on this loopback `PORT`, and print how to attach")
 	flags.Lookup("gdb").NoOptDefVal = "1234" // what a bare --gdb means
 	watching := flags.Bool("watch", false, "show memory in a browser while the machine runs, and print the page's address")
-	dryRun := flags.Bool("dry-run", false, "print QEMU's command line, and stop")
+	dryRun := flags.Bool("dry-run", false, "print QEMU's command line, and exit")
 
 	return func(ctx context.Context, args []string) error {
 		config, err := machine.config(args)
@@ -52,7 +52,7 @@ func printCommandLine(config launch.Config) error {
 	return nil
 }
 
-// run runs the machine, and ends as the program did.
+// run runs the machine, and returns the program's exit status as an error.
 func run(ctx context.Context, config launch.Config, args []string) error {
 	ctx, restore, err := attachTerminal(ctx, &config)
 	if err != nil {
@@ -63,12 +63,12 @@ func run(ctx context.Context, config launch.Config, args []string) error {
 	restore()
 	err = errors.Join(err, outputs.write(result.Files))
 
-	tellOf(config, result, err)
-	return ending(result, err)
+	printNotices(config, result, err)
+	return exitError(result, err)
 }
 
-// tellOf prints what a person needs to know beyond the program's own output.
-func tellOf(config launch.Config, result launch.Result, err error) {
+// printNotices prints what the user needs to know besides the program's own output.
+func printNotices(config launch.Config, result launch.Result, err error) {
 	failed := err != nil || result.Status != 0
 	shownAlready := config.Notify != nil
 	notices := result.Struck
@@ -81,12 +81,12 @@ func tellOf(config launch.Config, result launch.Result, err error) {
 		}
 	}
 	if missed := len(config.Faults) - len(result.Struck); missed > 0 && err == nil {
-		complain(fmt.Sprintf("the run ended before %d of its %d faults could strike", missed, len(config.Faults)))
+		complain(fmt.Sprintf("the run ended before %d of its %d injected failures happened", missed, len(config.Faults)))
 	}
 }
 
-// ending turns the end of a run into the end of this command.
-func ending(result launch.Result, err error) error {
+// exitError converts the result of a run into this command's exit status or error.
+func exitError(result launch.Result, err error) error {
 	if err == nil {
 		return exitStatus(result.Status)
 	}

@@ -26,8 +26,8 @@ type sweep struct {
 }
 
 func defineSweep(flags *pflag.FlagSet) action {
-	seeds := flags.String("seeds", "", "try each seed from `A-B`, and stop at the first whose status is not 0")
-	each := flags.String("each", "", "fail the first request of a `KIND`, then the second, and so on; KIND+ fails the later ones too")
+	seeds := flags.String("seeds", "", "try each seed in the range `A-B`, and stop at the first run whose exit status is not 0")
+	each := flags.String("each", "", "make the first request of a `KIND` fail, then the second in the next run, and so on; with KIND+, all later requests fail too")
 	machine := defineMachine(flags)
 
 	return func(ctx context.Context, args []string) error {
@@ -78,7 +78,7 @@ func (s *sweep) trySeeds(ctx context.Context, span string) error {
 	return nil
 }
 
-// failEach expects a program to exit with any status that it likes, and not to be killed or to hang.
+// failEach injects a failure into each request in turn. The program may exit with any status, but must not be killed or hang.
 func (s *sweep) failEach(ctx context.Context, kind string) error {
 	kind, onward := strings.CutSuffix(kind, "+")
 	others := s.config.Faults
@@ -93,7 +93,7 @@ func (s *sweep) failEach(ctx context.Context, kind string) error {
 		}
 		ours := slices.IndexFunc(o.Struck, func(what string) bool { return strings.HasPrefix(what, fault.String()+":") })
 		if ours < 0 {
-			fmt.Printf("With no more to fail: %s\nOf %d runs with a failure, %d were killed or hung.\n", o.summary(), nth-1, crashes)
+			fmt.Printf("With no failure injected: %s\nOf %d runs with a failure, %d were killed or hung.\n", o.summary(), nth-1, crashes)
 			break
 		}
 		fmt.Printf("%s: %s\n", o.Struck[ours], o.summary())
@@ -118,7 +118,7 @@ type outcome struct {
 	output  lastLine
 }
 
-// runOnce fails if there is no point in going on.
+// runOnce returns an error only if the sweep cannot continue.
 func (s *sweep) runOnce(ctx context.Context) (*outcome, error) {
 	o := new(outcome)
 	config := s.config
@@ -132,7 +132,7 @@ func (s *sweep) runOnce(ctx context.Context) (*outcome, error) {
 	if errors.Is(err, launch.ErrTimeout) {
 		o.timeout = err
 	} else if err != nil {
-		return nil, ending(o.Result, err)
+		return nil, exitError(o.Result, err)
 	}
 	return o, nil
 }

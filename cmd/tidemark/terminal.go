@@ -16,11 +16,11 @@ import (
 	"tidemark/internal/launch"
 )
 
-// escapeKey is what Ctrl-] sends. It leaves the machine whatever state it is in.
+// escapeKey is the byte that Ctrl-] sends. It stops the machine, whatever state the machine is in.
 const escapeKey = 0x1d
 
-// attachTerminal hands our terminal over to the guest, if we are in the
-// foreground of one. Calling restore takes it back. The context ends at escapeKey.
+// attachTerminal connects the terminal to the guest, if this process is in the foreground of a terminal. restore undoes that. The
+// context is cancelled when the user types escapeKey.
 func attachTerminal(ctx context.Context, config *launch.Config) (_ context.Context, restore func(), err error) {
 	if !inForeground() || !term.IsTerminal(unix.Stdout) {
 		return ctx, func() {}, nil
@@ -54,7 +54,7 @@ func attachTerminal(ctx context.Context, config *launch.Config) (_ context.Conte
 	return ctx, restore, nil
 }
 
-// logWriter returns standard error, made fit for the kernel's log.
+// logWriter returns a writer that prints the kernel's log on standard error.
 func logWriter() io.Writer {
 	if term.IsTerminal(unix.Stderr) {
 		return rawLines{os.Stderr}
@@ -72,7 +72,7 @@ func (r rawLines) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// inForeground reports whether standard input is a terminal, and we are the job that it serves.
+// inForeground reports whether standard input is a terminal, and this process is its foreground job.
 func inForeground() bool {
 	group, err := unix.IoctlGetInt(unix.Stdin, unix.TIOCGPGRP)
 	return err == nil && group == syscall.Getpgrp()
@@ -111,7 +111,7 @@ type keyboard struct {
 	released bool
 }
 
-// Read takes the terminal only once the kernel asks for keys, so that Ctrl-C still stops a build.
+// Read switches the terminal to raw mode only when the kernel first asks for input, so that Ctrl-C still stops a build.
 func (k *keyboard) Read(p []byte) (int, error) {
 	k.firstRead.Do(k.take)
 	return k.readEnd.Read(p)

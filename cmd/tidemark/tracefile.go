@@ -20,7 +20,7 @@ func holdsProgram(name string) bool {
 	defer f.Close()
 
 	const elfMagic = "\x7fELF"
-	head, _ := io.ReadAll(io.LimitReader(f, int64(len(elfMagic)))) // what cannot be read is no program
+	head, _ := io.ReadAll(io.LimitReader(f, int64(len(elfMagic)))) // an unreadable file is not a program
 	return string(head) == elfMagic || strings.HasPrefix(string(head), "#!")
 }
 

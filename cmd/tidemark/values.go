@@ -79,7 +79,7 @@ func (*seed) Type() string     { return "N" }
 func (s *seed) Set(text string) error {
 	n, err := strconv.ParseUint(text, 10, 64)
 	if err != nil || n == 0 {
-		return errors.New("a seed is a whole number, from 1")
+		return errors.New("a seed is a whole number, starting from 1")
 	}
 	*s = seed(n)
 	return nil
@@ -101,7 +101,7 @@ func (n *instructions) Set(text string) error {
 	return nil
 }
 
-// faultList is a flag that takes "memory:3" or "swap-write:1+", and repeats.
+// faultList is a flag that takes "memory:3" or "swap-write:1+", and may be repeated.
 type faultList []wire.Fault
 
 func (*faultList) String() string { return "" }
@@ -115,7 +115,7 @@ func (list *faultList) Set(text string) error {
 	return err
 }
 
-// straceFlag takes "all", a list of calls, or true or false as any switch does.
+// straceFlag takes "all", a list of system calls, or true or false like a boolean flag.
 type straceFlag struct{ config *launch.Config }
 
 func (straceFlag) String() string { return "" }

@@ -21,17 +21,17 @@ import (
 	"tidemark/user/size"
 )
 
-// viewMemory is where the collector starts to work harder, rather than let garbage double the heap.
+// viewMemory is the soft limit for Go's garbage collector. Without it, garbage would double the heap.
 const viewMemory = 120 * size.MiB
 
 func defineView(flags *pflag.FlagSet) action {
 	var options view.Options
 	output := flags.StringP("output", "o", "", "write the page to `PAGE.html` (default: beside the trace)")
-	open := flags.Bool("open", false, "open it in a browser, if there is one")
-	flags.StringVar(&options.Show, "show", "program", "step through these `EVENTS`: all, program (no start-up) or heap (only its story)")
+	open := flags.Bool("open", false, "open the page in a browser, if one is available")
+	flags.StringVar(&options.Show, "show", "program", "step through these `EVENTS`: all, program (no start-up) or heap (only heap events)")
 	flags.StringVar(&options.At, "at", "", "open at the first event of a `KIND`: "+strings.Join(view.Landmarks, ", "))
 	flags.IntVar(&options.From, "from", 1, "begin at event `N`, with memory as it was then")
-	flags.IntVar(&options.To, "to", 0, fmt.Sprintf("end at event `N`; a page holds %d events", view.MaxEvents))
+	flags.IntVar(&options.To, "to", 0, fmt.Sprintf("end at event `N`; a page holds at most %d events", view.MaxEvents))
 
 	return func(ctx context.Context, args []string) error {
 		if len(args) != 1 {
@@ -53,7 +53,7 @@ func defineView(flags *pflag.FlagSet) action {
 		fmt.Println(page)
 		if *open {
 			if started := openInBrowser(page); !started {
-				complain("found no browser to start: open that file in one")
+				complain("cannot start a browser: open that file yourself")
 			}
 		}
 		return nil
@@ -115,10 +115,10 @@ func offerRange(name string, options view.Options, last int) string {
 		end = min(end, options.Total)
 	}
 	command := launch.ShellLine("tidemark", "view", "--from", fmt.Sprint(last+1), "--to", fmt.Sprint(end), name)
-	return fmt.Sprintf("This one shows %d to %d. For the next part, run: %s", options.From, last, command)
+	return fmt.Sprintf("This page shows events %d to %d. For the next part, run: %s", options.From, last, command)
 }
 
-// openInBrowser reports whether it could start one.
+// openInBrowser reports whether it could start a browser.
 func openInBrowser(page string) bool {
 	opener := "xdg-open"
 	hasDesktop := os.Getenv("DISPLAY") != "" || os.Getenv("WAYLAND_DISPLAY") != ""

@@ -1,8 +1,8 @@
 package debugger
 
-// A dynamic program's first call to a library's function goes by way of the dynamic loader, which
-// looks the function up and then jumps to it. That is lazy binding: x86-64 ABI, section 5.2.
-// gdb would take the loader for the function, and step would never get to the real one.
+// A dynamically linked program's first call to a library function goes through the dynamic loader, which looks the function up
+// and then jumps to it. That is lazy binding: x86-64 ABI, section 5.2. gdb would mistake the loader for the function, and step
+// would never reach the real function.
 
 // pushSize is the length of the PLT's first instruction. The second is the jump to the loader.
 const pushSize = 6
@@ -19,7 +19,7 @@ func (s *session) isJumpToLoader(ip uint64) bool {
 
 // stepThroughLoader goes from that jump to the function, as if in one step.
 func (s *session) stepThroughLoader(regs registers) string {
-	const pushed = 2 * wordSize // by the PLT. The loader drops them just before its last jump
+	const pushed = 2 * wordSize // by the PLT. The loader pops them just before its last jump
 	callersSP := regs.get(regSP) + pushed
 	for {
 		isLastJump := regs.get(regSP) == callersSP

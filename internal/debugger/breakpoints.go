@@ -5,12 +5,11 @@ import (
 	"strconv"
 )
 
-// gdb sets breakpoints of its own: next and finish, for two, run to one at a return address.
-// Other threads run the same code, and a child of fork even has the same stack, so gdb
-// cannot tell whose return it is. We keep such a breakpoint for the thread that it was set in.
-// Those that the user set stop everyone.
+// gdb sets internal breakpoints: next and finish, for example, run to a breakpoint at a return address. Other threads run the
+// same code, and a child of fork even has the same stack, so gdb cannot tell which thread has returned. An internal breakpoint
+// therefore stops only the thread that it was set in. The user's breakpoints stop every thread.
 
-// A site is where the CPU was when gdb set a breakpoint. All is 0 if it was in the kernel.
+// A site is where the CPU was when gdb set a breakpoint. Every field is 0 if the CPU was in the kernel.
 type site struct {
 	thread    uint64
 	process   uint64
@@ -40,7 +39,7 @@ func (a site) continues(b site) bool {
 	return a.goroutine != 0 && a.goroutine == b.goroutine && a.process == b.process
 }
 
-// changeBreakpoint only takes a note. The stub is told when the machine is resumed.
+// changeBreakpoint only records the change. The stub is told when the machine is resumed.
 func (s *session) changeBreakpoint(request string) string {
 	var verb rune
 	var addr uint64
@@ -60,20 +59,20 @@ func (s *session) changeBreakpoint(request string) string {
 }
 
 func (s *session) setUsersOwn(addresses []string) {
-	s.usersOwn = map[uint64]bool{}
+	s.setByUser = map[uint64]bool{}
 	for _, text := range addresses {
 		if addr, err := strconv.ParseUint(text, 0, 64); err == nil {
-			s.usersOwn[addr] = true
+			s.setByUser[addr] = true
 		}
 	}
 }
 
 // isPrivate reports whether gdb's breakpoint at addr is for one thread.
 func (s *session) isPrivate(addr uint64) bool {
-	return s.usersOwn != nil && !s.usersOwn[addr] && s.breakpoints[addr].thread != 0
+	return s.setByUser != nil && !s.setByUser[addr] && s.breakpoints[addr].thread != 0
 }
 
-// isForGDB reports whether the CPU is at a breakpoint that gdb should hear of.
+// isForGDB reports whether the CPU is at a breakpoint that gdb should be told about.
 func (s *session) isForGDB(regs registers) bool {
 	ip := regs.get(regIP)
 	setAt, isSet := s.breakpoints[ip]

@@ -22,14 +22,14 @@ func cpuAfter(text, marker string, fallback cpuNumber) cpuNumber {
 	return cpuNumber(number)
 }
 
-// use makes cpu the one whose registers are read, and through whose tables memory is.
+// use selects the CPU whose registers are read, and whose page tables are used to read memory.
 func (q *stub) use(cpu cpuNumber) {
 	if cpu != q.cpu && q.ask(fmt.Sprintf("Hg%x", cpu)) == done {
 		q.cpu = cpu
 	}
 }
 
-// noteCPU remembers which CPU stopped. The stub has turned to that one, and gdb will.
+// noteCPU remembers which CPU stopped. The stub has already selected that CPU, and gdb will select it too.
 func (s *session) noteCPU(stop string) {
 	s.cpu = cpuAfter(stop, "thread:", s.cpu)
 	s.viewed = s.cpu
@@ -39,18 +39,19 @@ func (s *session) noteCPU(stop string) {
 // isShown reports whether the stub is using the CPU for which gdb sees a dying thread.
 func (s *session) isShown() bool { return s.shown != nil && s.stub.cpu == s.shownOn }
 
-// holdThreads tells the scheduler whether to keep each thread on its CPU. gdb's step is for one CPU, and would lose a thread that moved.
-func (s *session) holdThreads(hold bool) {
-	if hold == s.holding {
+// pinThreads tells the scheduler whether to keep each thread on its CPU. gdb steps one CPU, and would lose a thread that
+// migrated.
+func (s *session) pinThreads(pin bool) {
+	if pin == s.pinned {
 		return
 	}
 	var flag byte
-	if hold {
+	if pin {
 		flag = 1
 	}
-	steady := s.kernel.state().field("Config", "Sched", "noMigration")
-	if steady.exists() && s.stub.ask(fmt.Sprintf("M%x,1:%02x", steady.addr, flag)) == done {
-		s.holding = hold
+	noMigration := s.kernel.state().field("Config", "Sched", "noMigration")
+	if noMigration.exists() && s.stub.ask(fmt.Sprintf("M%x,1:%02x", noMigration.addr, flag)) == done {
+		s.pinned = pin
 	}
 }
 

@@ -1,8 +1,8 @@
 // Package debugger lets gdb debug the kernel and a program together.
 //
-// QEMU has a server for gdb, called a stub, but it shows a bare CPU: a step that
-// faults ends in the kernel, and a program's death is nothing special. So we stand
-// between the two, and use the kernel's own records to show what Linux's gdb would.
+// QEMU has a server for gdb, called a stub, but the stub knows only the CPU: a step that causes a page fault ends in the kernel,
+// and a program's death is not reported. So this package is a proxy between gdb and the stub. It reads the kernel's data
+// structures to show what gdb would show on Linux.
 //
 //	gdb, with helpers.py  <──>  Server  <──>  QEMU's stub
 //
@@ -47,7 +47,7 @@ func (s Setup) Start(dir string) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A program without symbols is a script, or something that the kernel will explain.
+	// A program without symbols is a script, or a file for which the kernel will report an error.
 	if file, err := s.programFile(dir); err == nil {
 		server.program, _ = loadProgram(file)
 	}
@@ -68,7 +68,7 @@ func (s Setup) Start(dir string) (*Server, error) {
 	return server, nil
 }
 
-// programFile returns the program's path on the host. One of the guest's own is first copied into dir.
+// programFile returns the program's path on the host. A program that is built into the guest is first copied into dir.
 func (s Setup) programFile(dir string) (string, error) {
 	if archive.IsHostProgram(s.Program) {
 		return filepath.Abs(s.Program)

@@ -1,7 +1,7 @@
 package debugger
 
-// The page tables' format, as mm/pagetable describes it. The command links none of mm,
-// because it must still build, and hand a student's work in, when that work does not.
+// The page-table format, as in mm/pagetable. The tidemark command does not import mm, because the command must build, and hand in
+// a student's work, even when the student's mm does not compile.
 
 const (
 	pageSize = 4096
@@ -14,7 +14,7 @@ const (
 	frameBits = 0x000f_ffff_ffff_f000 // of an entry, or of CR3
 )
 
-// An entry is one row of a page table.
+// An entry is a page-table entry (PTE).
 type entry uint64
 
 const (
@@ -27,10 +27,10 @@ func (e entry) has(bits entry) bool { return e&bits == bits }
 // frame returns the physical address in an entry that is present.
 func (e entry) frame() uint64 { return uint64(e) & frameBits }
 
-// slot returns where in swap the page of any other is.
+// slot returns the swap slot in an entry that is not present.
 func (e entry) slot() uint64 { return e.frame() / pageSize }
 
-// indexAt returns the row for addr in a table whose entries are at the given level. Those at level 0 map pages.
+// indexAt returns the index of addr in a table whose entries are at the given level. Those at level 0 map pages.
 func indexAt(level, addr uint64) uint64 {
 	return addr >> (pageBits + level*indexBits) % (1 << indexBits)
 }

@@ -1,4 +1,4 @@
-"""Commands for gdb that look inside Tidemark, and gdb's side of the talk with the proxy."""
+"""Commands for gdb that look inside Tidemark, and gdb's side of the protocol with the proxy (see debugger.go)."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ LOCK_HELD: int = 1 << 31
 
 
 def monitor(command: str) -> str:
-    """Give a command to the proxy, which passes to QEMU those that it does not know."""
+    """Give a command to the proxy, which passes unknown commands on to QEMU."""
     return gdb.execute("monitor " + command, to_string=True) or ""
 
 
@@ -65,7 +65,7 @@ def root_of(space: gdb.Value) -> int:
 
 
 def next_space(process: gdb.Value) -> gdb.Value | None:
-    """Return the space that exec is building for a process: one that follows its rules, and that no process has yet."""
+    """Return the address space that exec is building for a process. It uses the process's settings, and no process has it yet."""
     taken = {int(p["AddressSpace"]) for p in processes()}
     for space in elements(kernel()["Config"]["Memory"]["addressSpaces"]["items"]):
         if not int(space) or int(space) in taken:
@@ -76,14 +76,14 @@ def next_space(process: gdb.Value) -> gdb.Value | None:
 
 
 def tables_of(process: gdb.Value) -> dict[str, int]:
-    """Return a process's top-level tables, by the headings that they need. During exec there may be two."""
+    """Return a process's top-level page tables, keyed by the heading to print. During exec there may be two."""
     pid, old, new = int(process["PID"]), process["AddressSpace"], next_space(process)
     if new is None:
         return {"": root_of(old)} if int(old) else {}
     tables = {}
     if int(old):
-        tables[f"Process {pid} is in exec. The space that it is leaving:"] = root_of(old)
-    tables[f"The space that exec is building for process {pid}:"] = root_of(new)
+        tables[f"Process {pid} is in exec. Its old address space:"] = root_of(old)
+    tables[f"The address space that exec is building for process {pid}:"] = root_of(new)
     return tables
 
 
@@ -97,7 +97,7 @@ def selected_cpu() -> int:
 
 
 def is_in_kernel() -> bool:
-    """Report whether that CPU is the one that is running the kernel's Go."""
+    """Report whether the selected CPU is the one that is running the kernel's Go code."""
     if register("cs") & RING_BITS:
         return False
     if int(cpu_variable("cpuCount")) == 1:
@@ -105,15 +105,15 @@ def is_in_kernel() -> bool:
     return bool(int(cpu_variable("lockWord")["v"]) & LOCK_HELD) and int(cpu_variable("current")["smpState"]["id"]) == selected_cpu()
 
 
-def present_tables() -> dict[str, int]:
-    """Return the tables of the process that is being run or served. The kernel loads CR3 only on its way to ring 3."""
+def current_tables() -> dict[str, int]:
+    """Return the page tables of the current process. The kernel loads CR3 only when it returns to user mode."""
     loaded = {"": register("cr3") & FRAME_BITS}
     if not is_in_kernel() or not int(kernel()) or not int(kernel()["current"]):
         return loaded
     process = kernel()["current"]["Process"]
     tables = tables_of(process) or loaded
     if "" in tables and tables != loaded:
-        return {f"The space of process {int(process['PID'])}, which is not yet in CR3:": tables[""]}
+        return {f"The address space of process {int(process['PID'])}, which is not yet in CR3:": tables[""]}
     return tables
 
 
@@ -141,7 +141,7 @@ def walk(table: int, addr: int) -> None:
         flags = " ".join(flag for bit, flag in FLAGS.items() if entry >> bit & 1)
         print(f"{name:4} at {table:#x}, index {index:3}: {entry:#018x} {flags}")
         if not entry:
-            print(f"{addr:#x} has no page: a touch would fault")
+            print(f"{addr:#x} has no page-table entry: an access would cause a page fault")
             return
         if not entry & PRESENT:
             print(f"{addr:#x} is in swap slot {entry >> PAGE_SHIFT}")
@@ -167,13 +167,13 @@ class Processes(gdb.Command):
 
 
 class CPUs(gdb.Command):
-    """Say what each CPU is doing, and whose tables it has loaded: cpus"""
+    """Show what each CPU is doing, and whose address space it has loaded: cpus"""
 
     def invoke(self, argument: str, from_tty: bool) -> None:
         owners = {root_of(p["AddressSpace"]): f"{name_of(p)}[{int(p['PID'])}]" for p in processes() if int(p["AddressSpace"])}
         chosen = gdb.selected_thread()
         frame = gdb.selected_frame()
-        print(f"CPU THREAD {'STATE':16} {'CR3':>11} SPACE")
+        print(f"CPU THREAD {'STATE':16} {'CR3':>11} ADDRESS SPACE")
         try:
             for thread in sorted(gdb.selected_inferior().threads(), key=lambda each: each.num):
                 thread.switch()
@@ -185,14 +185,14 @@ class CPUs(gdb.Command):
 
     def state(self) -> str:
         if register("cs") & RING_BITS:
-            return "in ring 3"
+            return "in user mode"
         if is_in_kernel():
             return "in the kernel"
         return "idle or waiting"
 
 
 class Walk(gdb.Command):
-    """Follow an address through the page tables, the present ones or a process's: walk ADDRESS [PID]"""
+    """Translate an address through the current page tables, or those of process PID: walk ADDRESS [PID]"""
 
     def invoke(self, argument: str, from_tty: bool) -> None:
         words = gdb.string_to_argv(argument)
@@ -200,7 +200,7 @@ class Walk(gdb.Command):
             raise gdb.GdbError("usage: walk ADDRESS [PID]")
         require_boot()
         addr = address_of(words[0])
-        tables = present_tables() if len(words) == 1 else self.tables_for(words[1])
+        tables = current_tables() if len(words) == 1 else self.tables_for(words[1])
         for heading, table in tables.items():
             if heading:
                 print(heading)
@@ -220,7 +220,7 @@ class Walk(gdb.Command):
 
 
 class Follow(gdb.Command):
-    """Choose whether a step follows a program into the kernel, at a system call or a fault: follow kernel on|off"""
+    """Choose whether a step follows a program into the kernel, at a system call or a page fault: follow kernel on|off"""
 
     def invoke(self, argument: str, from_tty: bool) -> None:
         words = argument.split()
@@ -231,7 +231,7 @@ class Follow(gdb.Command):
 
 
 def send_breakpoints(deleted: gdb.Breakpoint | None = None) -> None:
-    """Tell the proxy where the user's breakpoints are. To it, they look just like those that next and finish set."""
+    """Tell the proxy where the user's breakpoints are. The proxy cannot otherwise tell them from those that next and finish set."""
     if not is_stopped():
         return
     listing = gdb.execute("info breakpoints", to_string=True) or ""

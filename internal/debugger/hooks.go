@@ -2,11 +2,11 @@ package debugger
 
 import "fmt"
 
-// A hook runs at a breakpoint that gdb does not know of. It returns a stop for gdb, or "" to carry on.
-// After a stop the CPU is still there, so the hook runs again, and must then have nothing to say.
+// A hook runs at a breakpoint that is hidden from gdb. It returns a stop packet for gdb, or "" to continue. After a stop the CPU
+// is still at the breakpoint, so the hook runs again, and must then return "".
 type hook func(registers) string
 
-// hooks returns those that are needed now, by address.
+// hooks returns the hooks that are needed now, by address.
 func (s *session) hooks() map[uint64]hook {
 	k := s.kernel
 	hooks := map[uint64]hook{
@@ -17,21 +17,21 @@ func (s *session) hooks() map[uint64]hook {
 	if s.awaitsEnter {
 		hooks[k.address(enterFunc)] = s.onSending
 	}
-	if s.farewell != "" {
+	if s.endNotice != "" {
 		hooks[k.address(enterFunc)] = s.onEnter
 	}
-	// gdb starts a step afresh after news of libraries, so it must not get any in the middle of one.
+	// gdb restarts a step when the library list changes, so no change may be reported in the middle of a step.
 	if !s.stepping.exists() {
 		for _, addr := range s.libraryCheckpoints() {
 			hooks[addr] = s.onLibraries
 		}
 	}
 	hooks[s.landing.ip] = s.onLanding
-	delete(hooks, 0) // what has no address yet
+	delete(hooks, 0) // hooks whose address is not known yet
 	return hooks
 }
 
-// onFatalSignal shows gdb the thread as the signal found it, though the CPU is in the kernel.
+// onFatalSignal shows gdb the thread as it was when the signal arrived, though the CPU is in the kernel.
 func (s *session) onFatalSignal(regs registers) string {
 	thread := s.kernel.at(regs.get(regAX), threadType)
 	if thread.addr == s.dying.addr {
@@ -56,7 +56,7 @@ func (s *session) onExit(regs registers) string {
 		s.dying = value{} // a new thread may get its address
 	}
 	if s.isAwaited(thread) {
-		s.farewell = describe(thread) + " has ended"
+		s.endNotice = describe(thread) + " has ended"
 	}
 	return ""
 }
@@ -64,20 +64,20 @@ func (s *session) onExit(regs registers) string {
 func (s *session) onExec(regs registers) string {
 	thread := s.kernel.at(regs.get(regAX), threadType)
 	if s.isAwaited(thread) {
-		s.farewell = describe(thread) + " has called exec"
+		s.endNotice = describe(thread) + " has called exec"
 	}
 	return ""
 }
 
-// onEnter ends a command whose thread will never come back, in the next thread to run.
-// Otherwise a next over a child's exit would let the whole machine run away.
+// onEnter stops in the next thread to run, if the thread that gdb was stepping will never run again. Otherwise a next over a
+// child's exit would let the machine run without stopping.
 func (s *session) onEnter(registers) string {
 	for !s.stub.registers().inProgram() {
 		if stop := s.stepCPU(); !isTrap(stop) {
 			return stop
 		}
 	}
-	s.print(fmt.Sprintf("[%s. Now in %s]\n", s.farewell, describe(s.kernel.running())))
+	s.print(fmt.Sprintf("[%s. Now in %s]\n", s.endNotice, describe(s.kernel.running())))
 	return s.stopWith(gdbNoSignal)
 }
 

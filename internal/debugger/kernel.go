@@ -10,7 +10,7 @@ import (
 // The names that the proxy looks up in kernel.elf. Go passes a
 // method's receiver in AX, and its first argument in BX.
 const (
-	enterFunc = "tidemark/kernel/cpu.enter.abi0"       // the way into ring 3
+	enterFunc = "tidemark/kernel/cpu.enter.abi0"       // enters user mode
 	dieFunc   = "tidemark/proc.(*Thread).killBySignal" // a signal is about to kill
 	exitFunc  = "tidemark/proc.(*Thread).exit"         // a thread ends
 	beginFunc = "tidemark/proc.(*Thread).startProgram" // exec starts a program
@@ -26,7 +26,7 @@ const (
 	ucontextType = "tidemark/abi.UContext"
 )
 
-// A kernel reads the kernel's own records, by the symbols and types in kernel.elf.
+// A kernel reads the kernel's data structures, by the symbols and types in kernel.elf.
 type kernel struct {
 	stub    *stub
 	symbols map[string]elf.Symbol
@@ -114,7 +114,7 @@ func (k *kernel) state() value { return k.at(k.address(kernelVar), kernelType).t
 // memory returns the mm.Memory.
 func (k *kernel) memory() value { return k.state().field("Config", "Memory").target() }
 
-// running returns the thread that is in ring 3 on the CPU that the stub is using, or was there last.
+// running returns the thread that is in user mode on the CPU that the stub is using, or was there last.
 func (k *kernel) running() value {
 	core := k.at(k.address(coresVar), coreType)
 	if !core.exists() {

@@ -28,7 +28,7 @@ const (
 	linkNext = 24 // link_map.l_next
 )
 
-// maxLibraries ends a list that the program has damaged into a ring.
+// maxLibraries bounds the walk, in case the program has corrupted the list into a cycle.
 const maxLibraries = 1000
 
 // libraries are the program's, as gdb was last told.
@@ -45,8 +45,8 @@ func (s *session) libraryCheckpoints() []uint64 {
 		return nil
 	}
 	if s.server.setup.Seeded {
-		// QEMU's clock slips at every stop, and in ring 3 that would change the run. So stop
-		// in the kernel, when the loader makes part of a finished library read-only.
+		// QEMU's clock drifts at every stop, which in user mode would change a seeded run. So stop in the kernel, when the loader
+		// makes part of a loaded library read-only.
 		return []uint64{s.kernel.address(mprotectFunc)}
 	}
 	return []uint64{program.entry, s.libraries.changed}
@@ -100,7 +100,7 @@ func (s *session) hostPath(guest string) string {
 	return path
 }
 
-// open returns nil for a library that is no file on the host.
+// open returns nil for a library that is not a file on the host.
 func (l *libraries) open(path string, base uint64) *module {
 	for _, known := range l.modules {
 		if known.path == path && known.base == base {

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// gdb's reads and writes. The stub serves those of the kernel's half, and space.go finds a program's pages.
+// gdb's reads and writes. The stub handles kernel addresses, and space.go finds a program's pages.
 
 func isUserAddress(addr uint64) bool { return addr < userTop }
 
@@ -34,8 +34,8 @@ func (s *session) readMemory(request string) string {
 	return hex.EncodeToString(data)
 }
 
-// writeMemory writes only where the program could without a fault. Any other
-// frame may be shared: with a parent, with a file, or with every page of zeros.
+// writeMemory writes only where the program could write without a page fault. Any other frame may be shared with a parent or a
+// file, or may be the zero page.
 func (s *session) writeMemory(request string) string {
 	var addr, size uint64
 	var data []byte
@@ -47,7 +47,7 @@ func (s *session) writeMemory(request string) string {
 	for len(data) > 0 {
 		e := space.entry(addr)
 		if !e.has(present | writable) {
-			s.refusal = fmt.Sprintf("gdb cannot write to %#x: its page is read-only, shared until the program writes to it, or not in RAM.", addr)
+			s.refusal = fmt.Sprintf("gdb cannot write to %#x: its page is read-only, copy-on-write, or not in RAM.", addr)
 			return refused
 		}
 		n := inOnePage(addr, uint64(len(data)))

@@ -61,7 +61,7 @@ func loadModule(path string, base uint64) (*module, error) {
 	return m, nil
 }
 
-// findDebugSlot looks through the dynamic segment, in which each row is a tag and a value.
+// findDebugSlot looks through the dynamic segment, in which each entry is a tag and a value.
 func (m *module) findDebugSlot(dynamic *elf.Prog) {
 	const rowSize = 2 * wordSize
 	for row := uint64(0); row < dynamic.Filesz; row += rowSize {

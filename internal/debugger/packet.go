@@ -60,7 +60,7 @@ func (p *peer) listen() {
 	}
 }
 
-// readPacket reads what follows a $. It passes over the checksum, since TCP damages nothing.
+// readPacket reads what follows a $. It ignores the checksum, since TCP is reliable.
 func readPacket(input *bufio.Reader) (string, error) {
 	const checksumSize = 2
 	text, err := input.ReadString('#')
@@ -88,7 +88,7 @@ func (p *peer) close() {
 	}
 }
 
-// escape disguises the characters that mean something in a packet.
+// escape encodes the characters that are special in a packet.
 func escape(text string) string {
 	const mark, flipped = '}', 0x20
 	var escaped []byte

@@ -43,10 +43,10 @@ func (r registers) set(at int, v uint64)   { binary.LittleEndian.PutUint64(r[at:
 func (r registers) set32(at int, v uint64) { binary.LittleEndian.PutUint32(r[at:], uint32(v)) }
 func (r registers) hex() string            { return fmt.Sprintf("%x", []byte(r)) }
 
-// inProgram reports whether the CPU is in ring 3.
+// inProgram reports whether the CPU is in user mode.
 func (r registers) inProgram() bool { return binary.LittleEndian.Uint32(r[regCS:]) == boot.UserCS }
 
-// savedIn returns r as it was when thread last left ring 3.
+// savedIn returns r as it was when thread last left user mode.
 func (r registers) savedIn(thread value) registers {
 	saved := slices.Clone(r)
 	context := thread.field("Context")

@@ -18,7 +18,7 @@ func (s *session) resume(action string) string {
 	s.shown = nil
 	s.interrupted = false
 	s.stepping = value{}
-	s.farewell = ""
+	s.endNotice = ""
 
 	regs := s.stub.registers()
 	var stop string
@@ -41,11 +41,11 @@ func (s *session) resume(action string) string {
 	return stop
 }
 
-// run runs the machine until it stops for anything but a breakpoint that is no concern of gdb's.
+// run runs the machine until it stops for a reason that gdb must be told about.
 func (s *session) run() string {
 	for {
 		s.stub.setBreakpoints(s.allBreakpoints())
-		s.holdThreads(s.isFollowingAThread())
+		s.pinThreads(s.isFollowingAThread())
 		stop := s.await("vCont;c")
 		if !isTrap(stop) {
 			return stop
@@ -71,8 +71,8 @@ func (s *session) stepCPU() string { return s.step(false) }
 
 // step is stepCPU, but if interruptible it may take an interrupt in place of the instruction.
 //
-// QEMU may report a step that ran nothing, when it has turned to look for an interrupt or do a chore
-// of its own. So a step that changes no register is tried again. A jump to itself never will.
+// QEMU may report a step that ran nothing, when it has checked for an interrupt or done other internal work. So a step that
+// changes no register is tried again. A jump to itself never changes one.
 func (s *session) step(interruptible bool) (stop string) {
 	const tries = 4
 	before := s.stub.registers()
@@ -102,7 +102,7 @@ func (s *session) await(request string) string {
 			s.noteCPU(stop)
 			return stop
 		case <-s.gdb.interrupts:
-		case <-fromGDB: // it sends no packet now, so it has gone
+		case <-fromGDB: // gdb sends no packet while the machine runs, so it has disconnected
 			fromGDB = nil
 		}
 		s.interrupted = true

@@ -16,12 +16,12 @@ var helpers []byte
 
 // greeting is in the form that gdb's echo takes.
 const greeting = `\nThe machine is stopped before it boots. Try:\n` +
-	`  break tidemark/syscall.brk    the kernel's brk\n` +
-	`  break main                    a C program (for Go: break main.go:LINE)\n` +
+	`  break tidemark/syscall.brk    stop in the kernel's brk\n` +
+	`  break main                    stop in a C program (for Go: break main.go:LINE)\n` +
 	`  continue, backtrace, next     as usual\n` +
 	`  follow kernel on              let a step go from a program into the kernel\n` +
 	`  procs, cpus                   list the processes, or what each CPU is doing\n` +
-	`  walk ADDRESS [PID]            walk a page table\n\n`
+	`  walk ADDRESS [PID]            translate an address through the page tables\n\n`
 
 // writeScript writes s.Script, and the files that it loads.
 func (s *Server) writeScript(kernelELF []byte) error {

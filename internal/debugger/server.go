@@ -8,7 +8,7 @@ import (
 
 func loopback(port int) string { return fmt.Sprintf("127.0.0.1:%d", port) }
 
-// A Server stands between gdb and one machine.
+// A Server is the proxy between gdb and one machine.
 type Server struct {
 	Script   string // to give to gdb -x
 	StubPort int    // where QEMU's stub must listen
@@ -39,7 +39,7 @@ func freePort() (int, error) {
 	return portOf(listener), listener.Close()
 }
 
-// serve takes one gdb at a time. Another may attach after the first has let go.
+// serve takes one gdb at a time. Another may attach after the first has detached.
 func (s *Server) serve() {
 	defer close(s.served)
 	for {
@@ -72,7 +72,7 @@ func (s *Server) dialStub() net.Conn {
 	}
 }
 
-// Finish must be called once, when the machine has stopped. gdb hears of it as the program's exit, with this status.
+// Finish must be called once, when the machine has stopped. gdb sees this as the program's exit, with this status.
 func (s *Server) Finish(status int) {
 	s.status = status
 	close(s.ended)

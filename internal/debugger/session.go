@@ -17,20 +17,20 @@ type session struct {
 
 	followKernel   bool            // a step may leave the program
 	breakpoints    map[uint64]site // gdb's
-	usersOwn       map[uint64]bool // which of those the user set; nil until helpers.py says
+	setByUser      map[uint64]bool // which of those the user set; nil until helpers.py says
 	libraries      libraries
-	stepsSinceTick int    // single steps since the timer last had its chance
+	stepsSinceTick int    // single steps since a timer interrupt was last allowed
 	refusal        string // why memory was last refused, until helpers.py asks
 
-	cpu     cpuNumber // the one that gdb's commands are for: that which stopped last, unless the user has chosen another
-	viewed  cpuNumber // the one whose registers and memory gdb is reading
-	holding bool      // the scheduler keeps threads on their CPUs
+	cpu    cpuNumber // the one that gdb's commands are for: that which stopped last, unless the user has chosen another
+	viewed cpuNumber // the one whose registers and memory gdb is reading
+	pinned bool      // the scheduler keeps threads on their CPUs
 
 	interrupted bool      // the user has pressed Ctrl-C since the machine was resumed
 	stepping    value     // the thread whose single step is in the kernel
-	awaitsEnter bool      // it has yet to be sent back, and no watchpoint will say when
-	landing     landing   // and where it will come out, once that is known
-	farewell    string    // what became of the thread that gdb was stepping, if it cannot go on
+	awaitsEnter bool      // it has not returned to user mode, and no watchpoint will report that
+	landing     landing   // where it will return to, once that is known
+	endNotice   string    // what happened to the thread that gdb was stepping, if it cannot go on
 	dying       value     // the last thread that was shown with a fatal signal
 	shown       registers // its registers, while gdb sees them in place of the CPU's
 	shownOn     cpuNumber // and which CPU that is
@@ -52,7 +52,7 @@ func (s *session) serve() {
 		select {
 		case request, open := <-s.gdb.packets:
 			if !open {
-				s.letGo()
+				s.detach()
 				return
 			}
 			s.gdb.send(s.answer(request))
@@ -63,10 +63,10 @@ func (s *session) serve() {
 	}
 }
 
-// letGo leaves the machine to run as if there were no gdb.
-func (s *session) letGo() {
+// detach leaves the machine to run as if there were no gdb.
+func (s *session) detach() {
 	s.stub.setBreakpoints(nil)
-	s.holdThreads(false)
+	s.pinThreads(false)
 }
 
 // awaitHangUp gives gdb time to read its last packet, which closing the connection could discard.
@@ -108,7 +108,7 @@ func (s *session) answer(request string) string {
 	case is("QStartNoAckMode"), is("X"): // gdb falls back on what we do understand
 		return unsupported
 	case is("D"): // detach. Once the machine runs, any packet would stop it again
-		s.letGo()
+		s.detach()
 	case is("?"):
 		s.stub.setBreakpoints(nil) // this packet makes the stub forget them
 		reply := s.stub.ask(request)

@@ -4,8 +4,8 @@ import (
 	"fmt"
 )
 
-// A space reads a program's memory. It finds each page where the
-// page-fault handler would, but brings nothing in, so looking changes nothing.
+// A space reads a program's address space. It finds each page where the page-fault handler would, but reads nothing into RAM, so
+// debugging does not change the state of memory.
 type space struct {
 	session *session
 	memory  value  // the mm.Memory
@@ -69,7 +69,7 @@ func (p space) readObject(object value, offset, addr, size uint64) []byte {
 	return nil
 }
 
-// readThrough reads from the frame or the slot that e names.
+// readThrough reads from the frame or the swap slot in e.
 func (p space) readThrough(e entry, addr, size uint64) []byte {
 	s := p.session
 	if e.has(present) {
@@ -114,7 +114,7 @@ func (p space) regionAt(addr uint64) value {
 	return region
 }
 
-// record returns the mm.Space that has p's tables.
+// record returns the mm.AddressSpace that has p's page tables.
 func (p space) record() value {
 	spaces := p.memory.field("addressSpaces", "items")
 	for i := range spaces.field("len").number() {

@@ -5,16 +5,16 @@ import (
 	"tidemark/boot"
 )
 
-// One instruction of a program may be a long story for the machine: a fault, a wait
-// for the disk, and turns for other threads. gdb must see only its start and its end.
+// One instruction of a program may involve a page fault, a wait for the disk, and time slices for other threads. gdb must see
+// only the instruction's start and its end.
 
-// A landing is where a step that went into the kernel will come out.
+// A landing is the place in user mode to which a step that entered the kernel will return.
 type landing struct {
 	site   site
 	ip, sp uint64
 }
 
-// stepProgram runs one instruction of the thread that is in ring 3, whose registers are before.
+// stepProgram runs one instruction of the thread that is in user mode, whose registers are before.
 func (s *session) stepProgram(before registers) string {
 	interruptible := s.isTickAllowed(before.get(regIP))
 	for {
@@ -36,22 +36,22 @@ func (s *session) stepProgram(before registers) string {
 
 // isTickAllowed counts a step at ip, and reports whether the timer may interrupt it.
 //
-// Steps are so slow that a tick is nearly always due, and other threads would race through
-// every line. But with no ticks, a next over a loop that waits for one of them would never end.
+// Steps are so slow that a timer tick is nearly always due, and other threads would run far ahead at every line. But with no
+// ticks, a next over a loop that waits for another thread would never end.
 func (s *session) isTickAllowed(ip uint64) bool {
 	const stepsInATurn = 100
 	s.stepsSinceTick++
 	if s.stepsSinceTick < stepsInATurn {
 		return false
 	}
-	if s.usersOwn[ip] { // gdb has lifted this breakpoint to step off it, so others would slip through
+	if s.setByUser[ip] { // gdb has removed this breakpoint to step past it, so other threads would miss it
 		return false
 	}
 	s.stepsSinceTick = 0
 	return true
 }
 
-// runUntilBack runs the machine until the thread that is stepping is about to run an instruction in ring 3.
+// runUntilBack runs the machine until the thread that is stepping is about to run an instruction in user mode.
 func (s *session) runUntilBack(from site) (stop string, landed bool) {
 	saved := s.stepping.field("Context", "Regs")
 	stop, leaving := s.runUntilLeaving(saved.field("SP").addr)
@@ -68,8 +68,8 @@ func (s *session) runUntilBack(from site) (stop string, landed bool) {
 	return stop, true
 }
 
-// runUntilLeaving runs until the kernel has decided where the thread goes on, and is sending it there. The way
-// into ring 3 reads the thread's saved stack pointer, and a watchpoint on that leaves other threads alone.
+// runUntilLeaving runs until the kernel is about to return the thread to user mode. The code that enters user mode reads the
+// thread's saved stack pointer, and a watchpoint on that word does not stop other threads.
 func (s *session) runUntilLeaving(savedSP uint64) (stop string, leaving bool) {
 	if !s.stub.canWatch {
 		return s.runUntilEnter()
@@ -95,7 +95,8 @@ func (s *session) runUntilEnter() (stop string, leaving bool) {
 	return stop, isTrap(stop) && s.isSendingStepper(s.stub.registers())
 }
 
-// isSendingStepper reports whether the CPU is starting to send the thread that is stepping to ring 3. enter's argument is on the stack.
+// isSendingStepper reports whether the CPU is starting to return the stepping thread to user mode.
+// enter's argument is on the stack.
 func (s *session) isSendingStepper(regs registers) bool {
 	context := littleEndian(s.stub.read(regs.get(regSP)+wordSize, wordSize))
 	return regs.get(regIP) == s.kernel.address(enterFunc) && context == s.stepping.field("Context").addr

@@ -58,7 +58,7 @@ func isReadOf(stop string, addr uint64) bool {
 	return strings.Contains(stop, fmt.Sprintf("rwatch:%x;", addr))
 }
 
-// exitStop tells of the end of the machine as the end of its program.
+// exitStop reports the machine's stop as the exit of its program.
 func (s *session) exitStop() string {
 	const signalled = 128 // a shell adds this to the signal
 	<-s.server.ended

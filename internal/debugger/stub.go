@@ -9,7 +9,7 @@ import (
 
 // A stub is QEMU's own server for gdb. It knows the CPUs, and nothing of the kernel.
 //
-// Its breakpoints are addresses that QEMU looks out for. They change no memory,
+// Its breakpoints are addresses that QEMU checks for. They change no memory,
 // so they work on a page that is not in RAM, and in every address space.
 type stub struct {
 	*peer
@@ -22,7 +22,7 @@ type stub struct {
 
 func newStub(conn net.Conn) *stub {
 	q := &stub{peer: newPeer(conn), breakpoints: map[uint64]bool{}}
-	// A machine that was running stops for a new connection, and says so unasked.
+	// A machine that was running stops for a new connection, and sends a stop packet without a request.
 	reply := q.ask("qC")
 	for !q.gone && !strings.HasPrefix(reply, "QC") {
 		reply = q.receive()

@@ -12,7 +12,7 @@ import (
 )
 
 // A swapDisk reads the machine's swap. That file has no name, so we have QEMU offer
-// it, read-only, on a socket in our own folder. The protocol is NBD: see package nbd.
+// it, read-only, on a socket in our own directory. The protocol is NBD: see package nbd.
 type swapDisk struct {
 	socket string
 	conn   net.Conn // nil until a page is needed

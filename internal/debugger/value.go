@@ -9,8 +9,8 @@ import (
 // A value is one of the kernel's variables, or a part of one, in the stopped machine.
 // Its type comes from kernel.elf, so nothing here knows an offset.
 //
-// The zero value stands for what lies behind a nil pointer or cannot be read. All of its
-// fields are the same, and its number is 0, so a long path needs one test, at its end.
+// The zero value represents the target of a nil pointer, or memory that cannot be read. Each of its fields is the zero value too,
+// and its number is 0, so a long path of fields needs only one check, at its end.
 type value struct {
 	kernel *kernel
 	addr   uint64

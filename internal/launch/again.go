@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 )
 
-// For running one job many times, and for telling a person how to run it again.
+// Helpers for running one job many times, and for printing the command that repeats a run.
 
 // Flags returns the flags with which `tidemark run` boots the same machine.
 func (c Config) Flags() []string {
@@ -72,7 +72,7 @@ type Recording struct {
 // Record returns a Recording of source, which may be nil.
 func Record(source io.Reader) *Recording { return &Recording{source: source} }
 
-// Bytes returns all of the input. To a guest, any error is its end.
+// Bytes returns all of the input. The guest sees a read error as the end of the input.
 func (r *Recording) Bytes() []byte {
 	r.load.Do(func() {
 		if r.source != nil {

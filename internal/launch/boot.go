@@ -11,15 +11,15 @@ import (
 )
 
 const (
-	// bootPatience is how long the kernel has to say hello. It usually takes a tenth of a second.
-	bootPatience = 10 * time.Second
-	// rescuePatience is how long the kernel has to kill every process and send the first piece of a file, or the next.
-	rescuePatience = 5 * time.Second
+	// bootTimeLimit is how long to wait for the kernel's first message. It usually takes a tenth of a second.
+	bootTimeLimit = 10 * time.Second
+	// rescueTimeLimit is how long the kernel has to kill every process and send the first piece of a file, or the next.
+	rescueTimeLimit = 5 * time.Second
 	// grace is how long we wait for something that should be about to end.
 	grace = time.Second
 )
 
-// boot runs the machine, and looks into why if its kernel did not start.
+// boot runs the machine, and finds the reason if its kernel did not start.
 func (c *Config) boot(ctx context.Context, files *disks) (Result, error) {
 	command, err := c.commandLine(files.host != nil)
 	if err != nil {
@@ -66,7 +66,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	defer ourMonitor.Close()
 
 	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor, hostSocket), c.LogTo)
-	// QEMU has its own copies, and ours would hide its hanging up.
+	// QEMU has its own copies, and ours would keep us from seeing QEMU close them.
 	qemusEnd.Close()
 	qemusMonitor.Close()
 	if err != nil {
@@ -77,9 +77,9 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	monitor := newMonitor(ourMonitor)
 	err = c.wait(ctx, link, c.watchKernel(monitor, link))
 	if errors.Is(err, errHungUp) {
-		waitBriefly(qemu.exited) // let QEMU finish its last words
+		waitBriefly(qemu.exited) // let QEMU finish its output
 	}
-	if errors.Is(err, ErrTimeout) && !errors.Is(err, errSpent) {
+	if errors.Is(err, ErrTimeout) && !errors.Is(err, errBudgetUsed) {
 		if place, unknown := whereItWas(monitor, c.CPUs, files.symbols); unknown == nil {
 			err = fmt.Errorf("%w: %s", err, place)
 		}
@@ -102,9 +102,9 @@ func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error
 	if c.Timeout > 0 {
 		timeout = time.After(c.Timeout)
 	}
-	patience := slowed(bootPatience)
+	timeLimit := slowed(bootTimeLimit)
 	if c.GDB == 0 { // a debugger may hold the machine for as long as it likes
-		bootTimeout = time.After(patience)
+		bootTimeout = time.After(timeLimit)
 	}
 
 	for {
@@ -124,7 +124,7 @@ func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error
 			return fmt.Errorf("%w after %v", ErrTimeout, c.Timeout)
 		case <-bootTimeout:
 			if !link.greeted.Load() {
-				return fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, patience)
+				return fmt.Errorf("%w: the kernel did not start within %v", ErrKernel, timeLimit)
 			}
 		}
 	}
@@ -142,7 +142,7 @@ func rescueFiles(l *link, m *monitor) {
 		case <-l.progress:
 		case <-l.over:
 			return
-		case <-time.After(slowed(rescuePatience)):
+		case <-time.After(slowed(rescueTimeLimit)):
 			return
 		}
 	}

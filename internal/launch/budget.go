@@ -5,15 +5,15 @@ import (
 	"time"
 )
 
-// The kernel counts the programs' instructions itself. This is for a kernel that is stuck, and so cannot.
+// The kernel counts the programs' instructions itself. This file handles a kernel that is stuck, and so cannot count.
 
-// errSpent starts the kernel's own report, which already says where the machine was.
-var errSpent = fmt.Errorf("%w", ErrTimeout)
+// errBudgetUsed starts the kernel's own report, which already says where the machine was.
+var errBudgetUsed = fmt.Errorf("%w", ErrTimeout)
 
 const (
-	// leastKernelBudget is for the kernel's longest honest jobs, such as checking its books at the end.
-	leastKernelBudget = 1_000_000_000
-	watchPeriod       = 200 * time.Millisecond
+	// minKernelBudget is for the kernel's longest normal tasks, such as the consistency check at the end of a run.
+	minKernelBudget = 1_000_000_000
+	watchPeriod     = 200 * time.Millisecond
 )
 
 // watchKernel returns a channel that gets an error if the kernel runs a whole budget without a heartbeat.
@@ -21,7 +21,7 @@ func (c *Config) watchKernel(m *monitor, l *link) <-chan error {
 	if c.Budget == 0 {
 		return nil
 	}
-	allowed := max(c.Budget, leastKernelBudget)
+	allowed := max(c.Budget, minKernelBudget)
 	stuck := make(chan error, 1)
 	go func() {
 		var atLastBeat uint64

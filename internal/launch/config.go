@@ -17,7 +17,7 @@ import (
 	"tidemark/internal/launch/strace"
 )
 
-// NoSwap is the value of Config.Swap for a machine that has none.
+// NoSwap is the value of Config.Swap for a machine without swap.
 const NoSwap = -1
 
 // Sizes of a machine, in MiB.
@@ -33,22 +33,22 @@ const (
 // maxFaults is what fits on the kernel's command line.
 const maxFaults = 32
 
-// A Config describes a machine, and where its streams go. The zero value is a good one.
+// A Config describes a machine, and where its streams go. The zero value has the default settings.
 type Config struct {
 	Mem        int    // MiB of RAM; 0 means DefaultMem, or ToolsMem with Tools
 	Swap       int    // MiB of swap; 0 means DefaultSwap, and NoSwap none
 	CPUs       int    // from 1 to abi.MaxCPUs; 0 means 1, or $TIDEMARK_CPUS
-	Dialect    string // of brk; "" means native
+	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
-	Add []string // host files and folders to put in the working directory
-	Env []string // NAME=value, beyond PATH and HOME
+	Add []string // host files and directories to put in the working directory
+	Env []string // NAME=value, in addition to PATH and HOME
 
 	Tools bool     // show the host's installed programs, and put them on PATH: see tools.go
-	Host  []string // host files and folders to show at the same paths. The guest's changes stay in the guest
-	Get   []string // the guest's files and folders to copy back when the program ends, each under its base name
-	GetTo string   // the host's folder to put those in; "" means the current one
-	Keep  []string // the guest's files and folders to put in Result.Files when the program ends
+	Host  []string // host files and directories to show at the same paths. The guest's changes stay in the guest
+	Get   []string // the guest's files and directories to copy back when the program ends, each under its base name
+	GetTo string   // the host's directory that receives the Get paths; "" means the current one
+	Keep  []string // the guest's files and directories to put in Result.Files when the program ends
 
 	Stdin          io.Reader // read only when the program reads; nil is empty
 	Stdout, Stderr io.Writer // nil discards the output
@@ -60,12 +60,12 @@ type Config struct {
 	Faults []wire.Fault
 
 	Timeout    time.Duration // 0 means none. The error says where the machine was
-	LogTo      io.Writer     // if not nil, write the kernel's log here as it comes, from another goroutine than the streams
+	LogTo      io.Writer     // if not nil, write the kernel's log here as it comes, from a different goroutine than the streams
 	TraceTo    io.Writer     // if not nil, write a trace here, as JSON Lines
 	Strace     bool          // print each system call on Stderr
 	StraceOnly strace.Filter // if it is not empty, only these
 	Notify     func(string)  // called with each of Result.Notices as it comes
-	Warn       func(string)  // if not nil, it gets the warnings about this computer in Notify's place
+	Warn       func(string)  // if not nil, it receives the warnings about this computer, instead of Notify
 
 	// GDB is a loopback port. If it is not 0, the machine waits there for a debugger before it starts.
 	GDB int
@@ -85,7 +85,7 @@ type Config struct {
 type Terminal struct {
 	Size    Size
 	Resized <-chan Size // may be nil
-	// Stdout, too, is the terminal. So is Stderr, whose bytes then go to Stdout, unless it is redirected.
+	// Stdout is always the terminal. Stderr is too, and its bytes go to Stdout, unless StderrRedirected is set.
 	StderrRedirected bool
 }
 
@@ -126,7 +126,7 @@ func (c *Config) defaultMem() int {
 	return DefaultMem
 }
 
-// defaultCPUs lets a whole suite of tests be run on several. What is not a number comes out as 0, which check refuses.
+// defaultCPUs lets a whole test suite run with SMP. A value that is not a number becomes 0, which check rejects.
 func (c *Config) defaultCPUs() int {
 	chosen := os.Getenv("TIDEMARK_CPUS")
 	if chosen == "" || c.Seed != 0 {
@@ -144,7 +144,7 @@ func (c *Config) checkCPUs() error {
 		return fmt.Errorf("a machine has from 1 to %d CPUs, not %d", abi.MaxCPUs, c.CPUs)
 	}
 	if c.CPUs > 1 && c.Seed != 0 {
-		return fmt.Errorf("a seed needs one CPU, not %d: the host decides how several interleave, so the run could not repeat", c.CPUs)
+		return fmt.Errorf("a seed needs one CPU, not %d: the host decides how the CPUs interleave, so the run would not be repeatable", c.CPUs)
 	}
 	return nil
 }
@@ -152,10 +152,10 @@ func (c *Config) checkCPUs() error {
 // check rejects what the kernel would not understand. The defaults must be filled in.
 func (c *Config) check() error {
 	if c.Mem < minMem {
-		return fmt.Errorf("%d MiB is too little memory: the least is %d MiB", c.Mem, minMem)
+		return fmt.Errorf("%d MiB is too little memory: the minimum is %d MiB", c.Mem, minMem)
 	}
 	if c.Mem > maxMem {
-		return fmt.Errorf("%d MiB is too much memory: the most is %d MiB", c.Mem, maxMem)
+		return fmt.Errorf("%d MiB is too much memory: the maximum is %d MiB", c.Mem, maxMem)
 	}
 	if c.Swap < NoSwap || c.Swap > maxSwap {
 		return fmt.Errorf("swap must be from 0 to %d MiB, not %d", maxSwap, c.Swap)
@@ -176,7 +176,7 @@ func (c *Config) check() error {
 		}
 	}
 	if c.Budget != 0 && c.Seed == 0 {
-		return errors.New("a budget needs a seed, without which instructions are not counted")
+		return errors.New("a budget needs a seed, because instructions are counted only in a seeded run")
 	}
 	if c.Budget > math.MaxInt64 {
 		return fmt.Errorf("a budget of %d instructions is too large", c.Budget)
@@ -194,7 +194,7 @@ func (c *Config) check() error {
 
 func (c *Config) checkFaults() error {
 	if len(c.Faults) > maxFaults {
-		return fmt.Errorf("%d faults are too many: the most is %d", len(c.Faults), maxFaults)
+		return fmt.Errorf("%d faults are too many: the maximum is %d", len(c.Faults), maxFaults)
 	}
 	for _, f := range c.Faults {
 		if _, err := wire.ParseFault(f.String()); err != nil {
@@ -207,7 +207,7 @@ func (c *Config) checkFaults() error {
 	return nil
 }
 
-// isTyped reports whether input comes at moments that nothing decides.
+// isTyped reports whether input arrives at unpredictable times.
 func (c *Config) isTyped() bool { return c.Typed || c.Terminal != nil || c.session != nil }
 
 func checkChoice(what, chosen string, choices []string) error {

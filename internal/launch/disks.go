@@ -94,13 +94,13 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	return d.swap.Truncate(int64(c.Swap) * size.MiB)
 }
 
-// rewind comes before QEMU starts. On macOS, to open /dev/fd/N is to share N's offset, and QEMU reads the kernel from there.
+// rewind must be called before QEMU starts. On macOS, opening /dev/fd/N shares N's offset, and QEMU reads the kernel from there.
 func (d *disks) rewind() error {
 	_, err := d.kernel.Seek(0, io.SeekStart)
 	return err
 }
 
-// swapWarning says so if the swap file cannot grow to its size. It takes up room only as it is written.
+// swapWarning returns a warning if the swap file cannot grow to its size. It takes up room only as it is written.
 func (d *disks) swapWarning() string {
 	if d.swap == nil {
 		return ""
@@ -108,7 +108,7 @@ func (d *disks) swapWarning() string {
 	var disk syscall.Statfs_t
 	info, err := d.swap.Stat()
 	if err != nil || syscall.Fstatfs(int(d.swap.Fd()), &disk) != nil || disk.Blocks == 0 {
-		return "" // there is no telling
+		return "" // the free space is unknown
 	}
 	free := disk.Bavail * uint64(disk.Bsize)
 	if free >= uint64(info.Size()) {
@@ -117,7 +117,7 @@ func (d *disks) swapWarning() string {
 	return fmt.Sprintf("warning: %s has room for only %d of the %d MiB of swap. %s", tempdir.Path(), free/size.MiB, info.Size()/size.MiB, swapAdvice)
 }
 
-const swapAdvice = "Make room there, set TMPDIR to another folder, or give a smaller --swap"
+const swapAdvice = "Make room there, set TMPDIR to another directory, or give a smaller --swap"
 
 func (d *disks) close() {
 	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap, d.guestErrors} {
@@ -172,7 +172,7 @@ func openImage(images fs.FS, name string) (*os.File, error) {
 	return copied, nil
 }
 
-// tempFile returns an empty file that has no name, and so goes when it is closed.
+// tempFile returns an empty file that has no name, and so is deleted when it is closed.
 func tempFile() (*os.File, error) {
 	f, err := os.CreateTemp(tempdir.Path(), "tidemark-")
 	if err != nil {

@@ -27,7 +27,7 @@ func inherited(link *os.File, d *disks, monitor, host *os.File) []*os.File {
 	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host, d.guestErrors}
 }
 
-// CommandLine returns the command that would start QEMU, or a mistake in c.
+// CommandLine returns the command that would start QEMU, or an error if c is invalid.
 // The files that it names are descriptors that Run passes. For a dynamically
 // linked program, Run adds the disk that c.Host would.
 func (c Config) CommandLine() ([]string, error) { return c.commandLine(len(c.Host) > 0 || c.Tools) }
@@ -52,7 +52,7 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 		"-display", "none",
 		"-no-reboot",
 		"-serial", "stdio", // the kernel's log
-		"-device", "isa-debug-exit,iobase=0xf4", // the kernel's off switch
+		"-device", "isa-debug-exit,iobase=0xf4", // lets the kernel power off
 		"-global", "virtio-mmio.force-legacy=false",
 		"-kernel", descriptorPath(kernelFD),
 		"-append", c.kernelOptions(),

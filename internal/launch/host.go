@@ -13,7 +13,7 @@ import (
 
 // hostDisk returns the disk that shows c.Host and the libraries that the job needs, or nil if there is nothing to show.
 //
-// The program must have all of its libraries. Any other may be there only as data, so what it lacks is a warning.
+// A missing library is an error for the program to run. Any other program may be there only as data, so it gets a warning.
 func (c *Config) hostDisk(j job) (_ *hostdisk.Disk, warnings []string, _ error) {
 	disk := hostdisk.New(libraries.NewFinder(c.Env, j.copies))
 	var others []libraries.File

@@ -7,7 +7,7 @@ import (
 	"tidemark/abi/wire"
 )
 
-// This is the half of a link that speaks to the kernel.
+// This is the half of a link that sends to the kernel.
 
 // send ignores a failure, which means that QEMU has gone, as serve will find.
 func (l *link) send(kind wire.Kind, body []byte) {
@@ -30,7 +30,7 @@ func (l *link) feedInput() {
 		}
 		n := 0
 		if l.config.Stdin != nil {
-			n, _ = io.ReadAtLeast(l.config.Stdin, buf, least) // to the guest, any error is the end
+			n, _ = io.ReadAtLeast(l.config.Stdin, buf, least) // to the guest, any error is the end of the input
 		}
 		l.send(wire.Input, buf[:n])
 	}

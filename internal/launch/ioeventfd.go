@@ -13,11 +13,11 @@ import (
 // option, and start again without it if it is refused.
 const withoutIoeventfd = "virtio-mmio.ioeventfd=off"
 
-// refusers holds the path of each QEMU that has refused it.
-var refusers sync.Map
+// refusingQEMUs holds the path of each QEMU that has refused it.
+var refusingQEMUs sync.Map
 
 func ioeventfdFlags(qemu string) []string {
-	if _, refused := refusers.Load(qemu); refused {
+	if _, refused := refusingQEMUs.Load(qemu); refused {
 		return nil
 	}
 	return []string{"-global", withoutIoeventfd}
@@ -28,6 +28,6 @@ func refusedIoeventfd(command []string, log string) bool {
 	if !slices.Contains(command, withoutIoeventfd) || !strings.Contains(log, "can't apply global "+withoutIoeventfd) {
 		return false
 	}
-	refusers.Store(command[0], true)
+	refusingQEMUs.Store(command[0], true)
 	return true
 }

@@ -64,7 +64,7 @@ func (c *Config) writeJob(f *os.File, args, get []string) (job, error) {
 	return job{program: inGuest, copies: disk.archive.Sources}, disk.archive.Close()
 }
 
-// add puts a file or folder of the host's in the working directory, with extra
+// add puts a file or directory of the host's in the working directory, with extra
 // permissions, and returns its name in the guest. Adding the same one again does nothing.
 func (d jobDisk) add(source string, extra os.FileMode) (string, error) {
 	absolute, err := filepath.Abs(source)

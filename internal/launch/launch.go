@@ -45,9 +45,9 @@ func (e *GetError) Unwrap() error { return e.error }
 // A Result is how a run ended. The program's output went to the Config's streams.
 type Result struct {
 	Status  int               // the program's exit code, or 128+N if signal N killed it
-	Notices []string          // what was said of programs that were killed or could not start
+	Notices []string          // messages about programs that were killed or could not start
 	Log     string            // the kernel's log, with anything that QEMU printed
-	Struck  []string          // what each of Config.Faults did, if it struck
+	Struck  []string          // a description of each of Config.Faults that happened
 	Files   map[string][]byte // the regular files of Config.Keep
 }
 
@@ -56,7 +56,7 @@ type Result struct {
 //
 // A program that fails is not an error: look at Result.Status. The error is
 // ErrTimeout, ErrKernel, ErrGet, a *StartError, ctx's error, a failure to write the
-// output, or a mistake in c. With an error, the Result holds what happened so far.
+// output, or an invalid setting in c. With an error, the Result holds what happened so far.
 func (c Config) Run(ctx context.Context, args ...string) (Result, error) {
 	c.fillDefaults()
 	if _, err := c.CommandLine(); err != nil { // to find mistakes before anything is built

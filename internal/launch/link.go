@@ -17,7 +17,7 @@ import (
 	"tidemark/user/size"
 )
 
-// A link is the launcher's end of the conversation in package wire.
+// A link is the launcher's end of the protocol in package wire.
 type link struct {
 	config   *Config
 	conn     net.Conn
@@ -41,14 +41,14 @@ type link struct {
 }
 
 var (
-	errHungUp   = fmt.Errorf("%w: it stopped before the program ended", ErrKernel)
-	errNonsense = fmt.Errorf("%w: it sent a message that makes no sense", ErrKernel)
+	errHungUp     = fmt.Errorf("%w: it stopped before the program ended", ErrKernel)
+	errBadMessage = fmt.Errorf("%w: it sent an invalid message", ErrKernel)
 )
 
 const (
 	// maxMessage is room for the largest message that the kernel sends.
 	maxMessage = 256 * size.KiB
-	// maxNotices bounds what a program that crashes in a loop can pile up.
+	// maxNotices bounds the notices from a program that crashes in a loop.
 	maxNotices = 100
 )
 
@@ -144,17 +144,17 @@ func (l *link) handle(kind wire.Kind, body []byte) error {
 		return nil
 	case wire.Spent:
 		l.stopping.Store(true)
-		l.spent <- fmt.Errorf("%w with a budget of %d instructions: %s", errSpent, l.config.Budget, body)
+		l.spent <- fmt.Errorf("%w with a budget of %d instructions: %s", errBudgetUsed, l.config.Budget, body)
 		return nil
 	case wire.Exit:
 		return l.exit(body)
 	}
-	return errNonsense
+	return errBadMessage
 }
 
 func (l *link) hello() error {
 	if l.greeted.Load() {
-		return errNonsense
+		return errBadMessage
 	}
 	l.greeted.Store(true)
 	if s := l.config.session; s != nil {
@@ -187,7 +187,7 @@ func (l *link) trace(records []byte) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.recorder == nil {
-		return errNonsense
+		return errBadMessage
 	}
 	return l.recorder.Add(records)
 }
@@ -204,7 +204,7 @@ func (l *link) got(kind wire.Kind, body []byte) error {
 		err = l.kept.Handle(kind, body)
 	}
 	if errors.Is(err, receive.ErrNonsense) {
-		return errNonsense
+		return errBadMessage
 	}
 	return err
 }
@@ -212,7 +212,7 @@ func (l *link) got(kind wire.Kind, body []byte) error {
 func (l *link) printCall(body []byte) error {
 	call, err := wire.DecodeCall(body)
 	if err != nil {
-		return errNonsense
+		return errBadMessage
 	}
 	if !l.config.StraceOnly.Shows(call) {
 		return nil
@@ -228,7 +228,7 @@ func (l *link) printCall(body []byte) error {
 func (l *link) answer(body []byte) error {
 	reply, err := wire.DecodeReply(body)
 	if err != nil || l.config.session == nil {
-		return errNonsense
+		return errBadMessage
 	}
 	l.config.session.deliver(reply)
 	return nil
@@ -239,28 +239,28 @@ func (l *link) strike(what string) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if len(l.struck) == len(l.config.Faults) {
-		return errNonsense
+		return errBadMessage
 	}
 	l.struck = append(l.struck, what)
 	return nil
 }
 
 func (l *link) swapFailed() {
-	if l.config.SwapFaults == "" { // or else it was meant to
-		l.notice(fmt.Sprintf("the swap file in %s could not be written, so memory that was granted may not be there. %s", tempdir.Path(), swapAdvice))
+	if l.config.SwapFaults == "" { // otherwise the failure was injected
+		l.notice(fmt.Sprintf("the swap file in %s could not be written, so committed memory may not be available. %s", tempdir.Path(), swapAdvice))
 	}
 }
 
 func refusal(body []byte) error {
 	if len(body) == 0 {
-		return errNonsense
+		return errBadMessage
 	}
 	return &StartError{Status: int(body[0]), Reason: string(body[1:])}
 }
 
 func (l *link) exit(body []byte) error {
 	if len(body) != 1 {
-		return errNonsense
+		return errBadMessage
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -14,7 +14,7 @@ import (
 	"tidemark/user/size"
 )
 
-// A monitor looks into a machine from outside, so it works whatever the kernel
+// A monitor inspects a machine from outside, so it works whatever the kernel
 // is doing. It speaks QEMU's machine protocol, QMP, which is JSON.
 type monitor struct {
 	conn    net.Conn
@@ -28,8 +28,8 @@ type monitor struct {
 }
 
 const (
-	monitorPatience = 2 * time.Second // for all that follows stop
-	monitorBytes    = size.MiB        // for one answer
+	monitorTimeLimit = 2 * time.Second // for all that follows stop
+	monitorBytes     = size.MiB        // for one answer
 )
 
 func newMonitor(conn net.Conn) *monitor {
@@ -40,7 +40,7 @@ func newMonitor(conn net.Conn) *monitor {
 
 // stop stops every CPU, so that all later answers are of one moment.
 func (m *monitor) stop() error {
-	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
+	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorTimeLimit))); err != nil {
 		return err
 	}
 	m.stopped = true
@@ -53,7 +53,7 @@ func (m *monitor) resume() error {
 	if !m.stopped {
 		return nil
 	}
-	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorPatience))); err != nil {
+	if err := m.conn.SetDeadline(time.Now().Add(slowed(monitorTimeLimit))); err != nil {
 		return err
 	}
 	_, err := m.execute("cont", map[string]any{})

@@ -13,7 +13,7 @@ type process struct {
 	cmd    *exec.Cmd
 	log    tail          // all that it prints, which includes the kernel's serial port
 	live   *liveLog      // nil unless the caller watches that port
-	exited chan struct{} // closed when it has
+	exited chan struct{} // closed when it has exited
 }
 
 // startProcess runs command, which inherits files as descriptors from 3 up. logTo may be nil.

@@ -2,7 +2,7 @@ package launch
 
 import "syscall"
 
-// processAttributes keeps the terminal's signals from QEMU, and has it killed if we are.
+// processAttributes keeps the terminal's signals from reaching QEMU, and has QEMU killed if this process dies.
 func processAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }

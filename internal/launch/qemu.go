@@ -10,13 +10,13 @@ import (
 	"time"
 )
 
-// The oldest QEMU that will do.
+// The oldest QEMU that Tidemark supports.
 const (
 	oldestMajor = 5
 	oldestMinor = 2
 )
 
-// CheckQEMU returns the path and the version of the QEMU that machines run in, or why there is none that will do.
+// CheckQEMU returns the path and the version of the QEMU that machines run in, or an error if no usable QEMU is found.
 func CheckQEMU(ctx context.Context) (path, version string, err error) {
 	path, err = qemuPath()
 	if err != nil {
@@ -81,7 +81,7 @@ func installHint() string {
 			continue
 		}
 		if release, _ := os.ReadFile("/etc/os-release"); manager.name == "dnf" && !isFedora(release) {
-			return "only Fedora's dnf is known to have it, and qemu-kvm will not do. Build QEMU and set TIDEMARK_QEMU, or use the dev container"
+			return "only Fedora's dnf is known to have it, and qemu-kvm does not work. Build QEMU and set TIDEMARK_QEMU, or use the dev container"
 		}
 		return "run `" + manager.install + "`"
 	}

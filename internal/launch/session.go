@@ -17,7 +17,7 @@ var ErrEnded = errors.New("the machine has stopped")
 type Session struct {
 	config Config
 	link   *link         // set when up is closed
-	up     chan struct{} // closed when the kernel has said hello
+	up     chan struct{} // closed when the kernel has sent its first message
 	over   chan struct{} // closed when the machine has stopped
 	result Result        // with err, set when over is closed
 	err    error
@@ -64,7 +64,7 @@ func (s *Session) Wait() (Result, error) {
 	return s.result, s.err
 }
 
-// Ended returns ErrEnded, with how. The machine must have stopped.
+// Ended returns ErrEnded, with the reason. The machine must have stopped.
 func (s *Session) Ended() error {
 	if s.err != nil {
 		return fmt.Errorf("%w: %w", ErrEnded, s.err)

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// Slowness returns $TIDEMARK_SLOW, by which a slow computer multiplies timeouts, or else 1.
+// Slowness returns $TIDEMARK_SLOW, the factor by which timeouts are multiplied on a slow computer. The default is 1.
 func Slowness() float64 {
 	factor, err := strconv.ParseFloat(os.Getenv("TIDEMARK_SLOW"), 64)
 	if err == nil && factor > 0 {

@@ -21,7 +21,7 @@ func socketPair() (ours net.Conn, childs *os.File, err error) {
 	return ours, far, nil
 }
 
-// socketFiles holds off every fork until both ends are marked close-on-exec.
+// socketFiles blocks every fork until both ends are marked close-on-exec.
 // Otherwise another machine's QEMU could inherit one, and keep it open.
 func socketFiles() (near, far *os.File, err error) {
 	syscall.ForkLock.RLock()

@@ -20,7 +20,7 @@ func Source(ctx context.Context) (string, error) {
 	}
 	root, err := image.Go(ctx, "", nil, "list", "-m", "-f", "{{.Dir}}", "tidemark")
 	if err != nil {
-		return "", errors.New("cannot find Tidemark's source: set TIDEMARK_SOURCE to its folder")
+		return "", errors.New("cannot find Tidemark's source: set TIDEMARK_SOURCE to its directory")
 	}
 	return root, nil
 }

@@ -23,7 +23,7 @@ var toolPatterns = []string{
 	"/etc/inputrc", "/etc/nanorc", "/etc/vim", "/etc/vimrc", "/etc/virc", "/etc/python3*", "/etc/perl", "/etc/gdb",
 }
 
-// hostPaths returns the host's files and folders that the guest is shown.
+// hostPaths returns the host's files and directories that the guest is shown.
 func (c *Config) hostPaths() []string {
 	if !c.Tools {
 		return c.Host

@@ -14,7 +14,7 @@ const (
 	userRing = 3
 	wordSize = 8
 
-	// The guest's stack may be rubbish, or a cycle, so only so much of it is read.
+	// The guest's stack may hold garbage or a cycle, so only a limited part of it is read.
 	framesRead  = 64
 	framesShown = 8
 )
@@ -64,7 +64,7 @@ func whereCPUWas(m cpuView, table symbols.Table) (string, error) {
 	frames := table.Stack(addresses)
 
 	if calls(frames, "enterKernel") {
-		return "it was waiting for the kernel's lock", nil
+		return "it was waiting for the big kernel lock", nil
 	}
 	if calls(frames, "awaitInterrupt") {
 		return "it was idle", nil

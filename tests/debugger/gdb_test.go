@@ -47,12 +47,12 @@ func TestDebugKernelAndCProgram(t *testing.T) {
 	out := batchGDB(t, script, "break main", "continue", "list", "break tidemark/syscall.brk", "continue", "backtrace", "list",
 		"procs", "walk main", "walk 0x10000 2", "delete", "detach")
 	Contains(t, out, "Breakpoint 1, main () at testdata/guest/story.c", "limit(RLIMIT_DATA, MIB);", "Breakpoint 2, tidemark/syscall.brk", "tidemark/proc.(*Thread).Run",
-		"t.Process.Space.Brk(", "present user accessed", "is at physical address", "0x10000 has no page")
+		"t.Process.AddressSpace.Brk(", "present user accessed", "is at physical address", "0x10000 has no page")
 	if !regexp.MustCompile(`\n +2 +1 +0x[0-9a-f]+ +\d+ +0x[0-9a-f]+000 story\n`).MatchString(out) {
 		t.Errorf("procs does not list the program:\n%s", out)
 	}
 	if err := run.Wait(); err != nil {
-		t.Errorf("after gdb let go: %v", err)
+		t.Errorf("after gdb detached: %v", err)
 	}
 }
 
@@ -82,7 +82,7 @@ func TestGDBShowsEachCPU(t *testing.T) {
 		{"break unmap", ""},
 		{"continue", "Thread 2 hit Breakpoint 1, unmap"},
 		{"info threads", "CPU#2"},
-		{"cpus", "  1      2 in ring 3"},
+		{"cpus", "  1      2 in user mode"},
 		{"break tidemark/mm/shootdown.(*TLBs).Invalidate", ""},
 		{"continue", "Thread 2 hit Breakpoint 2"},
 		{"cpus", "  1      2 in the kernel"},

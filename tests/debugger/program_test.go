@@ -80,10 +80,10 @@ func TestGDBWalksDuringExec(t *testing.T) {
 		{"break 'tidemark/proc/loader.(*Program).buildStack'", ""},
 		{"break 'tidemark/proc.(*Thread).startProgram'", ""},
 		{"continue", "buildStack"},
-		{stack, "Process 2 is in exec. The space that it is leaving:"},
+		{stack, "Process 2 is in exec. Its old address space:"},
 		{stack, "has no page"},
-		{"continue", "begin"}, // the old space has gone
-		{stack, "The space that exec is building for process 2:"},
+		{"continue", "startProgram"}, // the old address space has been freed
+		{stack, "The address space that exec is building for process 2:"},
 		{stack + " 2", "is at physical address"},
 		{"finish", ""},
 		{stack, "is at physical address"},

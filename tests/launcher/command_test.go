@@ -29,10 +29,10 @@ func TestRunsLikeALocalProgram(t *testing.T) {
 
 func TestAddedFilesAndUnreadInput(t *testing.T) {
 	t.Parallel()
-	folder := filepath.Dir(filepath.Dir(Write(t, "a folder/in/file", "deep\n")))
+	directory := filepath.Dir(filepath.Dir(Write(t, "a directory/in/file", "deep\n")))
 	input, _ := os.Open(Write(t, "input", "left for the next command"))
 	defer input.Close()
-	cmd := Command(t, "run", "--add", folder+"/", "--add", Write(t, "one", "1\n"), "--env", "K=v", "sh", "-c", `cat one "a folder/in/file"; echo $K $PWD; echo more >>one; cat one`)
+	cmd := Command(t, "run", "--add", directory+"/", "--add", Write(t, "one", "1\n"), "--env", "K=v", "sh", "-c", `cat one "a directory/in/file"; echo $K $PWD; echo more >>one; cat one`)
 	cmd.Stdin = input
 	r := OnHost(t, cmd)
 	if rest, _ := io.ReadAll(input); r.Stdout != "1\ndeep\nv /job\n1\nmore\n" || r.Stderr != "" || len(rest) != 25 {
@@ -50,7 +50,7 @@ func TestMistakesGetClearErrors(t *testing.T) {
 	}{
 		{"", "run --memory 1", 125, "unknown flag: --memory"},
 		{"", "run --mem lots", 125, `"lots" is not a size`},
-		{"", "run --mem 31", 125, "too little memory: the least is 32"},
+		{"", "run --mem 31", 125, "too little memory: the minimum is 32"},
 		{"", "run --mem 0", 125, "too little memory"},
 		{"", "run --swap -1", 125, "not negative"},
 		{"", "run --mem 32 --swap 100G true", 125, "too much to keep track of"},
@@ -125,7 +125,7 @@ func TestCRLFCheckoutIsNamed(t *testing.T) {
 
 func TestNothingOutlivesTheCommand(t *testing.T) {
 	t.Parallel()
-	Tidemark(t, "run", "true") // so that no build uses the temporary folder below
+	Tidemark(t, "run", "true") // so that no build uses the temporary directory below
 	for name, stop := range map[string]func(*exec.Cmd, io.Closer) int{
 		"SIGTERM":     func(cmd *exec.Cmd, _ io.Closer) int { cmd.Process.Signal(syscall.SIGTERM); return 143 },
 		"SIGKILL":     func(cmd *exec.Cmd, _ io.Closer) int { cmd.Process.Kill(); return -1 },

@@ -13,7 +13,7 @@ import (
 	. "tidemark/tests/harness"
 )
 
-// runIn runs the tidemark command in a folder.
+// runIn runs the tidemark command in a directory.
 func runIn(t testing.TB, dir string, args ...string) *kerneltest.Result {
 	t.Helper()
 	cmd := Command(t, append([]string{"run"}, args...)...)
@@ -39,7 +39,7 @@ func TestFilesComeBackWhateverTheStatus(t *testing.T) {
 	}
 	info, err := os.Stat(here + "/out/a")
 	Must(t, err)
-	if info.Mode()&^0o055 != 0o700 { // the umask has its say in the rest
+	if info.Mode()&^0o055 != 0o700 { // the other bits depend on the umask
 		t.Errorf("out/a has the mode %v", info.Mode())
 	}
 }
@@ -50,17 +50,17 @@ func TestAFailedGetLeavesTheOldFile(t *testing.T) {
 		args  []string
 		wants []string
 	}{
-		"missing":             {args: []string{"true"}, wants: []string{"status 125", "cannot get out: no such file"}},
-		"after a failure":     {args: []string{"false"}, wants: []string{"status 1\n", "cannot get out: no such file"}},
-		"a folder in the way": {args: []string{"mkdir", "out"}, wants: []string{"status 125", "out is a file on the host, and a folder in the guest"}},
-		"one name twice":      {args: []string{"--get", "/tmp/out", "true"}, wants: []string{"status 125", "each would be out on the host"}},
+		"missing":                {args: []string{"true"}, wants: []string{"status 125", "cannot get out: no such file"}},
+		"after a failure":        {args: []string{"false"}, wants: []string{"status 1\n", "cannot get out: no such file"}},
+		"a directory in the way": {args: []string{"mkdir", "out"}, wants: []string{"status 125", "out is a file on the host, and a directory in the guest"}},
+		"one name twice":         {args: []string{"--get", "/tmp/out", "true"}, wants: []string{"status 125", "each would be out on the host"}},
 	} {
 		Parallel(t, name, func(t *testing.T) {
 			here := t.TempDir()
 			old := Write(t, here+"/out", "old")
 			Contains(t, runIn(t, here, append([]string{"--get", "out"}, c.args...)...).String(), c.wants...)
 			if left, _ := os.ReadDir(here); len(left) != 1 || Read(t, old) != "old" {
-				t.Errorf("the folder has %v, and out holds %q", left, Read(t, old))
+				t.Errorf("the directory has %v, and out holds %q", left, Read(t, old))
 			}
 		})
 	}

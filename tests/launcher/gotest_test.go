@@ -37,7 +37,7 @@ func TestInside(t *testing.T) {
 	counts := t.TempDir()
 	Contains(t, goTest("-cover", "-args", "-test.gocoverdir="+counts), "status 0", "coverage: 50.0% of statements")
 	if got, _ := filepath.Glob(counts + "/cov*"); len(got) != 2 {
-		t.Errorf("the folder for coverage has %v; want its meta-data and its counters", got)
+		t.Errorf("the directory for coverage has %v; want its meta-data and its counters", got)
 	}
 
 	Contains(t, goTest("-coverprofile", "c.out", "-memprofile", "mem.out", "-cpuprofile", root+"/cpu.out"), "status 0", "coverage: 50.0%")

@@ -16,7 +16,7 @@ import (
 	. "tidemark/tests/harness"
 )
 
-func TestHostFolderIsShownAndNeverChanged(t *testing.T) {
+func TestHostDirectoryIsShownAndNeverChanged(t *testing.T) {
 	t.Parallel()
 	top := t.TempDir()
 	file := Write(t, top+"/real/sub/file", "host\n")
@@ -39,7 +39,7 @@ func TestHostFolderIsShownAndNeverChanged(t *testing.T) {
 	}
 }
 
-// The file is larger than RAM and swap together, and goes in by one road and out by the other.
+// The file is larger than RAM and swap together, and goes in through Host and out through Get.
 func TestHostFileIsPagedIn(t *testing.T) {
 	t.Parallel()
 	data := make([]byte, 33<<20+1)
@@ -68,7 +68,7 @@ func TestHostFileThatVanishes(t *testing.T) {
 	Contains(t, r.String(), "status 1", "Input/output error", "still here")
 }
 
-func TestHostFolderWithTooManyNames(t *testing.T) {
+func TestHostDirectoryWithTooManyNames(t *testing.T) {
 	t.Parallel()
 	top := t.TempDir()
 	Write(t, top+"/few/file", "fine")

@@ -27,7 +27,7 @@ func wrapQEMU(t *testing.T, body string) string {
 	return Write(t, "qemu", "#!/bin/sh\nqemu='"+qemu+"'\n"+body+"\n")
 }
 
-// embedded hides that a folder's files have descriptors, as those of an installed binary have not.
+// embedded hides that a directory's files have descriptors, as those of an installed binary have not.
 type embedded struct{ dir fs.FS }
 
 func (e embedded) Open(name string) (fs.File, error) {
@@ -90,7 +90,7 @@ func TestNoRoomForTheSwapFile(t *testing.T) {
 	t.Parallel()
 	// A limit on the size of QEMU's files makes its writes fail, as a full disk would.
 	temp := t.TempDir()
-	Tidemark(t, "run", "true") // so that no build uses that folder
+	Tidemark(t, "run", "true") // so that no build uses that directory
 	cmd := Command(t, "run", "--mem", "32", "--swap", "64", CProgram(t, "guest/fill"), "40")
 	cmd.Env = append(os.Environ(), "TMPDIR="+temp, "TIDEMARK_QEMU="+wrapQEMU(t, `trap '' XFSZ; ulimit -f 2048; exec "$qemu" "$@"`))
 	Contains(t, OnHost(t, cmd).String(), "status 137", "the swap file in "+temp+" could not be written", "out of memory: killed")

@@ -16,7 +16,7 @@ import (
 	. "tidemark/tests/harness"
 )
 
-// writeLongTrace writes faults that go round a heap of 2 GiB, and round the machine's frames.
+// writeLongTrace writes page faults that cycle through a heap of 2 GiB, and through the machine's frames.
 func writeLongTrace(t *testing.T, events int) string {
 	const pages, frames = 1 << 19, 60_000
 	f, err := os.Create(filepath.Join(t.TempDir(), "long.jsonl"))

@@ -79,7 +79,7 @@ func sameAsWhole(t *testing.T, b browser, file string, match func(trace.Event) b
 func testBrkStory(t *testing.T, b browser) {
 	openStory(t, b, "brk", "brk start")
 	b.press("b", "b", "b")
-	b.shows("narration", "sbrk 16K", "It takes no frames") // still up, a step after its note
+	b.shows("narration", "sbrk 16K", "but no frames") // still up, a step after its note
 	b.shows("legend", "4 reserved: 0 resident, 0 swapped, 4 untouched")
 	b.press("r")
 	b.shows("sentence", "refused with EINVAL")
@@ -96,7 +96,7 @@ func testBrkStory(t *testing.T, b browser) {
 func testLazyStory(t *testing.T, b browser) {
 	openStory(t, b, "lazy", "sbrk 64K")
 	b.press(slices.Repeat([]string{kb.ArrowRight}, 10)...)
-	b.shows("sharers", "Page 5 of process 2 maps the frame of zeros", "page 3 of process 2, page 4 of process 2, page 5 of process 2")
+	b.shows("sharers", "Page 5 of process 2 maps the zero page", "page 3 of process 2, page 4 of process 2, page 5 of process 2")
 	b.is(`[".frame.zeros", ".wires .chosen"].map((s) => document.querySelectorAll(s).length)`, "1,3")
 	b.press(kb.End, kb.ArrowLeft, kb.ArrowLeft)
 	b.shows("pages", "page 900")
@@ -120,9 +120,9 @@ func testSwapStory(t *testing.T, b browser) {
 	file := openStory(t, b, "swap", "sbrk 24K")
 	const clock = `[...document.querySelectorAll(".place title")].map((t) => t.textContent) + " " + document.querySelector(".dial").ariaLabel`
 	b.press("e")
-	b.is(clock, "page 1 evicted,page 2 bit 0,page 3 bit 0 The hand is at place 0")
+	b.is(clock, "page 1 evicted,page 2 bit 0,page 3 bit 0 The hand is at position 0")
 	b.press(kb.ArrowLeft, kb.ArrowLeft)
-	b.is(clock, "page 1 bit 0,page 2 bit 1→0,page 3 bit 1 The hand is at place 1")
+	b.is(clock, "page 1 bit 0,page 2 bit 1→0,page 3 bit 1 The hand is at position 1")
 	b.shows("sentence", "heap page 2", "second chance")
 	b.is(`document.querySelector(".dial").checkVisibility()`, "true")
 	sameAsWhole(t, b, file, func(e trace.Event) bool { return e.Kind == "second-chance" })
@@ -147,7 +147,7 @@ func testMachineClock(t *testing.T, b browser) {
 {"event":"end"}
 `)
 	b.open(pageOf(t, "--at", "eviction", file))
-	b.shows("clock", "0x4\n1→0\n0x5\n0 ✕\n0x6\n?", "1 second chance, 1 chosen", "may have set a bit again")
+	b.shows("clock", "0x4\n1→0\n0x5\n0 ✕\n0x6\n?", "1 second chance, 1 victim", "may have set an accessed bit again")
 	b.shows("axis", "16 KiB") // RAM is near the data, and the commit limit would flatten it
 	b.open(pageOf(t, "--from", "4", file))
 	b.shows("clock", "0x4\n1→0\n0x5\n0 ✕\n0x6\n?")

@@ -71,18 +71,18 @@ func testTraceAndItsPage(t *testing.T, b browser) {
 	b.goTo(at(func(e trace.Event) bool { return e.Served == "zero-filled" && e.Addr%page != 0 }))
 	b.shows("walk", ": writable") // until a page is chosen, the walk is of the event's own address
 	b.goTo(refusal)
-	b.shows("sentence", hostile+" (process 2) asked for the break", "refused with ENOMEM", "over the data limit, 1048576")
+	b.shows("sentence", hostile+" (process 2) asked to move the break", "refused with ENOMEM", "over the data limit, 1048576")
 	b.shows("regions", "▼ limit", "▼ break", "[heap]", "[stack]", hostile)
 	b.is(`[document.images.length, document.title, document.getElementById("cut").hidden]`, "0,story.jsonl – Tidemark,true")
 
 	b.press("f")
 	b.shows("legend", "1 swapped", "Process 2, parent", "Process 3, child")
-	b.shows("frames", "shared since a fork", "page tables")
+	b.shows("frames", "shared after fork", "page tables")
 	b.shows("swap", "1 of 131,072 slots")
 	cell := func(i trace.Hex) string { return fmt.Sprintf(`#pages [title^="%v,"]`, base+i*page) }
 	b.is(fmt.Sprintf(`[%q, %q, %q].map((s) => document.querySelector(s + " .glyph").textContent)`, cell(0), cell(1), cell(5)), "▽,◆,·")
 	b.do(chromedp.Click(cell(1)))
-	b.shows("walk", "PML4", "leads to frame", "read-only, no-execute", fmt.Sprintf("\t%d\t", (base>>12+1)%512))
+	b.shows("walk", "PML4", "next table is in frame", "read-only, no-execute", fmt.Sprintf("\t%d\t", (base>>12+1)%512))
 	b.shows("sharers", "2 references", "of process 2, page", "of process 3.")
 	b.goTo(evict) // backwards
 	b.press(kb.ArrowDown)
@@ -90,7 +90,7 @@ func testTraceAndItsPage(t *testing.T, b browser) {
 	b.press(kb.ArrowLeft)
 	b.shows("legend", "0 swapped")
 	b.press(kb.ArrowRight)
-	b.shows("sentence", "It is now in swap slot 0")
+	b.shows("sentence", "The page is now in swap slot 0")
 	b.press(kb.End)
 	b.shows("frames", fmt.Sprintf("%d,%03d free", tr.Frames/1000, tr.Frames%1000))
 

@@ -82,13 +82,13 @@ func (w *Writer) store(contents io.Reader) (block, size uint64, err error) {
 // BlocksFor returns how many blocks it takes to hold size bytes.
 func BlocksFor(size uint64) uint64 { return (size + wire.BlockSize - 1) / wire.BlockSize }
 
-// Copy adds the host's file or folder at source, following symbolic links.
+// Copy adds the host's file or directory at source, following symbolic links.
 // It adds extra, which may include os.ModeSticky, to each file's permissions.
 func (w *Writer) Copy(name, source string, extra os.FileMode) error {
 	return w.copy(name, source, extra, nil)
 }
 
-// copy is Copy for a source inside the folders above.
+// copy is Copy for a source inside the directories above.
 func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInfo) error {
 	info, err := os.Stat(source)
 	if err != nil {
@@ -98,11 +98,11 @@ func (w *Writer) copy(name, source string, extra os.FileMode, above []os.FileInf
 		return w.copyFile(name, source, info.Mode()|extra)
 	}
 	if !info.IsDir() {
-		return fmt.Errorf("%s is neither a regular file nor a folder", source)
+		return fmt.Errorf("%s is neither a regular file nor a directory", source)
 	}
 	for _, dir := range above {
 		if os.SameFile(dir, info) {
-			return fmt.Errorf("%s is a link to a folder that contains it", source)
+			return fmt.Errorf("%s is a link to a directory that contains it", source)
 		}
 	}
 

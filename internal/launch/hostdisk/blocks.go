@@ -17,7 +17,7 @@ const (
 	maxFileSize = Size / 16
 )
 
-// An extent is a run of blocks that has been given out.
+// An extent is a run of blocks that has been allocated.
 type extent struct {
 	start, end int64 // in bytes
 	content    content
@@ -30,8 +30,8 @@ type content interface {
 }
 
 var (
-	errFull     = errors.New("the files that are shown come to more than 16 TiB")
-	errNotGiven = errors.New("nothing has been given that block")
+	errFull     = errors.New("the files that are shown total more than 16 TiB")
+	errNotGiven = errors.New("that block is not allocated")
 )
 
 // allocate gives c the next free blocks, and returns the first.
@@ -69,7 +69,7 @@ func (d *Disk) ReadAt(p []byte, offset int64) (int, error) {
 	return done, nil
 }
 
-// memory is content that we made up.
+// memory is content that we generated.
 type memory []byte
 
 func (m memory) read(_ *Disk, p []byte, offset int64) error {

@@ -1,17 +1,17 @@
 // Package hostdisk shows the host's files to the guest, as a boot disk (see
-// package wire) that is made up as it is read.
+// package wire) that is generated as it is read.
 //
-// The disk is huge, and starts almost empty. A folder is one block of it. When
-// the guest first reads that block, the folder is listed, and each thing in it
+// The disk is huge, and starts almost empty. A directory is one block of it. When
+// the guest first reads that block, the directory is listed, and each thing in it
 // is given the next free blocks. A file is read only when its blocks are.
 //
 // So the guest never names a path: it can ask only for blocks, and a block has
 // contents only if we gave it to something that is shown.
 //
-//	route.go     the folders and links on the way to a path
-//	manifest.go  describing files to the guest
-//	folder.go    listing a folder
-//	blocks.go    giving out blocks, and reading them
+//	route.go      the directories and links on the way to a path
+//	manifest.go   describing files to the guest
+//	directory.go  listing a directory
+//	blocks.go     allocating blocks, and reading them
 package hostdisk
 
 import (
@@ -29,12 +29,12 @@ import (
 type Disk struct {
 	finder *libraries.Finder
 	shown  []route          // to the paths that were asked for
-	whole  map[string]bool  // the real paths of the folders among those
+	whole  map[string]bool  // the real paths of the directories among those
 	needed []libraries.File // by the programs that are known before booting
 
 	mu      sync.Mutex // guards the rest, and finder, once the disk is being read
 	extents []extent   // in the order of their blocks
-	next    uint64     // the first block that is not yet given out
+	next    uint64     // the first block that is not yet allocated
 }
 
 // New returns an empty disk, which will find the libraries of what it shows with finder.
@@ -42,7 +42,7 @@ func New(finder *libraries.Finder) *Disk {
 	return &Disk{finder: finder, whole: map[string]bool{}}
 }
 
-// Show adds a file, or a folder with all that is in it, and returns its path with no links in it.
+// Show adds a file, or a directory with all that is in it, and returns its path with no links in it.
 func (d *Disk) Show(path string) (string, error) {
 	if path == "" {
 		return "", errors.New("the path is empty")
@@ -70,7 +70,7 @@ func (d *Disk) Show(path string) (string, error) {
 
 func checkShowable(e entry) error {
 	if !e.info.IsDir() && !e.info.Mode().IsRegular() {
-		return errors.New("it is neither a regular file nor a folder")
+		return errors.New("it is neither a regular file nor a directory")
 	}
 	if e.info.Size() > maxFileSize {
 		return fmt.Errorf("it is larger than %d GiB", maxFileSize>>30)
@@ -109,15 +109,15 @@ func (d *Disk) Finish() error {
 		return m.err
 	}
 	if m.tooLarge() {
-		return fmt.Errorf("%d files are too many to show one by one: name their folder", len(m.files))
+		return fmt.Errorf("%d files are too many to show one by one: name their directory", len(m.files))
 	}
 	return first.fill(d, m.files)
 }
 
-// inWhole reports whether the guest will come upon a real path by listing a folder.
+// inWhole reports whether the guest will find a real path by listing a directory.
 func (d *Disk) inWhole(path string) bool {
-	for folder := range d.whole {
-		if path != folder && strings.HasPrefix(path, strings.TrimSuffix(folder, "/")+"/") {
+	for directory := range d.whole {
+		if path != directory && strings.HasPrefix(path, strings.TrimSuffix(directory, "/")+"/") {
 			return true
 		}
 	}

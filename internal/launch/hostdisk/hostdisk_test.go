@@ -21,7 +21,7 @@ func check(t *testing.T, errs ...error) {
 	}
 }
 
-// enterTree makes a folder to show, and one beside it that must stay hidden. It returns the path of the first.
+// enterTree makes a directory to show, and one beside it that must stay hidden. It returns the path of the first.
 func enterTree(t *testing.T) string {
 	top, err := filepath.EvalSymlinks(t.TempDir())
 	check(t, err)
@@ -65,7 +65,7 @@ func list(t *testing.T, d *Disk, block uint64) map[string]wire.File {
 	return files
 }
 
-func TestAFolderIsListedOnceWhenItIsFirstRead(t *testing.T) {
+func TestADirectoryIsListedOnceWhenItIsFirstRead(t *testing.T) {
 	shown := enterTree(t)
 	d := show(t, "shown")
 	block := list(t, d, 0)[shown].Block
@@ -110,13 +110,13 @@ func TestWhatHasChangedCannotBeRead(t *testing.T) {
 		"grown":   {entry: "file", change: func() error { return os.WriteFile("shown/file", []byte("longer now"), 0o644) }},
 		"removed": {entry: "file", change: func() error { return os.Remove("shown/file") }},
 		"a FIFO":  {entry: "file", change: func() error { return os.Rename("shown/fifo", "shown/file") }},
-		"its folder is a link": {entry: "file", change: func() error {
+		"its directory is a link": {entry: "file", change: func() error {
 			return errors.Join(os.Rename("shown", "old"), os.Symlink("hidden", "shown"))
 		}},
-		"a folder that is a link": {entry: "sub", change: func() error {
+		"a directory that is a link": {entry: "sub", change: func() error {
 			return errors.Join(os.Remove("shown/sub"), os.Symlink("../hidden", "shown/sub"))
 		}},
-		"a folder that is a FIFO": {entry: "sub", change: func() error {
+		"a directory that is a FIFO": {entry: "sub", change: func() error {
 			return errors.Join(os.Remove("shown/sub"), os.Rename("shown/fifo", "shown/sub"))
 		}},
 	} {
@@ -155,7 +155,7 @@ func TestPathsThatCannotBeShown(t *testing.T) {
 	for path, want := range map[string]string{
 		"":              "empty",
 		"missing":       "no such file",
-		"shown/fifo":    "neither a regular file nor a folder",
+		"shown/fifo":    "neither a regular file nor a directory",
 		"shown/file/..": "not a directory",
 		"loop":          "too many levels",
 		"sparse":        "larger than 1024 GiB",

@@ -24,7 +24,7 @@ func (m *manifest) tooLarge() bool {
 	return len(wire.Manifest{Files: m.files}.Encode()) > wire.MaxManifest
 }
 
-// add describes e under a name. A folder is empty, unless contents is given.
+// add describes e under a name. A directory is empty, unless contents is given.
 // It leaves out what a disk cannot hold: devices, sockets and FIFOs.
 func (m *manifest) add(name string, e entry, contents *listing) {
 	if m.has[name] {
@@ -63,7 +63,7 @@ func (m *manifest) allocate(c content, blocks uint64) uint64 {
 	return first
 }
 
-// addShown adds a route that was asked for. What is inside a whole folder waits until that is listed.
+// addShown adds a route that was asked for. What is inside a whole directory waits until that is listed.
 func (m *manifest) addShown(r route) {
 	for _, e := range append(slices.Clone(r.steps), r.end) {
 		if m.disk.inWhole(e.path) {
@@ -71,17 +71,17 @@ func (m *manifest) addShown(r route) {
 		}
 		var contents *listing
 		if m.disk.whole[e.path] {
-			contents = folderListing(e)
+			contents = directoryListing(e)
 		}
 		m.add(e.path, e, contents)
 	}
 }
 
 // addDetours makes routes work where the host has a link and the guest has a
-// folder of its own, as with Debian's /bin. The kernel keeps its folder, so we
+// directory of its own, as with Debian's /bin. The kernel keeps its directory, so we
 // put in it a link for each name that is wanted: /bin/bash leads to /usr/bin/bash.
 //
-// Where the guest had no folder it now has the host's link, and ignores these.
+// Where the guest had no directory it now has the host's link, and ignores these.
 func (m *manifest) addDetours(routes []route) {
 	wanted := map[string][]string{}
 	var detours []detour
@@ -95,11 +95,11 @@ func (m *manifest) addDetours(routes []route) {
 	}
 	for _, d := range detours {
 		block := m.allocate(linksListing(d.to, wanted[d.link]), 1)
-		m.files = append(m.files, wire.File{Path: d.link, Mode: plainFolder, Block: block})
+		m.files = append(m.files, wire.File{Path: d.link, Mode: plainDirectory, Block: block})
 	}
 }
 
-const plainFolder = abi.S_IFDIR | 0o755
+const plainDirectory = abi.S_IFDIR | 0o755
 
 // addLibraries adds files by their absolute paths, wherever the manifest itself belongs.
 func (m *manifest) addLibraries(files []libraries.File) {
@@ -116,7 +116,7 @@ func (m *manifest) addLibraries(files []libraries.File) {
 			moved = append(moved, file)
 		}
 	}
-	// These come last, so that a folder made for one cannot take the name of one of the host's links.
+	// These come last, so that a directory made for one cannot take the name of one of the host's links.
 	for _, file := range moved {
 		m.addMoved(file)
 	}
@@ -143,7 +143,7 @@ func (m *manifest) addMoved(file libraries.File) {
 		if c != filepath.Separator || i == 0 {
 			continue
 		}
-		m.files = append(m.files, wire.File{Path: file.Guest[:i], Mode: plainFolder})
+		m.files = append(m.files, wire.File{Path: file.Guest[:i], Mode: plainDirectory})
 	}
 	m.add(file.Guest, r.end, nil)
 }

@@ -44,7 +44,7 @@ func look(in namespace, name, path string) (entry, error) {
 
 var errChanged = errors.New("it has changed since it was listed")
 
-// open opens the very file that was seen. Its path alone may by now lead to one that is not shown.
+// open opens the same file that was seen. Its path alone may by now lead to one that is not shown.
 func (e entry) open() (*os.File, error) {
 	f, err := os.OpenFile(e.path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0) // a FIFO would block
 	if err != nil {
@@ -60,12 +60,12 @@ func (e entry) open() (*os.File, error) {
 
 // A route is everything that a path goes through. The guest needs all of it for the same path to work there.
 type route struct {
-	steps   []entry // folders and links, each after the folder that holds it
+	steps   []entry // directories and links, each after the directory that holds it
 	detours []detour
 	end     entry
 }
 
-// A detour is a link on a route that leads to a folder.
+// A detour is a link on a route that leads to a directory.
 type detour struct {
 	link string
 	to   entry
@@ -88,7 +88,7 @@ type walker struct {
 	linksLeft int
 }
 
-// walk follows path from the real folder dir. after is the name that will be looked up where it ends, if any.
+// walk follows path from the real directory dir. after is the name that will be looked up where it ends, if any.
 func (w *walker) walk(dir, path, after string) (entry, error) {
 	if filepath.IsAbs(path) {
 		dir = "/"

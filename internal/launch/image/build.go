@@ -17,7 +17,7 @@ import (
 	"syscall"
 )
 
-// The files that Build leaves in its folder.
+// The files that Build leaves in its directory.
 const (
 	Kernel     = "kernel.img"
 	KernelELF  = "kernel.elf" // with symbols, for gdb
@@ -45,7 +45,7 @@ var (
 )
 
 // Build brings the images up to date with the source tree at root, and returns
-// the folder that holds them. It is quick when nothing has changed, and several
+// the directory that holds them. It is quick when nothing has changed, and several
 // processes may call it at once.
 func Build(ctx context.Context, root string) (string, error) {
 	return buildParts(ctx, root, kernelPart, systemPart)
@@ -69,7 +69,7 @@ func buildParts(ctx context.Context, root string, parts ...part) (string, error)
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return "", fmt.Errorf("locking %s: %w", out, err)
 	}
-	// Side by side, since even to find nothing stale is a part of every boot.
+	// The parts are built in parallel, because every boot waits for this, even when nothing is stale.
 	failures := make([]error, len(parts))
 	var all sync.WaitGroup
 	for i, p := range parts {
@@ -87,7 +87,7 @@ func (p part) update(ctx context.Context, root, out string) error {
 	if err != nil {
 		return err
 	}
-	have, _ := os.ReadFile(stamp) // no stamp is a stale one
+	have, _ := os.ReadFile(stamp) // a missing stamp counts as stale
 	if exists(product) && string(have) == want {
 		return nil
 	}

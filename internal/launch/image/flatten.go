@@ -75,7 +75,7 @@ func (f *flat) load(seg *elf.Prog) error {
 	return nil
 }
 
-// mapSegment maps a segment, but for the pages that lie wholly in the variable
+// mapSegment maps a segment, except for the pages that lie wholly in the variable
 // lazy. It returns the physical address after the last page that it used.
 func (f *flat) mapSegment(seg *elf.Prog, lazy elf.Symbol) uint64 {
 	flags := uint64(present)

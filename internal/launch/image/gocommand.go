@@ -14,7 +14,7 @@ import (
 	"tidemark/internal/launch/tempdir"
 )
 
-// A Builder runs the go command, set up to build static programs for x86-64 Linux. The zero value is a good one.
+// A Builder runs the go command, set up to build static programs for x86-64 Linux. The zero value is ready to use.
 type Builder struct {
 	Env []string // NAME=value, over those settings
 

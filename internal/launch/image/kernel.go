@@ -22,7 +22,7 @@ var overlay = map[string]string{
 	"os/signal/baremetal.go": "signal.go.in",
 }
 
-// Kernel builds the kernel of the tree at root, and leaves the files Kernel and KernelELF in the folder out.
+// Kernel builds the kernel of the tree at root, and leaves the files Kernel and KernelELF in the directory out.
 func (b Builder) Kernel(ctx context.Context, root, out string) error {
 	if err := b.buildKernel(ctx, root, out); err != nil {
 		return err

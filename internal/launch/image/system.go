@@ -10,7 +10,7 @@ import (
 	"tidemark/internal/launch/archive"
 )
 
-// BoxTools are the names that /bin/box answers to.
+// BoxTools are the names of the tools in /bin/box.
 var BoxTools = strings.Fields(`cat chmod clear cp echo env false free grep head kill ls mkdir mv nice nproc pmap poweroff ps rm sleep
 	tail taskset time true uname vmstat wc`)
 
@@ -33,7 +33,7 @@ func buildSystem(ctx context.Context, root, out string) error {
 	return disk.Close()
 }
 
-// writeSystem lays out the guest's files. programs is the folder of built programs.
+// writeSystem lays out the guest's files. programs is the directory of built programs.
 func writeSystem(w *archive.Writer, root, programs string) error {
 	for _, dir := range []string{"/bin", "/etc", "/usr", "/usr/bin", wire.WorkDir} {
 		w.Dir(dir)
@@ -41,7 +41,7 @@ func writeSystem(w *archive.Writer, root, programs string) error {
 	w.Symlink("/usr/bin/env", "/bin/box")
 	w.Symlink("/etc/mtab", "/proc/self/mounts")
 
-	// Go by the source, as programs may still hold one that has since been removed.
+	// List the source, because the programs directory may still hold a program that has since been removed.
 	sources, err := os.ReadDir(filepath.Join(root, "user", "cmd"))
 	if err != nil {
 		return err

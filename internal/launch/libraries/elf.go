@@ -30,7 +30,7 @@ type object struct {
 var (
 	errNotELF  = errors.New("it is not an ELF file")
 	errForeign = errors.New("it is not for x86-64")
-	errHeaders = errors.New("it is damaged: its headers are cut short, or make no sense")
+	errHeaders = errors.New("it is damaged: its headers are truncated or invalid")
 )
 
 // maxDynamic is far more than any linker writes. It bounds what a damaged file can make us read.
@@ -48,7 +48,7 @@ func readObject(path string) (*object, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !info.Mode().IsRegular() { // merely to open a device can do something
+	if !info.Mode().IsRegular() { // opening a device can have side effects
 		return nil, errNotELF
 	}
 	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
@@ -86,7 +86,7 @@ func parse(file io.ReaderAt, size uint64) (*object, error) {
 	return o, nil
 }
 
-// A damage is a fault in a file whose headers are sound.
+// A damage is an error in a file whose headers are valid.
 type damage struct {
 	cause     error
 	isProgram bool // and a dynamic one

@@ -2,13 +2,13 @@
 // before it can start. Unlike ldd it only reads the program, and runs nothing.
 //
 // It searches as the dynamic loader will in the guest, which ld.so(8) describes.
-// A program can name any path as a library, so only what is one is ever returned,
+// A program can name any path as a library, so only real libraries are ever returned,
 // apart from the loader's own list of where libraries are.
 //
 //	elf.go     what one file asks for
 //	load.go    following that from file to file
 //	search.go  where to look for one name
-//	system.go  the host's own folders of libraries
+//	system.go  the host's own directories of libraries
 package libraries
 
 import (
@@ -27,10 +27,10 @@ type File struct{ Host, Guest string }
 type Finder struct {
 	env    []string
 	copies map[string]string
-	etc    string // the folder of the loaders' settings
+	etc    string // the directory of the loaders' settings
 
-	objects map[string]readResult // by path on the host
-	folders map[flavor][]string
+	objects     map[string]readResult // by path on the host
+	directories map[flavor][]string
 }
 
 type readResult struct {
@@ -41,7 +41,7 @@ type readResult struct {
 // NewFinder returns a Finder for a guest with the given environment. copies
 // has the host's path of each file that was copied there, by its path in the guest.
 func NewFinder(env []string, copies map[string]string) *Finder {
-	return &Finder{env: env, copies: copies, etc: "/etc", objects: map[string]readResult{}, folders: map[flavor][]string{}}
+	return &Finder{env: env, copies: copies, etc: "/etc", objects: map[string]readResult{}, directories: map[flavor][]string{}}
 }
 
 // Needs returns what must be in the guest for a program or a library to load.

@@ -12,7 +12,7 @@ import (
 	"tidemark/internal/testhost"
 )
 
-// build makes programs that need liba, which needs libb, and returns their folder.
+// build makes programs that need liba, which needs libb, and returns their directory.
 func build(t testing.TB) string {
 	testhost.NeedsLinux(t)
 	dir, err := filepath.EvalSymlinks(t.TempDir())
@@ -66,7 +66,7 @@ func TestNeeds(t *testing.T) {
 		"an absolute path":       {program: "plain", env: "LD_LIBRARY_PATH=" + dir + "/lib", want: inPlace},
 		"another CPU's is past":  {program: "plain", env: "LD_LIBRARY_PATH=foreign:lib", want: moved},
 		"or else named":          {program: "plain", env: "LD_LIBRARY_PATH=foreign", err: "not for x86-64"},
-		"a damaged library":      {program: "plain", env: "LD_LIBRARY_PATH=damaged:lib", err: "damaged/liba.so will not do: it is damaged"},
+		"a damaged library":      {program: "plain", env: "LD_LIBRARY_PATH=damaged:lib", err: "damaged/liba.so cannot be used: it is damaged"},
 		"text is never shown":    {program: "plain", env: "LD_LIBRARY_PATH=text", err: "not an ELF file"},
 		"a damaged program":      {program: "cut", err: "it is damaged"},
 		"ld.so.conf":             {program: "plain", etc: dir + "/etc", want: inPlace},

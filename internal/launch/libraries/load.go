@@ -9,7 +9,7 @@ import (
 	"syscall"
 )
 
-// A load is one rehearsal of what the dynamic loader will do.
+// A load is one simulation of what the dynamic loader will do.
 type load struct {
 	finder  *Finder
 	flavor  flavor
@@ -21,7 +21,7 @@ type load struct {
 	problems []error
 }
 
-// A loaded is a file that the loader will have taken in.
+// A loaded is a file that the loader will have loaded.
 type loaded struct {
 	*object
 	file     File
@@ -32,7 +32,7 @@ type loaded struct {
 var errMissing = errors.New("it is not on this computer, or not where the loader looks")
 
 func newLoad(f *Finder, file File, o *object) *load {
-	origin := file.folder()
+	origin := file.directory()
 	// A program's origin is where it really is. A library's is where it was found.
 	if real, err := filepath.EvalSymlinks(file.Host); err == nil && o.interpreter != "" {
 		origin.Host = filepath.Dir(real)
@@ -98,11 +98,11 @@ func (l *load) add(name string, by *loaded) error {
 		l.names[o.soname] = true
 	}
 	l.files = append(l.files, file)
-	l.queue = append(l.queue, &loaded{object: o, file: file, origin: file.folder(), neededBy: by})
+	l.queue = append(l.queue, &loaded{object: o, file: file, origin: file.directory(), neededBy: by})
 	return nil
 }
 
-// find returns the first candidate that the loader would not pass over.
+// find returns the first candidate that the loader would not skip.
 func (l *load) find(name string, by *loaded) (File, *object, error) {
 	whyNot := errMissing
 	for _, file := range l.candidates(name, by) {
@@ -124,7 +124,7 @@ func (l *load) find(name string, by *loaded) (File, *object, error) {
 	return File{}, nil, whyNot
 }
 
-func unusable(file File, why error) error { return fmt.Errorf("%s will not do: %w", file.Host, why) }
+func unusable(file File, why error) error { return fmt.Errorf("%s cannot be used: %w", file.Host, why) }
 
 func splitAny(list, separators string) []string {
 	return strings.FieldsFunc(list, func(r rune) bool { return strings.ContainsRune(separators, r) })

@@ -9,9 +9,9 @@ import (
 	"tidemark/abi/wire"
 )
 
-// hwcapsFolder is where glibc looks first in each folder, for a library that was built for the guest's CPU.
-// That CPU is x86-64-v2, so the loader passes over the folders for later levels.
-const hwcapsFolder = "glibc-hwcaps/x86-64-v2"
+// hwcapsDirectory is where glibc looks first in each directory, for a library that was built for the guest's CPU.
+// That CPU is x86-64-v2, so the loader skips the directories for later levels.
+const hwcapsDirectory = "glibc-hwcaps/x86-64-v2"
 
 // candidates returns the places where the loader will look for a name, in order.
 func (l *load) candidates(name string, by *loaded) []File {
@@ -19,11 +19,11 @@ func (l *load) candidates(name string, by *loaded) []File {
 		return expand(name, by.origin)
 	}
 	var files []File
-	for _, folder := range l.searchPath(by) {
+	for _, directory := range l.searchPath(by) {
 		if l.flavor == glibc {
-			files = append(files, folder.join(hwcapsFolder).join(name))
+			files = append(files, directory.join(hwcapsDirectory).join(name))
 		}
-		files = append(files, folder.join(name))
+		files = append(files, directory.join(name))
 	}
 	return files
 }
@@ -31,8 +31,8 @@ func (l *load) candidates(name string, by *loaded) []File {
 func (l *load) searchPath(by *loaded) []File {
 	fromEnv := expandList(strings.ReplaceAll(l.finder.variable("LD_LIBRARY_PATH"), ";", ":"), l.program.origin)
 	var system []File
-	for _, folder := range l.finder.systemFolders(l.flavor) {
-		system = append(system, File{Host: folder, Guest: folder})
+	for _, directory := range l.finder.systemDirectories(l.flavor) {
+		system = append(system, File{Host: directory, Guest: directory})
 	}
 
 	if l.flavor == musl {
@@ -44,29 +44,29 @@ func (l *load) searchPath(by *loaded) []File {
 	return slices.Concat(l.inherited(by), fromEnv, system)
 }
 
-// inherited returns the folders that by names, and then those named by each file that led to it.
+// inherited returns the directories that by names, and then those named by each file that led to it.
 // RUNPATH overrides RPATH, and only musl passes it down.
 func (l *load) inherited(by *loaded) []File {
-	var folders []File
+	var directories []File
 	for from := by; from != nil; from = from.neededBy {
 		if from.runpath == "" {
-			folders = append(folders, expandList(from.rpath, from.origin)...)
+			directories = append(directories, expandList(from.rpath, from.origin)...)
 		} else if l.flavor == musl {
-			folders = append(folders, expandList(from.runpath, from.origin)...)
+			directories = append(directories, expandList(from.runpath, from.origin)...)
 		}
 	}
-	return folders
+	return directories
 }
 
 func expandList(list string, origin File) []File {
 	if list == "" {
 		return nil
 	}
-	var folders []File
-	for folder := range strings.SplitSeq(list, ":") {
-		folders = append(folders, expand(folder, origin)...)
+	var directories []File
+	for directory := range strings.SplitSeq(list, ":") {
+		directories = append(directories, expand(directory, origin)...)
 	}
-	return folders
+	return directories
 }
 
 // libNames are what $LIB may mean. Each distribution builds its own into the loader.
@@ -107,7 +107,7 @@ func (f File) join(name string) File {
 	return File{Host: f.Host + "/" + name, Guest: f.Guest + "/" + name}
 }
 
-func (f File) folder() File {
+func (f File) directory() File {
 	host, _ := path.Split(f.Host)
 	guest, _ := path.Split(f.Guest)
 	return File{Host: strings.TrimSuffix(host, "/"), Guest: strings.TrimSuffix(guest, "/")}

@@ -26,19 +26,19 @@ func flavorOf(o *object) flavor {
 	return glibc
 }
 
-// isBuiltIn reports whether the loader answers to a library's name itself.
+// isBuiltIn reports whether the loader itself provides the named library.
 func (v flavor) isBuiltIn(name string) bool {
 	stem, _, _ := strings.Cut(name, ".")
 	return v == musl && slices.Contains([]string{"libc", "libpthread", "librt", "libm", "libdl", "libutil", "libxnet"}, stem)
 }
 
-// The folders that are built into the loaders. glibc's are Debian's, then Fedora's, then Arch's.
+// The directories that are built into the loaders. glibc's are Debian's, then Fedora's, then Arch's.
 var (
-	glibcFolders = []string{"/lib/x86_64-linux-gnu", "/usr/lib/x86_64-linux-gnu", "/lib64", "/usr/lib64", "/lib", "/usr/lib"}
-	muslFolders  = []string{"/lib", "/usr/local/lib", "/usr/lib"}
+	glibcDirectories = []string{"/lib/x86_64-linux-gnu", "/usr/lib/x86_64-linux-gnu", "/lib64", "/usr/lib64", "/lib", "/usr/lib"}
+	muslDirectories  = []string{"/lib", "/usr/local/lib", "/usr/lib"}
 )
 
-// index returns the file that leads the loader to folders that are not built into it.
+// index returns the file that leads the loader to directories that are not built into it.
 // glibc's is made by ldconfig, from the ld.so.conf that we read.
 func (f *Finder) index(v flavor) (name string, exists bool) {
 	name = filepath.Join(f.etc, "ld.so.cache")
@@ -49,29 +49,29 @@ func (f *Finder) index(v flavor) (name string, exists bool) {
 	return name, err == nil
 }
 
-// systemFolders returns where the loader looks last.
-func (f *Finder) systemFolders(v flavor) []string {
-	folders, known := f.folders[v]
+// systemDirectories returns where the loader looks last.
+func (f *Finder) systemDirectories(v flavor) []string {
+	directories, known := f.directories[v]
 	if !known {
-		folders = f.readSystemFolders(v)
-		f.folders[v] = folders
+		directories = f.readSystemDirectories(v)
+		f.directories[v] = directories
 	}
-	return folders
+	return directories
 }
 
-func (f *Finder) readSystemFolders(v flavor) []string {
+func (f *Finder) readSystemDirectories(v flavor) []string {
 	if v == glibc {
-		return append(readConf(filepath.Join(f.etc, "ld.so.conf"), map[string]bool{}), glibcFolders...)
+		return append(readConf(filepath.Join(f.etc, "ld.so.conf"), map[string]bool{}), glibcDirectories...)
 	}
 	name, _ := f.index(musl)
 	text, err := os.ReadFile(name)
 	if err != nil {
-		return muslFolders
+		return muslDirectories
 	}
 	return splitAny(string(text), ":\n")
 }
 
-// readConf returns the folders in an ld.so.conf. seen has the files that have been read, as two may include each other.
+// readConf returns the directories in an ld.so.conf. seen has the files that have been read, as two may include each other.
 func readConf(name string, seen map[string]bool) []string {
 	if seen[name] {
 		return nil
@@ -79,20 +79,20 @@ func readConf(name string, seen map[string]bool) []string {
 	seen[name] = true
 	text, _ := os.ReadFile(name) // a computer need not have one
 
-	var folders []string
+	var directories []string
 	for line := range strings.Lines(string(text)) {
 		line, _, _ = strings.Cut(line, "#")
 		line = strings.TrimSpace(line)
 		if filepath.IsAbs(line) {
-			folders = append(folders, filepath.Clean(line))
+			directories = append(directories, filepath.Clean(line))
 		}
 		if words := strings.Fields(line); len(words) > 0 && words[0] == "include" {
 			for _, included := range matches(words[1:], filepath.Dir(name)) {
-				folders = append(folders, readConf(included, seen)...)
+				directories = append(directories, readConf(included, seen)...)
 			}
 		}
 	}
-	return folders
+	return directories
 }
 
 // matches returns the files that match any of the patterns, which may start from dir.

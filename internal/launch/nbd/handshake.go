@@ -10,7 +10,7 @@ const (
 	optionMagic      = 0x49484156454f5054 // "IHAVEOPT"
 	optionReplyMagic = 0x3e889045565a9
 
-	fixedNewstyle    = 1 << 0 // of the greeting: an option that we do not know is refused, and the talk goes on
+	fixedNewstyle    = 1 << 0 // of the greeting: an option that we do not know is refused, and the handshake continues
 	optionExportName = 1
 	unsupported      = 1<<31 | 1
 

@@ -1,7 +1,7 @@
 // Package nbd serves a read-only disk in the Network Block Device protocol,
-// which lets a program stand behind one of QEMU's drives.
+// which lets a program provide the contents of one of QEMU's drives.
 //
-// It speaks the least that QEMU needs: the "fixed newstyle" handshake, one
+// It implements the minimum that QEMU needs: the "fixed newstyle" handshake, one
 // export, and simple replies. All numbers are big-endian.
 package nbd
 

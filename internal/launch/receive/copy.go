@@ -15,33 +15,33 @@ import (
 	"tidemark/abi/wire"
 )
 
-// A copyAside is one path's files, on their way.
-type copyAside struct {
-	folder  *os.Root        // the user's
-	private string          // the name in it of a folder that only we use
-	folders map[string]bool // those that we have made, by the paths that the kernel gave
-	begun   bool            // the path itself has come
-	leftOut []string        // links that lead out of the copy
+// A stagedCopy is a temporary copy of one path's files, while they arrive.
+type stagedCopy struct {
+	directory   *os.Root        // the user's
+	private     string          // the name in it of a directory that only we use
+	directories map[string]bool // those that we have made, by the paths that the kernel gave
+	begun       bool            // the path itself has come
+	leftOut     []string        // links that lead out of the copy
 
 	file     *os.File // the regular file that is being written, or nil
-	name     string   // its name in folder
+	name     string   // its name in directory
 	missing  uint64   // bytes of it
 	modified time.Time
 }
 
-func startCopy(folder *os.Root) (*copyAside, error) {
+func startCopy(directory *os.Root) (*stagedCopy, error) {
 	private := ".tidemark-" + rand.Text()
-	if err := folder.Mkdir(private, 0o700); err != nil {
+	if err := directory.Mkdir(private, 0o700); err != nil {
 		return nil, err
 	}
-	return &copyAside{folder: folder, private: private, folders: map[string]bool{}}, nil
+	return &stagedCopy{directory: directory, private: private, directories: map[string]bool{}}, nil
 }
 
 // top is where the path itself goes, for now.
-func (c *copyAside) top() string { return c.private + "/copy" }
+func (c *stagedCopy) top() string { return c.private + "/copy" }
 
-// add makes the file, folder or link that a wire.Got describes.
-func (c *copyAside) add(body []byte) error {
+// add makes the file, directory or link that a wire.Got describes.
+func (c *stagedCopy) add(body []byte) error {
 	m, err := wire.DecodeManifest(body, 1)
 	if err != nil || len(m.Files) != 1 || c.file != nil || !c.expects(m.Files[0].Path) {
 		return ErrNonsense
@@ -53,8 +53,8 @@ func (c *copyAside) add(body []byte) error {
 
 	switch f.Mode & abi.S_IFMT {
 	case abi.S_IFDIR:
-		c.folders[f.Path] = true
-		return c.folder.Mkdir(name, perm|0o700) // we must be able to fill it, and the user to remove it
+		c.directories[f.Path] = true
+		return c.directory.Mkdir(name, perm|0o700) // we must be able to fill it, and the user to remove it
 	case abi.S_IFREG:
 		return c.create(name, perm, f)
 	case abi.S_IFLNK:
@@ -64,17 +64,17 @@ func (c *copyAside) add(body []byte) error {
 }
 
 // expects reports whether a path may come next. After the first, each is one plain name
-// in a folder that we made. So none can climb out, or go through a link.
-func (c *copyAside) expects(name string) bool {
+// in a directory that we made. So none can climb out, or go through a link.
+func (c *stagedCopy) expects(name string) bool {
 	if !c.begun {
 		return name == "."
 	}
 	parent, base := path.Split(name)
 	plain := base != "" && base != "." && base != ".."
-	return plain && len(name) < abi.PATH_MAX && c.folders[strings.TrimSuffix(parent, "/")]
+	return plain && len(name) < abi.PATH_MAX && c.directories[strings.TrimSuffix(parent, "/")]
 }
 
-func (c *copyAside) link(name string, f wire.File) error {
+func (c *stagedCopy) link(name string, f wire.File) error {
 	if f.Path == "." { // the kernel follows that one
 		return ErrNonsense
 	}
@@ -82,7 +82,7 @@ func (c *copyAside) link(name string, f wire.File) error {
 		c.leftOut = append(c.leftOut, fmt.Sprintf("%q to %q", path.Clean(f.Path), f.Target))
 		return nil
 	}
-	return c.folder.Symlink(f.Target, name)
+	return c.directory.Symlink(f.Target, name)
 }
 
 // staysInside reports whether a link leads to somewhere in the copy. One that
@@ -91,7 +91,7 @@ func staysInside(link, target string) bool {
 	if path.IsAbs(target) {
 		return false
 	}
-	// After another name, which may be a link itself, there is no telling where ".." leads.
+	// After another name, which may be a link itself, we cannot know where ".." leads.
 	names := strings.Split(target, "/")
 	for len(names) > 0 && (names[0] == ".." || names[0] == ".") {
 		names = names[1:]
@@ -103,8 +103,8 @@ func staysInside(link, target string) bool {
 	return end != ".." && !strings.HasPrefix(end, "../")
 }
 
-func (c *copyAside) create(name string, perm fs.FileMode, f wire.File) error {
-	file, err := c.folder.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+func (c *stagedCopy) create(name string, perm fs.FileMode, f wire.File) error {
+	file, err := c.directory.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return err
 	}
@@ -116,7 +116,7 @@ func (c *copyAside) create(name string, perm fs.FileMode, f wire.File) error {
 }
 
 // write takes the bytes of a wire.GotData.
-func (c *copyAside) write(data []byte) error {
+func (c *stagedCopy) write(data []byte) error {
 	if c.file == nil || uint64(len(data)) > c.missing {
 		return ErrNonsense
 	}
@@ -134,29 +134,29 @@ func (c *copyAside) write(data []byte) error {
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return c.folder.Chtimes(c.name, c.modified, c.modified)
+	return c.directory.Chtimes(c.name, c.modified, c.modified)
 }
 
-// finish gives the copy its name in the user's folder.
-func (c *copyAside) finish(name string) error {
+// finish gives the copy its name in the user's directory.
+func (c *stagedCopy) finish(name string) error {
 	if !c.begun || c.file != nil {
 		return ErrNonsense
 	}
-	if err := install(c.folder, c.top(), name); err != nil {
+	if err := install(c.directory, c.top(), name); err != nil {
 		return err
 	}
 	if len(c.leftOut) > 0 {
 		const mostNamed = 10
 		named := strings.Join(c.leftOut[:min(len(c.leftOut), mostNamed)], ", ")
-		return fmt.Errorf("all was copied but links that may lead out of it, %d in all: %s", len(c.leftOut), named)
+		return fmt.Errorf("everything was copied except links that may lead out of it, %d in all: %s", len(c.leftOut), named)
 	}
 	return nil
 }
 
 // remove removes whatever has not been installed.
-func (c *copyAside) remove() error {
+func (c *stagedCopy) remove() error {
 	if c.file != nil {
 		c.file.Close()
 	}
-	return c.folder.RemoveAll(c.private)
+	return c.directory.RemoveAll(c.private)
 }

@@ -10,7 +10,7 @@ import (
 // A move is one rename, which either happens whole or not at all.
 type move struct{ from, to string }
 
-// install moves a finished copy to its place. A folder that is there already
+// install moves a finished copy to its place. A directory that is there already
 // keeps its other files. If anything is in the way, nothing is moved.
 func install(root *os.Root, from, to string) error {
 	moves, err := plan(root, from, to)
@@ -50,12 +50,12 @@ func plan(root *os.Root, from, to string) ([]move, error) {
 }
 
 func planMerge(root *os.Root, from, to string) ([]move, error) {
-	folder, err := root.Open(from)
+	directory, err := root.Open(from)
 	if err != nil {
 		return nil, err
 	}
-	names, err := folder.Readdirnames(0)
-	folder.Close()
+	names, err := directory.Readdirnames(0)
+	directory.Close()
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func kindOf(info fs.FileInfo) string {
 	case 0:
 		return "a file"
 	case fs.ModeDir:
-		return "a folder"
+		return "a directory"
 	case fs.ModeSymlink:
 		return "a symbolic link"
 	}

@@ -12,7 +12,7 @@ import (
 // maxKept bounds the bytes that a guest can make a Keeper hold.
 const maxKept = 1 << 30
 
-// A Keeper is like a Receiver, but holds the regular files in memory. A path that is missing is no error.
+// A Keeper is like a Receiver, but holds the regular files in memory. A path that is missing is not an error.
 type Keeper struct {
 	waiting []string // the first is the one that is coming now
 	files   map[string][]byte

@@ -1,8 +1,8 @@
-// Package receive puts the files that come back from the guest in a folder of the host's.
+// Package receive puts the files that come back from the guest in a directory of the host's.
 //
 // The kernel that sends them may be anyone's, so nothing that it says is trusted.
 // We choose the name that each path gets. Its files are written aside, in a new
-// private folder (copy.go), and take their places only when all have come (install.go).
+// private directory (copy.go), and take their places only when all have come (install.go).
 package receive
 
 import (
@@ -21,18 +21,18 @@ import (
 var (
 	// ErrFailed starts the error of each path that did not come back.
 	ErrFailed = errors.New("cannot get")
-	// ErrNonsense is Handle's answer to a message that a sound kernel never sends.
-	ErrNonsense = errors.New("a message about a file makes no sense")
+	// ErrNonsense is Handle's answer to a message that a correct kernel never sends.
+	ErrNonsense = errors.New("a message about a file is invalid")
 )
 
 // A Receiver takes in the paths of one run.
 type Receiver struct {
-	folder *os.Root // nil if no paths are wanted
+	directory *os.Root // nil if no paths are wanted
 
-	mu       sync.Mutex // guards the rest, since Close may come while a message is being handled
-	waiting  []wanted   // the first is the one that is coming now
-	copy     *copyAside // of that one, once it has begun
-	failure  error      // of that one, whose remaining messages are then ignored
+	mu       sync.Mutex  // guards the rest, since Close may come while a message is being handled
+	waiting  []wanted    // the first is the one that is coming now
+	copy     *stagedCopy // of that one, once it has begun
+	failure  error       // of that one, whose remaining messages are then ignored
 	failures []error
 }
 
@@ -41,8 +41,8 @@ type wanted struct {
 	name  string // on the host
 }
 
-// New checks paths, which are the guest's, and returns a Receiver that puts them in folder.
-func New(folder string, paths []string) (*Receiver, error) {
+// New checks paths, which are the guest's, and returns a Receiver that puts them in directory.
+func New(directory string, paths []string) (*Receiver, error) {
 	r := new(Receiver)
 	taken := map[string]string{} // the guest's absolute path, by the name on the host
 	for _, given := range paths {
@@ -67,12 +67,12 @@ func New(folder string, paths []string) (*Receiver, error) {
 
 	// To find this out at the end would lose the work of the whole run.
 	const writeAndSearch = 0o3
-	err := syscall.Access(folder, writeAndSearch)
+	err := syscall.Access(directory, writeAndSearch)
 	if err == nil {
-		r.folder, err = os.OpenRoot(folder)
+		r.directory, err = os.OpenRoot(directory)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w files into the folder %s: %w", ErrFailed, folder, err)
+		return nil, fmt.Errorf("%w files into the directory %s: %w", ErrFailed, directory, err)
 	}
 	return r, nil
 }
@@ -126,7 +126,7 @@ func (r *Receiver) take(kind wire.Kind, body []byte) error {
 		return errors.New(string(body))
 	}
 	if r.copy == nil {
-		started, err := startCopy(r.folder)
+		started, err := startCopy(r.directory)
 		if err != nil {
 			return err
 		}
@@ -164,8 +164,8 @@ func (r *Receiver) Close() error {
 		}
 		r.endPath()
 	}
-	if r.folder != nil {
-		r.folder.Close()
+	if r.directory != nil {
+		r.directory.Close()
 	}
 	return errors.Join(r.failures...)
 }

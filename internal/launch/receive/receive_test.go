@@ -22,7 +22,7 @@ func got(f wire.File) message {
 	return message{kind: wire.Got, body: string(wire.Manifest{Files: []wire.File{f}}.Encode())}
 }
 
-func folder(path string) message { return got(wire.File{Path: path, Mode: abi.S_IFDIR | 0o755}) }
+func directory(path string) message { return got(wire.File{Path: path, Mode: abi.S_IFDIR | 0o755}) }
 
 func link(path, target string) message {
 	return got(wire.File{Path: path, Mode: abi.S_IFLNK, Target: target})
@@ -38,13 +38,13 @@ var (
 	all  = message{kind: wire.GotAll}
 )
 
-// A tree has each file's text by its path. A folder's is "/", and a link's is an arrow and its target.
+// A tree has each file's text by its path. A directory's is "/", and a link's is an arrow and its target.
 type tree map[string]string
 
 // before is the host. Files come back into "here".
 var before = tree{
 	"outside": "/", "outside/victim": "old",
-	"here": "/", "here/file": "old", "here/to-file": "-> ../outside/victim", "here/to-folder": "-> ../outside",
+	"here": "/", "here/file": "old", "here/to-file": "-> ../outside/victim", "here/to-directory": "-> ../outside",
 	"here/dir": "/", "here/dir/a": "old", "here/dir/mine": "old", "here/dir/out": "-> ../../outside",
 }
 
@@ -99,45 +99,45 @@ var cases = map[string]struct {
 }{
 	"a file is replaced":            {get: "/tmp/file", sent: []message{file("."), data, all}, changes: tree{"here/file": "new"}},
 	"a host's link is not followed": {get: "to-file", sent: []message{file("."), data, all}, changes: tree{"here/to-file": "new"}},
-	"the working directory":         {get: ".", sent: []message{folder("."), all}, changes: tree{"here/job": "/"}},
-	"folders merge": {
+	"the working directory":         {get: ".", sent: []message{directory("."), all}, changes: tree{"here/job": "/"}},
+	"directories merge": {
 		get:     "dir/",
-		sent:    []message{folder("."), file("./a"), data, folder("./b"), link("./b/l", "../a"), all},
+		sent:    []message{directory("."), file("./a"), data, directory("./b"), link("./b/l", "../a"), all},
 		changes: tree{"here/dir/a": "new", "here/dir/b": "/", "here/dir/b/l": "-> ../a"},
 	},
 	"links that lead out": {
 		get:     "d",
-		sent:    []message{folder("."), link("./a", "/x"), link("./b", "../file"), link("./c", "."), link("./d", "c/.."), all},
+		sent:    []message{directory("."), link("./a", "/x"), link("./b", "../file"), link("./c", "."), link("./d", "c/.."), all},
 		changes: tree{"here/d": "/", "here/d/c": "-> ."},
 		err:     `3 in all: "a" to "/x"`,
 	},
 
-	"a folder over a link": {get: "to-folder", sent: []message{folder("."), file("./victim"), data, all}, err: "is a symbolic link on the host"},
+	"a directory over a link": {get: "to-directory", sent: []message{directory("."), file("./victim"), data, all}, err: "is a symbolic link on the host"},
 	"and deeper down": {
 		get:  "dir",
-		sent: []message{folder("."), file("./a"), data, folder("./out"), file("./out/victim"), data, all},
+		sent: []message{directory("."), file("./a"), data, directory("./out"), file("./out/victim"), data, all},
 		err:  "dir/out is a symbolic link on the host",
 	},
-	"a file over a folder": {get: "dir", sent: []message{file("."), data, all}, err: "dir is a folder on the host, and a file in the guest"},
-	"the guest fails":      {get: "file", sent: []message{file("."), {kind: wire.GotAll, body: "I/O error"}}, err: "cannot get file: I/O error"},
-	"the machine stops":    {get: "dir", sent: []message{folder("."), file("./a"), data}, err: "stopped before it was sent"},
-	"a name comes twice":   {get: "d", sent: []message{folder("."), link("./a", "b"), file("./a"), data, all}, err: "exists"},
+	"a file over a directory": {get: "dir", sent: []message{file("."), data, all}, err: "dir is a directory on the host, and a file in the guest"},
+	"the guest fails":         {get: "file", sent: []message{file("."), {kind: wire.GotAll, body: "I/O error"}}, err: "cannot get file: I/O error"},
+	"the machine stops":       {get: "dir", sent: []message{directory("."), file("./a"), data}, err: "stopped before it was sent"},
+	"a name comes twice":      {get: "d", sent: []message{directory("."), link("./a", "b"), file("./a"), data, all}, err: "exists"},
 
-	"climbing out":     {get: "d", sent: []message{folder("."), file("./../../file"), data, all}, err: "no sense"},
-	"a folder of dots": {get: "d", sent: []message{folder("."), folder("./.."), all}, err: "no sense"},
-	"an absolute name": {get: "d", sent: []message{folder("."), file("/file"), data, all}, err: "no sense"},
-	"through its link": {get: "d", sent: []message{folder("."), link("./l", "."), file("./l/x"), data, all}, err: "no sense"},
-	"a link on top":    {get: "file", sent: []message{link(".", "dir"), all}, err: "no sense"},
-	"another name":     {get: "d", sent: []message{file("file"), data, all}, err: "no sense"},
-	"a device":         {get: "d", sent: []message{got(wire.File{Path: ".", Mode: abi.S_IFCHR}), all}, err: "no sense"},
-	"too few bytes":    {get: "file", sent: []message{file("."), all}, err: "no sense"},
-	"too many bytes":   {get: "file", sent: []message{file("."), data, data, all}, err: "no sense"},
-	"nothing at all":   {get: "file", sent: []message{all}, err: "no sense"},
+	"climbing out":        {get: "d", sent: []message{directory("."), file("./../../file"), data, all}, err: "is invalid"},
+	"a directory of dots": {get: "d", sent: []message{directory("."), directory("./.."), all}, err: "is invalid"},
+	"an absolute name":    {get: "d", sent: []message{directory("."), file("/file"), data, all}, err: "is invalid"},
+	"through its link":    {get: "d", sent: []message{directory("."), link("./l", "."), file("./l/x"), data, all}, err: "is invalid"},
+	"a link on top":       {get: "file", sent: []message{link(".", "dir"), all}, err: "is invalid"},
+	"another name":        {get: "d", sent: []message{file("file"), data, all}, err: "is invalid"},
+	"a device":            {get: "d", sent: []message{got(wire.File{Path: ".", Mode: abi.S_IFCHR}), all}, err: "is invalid"},
+	"too few bytes":       {get: "file", sent: []message{file("."), all}, err: "is invalid"},
+	"too many bytes":      {get: "file", sent: []message{file("."), data, data, all}, err: "is invalid"},
+	"nothing at all":      {get: "file", sent: []message{all}, err: "is invalid"},
 	"one path too many": {
 		get:     "file",
-		sent:    []message{file("."), data, all, folder(".")},
+		sent:    []message{file("."), data, all, directory(".")},
 		changes: tree{"here/file": "new"},
-		err:     "no sense",
+		err:     "is invalid",
 	},
 }
 
@@ -167,15 +167,15 @@ func TestWhatAKernelCanDoToTheHost(t *testing.T) {
 func TestMistakesShowBeforeTheRun(t *testing.T) {
 	here := t.TempDir()
 	for want, c := range map[string]struct {
-		folder string
-		paths  []string
+		directory string
+		paths     []string
 	}{
-		"root has no name":          {folder: here, paths: []string{".."}},
-		"it is not a path":          {folder: here, paths: []string{""}},
-		"both /job/a/x and /tmp/x":  {folder: here, paths: []string{"a/x", "/job/a/x", "/tmp/x"}},
-		"no such file or directory": {folder: here + "/missing", paths: []string{"x"}},
+		"root has no name":          {directory: here, paths: []string{".."}},
+		"it is not a path":          {directory: here, paths: []string{""}},
+		"both /job/a/x and /tmp/x":  {directory: here, paths: []string{"a/x", "/job/a/x", "/tmp/x"}},
+		"no such file or directory": {directory: here + "/missing", paths: []string{"x"}},
 	} {
-		if _, err := New(c.folder, c.paths); !errors.Is(err, ErrFailed) || !strings.Contains(err.Error(), want) {
+		if _, err := New(c.directory, c.paths); !errors.Is(err, ErrFailed) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v; want %q", c.paths, err, want)
 		}
 	}

@@ -58,7 +58,7 @@ func (rec *Recorder) add(r wire.Record) error {
 	return rec.json.Encode(e)
 }
 
-// Finish writes the last line if the program ran to its end. Otherwise the trace is a cut one.
+// Finish writes the last line if the program ran to its end. Otherwise the trace is left cut off.
 func (rec *Recorder) Finish(status int, complete bool) error {
 	if complete {
 		if err := rec.json.Encode(trace.Event{Kind: "end", Status: status, Changes: rec.changes}); err != nil {

@@ -1,4 +1,4 @@
-// Package strace puts system calls into words, for --strace.
+// Package strace formats system calls as text, for --strace.
 package strace
 
 import (
@@ -21,12 +21,12 @@ var addressCalls = []string{"brk", "mmap", "mremap", "shmat"}
 // A Filter lists the calls to show, by their names or as "memory". An empty one shows all.
 type Filter []string
 
-// Check rejects a name that is no call's.
+// Check rejects a name that is not a system call.
 func (f Filter) Check() error {
 	known := slices.DeleteFunc(slices.Clone(abi.SyscallNames[:]), func(name string) bool { return name == "" })
 	for _, name := range f {
 		if name != "memory" && !slices.Contains(known, name) {
-			return fmt.Errorf("%q is not a system call: name some, as in brk,mmap, or say memory", name)
+			return fmt.Errorf("%q is not a system call: give a list such as brk,mmap, or the word memory", name)
 		}
 	}
 	return nil

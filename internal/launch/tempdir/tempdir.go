@@ -1,4 +1,4 @@
-// Package tempdir names the folder for temporary files so that a command which runs in another folder can find it.
+// Package tempdir names the directory for temporary files so that a command which runs in another directory can find it.
 package tempdir
 
 import (
@@ -9,11 +9,11 @@ import (
 // Path is os.TempDir, made absolute.
 func Path() string {
 	absolute, err := filepath.Abs(os.TempDir())
-	if err != nil { // the current folder has gone, and so using it will fail with its own message
+	if err != nil { // the current directory has gone, and so using it will fail with its own message
 		return os.TempDir()
 	}
 	return absolute
 }
 
-// New makes a folder there, whose name starts with prefix.
+// New makes a directory there, whose name starts with prefix.
 func New(prefix string) (string, error) { return os.MkdirTemp(Path(), prefix) }

@@ -1,7 +1,7 @@
 // Package replay keeps the state of memory that a trace's events add up to, so that
-// a page can begin in the middle of a trace. Its size follows the machine's, not the trace's.
+// a page can begin in the middle of a trace. The state grows with the machine's memory, not the trace.
 //
-// The viewer's model.js replays in the same way, and a test in Chromium holds the two together.
+// The viewer's model.js replays in the same way, and a test in Chromium checks that the two agree.
 package replay
 
 import (
@@ -35,7 +35,7 @@ type frame struct {
 	space, level int32
 }
 
-// A verdict is what the machine's policy last made of a frame.
+// A verdict is what the replacement policy last decided about a frame.
 type verdict uint8
 
 const (
@@ -147,7 +147,7 @@ func (s *State) Describe(emit func(trace.Change)) {
 		emit(trace.Change{Op: op, Frame: int64(number)})
 	}
 	if s.hand.Op != "" {
-		emit(trace.Change{Op: "hand-at", Frame: s.hand.Frame}) // the viewer's own: it moves the hand and passes no verdict
+		emit(trace.Change{Op: "hand-at", Frame: s.hand.Frame}) // the viewer's own: it moves the hand and sets no verdict
 	}
 }
 

@@ -69,7 +69,7 @@ func (b *backlog) add(line []byte) error {
 	return nil
 }
 
-// foldOldest forgets a line, and keeps its effect.
+// foldOldest applies the oldest line to the saved state, and discards the line.
 func (b *backlog) foldOldest() error {
 	var e trace.Event
 	if err := json.Unmarshal(b.lines[0], &e); err != nil {

@@ -27,8 +27,8 @@ type follower struct {
 // serveFeed writes to one browser until the machine stops or the browser goes.
 func (s *Server) serveFeed(w http.ResponseWriter, r *http.Request) {
 	select {
-	case s.seats <- struct{}{}:
-		defer func() { <-s.seats }()
+	case s.browsers <- struct{}{}:
+		defer func() { <-s.browsers }()
 	default:
 		http.Error(w, "Too many pages are watching this machine.", http.StatusServiceUnavailable)
 		return
@@ -38,7 +38,7 @@ func (s *Server) serveFeed(w http.ResponseWriter, r *http.Request) {
 	f := follower{title: s.title, seen: nothingSeen}
 	for {
 		u := s.backlog.since(f.seen)
-		_ = control.SetWriteDeadline(time.Now().Add(patience)) // if the connection has gone, the write says so
+		_ = control.SetWriteDeadline(time.Now().Add(idleTimeout)) // if the connection has gone, the write says so
 		if err := f.send(w, u); err != nil {
 			return
 		}

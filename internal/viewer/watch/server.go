@@ -20,19 +20,19 @@ import (
 )
 
 const (
-	maxBrowsers = 8                // each may hold a copy of the backlog
-	patience    = 30 * time.Second // with a browser that neither asks nor reads
-	farewell    = time.Second      // for the last events to reach the browsers
+	maxBrowsers  = 8                // each may hold a copy of the backlog
+	idleTimeout  = 30 * time.Second // for a browser that neither asks nor reads
+	closeTimeout = time.Second      // for the last events to reach the browsers
 )
 
 // A Server shows one run of one machine.
 type Server struct {
-	title   string
-	host    string
-	token   string
-	backlog *backlog
-	seats   chan struct{} // holds a value for each browser being fed
-	http    *http.Server
+	title    string
+	host     string
+	token    string
+	backlog  *backlog
+	browsers chan struct{} // holds a value for each browser being fed
+	http     *http.Server
 }
 
 // Start serves on a port that the system chooses.
@@ -42,16 +42,16 @@ func Start(title string) (*Server, error) {
 		return nil, fmt.Errorf("cannot serve the page for --watch: %w", err)
 	}
 	s := &Server{
-		title:   title,
-		host:    listener.Addr().String(),
-		token:   rand.Text(),
-		backlog: newBacklog(),
-		seats:   make(chan struct{}, maxBrowsers),
+		title:    title,
+		host:     listener.Addr().String(),
+		token:    rand.Text(),
+		backlog:  newBacklog(),
+		browsers: make(chan struct{}, maxBrowsers),
 	}
 	s.http = &http.Server{
 		Handler:           http.HandlerFunc(s.serve),
-		ReadHeaderTimeout: patience,
-		IdleTimeout:       patience,
+		ReadHeaderTimeout: idleTimeout,
+		IdleTimeout:       idleTimeout,
 		ErrorLog:          log.New(io.Discard, "", 0), // the terminal is the guest's
 	}
 	go s.http.Serve(listener)
@@ -67,7 +67,7 @@ func (s *Server) Write(p []byte) (int, error) { return s.backlog.Write(p) }
 // Close tells the browsers that the machine has stopped, and stops serving.
 func (s *Server) Close() {
 	s.backlog.stop()
-	ctx, cancel := context.WithTimeout(context.Background(), farewell)
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	if err := s.http.Shutdown(ctx); err != nil {
 		s.http.Close()

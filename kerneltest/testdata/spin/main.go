@@ -1,4 +1,4 @@
-// Spin stays in ring 3 for ever.
+// Spin stays in user mode forever.
 package main
 
 func main() {

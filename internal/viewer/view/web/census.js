@@ -1,11 +1,11 @@
-// Counting a region's pages, in the words of the program `heap`.
+// Counts a region's pages, with the same terms as the program `heap`.
 /** @import {Process, Region} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 import { PAGE } from "view/paging.js";
 import { heapRegion } from "view/scene.js";
 import { HEAP } from "view/space.js";
 
-/** Each relative has its own break. @param {Model} model @param {Process} process @param {Region} region */
+/** Related processes have different breaks, and so different heap regions. @param {Model} model @param {Process} process @param {Region} region */
 export const regionIn = (model, process, region) => (region.name === HEAP ? heapRegion(model, process) : region);
 
 /** Every page is resident, swapped or untouched. @param {Model} model @param {Process} process @param {Region} region */

@@ -1,4 +1,4 @@
-// The chart. Its lines are named in a legend and not beside themselves, so that no labels can overlap.
+// The chart. Its lines are named in a legend, because labels beside the lines could overlap.
 /** @import {Plot} from "view/series.js" */
 import { byId, el, key, shape } from "view/dom.js";
 import { commas, size } from "view/format.js";
@@ -10,13 +10,13 @@ const HEIGHT = 100;
 /** A ceiling further than this above the data would flatten it, and is left out. */
 const CEILING_REACH = 1.5;
 
-/** Returns the highest value in each stretch, so that a short peak still shows. @param {number[]} values */
+/** Returns the highest value in each interval, so that a short peak still shows. @param {number[]} values */
 function peaks(values) {
   const count = Math.min(values.length, WIDTH);
   const highest = new Array(count).fill(0);
   values.forEach((value, i) => {
-    const stretch = Math.floor((i * count) / values.length);
-    highest[stretch] = Math.max(highest[stretch], value);
+    const interval = Math.floor((i * count) / values.length);
+    highest[interval] = Math.max(highest[interval], value);
   });
   return highest;
 }

@@ -1,4 +1,4 @@
-// The panel for page replacement, which shows whichever clock is at work.
+// The page replacement panel. It shows the clock of a heap's quota of frames, or else the clock for all of RAM.
 /** @import {Scene} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 import { byId, el } from "view/dom.js";
@@ -14,7 +14,7 @@ function clockFor(model, { step, process }) {
   const byMachine = step.event.event === "evict" && model.verdicts.get(step.event.frame ?? 0) === "chosen";
   if (quota && heap && !byMachine) return quotaClock(model, step, space, quota, heap);
   if (handAt !== undefined) return machineClock(model, step, handAt);
-  return { title: "The clock", parts: [el("p", "hint", "There are frames enough, so the clock is at rest.")] };
+  return { title: "Clock algorithm", parts: [el("p", "hint", "There are enough free frames, so the clock has not run.")] };
 }
 
 /** @param {Model} model @param {Scene} scene */

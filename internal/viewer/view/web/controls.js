@@ -11,8 +11,8 @@ function numberIn(id) {
   return value === "" ? undefined : Number(value);
 }
 
-/** Chooses a menu's next option, going round at its end. @param {string} id @param {number} direction */
-function turn(id, direction) {
+/** Chooses a menu's next option, and wraps around at the end. @param {string} id @param {number} direction */
+function cycleMenu(id, direction) {
   const menu = menuById(id);
   if (menu.length === 0) return;
   menu.selectedIndex = (menu.selectedIndex + direction + menu.length) % menu.length;
@@ -63,11 +63,11 @@ function bindings(viewer, player, shift) {
     r: () => viewer.jump("refusal", direction),
     b: () => viewer.jump("brk", direction),
     d: () => viewer.jump("shootdown", direction),
-    g: () => turn("region", direction),
-    p: () => turn("process", direction),
-    s: () => turn("filter", direction),
-    v: () => turn("speed", direction),
-    escape: () => viewer.forgetChoices(),
+    g: () => cycleMenu("region", direction),
+    p: () => cycleMenu("process", direction),
+    s: () => cycleMenu("filter", direction),
+    v: () => cycleMenu("speed", direction),
+    escape: () => viewer.clearChoices(),
     "?": showKeys,
   };
 }

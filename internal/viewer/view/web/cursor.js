@@ -27,7 +27,7 @@ export class Cursor {
     return this.index >= this.steps.length - 1;
   }
 
-  /** Keeps the place, as nearly as the filter allows. Also takes in new events. @param {string} filter */
+  /** Keeps the position, as nearly as the filter allows. Also picks up new events. @param {string} filter */
   setFilter(filter) {
     const number = this.step?.number ?? 0;
     const kept = this.timeline.steps.filter(FILTERS[filter]);
@@ -48,13 +48,13 @@ export class Cursor {
     this.go(index < 0 ? this.steps.length : index);
   }
 
-  /** Goes to an event, and lifts the filter if that hides it. @param {number} number */
+  /** Goes to an event, and removes the filter if the filter hides that event. @param {number} number */
   goToEvent(number) {
     if (!this.steps.some((step) => step.number === number)) this.setFilter("all");
     this.goNear(number);
   }
 
-  /** Goes to where a page opens. */
+  /** Goes to the step at which the viewer opens. */
   goToOpening() {
     const { start, first } = this.timeline;
     const landmark = start.at ? this.steps.findIndex(LANDMARKS[start.at]) : -1;
@@ -77,8 +77,8 @@ export class Cursor {
   }
 
   /**
-   * Returns the event whose state a step shows. That is its own, except for a command with no steps after it:
-   * changes come with the next event, so what `frames 3` did arrives with one that the filter hides.
+   * Returns the event whose state a step shows. That is the step's own event, except for a command with no steps after it.
+   * The trace attaches changes to the next event, so the effect of `frames 3` arrives with an event that the filter hides.
    * @param {number} index
    */
   shownAt(index) {

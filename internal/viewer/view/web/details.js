@@ -1,4 +1,4 @@
-// The chosen page: its frame, that frame's references, and the walk through the four tables.
+// The panels for the chosen page: its frame, the other pages that map that frame, and the page-table walk.
 /** @import {Entry, Process, Scene} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 /** @import {Space} from "view/space.js" */
@@ -22,7 +22,7 @@ function nameOf(model, process, addr) {
 function sharersOf(model, entry) {
   const inHeaps = [];
   const elsewhere = [];
-  const seen = new Set(); // after vfork, two processes have one space
+  const seen = new Set(); // after vfork, two processes share an address space
   for (const process of [...model.processes.values()].sort((a, b) => a.pid - b.pid)) {
     if (seen.has(process.space)) continue;
     seen.add(process.space);
@@ -36,24 +36,24 @@ function sharersOf(model, entry) {
   return { inHeaps, elsewhere, count: inHeaps.length + elsewhere.length };
 }
 
-/** A runtime's many pages on the frame of zeros would bury the heap's few, so they fold away. @param {Sharers} sharers */
+/** A runtime maps many pages to the zero page. They are collapsed, so that the heap's stand out. @param {Sharers} sharers */
 function listOf({ inHeaps, elsewhere }) {
   if (inHeaps.length === 0 || elsewhere.length <= MOST_UNFOLDED) return [`${[...inHeaps, ...elsewhere].join(", ")}.`];
   const summary = el("summary", "", `and ${elsewhere.length} outside the heap.`);
   return [`${inHeaps.join(", ")}, `, el("details", "", summary, ` ${elsewhere.join(", ")}.`)];
 }
 
-/** The kernel counts references only to private frames and to slots. @param {Model} model @param {Entry} entry @param {number} count */
-function describeHome(model, entry, count) {
+/** The kernel counts references only to private frames and swap slots. @param {Model} model @param {Entry} entry @param {number} count */
+function describeLocation(model, entry, count) {
   const references = `which has ${counted(count, "reference")}`;
   const mapped = `mapped by ${counted(count, "page")}`;
   const frame = hex(entry.number);
   if (!entry.present) return `is in swap slot ${entry.number}, ${references}`;
   switch (model.frames.get(entry.number)?.use) {
     case undefined:
-      return `maps the frame of zeros, ${frame}, which is ${mapped}`;
+      return `maps the zero page, ${frame}, which is ${mapped}`;
     case "object":
-      return `is in frame ${frame}, which is held by a file or shared memory, and ${mapped}`;
+      return `is in frame ${frame}, which belongs to a file or to shared memory, and is ${mapped}`;
     default:
       return `is in frame ${frame}, ${references}`;
   }
@@ -62,7 +62,9 @@ function describeHome(model, entry, count) {
 /** @param {Model} model @param {Scene} scene */
 export function drawSharers(model, { process, addr }) {
   if (!process || addr === undefined) {
-    byId("sharers").replaceChildren(el("span", "hint", "Choose a page, with a click or ↑ and ↓, to see who shares its frame."));
+    byId("sharers").replaceChildren(
+      el("span", "hint", "Choose a page, with a click or ↑ and ↓, to see which pages share its frame."),
+    );
     return;
   }
   const space = model.space(process.space);
@@ -73,17 +75,17 @@ export function drawSharers(model, { process, addr }) {
     return;
   }
   const sharers = sharersOf(model, entry);
-  byId("sharers").replaceChildren(name, ` ${describeHome(model, entry, sharers.count)}: `, ...listOf(sharers));
+  byId("sharers").replaceChildren(name, ` ${describeLocation(model, entry, sharers.count)}: `, ...listOf(sharers));
 }
 
 /** @param {Space} space @param {number} level @param {number} addr */
-function describeEntry(space, level, addr) {
+function describePTE(space, level, addr) {
   if (level > 1) {
     const next = space.tables.get(tableKey(level - 1, addr));
-    return next === undefined ? "0: no table yet" : `leads to frame ${hex(next)}`;
+    return next === undefined ? "0: no table yet" : `next table is in frame ${hex(next)}`;
   }
   const entry = space.pages.get(pageDown(addr));
-  if (!entry) return "0: a touch will fault";
+  if (!entry) return "0: an access causes a page fault";
   if (!entry.present) return `${entry.raw}: not present, in swap slot ${entry.number}`;
   return `frame ${hex(entry.number)}: ${accessOf(entry)}${entry.noExec ? ", no-execute" : ""}`;
 }
@@ -94,20 +96,20 @@ const row = (tag, cells) => el("tr", "", ...cells.map((text) => el(tag, "", text
 /** @param {Model} model @param {Scene} scene */
 export function drawWalk(model, { process, addr }) {
   if (!process || addr === undefined) {
-    byId("walk-title").textContent = "Page walk";
-    byId("walk").replaceChildren(el("p", "hint", "Choose a page to follow its address through the four tables."));
+    byId("walk-title").textContent = "Page-table walk";
+    byId("walk").replaceChildren(el("p", "hint", "Choose a page to follow its address through the four levels of page tables."));
     return;
   }
   const space = model.space(process.space);
-  const table = el("table", "", row("th", ["Table", "In frame", "Bits", "Index", "The entry there"]));
+  const table = el("table", "", row("th", ["Table", "In frame", "Bits", "Index", "Page-table entry (PTE)"]));
   for (let level = TABLE_NAMES.length; level > 0; level--) {
     const frame = space.tables.get(tableKey(level, addr));
     const lowBit = PAGE_BITS + INDEX_BITS * (level - 1);
     const index = Math.floor(addr / PAGE / ENTRIES_PER_TABLE ** (level - 1)) % ENTRIES_PER_TABLE;
     const home = frame === undefined ? "none" : hex(frame);
-    const entry = frame === undefined ? "" : describeEntry(space, level, addr);
+    const entry = frame === undefined ? "" : describePTE(space, level, addr);
     table.append(row("td", [TABLE_NAMES[level - 1], home, `${lowBit + INDEX_BITS - 1}–${lowBit}`, String(index), entry]));
   }
-  byId("walk-title").textContent = `Page walk for ${hex(addr)} in process ${process.pid}`;
+  byId("walk-title").textContent = `Page-table walk for ${hex(addr)} in process ${process.pid}`;
   byId("walk").replaceChildren(table);
 }

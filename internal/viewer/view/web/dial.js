@@ -1,4 +1,4 @@
-// What the two clocks have in common: a round face and a hand. A turn of 0 is at the top, and 1 is all the way round.
+// What the two clocks have in common: a round face and a hand. A turn of 0 is at the top, and 1 is a full circle.
 import { shape } from "view/dom.js";
 
 const HALF_SIZE = 130;

@@ -1,4 +1,4 @@
-// A caption for each event. The model must be just after it.
+// A caption for each event. The model must hold the state just after that event.
 /** @import {Step} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 import { explainCall } from "view/explain-call.js";
@@ -33,23 +33,23 @@ function howServed(model, { event, oldFrame }) {
   const frame = entry?.present ? `frame ${hex(entry.number)}` : "a frame";
   switch (event.served) {
     case "zero-filled":
-      if (oldFrame !== undefined) return `The frame of zeros is read-only, so the page got its own: ${frame}.`;
-      return `It was untouched, so it got ${frame}, filled with zeros.`;
+      if (oldFrame !== undefined) return `It mapped the read-only zero page, so the kernel allocated ${frame} for it.`;
+      return `This was the first access, so the kernel allocated ${frame} and filled it with zeros.`;
     case "zero-page":
-      return "Nobody has written to it, so it maps the kernel's one frame of zeros, read-only.";
+      return "The page has never been written, so the kernel maps it read-only to the shared zero page.";
     case "mapped":
-      return `Its contents were in ${frame} already, so it only needed an entry.`;
+      return `The page was already in ${frame}, so the kernel only set its page-table entry.`;
     case "read-in":
-      return `Its contents were read from a disk into ${frame}.`;
+      return `The kernel read the page from disk into ${frame}.`;
     case "swapped-in":
-      return `It was in swap, and was read back into ${frame}.`;
+      return `The kernel read the page from swap into ${frame}.`;
     case "copied":
-      if (oldFrame === undefined) return `Copy-on-write: the file's page, not yet mapped, was copied to ${frame}.`;
-      return `Copy-on-write: frame ${hex(oldFrame)} was copied to ${frame}, which is its own.`;
+      if (oldFrame === undefined) return `Copy-on-write: the file's page was not mapped yet, and was copied to ${frame}.`;
+      return `Copy-on-write: frame ${hex(oldFrame)} was copied to ${frame}, which is private.`;
     case "reused":
-      return `Nobody else has ${frame} any more, so it became writable without a copy.`;
+      return `No other process shares ${frame} now, so the page became writable without a copy.`;
     case "spurious":
-      return "The entry already allowed that, so there was nothing to do.";
+      return "The page-table entry already allowed this access, so the kernel had nothing to do.";
     default:
       return "";
   }
@@ -59,7 +59,8 @@ function howServed(model, { event, oldFrame }) {
 function explainEviction(model, step) {
   const { space, frame = 0, slot } = step.event;
   const page = space ? pageName(model, step) : "a page of a file or of shared memory";
-  const fate = slot === undefined ? "A boot disk has a copy, so it was just dropped." : `It is now in swap slot ${slot}.`;
+  const fate =
+    slot === undefined ? "A boot disk has a copy, so nothing was written to swap." : `The page is now in swap slot ${slot}.`;
   return `The kernel evicted ${page}, to free frame ${hex(frame)}. ${fate}`;
 }
 
@@ -67,13 +68,13 @@ function explainEviction(model, step) {
 function explainShootdown(model, step) {
   const { cpu = 0, stopped = [] } = step.event;
   const others = stopped.length === 1 ? `CPU ${stopped[0]}` : `CPUs ${new Intl.ListFormat("en").format(stopped.map(String))}`;
-  return `TLB shootdown: CPU ${cpu} is about to change ${pageName(model, step)}, so it interrupts ${others}, which may have the old entry.`;
+  return `TLB shootdown: CPU ${cpu} is about to change ${pageName(model, step)}, so it interrupts ${others}, whose TLB may hold the old page-table entry.`;
 }
 
 /** @param {Step} step */
 function explainNote(step) {
   const { command, comment } = parseNote(step.event.text ?? "");
-  return command ? `${subject(step)} starts on “${command}”.` : comment;
+  return command ? `${subject(step)} runs the command “${command}”.` : comment;
 }
 
 /** @param {Model} model @param {Step} step */
@@ -85,26 +86,26 @@ export function explain(model, step) {
     case "call":
       return `${who} ${explainCall(step, model.heaps.get(event.space ?? 0))}`;
     case "fault":
-      return `${who} ${verb} ${pageName(model, step)}, and faulted. ${howServed(model, step)}`;
+      return `${who} ${verb} ${pageName(model, step)}, causing a page fault. ${howServed(model, step)}`;
     case "bad-fault":
-      return `${who} ${verb} ${hex(num(event.addr))}, ${event.reason}. It gets a signal.`;
+      return `${who} ${verb} ${hex(num(event.addr))}, ${event.reason}. The kernel sends the process a signal.`;
     case "evict":
       return explainEviction(model, step);
     case "second-chance":
-      return `A frame is needed. The hand finds that ${pageName(model, step)} was used, so it clears the accessed bit and passes on: a second chance.`;
+      return `The kernel needs a frame. The clock hand finds that ${pageName(model, step)} was accessed, so it clears the accessed bit and moves on: the page gets a second chance.`;
     case "shootdown":
       return explainShootdown(model, step);
     case "note":
       return explainNote(step);
     case "fork":
       if (event.space === event.child_space) {
-        return `${who} started process ${event.child}, which borrows its address space until it calls exec or exits.`;
+        return `${who} started process ${event.child}, which shares its parent's address space until it calls exec or exits.`;
       }
-      return `${who} forked process ${event.child}. The two share every private frame, read-only, until one writes.`;
+      return `${who} forked process ${event.child}. Parent and child share each private frame, read-only, until one of them writes to it (copy-on-write).`;
     case "exec":
-      return `Process ${event.pid} became ${event.path}, in a new address space with an empty heap.`;
+      return `Process ${event.pid} called exec, and now runs ${event.path} in a new address space with an empty heap.`;
     case "exit":
-      return `${who} ended with status ${event.status ?? 0}, and gave up its memory.`;
+      return `${who} ended with status ${event.status ?? 0}, and the kernel released its memory.`;
     case "end":
       return `The machine stopped with status ${event.status ?? 0}.`;
     default:

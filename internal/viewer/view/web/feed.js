@@ -23,9 +23,9 @@ function take(timeline, message) {
 
 /**
  * Reads a feed to its end, and returns its last timeline.
- * @param {ReadableStream<Uint8Array>} stream @param {(timeline: Timeline) => void} [onNews]
+ * @param {ReadableStream<Uint8Array>} stream @param {(timeline: Timeline) => void} [onUpdate]
  */
-export async function readFeed(stream, onNews) {
+export async function readFeed(stream, onUpdate) {
   const reader = stream.getReader();
   const decoder = new TextDecoder();
   /** @type {Timeline | undefined} */
@@ -38,6 +38,6 @@ export async function readFeed(stream, onNews) {
     lines[0] = partial + lines[0];
     partial = lines.pop() ?? "";
     for (const line of lines) timeline = take(timeline, JSON.parse(line));
-    if (timeline) onNews?.(timeline);
+    if (timeline) onUpdate?.(timeline);
   }
 }

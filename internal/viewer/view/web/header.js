@@ -15,7 +15,7 @@ import { regionName } from "view/space.js";
 function noticeFor({ start, first, steps, stop }) {
   const last = first + steps.length - 1;
   if (start.live) return "";
-  if (stop?.cut) return `This trace was cut off. It shows the ${commas(steps.length)} events before the cut.`;
+  if (stop?.cut) return `This trace was cut off. This page shows the ${commas(steps.length)} events before the cut.`;
   const isWhole = first === 1 && !stop?.full && last >= start.total;
   if (isWhole) return "";
   const whole = start.total ? ` of ${commas(start.total)}` : "";
@@ -44,7 +44,7 @@ export function drawPosition(cursor, step) {
   }
 }
 
-/** Marks the event's CPU, and those that it interrupted. A machine with one shows none of this. @param {Step} step @param {number} count */
+/** Highlights the event's CPU, and the CPUs that it interrupted. Hidden on a single CPU. @param {Step} step @param {number} count */
 export function drawCPUs({ event }, count) {
   const chips = Array.from({ length: count }, (_, cpu) => {
     if (cpu === (event.cpu ?? 0)) return el("span", "cpu acting", String(cpu));
@@ -55,7 +55,7 @@ export function drawCPUs({ event }, count) {
   byId("next-shootdown").hidden = count === 1;
 }
 
-/** A command's comment stays up while its events go by. @param {Step} step @param {boolean} hasCommands */
+/** A command's comment stays visible during all of that command's events. @param {Step} step @param {boolean} hasCommands */
 export function drawNarration(step, hasCommands) {
   const { command, comment } = parseNote(step.command?.text ?? "");
   byId("narration").hidden = !hasCommands;
@@ -67,7 +67,7 @@ export function drawMenus(model, scene, choice) {
   const processes = [...model.processes.values()].sort((a, b) => a.pid - b.pid);
   const processOptions = processes.map(({ pid, name }) => ({ value: String(pid), label: `${pid} ${name}` }));
   const chosenPid = choice.pid === scene.process?.pid ? choice.pid : undefined;
-  fillMenu(menuById("process"), [{ value: "", label: "Process: follow" }, ...processOptions], String(chosenPid ?? ""));
+  fillMenu(menuById("process"), [{ value: "", label: "Process: auto" }, ...processOptions], String(chosenPid ?? ""));
 
   const relatives = scene.relatives.map(({ pid }) => ({ value: String(pid), label: `Beside ${pid}` }));
   const beside = scene.sides.find((process) => process !== scene.process);
@@ -80,5 +80,5 @@ export function drawMenus(model, scene, choice) {
     label: `${regionName(region)} ${region.perm} ${hex(region.start)}, ${size(region.end - region.start)}`,
   }));
   const chosenRegion = choice.region === undefined ? undefined : scene.region?.start;
-  fillMenu(menuById("region"), [{ value: "", label: "Region: follow" }, ...regionOptions], String(chosenRegion ?? ""));
+  fillMenu(menuById("region"), [{ value: "", label: "Region: auto" }, ...regionOptions], String(chosenRegion ?? ""));
 }

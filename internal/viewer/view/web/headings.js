@@ -1,4 +1,4 @@
-// What stands over the columns of the stage: each process's name, its counts, and a grid of the whole region.
+// The headings above the main picture: each process's name, its page counts, and a grid of the whole region.
 /** @import {Process, Region, Scene} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 /** @import {ChoosePage} from "view/stage.js" */
@@ -44,7 +44,7 @@ function drawGrid(model, scene, process, region, canvas, choose) {
   }
   mosaic.paint(scene.rows.map(indexOf));
   canvas.role = "img";
-  canvas.title = `The whole region, at ${counted(mosaic.perTile, "page")} a tile. The outlined pages are drawn below.`;
+  canvas.title = `The whole region, at ${counted(mosaic.perTile, "page")} per tile. The outlined pages are drawn below.`;
   canvas.onclick = (click) => choose(process.pid, region.start + mosaic.indexAt(click) * PAGE);
 }
 

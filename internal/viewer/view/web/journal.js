@@ -1,6 +1,6 @@
 // Every edit to the model is noted with the value that it replaced, so moving in time is undoing or redoing edits.
 
-/** An edit is a map, a key, the old value and the new. They lie flat, since an object for each would double the memory. */
+/** An edit is a map, a key, the old value and the new value. The array is flat, since an object per edit would double the memory. */
 const EDIT_SIZE = 4;
 
 /** @template K, V @param {Map<K, V>} map @param {K} key @param {V | undefined} value */

@@ -1,4 +1,4 @@
-// The kinds of event that one can jump to, and the filters that choose which events are steps.
+// The kinds of event that the user can jump to, and the filters that choose which events are steps.
 /** @import {Step} from "view/types.js" */
 import { num } from "view/format.js";
 
@@ -10,11 +10,11 @@ export const setsBreak = ({ event }) => event.call === "brk" && num(event.args?.
 
 /** @param {Step} step */
 function isRefusal({ event }) {
-  const forWantOfMemory = event.errno === "ENOMEM" || event.errno === "EAGAIN";
-  return event.cause !== undefined || forWantOfMemory || event.event === "bad-fault";
+  const outOfMemory = event.errno === "ENOMEM" || event.errno === "EAGAIN";
+  return event.cause !== undefined || outOfMemory || event.event === "bad-fault";
 }
 
-/** Whether the machine refused, and not a rule about one process. @param {Step} step */
+/** Whether the cause was the machine's commit limit, and not a limit on one process. @param {Step} step */
 export const isShortage = ({ event }) => event.cause?.startsWith("swap-") ?? false;
 
 /** @type {Record<string, (step: Step) => boolean>} */
@@ -50,7 +50,7 @@ export const FILTERS = {
   heap: isHeapStory,
 };
 
-/** Whether a page may open here. @param {Step} step */
+/** Whether the viewer may open at this step. @param {Step} step */
 export function isOfInterest(step) {
   const kind = step.event.event;
   return kind === "note" || kind === "fork" || kind === "evict" || setsBreak(step) || isRefusal(step);

@@ -43,7 +43,7 @@ function setStatus(state, words) {
   status.textContent = words;
 }
 
-/** Returns why there will be no more. The launcher drops a page that stops reading, so a broken feed is tried again. */
+/** Returns why the feed ended. The launcher disconnects a page that stops reading, so a broken feed is retried. */
 async function follow() {
   const stopped = "The machine has stopped";
   for (;;) {

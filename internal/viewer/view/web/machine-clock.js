@@ -1,9 +1,10 @@
-// The clock that goes round all of RAM. The CPU sets accessed bits silently, so only what the hand found is known.
+// The clock algorithm over all of RAM. The CPU sets accessed bits without telling the kernel, so the trace has only the values
+// that the clock hand found.
 /** @import {Step} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 import { face, hand, pointAt } from "view/dial.js";
 import { el, key, shape } from "view/dom.js";
-import { commas, counted, hex } from "view/format.js";
+import { counted, hex } from "view/format.js";
 import { commonest } from "view/mosaic.js";
 
 const TICKS = 90;
@@ -33,12 +34,12 @@ function ticks(model, turnOf) {
   return counts.map((tick, i) => {
     const from = pointAt((i + 0.5) / TICKS, INNER_RADIUS);
     const to = pointAt((i + 0.5) / TICKS, OUTER_RADIUS);
-    const look = tick.victim ? "victim" : (commonest(tick) ?? "vacant"); // victims are few, and are the news
+    const look = tick.victim ? "victim" : (commonest(tick) ?? "vacant"); // victims are rare, and must stay visible
     return shape("line", { class: `tick ${look}`, x1: from.x, y1: from.y, x2: to.x, y2: to.y });
   });
 }
 
-/** The frames around one, each with its bit. @param {Model} model @param {number} middle */
+/** The frames around `middle`, each with its accessed bit. @param {Model} model @param {number} middle */
 function closeUp(model, middle) {
   const strip = el("div", "close-up");
   const first = middle - (middle % FRAMES_IN_CLOSE_UP);
@@ -57,14 +58,14 @@ export function machineClock(model, step, handAt) {
   const turnOf = (frame) => (frame - model.lowestFrame) / (model.highestFrame - model.lowestFrame + 1);
   const dial = face(`The hand is at frame ${hex(handAt)}`, [...ticks(model, turnOf), hand(turnOf(handAt), INNER_RADIUS - 2)]);
   const { sweep, event } = step;
-  const found = sweep ? `Latest sweep: ${counted(sweep.spared, "second chance")}, ${commas(sweep.chosen)} chosen.` : "";
+  const found = sweep ? `Latest sweep: ${counted(sweep.spared, "second chance")}, ${counted(sweep.chosen, "victim")}.` : "";
   return {
-    title: "The machine's clock",
+    title: "Clock algorithm, all of RAM",
     parts: [
       dial,
       closeUp(model, event.event === "evict" ? (event.frame ?? handAt) : handAt),
-      el("p", "keys", key("spared", "bit cleared"), key("victim", "chosen"), key("unknown", "not known")),
-      el("p", "hint", `${found} The CPU may have set a bit again, unseen.`),
+      el("p", "keys", key("spared", "bit cleared"), key("victim", "victim"), key("unknown", "not known")),
+      el("p", "hint", `${found} The CPU may have set an accessed bit again since then.`),
     ],
   };
 }

@@ -5,7 +5,7 @@ import { Journal } from "view/journal.js";
 import { parseEntry, tableKey } from "view/paging.js";
 import { Space } from "view/space.js";
 
-/** Stands in for a space that has gone. Nothing edits it. */
+/** A placeholder for an address space that has been freed. Nothing edits it. */
 const NO_SPACE = new Space();
 
 export class Model {
@@ -20,14 +20,14 @@ export class Model {
   quotas = new Map();
   /** @type {Map<number, Frame>} those in use */
   frames = new Map();
-  /** @type {Map<number, number>} how many entries map each frame */
+  /** @type {Map<number, number>} how many PTEs map each frame */
   mappers = new Map();
-  /** @type {Map<number, "spared" | "chosen">} what the machine's policy made of a frame, since that was last filled */
+  /** @type {Map<number, "spared" | "chosen">} what the clock decided about each frame since the frame was last allocated */
   verdicts = new Map();
-  /** @type {Map<"frame", number>} where that policy's hand is; a map, so that the journal can edit it */
+  /** @type {Map<"frame", number>} where the clock hand is; a map, so that the journal can edit it */
   hand = new Map();
 
-  // These are over the whole trace, so that the picture keeps still from step to step.
+  // These cover the whole trace, so that the picture does not move from step to step.
   lowestFrame = Number.POSITIVE_INFINITY;
   highestFrame = 0;
   hasClock = false;
@@ -41,11 +41,11 @@ export class Model {
   stateOf(entry) {
     if (!entry) return "untouched";
     if (!entry.present) return "swapped";
-    if (!this.frames.has(entry.number)) return "zeros"; // the one frame that no change tells of
+    if (!this.frames.has(entry.number)) return "zeros"; // the zero page is the only frame that the trace never reports
     return (this.mappers.get(entry.number) ?? 0) > 1 ? "shared" : "resident";
   }
 
-  /** Passes over changes that it does not know, as the format asks. @param {Change} change */
+  /** Ignores unknown kinds of change, as the trace format requires. @param {Change} change */
   apply(change) {
     const { journal } = this;
     const id = change.space ?? 0;
@@ -82,7 +82,7 @@ export class Model {
     }
   }
 
-  /** Returns a space to edit. No change announces a new one. @param {number} id */
+  /** Returns an address space to edit, and creates it at first use, since the trace does not announce it. @param {number} id */
   #open(id) {
     if (!this.spaces.has(id)) this.journal.set(this.spaces, id, new Space());
     return this.space(id);

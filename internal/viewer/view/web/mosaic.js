@@ -35,7 +35,7 @@ export class Mosaic {
     return Math.min(tile, this.tiles.length - 1) * this.perTile;
   }
 
-  /** Gives each tile its commonest colour, and outlines those of some indexes. @param {number[]} outlined */
+  /** Gives each tile its commonest colour, and outlines the tiles of the given indexes. @param {number[]} outlined */
   paint(outlined) {
     const pen = this.canvas.getContext("2d");
     if (!pen) return;

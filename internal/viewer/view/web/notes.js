@@ -13,7 +13,7 @@ export function parseNote(text) {
 /** @param {string} text */
 export const isRemark = (text) => text.startsWith("#");
 
-/** A touch that does not fault leaves no event, so only its note tells which page it was. @param {string} text */
+/** An access without a page fault leaves no event, so only its note names the page. @param {string} text */
 export function pageNamedIn(text) {
   const match = NAMED_PAGE.exec(text);
   return match ? Number(match[1]) : undefined;

@@ -6,7 +6,7 @@ import { commas, counted } from "view/format.js";
 import { Mosaic } from "view/mosaic.js";
 
 /** By the name of each one's colour. */
-const USES = { resident: "private", shared: "shared since a fork", object: "files", table: "page tables" };
+const USES = { resident: "private", shared: "shared after fork", object: "page cache", table: "page tables" };
 
 /** @param {Model} model @param {number} frame @param {string} use @returns {keyof USES} */
 function inkOf(model, frame, use) {
@@ -27,10 +27,10 @@ export function drawPhysical(model, scene, header) {
   const slotsUsed = `Swap: ${commas(scene.step.event.swapped ?? 0)} of ${commas(header.slots)} slots in use.`;
   byId("swap").textContent = header.slots ? slotsUsed : "This machine has no swap.";
 
-  // Frames that the trace never uses are left out, or a small program would be a sliver.
+  // Frames that the trace never uses are left out, or a small program's frames would be too small to see.
   const canvas = /** @type {HTMLCanvasElement} */ (byId("ram"));
   const mosaic = new Mosaic(canvas, Math.max(model.highestFrame - model.lowestFrame + 1, 0));
   for (const [frame, { use }] of model.frames) mosaic.add(frame - model.lowestFrame, inkOf(model, frame, use));
   mosaic.paint([]);
-  byId("ram-scale").textContent = `${counted(mosaic.perTile, "frame")} a tile`;
+  byId("ram-scale").textContent = `${counted(mosaic.perTile, "frame")} per tile`;
 }

@@ -1,4 +1,4 @@
-// The clock of a heap that is held to a few frames. The trace tells its hand and its bits exactly.
+// The clock of a heap that is limited to a few frames. The trace records its hand and its accessed bits exactly.
 /** @import {Heap, Place, Quota, Step} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 import { face, hand, pointAt } from "view/dial.js";
@@ -12,7 +12,7 @@ const LARGEST_PLACE = 41;
 const ROOM_FOR_WORDS = 30;
 const GAP = 2;
 
-/** Returns the radius at which so many places just fit round the face. @param {number} count */
+/** Returns the radius at which so many places just fit around the dial. @param {number} count */
 function placeRadius(count) {
   const spread = Math.sin(Math.PI / Math.max(count, 2));
   return Math.min((OUTER_RADIUS * spread) / (1 + spread) - GAP, LARGEST_PLACE);
@@ -66,9 +66,9 @@ export function quotaClock(model, step, space, quota, heap) {
   ];
   const legend = usesBits
     ? el("p", "keys", ...keys)
-    : el("p", "hint", "The oldest page leaves. FIFO has no use for accessed bits.");
+    : el("p", "hint", "FIFO evicts the oldest page. It does not use accessed bits.");
   return {
     title: `Policy ${quota.policy}, ${counted(quota.count, "frame")}`,
-    parts: [face(`The hand is at place ${quota.hand}`, parts), legend],
+    parts: [face(`The hand is at position ${quota.hand}`, parts), legend],
   };
 }

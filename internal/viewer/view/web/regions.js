@@ -6,7 +6,7 @@ import { clamp, counted, hex, size } from "view/format.js";
 import { regionsOf } from "view/scene.js";
 import { HEAP, regionName } from "view/space.js";
 
-/** A program may have thousands. The list has those around the one on show, and the menu has them all. */
+/** A program may have thousands of regions. The list has those near the current one, and the menu has them all. */
 const MOST_LISTED = 100;
 
 /** @param {Region} region @param {Scene} scene @param {(addr: number) => void} choose */
@@ -48,7 +48,7 @@ export function drawRegions(model, scene, choose) {
     list.append(regionRow(region, scene, choose));
   }
   const unlisted = regions.length - MOST_LISTED;
-  if (unlisted > 0) list.append(el("p", "hint", `The Region menu has ${counted(unlisted, "other")}.`));
+  if (unlisted > 0) list.append(el("p", "hint", `The Region menu has ${counted(unlisted, "more region")}.`));
 
   const pressed = list.querySelector("[aria-pressed=true]");
   if (pressed instanceof HTMLElement) list.scrollTop = pressed.offsetTop - list.clientHeight / 2;

@@ -8,7 +8,7 @@ import { HEAP } from "view/space.js";
 /** A region with no more pages than this is drawn whole. A larger one needs room for its grid, and has fewer rows. */
 const MOST_ROWS = 16;
 export const ROWS_UNDER_GRID = 8;
-/** How many steps back to look for the place where a program was last at work. */
+/** How many steps back to look for the place that a program last accessed. */
 const LOOK_BACK = 500;
 const NO_FAMILY = -1;
 
@@ -50,7 +50,7 @@ function processOf(model, step) {
   if (running && running.space === step.event.space) return running;
   const all = [...model.processes.values()];
   const owner = all.find((p) => p.space === step.event.space);
-  const isLoading = !owner && step.event.event === "fault"; // exec is filling a space that no process has yet
+  const isLoading = !owner && step.event.event === "fault"; // exec is filling an address space that no process has yet
   if (isLoading) return { pid: step.event.pid ?? 0, name: "", space: step.event.space ?? 0, parent: 0, family: NO_FAMILY };
   return owner ?? running ?? model.processes.get(step.process?.parent ?? 0) ?? all.at(0);
 }
@@ -70,7 +70,7 @@ function nearestRelative(model, step, process, relatives) {
 }
 
 /**
- * Returns the event's address. One that has none, such as fork, stays with the data that the family last used.
+ * Returns the event's address. For an event without one, such as fork, returns the data address that the family last used.
  * @param {Cursor} cursor @param {Step} step @param {Process} process @param {number | undefined} eventAddr
  * @returns {number | undefined} undefined for the start of the heap
  */
@@ -110,12 +110,12 @@ function regionAt(model, process, addr) {
 /** @param {Region} region */
 export const hasGrid = (region) => region.end - region.start > MOST_ROWS * PAGE;
 
-/** The rows turn like the leaves of a book, so a page keeps its place. @param {Region} region @param {number | undefined} addr */
+/** Rows are shown in fixed groups, so that a page keeps its position. @param {Region} region @param {number | undefined} addr */
 function rowsOf(region, addr) {
   const count = hasGrid(region) ? ROWS_UNDER_GRID : MOST_ROWS;
-  const leafSize = count * PAGE;
+  const groupSize = count * PAGE;
   const offset = addr !== undefined && region.start <= addr && addr < region.end ? addr - region.start : 0;
-  const start = region.start + Math.floor(offset / leafSize) * leafSize;
+  const start = region.start + Math.floor(offset / groupSize) * groupSize;
   const rows = [];
   for (let page = start; page < region.end && rows.length < count; page += PAGE) rows.push(page);
   return rows;

@@ -6,7 +6,7 @@ import { census } from "view/census.js";
 import { isShortage } from "view/kinds.js";
 import { heapRegion } from "view/scene.js";
 
-/** Counting a heap takes a pass over its space at every step, which is too slow for more than a story. */
+/** Counting a heap's pages scans its address space at every step, which is too slow for a long trace. */
 const LONGEST_STORY = 400;
 
 /** @param {Cursor} cursor @returns {Plot} */
@@ -16,7 +16,7 @@ function machinePlot({ steps, timeline }) {
     title: "The machine's memory",
     inBytes: true,
     series: [
-      { name: "committed", look: "promised", values: steps.map(({ event }) => event.committed ?? 0) },
+      { name: "committed", look: "committed", values: steps.map(({ event }) => event.committed ?? 0) },
       { name: "in swap", look: "swapped", values: steps.map(({ event }) => event.swapped ?? 0) },
     ],
     ceilings: [
@@ -36,10 +36,10 @@ function heapPlot(cursor) {
     return process && census(model, process, heapRegion(model, process));
   });
   return {
-    title: "Pages of the running heap",
+    title: "Heap pages of the running process",
     inBytes: false,
     series: [
-      { name: "reserved", look: "promised", values: counts.map((count) => count?.pages ?? 0) },
+      { name: "reserved", look: "committed", values: counts.map((count) => count?.pages ?? 0) },
       { name: "resident", look: "resident", values: counts.map((count) => count?.resident ?? 0) },
       { name: "swapped", look: "swapped", values: counts.map((count) => count?.swapped ?? 0) },
     ],
@@ -48,8 +48,9 @@ function heapPlot(cursor) {
 }
 
 /**
- * A story's few pages would be lost among its runtime's, so it gets a plot of its heap, unless it is about the machine running out.
- * This moves the model.
+ * A short `heap` script gets a plot of the heap alone, since the runtime's pages would hide its few pages. A script that
+ * reaches the commit limit gets the plot of the machine.
+ * This changes the model's position in the trace.
  * @param {Cursor} cursor
  */
 export function plotFor(cursor) {

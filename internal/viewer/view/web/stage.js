@@ -1,4 +1,4 @@
-// The main picture: a process's pages, a relative's facing them, and between them the frames that they map.
+// The stage, or main picture: a process's pages, a related process's pages opposite, and between them the frames that they map.
 /** @import {Entry, PageState, Process, Region, Scene} from "view/types.js" */
 /** @import {Model} from "view/model.js" */
 /** @typedef {(pid: number, addr: number) => void} ChoosePage */
@@ -7,10 +7,10 @@ import { byId, el, shape } from "view/dom.js";
 import { hex } from "view/format.js";
 import { accessOf, PAGE, pageDown } from "view/paging.js";
 
-/** @type {Record<PageState, string>} so that no state is told by colour alone */
+/** @type {Record<PageState, string>} so that no state is shown by colour alone */
 const GLYPHS = { untouched: "·", resident: "●", shared: "◆", zeros: "○", swapped: "▽", unmapped: "" };
 
-/** A frame that one side maps stands near that side. One that both map stands in the middle. */
+/** A frame that one process maps is drawn near that process. A frame that both map is drawn in the middle. */
 const ALONE = { pages: [{ left: 0, right: 52 }], frames: [{ left: 68, right: 100 }], both: { left: 68, right: 100 } };
 const PAIR = {
   pages: [
@@ -54,7 +54,7 @@ function pageBox(model, scene, region, process, addr) {
     el("span", "glyph", GLYPHS[state]),
   );
   box.title = `${hex(addr)}, ${state}, process ${process.pid}`;
-  box.tabIndex = -1; // the arrow keys reach the pages, and Tab need not wade through them
+  box.tabIndex = -1; // the arrow keys reach the pages, so Tab skips them
   box.classList.toggle("now", addr === scene.eventPage && process.space === scene.step.event.space);
   box.ariaPressed = String(process === scene.process && addr === pageDown(scene.addr ?? -1));
   return box;
@@ -64,7 +64,7 @@ function pageBox(model, scene, region, process, addr) {
 function frameBox(model, frame) {
   const count = model.mappers.get(frame) ?? 0;
   const isZeros = !model.frames.has(frame);
-  const box = el("button", "box frame", el("b", "", isZeros ? "frame of zeros" : hex(frame)));
+  const box = el("button", "box frame", el("b", "", isZeros ? "zero page" : hex(frame)));
   if (isZeros) box.classList.add("zeros");
   else box.classList.add(count > 1 ? "shared" : "resident");
   if (!isZeros) box.append(el("span", "", `×${count}`));
@@ -72,7 +72,7 @@ function frameBox(model, frame) {
   return box;
 }
 
-/** Returns the pages on show that map each frame, from the top row down. @param {Model} model @param {Scene} scene */
+/** Returns the visible pages that map each frame, from the top row down. @param {Model} model @param {Scene} scene */
 function linksByFrame(model, scene) {
   /** @type {Map<number, Link[]>} */
   const links = new Map();

@@ -1,8 +1,8 @@
-// Which events are a program's start-up. The trace does not say, so this goes by signs.
+// Decides which events are a program's start-up. The trace does not say, so this uses heuristics.
 //
-// A program's first note, or its first move of the break, ends start-up. glibc moves the break for itself,
-// but then has a later sign: it makes its relocated data read-only just before main.
-// Until there is a sign, only the faults that bring in the program's files count as start-up.
+// A program's first note, or its first move of the break, is a sign that start-up has ended. glibc moves the break for its own
+// use, but gives a later sign: it makes its relocated data read-only just before main. Until there is a sign, only the page
+// faults that read in the program's files count as start-up.
 /** @import {Step} from "view/types.js" */
 import { num } from "view/format.js";
 import { LANDMARKS, setsBreak } from "view/kinds.js";
@@ -29,7 +29,7 @@ export class StartUps {
       return;
     }
     if (kind === "fault" && step.process?.space !== step.event.space) {
-      step.startUp = true; // the kernel is filling the space that exec is about to use
+      step.startUp = true; // the kernel is filling the address space that exec is about to use
       return;
     }
     const start = this.#starting.get(pid);

@@ -68,7 +68,7 @@ export class Timeline {
   }
 
   /**
-   * Applies the changes, and returns the frame that a faulting page mapped before its last one.
+   * Applies the changes, and returns the frame that a faulting page mapped before the fault.
    * @param {TraceEvent} event @param {Change[]} changes
    */
   #replay(event, changes) {
@@ -88,7 +88,7 @@ export class Timeline {
     const spared = changes.filter((change) => change.op === "chance").length;
     const chosen = changes.filter((change) => change.op === "hand").length;
     if (spared + chosen === 0) return;
-    // A page that is only dropped leaves at once, so one sweep may be spread over several evictions.
+    // A page that needs no write to swap is evicted at once, so one sweep may be spread over several evictions.
     const soFar = this.steps.at(-1)?.event.event === "evict" ? this.#sweep : undefined;
     this.#sweep = { spared: spared + (soFar?.spared ?? 0), chosen: chosen + (soFar?.chosen ?? 0) };
   }

@@ -73,7 +73,7 @@
  * @property {boolean} writable
  * @property {boolean} user
  * @property {boolean} noExec
- * @property {number} number of its frame, or else of its slot in swap
+ * @property {number} number of its frame, or else of its swap slot
  */
 
 /**
@@ -95,8 +95,8 @@
  * @typedef {object} Scene What the panels show
  * @property {Step} step
  * @property {Process | undefined} process the one in focus
- * @property {Process[]} relatives those that could stand beside it
- * @property {Process[]} sides it, and the relative that does, with the elder first
+ * @property {Process[]} relatives the processes that can be shown beside it
+ * @property {Process[]} sides the process, and the relative shown beside it, with the lower pid first
  * @property {Region | undefined} region
  * @property {number[]} rows the addresses of the pages that are drawn
  * @property {number | undefined} addr the page that is chosen, or else the event's

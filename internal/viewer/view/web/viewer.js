@@ -1,4 +1,4 @@
-// The viewer: what can be asked of it, and the drawing that follows.
+// The viewer: the user's actions, and the redrawing after each one.
 /** @import {Scene} from "view/types.js" */
 /** @import {Choice} from "view/scene.js" */
 /** @import {Timeline} from "view/timeline.js" */
@@ -43,7 +43,7 @@ export class Viewer {
     this.#stepsChanged();
   }
 
-  /** Takes in a live machine's news, and keeps up with it unless the user has gone back. @param {Timeline} timeline */
+  /** Picks up a running machine's new events, and goes to the latest unless the user has stepped back. @param {Timeline} timeline */
   update(timeline) {
     const { cursor } = this;
     const following = cursor.atEnd;
@@ -87,7 +87,7 @@ export class Viewer {
     this.draw();
   }
 
-  /** A chosen region holds until another is, and so does its process. @param {number | undefined} addr */
+  /** A chosen region, and its process, stay chosen until the user chooses another. @param {number | undefined} addr */
   chooseRegion(addr) {
     const pid = addr === undefined ? undefined : this.scene?.process?.pid;
     this.choose({ pid, region: addr, near: undefined, page: undefined });
@@ -108,7 +108,7 @@ export class Viewer {
     this.choosePage(process.pid, clamp(wanted, region.start, region.end - PAGE));
   }
 
-  forgetChoices() {
+  clearChoices() {
     this.choice = {};
     this.draw();
   }

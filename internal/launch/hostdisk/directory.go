@@ -14,13 +14,13 @@ import (
 	"tidemark/internal/launch/libraries"
 )
 
-// A listing is the block that says where a folder's manifest is.
+// A listing is the block that says where a directory's manifest is.
 type listing struct {
 	list   func(*manifest) error // writes that manifest
 	header memory                // nil until it has
 }
 
-// read lists the folder the first time. After that it must give the same answer, whatever the host does.
+// read lists the directory the first time. After that it must give the same answer, whatever the host does.
 func (l *listing) read(d *Disk, p []byte, offset int64) error {
 	if l.header == nil {
 		files, err := l.files(d)
@@ -58,18 +58,18 @@ func (l *listing) fill(d *Disk, files []wire.File) error {
 // maxEntries is more than a manifest can hold, as each takes more than eight bytes, and more names than any guest has.
 const maxEntries = wire.MaxManifest / 8
 
-var errTooMany = errors.New("the folder has too many entries")
+var errTooMany = errors.New("the directory has too many entries")
 
-// folderListing lists all of a folder, with the libraries that the programs and libraries in it need.
-func folderListing(folder entry) *listing {
+// directoryListing lists all of a directory, with the libraries that the programs and libraries in it need.
+func directoryListing(directory entry) *listing {
 	return &listing{list: func(m *manifest) error {
-		entries, err := folder.entries()
+		entries, err := directory.entries()
 		if err != nil {
 			return err
 		}
 		var needed []libraries.File
 		for _, e := range entries {
-			m.add(filepath.Base(e.path), e, folderListing(e))
+			m.add(filepath.Base(e.path), e, directoryListing(e))
 			if e.mayBeCode() {
 				// It may never be run. If it is, the guest's loader names what is missing.
 				files, _ := m.disk.finder.Needs(libraries.File{Host: e.path, Guest: e.path})
@@ -81,17 +81,17 @@ func folderListing(folder entry) *listing {
 	}}
 }
 
-// mayBeCode saves opening every file in a folder.
+// mayBeCode saves opening every file in a directory.
 func (e entry) mayBeCode() bool {
 	mode := e.info.Mode()
 	return mode.IsRegular() && (mode&0o111 != 0 || strings.Contains(filepath.Base(e.path), ".so"))
 }
 
-// linksListing lists a link to each of the given names in a folder. "" stands for all of them.
-func linksListing(folder entry, names []string) *listing {
+// linksListing lists a link to each of the given names in a directory. "" stands for all of them.
+func linksListing(directory entry, names []string) *listing {
 	return &listing{list: func(m *manifest) error {
 		if slices.Contains(names, "") {
-			entries, err := folder.entries()
+			entries, err := directory.entries()
 			if err != nil {
 				return err
 			}
@@ -101,31 +101,31 @@ func linksListing(folder entry, names []string) *listing {
 			}
 		}
 		for _, name := range names {
-			m.files = append(m.files, wire.File{Path: name, Mode: abi.S_IFLNK | 0o777, Target: filepath.Join(folder.path, name)})
+			m.files = append(m.files, wire.File{Path: name, Mode: abi.S_IFLNK | 0o777, Target: filepath.Join(directory.path, name)})
 		}
 		return nil
 	}}
 }
 
-// entries returns what is in a folder, in order.
-// It looks through the open folder, so no change to the path can lead it elsewhere.
+// entries returns what is in a directory, in order.
+// It looks through the open directory, so no change to the path can lead it elsewhere.
 func (e entry) entries() ([]entry, error) {
-	root, err := os.OpenRoot(e.path + "/.") // which only a folder has
+	root, err := os.OpenRoot(e.path + "/.") // which only a directory has
 	if err != nil {
 		return nil, err
 	}
 	defer root.Close()
-	folder, err := root.Open(".")
+	directory, err := root.Open(".")
 	if err != nil {
 		return nil, err
 	}
-	defer folder.Close()
-	now, err := folder.Stat()
+	defer directory.Close()
+	now, err := directory.Stat()
 	if err != nil || !os.SameFile(now, e.info) {
 		return nil, errChanged
 	}
 
-	names, err := folder.Readdirnames(maxEntries)
+	names, err := directory.Readdirnames(maxEntries)
 	if err != nil && err != io.EOF {
 		return nil, err
 	}
