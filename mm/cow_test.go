@@ -19,7 +19,7 @@ func forked(t *testing.T, n Pages) (m *machine, parent, child *AddressSpace, r R
 	r = m.fill(parent, m.mmap(parent, far, n, Read|Write))
 	free := m.free()
 	child = m.fork(parent)
-	wantAtMost(m, "frames taken by fork, which needs only the child's four tables", free-m.free(), 4)
+	wantAtMost(m, "frames allocated by fork, which needs only the child's four page tables", free-m.free(), 4)
 	m.check()
 	return m, parent, child, r
 }
@@ -29,8 +29,8 @@ func TestForkSharesFrames(t *testing.T) {
 	free := m.free()
 	m.wantFilled(child, r)
 	m.wantFilled(parent, r)
-	want(m, "frames taken by reading after a fork", free-m.free(), 0)
-	want(m, "the child's frame", m.entry(child, far).Frame(), m.entry(parent, far).Frame())
+	want(m, "frames allocated by reading after a fork", free-m.free(), 0)
+	want(m, "the frame in the child's PTE, which should be the parent's frame", m.pte(child, far).Frame(), m.pte(parent, far).Frame())
 	parent.DecRef()
 	m.wantFilled(child, r)
 	m.finish(child)
@@ -44,34 +44,34 @@ func TestWritesAfterAForkStayApart(t *testing.T) {
 		free := m.free()
 		m.store(parent, last+1, 200)
 		m.check()
-		m.wantPage(child, last, mark(n-1))
+		m.wantPage(child, last, pattern(n-1))
 		m.wantByte(parent, last+1, 200)
-		m.store(parent, last+1, mark(n-1))
-		m.wantPage(parent, last, mark(n-1))
+		m.store(parent, last+1, pattern(n-1))
+		m.wantPage(parent, last, pattern(n-1))
 
 		m.store(child, far, 201)
-		m.wantPage(parent, far, mark(0))
-		m.wantByte(child, far+PageSize-1, mark(0))
-		want(m, "frames taken by writing to two shared pages", free-m.free(), 2)
+		m.wantPage(parent, far, pattern(0))
+		m.wantByte(child, far+PageSize-1, pattern(0))
+		want(m, "frames allocated by writing to two shared pages", free-m.free(), 2)
 		m.finish(child, parent)
 	}
 }
 
 func TestTheLastReferenceKeepsTheFrame(t *testing.T) {
 	m, parent, child, _ := forked(t, 2)
-	frame := m.entry(parent, far).Frame()
-	m.wantService(child, far, Write, Copied)
+	frame := m.pte(parent, far).Frame()
+	m.wantFaultKind(child, far, Write, Copied)
 	free := m.free()
 	m.store(parent, far, 9)
-	want(m, "the last sharer's frame after it writes", m.entry(parent, far).Frame(), frame)
-	want(m, "frames taken by that write", free-m.free(), 0)
+	want(m, "the parent's frame after a write, when no other process shares the frame", m.pte(parent, far).Frame(), frame)
+	want(m, "frames allocated by a write to a page that is no longer shared", free-m.free(), 0)
 	m.check()
 
 	parent.DecRef()
-	if !m.entry(child, pageAt(far, 1)).Has(pagetable.Writable) { // a design may have spared it this fault
-		m.wantService(child, pageAt(far, 1), Write, Reused)
+	if !m.pte(child, pageAt(far, 1)).Has(pagetable.Writable) { // some designs make the page writable earlier, and avoid this page fault
+		m.wantFaultKind(child, pageAt(far, 1), Write, Reused)
 	}
-	m.wantPage(child, pageAt(far, 1), mark(1))
+	m.wantPage(child, pageAt(far, 1), pattern(1))
 	m.finish(child)
 }
 
@@ -92,9 +92,9 @@ func TestForkingTwiceSharesThreeWays(t *testing.T) {
 
 func TestKernelAndMprotectRespectSharing(t *testing.T) {
 	m, parent, child, r := forked(t, 3)
-	_, err := child.CopyOut(far, []byte{50}) // as read does
+	_, err := child.CopyOut(far, []byte{50}) // as the read system call does
 	m.ok(err)
-	m.wantPage(parent, far, mark(0))
+	m.wantPage(parent, far, pattern(0))
 
 	m.ok(parent.Protect(r, 0))
 	second := m.fork(parent)
@@ -106,15 +106,15 @@ func TestKernelAndMprotectRespectSharing(t *testing.T) {
 		m.wantFilled(s, r)
 		m.store(s, pageAt(far, 1), 60)
 	}
-	m.wantPage(child, pageAt(far, 1), mark(1))
+	m.wantPage(child, pageAt(far, 1), pattern(1))
 	m.finish(parent, child, second)
 }
 
 func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
 	m, parent, first, _ := forked(t, 1)
 	file := m.file(1)
-	m.wantFilled(parent, m.view(parent, far, file, 0, 1, shared))
-	m.wantFilled(parent, m.view(parent, pageAt(far, 1), file, 0, 1, private))
+	m.wantFilled(parent, m.mapObject(parent, far, file, 0, 1, shared))
+	m.wantFilled(parent, m.mapObject(parent, pageAt(far, 1), file, 0, 1, private))
 	zeros := m.mmap(parent, pageAt(far, 2), 1, Read)
 	m.wantPage(parent, zeros.Start, 0)
 	m.ok(parent.Protect(zeros, Read|Write))
@@ -122,12 +122,12 @@ func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
 
 	child := m.fork(parent)
 	m.check()
-	m.store(child, pageAt(far, 1), 4) // a private view: this must copy
-	m.store(child, zeros.Start, 4)    // and so must this
+	m.store(child, pageAt(far, 1), 4) // a write to a private mapping must copy the page
+	m.store(child, zeros.Start, 4)    // so must a write to the zero page
 	m.check()
-	m.wantPage(parent, far, mark(0))
+	m.wantPage(parent, far, pattern(0))
 	m.wantPage(parent, zeros.Start, 0)
-	m.store(child, far, 5) // a shared view: this must not
+	m.store(child, far, 5) // a write to a shared mapping must not copy the page
 	m.wantByte(parent, far, 5)
 	m.store(parent, far, 6)
 	m.wantByte(child, far, 6)
@@ -137,10 +137,10 @@ func TestForkLeavesOtherFramesToTheirOwners(t *testing.T) {
 
 func TestForkSharesSlots(t *testing.T) {
 	m, parent, first, _ := forked(t, 2)
-	parent.PretendSwapped(far, 3)
+	parent.MarkSwapped(far, 3)
 	child := m.fork(parent)
-	want(m, "the child's entry for a page that is in swap", m.entry(child, far), m.entry(parent, far))
-	want(m, "slots in use after the fork", m.Slots().Used(), 1)
+	want(m, "the child's PTE for a swapped-out page, which should equal the parent's PTE", m.pte(child, far), m.pte(parent, far))
+	want(m, "swap slots in use after the fork", m.Slots().Used(), 1)
 	m.finish(parent, child, first)
 }
 
@@ -149,30 +149,30 @@ func TestFailedForkOrCopyLosesNothing(t *testing.T) {
 	m.failAllocation(0)
 	m.wantFault(child, far, Write, ErrNoFrames)
 	m.check()
-	m.Sabotage(nil)
+	m.InjectFailures(nil)
 	m.wantFilled(child, r)
 	child.DecRef()
 
-	beyond := m.mmap(parent, far+1<<21, 2, Read|Write) // these need a table of their own
+	beyond := m.mmap(parent, far+1<<21, 2, Read|Write) // these pages need their own page table
 	for allowed := 0; ; allowed++ {
-		m.Sabotage(nil)
+		m.InjectFailures(nil)
 		m.fill(parent, r)
 		m.fill(parent, beyond)
 		m.failAllocation(allowed)
-		child, err := parent.Fork(parent.Rules())
+		child, err := parent.Fork(parent.Settings())
 		m.check()
 		if err == nil {
 			m.wantFilled(child, beyond)
 			m.finish(parent, child)
 			return
 		}
-		want(m, "fork's error when a table cannot be had", err, error(abi.ENOMEM))
+		want(m, "fork's error when a page table cannot be allocated", err, error(abi.ENOMEM))
 	}
 }
 
-// Once the kernel can evict, the only page here that could make room for the copy is the one to be copied.
+// If the kernel can evict pages, the only page that it could evict to make room for the copy is the page that it must copy.
 func TestACopyNeedsItsOriginal(t *testing.T) {
-	m, parent := swapping(t, 9, 100) // eight tables and one page
+	m, parent := swapping(t, 9, 100) // eight page tables and one page
 	r := m.fill(parent, m.mmap(parent, far, 1, Read|Write))
 	child := m.fork(parent)
 	if _, err := m.access(child, far, Write); err != nil {
@@ -185,56 +185,56 @@ func TestACopyNeedsItsOriginal(t *testing.T) {
 
 func TestReverseMapFindsEveryPTEOfAFrame(t *testing.T) {
 	m, parent, child, r := forked(t, 2)
-	gone, stranger, writer := m.fork(parent), m.program("native"), m.fork(parent)
+	exited, unrelated, writer := m.fork(parent), m.program("native"), m.fork(parent)
 	grandchild := m.fork(child)
-	gone.DecRef()
-	m.fill(stranger, m.mmap(stranger, far, 1, Read|Write))
+	exited.DecRef()
+	m.fill(unrelated, m.mmap(unrelated, far, 1, Read|Write))
 	m.store(writer, far, 1)
-	f := m.entry(parent, far).Frame()
+	f := m.pte(parent, far).Frame()
 	wantSharers := func(sharers ...*AddressSpace) {
 		t.Helper()
 		for _, s := range sharers {
 			m.wantFilled(s, r)
 		}
 		found := m.Mappers(f, 10)
-		want(m, "entries found for a frame", len(found), len(sharers))
+		want(m, "PTEs that the reverse map finds for a shared frame", len(found), len(sharers))
 		for _, s := range sharers {
-			want(m, "a space that maps the frame is among them", slices.Contains(found, s), true)
+			want(m, "whether the reverse map finds each address space that maps the frame", slices.Contains(found, s), true)
 		}
-		want(m, "entries yielded to a caller that stops at the first", len(m.Mappers(f, 1)), 1)
+		want(m, "PTEs that the reverse map yields to a loop that stops after the first", len(m.Mappers(f, 1)), 1)
 	}
 	wantSharers(parent, child, grandchild)
-	parent.DecRef() // which was the frame's first owner
+	parent.DecRef() // the parent was the frame's first owner
 	wantSharers(child, grandchild)
 	child.DecRef()
 	wantSharers(grandchild)
-	m.finish(grandchild, stranger, writer)
+	m.finish(grandchild, unrelated, writer)
 }
 
 func TestASharedPageCanMove(t *testing.T) {
 	m, parent, child, r := forked(t, 4)
-	m.store(child, pageAt(far, 1), mark(1)) // so that this one is its own
-	own := m.entry(child, pageAt(far, 1)).Frame()
-	child.PretendSwapped(pageAt(far, 3), disk.Block(own)) // a slot's number may be a frame's too
+	m.store(child, pageAt(far, 1), pattern(1)) // this gives the child its own copy of the page
+	own := m.pte(child, pageAt(far, 1)).Frame()
+	child.MarkSwapped(pageAt(far, 3), disk.Block(own)) // a swap slot may have the same number as a frame
 	to := pageAt(far, 20)
 
 	m.failAllocation(0)
 	if _, err := child.Remap(r, r.Pages().Bytes(), true, to); err != nil {
-		want(m, "mremap's error when no frame can be had", err, error(abi.ENOMEM))
+		want(m, "mremap's error when no frame can be allocated", err, error(abi.ENOMEM))
 		m.check()
-		m.Sabotage(nil)
+		m.InjectFailures(nil)
 		_, err = child.Remap(r, r.Pages().Bytes(), true, to)
 		m.ok(err)
 	}
-	m.Sabotage(nil)
+	m.InjectFailures(nil)
 	m.check()
-	want(m, "the frame of a page that was not shared, after it has moved", m.entry(child, to+PageSize).Frame(), own)
+	want(m, "the frame of a page that was not shared, after mremap moved it", m.pte(child, to+PageSize).Frame(), own)
 	m.wantFilled(child, pages(to, 3))
-	want(m, "the page that was in swap still is", child.Page(pageAt(to, 3)).Swapped, true)
+	want(m, "whether a swapped-out page is still in swap after mremap moved it", child.Page(pageAt(to, 3)).Swapped, true)
 	m.wantFilled(parent, r)
 
 	file := m.file(1)
-	m.wantFilled(child, m.view(child, far, file, 0, 1, shared))
+	m.wantFilled(child, m.mapObject(child, far, file, 0, 1, shared))
 	_, err := child.Remap(pages(far, 1), PageSize, true, pageAt(far, 40))
 	m.ok(err)
 	m.store(child, pageAt(far, 40), 9)
@@ -246,7 +246,7 @@ func TestASharedPageCanMove(t *testing.T) {
 func TestSharingMatchesTheModel(t *testing.T) {
 	m, parent, child, _ := forked(t, 200)
 	m.finish(parent, child)
-	w := newWorld(m, 4, basicCalls, objectCalls, []call{(*world).doFork, (*world).doExit})
+	w := newModelTest(m, 4, basicCalls, objectCalls, []call{(*modelTest).doFork, (*modelTest).doExit})
 	w.inject(oneIn(30), nil)
 	w.run(300)
 }

@@ -7,8 +7,8 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// The pretend CPU reads the real tables from RAM by itself. Its TLB forgets
-// nothing unless it is told to, so a missed flush shows as a wrong access.
+// The simulated CPU walks the real page tables in RAM. Its TLB keeps every entry until the kernel invalidates
+// that entry, so a missing TLB flush always causes a wrong access.
 
 type tlbKey struct {
 	root Frame
@@ -26,7 +26,7 @@ func (m *machine) InvalidateAll(root Frame) {
 	}
 }
 
-// hardwareWalk returns the physical address of the last entry for addr.
+// hardwareWalk returns the physical address of the last-level PTE for addr.
 func (m *machine) hardwareWalk(root Frame, addr Addr) (uint64, bool) {
 	const presentWritableUser = 7
 	table := root.Addr()
@@ -43,7 +43,7 @@ func (m *machine) hardwareWalk(root Frame, addr Addr) (uint64, bool) {
 	}
 }
 
-func (m *machine) entryUnder(root Frame, addr Addr) PTE {
+func (m *machine) pteUnder(root Frame, addr Addr) PTE {
 	at, ok := m.hardwareWalk(root, addr)
 	if !ok {
 		return 0
@@ -51,10 +51,10 @@ func (m *machine) entryUnder(root Frame, addr Addr) PTE {
 	return PTE(binary.LittleEndian.Uint64(m.ram[at:]))
 }
 
-func (m *machine) entry(s *AddressSpace, addr Addr) PTE { return m.entryUnder(s.Root(), addr) }
+func (m *machine) pte(s *AddressSpace, addr Addr) PTE { return m.pteUnder(s.Root(), addr) }
 
-// objection says why the CPU would refuse an access through e, or returns "".
-func objection(pte PTE, access Perm) string {
+// whyDenied returns the reason why the CPU would refuse an access through pte, or "" if the access is allowed.
+func whyDenied(pte PTE, access Perm) string {
 	switch {
 	case !pte.Has(pagetable.Present):
 		return "the present bit is missing"
@@ -68,15 +68,15 @@ func objection(pte PTE, access Perm) string {
 	return ""
 }
 
-// access does what a load or a store in ring 3 would. It returns the bytes from addr to the end of its page.
+// access does what a load or a store in user mode would. It returns the bytes from addr to the end of its page.
 func (m *machine) access(s *AddressSpace, addr Addr, access Perm) ([]byte, error) {
 	m.t.Helper()
 	key := tlbKey{s.Root(), addr.PageDown()}
 	pte := m.tlb[key]
 	var err error
-	if m.several != nil {
-		pte, err = m.several.access(s, addr, access)
-	} else if objection(pte, access) != "" {
+	if m.smp != nil {
+		pte, err = m.smp.access(s, addr, access)
+	} else if whyDenied(pte, access) != "" {
 		delete(m.tlb, key)
 		if pte, err = m.translate(s, addr, access); err == nil {
 			m.tlb[key] = pte
@@ -88,35 +88,36 @@ func (m *machine) access(s *AddressSpace, addr Addr, access Perm) ([]byte, error
 	return m.ram.Bytes(pte.Frame())[addr.PageOffset():], nil
 }
 
-// translate does what a miss in the TLB would: it walks the tables, and takes a fault if it must.
+// translate handles a TLB miss: it walks the page tables, and causes a page fault if the PTE does not allow the access.
 func (m *machine) translate(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
 	m.t.Helper()
-	if objection(m.entry(s, addr), access) != "" {
+	if whyDenied(m.pte(s, addr), access) != "" {
 		m.faults++
 		if _, err := s.Fault(addr, access); err != nil {
 			return 0, err
 		}
 	}
-	pte := m.entry(s, addr)
-	if why := objection(pte, access); why != "" {
-		m.t.Fatalf("a %v access to %#x faults again after its fault was served: %s", access, addr, why)
+	pte := m.pte(s, addr)
+	if why := whyDenied(pte, access); why != "" {
+		m.t.Fatalf("a %v access to %#x faults again after the kernel handled its page fault: %s", access, addr, why)
 	}
 	at, _ := m.hardwareWalk(s.Root(), addr)
 	m.ram[at] |= byte(pagetable.Accessed)
 	return pte, nil
 }
 
-// checkTLB compares the TLB with the tables.
+// checkTLB compares the TLB with the page tables.
 func (m *machine) checkTLB() {
 	for key, cached := range m.tlb {
-		if stale := staleness(cached, m.entryUnder(key.root, key.page)); stale != "" {
+		if stale := staleness(cached, m.pteUnder(key.root, key.page)); stale != "" {
 			m.t.Helper()
-			m.t.Fatalf("a TLB flush is missing: the page at %#x %s, and the CPU still has its old entry", key.page, stale)
+			m.t.Fatalf("a TLB flush is missing: the page at %#x %s, but the CPU still has the old TLB entry", key.page, stale)
 		}
 	}
 }
 
-// staleness says what is wrong with a cached translation, or returns "". One that allows less than its entry only costs a fault.
+// staleness says what is wrong with a TLB entry, or returns "". A TLB entry that allows less than its PTE is harmless,
+// because it only causes an extra page fault.
 func staleness(cached, now PTE) string {
 	switch {
 	case !now.Has(pagetable.Present):
@@ -124,7 +125,7 @@ func staleness(cached, now PTE) string {
 	case now.Frame() != cached.Frame():
 		return "is now in another frame"
 	case !now.Has(pagetable.User):
-		return "is now closed to ring 3"
+		return "is no longer accessible in user mode"
 	case cached.Has(pagetable.Writable) && !now.Has(pagetable.Writable):
 		return "is now read-only"
 	case now.Has(pagetable.NoExec) && !cached.Has(pagetable.NoExec):

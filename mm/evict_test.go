@@ -12,7 +12,7 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// swapping returns a machine that promises anything, and an empty space.
+// swapping returns a machine that has no commit limit, and an empty address space.
 func swapping(t *testing.T, frames, slots Pages) (*machine, *AddressSpace) {
 	t.Helper()
 	m := newMachine(t, frames, slots)
@@ -22,7 +22,7 @@ func swapping(t *testing.T, frames, slots Pages) (*machine, *AddressSpace) {
 	return m, s
 }
 
-// pageOut wants all n pages in r to leave RAM.
+// pageOut evicts the pages in r, and checks that all their frames are freed.
 func (m *machine) pageOut(s *AddressSpace, r Range) {
 	m.t.Helper()
 	free := m.free()
@@ -35,21 +35,21 @@ func TestPagesGoOutAndComeBack(t *testing.T) {
 	m, s := swapping(t, 100, 100)
 	r := m.fill(s, m.mmap(s, far, 40, Read|Write))
 	m.pageOut(s, r)
-	want(m, "slots in use", m.Slots().Used(), 40)
+	want(m, "swap slots in use", m.Slots().Used(), 40)
 	want(m, "pages counted as swapped out", m.Stats().SwapOuts, 40)
-	m.ok(s.PageOut(r)) // they are out already
-	m.wantService(s, pageAt(far, 7), Read, SwappedIn)
+	m.ok(s.PageOut(r)) // the pages are already in swap
+	m.wantFaultKind(s, pageAt(far, 7), Read, SwappedIn)
 	m.wantFilled(s, r)
 	m.check()
 	want(m, "pages counted as swapped in", m.Stats().SwapIns, 40)
 
-	m.store(s, far, 99) // what goes out the second time is not what went out the first
+	m.store(s, far, 99) // the second eviction must write the new contents
 	m.ok(s.Protect(r, Read))
 	m.pageOut(s, r)
 	m.wantByte(s, far, 99)
 	m.wantFault(s, far, Write, ErrProtection)
 	m.wantPage(s, m.mmap(s, pageAt(far, 50), 1, Read).Start, 0)
-	m.ok(s.PageOut(pages(pageAt(far, 50), 1))) // the frame of zeros stays
+	m.ok(s.PageOut(pages(pageAt(far, 50), 1))) // the zero page is never evicted
 	m.finish(s)
 }
 
@@ -76,7 +76,7 @@ func TestSwapRunsOutOnlyWhenItIsFull(t *testing.T) {
 			filled++
 		}
 		m.check()
-		wantAtMost(m, "slots still free when memory ran out", m.Slots().FreeCount(), frames/32)
+		wantAtMost(m, "swap slots still free when memory ran out", m.Slots().FreeCount(), frames/32)
 		m.ok(s.PageOut(pages(far, filled)))
 		m.finish(s)
 	}
@@ -88,7 +88,7 @@ func TestEvictionReachesEveryPTE(t *testing.T) {
 	child, other := m.fork(parent), m.fork(parent)
 	m.wantFilled(child, r)
 	m.pageOut(parent, r)
-	want(m, "slots that hold 3 pages with three sharers each", m.Slots().Used(), 3)
+	want(m, "swap slots used by 3 pages that three address spaces share", m.Slots().Used(), 3)
 	late := m.fork(parent)
 	m.store(child, far, 77)
 	m.check()
@@ -116,9 +116,9 @@ func TestSharedFramesLeaveWhenRAMIsShort(t *testing.T) {
 func TestObjectsPagesLeaveToo(t *testing.T) {
 	m, a := swapping(t, 48, 200)
 	b := m.program("native")
-	file := m.file(100) // which does not fit
-	r := m.view(a, far, file, 0, 100, shared)
-	m.view(b, far, file, 0, 100, private)
+	file := m.file(100) // the file is larger than RAM
+	r := m.mapObject(a, far, file, 0, 100, shared)
+	m.mapObject(b, far, file, 0, 100, private)
 	m.wantFilled(a, r)
 	m.wantFilled(b, r)
 	m.check()
@@ -131,16 +131,16 @@ func TestObjectsPagesLeaveToo(t *testing.T) {
 	m.wantFault(b, far, Read, ErrDisk)
 	m.disk.fail = nil
 	m.wantByte(b, far, 77)
-	want(m, "an object's page is counted when it comes back", m.Stats().SwapIns > swapIns, true)
+	want(m, "whether SwapIns counted the swap-in of a memory object's page", m.Stats().SwapIns > swapIns, true)
 	m.store(a, far, 78)
 	m.wantByte(b, far, 78)
 	file.DecRef()
 	m.finish(a, b)
 }
 
-// evictions is a Tracer that hears only of those.
+// evictions is a Tracer that records only evictions.
 type evictions struct {
-	deaf
+	nopTracer
 	from map[ID][]Addr
 }
 
@@ -148,37 +148,37 @@ func (e *evictions) Evicted(space ID, page Addr, _ Frame, _ PTE, _ Totals) {
 	e.from[space] = append(e.from[space], page)
 }
 
-type deaf struct{}
+type nopTracer struct{}
 
-func (deaf) Started(_, _, _ Pages)                       {}
-func (deaf) FrameAssigned(Frame, Use, ID, Addr)          {}
-func (deaf) TableAdded(Frame, pagetable.Level, ID, Addr) {}
-func (deaf) FrameFreed(Frame)                            {}
-func (deaf) PTESet(ID, Addr, PTE)                        {}
-func (deaf) RegionMapped(ID, RegionInfo)                 {}
-func (deaf) Unmapped(ID, Range)                          {}
-func (deaf) AddressSpaceFreed(ID)                        {}
-func (deaf) AccessedCleared(Frame)                       {}
-func (deaf) HandMoved(Frame)                             {}
-func (deaf) QuotaChanged(ID, string, abi.Frames)         {}
-func (deaf) ShotDown(ID, Addr, abi.CPUSet, Totals)       {}
-func (deaf) SecondChance(ID, Addr, Frame, Totals)        {}
-func (deaf) Faulted(ID, Addr, Perm, FaultKind, Totals)   {}
+func (nopTracer) Started(_, _, _ Pages)                       {}
+func (nopTracer) FrameAssigned(Frame, Use, ID, Addr)          {}
+func (nopTracer) TableAdded(Frame, pagetable.Level, ID, Addr) {}
+func (nopTracer) FrameFreed(Frame)                            {}
+func (nopTracer) PTESet(ID, Addr, PTE)                        {}
+func (nopTracer) RegionMapped(ID, RegionInfo)                 {}
+func (nopTracer) Unmapped(ID, Range)                          {}
+func (nopTracer) AddressSpaceFreed(ID)                        {}
+func (nopTracer) AccessedCleared(Frame)                       {}
+func (nopTracer) HandMoved(Frame)                             {}
+func (nopTracer) QuotaChanged(ID, string, abi.Frames)         {}
+func (nopTracer) ShotDown(ID, Addr, abi.CPUSet, Totals)       {}
+func (nopTracer) SecondChance(ID, Addr, Frame, Totals)        {}
+func (nopTracer) Faulted(ID, Addr, Perm, FaultKind, Totals)   {}
 
 func TestEachEvictionIsTracedOnce(t *testing.T) {
-	heard := &evictions{from: map[ID][]Addr{}}
-	m := newMachine(t, 64, 16, func(c *Config) { c.Tracer = heard })
+	traced := &evictions{from: map[ID][]Addr{}}
+	m := newMachine(t, 64, 16, func(c *Config) { c.Tracer = traced })
 	parent, file := m.program("native"), m.file(2)
 	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
 	s := m.fork(parent)
 	parent.DecRef()
 	m.wantFilled(s, pages(far, 1))
-	for i := range 2 { // one page, twice
-		m.wantPage(s, m.view(s, pageAt(far, 1+i), file, 1, 1, shared).Start, mark(1))
+	for i := range 2 { // map the same page twice
+		m.wantPage(s, m.mapObject(s, pageAt(far, 1+i), file, 1, 1, shared).Start, pattern(1))
 	}
 	m.ok(s.PageOut(pages(far, 3)))
-	want(m, "slots in use", m.Slots().Used(), 2)
-	want(m, "the pages that the trace has leaving, by space", fmt.Sprintf("%#x", heard.from), fmt.Sprintf("%#x", map[ID][]Addr{0: {PageSize}, s.ID(): {far}}))
+	want(m, "swap slots in use", m.Slots().Used(), 2)
+	want(m, "the evicted pages in the trace, by address space", fmt.Sprintf("%#x", traced.from), fmt.Sprintf("%#x", map[ID][]Addr{0: {PageSize}, s.ID(): {far}}))
 	file.DecRef()
 	m.finish(s)
 }
@@ -188,21 +188,21 @@ func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
 	file := m.file(1)
 	m.fill(s, m.mmap(s, far, 2, Read|Write))
 	child := m.fork(s)
-	m.store(s, far, mark(0))
+	m.store(s, far, pattern(0))
 	m.wantFilled(child, pages(far, 2))
-	m.wantFilled(s, m.view(s, pageAt(far, 2), file, 0, 1, shared))
+	m.wantFilled(s, m.mapObject(s, pageAt(far, 2), file, 0, 1, shared))
 	m.disk.beforeWrite = func(frames []Frame) {
 		m.checkTLB()
 		for _, space := range []*AddressSpace{s, child} {
 			for i := range 3 {
-				if pte := m.entry(space, pageAt(far, i)); pte.Has(pagetable.Present) && slices.Contains(frames, pte.Frame()) {
-					t.Fatalf("the page at %#x is being written to swap, and is still mapped", pageAt(far, i))
+				if pte := m.pte(space, pageAt(far, i)); pte.Has(pagetable.Present) && slices.Contains(frames, pte.Frame()) {
+					t.Fatalf("the page at %#x is still mapped while it is written to swap; want it unmapped first", pageAt(far, i))
 				}
 			}
 		}
 	}
 	m.ok(s.PageOut(pages(far, 3)))
-	want(m, "slots in use", m.Slots().Used(), 3)
+	want(m, "swap slots in use", m.Slots().Used(), 3)
 	file.DecRef()
 	m.finish(s, child)
 }
@@ -211,17 +211,17 @@ func TestLockedPagesStay(t *testing.T) {
 	m, s := swapping(t, 48, 200)
 	file := m.file(3)
 	r := m.fill(s, m.mmap(s, far, 3, Read|Write))
-	shown := m.view(s, r.End, file, 0, 3, shared)
-	m.wantFilled(s, shown)
+	mapped := m.mapObject(s, r.End, file, 0, 3, shared)
+	m.wantFilled(s, mapped)
 	m.ok(s.Lock(pages(far, 6)))
 	child := m.fork(s)
-	m.wantFilled(child, shown)
+	m.wantFilled(child, mapped)
 	m.ok(child.PageOut(pages(far, 6)))
 	m.fill(s, m.mmap(s, pageAt(far, 100), 100, Read|Write))
 	faults := m.faults
 	m.wantFilled(s, r)
-	m.wantFilled(s, shown)
-	want(m, "faults on locked pages, after RAM ran out", m.faults-faults, 0)
+	m.wantFilled(s, mapped)
+	want(m, "page faults on locked pages, after RAM ran out", m.faults-faults, 0)
 	file.DecRef()
 	m.finish(s, child)
 }
@@ -230,7 +230,7 @@ func TestUnchangedFilesNeedNoSwap(t *testing.T) {
 	for _, slots := range []Pages{0, 50} {
 		m, s := swapping(t, 48, slots)
 		file, _ := m.diskFile(100)
-		r := m.view(s, far, file, 0, 100, private)
+		r := m.mapObject(s, far, file, 0, 100, private)
 		file.DecRef()
 		m.wantFilled(s, r)
 		m.wantFilled(s, r)
@@ -245,67 +245,68 @@ func TestUnreadablePageFailsAloneAndUnwritablePageStays(t *testing.T) {
 	m.disk.fail = func(write bool) bool { return write }
 	m.ok(s.PageOut(r))
 	want(m, "resident pages after failed writes", s.Usage().Private, 8)
-	want(m, "the failed writes are counted", m.Stats().WriteErrors > 0 && m.Stats().WriteErrors < 1000, true)
+	want(m, "whether WriteErrors is from 1 to 999 after the failed writes", m.Stats().WriteErrors > 0 && m.Stats().WriteErrors < 1000, true)
 	m.check()
 	m.disk.fail = func(write bool) bool { return !write }
 	m.pageOut(s, pages(far, 1))
 	m.wantFault(s, far, Read, ErrDisk)
-	m.wantPage(s, pageAt(far, 1), mark(1))
+	m.wantPage(s, pageAt(far, 1), pattern(1))
 
 	more := m.mmap(s, pageAt(far, 100), 40, Read|Write)
 	m.disk.fail = func(write bool) bool { return write && m.disk.writes%3 != 0 }
-	m.fill(s, more) // a write that fails is worth trying again
+	m.fill(s, more) // the kernel must try again after a failed write
 	m.disk.fail = func(write bool) bool { return write }
 	m.mmap(s, pageAt(far, 200), 40, Read|Write)
 	var err error
 	for i := 0; err == nil && i < 40; i++ {
 		_, err = m.access(s, pageAt(far, 200+i), Write)
 	}
-	want(m, "the error when no page can be written", err, ErrNoFrames)
+	want(m, "the error when no page can be written to swap", err, ErrNoFrames)
 	m.disk.fail = nil
 	m.wantFilled(s, r)
 	m.wantFilled(s, more)
 	m.finish(s)
 }
 
-// wantLastPageToGo comes before a test that has only a frame or two for pages, so that its failure has the right name.
-func wantLastPageToGo(t *testing.T) {
+// wantOnlyPageEvicted checks that the kernel can evict the only page in RAM. Tests that have just one or two frames for pages
+// call it first, so that a kernel that cannot do this fails with a clear message.
+func wantOnlyPageEvicted(t *testing.T) {
 	t.Helper()
-	m, s := swapping(t, 5, 100) // four tables and one page
+	m, s := swapping(t, 5, 100) // four page tables and one page
 	m.mmap(s, far, 2, Read|Write)
 	m.store(s, far, 1)
 	if _, err := m.access(s, pageAt(far, 1), Write); err != nil {
-		t.Fatalf("with 5 frames, the only page that could go did not (%v); on so small a machine reclaim must hold none back", err)
+		t.Fatalf("with 5 frames, a write to a second page failed with <%v>; want the first page evicted, even though it is the only one", err)
 	}
 }
 
 func TestCopyingSurvivesEviction(t *testing.T) {
-	wantLastPageToGo(t)
-	m, parent := swapping(t, 10, 100) // eight tables and two pages: the page to be copied is a likely victim
+	wantOnlyPageEvicted(t)
+	m, parent := swapping(t, 10, 100) // eight page tables and two pages: the page to be copied is a likely victim
 	r := m.fill(parent, m.mmap(parent, far, 2, Read|Write))
 	for range 3 {
 		child := m.fork(parent)
 		for i := range r.Pages() {
-			m.store(child, pageAt(far, i), mark(i))
+			m.store(child, pageAt(far, i), pattern(i))
 			m.check()
 		}
 		m.wantFilled(child, r)
 		m.wantFilled(parent, r)
 		child.DecRef()
 	}
-	want(m, "some page went to swap", m.Stats().SwapOuts > 0, true)
+	want(m, "whether any page was swapped out", m.Stats().SwapOuts > 0, true)
 	m.finish(parent)
 }
 
 func TestAPinnedFrameIsNotEvicted(t *testing.T) {
-	wantLastPageToGo(t)
-	m, parent := swapping(t, 9, 100) // eight tables and one page
+	wantOnlyPageEvicted(t)
+	m, parent := swapping(t, 9, 100) // eight page tables and one page
 	m.fill(parent, m.mmap(parent, far, 1, Read|Write))
 	m.pageOut(parent, pages(far, 1))
 	m.wantFilled(parent, pages(far, 1))
 	child := m.fork(parent)
 	m.wantFilled(child, pages(far, 1))
-	if m.entry(parent, far).Has(pagetable.Present) && m.entry(parent, far).Frame() == m.entry(child, far).Frame() {
+	if m.pte(parent, far).Has(pagetable.Present) && m.pte(parent, far).Frame() == m.pte(child, far).Frame() {
 		m.wantFault(child, far, Write, ErrNoFrames) // there is no second frame to copy it to
 	}
 	m.wantFilled(parent, pages(far, 1))
@@ -314,17 +315,17 @@ func TestAPinnedFrameIsNotEvicted(t *testing.T) {
 
 func TestSwappingMatchesTheModel(t *testing.T) {
 	m := newMachine(t, 56, 600)
-	w := newWorld(m, 5, basicCalls, objectCalls)
+	w := newModelTest(m, 5, basicCalls, objectCalls)
 	w.inject(oneIn(60), oneIn(30))
 	w.run(400)
-	want(m, "some page went to swap", m.Stats().SwapOuts > 0, true)
+	want(m, "whether any page was swapped out", m.Stats().SwapOuts > 0, true)
 }
 
-// With two frames left for a program's code, an instruction that needs three pages would fault for ever.
+// With two frames left for a program's code, an instruction that needs three pages would cause page faults forever.
 func TestThrashingCountsAsRunningOut(t *testing.T) {
 	m, s := swapping(t, 520, 0)
 	code, _ := m.diskFile(64)
-	at := m.view(s, pageAt(far, 1000), code, 0, 64, private).Start
+	at := m.mapObject(s, pageAt(far, 1000), code, 0, 64, private).Start
 	code.DecRef()
 	m.mmap(s, far, 600, Read|Write)
 	var err error
@@ -333,10 +334,10 @@ func TestThrashingCountsAsRunningOut(t *testing.T) {
 			_, err = m.access(s, pageAt(at, i%64), Read)
 		}
 	}
-	const tables = 6 // five of the space's, and the file's
+	const tables = 6 // five page tables for the address space, and one for the file
 	left := m.Stats().Frames - s.Usage().Private - tables
 	if err != ErrNoFrames || left < 3 || left > 32 {
-		t.Errorf("got <%v> with %d frames left for code; want ErrNoFrames with from 3 to 32", err, left)
+		t.Errorf("filling RAM ended with <%v> and %d frames left for code; want ErrNoFrames with 3 to 32 frames left", err, left)
 	}
 	m.finish(s)
 }

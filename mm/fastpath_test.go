@@ -9,7 +9,7 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-// A history makes random calls on ranges that are large enough for the shortcuts, and writes down all that it sees.
+// A history makes random calls on ranges that are large enough for the fast paths, and records every result.
 type history struct {
 	*machine
 	random *rand.Rand
@@ -18,9 +18,9 @@ type history struct {
 	seen   []string
 }
 
-func withShortcuts(c *Config) { c.FastPaths = true }
+func withFastPaths(c *Config) { c.FastPaths = true }
 
-// The arena straddles a 1 GiB line, and has several tables on each side.
+// The arena crosses a 1 GiB boundary, and needs several page tables on each side.
 const arena, arenaPages = far + 1<<30 - 1000*PageSize, 2000
 
 func (h *history) anyRange() Range {
@@ -87,52 +87,52 @@ func runHistory(t *testing.T, seed uint64, frames Pages, changes ...func(*Config
 	return h.seen
 }
 
-func TestShortcutsAgreeWithThePlainWay(t *testing.T) {
+func TestFastPathsAgreeWithThePlainCode(t *testing.T) {
 	for seed := range uint64(6) {
-		frames := []Pages{120, 1200}[seed%2] // with the few, nearly every new table evicts something
+		frames := []Pages{120, 1200}[seed%2] // with 120 frames, nearly every new page table evicts a page
 		plain := runHistory(t, seed, frames)
-		for i, quick := range runHistory(t, seed, frames, withShortcuts) {
-			if quick != plain[i] {
-				t.Fatalf("seed %d, at line %d: the shortcuts gave %s, and the plain way %s", seed, i, quick, plain[i])
+		for i, fast := range runHistory(t, seed, frames, withFastPaths) {
+			if fast != plain[i] {
+				t.Fatalf("seed %d, result %d: the fast paths gave %s; want %s, as without them", seed, i, fast, plain[i])
 			}
 		}
 	}
 }
 
-func TestAShortcutThatFailsLosesNothing(t *testing.T) {
-	m := newMachine(t, 200, 4000, withShortcuts)
+func TestAFastPathThatFailsLosesNothing(t *testing.T) {
+	m := newMachine(t, 200, 4000, withFastPaths)
 	s := m.program("native")
 	m.mmap(s, far, 1100, Read|Write)
 	touched := []int{0, 600, 1099}
 	for _, i := range touched {
-		m.store(s, pageAt(far, i), mark(i))
+		m.store(s, pageAt(far, i), pattern(i))
 	}
 	for n, done := 0, false; !done; n++ {
 		m.failAllocation(n)
-		child, forkErr := s.Fork(new(*s.Rules()))
+		child, forkErr := s.Fork(new(*s.Settings()))
 		if forkErr == nil {
 			child.DecRef()
 		}
 		m.failAllocation(n)
 		at, moveErr := s.Remap(pages(far, 1100), 1100*PageSize, true, arena)
-		m.Sabotage(nil)
+		m.InjectFailures(nil)
 		m.check()
 		if moveErr == nil {
 			_, err := s.Remap(pages(at, 1100), 1100*PageSize, true, far)
 			m.ok(err)
 		}
 		for _, i := range touched {
-			m.wantByte(s, pageAt(far, i), mark(i))
+			m.wantByte(s, pageAt(far, i), pattern(i))
 		}
 		done = forkErr == nil && moveErr == nil
 	}
 	m.finish(s)
 }
 
-func TestMapAroundTakesOnlyWhatIsFree(t *testing.T) {
+func TestFaultAroundAllocatesNoFrames(t *testing.T) {
 	m := newMachine(t, 100, 300)
 	s, file := m.program("native"), m.file(40)
-	m.view(s, far, file, 0, 64, private)
+	m.mapObject(s, far, file, 0, 64, private)
 	read := func(addr Addr) {
 		before := m.faults
 		_, err := m.access(s, addr, Read)
@@ -144,10 +144,10 @@ func TestMapAroundTakesOnlyWhatIsFree(t *testing.T) {
 	}
 	for i := range 40 {
 		read(pageAt(far, i))
-		m.wantPage(s, pageAt(far, i), mark(i))
+		m.wantPage(s, pageAt(far, i), pattern(i))
 	}
-	want(m, "faults to read 40 pages of a file", m.faults, 3)
-	want(m, "a neighbour is writable", m.entry(s, pageAt(far, 1)).Has(pagetable.Writable), false)
+	want(m, "page faults to read 40 pages of a file", m.faults, 3)
+	want(m, "whether a page that fault-around mapped is writable", m.pte(s, pageAt(far, 1)).Has(pagetable.Writable), false)
 	m.wantFault(s, pageAt(far, 40), Read, ErrPastEnd)
 
 	fresh := m.mmap(s, pageAt(far, 512), 100, Read|Write)
@@ -157,32 +157,32 @@ func TestMapAroundTakesOnlyWhatIsFree(t *testing.T) {
 	for i := 1; i < 100; i++ {
 		read(pageAt(fresh.Start, i))
 	}
-	want(m, "faults to read 99 more fresh pages: eight, and then one for each 32", m.faults, 10)
-	want(m, "frames that that took", free-m.free(), 0)
-	m.wantService(s, pageAt(fresh.Start, 20), Write, ZeroFilled)
+	want(m, "page faults to read 99 more untouched pages (eight, and then one for every 32 pages)", m.faults, 10)
+	want(m, "frames allocated by reading those pages", free-m.free(), 0)
+	m.wantFaultKind(s, pageAt(fresh.Start, 20), Write, ZeroFilled)
 	file.DecRef()
 	m.finish(s)
 }
 
-func TestShortcutsMatchTheModel(t *testing.T) {
+func TestFastPathsMatchTheModel(t *testing.T) {
 	for seed := range uint64(10) {
-		m := newMachine(t, 56, 600, withShortcuts)
+		m := newMachine(t, 56, 600, withFastPaths)
 		if seed%2 == 1 {
-			m = newCrowdedMachine(t, 3, seed, 56, 600, withShortcuts)
+			m = newSMPMachine(t, 3, seed, 56, 600, withFastPaths)
 		}
-		w := newWorld(m, seed, basicCalls, brkCalls, objectCalls)
+		w := newModelTest(m, seed, basicCalls, brkCalls, objectCalls)
 		w.inject(oneIn(60), oneIn(30))
 		w.run(300)
 	}
 }
 
-func TestAQuickMoveStopsTheOtherCPUs(t *testing.T) {
-	m := newCrowdedMachine(t, 4, 1, 200, 0, withShortcuts)
+func TestAFastMoveStopsTheOtherCPUs(t *testing.T) {
+	m := newSMPMachine(t, 4, 1, 200, 0, withFastPaths)
 	s := m.program("native")
 	r := m.fill(s, m.mmap(s, far, 100, Read|Write))
 	at, err := s.Remap(r, r.Pages().Bytes(), true, arena)
 	m.ok(err)
-	want(m, "shootdowns", m.Stats().Shootdowns, 1)
+	want(m, "shootdowns caused by mremap", m.Stats().Shootdowns, 1)
 	m.wantFilled(s, pages(at, 100))
 	m.finish(s)
 }

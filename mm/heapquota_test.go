@@ -7,7 +7,7 @@ import (
 	"tidemark/abi"
 )
 
-// TestAQuotaHoldsWhateverElseHappens mixes touches with all the other ways in which a heap's pages come and go.
+// TestAQuotaHoldsWhateverElseHappens mixes accesses with every other operation that adds or removes heap pages.
 func TestAQuotaHoldsWhateverElseHappens(t *testing.T) {
 	const size, frames = 12, 3
 	for _, policy := range []string{"fifo", "clock"} {
@@ -16,7 +16,7 @@ func TestAQuotaHoldsWhateverElseHappens(t *testing.T) {
 		s.Brk(pageAt(heapPage, size))
 		m.ok(s.HoldHeap(frames, policy))
 		random := rand.New(rand.NewPCG(3, 4))
-		var held [size]byte
+		var contents [size]byte
 		for step := range 1000 {
 			i := random.IntN(size)
 			switch random.IntN(10) {
@@ -25,19 +25,19 @@ func TestAQuotaHoldsWhateverElseHappens(t *testing.T) {
 			case 1:
 				s.Brk(pageAt(heapPage, i))
 				s.Brk(pageAt(heapPage, size))
-				clear(held[i:])
+				clear(contents[i:])
 			case 2:
 				m.fork(s).DecRef()
 			case 3, 4, 5:
-				m.wantByte(s, pageAt(heapPage, i), held[i])
+				m.wantByte(s, pageAt(heapPage, i), contents[i])
 			default:
-				held[i] = mark(step)
-				m.store(s, pageAt(heapPage, i), held[i])
+				contents[i] = pattern(step)
+				m.store(s, pageAt(heapPage, i), contents[i])
 			}
 			m.check()
 			wantAtMost(m, "the heap's frames", s.Usage().Private, frames)
 		}
-		want(m, "pages came back from swap", m.Stats().SwapIns > 100, true)
+		want(m, "whether more than 100 pages were swapped in", m.Stats().SwapIns > 100, true)
 		m.ok(s.HoldHeap(0, policy))
 		m.fill(s, pages(heapPage, size))
 		want(m, "the heap's frames with no quota", s.Usage().Private, size)

@@ -9,13 +9,15 @@ import (
 	"tidemark/mm/pagetable"
 )
 
-func TestCheckerFindsDamage(t *testing.T) {
-	for problem, damage := range map[string]func(m *machine, s *AddressSpace, pte *PTE){
-		"0x700000000000: frame":              func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().IncRef(pte.Frame()) },
-		"free or has another use":            func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().DecRef(pte.Frame()) },
-		"slot 0 has leaked":                  func(m *machine, _ *AddressSpace, _ *PTE) { m.Slots().Alloc(1) },
-		"never handed out":                   func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
-		"the ledger has":                     func(m *machine, _ *AddressSpace, _ *PTE) { new(m.Ledger().NewAccount()).Charge(commit.Cost{Pages: 1}) },
+func TestCheckerFindsCorruption(t *testing.T) {
+	for problem, corrupt := range map[string]func(m *machine, s *AddressSpace, pte *PTE){
+		"0x700000000000: frame":   func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().IncRef(pte.Frame()) },
+		"free or has another use": func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().DecRef(pte.Frame()) },
+		"slot 0 has leaked":       func(m *machine, _ *AddressSpace, _ *PTE) { m.Slots().Alloc(1) },
+		"never handed out":        func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
+		"the ledger has": func(m *machine, _ *AddressSpace, _ *PTE) {
+			new(m.Accounting().NewAccount()).Charge(commit.Cost{Pages: 1})
+		},
 		"its regions cost":                   func(_ *machine, s *AddressSpace, _ *PTE) { s.Account().Charge(commit.Cost{Tables: 1}) },
 		"rw-: the no-execute bit is missing": func(_ *machine, _ *AddressSpace, pte *PTE) { *pte &^= pagetable.NoExec },
 		"another process maps it":            func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); *pte |= pagetable.Writable },
@@ -26,7 +28,7 @@ func TestCheckerFindsDamage(t *testing.T) {
 		m := newMachine(t, 64, 8)
 		s := m.program("native")
 		m.fill(s, m.mmap(s, far, 1, Read|Write))
-		damage(m, s, s.Lookup(far))
+		corrupt(m, s, s.Lookup(far))
 		if err := m.Check(); err == nil || !strings.Contains(err.Error(), problem) {
 			t.Errorf("Check() = %v; want a report that says %q", err, problem)
 		}

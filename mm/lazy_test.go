@@ -9,7 +9,7 @@ import (
 	"tidemark/mm/region"
 )
 
-// lazyProgram returns a space with 8 untouched pages at far, and tables for them already.
+// lazyProgram returns an address space with 8 untouched pages at far. Their page tables already exist.
 func lazyProgram(t *testing.T, frames Pages) (*machine, *AddressSpace) {
 	t.Helper()
 	m := newMachine(t, frames, 0)
@@ -17,7 +17,7 @@ func lazyProgram(t *testing.T, frames Pages) (*machine, *AddressSpace) {
 	m.store(s, m.mmap(s, pageAt(far, 100), 1, Read|Write).Start, 1)
 	free := m.free()
 	m.mmap(s, far, 8, Read|Write)
-	want(m, "frames taken by mapping 8 pages, before any is touched", free-m.free(), 0)
+	want(m, "frames allocated by mapping 8 pages, before any is touched", free-m.free(), 0)
 	return m, s
 }
 
@@ -27,7 +27,7 @@ func TestLazyCallsTakeNoFrames(t *testing.T) {
 	m.brk(s, pageAt(heapPage, 20), abi.Granted)
 	_, err := s.Remap(pages(far, 8), 20*PageSize, false, 0)
 	m.ok(err)
-	want(m, "frames taken by brk and mremap", free-m.free(), 0)
+	want(m, "frames allocated by brk and mremap", free-m.free(), 0)
 	m.store(s, pageAt(heapPage, 19), 1)
 	m.store(s, pageAt(far, 19), 1)
 	m.finish(s)
@@ -38,10 +38,10 @@ func TestLazyFirstWriteIsOneFaultAndOneZeroedPage(t *testing.T) {
 	free, faults := m.free(), m.faults
 	m.store(s, far+7, 0)
 	m.wantPage(s, far, 0)
-	want(m, "faults for one page", m.faults-faults, 1)
-	want(m, "frames for one page", free-m.free(), 1)
+	want(m, "page faults caused by writing and then reading a new page", m.faults-faults, 1)
+	want(m, "frames allocated by writing and then reading a new page", free-m.free(), 1)
 
-	m.wantService(s, pageAt(far, 2), Write, ZeroFilled)
+	m.wantFaultKind(s, pageAt(far, 2), Write, ZeroFilled)
 	m.wantFault(s, pageAt(far, 3), Exec, ErrProtection)
 	m.finish(s)
 }
@@ -59,9 +59,9 @@ func TestLazyRefusesBadAccesses(t *testing.T) {
 	m.wantFault(s, far, Write, ErrProtection)
 	m.wantFault(s, far, Exec, ErrProtection)
 	m.wantFault(s, pageAt(far, 1), Read, ErrProtection)
-	want(m, "frames taken by accesses that were refused", free-m.free(), 0)
+	want(m, "frames allocated by accesses that were refused", free-m.free(), 0)
 	m.mmap(s, pageAt(far, 2), 1, Write)
-	m.wantByte(s, pageAt(far, 2), 0) // on x86, what can be written can be read
+	m.wantByte(s, pageAt(far, 2), 0) // on x86, a writable page is also readable
 	m.finish(s)
 }
 
@@ -70,8 +70,8 @@ func TestLazyTouchCanFailAndTryAgain(t *testing.T) {
 	m.failAllocation(0)
 	m.wantFault(s, far, Write, ErrNoFrames)
 	m.check()
-	m.Sabotage(nil)
-	m.wantService(s, far, Write, ZeroFilled)
+	m.InjectFailures(nil)
+	m.wantFaultKind(s, far, Write, ZeroFilled)
 	m.finish(s)
 }
 
@@ -79,11 +79,11 @@ func TestLazyReadsNeedNoFrames(t *testing.T) {
 	m, s := lazyProgram(t, 32)
 	r := m.mmap(s, far, 100, Read)
 	free := m.free()
-	m.wantService(s, far, Read, ZeroPageMapped)
+	m.wantFaultKind(s, far, Read, ZeroPageMapped)
 	for i := range r.Pages() {
 		m.wantPage(s, pageAt(far, i), 0)
 	}
-	want(m, "frames taken by reading read-only memory", free-m.free(), 0)
+	want(m, "frames allocated by reading read-only memory", free-m.free(), 0)
 	m.ok(s.Protect(pages(far, 1), Read|Write))
 	m.store(s, far, 5)
 	m.wantByte(s, pageAt(far, 1), 0)
@@ -92,9 +92,9 @@ func TestLazyReadsNeedNoFrames(t *testing.T) {
 	free = m.free()
 	m.wantPage(s, far, 0)
 	m.wantFault(s, pageAt(far, 1), Exec, nil)
-	want(m, "frames taken by reading writable memory", free-m.free(), 0)
+	want(m, "frames allocated by reading writable memory", free-m.free(), 0)
 	m.store(s, far, 1)
-	want(m, "frames taken by then writing to one page", free-m.free(), 1)
+	want(m, "frames allocated by then writing to one page", free-m.free(), 1)
 	m.wantPage(s, pageAt(far, 1), 0)
 	m.finish(s)
 }
@@ -102,34 +102,34 @@ func TestLazyReadsNeedNoFrames(t *testing.T) {
 func TestLazyPopulateTakesWhatIsFree(t *testing.T) {
 	m, s := lazyProgram(t, 64)
 	s.Populate(pages(pageAt(far, 2), 4))
-	want(m, "pages in RAM after populating 4, beside the 1 before", s.Usage().Private, 5)
+	want(m, "pages in RAM after populating 4, when 1 was already in RAM", s.Usage().Private, 5)
 	faults := m.faults
 	m.fill(s, pages(pageAt(far, 2), 4))
-	want(m, "faults on pages that were populated", m.faults-faults, 0)
+	want(m, "page faults on pages that were populated", m.faults-faults, 0)
 	m.mmap(s, far, 2, Read)
 	s.Populate(pages(far, 2))
-	want(m, "a read-only page is mapped after Populate", s.Page(pageAt(far, 1)).Frame != 0, true)
-	want(m, "the page after the range is mapped", s.Page(pageAt(far, 6)).Frame != 0, false)
+	want(m, "whether a read-only page is mapped after Populate", s.Page(pageAt(far, 1)).Frame != 0, true)
+	want(m, "whether the page after the range is mapped after Populate", s.Page(pageAt(far, 6)).Frame != 0, false)
 	m.finish(s)
 
 	m = newMachine(t, 64, 200)
 	s = m.program("native")
 	s.Populate(m.mmap(s, far, 150, Read|Write))
 	wantAtMost(m, "frames left free by populating more than RAM", m.free(), 4)
-	wantAtMost(m, "pages that Populate pushed out to swap", m.Stats().SwapOuts, 8)
+	wantAtMost(m, "pages that Populate swapped out", m.Stats().SwapOuts, 8)
 	m.finish(s)
 }
 
 func TestLazyMatchesTheModel(t *testing.T) {
 	m, s := lazyProgram(t, 800)
 	s.DecRef()
-	w := newWorld(m, 2, basicCalls)
+	w := newModelTest(m, 2, basicCalls)
 	w.inject(oneIn(30), nil)
 	w.run(300)
 }
 
-// stacked returns a space with a new stack, which is to hold size bytes, and that stack.
-func stacked(t *testing.T, limit, size uint64) (*machine, *AddressSpace, RegionInfo) {
+// withStack returns an address space with a new stack that must hold size bytes, and the stack's region.
+func withStack(t *testing.T, limit, size uint64) (*machine, *AddressSpace, RegionInfo) {
 	t.Helper()
 	m, s := lazyProgram(t, 400)
 	setLimit(s, abi.RLIMIT_STACK, limit)
@@ -147,40 +147,40 @@ func TestStackStartsWithRoomForItsContents(t *testing.T) {
 		{limit: 0, size: 2*PageSize + 1, most: 3 * PageSize}, // the arguments must fit, whatever the limit
 		{limit: 8 << 20, size: 0, most: 256 << 10},
 	} {
-		m, s, stack := stacked(t, c.limit, c.size)
+		m, s, stack := withStack(t, c.limit, c.size)
 		if size := stack.Pages().Bytes(); size < c.size || size > c.most {
-			t.Fatalf("with a limit of %d bytes, the stack for %d starts with %d; want from %[2]d to %[4]d", c.limit, c.size, size, c.most)
+			t.Fatalf("with RLIMIT_STACK at %d, MapStack(%d) made a stack of %d bytes; want from %[2]d to %[4]d", c.limit, c.size, size, c.most)
 		}
-		want(m, "a second stack's error", s.MapStack(c.size, Read|Write), error(abi.EEXIST))
+		want(m, "the error from a second MapStack", s.MapStack(c.size, Read|Write), error(abi.EEXIST))
 		m.finish(s)
 	}
 }
 
 func TestStackGrowsToItsLimit(t *testing.T) {
 	const limit = 1 << 20
-	m, s, _ := stacked(t, limit, 0)
+	m, s, _ := withStack(t, limit, 0)
 	free := m.free()
 	m.wantFault(s, UserTop-limit-1, Write, ErrUnmapped)
 	m.store(s, UserTop-limit/2, 1)
 	m.store(s, UserTop-limit, 1)
-	want(m, "pages of stack", s.Usage().Stack, 256)
-	want(m, "frames taken: two pages and three tables", free-m.free(), 5)
+	want(m, "pages in the stack after it grew to its 1 MiB limit", s.Usage().Stack, 256)
+	want(m, "frames allocated by two writes to the stack (two pages and three page tables)", free-m.free(), 5)
 	m.wantFault(s, UserTop-limit, Exec, ErrProtection)
 	m.wantPage(s, UserTop-limit+PageSize, 0)
-	m.wantFault(s, far-1, Write, ErrUnmapped) // nothing else grows
+	m.wantFault(s, far-1, Write, ErrUnmapped) // only a stack region grows
 	m.finish(s)
 
-	m, s, _ = stacked(t, 1<<32+PageSize, 0)
-	n, err := s.CopyOut(UserTop-limit, []byte{1}) // a system call may touch it first
-	want(m, "the kernel's own write below the stack", n == 1 && err == nil, true)
+	m, s, _ = withStack(t, 1<<32+PageSize, 0)
+	n, err := s.CopyOut(UserTop-limit, []byte{1}) // a system call may be the first to touch a stack page
+	want(m, "whether CopyOut to an address below the stack succeeded", n == 1 && err == nil, true)
 	m.wantFault(s, m.mmap(s, UserTop-8<<20, 1, Read|Write).Start-1, Write, ErrUnmapped)
 	m.finish(s)
 }
 
 func TestStackKeepsItsGuardGapAndIsCharged(t *testing.T) {
-	m, s, _ := stacked(t, 8<<20, 0)
+	m, s, _ := withStack(t, 8<<20, 0)
 	charged := m.charged()
-	want(m, "the ledger would promise 4 MiB", m.Ledger().Allows(commit.Cost{Pages: 1000}), false)
+	want(m, "whether commit accounting allows 4 MiB, which is more than RAM", m.Accounting().Allows(commit.Cost{Pages: 1000}), false)
 	m.wantFault(s, UserTop-4<<20, Write, ErrUnmapped)
 	want(m, "pages charged for a stack that could not grow", m.charged()-charged, 0)
 	below := m.mmap(s, UserTop-2<<20, 1, Read)
@@ -189,7 +189,7 @@ func TestStackKeepsItsGuardGapAndIsCharged(t *testing.T) {
 	m.finish(s)
 
 	// A program may make stacks of its own, anywhere.
-	m, s, _ = stacked(t, 8*PageSize, 0)
+	m, s, _ = withStack(t, 8*PageSize, 0)
 	mapStack := func(at Addr) {
 		_, err := s.Map(MapRequest{Addr: at, Size: PageSize, Placement: Replace, Perm: Read | Write, Kind: region.Stack})
 		m.ok(err)
@@ -199,8 +199,8 @@ func TestStackKeepsItsGuardGapAndIsCharged(t *testing.T) {
 	mapStack(pageAt(own, 4))
 	mapStack(pageAt(own, 8))
 	mapStack(pageAt(own, 40))
-	m.store(s, guard.End, 1)      // a region that allows nothing needs no gap
-	m.store(s, pageAt(own, 5), 1) // nor does another stack, which it joins
+	m.store(s, guard.End, 1)      // no guard gap is needed above a PROT_NONE region
+	m.store(s, pageAt(own, 5), 1) // nor above another stack; the two regions merge
 	m.wantFault(s, pageAt(own, 32), Write, ErrUnmapped)
 	m.store(s, pageAt(own, 33), 1)
 	mapStack(pageAt(UserBottom, 1))

@@ -20,7 +20,7 @@ func TestUnreservedPagesAreChargedWhileTheyAreThere(t *testing.T) {
 	m.ok(s.Discard(pages(far, 4)))
 	_, err := s.Remap(pages(pageAt(far, 4), 6), 6*PageSize, true, pageAt(far, 100))
 	m.ok(err)
-	want(m, "pages charged when 4 have gone and 6 have moved", m.charged()-charged, 6)
+	want(m, "pages charged after 4 were discarded and 6 were moved", m.charged()-charged, 6)
 	m.finish(s)
 }
 
@@ -30,18 +30,18 @@ func TestAnUnreservedTouchFailsAlone(t *testing.T) {
 	m.ok(shell.ChargeOnFault())
 	m.mmap(shell, far, 5000, Read|Write)
 	child := m.fork(shell)
-	hog := m.program("native")
-	promised := m.mmap(hog, heapPage, m.Stats().CommitLimit-m.charged(), Read|Write)
-	want(m, "the error from starting such a program now", hog.ChargeOnFault(), error(abi.ENOMEM))
+	other := m.program("native")
+	committed := m.mmap(other, heapPage, m.Stats().CommitLimit-m.charged(), Read|Write)
+	want(m, "the error from ChargeOnFault at the commit limit", other.ChargeOnFault(), error(abi.ENOMEM))
 
 	for _, s := range []*AddressSpace{shell, child} {
-		cushion := m.fill(s, pages(far, 256))
-		m.wantFault(s, cushion.End, Write, ErrCommitLimit)
+		precharged := m.fill(s, pages(far, 256))
+		m.wantFault(s, precharged.End, Write, ErrCommitLimit)
 		m.ok(s.Discard(pages(far, 1)))
-		m.store(s, cushion.End, 1)
+		m.store(s, precharged.End, 1)
 	}
-	m.wantFilled(hog, m.fill(hog, promised))
-	m.finish(shell, child, hog)
+	m.wantFilled(other, m.fill(other, committed))
+	m.finish(shell, child, other)
 }
 
 func TestNoReserveCountsOutsideStrictModeAndOnSolaris(t *testing.T) {
@@ -59,9 +59,9 @@ func TestNoReserveCountsOutsideStrictModeAndOnSolaris(t *testing.T) {
 	}
 }
 
-func TestPayingAsItGoesMatchesTheModel(t *testing.T) {
+func TestChargeOnFaultMatchesTheModel(t *testing.T) {
 	for seed := range uint64(5) {
-		w := newWorld(newMachine(t, 80, 3000), seed, basicCalls, brkCalls, objectCalls, lockCalls)
+		w := newModelTest(newMachine(t, 80, 3000), seed, basicCalls, brkCalls, objectCalls, lockCalls)
 		w.ok(w.spaces[0].ChargeOnFault())
 		w.run(400)
 	}

@@ -16,29 +16,30 @@ import (
 
 type failer = mmtest.Failer
 
-// A machine is a Memory with a pretend CPU (cpu_test.go) and a pretend disk.
+// A machine is a Memory with a simulated CPU (cpu_test.go) and a simulated disk.
 type machine struct {
 	*Memory
-	t       failer
-	ram     frame.RAM
-	tlb     map[tlbKey]PTE
-	several *crowd // nil if there is one CPU: see smp_test.go
-	disk    *fakeDisk
-	faults  int
+	t      failer
+	ram    frame.RAM
+	tlb    map[tlbKey]PTE
+	smp    *smpCPUs // nil if there is one CPU: see smp_test.go
+	disk   *fakeDisk
+	faults int
 }
 
 const (
-	testEnd  Addr = 0x600123 // of the pretend program
+	testEnd  Addr = 0x600123 // where the simulated program's data ends, and its heap starts
 	heapPage Addr = 0x601000 // the heap's first whole page
 	far      Addr = 0x7000_0000_0000
 
-	manyPages = 140 // so many that flushing the whole TLB is the better way
+	manyPages = 140 // enough pages that flushing the whole TLB is cheaper than invalidating each entry
 )
 
-// newMachine has exactly the given frames for pages and tables. RAM starts full of rubbish.
+// newMachine returns a machine with exactly the given number of frames for pages and page tables, and the given number of
+// swap slots. RAM starts full of garbage.
 func newMachine(t failer, frames, slots Pages, changes ...func(*Config)) *machine {
 	t.Helper()
-	const hole, spare = 3, 40 // RAM has a hole in the middle, and mm keeps some frames for its own tables
+	const hole, spare = 3, 40 // RAM has a hole in the middle, and mm keeps some frames for its metadata
 	m := &machine{t: t, tlb: map[tlbKey]PTE{}}
 	m.ram = bytes.Repeat([]byte{0xa5}, int((frames + hole + spare + 1).Bytes()))
 	m.disk = m.newDisk()
@@ -69,9 +70,9 @@ func withRegions(most int) func(*Config)      { return func(c *Config) { c.MaxRe
 func (m *machine) free() Pages    { return m.Stats().FreeFrames }
 func (m *machine) charged() Pages { return m.Stats().Committed }
 
-// failAllocation lets n allocations succeed, and fails all that come after.
+// failAllocation lets n allocations succeed, and makes every later allocation fail.
 func (m *machine) failAllocation(n int) {
-	m.Sabotage(func() bool {
+	m.InjectFailures(func() bool {
 		n--
 		return n < 0
 	})
@@ -81,7 +82,7 @@ func (m *machine) store(s *AddressSpace, addr Addr, v byte) {
 	m.t.Helper()
 	p, err := m.access(s, addr, Write)
 	if err != nil {
-		m.t.Fatalf("writing to %#x: %v; want it to succeed", addr, err)
+		m.t.Fatalf("writing to %#x failed with <%v>; want it to succeed", addr, err)
 	}
 	p[0] = v
 }
@@ -90,18 +91,18 @@ func (m *machine) wantByte(s *AddressSpace, addr Addr, want byte) {
 	m.t.Helper()
 	p, err := m.access(s, addr, Read)
 	if err != nil {
-		m.t.Fatalf("reading %#x: %v; want %d", addr, err, want)
+		m.t.Fatalf("reading %#x failed with <%v>; want to read %d", addr, err, want)
 	} else if p[0] != want {
 		m.t.Fatalf("the byte at %#x is %d; want %d", addr, p[0], want)
 	}
 }
 
-// wantPage wants every byte of a page to be the same.
+// wantPage checks that every byte of a page equals want.
 func (m *machine) wantPage(s *AddressSpace, page Addr, want byte) {
 	m.t.Helper()
 	p, err := m.access(s, page, Read)
 	if err != nil {
-		m.t.Fatalf("reading %#x: %v; want %d", page, err, want)
+		m.t.Fatalf("reading %#x failed with <%v>; want to read %d", page, err, want)
 	}
 	if bytes.Count(p, []byte{want}) != len(p) {
 		i := slices.IndexFunc(p, func(b byte) bool { return b != want })
@@ -121,15 +122,15 @@ var faultKindNames = map[FaultKind]string{
 	FromDisk: "FromDisk", SwappedIn: "SwappedIn", Copied: "Copied", Reused: "Reused",
 }
 
-// wantService takes a fault, and wants it to be served in the given way.
-func (m *machine) wantService(s *AddressSpace, addr Addr, access Perm, want FaultKind) {
+// wantFaultKind causes a page fault, and checks that the kernel handles it in the given way.
+func (m *machine) wantFaultKind(s *AddressSpace, addr Addr, access Perm, want FaultKind) {
 	m.t.Helper()
-	delete(m.tlb, tlbKey{s.Root(), addr.PageDown()}) // as a fault does
+	delete(m.tlb, tlbKey{s.Root(), addr.PageDown()}) // the CPU does this on a page fault
 	how, err := s.Fault(addr, access)
 	if err != nil {
-		m.t.Fatalf("a %v fault at %#x failed: %v", access, addr, err)
+		m.t.Fatalf("a %v page fault at %#x failed with <%v>; want it to succeed", access, addr, err)
 	} else if how != want {
-		m.t.Fatalf("a %v fault at %#x was served as %s; want %s", access, addr, faultKindNames[how], faultKindNames[want])
+		m.t.Fatalf("a %v page fault at %#x was handled as %s; want %s", access, addr, faultKindNames[how], faultKindNames[want])
 	}
 }
 
@@ -154,27 +155,27 @@ func (m *machine) ok(err error) {
 	}
 }
 
-// check runs the kernel's checker, and compares the TLB with the tables.
+// check runs the kernel's checker, and compares the TLB with the page tables.
 func (m *machine) check() {
 	m.t.Helper()
 	if err := m.Check(); err != nil {
 		m.t.Fatalf("the checker found: %v", err)
 	}
 	m.checkTLB()
-	if m.several != nil {
-		m.several.step()
+	if m.smp != nil {
+		m.smp.step()
 	}
 }
 
-// release ends a space, as the exit of its last thread would.
+// release drops a reference to an address space, as the exit of its last thread would.
 func (m *machine) release(s *AddressSpace) {
-	if m.several != nil {
-		m.several.vacate(s)
+	if m.smp != nil {
+		m.smp.endThreads(s)
 	}
 	s.DecRef()
 }
 
-// finish releases the spaces, and checks that everything came back.
+// finish releases the address spaces, and checks that no memory has leaked.
 func (m *machine) finish(spaces ...*AddressSpace) {
 	m.t.Helper()
 	m.check()
@@ -183,11 +184,11 @@ func (m *machine) finish(spaces ...*AddressSpace) {
 		m.check()
 	}
 	if err := m.Stats().Leak(); err != nil {
-		m.t.Fatalf("with every space gone, %v", err)
+		m.t.Fatalf("after every address space was freed, %v", err)
 	}
 }
 
-// program returns a space that holds the last page of a pretend program.
+// program returns an address space that contains only the last page of a simulated program.
 func (m *machine) program(dialect string) *AddressSpace {
 	m.t.Helper()
 	settings := mmtest.Unlimited()
@@ -199,7 +200,7 @@ func (m *machine) program(dialect string) *AddressSpace {
 	return s
 }
 
-func setLimit(s *AddressSpace, resource int, soft uint64) { s.Rules().Limits[resource].Soft = soft }
+func setLimit(s *AddressSpace, resource int, soft uint64) { s.Settings().Limits[resource].Soft = soft }
 
 func tryMmap(s *AddressSpace, at Addr, n Pages, perm Perm) error {
 	_, err := s.Map(MapRequest{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: perm})
@@ -212,11 +213,11 @@ func (m *machine) mmap(s *AddressSpace, at Addr, n Pages, perm Perm) Range {
 	return pages(at, n)
 }
 
-// What a view of an object can be.
+// The values of mapObject's sharing argument, which stand for MAP_PRIVATE and MAP_SHARED.
 const private, shared = false, true
 
-// view maps n pages of o, from its page number first on, to be read and written.
-func (m *machine) view(s *AddressSpace, at Addr, o *Object, first, n Pages, sharing bool) Range {
+// mapObject maps n pages of o, readable and writable. The mapping starts at page number first of o.
+func (m *machine) mapObject(s *AddressSpace, at Addr, o *Object, first, n Pages, sharing bool) Range {
 	m.t.Helper()
 	_, err := s.Map(MapRequest{Addr: at, Size: n.Bytes(), Placement: Replace, Perm: Read | Write, Object: o, Offset: Addr(first.Bytes()), Shared: sharing})
 	m.ok(err)
@@ -225,7 +226,7 @@ func (m *machine) view(s *AddressSpace, at Addr, o *Object, first, n Pages, shar
 
 func (m *machine) fork(s *AddressSpace) *AddressSpace {
 	m.t.Helper()
-	child, err := s.Fork(new(*s.Rules()))
+	child, err := s.Fork(new(*s.Settings()))
 	m.ok(err)
 	return child
 }
@@ -235,8 +236,8 @@ func pageAt[N int | Pages](base Addr, i N) Addr { return base.Plus(Pages(i)) }
 
 func pages(start Addr, n Pages) Range { return Range{Start: start, End: start.Plus(n)} }
 
-// mark is what fill puts in every byte of the i'th page.
-func mark[N int | Pages](i N) byte { return byte(i%255 + 1) }
+// pattern returns the value that fill writes to every byte of the i'th page.
+func pattern[N int | Pages](i N) byte { return byte(i%255 + 1) }
 
 func pageOf(b byte) []byte { return bytes.Repeat([]byte{b}, PageSize) }
 
@@ -245,9 +246,9 @@ func (m *machine) fill(s *AddressSpace, r Range) Range {
 	for i := range r.Pages() {
 		p, err := m.access(s, pageAt(r.Start, i), Write)
 		if err != nil {
-			m.t.Fatalf("writing to page %d of %d, at %#x: %v", i, r.Pages(), pageAt(r.Start, i), err)
+			m.t.Fatalf("writing to page %d of %d, at %#x, failed with <%v>; want it to succeed", i, r.Pages(), pageAt(r.Start, i), err)
 		}
-		copy(p, pageOf(mark(i)))
+		copy(p, pageOf(pattern(i)))
 	}
 	return r
 }
@@ -255,28 +256,28 @@ func (m *machine) fill(s *AddressSpace, r Range) Range {
 func (m *machine) wantFilled(s *AddressSpace, r Range) {
 	m.t.Helper()
 	for i := range r.Pages() {
-		m.wantPage(s, pageAt(r.Start, i), mark(i))
+		m.wantPage(s, pageAt(r.Start, i), pattern(i))
 	}
 }
 
-// file returns a file of n pages, marked as fill would.
+// file returns a file of n pages, with the contents that fill would write.
 func (m *machine) file(n Pages) *Object {
 	m.t.Helper()
 	file := m.NewFile()
 	for i := range n {
-		_, err := file.WriteAt(pageOf(mark(i)), i.Bytes())
+		_, err := file.WriteAt(pageOf(pattern(i)), i.Bytes())
 		m.ok(err)
 	}
 	return file
 }
 
-// diskFile is like file, but it is on a boot disk and has not been read.
+// diskFile is like file, but the file is on a boot disk and none of its pages is in the page cache yet.
 func (m *machine) diskFile(n Pages) (*Object, *fakeDisk) {
 	m.t.Helper()
 	const firstBlock = 5
 	bootDisk := m.newDisk()
 	for i := range n {
-		bootDisk.blocks[firstBlock+disk.Block(i)] = pageOf(mark(i))
+		bootDisk.blocks[firstBlock+disk.Block(i)] = pageOf(pattern(i))
 	}
 	file, err := m.NewDiskFile(bootDisk, firstBlock, n.Bytes())
 	m.ok(err)
@@ -289,7 +290,7 @@ type fakeDisk struct {
 	blocks        map[disk.Block][]byte
 	fail          func(write bool) bool
 	beforeWrite   func([]Frame) // may be nil
-	reads, writes int           // requests
+	reads, writes int           // numbers of requests
 }
 
 func (m *machine) newDisk() *fakeDisk {
@@ -298,7 +299,7 @@ func (m *machine) newDisk() *fakeDisk {
 
 func (d *fakeDisk) begin(write bool, frames []Frame) error {
 	if len(frames) == 0 || len(frames) > disk.MaxRequest {
-		d.t.Fatalf("the disk was asked to move %d pages at once; it can move from 1 to disk.MaxRequest", len(frames))
+		d.t.Fatalf("the disk was asked to transfer %d pages in one request; want from 1 to disk.MaxRequest", len(frames))
 	}
 	if d.fail != nil && d.fail(write) {
 		return errors.New("injected")

@@ -14,7 +14,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// The same cases every time, unless -rapid.seed says otherwise.
+	// Run the same cases every time, unless -rapid.seed is given.
 	flag.Set("rapid.seed", "1")
 	flag.Set("rapid.nofailfile", "true")
 	os.Exit(m.Run())
@@ -28,10 +28,10 @@ func TestRandomOperationsMatchTheModel(t *testing.T) {
 		seed := rapid.Uint64().Draw(t, "seed")
 		m := newMachine(t, Pages(frames), Pages(slots))
 		if cpus := rapid.SampledFrom([]int{1, 1, 2, 4}).Draw(t, "CPUs"); cpus > 1 {
-			m = newCrowdedMachine(t, cpus, seed, Pages(frames), Pages(slots))
+			m = newSMPMachine(t, cpus, seed, Pages(frames), Pages(slots))
 		}
 		extra := rapid.SampledFrom([][]call{nil, lockCalls}).Draw(t, "calls")
-		w := newWorld(m, seed, basicCalls, brkCalls, objectCalls, extra)
+		w := newModelTest(m, seed, basicCalls, brkCalls, objectCalls, extra)
 		w.run(300 - rapid.IntRange(0, 299).Draw(t, "fewer steps"))
 		swapIns += m.Stats().SwapIns
 		copies += m.Stats().Faults[Copied]
@@ -42,12 +42,13 @@ func TestRandomOperationsMatchTheModel(t *testing.T) {
 	}
 }
 
-// TestEachFailureInTurn replays one history, failing its first allocation or disk request, then its second, and so on.
+// TestEachFailureInTurn repeats one sequence of calls. The first run fails the first allocation or disk request,
+// the second run fails the second, and so on.
 func TestEachFailureInTurn(t *testing.T) {
 	for _, kind := range []string{"allocation", "disk request"} {
 		n := 0
 		for reached := true; reached; n++ {
-			w := newWorld(newMachine(t, 48, 400), 7, basicCalls, brkCalls, objectCalls)
+			w := newModelTest(newMachine(t, 48, 400), 7, basicCalls, brkCalls, objectCalls)
 			count := 0
 			nth := func() bool {
 				count++
@@ -62,12 +63,12 @@ func TestEachFailureInTurn(t *testing.T) {
 			reached = count > n
 		}
 		if n < 30 {
-			t.Errorf("the history has only %d of kind %s", n, kind)
+			t.Errorf("the calls ran only %d times, once for each %s; want at least 30", n, kind)
 		}
 	}
 }
 
-func TestConcurrentSpaces(t *testing.T) {
+func TestConcurrentAddressSpaces(t *testing.T) {
 	m := newMachine(t, 100, 2000, withMMU(noMMU{}))
 	parent := m.program("native")
 	var workers sync.WaitGroup
@@ -85,7 +86,7 @@ func TestConcurrentSpaces(t *testing.T) {
 				if err == nil {
 					err = parent.Protect(Range{Start: own, End: pageAt(own, n)}, Read)
 				}
-				child, forkErr := parent.Fork(parent.Rules())
+				child, forkErr := parent.Fork(parent.Settings())
 				if err != nil || forkErr != nil {
 					t.Errorf("worker %d, round %d: %v, %v", id, round, err, forkErr)
 					return
@@ -96,7 +97,7 @@ func TestConcurrentSpaces(t *testing.T) {
 					_, err = child.CopyIn(moved, back)
 				}
 				if err != nil || !slices.Equal(data, back) || m.Check() != nil {
-					t.Errorf("worker %d, round %d: read back wrongly (%v, %v)", id, round, err, m.Check())
+					t.Errorf("worker %d, round %d: the child did not read back what the parent wrote (error: %v; checker: %v)", id, round, err, m.Check())
 				}
 				child.DecRef()
 			}
@@ -118,6 +119,6 @@ func TestHotPathsAllocateNothing(t *testing.T) {
 		s.Fault(addr, Write)
 		s.Unmap(pages(addr, 1))
 	})
-	want(m, "allocations", n, 0)
-	want(m, "faults served", m.Stats().Faults[ZeroFilled], 202)
+	want(m, "Go heap allocations by brk, mmap, munmap and page faults", n, 0)
+	want(m, "page faults handled by demand zeroing", m.Stats().Faults[ZeroFilled], 202)
 }

@@ -9,7 +9,8 @@ import (
 	"tidemark/mm/disk"
 )
 
-// TestFileMatchesASlice edits a file that starts on a boot disk, on a RAM too small for it, while allocations fail now and then.
+// TestFileMatchesASlice edits a file that starts on a boot disk, and makes the same edits to a slice.
+// RAM is too small for the file, and some allocations fail.
 func TestFileMatchesASlice(t *testing.T) {
 	for seed := range uint64(6) {
 		random := rand.New(rand.NewPCG(seed, 0))
@@ -24,27 +25,27 @@ func TestFileMatchesASlice(t *testing.T) {
 		resize := func(size int) { model = append(model, make([]byte, max(size-len(model), 0))...)[:size] }
 
 		for step := range 150 {
-			offset, p := random.IntN([]int{100, 10_000, 3 << 20}[random.IntN(3)]), bytes.Repeat([]byte{mark(step)}, 1+random.IntN(30_000))
-			m.Sabotage(func() bool { return seed%2 == 1 && random.IntN(20) == 0 })
+			offset, p := random.IntN([]int{100, 10_000, 3 << 20}[random.IntN(3)]), bytes.Repeat([]byte{pattern(step)}, 1+random.IntN(30_000))
+			m.InjectFailures(func() bool { return seed%2 == 1 && random.IntN(20) == 0 })
 			switch op := random.IntN(4); {
 			case step < 10 || op < 2:
-				m.Sabotage(nil)
+				m.InjectFailures(nil)
 				n, err := file.ReadAt(p, uint64(offset))
 				m.ok(err)
-				want(m, "the bytes read are right", bytes.Equal(p[:n], model[min(offset, len(model)):min(offset+len(p), len(model))]), true)
+				want(m, "whether ReadAt returned the same bytes as the model", bytes.Equal(p[:n], model[min(offset, len(model)):min(offset+len(p), len(model))]), true)
 			case op == 2:
 				if n, _ := file.WriteAt(p, uint64(offset)); n > 0 {
 					resize(max(len(model), offset+n))
 					copy(model[offset:], p[:n])
 				}
 			case random.IntN(2) == 0:
-				m.Sabotage(nil)
+				m.InjectFailures(nil)
 				m.ok(file.PunchHole(uint64(offset), uint64(offset+len(p))))
 				clear(model[min(offset, len(model)):min(offset+len(p), len(model))])
 			case file.Resize(uint64(offset)) == nil:
 				resize(offset)
 			}
-			want(m, "the size", file.Size(), uint64(len(model)))
+			want(m, "the file's size", file.Size(), uint64(len(model)))
 			m.check()
 		}
 		file.DecRef()

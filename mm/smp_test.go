@@ -10,36 +10,36 @@ import (
 	"tidemark/mm/shootdown"
 )
 
-// A crowd is several pretend CPUs, in place of a machine's one. Between two steps of a test, one of them
-// is in the kernel, and each of the others is running some space, waiting for the lock, or idle.
-type crowd struct {
+// An smpCPUs replaces a machine's one simulated CPU with two or more. Between two steps of a test, one CPU is in the kernel.
+// Each other CPU is running in user mode, waiting for the big kernel lock, or idle.
+type smpCPUs struct {
 	*mmtest.CPUs
 	m      *machine
 	tlbs   *shootdown.TLBs
-	spaces []*AddressSpace   // what each is running, or will go back to. It is nil for one that has nothing to do
-	walked []map[Addr]uint64 // where each found the entries of some pages. It may keep pointers to those tables
+	spaces []*AddressSpace   // the address space that each CPU is running or will return to; nil for an idle CPU
+	walked []map[Addr]uint64 // where each CPU found the PTEs of some pages. A real CPU may cache pointers to those page tables
 	draw   func(n int) int
 }
 
-func newCrowdedMachine(t failer, cpus int, seed uint64, frames, slots Pages, changes ...func(*Config)) *machine {
+func newSMPMachine(t failer, cpus int, seed uint64, frames, slots Pages, changes ...func(*Config)) *machine {
 	t.Helper()
-	c := &crowd{CPUs: mmtest.NewCPUs(t, cpus), spaces: make([]*AddressSpace, cpus), draw: rand.New(rand.NewPCG(seed, 0)).IntN}
+	c := &smpCPUs{CPUs: mmtest.NewCPUs(t, cpus), spaces: make([]*AddressSpace, cpus), draw: rand.New(rand.NewPCG(seed, 0)).IntN}
 	c.tlbs = shootdown.New(c.CPUs)
 	c.walked = make([]map[Addr]uint64, cpus)
 	changes = append(changes, withMMU(c.tlbs), func(config *Config) { config.OtherCPUs = c.tlbs })
 	c.m = newMachine(t, frames, slots, changes...)
-	c.m.several = c
+	c.m.smp = c
 	c.Stopping = c.checkTLB
 	c.m.disk.beforeWrite = func([]Frame) { c.checkRunning() }
 	return c.m
 }
 
-func (c *crowd) anyCPU() abi.CPU { return abi.CPU(c.draw(c.Count())) }
+func (c *smpCPUs) anyCPU() abi.CPU { return abi.CPU(c.draw(c.Count())) }
 
-func (c *crowd) isRunning(id abi.CPU) bool { return c.Running(c.Each[id].Root).Has(id) }
+func (c *smpCPUs) isRunning(id abi.CPU) bool { return c.Running(c.Each[id].Root).Has(id) }
 
-// passLock sends the CPU that is in the kernel on its way, and lets another in.
-func (c *crowd) passLock(to abi.CPU) {
+// passLock makes the current CPU leave the kernel, and gives the big kernel lock to the CPU named by to.
+func (c *smpCPUs) passLock(to abi.CPU) {
 	if s := c.spaces[c.Current()]; s == nil {
 		c.Idle()
 	} else {
@@ -52,23 +52,23 @@ func (c *crowd) passLock(to abi.CPU) {
 	c.Enter(to)
 }
 
-// cacheAll fills a CPU's TLB with what the model's calls may touch. A real CPU may cache any entry, without being asked to.
-func (c *crowd) cacheAll(id abi.CPU) {
+// cacheAll fills a CPU's TLB with every page that the model's calls may touch. A real CPU may cache any PTE at any time.
+func (c *smpCPUs) cacheAll(id abi.CPU) {
 	cpu := c.Each[id]
 	for _, base := range []Addr{window, heapPage} {
 		if at, found := c.m.hardwareWalk(cpu.Root, base); found {
 			c.walked[id][base] = at
 		}
 		for i := range windowPages {
-			if pte := c.m.entryUnder(cpu.Root, pageAt(base, i)); objection(pte, Read) == "" {
+			if pte := c.m.pteUnder(cpu.Root, pageAt(base, i)); whyDenied(pte, Read) == "" {
 				cpu.TLB[pageAt(base, i)] = pte
 			}
 		}
 	}
 }
 
-// access is machine.access, on any of the CPUs. It returns the entry that was used.
-func (c *crowd) access(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
+// access is machine.access, on any of the CPUs. It returns the PTE that was used.
+func (c *smpCPUs) access(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
 	id := c.anyCPU()
 	other := (id + 1) % abi.CPU(c.Count())
 	if !c.Running(s.Root()).Has(id) {
@@ -77,11 +77,11 @@ func (c *crowd) access(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
 		c.passLock(other)
 	}
 	tlb := c.Each[id].TLB
-	if objection(tlb[addr.PageDown()], access) == "" {
+	if whyDenied(tlb[addr.PageDown()], access) == "" {
 		return tlb[addr.PageDown()], nil
 	}
 	delete(tlb, addr.PageDown())
-	faults := objection(c.m.entry(s, addr), access) != ""
+	faults := whyDenied(c.m.pte(s, addr), access) != ""
 	if faults {
 		c.passLock(id)
 	}
@@ -96,8 +96,8 @@ func (c *crowd) access(s *AddressSpace, addr Addr, access Perm) (PTE, error) {
 	return pte, err
 }
 
-// vacate ends every thread of s. The last is still in the kernel afterwards, with its tables loaded.
-func (c *crowd) vacate(s *AddressSpace) {
+// endThreads ends every thread of s. Afterwards the last thread's CPU is still in the kernel, with the page tables of s loaded.
+func (c *smpCPUs) endThreads(s *AddressSpace) {
 	for id, running := range c.spaces {
 		if running == s {
 			c.passLock(abi.CPU(id))
@@ -106,15 +106,15 @@ func (c *crowd) vacate(s *AddressSpace) {
 	}
 }
 
-// step checks the CPUs that a call left running, and then lets a few have the lock in turn.
-func (c *crowd) step() {
+// step checks the TLBs of the CPUs that are in user mode, and then passes the big kernel lock to a few random CPUs.
+func (c *smpCPUs) step() {
 	c.checkRunning()
 	for range c.draw(c.Count()) {
 		c.passLock(c.anyCPU())
 	}
 }
 
-func (c *crowd) checkRunning() {
+func (c *smpCPUs) checkRunning() {
 	for id := range abi.CPU(c.Count()) {
 		if c.isRunning(id) {
 			c.checkTLB(id)
@@ -122,17 +122,17 @@ func (c *crowd) checkRunning() {
 	}
 }
 
-// checkTLB is for a CPU that is in ring 3, where it could use any of its translations.
-func (c *crowd) checkTLB(id abi.CPU) {
+// checkTLB checks the TLB of a CPU that is in user mode, where the CPU could use any of its TLB entries.
+func (c *smpCPUs) checkTLB(id abi.CPU) {
 	cpu := c.Each[id]
 	for page, was := range c.walked[id] {
 		if at, _ := c.m.hardwareWalk(cpu.Root, page); at != was {
-			c.m.t.Fatalf("a shootdown is missing or late: the table for %#x has gone, and CPU %d is in ring 3", page, id)
+			c.m.t.Fatalf("a shootdown is missing or late: the page table for %#x has been freed while CPU %d is in user mode", page, id)
 		}
 	}
 	for page, cached := range cpu.TLB {
-		if stale := staleness(cached, c.m.entryUnder(cpu.Root, page)); stale != "" {
-			c.m.t.Fatalf("a shootdown is missing or late: the page at %#x %s, and CPU %d is in ring 3 with its old entry", page, stale, id)
+		if stale := staleness(cached, c.m.pteUnder(cpu.Root, page)); stale != "" {
+			c.m.t.Fatalf("a shootdown is missing or late: the page at %#x %s, but CPU %d is in user mode with the old TLB entry", page, stale, id)
 		}
 	}
 }
@@ -141,11 +141,11 @@ func TestSMPMatchesTheModel(t *testing.T) {
 	var shootdowns uint64
 	for seed := range uint64(12) {
 		cpus := []int{2, 3, abi.MaxCPUs}[seed%3]
-		m := newCrowdedMachine(t, cpus, seed, 2000, 400)
-		newWorld(m, seed, basicCalls).run(300)
+		m := newSMPMachine(t, cpus, seed, 2000, 400)
+		newModelTest(m, seed, basicCalls).run(300)
 		shootdowns += m.Stats().Shootdowns
 	}
 	if shootdowns < 100 {
-		t.Errorf("there were only %d shootdowns in all those calls", shootdowns)
+		t.Errorf("the random calls caused only %d shootdowns; want at least 100", shootdowns)
 	}
 }

@@ -10,67 +10,67 @@ import (
 	"tidemark/mm/commit"
 )
 
-// A world makes random calls on a machine and on a model of it, and compares the two.
-type world struct {
+// A modelTest makes random calls on a machine and on a simple model of the machine, and compares the results.
+type modelTest struct {
 	*machine
 	draw     func(n int) int
 	calls    []call
 	spaces   []*modelSpace
 	failing  bool // failures are being injected
-	injected bool // one was, during this step
+	injected bool // a failure was injected during this step
 
 	file      *Object
 	filePages [filePages]byte
 }
 
-// The model of a space is a map from each page to its permissions and its contents.
+// A modelSpace is an address space with its model: a map from each page to its permissions and its contents.
 type modelSpace struct {
 	*AddressSpace
 	pages map[Addr]modelPage
-	top   Addr // of the heap
+	top   Addr // the end of the heap
 }
 
 // A modelPage has one value, which is both its first byte and its last.
 type modelPage struct {
 	perm    Perm
 	value   *byte
-	backing *byte // the object's page, or nil if this one is anonymous
+	backing *byte // the object's page, or nil if this page is anonymous
 	shared  bool
 }
 
 const (
-	// The window straddles a 1 GiB line, so that tables come and go at two levels.
+	// The window is where most calls map pages. It crosses a 1 GiB boundary, so page tables are allocated and freed at two levels.
 	window      = far + 1<<30 - 24*PageSize
 	windowPages = 48
 	filePages   = 16
 )
 
-type call func(*world, *modelSpace)
+type call func(*modelTest, *modelSpace)
 
-// Every kernel can make the basic calls, even one with stand-ins. A call that is listed twice is twice as likely.
+// Every kernel can make the basic calls, even a kernel with starter code. A call that is listed twice is twice as likely.
 var (
 	basicCalls = []call{
-		(*world).doMap, (*world).doMap, (*world).doUnmap, (*world).doProtect, (*world).doProtect, (*world).doRemap,
-		(*world).doFork, (*world).doExit, (*world).doDiscard, (*world).doPageOut,
-		(*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch, (*world).doTouch,
+		(*modelTest).doMap, (*modelTest).doMap, (*modelTest).doUnmap, (*modelTest).doProtect, (*modelTest).doProtect, (*modelTest).doRemap,
+		(*modelTest).doFork, (*modelTest).doExit, (*modelTest).doDiscard, (*modelTest).doPageOut,
+		(*modelTest).doTouch, (*modelTest).doTouch, (*modelTest).doTouch, (*modelTest).doTouch, (*modelTest).doTouch, (*modelTest).doTouch, (*modelTest).doTouch,
 	}
-	brkCalls    = []call{(*world).doBrk, (*world).doBrk}
-	objectCalls = []call{(*world).doMapShared, (*world).doMapFile}
-	lockCalls   = []call{(*world).doLock, (*world).doLock}
+	brkCalls    = []call{(*modelTest).doBrk, (*modelTest).doBrk}
+	objectCalls = []call{(*modelTest).doMapShared, (*modelTest).doMapFile}
+	lockCalls   = []call{(*modelTest).doLock, (*modelTest).doLock}
 )
 
-func newWorld(m *machine, seed uint64, calls ...[]call) *world {
-	w := &world{machine: m, draw: rand.New(rand.NewPCG(seed, seed)).IntN, calls: slices.Concat(calls...)}
+func newModelTest(m *machine, seed uint64, calls ...[]call) *modelTest {
+	w := &modelTest{machine: m, draw: rand.New(rand.NewPCG(seed, seed)).IntN, calls: slices.Concat(calls...)}
 	w.spaces = []*modelSpace{{AddressSpace: m.program("native"), pages: map[Addr]modelPage{}, top: heapPage}}
 	w.file, _ = m.diskFile(filePages)
 	for i := range w.filePages {
-		w.filePages[i] = mark(i)
+		w.filePages[i] = pattern(i)
 	}
 	return w
 }
 
-// run takes some steps, reads everything back, and releases it.
-func (w *world) run(steps int) {
+// run makes the given number of random calls. Then it reads every page back, frees everything, and checks for leaks.
+func (w *modelTest) run(steps int) {
 	w.t.Helper()
 	for range steps {
 		w.injected = false
@@ -92,8 +92,9 @@ func (w *world) run(steps int) {
 	w.finish(spaces...)
 }
 
-// inject fails each allocation and each request to the swap disk that its function picks. Either may be nil.
-func (w *world) inject(allocation, request func() bool) {
+// inject turns on fault injection. A frame allocation fails if allocation returns true, and a request to the swap disk fails
+// if request returns true. Either function may be nil.
+func (w *modelTest) inject(allocation, request func() bool) {
 	fails := func(picked func() bool) bool {
 		if !w.failing || picked == nil || !picked() {
 			return false
@@ -102,33 +103,33 @@ func (w *world) inject(allocation, request func() bool) {
 		return true
 	}
 	w.failing = true
-	w.Sabotage(func() bool { return fails(allocation) })
+	w.InjectFailures(func() bool { return fails(allocation) })
 	w.disk.fail = func(bool) bool { return fails(request) }
 }
 
-// oneIn picks at random.
+// oneIn returns a function that returns true at random, once in n calls on average.
 func oneIn(n int) func() bool {
 	random := rand.New(rand.NewPCG(1, 1))
 	return func() bool { return random.IntN(n) == 0 }
 }
 
-func (w *world) anyRange() Range {
+func (w *modelTest) anyRange() Range {
 	base := []Addr{window, window, heapPage}[w.draw(3)]
 	return pages(pageAt(base, w.draw(windowPages)), Pages(1+w.draw(12)))
 }
 
-func (w *world) anyPage(s *modelSpace) Addr {
+func (w *modelTest) anyPage(s *modelSpace) Addr {
 	if len(s.pages) == 0 || w.draw(8) == 0 {
 		return w.anyRange().Start
 	}
 	return slices.Sorted(maps.Keys(s.pages))[w.draw(len(s.pages))]
 }
 
-func (w *world) anyPerm() Perm {
+func (w *modelTest) anyPerm() Perm {
 	return []Perm{Read | Write, Read | Write, Read | Write, Read, 0}[w.draw(5)]
 }
 
-// each calls do for the pages in r that are mapped, and keeps its changes.
+// each calls do for every mapped page in r, and stores the changes that do makes.
 func (s *modelSpace) each(r Range, do func(*modelPage)) {
 	for addr := r.Start; addr < r.End; addr += PageSize {
 		if p, mapped := s.pages[addr]; mapped {
@@ -164,21 +165,22 @@ func (s *modelSpace) mappedFrom(start Addr, n Pages) Range {
 	return r
 }
 
-// granted reports whether a call succeeded. It may fail only if it could need more than is left.
-func (w *world) granted(name string, err error, n Pages) bool {
+// granted reports whether a call succeeded. A call may fail only with ENOMEM, and only if a failure was injected or the call
+// could exceed the commit limit.
+func (w *modelTest) granted(name string, err error, n Pages) bool {
 	w.t.Helper()
-	fits := w.Ledger().Allows(commit.Cost{Pages: n, Tables: 12 + min(w.Stats().Locked, 1)*n}) // a locked region's pages count as tables too
+	fits := w.Accounting().Allows(commit.Cost{Pages: n, Tables: 12 + min(w.Stats().Locked, 1)*n}) // a locked region's pages count as tables too
 	if err != nil && (err != abi.ENOMEM || fits && !w.injected) {
-		w.t.Fatalf("%s of %d pages failed with <%v>, and there is room for %d", name, n, err, w.Ledger().Available())
+		w.t.Fatalf("%s of %d pages failed with <%v>; want success, because %d more pages can be committed", name, n, err, w.Accounting().Available())
 	}
 	return err == nil
 }
 
-func (w *world) doBrk(s *modelSpace) {
+func (w *modelTest) doBrk(s *modelSpace) {
 	top := pageAt(heapPage, w.draw(windowPages))
 	gained := Range{Start: s.top, End: top}
 	_, why := s.Brk(top)
-	want(w.machine, "brk says that a mapping is in the way", why.Cause == abi.InTheWay, s.hasAny(gained))
+	want(w.machine, "whether brk was refused because a region is in the way", why.Cause == abi.InTheWay, s.hasAny(gained))
 	if why.Cause == abi.Granted {
 		s.putZeros(gained, Read|Write)
 		s.remove(Range{Start: top, End: s.top})
@@ -188,52 +190,52 @@ func (w *world) doBrk(s *modelSpace) {
 	}
 }
 
-// mapAnywhere maps r, or as much elsewhere. contents is the model of the object's pages, if there is an object.
-func (w *world) mapAnywhere(s *modelSpace, r Range, request MapRequest, contents []byte) {
+// mapAnywhere maps r, or a range of the same size elsewhere. contents is the model of the object's pages, or nil.
+func (w *modelTest) mapAnywhere(s *modelSpace, r Range, request MapRequest, contents []byte) {
 	request.Addr = r.Start
 	request.Size = r.Pages().Bytes()
 	request.Placement = []Placement{Anywhere, Replace}[w.draw(2)]
 	request.Perm = w.anyPerm()
 	addr, err := s.Map(request)
-	if err == abi.ENOMEM && request.Object == w.file && request.Shared && !w.Ledger().Allows(commit.Cost{Pages: filePages, Tables: 12}) {
-		return // the file must be paid for before it can change
+	if err == abi.ENOMEM && request.Object == w.file && request.Shared && !w.Accounting().Allows(commit.Cost{Pages: filePages, Tables: 12}) {
+		return // a file's pages must be charged before a shared mapping can change them
 	}
 	if !w.granted("mmap", err, r.Pages()) {
 		return
 	}
 	r = pages(addr, r.Pages())
-	want(w.machine, "mmap chose a page that is in use", request.Placement == Anywhere && s.hasAny(r), false)
+	want(w.machine, "whether mmap chose an address that is already mapped", request.Placement == Anywhere && s.hasAny(r), false)
 	s.putZeros(r, request.Perm)
 	for i := range contents {
 		s.pages[pageAt(addr, i)] = modelPage{perm: request.Perm, value: &contents[i], backing: &contents[i], shared: request.Shared}
 	}
 }
 
-func (w *world) doMap(s *modelSpace) { w.mapAnywhere(s, w.anyRange(), MapRequest{}, nil) }
+func (w *modelTest) doMap(s *modelSpace) { w.mapAnywhere(s, w.anyRange(), MapRequest{}, nil) }
 
-func (w *world) doMapShared(s *modelSpace) {
+func (w *modelTest) doMapShared(s *modelSpace) {
 	r := w.anyRange()
 	object, err := w.NewObject(r.Pages().Bytes())
-	if w.granted("making shared memory", err, r.Pages()) {
+	if w.granted("creating shared memory", err, r.Pages()) {
 		w.mapAnywhere(s, r, MapRequest{Object: object, Shared: true}, make([]byte, r.Pages()))
 		object.DecRef()
 	}
 }
 
-func (w *world) doMapFile(s *modelSpace) {
+func (w *modelTest) doMapFile(s *modelSpace) {
 	r := w.anyRange()
 	first := w.draw(filePages - int(r.Pages()) + 1)
 	request := MapRequest{Object: w.file, Offset: pageAt(0, first), Shared: w.draw(4) == 0 && w.Stats().FileQuota > filePages}
 	w.mapAnywhere(s, r, request, w.filePages[first:][:r.Pages()])
 }
 
-func (w *world) doUnmap(s *modelSpace) {
+func (w *modelTest) doUnmap(s *modelSpace) {
 	r := w.anyRange()
 	w.ok(s.Unmap(r))
 	s.remove(r)
 }
 
-func (w *world) doProtect(s *modelSpace) {
+func (w *modelTest) doProtect(s *modelSpace) {
 	r := s.mappedFrom(w.anyPage(s), Pages(1+w.draw(8)))
 	perm := w.anyPerm()
 	if !r.Empty() && w.granted("mprotect", s.Protect(r, perm), r.Pages()) {
@@ -241,7 +243,7 @@ func (w *world) doProtect(s *modelSpace) {
 	}
 }
 
-func (w *world) doRemap(s *modelSpace) {
+func (w *modelTest) doRemap(s *modelSpace) {
 	old := s.mappedFrom(w.anyPage(s), Pages(1+w.draw(8)))
 	if old.Empty() {
 		return
@@ -269,12 +271,12 @@ func (w *world) doRemap(s *modelSpace) {
 	}
 }
 
-func (w *world) doFork(s *modelSpace) {
+func (w *modelTest) doFork(s *modelSpace) {
 	if len(w.spaces) == 4 {
 		return
 	}
-	space, err := s.Fork(s.Rules())
-	if err == abi.ENOMEM && !w.Ledger().Allows(s.Account().Charged()) || !w.granted("fork", err, 0) {
+	space, err := s.Fork(s.Settings())
+	if err == abi.ENOMEM && !w.Accounting().Allows(s.Account().Charged()) || !w.granted("fork", err, 0) {
 		return
 	}
 	child := &modelSpace{AddressSpace: space, pages: maps.Clone(s.pages), top: s.top}
@@ -287,14 +289,14 @@ func (w *world) doFork(s *modelSpace) {
 	w.spaces = append(w.spaces, child)
 }
 
-func (w *world) doExit(s *modelSpace) {
+func (w *modelTest) doExit(s *modelSpace) {
 	if len(w.spaces) > 1 {
 		w.release(s.AddressSpace)
 		w.spaces = slices.DeleteFunc(w.spaces, func(other *modelSpace) bool { return other == s })
 	}
 }
 
-func (w *world) doDiscard(s *modelSpace) {
+func (w *modelTest) doDiscard(s *modelSpace) {
 	r := w.anyRange()
 	s.DiscardLocked(r)
 	s.each(r, func(p *modelPage) {
@@ -305,8 +307,8 @@ func (w *world) doDiscard(s *modelSpace) {
 	})
 }
 
-// Locking changes nothing that the model has, so it is the checker and the promises that are tested.
-func (w *world) doLock(s *modelSpace) {
+// The model does not record locked pages, so doLock tests only the checker and commit accounting.
+func (w *modelTest) doLock(s *modelSpace) {
 	if r := pages(w.anyPage(s), Pages(1+w.draw(4))); w.draw(2) == 0 {
 		s.Lock(r)
 	} else {
@@ -314,16 +316,16 @@ func (w *world) doLock(s *modelSpace) {
 	}
 }
 
-func (w *world) doPageOut(s *modelSpace) { s.PageOut(w.anyRange()) }
+func (w *modelTest) doPageOut(s *modelSpace) { s.PageOut(w.anyRange()) }
 
-func (w *world) doTouch(s *modelSpace) {
+func (w *modelTest) doTouch(s *modelSpace) {
 	start := w.anyPage(s)
 	for i := range 1 + w.draw(10) {
 		w.touch(s, pageAt(start, i), []Perm{Read, Write}[w.draw(2)])
 	}
 }
 
-func (w *world) touch(s *modelSpace, addr Addr, access Perm) {
+func (w *modelTest) touch(s *modelSpace, addr Addr, access Perm) {
 	p, mapped := s.pages[addr]
 	var wantErr error
 	if !mapped {
@@ -335,10 +337,10 @@ func (w *world) touch(s *modelSpace, addr Addr, access Perm) {
 	switch {
 	case w.injected && wantErr == nil && (err == ErrNoFrames || err == ErrDisk):
 	case err != wantErr:
-		w.t.Fatalf("a %v access to %#x gave <%v>; want <%v>", access, addr, err, wantErr)
+		w.t.Fatalf("a %v access to %#x gave the error <%v>; want <%v>", access, addr, err, wantErr)
 	case err != nil:
 	case got[0] != *p.value || got[PageSize-1] != *p.value:
-		w.t.Fatalf("the page at %#x starts with %d and ends with %d; want %d", addr, got[0], got[PageSize-1], *p.value)
+		w.t.Fatalf("the page at %#x starts with the byte %d and ends with %d; want both to be %d", addr, got[0], got[PageSize-1], *p.value)
 	case access == Write:
 		if !p.shared {
 			p.value = new(byte)

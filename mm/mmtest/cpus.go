@@ -5,40 +5,40 @@ import (
 	"tidemark/mm"
 )
 
-// A Failer is the part of a test that a pretend machine complains to.
+// A Failer is the part of a test that a simulated machine reports failures to.
 type Failer interface {
 	Helper()
 	Fatalf(format string, args ...any)
 }
 
-// CPUs are several pretend processors, each with a TLB that forgets nothing unless it must. They implement shootdown.CPUs.
+// CPUs are simulated processors. Each has a TLB that keeps every entry until it is invalidated. CPUs implements shootdown.CPUs.
 type CPUs struct {
 	Each []CPU
 
-	// Stopping, if it is not nil, is called as a CPU leaves ring 3: the last moment at which it can use its TLB.
+	// Stopping, if it is not nil, is called as a CPU leaves user mode, which is the last moment at which the CPU can use its TLB.
 	Stopping func(abi.CPU)
 
-	Interrupted abi.CPUSet // all that have been, since a test cleared this
+	Interrupted abi.CPUSet // the CPUs that have been interrupted since the test last cleared this set
 	Interrupts  int
-	RoundTrips  int // times that the kernel has stood waiting. Interrupts that travel together take one
-	Requests    int // to invalidate
+	RoundTrips  int // how often the kernel has waited for other CPUs. Interrupts that are sent together count once
+	Requests    int // how many TLB invalidations the kernel has requested
 
 	t       Failer
 	current abi.CPU
 }
 
-// A CPU is one of them.
+// A CPU is one simulated processor.
 type CPU struct {
-	Root mm.Frame // 0 stands for the kernel's own tables
+	Root mm.Frame // 0 stands for the kernel's own page tables
 	TLB  map[mm.Addr]mm.PTE
 
-	inRing3   bool
-	called    bool // an interrupt is on its way
-	calledIn  int  // the round trip in which that was sent
-	looksLeft int  // until it arrives, for a kernel that keeps looking
+	inRing3    bool
+	ipiPending bool // an inter-processor interrupt (IPI) has been sent, and has not arrived yet
+	sentIn     int  // the round trip in which the IPI was sent
+	pollsLeft  int  // calls of InRing3 until the IPI arrives, for a kernel that polls
 }
 
-// NewCPUs returns n of them. The first is in the kernel, and the others are idle.
+// NewCPUs returns n simulated CPUs. The first is in the kernel, and the others are idle.
 func NewCPUs(t Failer, n int) *CPUs {
 	c := &CPUs{t: t, Each: make([]CPU, n)}
 	for i := range c.Each {
@@ -50,51 +50,51 @@ func NewCPUs(t Failer, n int) *CPUs {
 // Count implements shootdown.CPUs, as do the methods down to Retire.
 func (c *CPUs) Count() int { return len(c.Each) }
 
-// Current returns the CPU that has the kernel's lock.
+// Current returns the CPU that holds the big kernel lock.
 func (c *CPUs) Current() abi.CPU { return c.current }
 
-// InRing3 reports whether a CPU is running a program.
+// InRing3 reports whether a CPU is in user mode (ring 3).
 func (c *CPUs) InRing3(id abi.CPU) bool {
 	cpu := &c.Each[id]
-	if cpu.called {
-		cpu.looksLeft--
-		if cpu.looksLeft == 0 {
+	if cpu.ipiPending {
+		cpu.pollsLeft--
+		if cpu.pollsLeft == 0 {
 			c.Await(id)
 		}
 	}
 	return cpu.inRing3
 }
 
-// Interrupt has no effect until the kernel waits for one.
+// Interrupt sends an IPI, which has no effect until the kernel waits for it.
 func (c *CPUs) Interrupt(id abi.CPU) {
-	const looks = 20
+	const polls = 20
 	if id == c.current {
 		c.t.Helper()
 		c.t.Fatalf("CPU %d interrupted itself", id)
 	}
 	c.Interrupted |= id.Set()
 	c.Interrupts++
-	if cpu := &c.Each[id]; cpu.inRing3 && !cpu.called {
-		cpu.called = true
-		cpu.calledIn = c.RoundTrips
-		cpu.looksLeft = looks
+	if cpu := &c.Each[id]; cpu.inRing3 && !cpu.ipiPending {
+		cpu.ipiPending = true
+		cpu.sentIn = c.RoundTrips
+		cpu.pollsLeft = polls
 	}
 }
 
 // Await lets a CPU take its interrupt.
 func (c *CPUs) Await(id abi.CPU) {
 	cpu := &c.Each[id]
-	if cpu.inRing3 && !cpu.called {
+	if cpu.inRing3 && !cpu.ipiPending {
 		c.t.Helper()
-		c.t.Fatalf("the kernel waits for CPU %d to leave ring 3, and has not interrupted it", id)
+		c.t.Fatalf("the kernel waits for CPU %d to leave user mode, but has not sent it an interrupt", id)
 	}
-	if cpu.called && cpu.calledIn == c.RoundTrips {
+	if cpu.ipiPending && cpu.sentIn == c.RoundTrips {
 		c.RoundTrips++
 	}
 	c.Trap(id)
 }
 
-// Invalidate drops a page from the TLB of the CPU here.
+// Invalidate removes a page's entry from the current CPU's TLB.
 func (c *CPUs) Invalidate(root mm.Frame, addr mm.Addr) {
 	c.Requests++
 	if own := &c.Each[c.current]; own.Root == root {
@@ -102,7 +102,7 @@ func (c *CPUs) Invalidate(root mm.Frame, addr mm.Addr) {
 	}
 }
 
-// InvalidateAll empties it.
+// InvalidateAll flushes the current CPU's whole TLB.
 func (c *CPUs) InvalidateAll(root mm.Frame) {
 	c.Requests++
 	if own := &c.Each[c.current]; own.Root == root {
@@ -110,41 +110,41 @@ func (c *CPUs) InvalidateAll(root mm.Frame) {
 	}
 }
 
-// Retire makes the CPU here stop using root.
+// Retire makes the current CPU stop using root.
 func (c *CPUs) Retire(root mm.Frame) {
 	if c.Each[c.current].Root == root {
 		c.load(0)
 	}
 }
 
-// The rest is for the test, which plays the scheduler and the programs.
+// The remaining methods are for the test, which acts as the scheduler and the user programs.
 
-// Trap brings a CPU out of ring 3, to wait for the lock.
+// Trap brings a CPU out of user mode, to wait for the big kernel lock.
 func (c *CPUs) Trap(id abi.CPU) {
 	cpu := &c.Each[id]
 	if cpu.inRing3 && c.Stopping != nil {
 		c.Stopping(id)
 	}
 	cpu.inRing3 = false
-	cpu.called = false
+	cpu.ipiPending = false
 }
 
-// Enter gives a CPU the lock. The one that had it must have been sent away, with Run or Idle.
+// Enter gives a CPU the big kernel lock. The previous holder must have left the kernel, through Run or Idle.
 func (c *CPUs) Enter(id abi.CPU) {
 	c.Trap(id)
 	c.current = id
 }
 
-// Run sends the CPU here to ring 3, under root.
+// Run sends the current CPU to user mode, in the address space with the given root.
 func (c *CPUs) Run(root mm.Frame) {
 	c.load(root)
 	c.Each[c.current].inRing3 = true
 }
 
-// Idle halts it.
+// Idle halts the current CPU.
 func (c *CPUs) Idle() { c.load(0) }
 
-// Running returns the CPUs that are in ring 3 under root.
+// Running returns the CPUs that are in user mode in the address space with the given root.
 func (c *CPUs) Running(root mm.Frame) (set abi.CPUSet) {
 	for id, cpu := range c.Each {
 		if cpu.inRing3 && cpu.Root == root {

@@ -1,4 +1,4 @@
-// Package mmtest gives the tests of other packages a memory to work in.
+// Package mmtest provides simulated RAM and CPUs for the tests of other packages.
 package mmtest
 
 import (
@@ -32,13 +32,13 @@ func Sized(t testing.TB, size int) *mm.Memory {
 	}
 	t.Cleanup(func() {
 		if err := errors.Join(m.Check(), m.Stats().Leak()); err != nil && !t.Failed() {
-			t.Errorf("memory is not as it began: %v", err)
+			t.Errorf("at the end of the test, memory is inconsistent or has leaked: %v", err)
 		}
 	})
 	return m
 }
 
-// Unlimited returns the rules of a process that has set no limit.
+// Unlimited returns the settings of a process that has set no limit.
 func Unlimited() *mm.Settings {
 	settings := new(mm.Settings)
 	for i := range settings.Limits {
