@@ -15,7 +15,7 @@ func statfs(p *Program) abi.Statfs {
 	return stat
 }
 
-func TestNamesRunOutAndComeBack(t *testing.T) {
+func TestNamesAreLimitedAndReused(t *testing.T) {
 	s := New(t)
 	s.Config.Limits.Files.Names = 30
 	s.Run(func(p *Program) {

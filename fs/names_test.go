@@ -8,7 +8,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-func TestPathsHeedDotsAndExtraSlashes(t *testing.T) {
+func TestPathsResolveDotsAndExtraSlashes(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Must(SYS_MKDIR, "a", 0o755)
 		p.Must(SYS_MKDIR, "a/b/", 0o755)

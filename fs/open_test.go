@@ -8,7 +8,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-func TestOpenCreatesWithTheModeLessTheUmask(t *testing.T) {
+func TestOpenAppliesTheUmaskToANewFile(t *testing.T) {
 	Run(t, func(p *Program) {
 		Equal(t, p.Must(SYS_UMASK, 0o027), 0o022)
 		p.Must(SYS_OPEN, "file", abi.O_CREAT|abi.O_WRONLY, 0o666)

@@ -49,7 +49,7 @@ func TestAddingNamesWhileReadingRepeatsNone(t *testing.T) {
 	})
 }
 
-func TestSeekReturnsToAPlaceInADirectory(t *testing.T) {
+func TestSeekReturnsToAnOffsetInADirectory(t *testing.T) {
 	Run(t, func(p *Program) {
 		dir := openDirectory(p, "a", "b", "c")
 		p.ReadDir(dir, 3*entrySize)

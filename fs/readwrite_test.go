@@ -70,7 +70,7 @@ func TestAppendAlwaysWritesAtTheEnd(t *testing.T) {
 	})
 }
 
-func TestTruncateLosesBytesForGood(t *testing.T) {
+func TestTruncateDiscardsBytesPermanently(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.WriteFile("file", "abcdef")
 		p.Must(SYS_TRUNCATE, "file", 2)
@@ -95,13 +95,13 @@ func TestAWriteChangesBothTimesAndChmodOnlyOne(t *testing.T) {
 	})
 }
 
-func TestASharedMappingShowsTheFileItself(t *testing.T) {
+func TestASharedMappingMapsTheFileItself(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.WriteFile("file", "\x07\x00\x00\x00")
 		fd := p.Open("file", abi.O_RDWR)
-		view := mm.Addr(p.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ|abi.PROT_WRITE, abi.MAP_SHARED, fd, 0))
-		Equal(t, p.Load(view), 7)
-		p.Store(view, 'A')
+		mapped := mm.Addr(p.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ|abi.PROT_WRITE, abi.MAP_SHARED, fd, 0))
+		Equal(t, p.Load(mapped), 7)
+		p.Store(mapped, 'A')
 		Equal(t, p.ReadFile("file"), "A\x00\x00\x00")
 	})
 }

@@ -12,7 +12,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// openText opens a file of computed text, such as those of /proc, with no kernel around it.
+// openText opens a file whose text is generated on demand, like the files of /proc, without booting a kernel.
 func openText(t *testing.T, generate func(io.Writer), store func([]byte) error) *fs.File {
 	files := fs.New(mmtest.New(t), func() time.Duration { return 0 }, fs.Limits{OpenFiles: 1})
 	file, err := files.NewText(generate, store).Open(abi.O_RDWR)
@@ -31,7 +31,7 @@ func readAt(t *testing.T, file *fs.File, offset int64, size int) string {
 	return string(buf[:n])
 }
 
-func TestTextIsMadeAfreshOnlyForAReadFromTheStart(t *testing.T) {
+func TestTextIsRegeneratedOnlyForAReadFromTheStart(t *testing.T) {
 	version := 0
 	file := openText(t, func(w io.Writer) {
 		version++

@@ -45,7 +45,7 @@ func TestShimRemembersTheBreak(t *testing.T) {
 	}
 }
 
-// served counts the faults on the first n pages that the check used, by how they were served.
+// served counts the page faults on the first n pages of the check's last mapping, by how the kernel handled them.
 func (o outcome) served(n trace.Hex) map[string]int {
 	counts := map[string]int{}
 	for _, fault := range o.Faults(o.base, o.base+n*4096) {
@@ -56,13 +56,13 @@ func (o outcome) served(n trace.Hex) map[string]int {
 
 func TestOneTouchIsOneFault(t *testing.T) {
 	if got := probe(t, traced, "lazy").served(100); len(got) != 1 || got["zero-filled"] != 50 {
-		t.Errorf("writes to 50 of 100 pages took the faults %v; want 50, all zero-filled", got)
+		t.Errorf("writes to 50 of 100 pages caused the page faults %v; want 50, all zero-filled", got)
 	}
 }
 
 func TestForkSharesUntilAWrite(t *testing.T) {
-	// The parent writes to one page and the child to ten. When the child has gone, the parent writes to all.
+	// The parent writes to one page and the child to ten. After the child exits, the parent writes to every page.
 	if got := probe(t, traced, "fork").served(100); got["copied"] != 11 || got["reused"] > 99 {
-		t.Errorf("the faults were served as %v; want 11 copied, and at most 99 reused", got)
+		t.Errorf("the page faults after fork were handled as %v; want 11 copied, and at most 99 reused", got)
 	}
 }

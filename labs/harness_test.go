@@ -11,30 +11,30 @@ import (
 	"tidemark/trace"
 )
 
-// These tests run on the host, and link none of the work that they judge. Under plain
+// These tests run on the host, and link none of the code that they test. Under plain
 // go test they use this tree. The grader sets three variables to point them elsewhere:
 //
-//	TIDEMARK_IMAGES   a folder with the kernel to boot, and its system disk
+//	TIDEMARK_IMAGES   a directory with the kernel to boot, and its system disk
 //	TIDEMARK_PROBE    testdata/probe, built with -ldflags=-X=main.seal=SEAL
-//	TIDEMARK_SEAL     that seal, which a kernel that only pretends to run the probe does not know
+//	TIDEMARK_SEAL     that SEAL, a secret that the probe prints; a kernel that fakes the probe's output does not know it
 //
 // With TIDEMARK_SHOW_LOG set, they print the kernel's log as it comes.
 
-// Each check runs under a seed, so it does the same on any computer, however slow or busy.
-// A seed needs one CPU, so a check with more asks only what is true in any order of events.
+// Each check runs with a seed, so it behaves the same on any computer, however slow or busy.
+// A seed works only with one CPU, so a check with more CPUs tests only what is true for any order of events.
 const (
-	probeSeed   = 1
-	probeBudget = 3e9             // instructions: some five times what the largest check takes
-	lastResort  = 3 * time.Minute // for a kernel that spends them very slowly
+	probeSeed    = 1
+	probeBudget  = 3e9             // instructions: about five times what the largest check needs
+	probeTimeout = 3 * time.Minute // for a kernel that runs instructions very slowly
 )
 
-// An outcome is what a check that passed left behind.
+// An outcome is the result of a check that passed.
 type outcome struct {
 	*trace.Trace
-	base trace.Hex // of the pages that it used last
+	base trace.Hex // the address of the check's last mapping
 }
 
-// probe runs one of testdata/probe's checks in the guest. The kernel then checks its own books, so a leak fails too.
+// probe runs one of testdata/probe's checks in the guest. The kernel then runs its checker, so a leak also fails the test.
 func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	t.Helper()
 	t.Parallel()
@@ -42,7 +42,7 @@ func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 		m.Seed = probeSeed
 		m.Budget = probeBudget
 	}
-	m.Timeout = lastResort
+	m.Timeout = probeTimeout
 	if images := os.Getenv("TIDEMARK_IMAGES"); images != "" {
 		m.Images = os.DirFS(images)
 	}
@@ -64,7 +64,7 @@ func probe(t *testing.T, m kerneltest.Machine, check string) outcome {
 	var seal string
 	fmt.Sscan(verdict, &result.base, &seal)
 	if seal != os.Getenv("TIDEMARK_SEAL") {
-		t.Fatalf("forged: the guest says that `probe %s` passed, and it was not the probe that said so", check)
+		t.Fatalf("forged: the guest says that `probe %s` passed, but the message did not come from the probe", check)
 	}
 	if report := strings.TrimSpace(before); report != "" {
 		t.Log(report)

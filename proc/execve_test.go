@@ -28,7 +28,7 @@ func TestTheFirstProgramGetsTheJobsArguments(t *testing.T) {
 	})
 }
 
-func TestExecStartsAfreshInTheSameProcess(t *testing.T) {
+func TestExecStartsANewProgramInTheSameProcess(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Install("new", func(p *Program) {
 			Equal(t, p.Args, []string{"any name", "a b"})
@@ -51,7 +51,7 @@ func TestExecWithNoArgumentsSuppliesAnEmptyOne(t *testing.T) {
 	})
 }
 
-func TestExecClosesOnlyMarkedDescriptors(t *testing.T) {
+func TestExecClosesOnlyCloseOnExecDescriptors(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.WriteFile("file", "text")
 		kept := p.Open("file", abi.O_RDONLY)
@@ -64,7 +64,7 @@ func TestExecClosesOnlyMarkedDescriptors(t *testing.T) {
 	})
 }
 
-func TestExecForgetsHandlersButKeepsTheMaskAndWhatIsIgnored(t *testing.T) {
+func TestExecResetsHandlersButKeepsTheMaskAndWhatIsIgnored(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Record(0, abi.SIGUSR1)
 		p.Ignore(abi.SIGUSR2)

@@ -12,7 +12,7 @@ func TestAZombieLastsUntilItIsWaitedFor(t *testing.T) {
 	Run(t, func(p *Program) {
 		child := p.Fork(func(p *Program) { p.Exit(3) })
 		p.Sleep(time.Second)
-		p.Kill(child, abi.SIGKILL) // it is there, and past harm
+		p.Kill(child, abi.SIGKILL) // the zombie still exists, and a signal has no effect on it
 		Equal(t, p.Wait(child), Exited(3))
 		p.Fails(abi.ESRCH, SYS_KILL, child, 0)
 	})
@@ -59,7 +59,7 @@ func TestTheKernelAdoptsAndReapsAnOrphan(t *testing.T) {
 	})
 }
 
-func TestAZombieGoesWithItsParent(t *testing.T) {
+func TestAZombieIsReapedWhenItsParentExits(t *testing.T) {
 	Run(t, func(p *Program) {
 		var zombie int
 		child := p.Fork(func(p *Program) {

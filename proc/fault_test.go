@@ -20,7 +20,7 @@ const (
 	alignmentCheck    = 17
 )
 
-// signalFrom runs body in a child, and returns the signal that its fault brings.
+// signalFrom runs body in a child, and returns the signal that its fault causes.
 func signalFrom(t *testing.T, body func(*Program)) abi.SigInfo {
 	var got abi.SigInfo
 	Run(t, func(p *Program) {
@@ -66,13 +66,13 @@ func TestABadAccessSendsSIGSEGVWithItsAddress(t *testing.T) {
 }
 
 func TestAnAccessPastTheEndOfAFileSendsSIGBUS(t *testing.T) {
-	var view int
+	var mapped int
 	got := signalFrom(t, func(p *Program) {
 		empty := p.Open("empty", abi.O_CREAT|abi.O_RDWR)
-		view = p.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ, abi.MAP_SHARED, empty, 0)
-		p.Load(mm.Addr(view))
+		mapped = p.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ, abi.MAP_SHARED, empty, 0)
+		p.Load(mm.Addr(mapped))
 	})
-	Equal(t, got, abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRERR, Source: uint64(view)})
+	Equal(t, got, abi.SigInfo{Signal: abi.SIGBUS, Code: abi.BUS_ADRERR, Source: uint64(mapped)})
 }
 
 func TestEachExceptionHasItsSignal(t *testing.T) {
@@ -90,7 +90,7 @@ func TestEachExceptionHasItsSignal(t *testing.T) {
 	}
 }
 
-func TestAHandlerCanMendAFaultAndGoOn(t *testing.T) {
+func TestAHandlerCanFixAFaultAndContinue(t *testing.T) {
 	Run(t, func(p *Program) {
 		faults := 0
 		p.Handle(abi.SIGSEGV, 0, func(p *Program, info abi.SigInfo) {

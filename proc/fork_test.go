@@ -46,7 +46,7 @@ func TestForkSharesASharedMapping(t *testing.T) {
 	})
 }
 
-func TestForkSharesOpenFilesButCopiesTheTable(t *testing.T) {
+func TestForkSharesOpenFilesButCopiesTheDescriptorTable(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.WriteFile("file", "abcdef")
 		fd := p.Open("file", abi.O_RDONLY)
@@ -118,14 +118,14 @@ func TestForkLeavesTheLastEightTasksToThreads(t *testing.T) {
 	})
 }
 
-func TestForkFailsIfTheCopyCannotBePromised(t *testing.T) {
+func TestForkFailsIfTheCopyCannotBeCommitted(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Mmap(512<<10, abi.MAP_PRIVATE) // half of RAM
 		p.Fails(abi.ENOMEM, SYS_FORK)
 	})
 }
 
-func TestVforkLendsMemoryAndWaitsForTheExit(t *testing.T) {
+func TestVforkSharesMemoryAndWaitsForTheExit(t *testing.T) {
 	Run(t, func(p *Program) {
 		child, err := p.Spawn(func(p *Program) {
 			p.Sleep(time.Second)

@@ -11,22 +11,22 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// A crowd is threads that wait on futexes, and a record of those that have woken.
-type crowd struct {
+// A futexTest is a program whose threads wait on futexes, with a record of the threads that have woken.
+type futexTest struct {
 	*Program
 	t     *testing.T
 	woken []byte
 }
 
-// settle lets every other thread get as far as it can.
-func (c *crowd) settle() { c.Sleep(10 * time.Millisecond) }
+// settle lets every other thread run until it blocks or exits.
+func (c *futexTest) settle() { c.Sleep(10 * time.Millisecond) }
 
-func inCrowd(t *testing.T, main func(*crowd)) {
-	RunRoomy(t, func(p *Program) { main(&crowd{Program: p, t: t}) })
+func runFutexTest(t *testing.T, main func(*futexTest)) {
+	RunRoomy(t, func(p *Program) { main(&futexTest{Program: p, t: t}) })
 }
 
-// wait starts a thread for each letter of names, in turn, that waits on a word which holds 0.
-func (c *crowd) wait(names string, word mm.Addr, bits uint32) {
+// wait starts one thread for each letter of names, in order. Each thread waits on word, which must hold 0.
+func (c *futexTest) wait(names string, word mm.Addr, bits uint32) {
 	c.t.Helper()
 	for _, name := range []byte(names) {
 		c.Thread(func(p *Program) {
@@ -35,32 +35,32 @@ func (c *crowd) wait(names string, word mm.Addr, bits uint32) {
 		})
 		c.settle()
 		if len(c.woken) > 0 {
-			c.t.Fatalf("waiter %s returned, and nobody had woken it", c.woken)
+			c.t.Fatalf("waiter %s returned from its futex wait before any wake; want it to sleep", c.woken)
 		}
 	}
 }
 
-// wake wakes up to n waiters, and wants them to be just those named, in any order.
-func (c *crowd) wake(word mm.Addr, n int, bits uint32, names string) {
+// wake wakes up to n waiters, and checks that exactly the named waiters wake, in any order.
+func (c *futexTest) wake(word mm.Addr, n int, bits uint32, names string) {
 	c.t.Helper()
 	c.wantWoken(c.Must(SYS_FUTEX, word, abi.FUTEX_WAKE_BITSET, n, nil, nil, bits), names)
 }
 
-func (c *crowd) wantWoken(count int, names string) {
+func (c *futexTest) wantWoken(count int, names string) {
 	c.t.Helper()
 	c.settle()
 	slices.Sort(c.woken)
 	if string(c.woken) != names || count != len(names) {
-		c.t.Fatalf("the call counted %d as woken, and %q woke; want %q", count, c.woken, names)
+		c.t.Fatalf("futex reported %d waiters woken, and the waiters %q woke; want the waiters %q, and a count that matches", count, c.woken, names)
 	}
 	c.woken = nil
 }
 
-// requeue moves up to n waiters, and wants there to have been so many.
-func (c *crowd) requeue(from, to mm.Addr, n, moved int) {
+// requeue moves up to n waiters, and checks that the number moved equals moved.
+func (c *futexTest) requeue(from, to mm.Addr, n, moved int) {
 	c.t.Helper()
 	if got := c.Must(SYS_FUTEX, from, abi.FUTEX_CMP_REQUEUE, 0, n, to, 0); got != moved {
-		c.t.Fatalf("a requeue of up to %d moved %d; want %d", n, got, moved)
+		c.t.Fatalf("FUTEX_CMP_REQUEUE of up to %d waiters moved %d; want %d", n, got, moved)
 	}
 	c.wantWoken(0, "")
 }
@@ -68,7 +68,7 @@ func (c *crowd) requeue(from, to mm.Addr, n, moved int) {
 const anyBit, all = ^uint32(0), 100
 
 func TestAFutexWaitsOnlyOnAGoodWordWithTheValueGiven(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		c.Store(Data, 1)
 		c.Fails(abi.EAGAIN, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil)
 		c.wake(Data, all, anyBit, "")
@@ -78,13 +78,13 @@ func TestAFutexWaitsOnlyOnAGoodWordWithTheValueGiven(t *testing.T) {
 			c.Fails(abi.EFAULT, SYS_FUTEX, mm.UserTop, op|abi.FUTEX_PRIVATE_FLAG, 1, nil)
 		}
 		c.Fails(abi.EFAULT, SYS_FUTEX, nil, abi.FUTEX_WAIT|abi.FUTEX_PRIVATE_FLAG, 1, nil)
-		c.Must(SYS_FUTEX, nil, abi.FUTEX_WAKE|abi.FUTEX_PRIVATE_FLAG, 1) // which has no need to look
+		c.Must(SYS_FUTEX, nil, abi.FUTEX_WAKE|abi.FUTEX_PRIVATE_FLAG, 1) // a private wake does not access the word
 	})
 }
 
 func TestAFutexWakesItsOldestWaiterFirst(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
-		c.wake(Data, 1, anyBit, "") // this is not kept for later
+	runFutexTest(t, func(c *futexTest) {
+		c.wake(Data, 1, anyBit, "") // a wake with no waiters has no later effect
 		c.wait("abcd", Data, anyBit)
 		c.wake(Data, 1, anyBit, "a")
 		c.wake(Data, 2, anyBit, "bc")
@@ -93,7 +93,7 @@ func TestAFutexWakesItsOldestWaiterFirst(t *testing.T) {
 }
 
 func TestEachWordHasItsOwnWaiters(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		base := c.Mmap(2*mm.PageSize, abi.MAP_PRIVATE)
 		offsets := []mm.Addr{0, 4, 256, 1024, mm.PageSize}
 		for i, offset := range offsets {
@@ -106,7 +106,7 @@ func TestEachWordHasItsOwnWaiters(t *testing.T) {
 }
 
 func TestAFutexForgetsAWaiterThatGaveUp(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		c.wait("a", Data, anyBit)
 		start := c.Now()
 		c.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{Sec: 2})
@@ -128,13 +128,13 @@ func TestAFutexForgetsAWaiterThatGaveUp(t *testing.T) {
 }
 
 func TestAWakeThatWasCountedIsNotLost(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		c.Record(0, abi.SIGUSR1)
 		for _, signalFirst := range []bool{true, false} {
 			result := error(abi.EIO)
 			waiter := c.Thread(func(p *Program) { _, result = p.Call(SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, nil) })
 			c.settle()
-			Equal(t, result, error(abi.EIO)) // it is still waiting
+			Equal(t, result, error(abi.EIO)) // the thread is still waiting
 			if signalFirst {
 				c.Must(SYS_TGKILL, c.Getpid(), waiter.ID, abi.SIGUSR1)
 			}
@@ -142,14 +142,14 @@ func TestAWakeThatWasCountedIsNotLost(t *testing.T) {
 			c.Must(SYS_TGKILL, c.Getpid(), waiter.ID, abi.SIGUSR1)
 			c.Join(waiter)
 			if (count == 1) != (result == nil) {
-				t.Errorf("a wake and a signal came together: the wake counted %d, and the wait gave <%v>", count, result)
+				t.Errorf("a wake and a signal arrived together: FUTEX_WAKE returned %d and FUTEX_WAIT gave <%v>; want the wait to succeed if and only if the wake counted it", count, result)
 			}
 		}
 	})
 }
 
 func TestAStoppedWaiterGoesOnWaiting(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		word := c.Mmap(mm.PageSize, abi.MAP_SHARED)
 		child := c.Fork(func(p *Program) {
 			p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil)
@@ -165,14 +165,14 @@ func TestAStoppedWaiterGoesOnWaiting(t *testing.T) {
 }
 
 func TestAFutexJoinsProcessesOnlyInSharedMemory(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		own := c.Mmap(mm.PageSize, abi.MAP_PRIVATE)
 		fd := c.Must(SYS_OPEN, "words", abi.O_CREAT|abi.O_RDWR, 0o644)
 		c.Must(SYS_FTRUNCATE, fd, mm.PageSize)
-		view := func() mm.Addr {
+		mapFile := func() mm.Addr {
 			return mm.Addr(c.Must(SYS_MMAP, nil, mm.PageSize, abi.PROT_READ, abi.MAP_SHARED, fd, 0))
 		}
-		first, second := view(), view()
+		first, second := mapFile(), mapFile()
 		for _, word := range []mm.Addr{own, first} {
 			c.Fork(func(p *Program) {
 				p.Must(SYS_FUTEX, word, abi.FUTEX_WAIT, 0, nil)
@@ -187,7 +187,7 @@ func TestAFutexJoinsProcessesOnlyInSharedMemory(t *testing.T) {
 }
 
 func TestAFutexWakesOnlyWaitersThatShareABit(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		c.wait("a", Data, 0b0011)
 		c.wait("bc", Data, 0b0100)
 		c.wake(Data, all, 0b1000, "")
@@ -197,7 +197,7 @@ func TestAFutexWakesOnlyWaitersThatShareABit(t *testing.T) {
 }
 
 func TestAFutexRequeuesWaitersToAnotherWord(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		const other = Data + 4
 		c.wait("abcd", Data, 0b01)
 		c.wait("e", other, anyBit)
@@ -207,19 +207,19 @@ func TestAFutexRequeuesWaitersToAnotherWord(t *testing.T) {
 		c.requeue(Data, Data, all, 1)
 		c.wake(Data, all, anyBit, "d")
 		c.wake(other, 1, anyBit, "e")
-		c.wake(other, all, 0b10, "") // they have kept their bits
+		c.wake(other, all, 0b10, "") // requeued waiters keep their bit masks
 		c.wake(other, all, 0b01, "bc")
 
 		c.Thread(func(p *Program) { p.Fails(abi.ETIMEDOUT, SYS_FUTEX, Data, abi.FUTEX_WAIT, 0, &abi.Timespec{Sec: 1}) })
 		c.settle()
 		c.requeue(Data, other, all, 1)
 		c.Sleep(time.Second)
-		c.wake(other, all, anyBit, "") // it gave up, from its new place
+		c.wake(other, all, anyBit, "") // the waiter timed out, and left the second word's queue
 	})
 }
 
 func TestFutexesMatchAModel(t *testing.T) {
-	inCrowd(t, func(c *crowd) {
+	runFutexTest(t, func(c *futexTest) {
 		random := rand.New(rand.NewPCG(1, 1))
 		words := []mm.Addr{Data, Data + 4, Data + 256}
 		waiting := map[mm.Addr]string{}

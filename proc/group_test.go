@@ -54,14 +54,14 @@ func TestSetpgidHasRules(t *testing.T) {
 		p.Fails(abi.EINVAL, SYS_SETPGID, child, -1)
 		p.Fails(abi.ESRCH, SYS_SETPGID, 999, 0)
 		p.Fails(abi.EPERM, SYS_SETPGID, child, 999) // no such group
-		p.Fails(abi.EPERM, SYS_SETPGID, 0, 0)       // it leads the session
+		p.Fails(abi.EPERM, SYS_SETPGID, 0, 0)       // the caller is the session leader
 		p.Fails(abi.EACCES, SYS_SETPGID, execed, 0)
 	})
 }
 
 func TestSetsidLeavesTheGroupTheSessionAndTheTerminal(t *testing.T) {
 	withTerminal(t).Run(func(p *Program) {
-		p.Fails(abi.EPERM, SYS_SETSID) // it leads a group
+		p.Fails(abi.EPERM, SYS_SETSID) // the caller is a process group leader
 		child := p.Fork(func(p *Program) {
 			Equal(t, p.Must(SYS_SETSID), p.Getpid())
 			Equal(t, p.Must(SYS_GETPGID, 0), p.Getpid())

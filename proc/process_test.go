@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestIDsGoRoundAndSkipThoseInUse(t *testing.T) {
+func TestIDsWrapAroundAndSkipThoseInUse(t *testing.T) {
 	k := &Kernel{lastID: KernelPID, threads: map[int]*Thread{3: {}, 4: {}, MaxID - 1: {}}}
 	k.processes = []*Process{{PID: 5, Group: 9, Session: 700}}
 	var want []int
@@ -14,13 +14,13 @@ func TestIDsGoRoundAndSkipThoseInUse(t *testing.T) {
 			want = append(want, id)
 		}
 	}
-	for turn := range 3 {
+	for round := range 3 {
 		for i, id := range want {
 			if got := k.newID(); got != id {
-				t.Fatalf("turn %d, id number %d: got %d, want %d", turn, i, got, id)
+				t.Fatalf("round %d, id number %d: got %d, want %d", round, i, got, id)
 			}
 		}
-		k.threads[want[10]] = &Thread{} // it is still running when the ids come round again
+		k.threads[want[10]] = &Thread{} // this thread is still running when the IDs wrap around
 		want = slices.Delete(want, 10, 11)
 	}
 }

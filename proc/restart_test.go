@@ -20,7 +20,7 @@ func slowPipe(p *Program) int {
 	return r
 }
 
-func TestAHandlerCutsAReadShort(t *testing.T) {
+func TestAHandlerInterruptsARead(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Record(0, abi.SIGALRM)
 		p.Fails(abi.EINTR, SYS_READ, slowPipe(p), make([]byte, 10), 10)
@@ -28,7 +28,7 @@ func TestAHandlerCutsAReadShort(t *testing.T) {
 	})
 }
 
-func TestRestartMakesTheReadAgain(t *testing.T) {
+func TestSARestartRestartsTheRead(t *testing.T) {
 	Run(t, func(p *Program) {
 		var ranAt time.Duration
 		p.Handle(abi.SIGALRM, abi.SA_RESTART, func(p *Program, _ abi.SigInfo) { ranAt = p.Now() })
@@ -37,7 +37,7 @@ func TestRestartMakesTheReadAgain(t *testing.T) {
 	})
 }
 
-func TestAnIgnoredSignalCutsNothingShort(t *testing.T) {
+func TestAnIgnoredSignalInterruptsNothing(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Ignore(abi.SIGALRM)
 		Equal(t, p.Read(slowPipe(p), 10), "late")

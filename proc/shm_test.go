@@ -21,7 +21,7 @@ func describeSegment(p *Program, id int) abi.ShmDesc {
 	return desc
 }
 
-func TestASegmentOutlivesItsMakerAndIsFoundByItsKey(t *testing.T) {
+func TestASegmentOutlivesItsCreatorAndIsFoundByItsKey(t *testing.T) {
 	Run(t, func(p *Program) {
 		child := p.Fork(func(p *Program) {
 			id := newSegment(p)

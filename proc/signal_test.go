@@ -117,7 +117,7 @@ func TestSignalsThatComeTogetherStackTheirHandlers(t *testing.T) {
 		p.Raise(abi.SIGUSR1)
 		p.Raise(abi.SIGUSR2)
 		p.SetMask(0)
-		// The lower signal is taken first, so the other's frame lies on top of it and runs first.
+		// The lower-numbered signal is delivered first, so the other signal's frame is above it on the stack, and that handler runs first.
 		Equal(t, *got, []abi.SigInfo{{Signal: abi.SIGUSR2, Source: 2}, {Signal: abi.SIGUSR1, Source: 2}})
 	})
 }
@@ -134,7 +134,7 @@ func TestAHandlerWithResetHandRunsOnce(t *testing.T) {
 	})
 }
 
-func TestSigsuspendOpensTheMaskOnlyWhileItWaits(t *testing.T) {
+func TestSigsuspendChangesTheMaskOnlyWhileItWaits(t *testing.T) {
 	Run(t, func(p *Program) {
 		got := p.Record(0, abi.SIGALRM)
 		p.SetMask(abi.SIGALRM.Set())
@@ -145,7 +145,7 @@ func TestSigsuspendOpensTheMaskOnlyWhileItWaits(t *testing.T) {
 	})
 }
 
-func TestPpollGivesTheMaskBackWhenItTimesOut(t *testing.T) {
+func TestPpollRestoresTheMaskWhenItTimesOut(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.SetMask(abi.SIGALRM.Set())
 		Equal(t, p.Must(SYS_PPOLL, nil, 0, &abi.Timespec{Sec: 1}, new(abi.SigSet), SigsetSize), 0)
@@ -201,7 +201,7 @@ func TestRealTimeSignalsQueueUpToTheLimit(t *testing.T) {
 	})
 }
 
-func TestAnExitGivesBackTheRoomOfQueuedSignals(t *testing.T) {
+func TestAnExitFreesQueuedSignals(t *testing.T) {
 	s := New(t)
 	s.Config.Limits.QueuedSignals = 1
 	s.Run(func(p *Program) {

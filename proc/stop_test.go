@@ -27,7 +27,7 @@ func TestAStoppedProcessDoesNothingUntilContinued(t *testing.T) {
 		p.Kill(child, abi.SIGCONT)
 		Equal(t, p.Wait(child), Exited(0))
 		Equal(t, steps, 2)
-		Equal(t, p.Now(), 10*time.Second) // its sleeps ran out meanwhile
+		Equal(t, p.Now(), 10*time.Second) // the child's sleeps expired while it was stopped
 	})
 }
 
@@ -83,7 +83,7 @@ func TestAPendingStopAndContinueCancelEachOther(t *testing.T) {
 	})
 }
 
-func TestAStoppedJobIsHungUpWhenItsParentGoes(t *testing.T) {
+func TestAStoppedJobGetsSIGHUPWhenItsParentExits(t *testing.T) {
 	Run(t, func(p *Program) {
 		got := p.Record(0, abi.SIGHUP)
 		shell := p.Fork(func(p *Program) {

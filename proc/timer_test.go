@@ -21,7 +21,7 @@ func itimer(first, period time.Duration) abi.Itimerval {
 	return abi.Itimerval{Value: abi.ToTimeval(first), Interval: abi.ToTimeval(period)}
 }
 
-// recordTimes returns the list of what a clock reads whenever sig comes.
+// recordTimes returns a list, to which the clock's time is added each time that sig is delivered.
 func recordTimes(p *Program, sig abi.Signal, clock int) *[]time.Duration {
 	var times []time.Duration
 	p.Handle(sig, 0, func(p *Program, _ abi.SigInfo) { times = append(times, p.Clock(clock)) })
@@ -60,7 +60,7 @@ func TestAnIntervalTimerRepeats(t *testing.T) {
 	})
 }
 
-func TestTimersOfCPUTimeStandStillInASleep(t *testing.T) {
+func TestCPUTimeTimersDoNotAdvanceInASleep(t *testing.T) {
 	for which, sig := range map[int]abi.Signal{abi.ITIMER_VIRTUAL: abi.SIGVTALRM, abi.ITIMER_PROF: abi.SIGPROF} {
 		Run(t, func(p *Program) {
 			times := recordTimes(p, sig, abi.CLOCK_PROCESS_CPUTIME_ID)

@@ -7,10 +7,10 @@ import (
 	"tidemark/sched"
 )
 
-// Among tasks that are equally nice, our policy comes down to round robin. The sched lab does not ask for that.
+// For tasks with equal nice values, our policy behaves like round robin. The sched lab does not require this order.
 
 func TestTasksFirstRunInTheOrderTheyWereStarted(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.start(func(*sched.Task) {
 		w.start(func(*sched.Task) { w.note("c") })
 		w.note("a")
@@ -20,8 +20,8 @@ func TestTasksFirstRunInTheOrderTheyWereStarted(t *testing.T) {
 	Equal(t, w.log, []string{"a at 0s", "b at 0s", "c at 0s"})
 }
 
-func TestYieldGoesToTheBackOfTheLine(t *testing.T) {
-	w := newWorld(t)
+func TestYieldGoesToTheBackOfTheRunQueue(t *testing.T) {
+	w := newFixture(t)
 	order := ""
 	for _, name := range []string{"a", "b", "c"} {
 		w.start(func(task *sched.Task) {
@@ -35,8 +35,8 @@ func TestYieldGoesToTheBackOfTheLine(t *testing.T) {
 	Equal(t, order, "abcabcabc")
 }
 
-func TestBusyTasksTakeASliceEach(t *testing.T) {
-	w := newWorld(t)
+func TestBusyTasksGetATimeSliceEach(t *testing.T) {
+	w := newFixture(t)
 	for _, name := range []string{"a", "b"} {
 		w.start(func(task *sched.Task) {
 			w.note(name + " starts")
@@ -49,7 +49,7 @@ func TestBusyTasksTakeASliceEach(t *testing.T) {
 }
 
 func TestAWokenTaskWaitsBehindThoseThatAreReady(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	sleeper := w.start(func(task *sched.Task) {
 		task.Sleep(nil, sched.Forever)
 		w.note("sleeper")
@@ -63,9 +63,9 @@ func TestAWokenTaskWaitsBehindThoseThatAreReady(t *testing.T) {
 	Equal(t, w.log, []string{"waker at 0s", "ready at 0s", "sleeper at 0s"})
 }
 
-func TestAQueueWakesInOrderOfArrival(t *testing.T) {
+func TestAWaitQueueWakesInOrderOfArrival(t *testing.T) {
 	for early, want := range map[string]string{"a": "abc", "b": "bac", "c": "cab"} {
-		w := newWorld(t)
+		w := newFixture(t)
 		var queue sched.WaitQueue
 		tasks := map[string]*sched.Task{}
 		order := ""
@@ -84,8 +84,8 @@ func TestAQueueWakesInOrderOfArrival(t *testing.T) {
 	}
 }
 
-func TestBreatheYieldsOnlyWhenTheSliceIsOver(t *testing.T) {
-	w := newWorld(t)
+func TestPreemptIfDueYieldsOnlyWhenTheTimeSliceIsOver(t *testing.T) {
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		for range 6 {
 			w.machine.Advance(ms)
@@ -98,8 +98,8 @@ func TestBreatheYieldsOnlyWhenTheSliceIsOver(t *testing.T) {
 	Equal(t, w.log, []string{"other at 4ms", "long call ends at 6ms"})
 }
 
-func TestATaskGetsAWholeSliceAfterIdleTime(t *testing.T) {
-	w := newWorld(t)
+func TestATaskGetsAWholeTimeSliceAfterIdleTime(t *testing.T) {
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		task.Sleep(nil, 101*ms)
 		w.start(func(*sched.Task) { w.note("other") })

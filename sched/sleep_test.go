@@ -9,7 +9,7 @@ import (
 )
 
 func TestASleeperRunsAgainWhenWoken(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	sleeper := w.start(func(task *sched.Task) {
 		task.Sleep(nil, sched.Forever)
 		w.note("woken")
@@ -25,9 +25,9 @@ func TestASleeperRunsAgainWhenWoken(t *testing.T) {
 }
 
 func TestAWakeIsNotKeptForLater(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	sleeper := w.start(func(task *sched.Task) {
-		task.Wake() // it is running
+		task.Wake() // the task is already running
 		task.Sleep(nil, sched.Forever)
 		w.note("first")
 		task.Sleep(nil, 9*ms)
@@ -35,14 +35,14 @@ func TestAWakeIsNotKeptForLater(t *testing.T) {
 	})
 	w.machine.After(2*ms, func() {
 		sleeper.Wake()
-		sleeper.Wake() // it is ready
+		sleeper.Wake() // the task is already ready
 	})
 	w.Run()
 	Equal(t, w.log, []string{"first at 2ms", "second at 9ms"})
 }
 
 func TestWakeAllEmptiesItsOwnQueueOnly(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	var early, late sched.WaitQueue
 	for _, queue := range []*sched.WaitQueue{&early, &late, &early} {
 		w.start(func(task *sched.Task) {
@@ -61,7 +61,7 @@ func TestWakeAllEmptiesItsOwnQueueOnly(t *testing.T) {
 }
 
 func TestADeadlineTakesATaskOutOfItsQueue(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	var queue sched.WaitQueue
 	w.start(func(task *sched.Task) { task.Sleep(&queue, 7*ms) })
 	w.Run()
@@ -70,7 +70,7 @@ func TestADeadlineTakesATaskOutOfItsQueue(t *testing.T) {
 }
 
 func TestAWakeCancelsTheDeadline(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	var queue sched.WaitQueue
 	w.start(func(task *sched.Task) {
 		task.Sleep(&queue, 5*ms)
@@ -85,7 +85,7 @@ func TestAWakeCancelsTheDeadline(t *testing.T) {
 }
 
 func TestADeadlineInThePastComesAtOnce(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		w.machine.Advance(3 * ms)
 		task.Sleep(nil, ms)
@@ -95,14 +95,14 @@ func TestADeadlineInThePastComesAtOnce(t *testing.T) {
 }
 
 func TestAFarDeadlineIsExact(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.start(func(task *sched.Task) { task.Sleep(nil, 10*time.Minute+ms) })
 	w.Run()
 	Equal(t, w.Now(), 10*time.Minute+ms)
 }
 
 func TestYieldDoesNotWakeASleeper(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		task.Sleep(nil, 5*ms)
 		w.note("sleeper")

@@ -8,18 +8,18 @@ import (
 	"tidemark/sched"
 )
 
-func (w *world) timer(name string) *sched.Timer {
+func (w *fixture) timer(name string) *sched.Timer {
 	return &sched.Timer{Handler: action(func() { w.note(name) })}
 }
 
 // idleUntil runs the scheduler, with one task that only sleeps.
-func (w *world) idleUntil(end time.Duration) {
+func (w *fixture) idleUntil(end time.Duration) {
 	w.start(func(task *sched.Task) { task.Sleep(nil, end) })
 	w.Run()
 }
 
 func TestTimersExpireOnceInOrderOfTime(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.SetTimer(w.timer("c"), 30*ms)
 	w.SetTimer(w.timer("a"), 10*ms)
 	w.SetTimer(w.timer("d"), 40*ms)
@@ -29,7 +29,7 @@ func TestTimersExpireOnceInOrderOfTime(t *testing.T) {
 }
 
 func TestACancelledTimerNeverExpires(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	cancelled := w.timer("cancelled")
 	w.SetTimer(w.timer("b"), 30*ms)
 	w.SetTimer(cancelled, 20*ms)
@@ -42,7 +42,7 @@ func TestACancelledTimerNeverExpires(t *testing.T) {
 }
 
 func TestSettingATimerAgainMovesIt(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	moved := w.timer("moved")
 	w.SetTimer(moved, 10*ms)
 	w.SetTimer(w.timer("fixed"), 20*ms)
@@ -52,7 +52,7 @@ func TestSettingATimerAgainMovesIt(t *testing.T) {
 }
 
 func TestAHandlerMaySetItsOwnTimer(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	var timer sched.Timer
 	timer.Handler = action(func() {
 		w.note("tick")
@@ -64,7 +64,7 @@ func TestAHandlerMaySetItsOwnTimer(t *testing.T) {
 }
 
 func TestATimerInterruptsABusyTask(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		w.SetTimer(w.timer("timer"), ms)
 		w.compute(task, 3*ms)
@@ -74,7 +74,7 @@ func TestATimerInterruptsABusyTask(t *testing.T) {
 }
 
 func TestInterruptsComeAtLeast50MicrosecondsApart(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.SetTimer(w.timer("a"), ms)
 	w.SetTimer(w.timer("b"), ms+time.Microsecond)
 	w.SetTimer(w.timer("c"), ms+2*time.Microsecond)
@@ -82,8 +82,8 @@ func TestInterruptsComeAtLeast50MicrosecondsApart(t *testing.T) {
 	Equal(t, w.log, []string{"a at 1ms", "b at 1.05ms", "c at 1.05ms"})
 }
 
-func TestATimerWaitsForALongCallToBreathe(t *testing.T) {
-	w := newWorld(t)
+func TestATimerWaitsForAPreemptionPoint(t *testing.T) {
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		w.SetTimer(w.timer("timer"), ms)
 		w.machine.Advance(3 * ms)
@@ -95,7 +95,7 @@ func TestATimerWaitsForALongCallToBreathe(t *testing.T) {
 }
 
 func TestRunDoesNotWaitForTimers(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	w.SetTimer(w.timer("late"), time.Second)
 	w.idleUntil(ms)
 	Equal(t, w.Now(), ms)

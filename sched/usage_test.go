@@ -7,8 +7,8 @@ import (
 	"tidemark/sched"
 )
 
-func TestEachTaskIsChargedForItsOwnTurns(t *testing.T) {
-	w := newWorld(t)
+func TestEachTaskIsChargedForItsOwnCPUTime(t *testing.T) {
+	w := newFixture(t)
 	short := w.start(func(task *sched.Task) { w.compute(task, 5*ms) })
 	long := w.start(func(task *sched.Task) { w.compute(task, 22*ms) })
 	w.Run()
@@ -18,7 +18,7 @@ func TestEachTaskIsChargedForItsOwnTurns(t *testing.T) {
 }
 
 func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	sleeper := w.start(func(task *sched.Task) {
 		task.Sleep(nil, 20*ms)
 		w.compute(task, ms)
@@ -30,8 +30,8 @@ func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
 	Equal(t, w.Idle(0), 23*ms)
 }
 
-func TestUsedIncludesThePresentTurn(t *testing.T) {
-	w := newWorld(t)
+func TestUsedIncludesTheCurrentTimeSlice(t *testing.T) {
+	w := newFixture(t)
 	w.start(func(task *sched.Task) {
 		w.compute(task, 2*ms)
 		task.Sleep(nil, 10*ms)
@@ -42,7 +42,7 @@ func TestUsedIncludesThePresentTurn(t *testing.T) {
 }
 
 func TestATaskThatStartsAgainHasUsedNothing(t *testing.T) {
-	w := newWorld(t)
+	w := newFixture(t)
 	task := w.start(func(task *sched.Task) { w.compute(task, 3*ms) })
 	w.Run()
 	w.Start(task, action(func() { w.compute(task, ms) }))

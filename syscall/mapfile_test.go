@@ -24,12 +24,12 @@ func TestMappingRespectsHowTheFileWasOpened(t *testing.T) {
 		open, prot, sharing int
 		mmap, thenWritable  error
 	}{
-		{"a private view of a read-only descriptor", abi.O_RDONLY, readWrite, abi.MAP_PRIVATE, nil, nil},
-		{"a shared, writable view of a read-only descriptor", abi.O_RDONLY, readWrite, abi.MAP_SHARED, abi.EACCES, nil},
-		{"a shared, read-only view of a read-only descriptor", abi.O_RDONLY, abi.PROT_READ, abi.MAP_SHARED, nil, abi.EACCES},
-		{"a shared, read-only view of a writable descriptor", abi.O_RDWR, abi.PROT_READ, abi.MAP_SHARED, nil, nil},
-		{"a shared, writable view of a writable descriptor", abi.O_RDWR, readWrite, abi.MAP_SHARED, nil, nil},
-		{"a view of a write-only descriptor", abi.O_WRONLY, abi.PROT_WRITE, abi.MAP_PRIVATE, abi.EACCES, nil},
+		{"a private mapping of a read-only descriptor", abi.O_RDONLY, readWrite, abi.MAP_PRIVATE, nil, nil},
+		{"a shared, writable mapping of a read-only descriptor", abi.O_RDONLY, readWrite, abi.MAP_SHARED, abi.EACCES, nil},
+		{"a shared, read-only mapping of a read-only descriptor", abi.O_RDONLY, abi.PROT_READ, abi.MAP_SHARED, nil, abi.EACCES},
+		{"a shared, read-only mapping of a writable descriptor", abi.O_RDWR, abi.PROT_READ, abi.MAP_SHARED, nil, nil},
+		{"a shared, writable mapping of a writable descriptor", abi.O_RDWR, readWrite, abi.MAP_SHARED, nil, nil},
+		{"a mapping of a write-only descriptor", abi.O_WRONLY, abi.PROT_WRITE, abi.MAP_PRIVATE, abi.EACCES, nil},
 	} {
 		RunRoomy(t, func(p *Program) {
 			fd := twoPages(p, c.open)

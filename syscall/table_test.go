@@ -12,7 +12,7 @@ import (
 )
 
 func TestNumbersAreLinuxs(t *testing.T) {
-	dir, _ := exec.Command("go", "list", "-f", "{{.Dir}}", "golang.org/x/sys/unix").Output() // which fetches it if need be
+	dir, _ := exec.Command("go", "list", "-f", "{{.Dir}}", "golang.org/x/sys/unix").Output() // go list downloads the module if necessary
 	source, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(dir)), "zsysnum_linux_amd64.go"))
 	if err != nil {
 		t.Fatal(err)
@@ -20,12 +20,12 @@ func TestNumbersAreLinuxs(t *testing.T) {
 	numbers := strings.Join(strings.Fields(string(source)), " ")
 	for nr, c := range table {
 		if c.handler != nil && !strings.Contains(numbers, fmt.Sprintf(" SYS_%s = %d ", strings.ToUpper(c.name), nr)) {
-			t.Errorf("%s is not call %d on Linux", c.name, nr)
+			t.Errorf("%s is not system call %d on Linux", c.name, nr)
 		}
 	}
 }
 
-// The first column of the manual's tables lists every call, once, and no others.
+// The first column of the manual's tables lists every system call, once, and no others.
 func TestManualListsEveryCall(t *testing.T) {
 	manual, err := os.ReadFile("../docs/syscalls.md")
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-func TestOutputAndErrorsReachTheHostApart(t *testing.T) {
+func TestOutputAndErrorsReachTheHostSeparately(t *testing.T) {
 	s := New(t)
 	s.Run(func(p *Program) {
 		Equal(t, p.Poll(1), abi.POLLOUT)

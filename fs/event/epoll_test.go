@@ -24,7 +24,7 @@ func collect(p *Program, epoll, most int) []abi.EpollEvent {
 	return events[:n]
 }
 
-// watchPipe returns a new set that watches the reading end of a new pipe.
+// watchPipe returns a new epoll instance that watches the reading end of a new pipe.
 func watchPipe(p *Program, events uint32) (epoll, r, w int) {
 	epoll = p.Must(SYS_EPOLL_CREATE1, 0)
 	r, w = p.Pipe(0)
@@ -34,7 +34,7 @@ func watchPipe(p *Program, events uint32) (epoll, r, w int) {
 
 var noEvents = []abi.EpollEvent{}
 
-func TestEpollReportsALevelForAsLongAsItHolds(t *testing.T) {
+func TestLevelTriggeredEpollKeepsReporting(t *testing.T) {
 	Run(t, func(p *Program) {
 		epoll, r, w := watchPipe(p, abi.POLLIN)
 		Equal(t, p.Poll(epoll), 0)
@@ -49,7 +49,7 @@ func TestEpollReportsALevelForAsLongAsItHolds(t *testing.T) {
 	})
 }
 
-func TestEpollReportsAnEdgeOnce(t *testing.T) {
+func TestEdgeTriggeredEpollReportsOnce(t *testing.T) {
 	Run(t, func(p *Program) {
 		epoll, r, w := watchPipe(p, abi.POLLIN|abi.EPOLLET)
 		for range 2 {
@@ -129,7 +129,7 @@ func TestEpollWaitsForAnEventOrItsTimeout(t *testing.T) {
 	})
 }
 
-func TestWatchesRunOutAndComeBack(t *testing.T) {
+func TestWatchesAreLimitedAndReused(t *testing.T) {
 	s := New(t)
 	s.Config.Limits.Files.Watches = 1
 	s.Run(func(p *Program) {

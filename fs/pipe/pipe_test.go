@@ -9,7 +9,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// What happens between processes, such as waiting and SIGPIPE, is in proc's tests.
+// The tests in proc cover pipes between processes, such as blocking and SIGPIPE.
 
 func TestAPipeGivesBytesInOrderAndOnlyOnce(t *testing.T) {
 	Run(t, func(p *Program) {
@@ -71,14 +71,14 @@ func TestAFIFOOpenedWithoutWaitingNeedsAReaderFirst(t *testing.T) {
 		p.Must(SYS_MKNOD, "fifo", abi.S_IFIFO|0o600)
 		p.Fails(abi.ENXIO, SYS_OPEN, "fifo", abi.O_WRONLY|abi.O_NONBLOCK)
 		r := p.Open("fifo", abi.O_RDONLY|abi.O_NONBLOCK)
-		Equal(t, p.Poll(r), 0) // no writer has come, so none has hung up
+		Equal(t, p.Poll(r), 0) // no writer has opened the FIFO yet, so there is no POLLHUP
 		w := p.Open("fifo", abi.O_WRONLY|abi.O_NONBLOCK)
 		p.Close(w)
 		Equal(t, p.Poll(r), abi.POLLHUP)
 	})
 }
 
-func TestAFIFOForgetsItsBytesAtTheLastClose(t *testing.T) {
+func TestAFIFODiscardsItsBytesAtTheLastClose(t *testing.T) {
 	Run(t, func(p *Program) {
 		p.Must(SYS_MKNOD, "fifo", abi.S_IFIFO|0o600)
 		fd := p.Open("fifo", abi.O_RDWR)

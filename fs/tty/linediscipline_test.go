@@ -52,7 +52,7 @@ func TestLineEditing(t *testing.T) {
 	}
 }
 
-// FuzzTerminal types keys, of which 0xff changes the mode and 0xfe reads. No more can come out than went in.
+// FuzzTerminal types keys, of which 0xff changes the mode and 0xfe reads. Reads must not return more bytes than were typed.
 func FuzzTerminal(f *testing.F) {
 	f.Add([]byte("ab\xffc\r\xffd\x04\xfe\x7f\x17\x03\r\xfe"), uint32(abi.ECHO))
 	f.Fuzz(func(t *testing.T, keys []byte, otherMode uint32) {

@@ -9,7 +9,7 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// What a terminal does to jobs is in proc's tests.
+// The tests in proc cover job control.
 
 const (
 	ctrlC     = "\x03"

@@ -5,7 +5,7 @@ package instructor
 func init() {
 	mistakes["cow"] = []mistake{
 		{
-			name:  "only a writable entry is counted",
+			name:  "only a writable PTE gets a reference",
 			right: "\t\tm.frames.IncRef(pte.Frame())\n\t\tif pte.Has(pagetable.Writable) {\n",
 			wrong: "\t\tif pte.Has(pagetable.Writable) {\n\t\t\tm.frames.IncRef(pte.Frame())\n",
 		},
@@ -35,7 +35,7 @@ func init() {
 			wrong: "m.allocate()",
 		},
 		{
-			name:  "the last sharer copies",
+			name:  "a frame with one reference is copied",
 			right: "if m.mayWriteInPlace(old) {",
 			wrong: "if false {",
 		},

@@ -20,7 +20,7 @@ func init() {
 			wrong: "uint64(stack.End-page) >= s.limit",
 		},
 		{
-			name:  "a read takes a frame",
+			name:  "a read allocates a frame",
 			right: "if access != Write {",
 			wrong: "if false {",
 		},

@@ -5,12 +5,12 @@ package instructor
 func init() {
 	mistakes["limits"] = []mistake{
 		{
-			name:  "a size is cut to 32 bits",
+			name:  "a size is truncated to 32 bits",
 			right: "(s.size+change.size).Bytes() >",
 			wrong: "uint64(uint32((s.size+change.size).Bytes())) >",
 		},
 		{
-			name:  "a cost is cut to 32 bits",
+			name:  "a cost is truncated to 32 bits",
 			right: "after.Total() > a.Limit()",
 			wrong: "page.Count(uint32(after.Total())) > a.Limit()",
 		},
@@ -20,7 +20,7 @@ func init() {
 			wrong: "false",
 		},
 		{
-			name:  "alone forgets its own charge",
+			name:  "FitsAlone ignores the account's own charge",
 			right: "alone.committed = account.charged",
 			wrong: "alone.committed = Cost{}",
 		},

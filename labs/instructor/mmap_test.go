@@ -10,17 +10,17 @@ func init() {
 			wrong: "Offset: 0}",
 		},
 		{
-			name:  "the offset is cut to 32 bits",
+			name:  "the offset is truncated to 32 bits",
 			right: "offset := reg.OffsetOf(page)",
 			wrong: "offset := Addr(uint32(reg.OffsetOf(page)))",
 		},
 		{
-			name:  "a cut spares private views",
+			name:  "truncation skips private mappings",
 			right: "o.mem.addressSpaceOf(reg).unmapPages(reg.AddressesOf(gone))",
 			wrong: "if reg.Shared {\n\t\t\to.mem.addressSpaceOf(reg).unmapPages(reg.AddressesOf(gone))\n\t\t}",
 		},
 		{
-			name:  "a private view needs a writable descriptor",
+			name:  "a private mapping needs a writable descriptor",
 			right: "request.Shared && !f.CanWrite()",
 			wrong: "!f.CanWrite()",
 		},

@@ -15,12 +15,12 @@ func init() {
 			wrong: "",
 		},
 		{
-			name:  "entries in swap are skipped",
+			name:  "PTEs of swapped-out pages are skipped",
 			right: "if *pte != 0 && !yield(addr, pte) {",
 			wrong: "if pte.Has(Present) && !yield(addr, pte) {",
 		},
 		{
-			name:  "an entry leads to a freed table",
+			name:  "a PTE points to a freed page table",
 			right: "\t*pte = 0\n",
 			wrong: "",
 		},

@@ -5,12 +5,12 @@ package instructor
 func init() {
 	mistakes["shootdown"] = []mistake{
 		{
-			name:  "nobody is awaited",
+			name:  "Stop does not wait for the other CPUs",
 			right: "\tfor c := range stopped.All() {\n\t\tt.cpus.Await(c)\n\t}\n",
 			wrong: "",
 		},
 		{
-			name:  "only those in ring 3 are told",
+			name:  "only CPUs in user mode record the change",
 			right: "\t\tif t.mayCache(c, root) {\n\t\t\tt.each[c].note(addr)",
 			wrong: "\t\tif t.mayCache(c, root) && t.cpus.InRing3(c) {\n\t\t\tt.each[c].note(addr)",
 		},
@@ -20,7 +20,7 @@ func init() {
 			wrong: "",
 		},
 		{
-			name:  "the list has no end",
+			name:  "the list of stale pages has no limit",
 			right: "len(b.stale) == maxStale",
 			wrong: "false",
 		},

@@ -5,12 +5,12 @@ package instructor
 func init() {
 	mistakes["swap"] = []mistake{
 		{
-			name:  "a shared frame never leaves",
+			name:  "a shared frame is never evicted",
 			right: "m.frames.RefCount(f) == 0 {",
 			wrong: "m.frames.RefCount(f) != 1 {",
 		},
 		{
-			name:  "a file's page never leaves",
+			name:  "a file's page is never evicted",
 			right: "use != PrivatePage && use != ObjectPage",
 			wrong: "use != PrivatePage",
 		},
@@ -25,7 +25,7 @@ func init() {
 			wrong: "",
 		},
 		{
-			name:  "a leaked slot",
+			name:  "a leaked swap slot",
 			right: "\t\tm.slots.DecRef(slot)\n\t\tm.counts.SwapIns++\n\t\tpage",
 			wrong: "\t\tm.counts.SwapIns++\n\t\tpage",
 		},

@@ -16,21 +16,21 @@ import (
 	"tidemark/mm/page"
 )
 
-const rubbish = 0xa5
+const garbage = 0xa5
 
 // RAM has holes, as a PC's has.
-var stretches = []frame.Range{{Start: 2, End: 22}, {Start: 30, End: 31}, {Start: 40, End: 45}}
+var ramRanges = []frame.Range{{Start: 2, End: 22}, {Start: 30, End: 31}, {Start: 40, End: 45}}
 
-func rubbishRAM(usable []frame.Range) frame.RAM {
-	return bytes.Repeat([]byte{rubbish}, int(usable[len(usable)-1].End.Addr()))
+func garbageRAM(usable []frame.Range) frame.RAM {
+	return bytes.Repeat([]byte{garbage}, int(usable[len(usable)-1].End.Addr()))
 }
 
-// newAllocator returns an allocator for RAM that is full of rubbish.
+// newAllocator returns an allocator for RAM that is full of garbage.
 func newAllocator(t *testing.T) (*frame.Allocator, frame.RAM) {
 	t.Helper()
 	wantNoGoHeap(t)
-	ram := rubbishRAM(stretches)
-	return allocatorFor(t, ram, stretches), ram
+	ram := garbageRAM(ramRanges)
+	return allocatorFor(t, ram, ramRanges), ram
 }
 
 func allocatorFor(t *testing.T, ram frame.RAM, usable []frame.Range) *frame.Allocator {
@@ -54,7 +54,7 @@ func largeRAM(t *testing.T) frame.RAM {
 	return ram
 }
 
-// wantNoGoHeap is the first rule: the allocator is beneath Go's heap, and cannot keep a row for each frame there.
+// wantNoGoHeap checks that the allocator keeps no per-frame metadata on Go's heap. The allocator is a lower layer than that heap.
 func wantNoGoHeap(t *testing.T) {
 	t.Helper()
 	goHeap := func() int64 {
@@ -70,7 +70,7 @@ func wantNoGoHeap(t *testing.T) {
 		a.Alloc()
 	}
 	if kept := goHeap() - before; kept > 24<<10 {
-		t.Fatalf("for %d frames the allocator keeps %d bytes on Go's heap; want its books in RAM, from Early", a.Total(), kept)
+		t.Fatalf("for %d frames the allocator keeps %d bytes on Go's heap; want its metadata in RAM from the boot allocator", a.Total(), kept)
 	}
 	runtime.KeepAlive(a)
 }
@@ -84,8 +84,8 @@ func all(ranges []frame.Range) (frames []frame.Number) {
 	return frames
 }
 
-// takeAll takes frames until there are none, and returns them in order.
-func takeAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
+// allocAll allocates frames until none is free, and returns them sorted.
+func allocAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
 	t.Helper()
 	for range a.Total() + 1 {
 		f, ok := a.Alloc()
@@ -95,52 +95,52 @@ func takeAll(t *testing.T, a *frame.Allocator) (frames []frame.Number) {
 		}
 		frames = append(frames, f)
 	}
-	t.Fatalf("Take gave more than the %d frames that there are, and never reported false", a.Total())
+	t.Fatalf("Alloc returned more than the %d frames that exist; want it to report false when none is free", a.Total())
 	return nil
 }
 
 func TestEachFrameIsAllocatedOnce(t *testing.T) {
 	a, _ := newAllocator(t)
 	usable := all(a.Usable())
-	if !slices.Equal(a.Usable()[1:], stretches[1:]) || a.Usable()[0].End != stretches[0].End || a.Usable()[0].Start < stretches[0].Start {
-		t.Fatalf("Usable is %v; want %v, less what was taken from Early", a.Usable(), stretches)
+	if !slices.Equal(a.Usable()[1:], ramRanges[1:]) || a.Usable()[0].End != ramRanges[0].End || a.Usable()[0].Start < ramRanges[0].Start {
+		t.Fatalf("Usable is %v; want %v, minus what was allocated from the boot allocator", a.Usable(), ramRanges)
 	}
 	if n := page.Count(len(usable)); a.Total() != n || a.FreeCount() != n {
-		t.Fatalf("Total is %d and Free %d; want both to be the %d usable frames", a.Total(), a.FreeCount(), n)
+		t.Fatalf("Total is %d and FreeCount is %d; want both to be the %d usable frames", a.Total(), a.FreeCount(), n)
 	}
-	if got := takeAll(t, a); !slices.Equal(got, usable) || a.FreeCount() != 0 {
-		t.Fatalf("Take gave the frames %v, and left Free at %d; want %v and 0", got, a.FreeCount(), usable)
+	if got := allocAll(t, a); !slices.Equal(got, usable) || a.FreeCount() != 0 {
+		t.Fatalf("Alloc returned the frames %v, and left FreeCount at %d; want %v and 0", got, a.FreeCount(), usable)
 	}
 }
 
 func TestFreedFramesAreAllocatedAgain(t *testing.T) {
 	a, _ := newAllocator(t)
-	takeAll(t, a)
-	for _, dropped := range [][]frame.Number{{30}, {21, 40, 44}, all(a.Usable())} {
-		for _, f := range dropped {
+	allocAll(t, a)
+	for _, freed := range [][]frame.Number{{30}, {21, 40, 44}, all(a.Usable())} {
+		for _, f := range freed {
 			a.DecRef(f)
 		}
-		if a.FreeCount() != page.Count(len(dropped)) {
-			t.Fatalf("Free is %d after dropping %v from a full machine", a.FreeCount(), dropped)
+		if a.FreeCount() != page.Count(len(freed)) {
+			t.Fatalf("after allocating every frame and freeing %v, FreeCount is %d; want %d", freed, a.FreeCount(), len(freed))
 		}
-		if got := takeAll(t, a); !slices.Equal(got, dropped) {
-			t.Fatalf("after dropping %v from a full machine, Take gave %v", dropped, got)
+		if got := allocAll(t, a); !slices.Equal(got, freed) {
+			t.Fatalf("after allocating every frame and freeing %v, Alloc returned %v; want the freed frames", freed, got)
 		}
 	}
 }
 
 func TestFramesInUseAreLeftAlone(t *testing.T) {
 	a, ram := newAllocator(t)
-	frames := takeAll(t, a)
+	frames := allocAll(t, a)
 	for _, f := range frames {
 		copy(ram.Bytes(f)[:], bytes.Repeat([]byte{0xff}, page.Size))
 	}
 	for i := 0; i < len(frames); i += 2 {
 		if !a.DecRef(frames[i]) {
-			t.Fatalf("the last reference to frame %d was not the last: are the books in frames that were handed out?", frames[i])
+			t.Fatalf("DecRef of frame %d's only reference returned false; want true (is the metadata in frames that Alloc returns?)", frames[i])
 		}
 	}
-	takeAll(t, a)
+	allocAll(t, a)
 	for i := 1; i < len(frames); i += 2 {
 		if bytes.Count(ram.Bytes(frames[i])[:], []byte{0xff}) != page.Size {
 			t.Fatalf("the allocator wrote to frame %d, which is in use", frames[i])
@@ -151,14 +151,14 @@ func TestFramesInUseAreLeftAlone(t *testing.T) {
 func TestTooLittleRoomForMetadataIsAnError(t *testing.T) {
 	wantNoGoHeap(t)
 	ram := largeRAM(t)
-	for first := frame.Number(2); first < 200; first++ { // Early has only the first stretch to give from
+	for first := frame.Number(2); first < 200; first++ { // the boot allocator uses only the first range
 		usable := []frame.Range{{Start: 1, End: first}, {Start: 1000, End: large[0].End}}
 		a, err := frame.NewAllocator(frame.NewBootAllocator(ram, usable))
 		if err == nil && first > 2 {
 			f, _ := a.Alloc()
 			a.DecRef(f)
 		} else if err != frame.ErrNoRoom {
-			t.Fatalf("with a first stretch of %d frames, NewAllocator's error is <%v>; want ErrNoRoom", first-1, err)
+			t.Fatalf("with a first range of %d frames, NewAllocator's error is <%v>; want ErrNoRoom", first-1, err)
 		}
 	}
 }
@@ -172,10 +172,10 @@ func TestAFrameIsFreeAfterItsLastReference(t *testing.T) {
 		}
 		for left := refs; left > 0; left-- {
 			if a.RefCount(f) != left || a.FreeCount() != a.Total()-1 {
-				t.Fatalf("with %d references left, Refs is %d, and %d of %d frames are free", left, a.RefCount(f), a.FreeCount(), a.Total())
+				t.Fatalf("with %d references left, RefCount is %d and %d of %d frames are free; want RefCount to match, and one frame in use", left, a.RefCount(f), a.FreeCount(), a.Total())
 			}
 			if freed := a.DecRef(f); freed != (left == 1) {
-				t.Fatalf("dropping one of %d references reported %v", left, freed)
+				t.Fatalf("DecRef of a frame with %d references returned %v; want true only for the last reference", left, freed)
 			}
 		}
 	}
@@ -197,20 +197,20 @@ func TestRandomCallsMatchAModel(t *testing.T) {
 			}
 		}
 		if got := slices.Sorted(a.InUse()); !slices.Equal(got, inUse) || int(a.FreeCount()) != len(usable)-len(inUse) {
-			t.Fatalf("after %d calls, InUse yields %v and Free is %d; want %v and %d", step, got, a.FreeCount(), inUse, len(usable)-len(inUse))
+			t.Fatalf("after %d calls, InUse yields %v and FreeCount is %d; want %v and %d", step, got, a.FreeCount(), inUse, len(usable)-len(inUse))
 		}
 		if err := a.Check(); err != nil {
-			t.Fatalf("after %d calls, Check says: %v", step, err)
+			t.Fatalf("after %d calls, Check failed: %v", step, err)
 		}
 		for range a.InUse() {
-			break // Go panics if an iterator goes on after this
+			break // Go panics if an iterator continues after this
 		}
 
-		takes := []int{6, 1}[step/150%2] // in ten calls, so that the machine fills and drains by turns
-		if choice := random.IntN(10); choice < takes || len(inUse) == 0 {
+		allocs := []int{6, 1}[step/150%2] // allocations per ten calls, so that RAM alternately fills and empties
+		if choice := random.IntN(10); choice < allocs || len(inUse) == 0 {
 			f, ok := a.Alloc()
 			if ok != (len(inUse) < len(usable)) || ok && (refs[f] != 0 || !slices.Contains(usable, f)) {
-				t.Fatalf("Take gave %d, %v, when the frames in use were %v", f, ok, inUse)
+				t.Fatalf("Alloc returned %d, %v, with the frames %v in use; want a free frame, or false only if none is free", f, ok, inUse)
 			}
 			refs[f]++
 		} else if f := inUse[random.IntN(len(inUse))]; choice == 9 {
@@ -224,20 +224,20 @@ func TestRandomCallsMatchAModel(t *testing.T) {
 }
 
 func TestCheckNoticesCorruption(t *testing.T) {
-	for _, scribble := range []byte{0, 1} {
+	for _, value := range []byte{0, 1} {
 		a, ram := newAllocator(t)
-		for _, f := range takeAll(t, a)[:6] {
+		for _, f := range allocAll(t, a)[:6] {
 			a.DecRef(f)
 		}
-		books := ram[stretches[0].Start.Addr():a.Usable()[0].Start.Addr()]
-		copy(books, bytes.Repeat([]byte{scribble}, len(books)))
+		metadata := ram[ramRanges[0].Start.Addr():a.Usable()[0].Start.Addr()]
+		copy(metadata, bytes.Repeat([]byte{value}, len(metadata)))
 		if checkQuietly(a) == nil {
-			t.Fatalf("the tables from Early were overwritten with %ds, and Check found nothing wrong", scribble)
+			t.Fatalf("every byte of the allocator's metadata was overwritten with %d, and Check returned nil; want an error", value)
 		}
 	}
 }
 
-// checkQuietly counts a panic as noticing.
+// checkQuietly calls Check, and turns a panic into an error.
 func checkQuietly(a *frame.Allocator) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
@@ -261,7 +261,7 @@ func TestASmallLoadStaysInFewFrames(t *testing.T) {
 		}
 	}
 	if len(seen) > 20 {
-		t.Errorf("a load of 10 frames at a time went through %d different frames; want at most 20", len(seen))
+		t.Errorf("with at most 10 frames in use at a time, Alloc returned %d different frames; want at most 20", len(seen))
 	}
 }
 
@@ -269,12 +269,12 @@ func TestMetadataIsSmall(t *testing.T) {
 	wantNoGoHeap(t)
 	a := allocatorFor(t, largeRAM(t), large)
 	if each := float64((large[0].Pages() - a.Total()).Bytes()) / float64(a.Total()); each > 8.5 {
-		t.Errorf("the allocator keeps %.1f bytes for each frame; want at most 8", each)
+		t.Errorf("the allocator keeps %.1f bytes of metadata for each frame; want at most 8", each)
 	}
 }
 
-// pagesTouched counts the pages of RAM that a piece of work reads or writes, up to one more than most. It locks
-// them all, and starts afresh with one more page open each time that the work faults. So nothing is timed.
+// pagesTouched counts the pages of RAM that work reads or writes, up to most+1. It makes every page inaccessible. Each time
+// that work causes a page fault, it starts again with that page accessible too. So the result does not depend on timing.
 func pagesTouched(t *testing.T, most int, prepare func(frame.RAM) (work func())) int {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	size := os.Getpagesize()
@@ -317,7 +317,7 @@ func TestSettingUpDoesNotVisitEveryFrame(t *testing.T) {
 		return func() { allocatorFor(t, ram, large).Alloc() }
 	})
 	if touched > most {
-		t.Errorf("NewAllocator and the first Take touch more than %d pages of RAM, on a machine of 128 MiB", most)
+		t.Errorf("NewAllocator and the first Alloc touch more than %d pages of RAM, on a machine of 128 MiB", most)
 	}
 }
 
@@ -330,7 +330,7 @@ func TestNoCallSearchesAllOfRAM(t *testing.T) {
 			a.Alloc()
 		}
 		return func() {
-			a.Alloc() // there is none
+			a.Alloc() // no frame is free
 			for range 2 {
 				a.DecRef(a.Usable()[0].Start)
 				a.DecRef(a.Usable()[0].End - 1)
@@ -341,6 +341,6 @@ func TestNoCallSearchesAllOfRAM(t *testing.T) {
 		}
 	})
 	if touched > most {
-		t.Errorf("a few calls on a full machine touch more than %d pages of the books; want no search through them", most)
+		t.Errorf("with every frame in use, a few calls touched more than %d pages of metadata; want no call to search the metadata", most)
 	}
 }

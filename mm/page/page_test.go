@@ -37,17 +37,17 @@ func TestRangeOfStaysInUserSpace(t *testing.T) {
 func TestRangesThatOnlyTouchDoNotOverlap(t *testing.T) {
 	low, high, across := Range{0, 2 * Size}, Range{2 * Size, 4 * Size}, Range{Size, 3 * Size}
 	if low.Overlaps(high) || !low.Clip(high).Empty() || low.Contains(low.End) {
-		t.Errorf("%#x and %#x have something in common", low, high)
+		t.Errorf("%#x and %#x are treated as overlapping; want no overlap, because they only touch", low, high)
 	}
 	if got := across.Clip(high); !across.Overlaps(high) || got != (Range{2 * Size, 3 * Size}) || got.Pages() != 1 {
-		t.Errorf("%#x and %#x have %#x in common", across, high, got)
+		t.Errorf("the overlap of %#x and %#x is %#x; want the one page that they share", across, high, got)
 	}
 }
 
 func TestAnyPermissionAllowsReading(t *testing.T) {
 	for perm, want := range map[Perm]string{0: "---", Read: "r--", Write: "-w-", Read | Exec: "r-x"} {
 		if perm.String() != want || perm.Allows(Read) != (perm != 0) || perm.Allows(Write) != (perm == Write) {
-			t.Errorf("%s is called %v; it allows reading: %v, and writing: %v", want, perm, perm.Allows(Read), perm.Allows(Write))
+			t.Errorf("the permission %s prints as %v; it allows reading: %v, and writing: %v", want, perm, perm.Allows(Read), perm.Allows(Write))
 		}
 	}
 }

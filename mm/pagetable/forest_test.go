@@ -13,14 +13,14 @@ import (
 	. "tidemark/mm/pagetable"
 )
 
-// A forest is a tree, the RAM that it is in, and a Supplier that remembers what each table is for.
-type forest struct {
+// A fixture is a page-table tree, the RAM that holds it, and a TableAllocator that records which addresses each table covers.
+type fixture struct {
 	*testing.T
 	tree   Tree
 	ram    frame.RAM
 	spare  []frame.Number
 	covers map[frame.Number]page.Range // for each table in use
-	pages  []page.Addr                 // whose entries are not empty, in order
+	pages  []page.Addr                 // the pages whose PTEs are not empty, sorted
 }
 
 const (
@@ -30,14 +30,14 @@ const (
 
 var (
 	errFull    = errors.New("no frame is left")
-	rubbish    = bytes.Repeat([]byte{0xa5}, page.Size) // as entries, these lead outside RAM
+	garbage    = bytes.Repeat([]byte{0xa5}, page.Size) // read as PTEs, these bytes point outside RAM
 	kernelHalf = slices.Repeat([]PTE{ForFrame(1<<30, Writable)}, TableSize/2)
 )
 
-// newForest returns a file's tree of the given height. For Top, it is an address space's.
-func newForest(t *testing.T, height Level) *forest {
+// newFixture returns a tree of the given height. It is an address space's tree if the height is Top, and otherwise a file's.
+func newFixture(t *testing.T, height Level) *fixture {
 	const frames = 120
-	f := &forest{T: t, ram: bytes.Repeat(rubbish, frames), covers: map[frame.Number]page.Range{}}
+	f := &fixture{T: t, ram: bytes.Repeat(garbage, frames), covers: map[frame.Number]page.Range{}}
 	for n := frame.Number(1); n < frames; n++ {
 		f.spare = append(f.spare, n)
 	}
@@ -48,7 +48,7 @@ func newForest(t *testing.T, height Level) *forest {
 	return f
 }
 
-func (f *forest) NewTable(l Level, addr page.Addr) (frame.Number, error) {
+func (f *fixture) NewTable(l Level, addr page.Addr) (frame.Number, error) {
 	if len(f.spare) == 0 {
 		return 0, errFull
 	}
@@ -58,19 +58,19 @@ func (f *forest) NewTable(l Level, addr page.Addr) (frame.Number, error) {
 	return n, nil
 }
 
-func (f *forest) FreeTable(n frame.Number) {
+func (f *fixture) FreeTable(n frame.Number) {
 	if _, inUse := f.covers[n]; !inUse {
-		f.Fatalf("frame %#x was freed, and is not a table that is in use", n)
+		f.Fatalf("frame %#x was passed to FreeTable, but is not a page table that is in use", n)
 	}
 	delete(f.covers, n)
-	copy(f.ram.Bytes(n)[:], rubbish)
+	copy(f.ram.Bytes(n)[:], garbage)
 	f.spare = append(f.spare, n)
 }
 
-func (f *forest) table(n frame.Number) *Table { return (*Table)(unsafe.Pointer(f.ram.Bytes(n))) }
+func (f *fixture) table(n frame.Number) *Table { return (*Table)(unsafe.Pointer(f.ram.Bytes(n))) }
 
-// put gives pages entries. Those of odd pages are in swap, and so not present.
-func (f *forest) put(addrs ...page.Addr) {
+// put sets a PTE for each page. Odd-numbered pages are marked as swapped out, so their PTEs are not present.
+func (f *fixture) put(addrs ...page.Addr) {
 	for _, addr := range addrs {
 		pte, err := f.tree.Walk(addr)
 		if err != nil {
@@ -85,7 +85,7 @@ func (f *forest) put(addrs ...page.Addr) {
 }
 
 // anyPage returns a page that the tree covers. It favours the first, the last and the middle entry of each table.
-func (f *forest) anyPage(random *rand.Rand) (addr page.Addr) {
+func (f *fixture) anyPage(random *rand.Rand) (addr page.Addr) {
 	for l := Level(0); l.Span() < f.tree.Whole().End; l++ {
 		index := []int{0, 1, 255, 511}[random.IntN(4)]
 		addr += page.Addr(index) * l.Span()
@@ -94,14 +94,14 @@ func (f *forest) anyPage(random *rand.Rand) (addr page.Addr) {
 }
 
 // anyRange returns a range that is not empty.
-func (f *forest) anyRange(random *rand.Rand) page.Range {
+func (f *fixture) anyRange(random *rand.Rand) page.Range {
 	a, b := f.anyPage(random), f.anyPage(random)
 	return page.Range{Start: min(a, b), End: max(a, b) + page.Size}
 }
 
-// fenced runs work while every entry that leads to a table wholly outside r leads outside RAM instead.
-// So work that strays is caught, with nothing timed.
-func (f *forest) fenced(what string, r page.Range, work func()) {
+// fenced runs work, and fails the test if work reads a page table that covers no part of r. To detect this without timing,
+// it makes every PTE that points to such a table point outside RAM until work returns.
+func (f *fixture) fenced(what string, r page.Range, work func()) {
 	f.Helper()
 	saved := map[*PTE]PTE{}
 	for n, covered := range f.covers {
@@ -118,7 +118,7 @@ func (f *forest) fenced(what string, r page.Range, work func()) {
 	defer func() {
 		f.Helper()
 		if problem := recover(); problem != nil {
-			f.Fatalf("%s(%#x) read a table that covers none of that range, or one that is free: %v", what, r, problem)
+			f.Fatalf("%s(%#x) read a page table that is outside that range or has been freed: %v", what, r, problem)
 		}
 	}()
 	work()

@@ -10,8 +10,8 @@ import (
 	. "tidemark/mm/pagetable"
 )
 
-// prune empties the entries in vacant, and wants Prune to free just the tables that it should.
-func (f *forest) prune(r, gap page.Range) {
+// prune clears the PTEs in gap, calls Prune, and checks that Prune frees exactly the page tables that it should.
+func (f *fixture) prune(r, gap page.Range) {
 	f.Helper()
 	for _, addr := range f.pages {
 		if gap.Contains(addr) {
@@ -25,19 +25,19 @@ func (f *forest) prune(r, gap page.Range) {
 
 	for n, covered := range before {
 		_, kept := f.covers[n]
-		doomed := covered.Overlaps(r) && covered.Clip(gap) == covered
-		if kept && doomed {
-			f.Fatalf("Prune(%#x, %#x) kept the table that covers %#x", r, gap, covered)
-		} else if !kept && !doomed {
-			f.Fatalf("Prune(%#x, %#x) freed the table that covers %#x", r, gap, covered)
+		shouldFree := covered.Overlaps(r) && covered.Clip(gap) == covered
+		if kept && shouldFree {
+			f.Fatalf("Prune(%#x, %#x) kept the page table that covers %#x; want it freed", r, gap, covered)
+		} else if !kept && !shouldFree {
+			f.Fatalf("Prune(%#x, %#x) freed the page table that covers %#x; want it kept", r, gap, covered)
 		}
 	}
 	if freed != (len(f.covers) < len(before)) {
-		f.Fatalf("Prune(%#x, %#x) freed %d tables, and reported %v", r, gap, len(before)-len(f.covers), freed)
+		f.Fatalf("Prune(%#x, %#x) freed %d page tables and returned %v; want true only if it freed any", r, gap, len(before)-len(f.covers), freed)
 	}
 	for table := range f.tree.Tables() {
 		if _, inUse := f.covers[table.Frame]; !inUse {
-			f.Fatalf("after Prune(%#x, %#x), an entry still leads to the table that covered %#x", r, gap, table.Start)
+			f.Fatalf("after Prune(%#x, %#x), a PTE still points to the freed page table that covered %#x", r, gap, table.Start)
 		}
 	}
 }
@@ -45,19 +45,19 @@ func (f *forest) prune(r, gap page.Range) {
 func TestPruneFreesWhatNoNeighbourNeeds(t *testing.T) {
 	one := page.Range{Start: far + 1<<21, End: far + 1<<21 + page.Size}
 	for _, gap := range []page.Range{
-		{Start: one.Start, End: one.Start + 1<<21}, // the whole of its table
+		{Start: one.Start, End: one.Start + 1<<21}, // everything that the page's table covers
 		{Start: one.Start, End: one.Start + 1<<21 - page.Size},
 		{Start: far + page.Size, End: far + 1<<30},
 		{Start: far, End: far + 1<<30},
 		{Start: far, End: far + 1<<39},
 		{Start: 0, End: allOfUser},
 	} {
-		f := newForest(t, Top)
+		f := newFixture(t, Top)
 		f.put(one.Start, 0)
 		f.prune(one, gap)
 		f.prune(one, gap)
 		if !slices.Equal(f.table(f.tree.Root())[TableSize/2:], kernelHalf) {
-			t.Fatalf("Prune(%#x, %#x) changed the kernel's half of the top table", one, gap)
+			t.Fatalf("Prune(%#x, %#x) changed the kernel's half of the top-level page table", one, gap)
 		}
 	}
 }
@@ -65,7 +65,7 @@ func TestPruneFreesWhatNoNeighbourNeeds(t *testing.T) {
 func TestPruneMatchesAModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for height := range Top + 1 {
-		f := newForest(t, height)
+		f := newFixture(t, height)
 		for range 25 {
 			for len(f.covers) < 40 && len(f.pages) < 1<<height {
 				f.put(f.anyPage(random))
@@ -86,7 +86,7 @@ func TestPruneMatchesAModel(t *testing.T) {
 
 func TestLowerUndoesRaise(t *testing.T) {
 	for _, kept := range []page.Count{0, 1, 2, 513} {
-		f := newForest(t, 0)
+		f := newFixture(t, 0)
 		f.put(0)
 		f.tree.Raise(3)
 		f.put(page.Size, 512*page.Size, 1<<30)
@@ -94,24 +94,24 @@ func TestLowerUndoesRaise(t *testing.T) {
 		f.prune(gone, gone)
 		height := HeightFor(kept.Bytes())
 		f.tree.Lower(height)
-		f.tree.Lower(Top) // which is no lower
+		f.tree.Lower(Top) // Top is higher than the tree, so this must change nothing
 		if f.tree.Whole().End != height.Span() || len(f.covers) != int(TablesForFile(kept.Bytes())) {
-			t.Fatalf("lowered for %d pages, the tree covers %#x with %d tables; want up to %#x with %d",
+			t.Fatalf("after Lower to the height for %d pages, the tree covers %#x with %d tables; want up to %#x with %d",
 				kept, f.tree.Whole(), len(f.covers), height.Span(), TablesForFile(kept.Bytes()))
 		}
-		f.wantEntries(f.tree.Whole(), 10)
+		f.wantPTEs(f.tree.Whole(), 10)
 	}
-	empty := newForest(t, 2)
+	empty := newFixture(t, 2)
 	empty.prune(empty.tree.Whole(), empty.tree.Whole())
 }
 
 func TestCheckCountsTheTables(t *testing.T) {
-	f := newForest(t, Top)
+	f := newFixture(t, Top)
 	f.put(far)
 	if f.tree.Check(3) == nil {
-		t.Error("Check(3) finds nothing wrong with a tree of 4 tables")
+		t.Error("Check(3) of a tree of 4 page tables returned nil; want an error")
 	}
 	if err := f.tree.Check(4); err != nil {
-		t.Errorf("Check(4) of a tree of 4 tables says: %v", err)
+		t.Errorf("Check(4) of a tree of 4 page tables returned <%v>; want nil", err)
 	}
 }

@@ -28,9 +28,9 @@ func remove(l *List, r page.Range) {
 
 func TestRandomEditsMatchAModel(t *testing.T) {
 	t.Run("too short for a tree", func(t *testing.T) { editAtRandom(t, 30) })
-	t.Run("long enough for one", func(t *testing.T) {
+	t.Run("long enough for a tree", func(t *testing.T) {
 		if longest := editAtRandom(t, 400); longest < 64 {
-			t.Errorf("the list had only %d regions", longest)
+			t.Errorf("the list had at most %d regions; want it to reach 64", longest)
 		}
 	})
 }
@@ -84,31 +84,31 @@ func editAtRandom(t *testing.T, size int) (longest int) {
 	return longest
 }
 
-func TestPiecesOfAViewKeepTheirOffsets(t *testing.T) {
+func TestPiecesOfAFileRegionKeepTheirOffsets(t *testing.T) {
 	var file Backing
 	l := newList(NewPool(100))
 	reg := l.Insert(&Region{Range: pages(0, 10), Attributes: Attributes{Backing: &file}, Offset: 5 * page.Size})
 	l.Remove(reg, pages(2, 3))
 	upper := l.At(pages(5, 1).Start)
 	if len(file.Regions()) != 2 || upper.Offset != 10*page.Size {
-		t.Fatalf("the file has %d views, the upper from offset %#x; want 2, from page 10", len(file.Regions()), upper.Offset)
+		t.Fatalf("the file backs %d regions, the upper from offset %#x; want 2, from page 10", len(file.Regions()), upper.Offset)
 	}
 	if got := upper.AddressesOf(page.Range{Start: 0, End: 12 * page.Size}); got != pages(5, 2) {
-		t.Errorf("it shows the file's first 12 pages at %#x; want %#x", got, pages(5, 2))
+		t.Errorf("the upper region maps its part of the file's first 12 pages at %#x; want %#x", got, pages(5, 2))
 	}
 	l.Insert(&Region{Range: pages(2, 3), Attributes: reg.Attributes, Offset: 7 * page.Size})
 	if l.Len() != 1 || len(file.Regions()) != 1 {
-		t.Errorf("with the hole filled there are %d regions and %d views; want one", l.Len(), len(file.Regions()))
+		t.Errorf("with the hole filled there are %d regions, and the file backs %d; want 1 and 1", l.Len(), len(file.Regions()))
 	}
 }
 
-func TestVacancyReachesToThoseThatPayForTables(t *testing.T) {
+func TestGapAroundEndsAtRegionsChargedForTables(t *testing.T) {
 	l := newList(NewPool(100))
-	for first, pays := range map[int]bool{0: true, 10: false, 30: false, 40: true} {
-		l.Insert(&Region{Range: pages(first, 2), Attributes: Attributes{ChargedForTables: pays}})
+	for first, charged := range map[int]bool{0: true, 10: false, 30: false, 40: true} {
+		l.Insert(&Region{Range: pages(first, 2), Attributes: Attributes{ChargedForTables: charged}})
 	}
 	if got := l.GapAround(pages(20, 1)); got != pages(2, 38) {
-		t.Errorf("got %#x; want %#x", got, pages(2, 38))
+		t.Errorf("GapAround returned %#x; want %#x", got, pages(2, 38))
 	}
 	if got := l.MappedPrefix(pages(10, 25)); got != pages(10, 2) {
 		t.Errorf("the part before the first hole is %#x; want %#x", got, pages(10, 2))

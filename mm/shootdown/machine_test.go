@@ -10,20 +10,20 @@ import (
 	"tidemark/mm/shootdown"
 )
 
-// Spaces are known by their roots.
+// An address space is identified by its root: the frame of its top-level page table.
 const spaceA, spaceB, spaceC mm.Frame = 11, 12, 13
 
-// Every space has this many pages, and a CPU that runs there caches them all.
+// Every address space has this many pages. A CPU that runs in the address space loads all of them into its TLB.
 const spacePages = 100
 
-// A machine plays the kernel's part. It fails the test at once if a CPU could use an old translation.
+// A machine acts as the rest of the kernel. It fails the test as soon as a CPU could use a stale TLB entry.
 type machine struct {
 	*mmtest.CPUs
 	t       *testing.T
 	tlbs    *shootdown.TLBs
 	entries map[mm.Frame]*[spacePages]mm.PTE
-	changes [abi.MaxCPUs]int // to each CPU's space, since it last ran
-	latest  mm.PTE           // each change gives a page an entry that nothing has had before
+	changes [abi.MaxCPUs]int // for each CPU, the changes to its address space since it was last in user mode
+	latest  mm.PTE           // each change gives a page a PTE value that has never been used
 }
 
 func newMachine(t *testing.T, cpus int) *machine {
@@ -32,7 +32,7 @@ func newMachine(t *testing.T, cpus int) *machine {
 	return m
 }
 
-// addrOf spreads the pages out, so that they make no range.
+// addrOf spreads the pages out, so that no two are adjacent.
 func addrOf(page int) mm.Addr { return mm.Addr(0x7000_0000_0000).Plus(mm.Pages(page * 37)) }
 
 func (m *machine) entriesOf(root mm.Frame) *[spacePages]mm.PTE {
@@ -42,7 +42,7 @@ func (m *machine) entriesOf(root mm.Frame) *[spacePages]mm.PTE {
 	return m.entries[root]
 }
 
-// run takes a CPU through the kernel and into a space. It returns the pages that its TLB then lacks.
+// run makes a CPU enter the kernel and return to user mode in an address space. It returns the pages missing from its TLB.
 func (m *machine) run(id abi.CPU, root mm.Frame) (missing []int) {
 	m.t.Helper()
 	m.Enter(id)
@@ -54,7 +54,7 @@ func (m *machine) run(id abi.CPU, root mm.Frame) (missing []int) {
 		if !found {
 			missing = append(missing, page)
 		} else if cached != entry {
-			m.t.Fatalf("after %d changes to space %d, CPU %d is back in ring 3 with an old translation of page %d, at %#x",
+			m.t.Fatalf("after %d changes to address space %d, CPU %d is back in user mode with a stale TLB entry for page %d, at %#x",
 				m.changes[id], root, id, page, addrOf(page))
 		}
 		tlb[addrOf(page)] = entry
@@ -63,7 +63,7 @@ func (m *machine) run(id abi.CPU, root mm.Frame) (missing []int) {
 	return missing
 }
 
-// runAll starts a space on each CPU in turn, from the first.
+// runAll runs the first address space on CPU 0, the second on CPU 1, and so on.
 func (m *machine) runAll(roots ...mm.Frame) {
 	m.t.Helper()
 	for id, root := range roots {
@@ -82,17 +82,17 @@ func (m *machine) stop(root mm.Frame) abi.CPUSet {
 	m.Interrupted = 0
 	m.Interrupts = 0
 	m.RoundTrips = 0
-	said := m.tlbs.Stop(root)
+	returned := m.tlbs.Stop(root)
 	if running := m.Running(root); running != 0 {
-		m.t.Fatalf("Stop has returned, and CPUs %v are still running space %d in ring 3", list(running), root)
+		m.t.Fatalf("Stop has returned, but CPUs %v are still in user mode in address space %d", list(running), root)
 	}
-	if said != m.Interrupted {
-		m.t.Fatalf("Stop interrupted CPUs %v, and returned %v", list(m.Interrupted), list(said))
+	if returned != m.Interrupted {
+		m.t.Fatalf("Stop interrupted CPUs %v, but returned %v; want the same set", list(m.Interrupted), list(returned))
 	}
-	return said
+	return returned
 }
 
-// change gives some pages new entries, as mm would.
+// change gives some pages new PTEs, as mm would.
 func (m *machine) change(root mm.Frame, pages ...int) {
 	m.t.Helper()
 	for _, page := range pages {
@@ -123,12 +123,12 @@ func (m *machine) changeAll(root mm.Frame) {
 	m.countChanges(root, spacePages)
 }
 
-// retire ends a space that only the CPU here can be using. A later one may get the same root.
+// retire frees an address space that only the current CPU can be using. A later address space may get the same root.
 func (m *machine) retire(root mm.Frame) {
 	m.t.Helper()
 	m.tlbs.Retire(root)
 	if m.Each[m.Current()].Root == root {
-		m.t.Fatalf("space %d has been retired, and CPU %d still has its tables loaded", root, m.Current())
+		m.t.Fatalf("after Retire of address space %d, CPU %d still has its page tables loaded", root, m.Current())
 	}
 	delete(m.entries, root)
 }
@@ -140,15 +140,15 @@ func (m *machine) wantStopped(what string, root mm.Frame, want ...abi.CPU) {
 	}
 }
 
-// wantForgotten runs a CPU again in the space that it was in. It must have lost exactly the given pages.
-func (m *machine) wantForgotten(what string, id abi.CPU, want ...int) {
+// wantInvalidated returns a CPU to user mode in the same address space, and checks that exactly the given pages left its TLB.
+func (m *machine) wantInvalidated(what string, id abi.CPU, want ...int) {
 	m.t.Helper()
 	got := m.run(id, m.Each[id].Root)
 	if len(got) == spacePages {
-		m.t.Fatalf("%s: CPU %d has emptied its whole TLB; want it to forget only the pages %v", what, id, want)
+		m.t.Fatalf("%s: CPU %d flushed its whole TLB; want it to invalidate only the pages %v", what, id, want)
 	}
 	if !slices.Equal(got, want) {
-		m.t.Fatalf("%s: CPU %d has forgotten the pages %v; want %v", what, id, got, want)
+		m.t.Fatalf("%s: CPU %d invalidated the pages %v; want %v", what, id, got, want)
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 	"tidemark/mm"
 )
 
-// Up to this many changed pages must be forgotten one by one, and no Resume may make more requests than the second.
+// Up to fewPages changed pages must be invalidated one by one. No call of Resume may make more than mostRequests requests.
 const fewPages, mostRequests = 8, 64
 
 func TestOnlyCPUsInTheSpaceAreInterrupted(t *testing.T) {
@@ -19,9 +19,9 @@ func TestOnlyCPUsInTheSpaceAreInterrupted(t *testing.T) {
 	m.wantStopped("before anything has run", spaceA)
 	m.runAll(spaceA, spaceB, spaceA, spaceA, spaceB, spaceB, spaceB, spaceA)
 	m.Enter(2)
-	m.wantStopped("a space that nobody is running", spaceC)
-	m.wantStopped("the space of the CPU that is in the kernel", spaceA, 0, 3, 7)
-	m.wantStopped("another's space, as in an eviction", spaceB, 1, 4, 5, 6)
+	m.wantStopped("an address space that no CPU is running", spaceC)
+	m.wantStopped("the address space of the CPU that is in the kernel", spaceA, 0, 3, 7)
+	m.wantStopped("another process's address space, as in an eviction", spaceB, 1, 4, 5, 6)
 }
 
 func TestACPUOutsideRing3IsLeftAlone(t *testing.T) {
@@ -30,12 +30,12 @@ func TestACPUOutsideRing3IsLeftAlone(t *testing.T) {
 	m.idle(1)
 	m.Enter(0)
 	m.Trap(2)
-	m.wantStopped("CPU 1 is idle and CPU 2 is waiting for the lock", spaceA, 3)
-	m.wantStopped("a second change in the same call", spaceA)
+	m.wantStopped("CPU 1 is idle and CPU 2 is waiting for the big kernel lock", spaceA, 3)
+	m.wantStopped("a second change in the same system call", spaceA)
 	m.run(0, spaceA)
 	m.run(3, spaceA)
 	m.Enter(2)
-	m.wantStopped("CPUs 0 and 3 have gone back", spaceA, 0, 3)
+	m.wantStopped("CPUs 0 and 3 have returned to user mode", spaceA, 0, 3)
 }
 
 func TestACPUThatHasMovedOnIsLeftAlone(t *testing.T) {
@@ -43,14 +43,14 @@ func TestACPUThatHasMovedOnIsLeftAlone(t *testing.T) {
 	m.runAll(spaceA, spaceA, spaceA)
 	m.run(1, spaceB)
 	m.Enter(0)
-	m.wantStopped("CPU 1 has gone to another space", spaceA, 2)
+	m.wantStopped("CPU 1 has switched to another address space", spaceA, 2)
 	m.run(0, spaceB)
 	m.Enter(2)
 	m.retire(spaceA)
-	m.wantStopped("a new space with the root of an old one", spaceA)
+	m.wantStopped("a new address space with the root of an old one", spaceA)
 	m.run(2, spaceA)
 	m.Enter(0)
-	m.wantStopped("CPU 2 has started that", spaceA, 2)
+	m.wantStopped("CPU 2 is running the new address space", spaceA, 2)
 }
 
 func TestInterruptsTravelTogether(t *testing.T) {
@@ -59,14 +59,14 @@ func TestInterruptsTravelTogether(t *testing.T) {
 	m.Enter(4)
 	m.stop(spaceA)
 	if m.RoundTrips != 1 {
-		t.Errorf("stopping seven CPUs took %d round trips, one after another; want 1", m.RoundTrips)
+		t.Errorf("stopping seven CPUs took %d round trips; want 1 (send every interrupt before waiting for any)", m.RoundTrips)
 	}
 }
 
 func TestAVisitToTheKernelKeepsTheTLB(t *testing.T) {
 	m := newMachine(t, 3)
 	m.runAll(spaceA, spaceA, spaceB)
-	m.wantForgotten("a call that changed nothing", 0)
+	m.wantInvalidated("a system call that changed nothing", 0)
 	m.Enter(2)
 	for range 100 {
 		m.change(spaceB, firstPages(spacePages)...)
@@ -74,7 +74,7 @@ func TestAVisitToTheKernelKeepsTheTLB(t *testing.T) {
 	m.changeAll(spaceB)
 	m.stop(spaceA)
 	m.run(2, spaceB)
-	m.wantForgotten("10,000 changes to another space, and a Stop with no change", 1)
+	m.wantInvalidated("10,000 changes to another address space, and a Stop with no change", 1)
 }
 
 func TestOnlyChangedPagesAreInvalidated(t *testing.T) {
@@ -84,17 +84,17 @@ func TestOnlyChangedPagesAreInvalidated(t *testing.T) {
 		m.Enter(0)
 		m.change(spaceA, firstPages(n)...)
 		for id := range abi.CPU(3) {
-			m.wantForgotten("after a change", id, firstPages(n)...)
+			m.wantInvalidated("after a change", id, firstPages(n)...)
 		}
-		m.wantForgotten("on its next visit, with no new change", 1)
+		m.wantInvalidated("on the next entry to the kernel, with no new change", 1)
 	}
 	m.Enter(0)
 	m.changeAll(spaceA)
 	m.runAll(spaceA, spaceA)
 	m.Enter(0)
 	m.change(spaceA, 9)
-	m.wantForgotten("once the whole TLB has been emptied and filled again", 0, 9)
-	m.wantForgotten("once the whole TLB has been emptied and filled again", 1, 9)
+	m.wantInvalidated("after the whole TLB was flushed and filled again", 0, 9)
+	m.wantInvalidated("after the whole TLB was flushed and filled again", 1, 9)
 }
 
 func TestAWaitingCPUHearsOfEveryChange(t *testing.T) {
@@ -106,7 +106,7 @@ func TestAWaitingCPUHearsOfEveryChange(t *testing.T) {
 		m.change(spaceA, 40+int(id))
 		m.run(id, spaceA)
 	}
-	m.wantForgotten("two others made changes while it waited for the lock", 2, 40, 41)
+	m.wantInvalidated("two other CPUs changed PTEs while CPU 2 waited for the big kernel lock", 2, 40, 41)
 }
 
 func TestALongRunOfChangesTakesFewRequests(t *testing.T) {
@@ -121,7 +121,7 @@ func TestALongRunOfChangesTakesFewRequests(t *testing.T) {
 		if m.Requests > mostRequests {
 			t.Fatalf("after %d pages changed, Resume made %d requests of the CPU; want at most %d", n, m.Requests, mostRequests)
 		}
-		m.wantForgotten("on its next visit, with no new change", 1)
+		m.wantInvalidated("on the next entry to the kernel, with no new change", 1)
 	}
 }
 
@@ -145,7 +145,7 @@ func TestShootdownMetadataStaysSmall(t *testing.T) {
 		m.retire(root)
 	}
 	if grown := heapInUse() - before; grown > most {
-		t.Errorf("%d changes that a CPU has yet to hear of, and as many spaces that came and went, hold %d bytes; want at most %d", many, grown, most)
+		t.Errorf("after %d changes that a CPU has not yet applied, and as many address spaces created and freed, the Go heap grew by %d bytes; want at most %d", many, grown, most)
 	}
 	runtime.KeepAlive(m)
 }
@@ -157,7 +157,7 @@ func heapInUse() int {
 	return int(stats.HeapAlloc)
 }
 
-// The model knows who is running where, and which pages each CPU has cause to forget.
+// The model records which address space each CPU is running, and which pages each CPU must invalidate.
 func TestShootdownsMatchAModel(t *testing.T) {
 	const cpus = 4
 	random := rand.New(rand.NewPCG(1, 1))
@@ -176,7 +176,7 @@ func TestShootdownsMatchAModel(t *testing.T) {
 		var pages []int
 		switch random.IntN(12) {
 		case 0, 1, 2, 3:
-			m.wantStopped("in a random history", root, list(m.Running(root))...)
+			m.wantStopped("in a random sequence of calls", root, list(m.Running(root))...)
 			pages = random.Perm(spacePages)[:1+random.IntN(1+random.IntN(40))]
 			m.change(root, pages...)
 		case 4:
@@ -201,7 +201,7 @@ func TestShootdownsMatchAModel(t *testing.T) {
 		case next == 1 || m.Each[id].Root == 0 || m.changes[id] > fewPages:
 			m.run(id, anySpace())
 		default:
-			m.wantForgotten("in a random history", id, slices.Sorted(maps.Keys(changed[id]))...)
+			m.wantInvalidated("in a random sequence of calls", id, slices.Sorted(maps.Keys(changed[id]))...)
 		}
 		clear(changed[id])
 	}

@@ -24,7 +24,7 @@ func newArea(t *testing.T, slots page.Count) *swap.Area {
 func wantRun(t *testing.T, a *swap.Area, n int, first disk.Block, count int) {
 	t.Helper()
 	if gotFirst, gotCount := a.Alloc(n); gotFirst != first || gotCount != count {
-		t.Fatalf("Take(%d) gave %d slots from %d; want %d from %d", n, gotCount, gotFirst, count, first)
+		t.Fatalf("Alloc(%d) returned %d slots from %d; want %d from %d", n, gotCount, gotFirst, count, first)
 	}
 }
 
@@ -69,7 +69,7 @@ func TestCheckComparesCountsWithEntries(t *testing.T) {
 	a.IncRef(1)
 	for problem, entries := range map[string][]disk.Block{"has leaked": {0, 1}, "more entries": {0, 0, 1, 1}} {
 		if err := a.Check(slices.Values(entries)); err == nil || !strings.Contains(err.Error(), problem) {
-			t.Errorf("with entries for %v, got <%v>; want %q", entries, err, problem)
+			t.Errorf("with PTEs for the slots %v, Check returned <%v>; want %q", entries, err, problem)
 		}
 	}
 	if err := a.Check(slices.Values([]disk.Block{1, 0, 1})); err != nil {

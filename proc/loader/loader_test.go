@@ -25,7 +25,7 @@ var (
 	data = elfSegment{Type: segmentLoad, Flags: 6, Offset: 180, Addr: 0x401000 + 180, FileSize: 10, MemSize: 5000}
 )
 
-// loadELF passes the space that contents load into to look, or returns why they do not.
+// loadELF loads contents into an address space and calls look with that address space, or returns the loader's error.
 func loadELF(t *testing.T, contents []byte, look func(*mm.AddressSpace)) error {
 	memory := mmtest.New(t)
 	file := memory.NewFile()
@@ -62,7 +62,7 @@ func TestFirstBreakAndZeroedTail(t *testing.T) {
 	}
 }
 
-// Whatever the file, loading it neither panics nor leaks, and leaves a break that can be used.
+// For any file, the loader must not panic or leak, and must leave a usable break.
 func FuzzELF(f *testing.F) {
 	f.Add(sampleELF(typeFixed, text, data))
 	f.Add(sampleELF(typePIE, text, data, elfSegment{Type: segmentStack, Flags: 7}))

@@ -148,7 +148,7 @@ func TestProcMapsNamesEachRegion(t *testing.T) {
 	})
 }
 
-func TestProcTellsPromisedMemoryFromUsed(t *testing.T) {
+func TestProcSeparatesCommittedMemoryFromResident(t *testing.T) {
 	Run(t, func(p *Program) {
 		const status = "/proc/self/status"
 		p.Touch(Data, mm.Write)         // so that the heap has its page tables
@@ -156,7 +156,7 @@ func TestProcTellsPromisedMemoryFromUsed(t *testing.T) {
 		size := number(t, p, status, "VmSize:")
 		resident := number(t, p, status, "VmRSS:")
 		free := number(t, p, "/proc/meminfo", "MemFree:")
-		promised := number(t, p, "/proc/meminfo", "Committed_AS:")
+		committed := number(t, p, "/proc/meminfo", "Committed_AS:")
 		zeroed := number(t, p, "/proc/vmstat", "pgzeroed")
 
 		const heap = Data + mm.PageSize
@@ -165,7 +165,7 @@ func TestProcTellsPromisedMemoryFromUsed(t *testing.T) {
 		Equal(t, number(t, p, status, "VmSize:"), size+40)
 		Equal(t, number(t, p, status, "VmRSS:"), resident+4)
 		Equal(t, number(t, p, "/proc/meminfo", "MemFree:"), free-4)
-		Equal(t, number(t, p, "/proc/meminfo", "Committed_AS:"), promised+40)
+		Equal(t, number(t, p, "/proc/meminfo", "Committed_AS:"), committed+40)
 		Equal(t, number(t, p, "/proc/vmstat", "pgzeroed"), zeroed+1)
 	})
 }

@@ -9,10 +9,10 @@ import (
 	"tidemark/proc"
 )
 
-// The pretend CPU has no instructions. In their place it has a table of Go functions, by address. When the kernel
-// points a thread's IP at one of them, as exec does and as a signal does, the thread calls that function.
+// The simulated CPU runs no machine instructions. Instead it has a table of Go functions, indexed by address. When the kernel
+// sets a thread's instruction pointer (IP) to one of those addresses, as exec and signals do, the thread calls that function.
 //
-// Each thread is a coroutine. Run resumes it, as if entering ring 3, and Trap suspends it again:
+// Each thread is a coroutine. Run resumes it, as if entering user mode, and Trap suspends it again:
 //
 //	kernel:   Thread.Run -> cpu.Run                        syscall.Serve -> cpu.Run
 //	                              \                       /                       \
@@ -21,20 +21,20 @@ type cpu struct {
 	system  *System
 	code    map[uint64]func(*Program)
 	threads map[*proc.Context]*Program
-	entries int // to ring 3
+	entries int // how many times any thread has entered user mode
 }
 
 // Addresses in every program's text.
 const (
 	ordinaryIP  = textStart + 0x100 // any instruction but SYSCALL
-	computingIP = textStart + 0x180 // the first of those that Compute runs
+	computingIP = textStart + 0x180 // the first of the instructions that Compute runs
 	syscallIP   = textStart + 0x200 // the SYSCALL instruction
 	firstLink   = textStart + 0x300 // the first function in the table
 )
 
 const computingSize = syscallIP - computingIP
 
-// maxEntries stops a thread that goes round and round without using any time, as one does that cannot mend a fault.
+// maxEntries stops a thread that loops without using any simulated time, such as a thread that repeats the same page fault.
 const maxEntries = 1_000_000
 
 func newCPU(s *System) *cpu {
@@ -52,7 +52,7 @@ func (c *cpu) link(function func(*Program)) uint64 {
 func (c *cpu) Run(context *proc.Context, _ mm.Frame) {
 	c.entries++
 	if c.entries > maxEntries {
-		c.system.t.Fatalf("the programs have entered the kernel %d times, and show no sign of ending", maxEntries)
+		c.system.t.Fatalf("the programs have entered the kernel %d times without ending; they are probably in an endless loop", maxEntries)
 	}
 	if c.threads[context] == nil {
 		c.threads[context] = c.newProgram(context)
@@ -60,10 +60,10 @@ func (c *cpu) Run(context *proc.Context, _ mm.Frame) {
 	c.threads[context].resume()
 }
 
-// Release implements proc.CPU. This one keeps no state to itself.
+// SaveState implements proc.CPU. The simulated CPU has no state to save.
 func (c *cpu) SaveState(*proc.Context) {}
 
-// switchedOff is the panic that unwinds a coroutine. A thread that exits or is killed never comes back from its last Trap.
+// switchedOff is the panic that unwinds a coroutine. A thread that exits or is killed never returns from its last Trap.
 type switchedOff struct{}
 
 func (c *cpu) switchOff() {
@@ -77,7 +77,7 @@ func (c *cpu) newProgram(context *proc.Context) *Program {
 	p.resume, p.stop = iter.Pull(func(suspend func(struct{}) bool) {
 		defer func() {
 			if r := recover(); r != nil && r != (switchedOff{}) {
-				panic(fmt.Sprintf("%v\n\n%s", r, debug.Stack())) // or the program's own stack would be lost
+				panic(fmt.Sprintf("%v\n\n%s", r, debug.Stack())) // keep the program's own stack trace
 			}
 		}()
 		p.suspend = suspend
@@ -86,7 +86,7 @@ func (c *cpu) newProgram(context *proc.Context) *Program {
 	return p
 }
 
-// owner finds a context's thread, through which its program reaches memory.
+// owner finds the thread that a context belongs to. A program accesses memory through its thread.
 func (c *cpu) owner(context *proc.Context) *proc.Thread {
 	for id := 0; ; id++ {
 		if t := c.system.kernel.Thread(id); t != nil && &t.Context == context {
@@ -95,9 +95,9 @@ func (c *cpu) owner(context *proc.Context) *proc.Thread {
 	}
 }
 
-// start is the whole life of a thread.
+// start runs a thread from its first instruction to its exit.
 func (p *Program) start() {
-	p.follow() // the first program starts at its entry point, and never comes back
+	p.follow() // the first program starts at its entry point, and this call never returns
 
 	// Any other thread starts by returning from its parent's system call, which left a function in BX.
 	if p.Regs.AX != 0 {
@@ -116,7 +116,7 @@ func (p *Program) Trap(vector uint64) {
 	p.follow()
 }
 
-// follow runs the functions that IP points at, until it points at none.
+// follow runs the functions that IP points at, until IP points at no function.
 func (p *Program) follow() {
 	for {
 		function := p.system.cpu.code[p.Regs.IP]

@@ -13,7 +13,7 @@ import (
 const (
 	textStart = 0x400000
 
-	Text mm.Addr = textStart          // it can be read and run
+	Text mm.Addr = textStart          // readable and executable
 	Data mm.Addr = Text + mm.PageSize // for global variables; it starts as zeros
 )
 
@@ -78,7 +78,7 @@ func (p *Program) Install(path string, main func(*Program)) {
 	p.WriteProgram(path, string(p.system.ELF(main)))
 }
 
-// WriteProgram is WriteFile for a file that may be run.
+// WriteProgram is WriteFile for a file that is executable.
 func (p *Program) WriteProgram(path, contents string) {
 	p.t.Helper()
 	p.WriteFile(path, contents)

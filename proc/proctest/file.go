@@ -7,9 +7,9 @@ import (
 	"tidemark/abi"
 )
 
-// What a C library offers for files. A call that fails here ends the test.
+// These methods stand for a C library's file functions. If one of their system calls fails, the test ends.
 
-// Open opens a file. One that it creates has the mode 0666, less the umask.
+// Open opens a file. A new file gets the mode 0666, minus the bits in the umask.
 func (p *Program) Open(path string, flags int) int {
 	p.t.Helper()
 	return p.Must(SYS_OPEN, path, flags, 0o666)
@@ -50,13 +50,13 @@ func (p *Program) ReadAll(fd int) string {
 	}
 }
 
-// Write writes once, and all of text must go.
+// Write calls write once, and checks that all of text was written.
 func (p *Program) Write(fd int, text string) {
 	p.t.Helper()
 	Equal(p.t, p.Must(SYS_WRITE, fd, text, len(text)), len(text))
 }
 
-// ReadFile returns what a file holds.
+// ReadFile returns a file's contents.
 func (p *Program) ReadFile(path string) string {
 	p.t.Helper()
 	fd := p.Open(path, abi.O_RDONLY)
@@ -65,7 +65,7 @@ func (p *Program) ReadFile(path string) string {
 	return text
 }
 
-// WriteFile makes a file hold text.
+// WriteFile creates or replaces a file, with text as its contents.
 func (p *Program) WriteFile(path, text string) {
 	p.t.Helper()
 	fd := p.Open(path, abi.O_WRONLY|abi.O_CREAT|abi.O_TRUNC)
@@ -105,7 +105,7 @@ func (p *Program) Poll(fd int) int {
 	return int(request.Returned)
 }
 
-// Unread returns how many bytes a read could take.
+// Unread returns how many bytes are ready to be read.
 func (p *Program) Unread(fd int) int {
 	p.t.Helper()
 	var n int32

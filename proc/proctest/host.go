@@ -2,12 +2,12 @@ package proctest
 
 import "tidemark/abi/wire"
 
-// A Host is a pretend fs.Host. It keeps what the kernel sends to the launcher.
+// A Host is a simulated fs.Host. It records what the kernel sends to the launcher.
 type Host struct {
 	Stdout, Stderr string
 	Notices        []string
 	Trace          []byte
-	Requests       int // for input
+	Requests       int // how many times the kernel has asked for input
 }
 
 // Send implements fs.Host.

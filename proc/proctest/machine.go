@@ -8,10 +8,10 @@ import (
 	"tidemark/sched"
 )
 
-// lifetime is how long a Machine's clock may run, so that a test cannot go on for ever.
+// lifetime is how long a Machine's clock may run, so that a test cannot run forever.
 const lifetime = time.Hour
 
-// A Machine is a pretend sched.Machine. Its clock moves only when it is told to, or when it halts.
+// A Machine is a simulated sched.Machine. Its clock moves only when it is told to, or when it halts.
 type Machine struct {
 	t      testing.TB
 	now    time.Duration
@@ -42,7 +42,7 @@ func (m *Machine) Halt() {
 	m.Work(lifetime)
 }
 
-// Poll implements sched.Machine: it does the events that are due.
+// Poll implements sched.Machine: it runs the events that are due.
 func (m *Machine) Poll() {
 	for len(m.events) > 0 && m.events[0].when <= m.now {
 		due := m.events[0]
@@ -69,7 +69,7 @@ func (m *Machine) Advance(d time.Duration) {
 	}
 }
 
-// Work lets time pass with interrupts on, as it does in ring 3. It stops at an interrupt, and returns what is left of d.
+// Work lets time pass with interrupts on, as in user mode. It stops at an interrupt, and returns what is left of d.
 func (m *Machine) Work(d time.Duration) (left time.Duration, interrupted bool) {
 	untilInterrupt := max(m.nextInterrupt()-m.now, 0)
 	if d < untilInterrupt {
@@ -78,7 +78,7 @@ func (m *Machine) Work(d time.Duration) (left time.Duration, interrupted bool) {
 	}
 	m.Advance(untilInterrupt)
 	if m.alarm <= m.now {
-		m.alarm = sched.Forever // it rings once
+		m.alarm = sched.Forever // an alarm fires only once
 	}
 	return d - untilInterrupt, true
 }

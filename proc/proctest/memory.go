@@ -13,7 +13,7 @@ const (
 	faultOnFetch    = 1 << 4
 )
 
-// Touch uses addr as if for the first time: it takes a page fault, and goes on doing so until the access is allowed.
+// Touch accesses addr as if for the first time. It causes a page fault, and repeats the fault until the access is allowed.
 func (p *Program) Touch(addr mm.Addr, access mm.Perm) {
 	for {
 		p.pageFault(addr, access)
@@ -35,7 +35,7 @@ func (p *Program) pageFault(addr mm.Addr, access mm.Perm) {
 	p.Trap(pageFaultVector)
 }
 
-// Load reads the int at addr. Like Store, it traps only if the access is bad: package mm brings pages in for it unseen.
+// Load reads the int at addr. Like Store, it traps only if the access is invalid. Otherwise mm maps the page without a trap.
 func (p *Program) Load(addr mm.Addr) int {
 	var value int32
 	p.load(addr, abi.Bytes(&value))

@@ -7,7 +7,7 @@ import (
 	"tidemark/mm"
 )
 
-// What a C library offers for processes, threads, memory and time. A call that fails here ends the test.
+// These methods stand for a C library's process, thread, memory and time functions. A failed system call ends the test.
 
 // Spawn makes the system call fork, vfork or clone. The child runs child, and then exits with 0.
 func (p *Program) Spawn(child func(*Program), number int, args ...any) (int, error) {
@@ -85,7 +85,7 @@ func (p *Program) Thread(body func(*Program)) Thread {
 // Join is pthread_join.
 func (p *Program) Join(thread Thread) {
 	for p.Load(thread.alive) != 0 {
-		_, _ = p.Call(SYS_FUTEX, thread.alive, abi.FUTEX_WAIT, thread.ID, nil) // whatever it says, look again
+		_, _ = p.Call(SYS_FUTEX, thread.alive, abi.FUTEX_WAIT, thread.ID, nil) // ignore the result, and check the word again
 	}
 }
 
@@ -98,13 +98,13 @@ func (p *Program) SetLimit(resource int, soft, hard uint64) {
 	p.Must(SYS_SETRLIMIT, resource, &abi.Rlimit{Soft: soft, Hard: hard})
 }
 
-// Mmap maps zeros that can be read and written. sharing is abi.MAP_PRIVATE or abi.MAP_SHARED.
+// Mmap maps anonymous memory that is readable and writable. sharing is abi.MAP_PRIVATE or abi.MAP_SHARED.
 func (p *Program) Mmap(size, sharing int) mm.Addr {
 	p.t.Helper()
 	return mm.Addr(p.Must(SYS_MMAP, nil, size, abi.PROT_READ|abi.PROT_WRITE, sharing|abi.MAP_ANONYMOUS, -1, 0))
 }
 
-// Sleep is nanosleep. Kernel code takes no time here, so even a short sleep lets every other thread get as far as it can.
+// Sleep is nanosleep. Kernel code takes no time here, so even a short sleep lets every other thread run until it blocks.
 func (p *Program) Sleep(d time.Duration) {
 	p.t.Helper()
 	length := abi.ToTimespec(d)

@@ -1,4 +1,4 @@
-// Package proctest runs the real kernel on a pretend machine, inside go test.
+// Package proctest runs the real kernel on a simulated machine, inside go test.
 //
 // A program is a Go function. It makes real system calls, and reads like the C that it stands for:
 //
@@ -13,8 +13,8 @@
 //	go test -c -gcflags='tidemark/...=-N -l' -o build/proc.test ./proc
 //	gdb -ex "break 'tidemark/proc.(*Thread).Clone'" -ex run --args build/proc.test -test.run Fork
 //
-// Go variables are outside the pretend machine, so all of its processes share them. That suits a test's own notes.
-// What fork copies is the memory that Load and Store reach, such as Data.
+// Go variables are outside the simulated machine, so all of its processes share them. A test can record results in them.
+// Fork copies only the memory that Load and Store access, such as Data.
 //
 // The machine has 1 MiB of RAM, which is enough for about four processes at once.
 package proctest
@@ -37,10 +37,10 @@ import (
 // Booted is the date at which the clock starts, as the time since 1970.
 const Booted = 1_000_000_000 * time.Second
 
-// RandomByte is every byte that the machine's random numbers hold.
+// RandomByte is the value of every byte that the machine's random number generator returns.
 const RandomByte = '?'
 
-// A System is a kernel and the pretend machine beneath it. A test may change Config and Job before it boots.
+// A System is a kernel and the simulated machine beneath it. A test may change Config and Job before it boots.
 type System struct {
 	Machine *Machine
 	Host    *Host
@@ -85,7 +85,7 @@ func Run(t testing.TB, main func(*Program)) {
 	New(t).Run(main)
 }
 
-// RunRoomy is Run with 4 MiB, which is enough even for a kernel with the labs' stand-ins.
+// RunRoomy is Run with 4 MiB, which is enough even for a kernel with the labs' starter code.
 func RunRoomy(t testing.TB, main func(*Program)) {
 	t.Helper()
 	s := New(t)
@@ -93,7 +93,7 @@ func RunRoomy(t testing.TB, main func(*Program)) {
 	s.Run(main)
 }
 
-// Run is Boot for a program that must get to its end. One that died on the way would have skipped its checks.
+// Run is like Boot, but fails the test unless main returns. A program that ended early would have skipped its checks.
 func (s *System) Run(main func(*Program)) {
 	s.t.Helper()
 	finished := false
@@ -102,12 +102,12 @@ func (s *System) Run(main func(*Program)) {
 		finished = true
 	})
 	if !finished || status != 0 {
-		s.t.Fatalf("the first program was cut short, with status %d and notices %q", status, s.Host.Notices)
+		s.t.Fatalf("the first program ended early, with status %d and notices %q", status, s.Host.Notices)
 	}
 }
 
 // Boot runs main as the first program, and returns its status as a shell would show it.
-// The test fails if the kernel's books do not balance afterwards.
+// The test fails if the kernel's checker finds an inconsistency or a leak afterwards.
 func (s *System) Boot(main func(*Program)) int {
 	s.t.Helper()
 	defer s.cpu.switchOff()
@@ -120,7 +120,7 @@ func (s *System) Boot(main func(*Program)) int {
 	return status
 }
 
-// install does the work of a boot disk.
+// install creates the first program's file, which would normally come from the boot disk.
 func (s *System) install(main func(*Program)) {
 	files := s.kernel.FS
 	s.check(files.Add(wire.WorkDir, files.NewInode(abi.S_IFDIR|0o755)))
@@ -143,7 +143,7 @@ func (s *System) Send(delay time.Duration, kind wire.Kind, body []byte) {
 	s.Machine.After(delay, func() { s.kernel.Receive(kind, body) })
 }
 
-// Type sends standard input, or keys if there is a terminal. No text means the end of it.
+// Type sends standard input, or keys if there is a terminal. Empty text means the end of the input.
 func (s *System) Type(delay time.Duration, text string) { s.Send(delay, wire.Input, []byte(text)) }
 
 // Equal fails the test unless got is exactly want.

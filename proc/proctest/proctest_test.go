@@ -10,21 +10,21 @@ import (
 	. "tidemark/proc/proctest"
 )
 
-// A witness stands in for a test that is meant to fail.
-type witness struct {
+// A failureRecorder replaces the testing.TB of a test that is meant to fail, and records the failure.
+type failureRecorder struct {
 	testing.TB
 	failure string
 }
 
-func (w *witness) Cleanup(func()) {} // a machine that stops halfway does not give its memory back
+func (w *failureRecorder) Cleanup(func()) {} // a machine that stops halfway does not free its memory
 
-func (w *witness) Fatalf(format string, args ...any) {
+func (w *failureRecorder) Fatalf(format string, args ...any) {
 	w.failure = fmt.Sprintf(format, args...)
 	runtime.Goexit()
 }
 
 func failureOf(t *testing.T, main func(*Program)) string {
-	w := &witness{TB: t}
+	w := &failureRecorder{TB: t}
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -48,7 +48,7 @@ func TestALongSleepIsNoDeadlock(t *testing.T) {
 
 func TestAProgramThatSkipsItsEndFailsTheTest(t *testing.T) {
 	failure := failureOf(t, func(p *Program) { p.Exit(0) })
-	Equal(t, failure, "the first program was cut short, with status 0 and notices []")
+	Equal(t, failure, "the first program ended early, with status 0 and notices []")
 }
 
 func TestAFailedCallInAChildFailsTheTest(t *testing.T) {
@@ -56,5 +56,5 @@ func TestAFailedCallInAChildFailsTheTest(t *testing.T) {
 		child := p.Fork(func(p *Program) { p.Close(99) })
 		p.Wait(child)
 	})
-	Equal(t, failure, fmt.Sprintf("system call %d: %v", SYS_CLOSE, abi.EBADF))
+	Equal(t, failure, fmt.Sprintf("system call %d failed with <%v>; want it to succeed", SYS_CLOSE, abi.EBADF))
 }

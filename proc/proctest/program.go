@@ -11,7 +11,7 @@ import (
 	"tidemark/proc"
 )
 
-// A Program is one thread, as it sees itself in ring 3.
+// A Program is one thread, seen from user mode.
 type Program struct {
 	Regs      *abi.Regs
 	Args, Env []string // as the main function found them on its stack
@@ -49,7 +49,7 @@ func (p *Program) Must(number int, args ...any) int {
 	p.t.Helper()
 	result, err := p.Call(number, args...)
 	if err != nil {
-		p.t.Fatalf("system call %d: %v", number, err)
+		p.t.Fatalf("system call %d failed with <%v>; want it to succeed", number, err)
 	}
 	return result
 }
@@ -59,11 +59,11 @@ func (p *Program) Fails(want abi.Errno, number int, args ...any) {
 	p.t.Helper()
 	result, err := p.Call(number, args...)
 	if err != want {
-		p.t.Errorf("system call %d gave %d, %v; want %s", number, result, err, want.Name())
+		p.t.Errorf("system call %d returned %d with the error <%v>; want %s", number, result, err, want.Name())
 	}
 }
 
-// syscall is the SYSCALL instruction. The kernel restarts a call by moving IP back to it.
+// syscall is the SYSCALL instruction. The kernel restarts a system call by moving IP back to it.
 func (p *Program) syscall(number int, words [6]uint64) int {
 	const instructionLength = 2
 	r := p.Regs
@@ -126,7 +126,7 @@ func (p *Program) Compute(d time.Duration) {
 	for d > 0 {
 		left, interrupted := p.system.Machine.Work(d)
 		if interrupted {
-			// Each finds it somewhere new, or it would seem to have come before any instruction had run.
+			// Use a different IP for each interrupt. Otherwise the thread would seem to have run no instruction since the last one.
 			p.Regs.IP = computingIP + uint64(p.system.cpu.entries)%computingSize
 			p.Trap(proc.FirstInterrupt)
 			p.Regs.IP = ordinaryIP

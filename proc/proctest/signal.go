@@ -6,15 +6,15 @@ import (
 	"tidemark/proc"
 )
 
-// What a C library offers for signals. A call that fails here ends the test.
+// These methods stand for a C library's signal functions. If one of their system calls fails, the test ends.
 
-// SigsetSize is the last argument of the calls that take a set of signals.
+// SigsetSize is the last argument of the system calls that take a set of signals.
 const SigsetSize = 8
 
 // A Handler is a signal handler.
 type Handler func(p *Program, info abi.SigInfo)
 
-// Action returns a struct sigaction that leads to handler.
+// Action returns a struct sigaction that runs handler.
 func (p *Program) Action(flags uint64, handler Handler) abi.SigAction {
 	entry := p.system.cpu.link(func(p *Program) {
 		var info abi.SigInfo
@@ -91,7 +91,7 @@ func (p *Program) Mask() abi.SigSet {
 	return set
 }
 
-// Pending returns the blocked signals that are waiting.
+// Pending returns the blocked signals that are pending.
 func (p *Program) Pending() abi.SigSet {
 	var set abi.SigSet
 	p.Must(SYS_RT_SIGPENDING, &set, SigsetSize)

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Mallocdemo runs an ordinary program's life on package malloc, and shows what each part of it costs.
+// Mallocdemo uses package malloc as an ordinary program would, and shows the heap's size after each phase.
 package main
 
 import (
@@ -21,7 +21,7 @@ type demo struct {
 	heap  *malloc.Heap
 	live  int // bytes that were asked for, and not yet freed
 	taken int // bytes from sbrk
-	moves int // of the break
+	moves int // how many times the break has moved
 }
 
 func main() {
@@ -71,7 +71,7 @@ func (d *demo) sbrk(incr int) (uintptr, error) {
 
 func (d *demo) malloc(size int) unsafe.Pointer {
 	p := must(d.heap.Malloc(uintptr(size)))
-	clear(malloc.Bytes(p, uintptr(size))) // a page costs a frame only once it is touched
+	clear(malloc.Bytes(p, uintptr(size))) // a page gets a frame only when it is first touched
 	d.live += size
 	return p
 }

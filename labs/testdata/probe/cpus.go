@@ -28,7 +28,7 @@ func keepToOneCPU() {
 	}
 }
 
-// forkAndSpin makes a child that computes for ever, and must not enter Go's runtime.
+// forkAndSpin makes a child that computes forever. The child must not enter Go's runtime.
 //
 //go:nosplit
 func forkAndSpin() (pid uintptr) {
@@ -67,7 +67,7 @@ func bystander() {
 	stop()
 }
 
-// stalePage has a thread on the second CPU read one page all the time, while this one puts new frames there.
+// stalePage has a thread on the second CPU read one page all the time, while this thread keeps mapping new frames at that address.
 func stalePage() {
 	const rounds = 60
 	word := (*atomic.Int64)(unsafe.Pointer(&must(mapAt(remote, 1, readWrite, anonymous, -1))[0]))
@@ -79,7 +79,7 @@ func stalePage() {
 			round := written.Load()
 			got := word.Load()
 			isNext := got == 0 || got == round+1
-			want("the other CPU read the page through its old translation", got != round && !isNext, false)
+			want("whether the other CPU read the page through a stale TLB entry", got != round && !isNext, false)
 			seen.Store(round)
 		}
 	}()

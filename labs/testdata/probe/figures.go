@@ -12,18 +12,18 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// figure returns the number that follows key in a file of /proc.
-func figure(file, key string) (n int) {
+// procNumber returns the number that follows key in a file of /proc.
+func procNumber(file, key string) (n int) {
 	text, _ := os.ReadFile(file)
 	_, rest, _ := strings.Cut(string(text), key)
 	fmt.Sscan(rest, &n)
 	return n
 }
 
-func vmstat(name string) int { return figure("/proc/vmstat", name+" ") }
+func vmstat(name string) int { return procNumber("/proc/vmstat", name+" ") }
 
 // pagesOf returns a line of /proc/meminfo, in pages.
-func pagesOf(name string) int { return figure("/proc/meminfo", name+":") * 1024 / page }
+func pagesOf(name string) int { return procNumber("/proc/meminfo", name+":") * 1024 / page }
 
 // freeFrames allocates nothing, so it does not disturb what it measures.
 func freeFrames() int {

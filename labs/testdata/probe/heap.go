@@ -39,19 +39,19 @@ func wantBrk(what string, addr uintptr, result int, errno syscall.Errno) {
 func shim() {
 	start := kernelBreak()
 	wantSbrk("Sbrk(10000), which is the old break", 10000, start, 0)
-	want("a write to the heap's last byte faults", faults(start+9999), false)
+	want("whether a write to the heap's last byte faults", faults(start+9999), false)
 	wantSbrk("Sbrk(-9000)", -9000, start+10000, 0)
-	want("a write to a released page faults", faults(start+9999), true)
+	want("whether a write to a page above the lowered break faults", faults(start+9999), true)
 	wantBrk("Brk(start+5)", start+5, 0, 0)
 	wantBrk("Brk(start-1)", start-1, -1, syscall.EINVAL)
 	wantSbrk("an Sbrk to one byte below zero", -int(start)-6, libc.Failed, syscall.EINVAL)
-	want("that refusal", *libc.LastRefusal(), libc.Error{Errno: syscall.EINVAL, Cause: libc.BelowStart, Asked: ^uint64(0), Allowed: uint64(start)})
+	want("LastRefusal after an Sbrk to below zero", *libc.LastRefusal(), libc.Error{Errno: syscall.EINVAL, Cause: libc.BelowStart, Asked: ^uint64(0), Allowed: uint64(start)})
 	wantSbrk("Sbrk(1 GiB)", 1<<30, libc.Failed, syscall.EAGAIN)
 	setLimit(syscall.RLIMIT_DATA, 100)
 	wantSbrk("an Sbrk one byte past the limit", 96, libc.Failed, syscall.ENOMEM)
 	wantSbrk("an Sbrk up to the limit", 95, start+5, 0)
 	want("the kernel's break", kernelBreak(), start+100)
-	want("the last refusal, which a success leaves alone", *libc.LastRefusal(), libc.Error{Errno: syscall.ENOMEM, Cause: libc.DataLimit, Asked: 101, Allowed: 100})
+	want("the last refusal, which a successful call must not change", *libc.LastRefusal(), libc.Error{Errno: syscall.ENOMEM, Cause: libc.DataLimit, Asked: 101, Allowed: 100})
 }
 
 func shimInDialects() {
@@ -59,14 +59,14 @@ func shimInDialects() {
 	start := kernelBreak()
 	wantSbrk("solaris's Sbrk(1)", 1, start, 0)
 	wantSbrk("Sbrk(0) after the kernel has rounded the break", 0, start+8, 0)
-	want("there has been a refusal", libc.LastRefusal() != nil, false)
+	want("whether there has been a refusal", libc.LastRefusal() != nil, false)
 	wantBrk("solaris's Brk(8)", 8, -1, syscall.ENOMEM)
 
 	want("SetDialect's error", libc.SetDialect("linux"), nil)
-	wantBrk("linux's Brk(8), which is refused in silence", 8, 0, 0)
+	wantBrk("linux's Brk(8), which is refused without an error", 8, 0, 0)
 	want("the cause of that refusal", libc.LastRefusal().Cause, libc.BelowStart)
 	wantSbrk("Sbrk(0) after that", 0, kernelBreak(), 0)
-	wantSbrk("linux's Sbrk to exactly zero, also refused in silence", -int(kernelBreak()), kernelBreak(), 0)
+	wantSbrk("linux's Sbrk to exactly zero, also refused without an error", -int(kernelBreak()), kernelBreak(), 0)
 	wantSbrk("linux's Sbrk to below zero", -int(kernelBreak())-1, libc.Failed, syscall.ENOMEM)
 }
 
@@ -80,7 +80,7 @@ func remember() {
 	}
 }
 
-// threads keeps its rounds few. While futex is a stand-in, handing a lock over can take 100,000 instructions.
+// threads keeps its rounds few. With the futex lab's starter code, passing a lock to another thread can take 100,000 instructions.
 func threads() {
 	const rounds = 4000
 	start := kernelBreak()
@@ -101,7 +101,7 @@ func threads() {
 	want("the sum of the blocks' offsets (if wrong, two calls got one block)", sum.Load(), 8*rounds*(2*rounds-1))
 }
 
-// limits runs in the solaris dialect, whose two shortages have different errnos.
+// limits runs in the solaris dialect, which gives EAGAIN if others have committed the memory, and ENOMEM if it could never fit.
 func limits() {
 	start := kernelBreak()
 	setLimit(syscall.RLIMIT_DATA, mib+7)
@@ -112,10 +112,10 @@ func limits() {
 	shared := must(mapAt(0, 100*mib/page, syscall.PROT_READ, syscall.MAP_SHARED|syscall.MAP_ANON, -1)) // charged to no process
 	limit := pagesOf("CommitLimit") * page
 	tooMuchNow := limit - pagesOf("Committed_AS")*page + mib
-	wantSbrk("Sbrk of what others hold", tooMuchNow, libc.Failed, syscall.EAGAIN)
+	wantSbrk("Sbrk of memory that is committed to a shared mapping", tooMuchNow, libc.Failed, syscall.EAGAIN)
 	wantSbrk("Sbrk of the whole commit limit", limit, libc.Failed, syscall.ENOMEM)
 	munmap(shared)
-	wantSbrk("Sbrk once the others have let go", tooMuchNow, start+mib, 0)
+	wantSbrk("the same Sbrk after the shared mapping is unmapped", tooMuchNow, start+mib, 0)
 }
 
 // allocate has an sbrk of its own, with a limit, so that it needs little of the brk lab.
@@ -138,9 +138,9 @@ func allocate() {
 			*(*[125]int)(p) = [125]int{0: len(blocks), 124: len(blocks)}
 			blocks = append(blocks, p)
 		}
-		want("at least 850 blocks of 1,000 bytes fit in 1 MiB, after all were freed", len(blocks) >= 850, true)
+		want("whether at least 850 blocks of 1,000 bytes fit in 1 MiB, after all were freed", len(blocks) >= 850, true)
 		for i, p := range blocks {
-			want("a block's contents", *(*[125]int)(p) == [125]int{0: i, 124: i}, true)
+			want("whether a block kept its contents", *(*[125]int)(p) == [125]int{0: i, 124: i}, true)
 			heap.Free(p)
 		}
 	}

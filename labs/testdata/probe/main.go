@@ -34,7 +34,7 @@ var checks = map[string]func(){
 }
 
 var (
-	base uintptr // of the latest mapping
+	base uintptr // the address of the latest mapping
 	seal string  // the grader sets it, through the linker
 )
 
@@ -63,7 +63,7 @@ func want[T comparable](what string, got, want T) {
 const (
 	readWrite = syscall.PROT_READ | syscall.PROT_WRITE
 	anonymous = syscall.MAP_PRIVATE | syscall.MAP_ANON
-	remote    = 1 << 46 // an address with no tables yet
+	remote    = 1 << 46 // an address with no page tables yet
 )
 
 // mapAt is mmap. If addr is not 0, the mapping goes there.
@@ -80,7 +80,7 @@ func mapAt(addr uintptr, pages, prot, flags, fd int) ([]byte, error) {
 }
 
 func must[T any](result T, err error) T {
-	want("a call's error", err, nil)
+	want("a system call's error", err, nil)
 	return result
 }
 
@@ -90,21 +90,21 @@ func munmap(memory []byte) {
 	syscall.Syscall(syscall.SYS_MUNMAP, uintptr(unsafe.Pointer(&memory[0])), uintptr(len(memory)), 0)
 }
 
-func mark(i int) byte { return byte(i%255 + 1) }
+func pattern(i int) byte { return byte(i%255 + 1) }
 
-// fill marks the first byte and the last of each page.
+// fill writes a pattern to the first and last bytes of each page.
 func fill(memory []byte) []byte {
 	for i := range len(memory) / page {
-		memory[i*page] = mark(i)
-		memory[i*page+page-1] = mark(i)
+		memory[i*page] = pattern(i)
+		memory[i*page+page-1] = pattern(i)
 	}
 	return memory
 }
 
 func wantFilled(what string, memory []byte) {
 	for i := range len(memory) / page {
-		want(what, memory[i*page], mark(i))
-		want(what, memory[i*page+page-1], mark(i))
+		want(what, memory[i*page], pattern(i))
+		want(what, memory[i*page+page-1], pattern(i))
 	}
 }
 
@@ -114,7 +114,7 @@ func faults(addr uintptr) (faulted bool) {
 	return false
 }
 
-// poke is a call of its own because the compiler does not expect such a store to panic, and would drop the defer.
+// poke is a separate function because the compiler does not expect such a store to panic, and would drop the defer.
 //
 //go:noinline
 func poke(addr uintptr) { *(*byte)(unsafe.Add(nil, addr)) = 1 }

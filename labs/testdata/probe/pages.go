@@ -11,12 +11,12 @@ import (
 )
 
 func frames() {
-	for range 4 { // more than the RAM, in all
+	for range 4 { // the four rounds together use more than all of RAM
 		memory := fill(mmap(5000))
 		wantFilled("a page's byte (if wrong, do two pages have one frame?)", memory)
 		free := freeFrames()
 		munmap(memory)
-		want("munmap freed at least 4,900 of its 5,000 frames", freeFrames()-free >= 4900, true)
+		want("whether munmap freed at least 4,900 of its 5,000 frames", freeFrames()-free >= 4900, true)
 	}
 }
 
@@ -24,17 +24,17 @@ func unmap() {
 	for _, n := range []int{1, 200} {
 		memory := fill(mmap(n + 2))
 		munmap(memory[page:][:n*page])
-		want("a write to the last unmapped page faults (if not, was the TLB told?)", faults(base+uintptr(n*page)), true)
-		want("a write to the first unmapped page faults", faults(base+page), true)
-		want("the page above", memory[(n+1)*page], mark(n+1))
+		want("whether a write to the last unmapped page faults (if not, was the TLB entry invalidated?)", faults(base+uintptr(n*page)), true)
+		want("whether a write to the first unmapped page faults", faults(base+page), true)
+		want("the first byte of the page above the unmapped range", memory[(n+1)*page], pattern(n+1))
 		memory[0] = 9
 		syscall.Mprotect(memory[:page], syscall.PROT_READ)
-		want("a write to a read-only page faults (if not, was the TLB told?)", faults(base), true)
+		want("whether a write to a read-only page faults (if not, was the TLB entry invalidated?)", faults(base), true)
 	}
-	want("most of the 200 tables for 100 scattered pages are freed with them", tablesKept(100) < 100, true)
+	want("whether most of the 200 page tables for 100 scattered pages are freed with them", tablesKept(100) < 100, true)
 }
 
-// tablesKept touches n pages that are 1 GiB apart, unmaps them, and returns how many frames did not come back.
+// tablesKept touches n pages that are 1 GiB apart, unmaps them, and returns how many frames were not freed.
 func tablesKept(n int) int {
 	free := freeFrames()
 	for i := range uintptr(n) {
@@ -44,7 +44,7 @@ func tablesKept(n int) int {
 }
 
 func lazy() {
-	munmap(fill(mmap(300))) // so that the frames to come are dirty
+	munmap(fill(mmap(300))) // so that the next frames to be allocated do not contain zeros
 	memory := must(mapAt(remote, 100, readWrite, anonymous, -1))
 	for i := 0; i < 100; i += 2 {
 		memory[i*page] = 1
@@ -54,15 +54,15 @@ func lazy() {
 
 const stackTop = 1<<47 - page
 
-// Go's goroutines have stacks of their own, so reach down the one that the process started with by hand.
+// Goroutines have their own stacks, so this check writes directly to addresses in the process's original stack.
 func stack() {
 	setLimit(syscall.RLIMIT_STACK, 4*mib)
-	want("a write 1 byte below the stack's limit faults", faults(stackTop-4*mib-1), true)
-	want("a write at the stack's limit faults", faults(stackTop-4*mib), false)
-	want("KiB of stack", figure("/proc/self/status", "VmStk:"), 4096)
+	want("whether a write 1 byte below the stack's limit faults", faults(stackTop-4*mib-1), true)
+	want("whether a write at the stack's limit faults", faults(stackTop-4*mib), false)
+	want("KiB of stack", procNumber("/proc/self/status", "VmStk:"), 4096)
 }
 
-// newFile returns a file of n pages, marked as fill would.
+// newFile returns a file of n pages, with the contents that fill writes.
 func newFile(n int) *os.File {
 	file := must(os.Create("data"))
 	must(file.Write(fill(make([]byte, n*page))))
@@ -74,30 +74,30 @@ func files() {
 	free := freeFrames()
 	private := must(mapAt(0, 200, readWrite, syscall.MAP_PRIVATE, int(file.Fd())))
 	shared := must(mapAt(0, 200, readWrite, syscall.MAP_SHARED, int(file.Fd())))
-	wantFilled("a byte of a private view", private)
-	wantFilled("a byte of a shared view", shared)
-	want("two views of 200 pages take few frames", free-freeFrames() < 100, true)
+	wantFilled("a byte of a private mapping", private)
+	wantFilled("a byte of a shared mapping", shared)
+	want("whether two mappings of 200 pages allocated fewer than 100 frames", free-freeFrames() < 100, true)
 
 	private[0] = 50
 	shared[page] = 60
 	contents := must(os.ReadFile("data"))
-	want("the file's byte after a private view wrote there", contents[0], mark(0))
-	want("the file's byte after a shared view wrote there", contents[page], 60)
-	want("truncating's error", file.Truncate(page), nil)
-	want("a write to a page that was cut off faults", faults(base+page), true)
+	want("the file's byte after a private mapping wrote there", contents[0], pattern(0))
+	want("the file's byte after a shared mapping wrote there", contents[page], 60)
+	want("ftruncate's error", file.Truncate(page), nil)
+	want("whether a write to a page past the truncated file's end faults", faults(base+page), true)
 }
 
 func charge() {
-	pagesOf("Committed_AS") // so that Go's runtime has what it needs for that
+	pagesOf("Committed_AS") // the first call makes Go's runtime allocate memory, which must not be counted
 	before := pagesOf("Committed_AS")
 	memory := must(mapAt(remote, 10, syscall.PROT_WRITE, anonymous, -1))
-	want("pages charged for 10 pages and their 3 tables", pagesOf("Committed_AS")-before, 13)
+	want("pages charged for 10 pages and their 3 page tables", pagesOf("Committed_AS")-before, 13)
 	munmap(memory)
 	want("pages still charged after munmap", pagesOf("Committed_AS")-before, 0)
 
 	room := pagesOf("CommitLimit") - before
 	_, err := mapAt(remote, room, readWrite, anonymous, -1)
-	want("mmap's error for all the pages that are left, with none for their tables", err, error(syscall.ENOMEM))
+	want("mmap's error for all the pages that are left, with none for their page tables", err, error(syscall.ENOMEM))
 	munmap(must(mapAt(remote, room*99/100, readWrite, anonymous, -1)))
 }
 
@@ -121,7 +121,7 @@ func forkAndWrite(memory []byte, n int, parentWrote *atomic.Bool) (pid uintptr) 
 		if i < n {
 			memory[i*page+2] = 9
 		}
-		if memory[i*page] != mark(i) || memory[i*page+1] != 0 || memory[i*page+page-1] != mark(i) {
+		if memory[i*page] != pattern(i) || memory[i*page+1] != 0 || memory[i*page+page-1] != pattern(i) {
 			status = 1
 		}
 		if i < n {
@@ -154,25 +154,25 @@ func fork() { fill(forkAndCheck(100, 10)) }
 
 func forkInSwap() {
 	forkAndCheck(6000, 2000)
-	want("some pages were swapped in", vmstat("pswpin") > 0, true)
+	want("whether any pages were swapped in", vmstat("pswpin") > 0, true)
 }
 
 const hotPages = 300
 
 // hotAndCold keeps using a few pages while it goes once through twice the RAM.
-// It returns how many pages came back from swap in the last part of that.
+// It returns how many pages were swapped in during the last 4,000 steps.
 func hotAndCold() (swappedIn int, cold []byte) {
 	const coldPages = 10000
 	often := fill(mmap(hotPages))
 	cold = mmap(coldPages)
 	var before int
 	for i := range coldPages {
-		cold[i*page] = mark(i)
-		cold[i*page+page-1] = mark(i)
+		cold[i*page] = pattern(i)
+		cold[i*page+page-1] = pattern(i)
 		if i%50 == 0 {
 			wantFilled("a hot page", often)
 		}
-		if i == 6000 { // at first every page looks used, and any may go
+		if i == 6000 { // at first every page looks used, and any page may be evicted
 			before = vmstat("pswpin")
 		}
 	}
@@ -182,7 +182,7 @@ func hotAndCold() (swappedIn int, cold []byte) {
 func hot() {
 	swappedIn, cold := hotAndCold()
 	if swappedIn > hotPages/2 {
-		fmt.Printf("%d pages came back from swap; want few, because the %d in use should have stayed\n", swappedIn, hotPages)
+		fmt.Printf("%d pages were swapped in; want few, because the %d pages in constant use should stay in RAM\n", swappedIn, hotPages)
 		os.Exit(1)
 	}
 	wantFilled("a cold page", cold[:1000*page])

@@ -17,14 +17,14 @@ import (
 	"tidemark/user/futex"
 )
 
-// A hog is a thread that computes for ever.
-type hog struct {
+// A busyThread is a CPU-bound thread that never ends.
+type busyThread struct {
 	total atomic.Int64 // its CPU time
 	start int64        // total, at the last reset
 }
 
-func startHog(niceness int) *hog {
-	h := new(hog)
+func startBusyThread(niceness int) *busyThread {
+	h := new(busyThread)
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
 	started := make(chan struct{})
 	go func() {
@@ -39,10 +39,10 @@ func startHog(niceness int) *hog {
 	return h
 }
 
-func (h *hog) reset()              { h.start = h.total.Load() }
-func (h *hog) used() time.Duration { return time.Duration(h.total.Load() - h.start) }
+func (h *busyThread) reset()              { h.start = h.total.Load() }
+func (h *busyThread) used() time.Duration { return time.Duration(h.total.Load() - h.start) }
 
-// sleepUndisturbed sleeps in the kernel. It blocks the signal with which Go's runtime would cut that short.
+// sleepUndisturbed sleeps in the kernel. It blocks the signal with which Go's runtime would interrupt the sleep.
 func sleepUndisturbed(d time.Duration) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -53,17 +53,17 @@ func sleepUndisturbed(d time.Duration) {
 	syscall.RawSyscall6(syscall.SYS_RT_SIGPROCMASK, abi.SIG_UNBLOCK, uintptr(unsafe.Pointer(&urgent)), 0, unsafe.Sizeof(urgent), 0, 0)
 }
 
-// nice compares two threads over a stretch in which both are busy.
+// nice compares two threads over a period in which both are busy.
 func nice() {
-	const stretch = 600 * time.Millisecond
-	plain, nicer := startHog(0), startHog(5)
-	sleepUndisturbed(stretch / 10)
+	const period = 600 * time.Millisecond
+	plain, nicer := startBusyThread(0), startBusyThread(5)
+	sleepUndisturbed(period / 10)
 	plain.reset()
 	nicer.reset()
-	sleepUndisturbed(stretch)
+	sleepUndisturbed(period)
 	share := math.Pow(1.25, 5)
 	ratio := float64(plain.used()) / float64(nicer.used())
-	fmt.Printf("in %v, nice 0 ran %.2f times as long as nice 5; its share is %.2f times\n", stretch, ratio, share)
+	fmt.Printf("in %v, nice 0 ran %.2f times as long as nice 5; its share is %.2f times\n", period, ratio, share)
 	if math.Abs(ratio/share-1) > 0.15 {
 		os.Exit(1)
 	}
@@ -102,6 +102,6 @@ func mutex() {
 		time.Sleep(time.Millisecond)
 		woken, _, _ = syscall.Syscall(syscall.SYS_FUTEX, uintptr(unsafe.Pointer(word)), abi.FUTEX_WAKE, 5)
 	}
-	want("what FUTEX_WAKE returns when one thread is waiting", woken, 1)
+	want("the result of FUTEX_WAKE when one thread is waiting", woken, 1)
 	want("the sum of four threads that each add 1, 500 times, under the mutex", count(500), 2000)
 }

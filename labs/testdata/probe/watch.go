@@ -14,18 +14,18 @@ import (
 	"tidemark/user/libc"
 )
 
-// shows print figures that differ before a lab and after it. They judge nothing.
+// shows print measurements that a lab changes. They check nothing, and are not graded.
 var shows = map[string]func(){
 	"frames": showFrames, "pagetable": showTables, "lazy": showLaziness, "mmap": showMapping, "cow": showFork,
 	"swap": showSwap, "limits": showLimits, "sched": showShares, "futex": showWaiting, "shootdown": showShootdowns,
 }
 
-// step does something, and says what it cost.
+// step calls do, and prints how many frames it allocated and how long it took.
 func step(what string, do func()) {
 	free, start := freeFrames(), time.Now()
 	do()
 	taken, elapsed := free-freeFrames(), time.Since(start)
-	fmt.Printf("%-52s %6d frames taken, %9v\n", what, taken, elapsed.Round(10*time.Microsecond))
+	fmt.Printf("%-52s %6d frames allocated, %9v\n", what, taken, elapsed.Round(10*time.Microsecond))
 }
 
 func showFrames() {
@@ -39,7 +39,7 @@ func showFrames() {
 		munmap(memory)
 	}
 	fmt.Printf("One page, mapped and unmapped 100 times, used this many frames: %d.\n", len(seen))
-	fmt.Printf("The kernel has %d frames to hand out.\n", pagesOf("MemTotal"))
+	fmt.Printf("The kernel has %d frames to allocate.\n", pagesOf("MemTotal"))
 }
 
 func showTables() {
@@ -67,15 +67,15 @@ func showLaziness() {
 
 func showMapping() {
 	file := newFile(2000)
-	var view []byte
-	step("map a file of 2,000 pages, privately", func() { view = must(mapAt(0, 2000, readWrite, syscall.MAP_PRIVATE, int(file.Fd()))) })
-	step("read each page", func() { wantFilled("a byte of the view", view) })
-	step("write to 10", func() { fill(view[:10*page]) })
+	var mapped []byte
+	step("map a file of 2,000 pages, privately", func() { mapped = must(mapAt(0, 2000, readWrite, syscall.MAP_PRIVATE, int(file.Fd()))) })
+	step("read each page", func() { wantFilled("a byte of the mapping", mapped) })
+	step("write to 10", func() { fill(mapped[:10*page]) })
 	_, err := mapAt(0, 1, readWrite, syscall.MAP_SHARED, int(file.Fd()))
 	fmt.Println("The error from mapping it shared:", err)
 }
 
-// forkAndPause makes a child that does nothing, and must not enter Go's runtime.
+// forkAndPause makes a child that does nothing. The child must not enter Go's runtime.
 //
 //go:nosplit
 func forkAndPause() (pid uintptr) {
@@ -103,7 +103,7 @@ func showFork() {
 func showSwap() {
 	fmt.Printf("There are %d frames. Writing to 10,000 pages once, and to %d all the time ...\n", pagesOf("MemTotal"), hotPages)
 	late, _ := hotAndCold()
-	fmt.Printf("%d pages went out, and %d came back: %d of them once the policy had settled.\n", vmstat("pswpout"), vmstat("pswpin"), late)
+	fmt.Printf("%d pages were swapped out, and %d were swapped in: %d of them after the policy had settled.\n", vmstat("pswpout"), vmstat("pswpin"), late)
 }
 
 func showLimits() {
@@ -123,28 +123,28 @@ func showLimits() {
 	for _, memory := range granted {
 		fill(memory)
 	}
-	fmt.Println("The promise was kept.")
+	fmt.Println("Every committed page could be written.")
 }
 
 func showShares() {
 	nices := []int{0, 0, 0, 5, 5, 10}
-	var hogs []*hog
+	var busy []*busyThread
 	for _, niceness := range nices {
-		hogs = append(hogs, startHog(niceness))
+		busy = append(busy, startBusyThread(niceness))
 	}
-	for _, h := range hogs {
+	for _, h := range busy {
 		h.reset()
 	}
-	const naps, nap = 50, 20 * time.Millisecond
+	const sleeps, sleepTime = 50, 20 * time.Millisecond
 	start := time.Now()
-	for range naps {
-		sleepUndisturbed(nap)
+	for range sleeps {
+		sleepUndisturbed(sleepTime)
 	}
-	late := time.Since(start)/naps - nap
+	late := time.Since(start)/sleeps - sleepTime
 	for i, niceness := range nices {
-		fmt.Printf("A busy thread at nice %2d ran for %v.\n", niceness, hogs[i].used().Round(time.Millisecond))
+		fmt.Printf("A busy thread at nice %2d ran for %v.\n", niceness, busy[i].used().Round(time.Millisecond))
 	}
-	fmt.Printf("A thread that slept for %v at a time woke %v late, on average.\n", nap, late.Round(10*time.Microsecond))
+	fmt.Printf("A thread that slept for %v at a time woke %v late, on average.\n", sleepTime, late.Round(10*time.Microsecond))
 }
 
 func showWaiting() {
