@@ -1,7 +1,7 @@
 // Package labs describes the assignments.
 //
 // A lab is a few files of the real system. In a student's tree they are replaced
-// by a stand-in: a naive version that works. The student makes it good.
+// by starter code: a naive version that works. The student makes it good.
 // term.go lists the labs, and docs/teaching.md says how to add one.
 package labs
 
@@ -17,9 +17,9 @@ const Edition = 3
 
 // Places in the tree.
 const (
-	// StarterDir has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no stand-in.
+	// StarterDir has a folder for each lab, laid out as the tree is. A file of the lab that is not there has no starter code.
 	StarterDir = "labs/_starter"
-	// ForEveryLab is the folder in StarterDir with what takes the place of the shortcuts.
+	// ForEveryLab is the folder in StarterDir with what takes the place of the fast paths.
 	ForEveryLab = "all"
 	// ForInstructors is in no handout.
 	ForInstructors = "labs/instructor"
@@ -34,7 +34,7 @@ type Lab struct {
 	Name   string
 	Files  []string // our solution
 	Omit   []string // other files and folders that would give it away, or that need it to compile
-	Needs  []string // the earlier labs that must work before this one can get full marks
+	Needs  []string // the earlier labs that must work before this one can get full points
 	Stages []Stage
 }
 
@@ -44,7 +44,7 @@ type Stage struct {
 	Tests []Test
 }
 
-// A Test is a Go test that carries marks. One whose name ends in Report has its output shown even when it passes.
+// A Test is a Go test that carries points. One whose name ends in Report has its output shown even when it passes.
 type Test struct {
 	Package, Name string
 	Points        int
@@ -70,7 +70,7 @@ func (l Lab) Tests() (all []Test) {
 	return all
 }
 
-// Points returns the lab's full marks.
+// Points returns the lab's full points.
 func (l Lab) Points() (total int) {
 	for _, t := range l.Tests() {
 		total += t.Points
@@ -78,11 +78,11 @@ func (l Lab) Points() (total int) {
 	return total
 }
 
-// workshop is the folders in which a student may change, add and remove Go files.
-var workshop = []string{"mm", "proc", "sched", "syscall", "user/futex", "user/libc", "user/malloc"}
+// studentDirs are the directories in which a student may change, add and remove Go files.
+var studentDirs = []string{"mm", "proc", "sched", "syscall", "user/futex", "user/libc", "user/malloc"}
 
-// witnesses are the parts of those folders through which tests see the kernel.
-var witnesses = []string{
+// inspectionCode is the part of those directories through which tests see the kernel. A student may not change it.
+var inspectionCode = []string{
 	"mm/inspect_check.go", "mm/inspect_stats.go", "mm/inspect_trace.go", "mm/mmtest",
 	"proc/check.go", "proc/procfs", "proc/proctest",
 }
@@ -92,7 +92,7 @@ func IsWork(path string) bool {
 	if !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 		return false
 	}
-	return Within(path, workshop) && !Within(path, witnesses)
+	return Within(path, studentDirs) && !Within(path, inspectionCode)
 }
 
 // Within reports whether path is one of places, or is inside one.

@@ -13,8 +13,8 @@ import (
 	"tidemark/labs"
 )
 
-// marksLost is the status of grading one's own tree, when some test fails.
-const marksLost exitStatus = 1
+// pointsLost is the status of grading one's own tree, when some test fails.
+const pointsLost exitStatus = 1
 
 func defineGrade(flags *pflag.FlagSet) action {
 	var g grading.Grader
@@ -61,7 +61,7 @@ func defineGrade(flags *pflag.FlagSet) action {
 func gradeOwn(ctx context.Context, g grading.Grader, lab string) error {
 	full, err := g.Own(ctx, lab, os.Stdout)
 	if err == nil && !full {
-		return marksLost
+		return pointsLost
 	}
 	return err
 }

@@ -47,7 +47,7 @@ func defineHandout(*pflag.FlagSet) action {
 			return err
 		}
 		for _, lab := range plan.Set() {
-			fmt.Fprintln(os.Stderr, "stand-in:", plan.Describe(lab))
+			fmt.Fprintln(os.Stderr, "starter code:", plan.Describe(lab))
 		}
 		fmt.Println(args[1])
 		return nil
@@ -85,7 +85,7 @@ func defineAutograder(*pflag.FlagSet) action {
 }
 
 func defineHandIn(flags *pflag.FlagSet) action {
-	name := flags.String("lab", "", "the `LAB` to hand in, if not the one that this handout was cut for")
+	name := flags.String("lab", "", "the `LAB` to hand in, if not the one that this handout was made for")
 	out := flags.StringP("output", "o", "", "the `FILE` to write, if not handin-LAB.zip at the top of the tree")
 
 	return func(ctx context.Context, args []string) error {

@@ -43,7 +43,7 @@ func excerpts(text []byte, uncomment bool) map[string]bool {
 	return found
 }
 
-// secretsOf returns the excerpts of a lab's solution that its own stand-in does not give.
+// secretsOf returns the excerpts of a lab's solution that its own starter code does not give.
 func secretsOf(source *handout.Source, lab labs.Lab) map[string]bool {
 	secrets := map[string]bool{}
 	for _, name := range lab.Files {
@@ -63,11 +63,11 @@ func TestLabsHandoutsHoldNoSolution(t *testing.T) {
 	forEachLab(t, func(t *testing.T, lab labs.Lab) {
 		secrets := secretsOf(source, lab)
 		if len(secrets) == 0 {
-			t.Fatal("the solution has nothing that its stand-in lacks")
+			t.Fatal("the solution has nothing that its starter code lacks")
 		}
 		// Any handout that sets the lab is made of files from these two.
 		for _, plan := range []handout.Plan{handout.Term(), {Labs: []string{lab.Name}}} {
-			files, err := source.Cut(plan)
+			files, err := source.Handout(plan)
 			check(t, err)
 			for name, text := range files {
 				for excerpt := range excerpts(text, true) {
@@ -86,7 +86,7 @@ func TestLabsHandoutsHaveNoDeadLink(t *testing.T) {
 	// A handout drops a dead link without a word, which would hide a slip in the source.
 	wantLiveLinks(t, source.Files)
 	forEachLab(t, func(t *testing.T, lab labs.Lab) {
-		files, err := source.Cut(handout.From(lab.Name))
+		files, err := source.Handout(handout.From(lab.Name))
 		check(t, err)
 		wantLiveLinks(t, files)
 	})

@@ -57,7 +57,7 @@ func wantMistakesCaught(t *testing.T, lab labs.Lab) {
 				t.Fatal(err)
 			}
 			if complaint == "" {
-				t.Fatal("it gets full marks")
+				t.Fatal("it gets full points")
 			}
 			t.Log(complaint)
 		})

@@ -96,7 +96,7 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	Lacks(t, own, "Grading lazy", "my print", "taking")
 	Contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesCorruption").Stdout, "taking", "Score: 0/2")
 	needy := findLab(t, "swap").Tests()[0].Name
-	Contains(t, runMake(t, dir, "grade", "TEST="+needy).Stdout, "swap needs lazy, which is still its stand-in")
+	Contains(t, runMake(t, dir, "grade", "TEST="+needy).Stdout, "swap needs lazy, which is still its starter code")
 
 	Contains(t, runMake(t, dir, "handin", "LAB=frames").String(), "status 0", "mm/frame/mine.go", "does not take them: mm/inspect_check.go, mm/frame/mine_test.go")
 	class := folderOf(t, filesOf(map[string]string{"student_a/handin-frames.zip": Read(t, dir+"/handin-frames.zip")}))
@@ -149,7 +149,7 @@ func TestHiddenFails(t *testing.T) { t.Error("not this one") }
 	Must(t, err)
 	for _, lab := range handout.From("frames").Set() {
 		if packed.Started(lab, packed.Files) {
-			t.Errorf("the archive has more than a stand-in for %s", lab.Name)
+			t.Errorf("the archive has more than starter code for %s", lab.Name)
 		}
 	}
 }

@@ -92,7 +92,7 @@ func TestReleasingEverySolutionLosesNothing(t *testing.T) {
 		}
 	}
 
-	solved, err := source.Cut(handout.Plan{})
+	solved, err := source.Handout(handout.Plan{})
 	Must(t, err)
 	for name := range solved.With(files) {
 		isTheirs := name == "README.md" || name == handout.ManifestFile || strings.HasPrefix(name, handout.Aside)

@@ -28,7 +28,7 @@ func Autograder(ctx context.Context, root string, lab labs.Lab, name string) err
 	if source.IsHandout {
 		return handout.ErrNoSolutions
 	}
-	files, err := source.Cut(handout.From(lab.Name))
+	files, err := source.Handout(handout.From(lab.Name))
 	if err != nil {
 		return err
 	}

@@ -31,15 +31,15 @@ type row struct {
 	ungraded bool // the report only stands for a blank
 }
 
-// A sitting is the grading of one lab for students whose code we do not trust.
-type sitting struct {
+// A classGrader grades one lab for students whose code we do not trust.
+type classGrader struct {
 	grader     Grader
 	lab        labs.Lab // with its hidden tests
 	assignment submission.Assignment
-	marker     *labtest.Marker
+	tester     *labtest.Tester
 }
 
-func (g Grader) newSitting(ctx context.Context, lab labs.Lab) (*sitting, error) {
+func (g Grader) newClassGrader(ctx context.Context, lab labs.Lab) (*classGrader, error) {
 	if _, _, err := launch.CheckQEMU(ctx); err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func (g Grader) newSitting(ctx context.Context, lab labs.Lab) (*sitting, error) 
 	if err != nil {
 		return nil, err
 	}
-	s := &sitting{grader: g}
+	s := &classGrader{grader: g}
 	s.lab, err = g.narrow(lab)
 	if err != nil {
 		return nil, err
@@ -69,11 +69,11 @@ func (g Grader) newSitting(ctx context.Context, lab labs.Lab) (*sitting, error) 
 		return nil, err
 	}
 	config := labtest.Config{Lab: s.lab, Root: g.Root, Ours: ours.With(hidden), Slow: g.slowness()}
-	s.marker, err = labtest.Sandboxed(ctx, config, kernel, s.assignment.Start)
+	s.tester, err = labtest.Sandboxed(ctx, config, kernel, s.assignment.Start)
 	return s, err
 }
 
-// sandboxKernel returns the image of a kernel that has no stand-in, and none of a student's code.
+// sandboxKernel returns the image of a kernel that has no starter code, and none of a student's code.
 func (g Grader) sandboxKernel(ctx context.Context, source *handout.Source) (string, error) {
 	if g.Sandbox != "" {
 		return g.Sandbox, nil
@@ -86,13 +86,13 @@ func (g Grader) sandboxKernel(ctx context.Context, source *handout.Source) (stri
 }
 
 // grade returns a student's row. Its error means that grading itself failed, which the row says too.
-func (s *sitting) grade(ctx context.Context, sent *submission.Submission) (row, error) {
-	work, doubt := s.assignment.Read(sent)
+func (s *classGrader) grade(ctx context.Context, sent *submission.Submission) (row, error) {
+	work, readErr := s.assignment.Read(sent)
 	r := row{student: sent.Student, notes: slices.Clip(sent.Notes), answers: work.Answers}
-	if earlier, ok := editionNamedBy(doubt); ok {
+	if earlier, ok := editionNamedBy(readErr); ok {
 		return s.gradeWithEdition(ctx, earlier, work, r)
 	}
-	current, err := s.gradeWork(ctx, work, doubt, r)
+	current, err := s.gradeWork(ctx, work, readErr, r)
 
 	// Without a manifest, the only sign of an earlier edition is that the work does not build.
 	doesNotBuild := current.report != nil && current.report.Unbuilt != ""
@@ -112,7 +112,7 @@ func (s *sitting) grade(ctx context.Context, sent *submission.Submission) (row, 
 }
 
 // gradeWithEdition fills in r with the result from an earlier edition's grader.
-func (s *sitting) gradeWithEdition(ctx context.Context, e edition.Edition, work submission.Work, r row) (row, error) {
+func (s *classGrader) gradeWithEdition(ctx context.Context, e edition.Edition, work submission.Work, r row) (row, error) {
 	report, notes, err := s.grader.gradeEarlier(ctx, e, s.lab, work.Sent)
 	if err != nil {
 		r.notes = append(r.notes, "not graded: "+firstLine(err.Error()))
@@ -126,10 +126,10 @@ func (s *sitting) gradeWithEdition(ctx context.Context, e edition.Edition, work 
 	return r, nil
 }
 
-// gradeWork fills in r with the result from this edition's tests. doubt is the error from reading the work.
-func (s *sitting) gradeWork(ctx context.Context, work submission.Work, doubt error, r row) (row, error) {
-	if doubt != nil {
-		r.notes = append(r.notes, "not graded: "+doubt.Error())
+// gradeWork fills in r with the result from this edition's tests. readErr is the error from reading the work.
+func (s *classGrader) gradeWork(ctx context.Context, work submission.Work, readErr error, r row) (row, error) {
+	if readErr != nil {
+		r.notes = append(r.notes, "not graded: "+readErr.Error())
 		return r, nil
 	}
 	r.notes = append(r.notes, work.Notes...)
@@ -138,7 +138,7 @@ func (s *sitting) gradeWork(ctx context.Context, work submission.Work, doubt err
 		return r, nil
 	}
 
-	report, err := s.marker.Mark(ctx, work.Files)
+	report, err := s.tester.Test(ctx, work.Files)
 	if err != nil {
 		r.notes = append(r.notes, "not graded: "+firstLine(err.Error()))
 		return r, fmt.Errorf("%q was not graded: %w", r.student, err)
@@ -172,11 +172,11 @@ func (g Grader) Class(ctx context.Context, lab labs.Lab, submissions, out string
 		return err
 	}
 	fmt.Fprintf(progress, "Grading %d submissions for %s.\n", len(class.Submissions), lab.Name)
-	s, err := g.newSitting(ctx, lab)
+	s, err := g.newClassGrader(ctx, lab)
 	if err != nil {
 		return err
 	}
-	defer s.marker.Close()
+	defer s.tester.Close()
 
 	rows := make([]row, len(class.Submissions))
 	failures := make([]error, len(rows))

@@ -1,7 +1,7 @@
 // Package grading is what the commands for a course do: grade one's own
 // tree, grade a class, release a solution, and pack the grader for Gradescope.
 //
-// Package handout cuts the trees, submission reads what comes back, and marking runs the tests.
+// Package handout makes the trees, submission reads what comes back, and labtest runs the tests.
 package grading
 
 import (
@@ -45,6 +45,6 @@ func (g Grader) narrow(lab labs.Lab) (labs.Lab, error) {
 // oursIn returns all that goes around a student's work. It is taken from a term's handout, so that
 // no test is there which needs one of our solutions to compile, whichever labs the student has done.
 func oursIn(source *handout.Source) (tree.Files, error) {
-	files, err := source.Cut(handout.Term())
+	files, err := source.Handout(handout.Term())
 	return files.Only(func(name string) bool { return !labs.IsWork(name) }), err
 }

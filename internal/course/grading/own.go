@@ -84,7 +84,7 @@ func (g Grader) Tree(ctx context.Context, lab labs.Lab) (labtest.Report, error) 
 	if err != nil {
 		return labtest.Report{}, err
 	}
-	return g.markOwn(ctx, t, lab)
+	return g.gradeOwn(ctx, t, lab)
 }
 
 // Own is `make grade`. If name is "", it chooses the labs. It reports whether every test passed.
@@ -100,7 +100,7 @@ func (g Grader) Own(ctx context.Context, name string, out io.Writer) (full bool,
 	full = true
 	for _, lab := range chosen {
 		fmt.Fprintf(out, "Grading %s.\n", lab.Name)
-		report, err := g.markOwn(ctx, t, lab)
+		report, err := g.gradeOwn(ctx, t, lab)
 		if err != nil {
 			return false, err
 		}
@@ -118,7 +118,7 @@ func (g Grader) choose(t *ownTree, name string) ([]labs.Lab, error) {
 	return []labs.Lab{lab}, err
 }
 
-func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab) (labtest.Report, error) {
+func (g Grader) gradeOwn(ctx context.Context, t *ownTree, lab labs.Lab) (labtest.Report, error) {
 	lab, err := g.narrow(lab)
 	if err != nil {
 		return labtest.Report{}, err
@@ -131,12 +131,12 @@ func (g Grader) markOwn(ctx context.Context, t *ownTree, lab labs.Lab) (labtest.
 		return labtest.Report{}, err
 	}
 	config := labtest.Config{Lab: lab, Root: g.Root, Ours: ours, Slow: g.slowness(), Verbose: g.Test != ""}
-	marker, err := labtest.Native(config)
+	tester, err := labtest.Native(config)
 	if err != nil {
 		return labtest.Report{}, err
 	}
-	defer marker.Close()
-	return marker.Mark(ctx, t.work)
+	defer tester.Close()
+	return tester.Test(ctx, t.work)
 }
 
 // warnings returns what may make the score differ from the one that the student expects.
@@ -146,7 +146,7 @@ func (t *ownTree) warnings(lab labs.Lab) []string {
 		needed, _ := labs.Find(name) // Needs returns only labs that exist
 		if !t.source.Started(needed, t.work) {
 			const advice = "Do that lab first, or ask your instructor for its solution."
-			warnings = append(warnings, fmt.Sprintf("%s needs %s, which is still its stand-in. %s", lab.Name, name, advice))
+			warnings = append(warnings, fmt.Sprintf("%s needs %s, which is still its starter code. %s", lab.Name, name, advice))
 		}
 	}
 	if len(t.edited) > 0 {

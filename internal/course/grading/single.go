@@ -19,11 +19,11 @@ func (g Grader) Single(ctx context.Context, lab labs.Lab, place, out string, pro
 	if err != nil {
 		return err
 	}
-	s, err := g.newSitting(ctx, lab)
+	s, err := g.newClassGrader(ctx, lab)
 	if err != nil {
 		return err
 	}
-	defer s.marker.Close()
+	defer s.tester.Close()
 	r, err := s.grade(ctx, sent)
 	if err != nil {
 		return err

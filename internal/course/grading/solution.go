@@ -73,7 +73,7 @@ func release(source *handout.Source, lab labs.Lab, dir string, out io.Writer) er
 }
 
 // checkBuild explains a tree that no longer builds. We cannot tell which lab a student's own file was for, so we move none.
-func checkBuild(ctx context.Context, compiler *labtest.Marker, dir string) error {
+func checkBuild(ctx context.Context, compiler *labtest.Tester, dir string) error {
 	work, err := tree.Read(dir, labs.IsWork)
 	if err != nil {
 		return err

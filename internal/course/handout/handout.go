@@ -1,6 +1,6 @@
-// Package handout cuts students' trees from the source, and later releases solutions into them.
+// Package handout makes students' trees from the source, and later releases solutions into them.
 //
-// In a handout, the files of each lab that is set are replaced by its stand-in. A manifest
+// In a handout, the files of each lab that is set are replaced by its starter code. A manifest
 // says which labs those are, and lets us tell later which files the student has changed.
 package handout
 
@@ -16,7 +16,7 @@ import (
 	"tidemark/labs"
 )
 
-// Write cuts a handout from the full source at root into the folder out, which must be new or empty.
+// Write makes a handout from the full source at root into the folder out, which must be new or empty.
 func Write(root string, plan Plan, out string) error {
 	if entries, _ := os.ReadDir(out); len(entries) > 0 {
 		return fmt.Errorf("%s is not empty: choose a new folder", out)
@@ -28,7 +28,7 @@ func Write(root string, plan Plan, out string) error {
 	if source.IsHandout {
 		return ErrNoSolutions
 	}
-	files, err := source.Cut(plan)
+	files, err := source.Handout(plan)
 	if err != nil {
 		return err
 	}
@@ -38,8 +38,8 @@ func Write(root string, plan Plan, out string) error {
 // forInstructorsOnly matches a part of a Markdown page that handouts omit.
 var forInstructorsOnly = regexp.MustCompile(`(?ms)^<!-- instructors -->\r?\n.*?^<!-- /instructors -->\r?\n`)
 
-// Cut returns the files of a handout, with its manifest. A lab to which s has no solution stays set, whatever the plan.
-func (s *Source) Cut(plan Plan) (tree.Files, error) {
+// Handout returns the files of a handout, with its manifest. A lab to which s has no solution stays set, whatever the plan.
+func (s *Source) Handout(plan Plan) (tree.Files, error) {
 	plan.Labs = inOrder(slices.Concat(plan.Labs, s.Unsolved.Labs))
 	leftOut := slices.Clone(forInstructors)
 	starters := tree.Files{}
@@ -75,7 +75,7 @@ func (s *Source) checkFiles(lab labs.Lab) error {
 	starter := s.Starter(lab)
 	for _, name := range starter.Names() {
 		if !slices.Contains(lab.Files, name) {
-			return fmt.Errorf("lab %s has a stand-in for %s, which is not among its Files", lab.Name, name)
+			return fmt.Errorf("lab %s has starter code for %s, which is not among its Files", lab.Name, name)
 		}
 	}
 	if s.IsHandout {

@@ -22,7 +22,7 @@ const (
 	manifestVersion = 1
 )
 
-// A Manifest says what was handed out. A student can edit it, so the class grader gives no mark on its word.
+// A Manifest says what was handed out. A student can edit it, so the class grader does not trust it for a score.
 type Manifest struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`

@@ -11,7 +11,7 @@ import (
 // A Plan says what a handout is to hold.
 type Plan struct {
 	For  string   `json:"for,omitempty"` // the one lab that it is cut for, if it is not for a term
-	Labs []string `json:"labs"`          // those that are set, and so are stand-ins, in the order of a term
+	Labs []string `json:"labs"`          // those that are set, and so are starter code, in the order of a term
 }
 
 // Parse reads what follows LAB=: one lab, "all", or a list with commas.

@@ -65,11 +65,11 @@ func newFolder(root *os.Root, name string) string {
 // apply makes the changes that turn the handout with the lab set into the one with it solved.
 func (r *release) apply(s *Source, lab labs.Lab) error {
 	plan := r.manifest.without(lab.Name)
-	before, err := s.Cut(r.manifest.Plan)
+	before, err := s.Handout(r.manifest.Plan)
 	if err != nil {
 		return err
 	}
-	after, err := s.Cut(plan)
+	after, err := s.Handout(plan)
 	if err != nil {
 		return err
 	}

@@ -11,7 +11,7 @@ import (
 	"tidemark/labs"
 )
 
-// A Source is a tree that handouts are cut from.
+// A Source is a tree that handouts are made from.
 type Source struct {
 	Files tree.Files
 	// Unsolved are the labs to which it holds no solution of ours. There are some only if it is itself a handout.
@@ -61,7 +61,7 @@ func (s *Source) Starter(lab labs.Lab) tree.Files {
 	return s.Files.Inside(labs.StarterDir + "/" + lab.Name)
 }
 
-// Started reports whether the lab's files in work are anything but its stand-in.
+// Started reports whether the lab's files in work are anything but its starter code.
 func (s *Source) Started(lab labs.Lab, work tree.Files) bool {
 	return workOf(lab, work).Sum() != workOf(lab, s.Starter(lab)).Sum()
 }

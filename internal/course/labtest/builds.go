@@ -10,8 +10,8 @@ import (
 	"tidemark/internal/course/tree"
 )
 
-// Compiling returns a Marker that is good only for Builds. sample is work that we trust, which fills the cache.
-func Compiling(ctx context.Context, ours, sample tree.Files) (*Marker, error) {
+// Compiling returns a Tester that is good only for Builds. sample is work that we trust, which fills the cache.
+func Compiling(ctx context.Context, ours, sample tree.Files) (*Tester, error) {
 	m, err := Native(Config{Ours: ours})
 	if err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func Compiling(ctx context.Context, ours, sample tree.Files) (*Marker, error) {
 }
 
 // Builds compiles the work, and runs none of it. It returns the compiler's complaint, or "" if there is none.
-func (m *Marker) Builds(ctx context.Context, work tree.Files) (complaint string, err error) {
+func (m *Tester) Builds(ctx context.Context, work tree.Files) (complaint string, err error) {
 	checked, err := prepare.Check(work, m.Ours)
 	if err != nil {
 		return printable(err.Error()), nil

@@ -40,7 +40,7 @@ type guest struct {
 }
 
 // runInGuest runs tests that boot the work's kernel. They run on this computer, as they link none of the work.
-func (m *Marker) runInGuest(ctx context.Context, w *workspace, tests []labs.Test) ([]result, error) {
+func (m *Tester) runInGuest(ctx context.Context, w *workspace, tests []labs.Test) ([]result, error) {
 	g, err := m.buildGuest(ctx, w)
 	if err != nil {
 		return nil, err
@@ -98,14 +98,14 @@ func judgeGuest(test string, r isolate.Result) result {
 }
 
 // canaryPasses asks the probe for a check that it does not have. Only a kernel that answers in its place can pass that.
-func (m *Marker) canaryPasses(ctx context.Context, g guest) bool {
+func (m *Tester) canaryPasses(ctx context.Context, g guest) bool {
 	var stdout isolate.Clip
 	config := launch.Config{Images: os.DirFS(g.images), Stdout: &stdout, Timeout: m.stretch(canaryTimeout)}
 	_, _ = config.Run(ctx, g.probe, m.alias(canary)) // it is meant to fail
 	return strings.Contains(stdout.String(), m.password(labs.Probe))
 }
 
-func (m *Marker) buildGuest(ctx context.Context, w *workspace) (guest, error) {
+func (m *Tester) buildGuest(ctx context.Context, w *workspace) (guest, error) {
 	g := guest{images: w.path("images"), probe: w.path("probe")}
 	if err := os.MkdirAll(g.images, 0o755); err != nil {
 		return g, err
@@ -129,7 +129,7 @@ func (m *Marker) buildGuest(ctx context.Context, w *workspace) (guest, error) {
 func userSum(w *workspace) string { return w.work.Inside("user").Sum() }
 
 // buildGuestTools builds them from the first workspace that it sees. In a class, that is the sample that we trust.
-func (m *Marker) buildGuestTools(ctx context.Context, w *workspace) error {
+func (m *Tester) buildGuestTools(ctx context.Context, w *workspace) error {
 	tools := &m.guest
 	tools.mu.Lock()
 	defer tools.mu.Unlock()
@@ -153,12 +153,12 @@ func (m *Marker) buildGuestTools(ctx context.Context, w *workspace) error {
 	return nil
 }
 
-func (m *Marker) buildProbe(ctx context.Context, w *workspace, program string) error {
+func (m *Tester) buildProbe(ctx context.Context, w *workspace, program string) error {
 	return w.goCommand(ctx, w.builder, "build", "-ldflags=-w -X=main.seal="+m.password(labs.Probe), "-o", program, "./"+labs.Probe)
 }
 
 // addSystemDisk puts the disk of guest programs into a folder of images.
-func (m *Marker) addSystemDisk(ctx context.Context, images string) error {
+func (m *Tester) addSystemDisk(ctx context.Context, images string) error {
 	built, err := image.BuildSystem(ctx, m.Root)
 	if err != nil && m.sandbox == nil { // the tree is the student's own
 		return blame(ctx, err)

@@ -31,7 +31,7 @@ func WithHidden(lab labs.Lab, source tree.Files) (labs.Lab, tree.Files, error) {
 		tests := testsIn(file)
 		before := len(stage.Tests)
 		for _, test := range tests {
-			forLab, points, err := marksOf(test)
+			forLab, points, err := pointsOf(test)
 			if err != nil {
 				return lab, nil, fmt.Errorf("%s: %s: %w", name, test.Name.Name, err)
 			}
@@ -49,8 +49,8 @@ func WithHidden(lab labs.Lab, source tree.Files) (labs.Lab, tree.Files, error) {
 	return lab, needed, nil
 }
 
-// marksOf reads a line such as "Marks: cow 3" from a test's comment.
-func marksOf(test *ast.FuncDecl) (lab string, points int, err error) {
+// pointsOf reads a line such as "Marks: cow 3" from a test's comment.
+func pointsOf(test *ast.FuncDecl) (lab string, points int, err error) {
 	for line := range strings.Lines(test.Doc.Text()) {
 		_, err := fmt.Sscanf(line, "Marks: %s %d\n", &lab, &points)
 		if err == nil && points >= 0 {

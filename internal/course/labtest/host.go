@@ -23,7 +23,7 @@ const (
 )
 
 // runOnHost runs tests of one package, which are linked with the work.
-func (m *Marker) runOnHost(ctx context.Context, w *workspace, tests []labs.Test) ([]result, error) {
+func (m *Tester) runOnHost(ctx context.Context, w *workspace, tests []labs.Test) ([]result, error) {
 	program, err := m.buildTests(ctx, w, tests)
 	if err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func (m *Marker) runOnHost(ctx context.Context, w *workspace, tests []labs.Test)
 	return results[1:], nil
 }
 
-func (m *Marker) buildTests(ctx context.Context, w *workspace, tests []labs.Test) (isolate.Program, error) {
+func (m *Tester) buildTests(ctx context.Context, w *workspace, tests []labs.Test) (isolate.Program, error) {
 	folder := tests[0].Package
 	program := isolate.Program{
 		Path:    w.path(strings.ReplaceAll(folder, "/", "-") + ".test"),
@@ -82,7 +82,7 @@ func forThisComputer(b image.Builder) image.Builder {
 }
 
 // runBatch runs the tests in order, as far as the first that times out.
-func (m *Marker) runBatch(ctx context.Context, program isolate.Program, names []string) ([]result, error) {
+func (m *Tester) runBatch(ctx context.Context, program isolate.Program, names []string) ([]result, error) {
 	var aliases []string
 	for _, name := range names {
 		aliases = append(aliases, m.alias(name))
@@ -103,7 +103,7 @@ func (m *Marker) runBatch(ctx context.Context, program isolate.Program, names []
 }
 
 // judge believes only the verdict, and not what was printed.
-func (m *Marker) judge(test string, r isolate.Result, timeout time.Duration) result {
+func (m *Tester) judge(test string, r isolate.Result, timeout time.Duration) result {
 	judged := result{timedOut: r.TimedOut, output: strings.ReplaceAll(r.Output, m.alias(test), test)}
 	switch {
 	case r.TimedOut && m.sandbox != nil:

@@ -22,8 +22,8 @@ import (
 	"tidemark/labs"
 )
 
-// A Marker marks one lab. Several goroutines may use it at once.
-type Marker struct {
+// A Tester runs one lab's tests. Several goroutines may use it at once.
+type Tester struct {
 	Config
 	scratch string
 	secret  string        // what seals the verdicts
@@ -33,7 +33,7 @@ type Marker struct {
 	cache   *Cache   // nil to use the user's own
 }
 
-// A Config is what every Marker needs.
+// A Config is what every Tester needs.
 type Config struct {
 	Lab  labs.Lab
 	Root string     // the tree that the system disk is built from
@@ -43,30 +43,30 @@ type Config struct {
 	Verbose bool // fill Report.Printed
 }
 
-// Native returns a Marker that runs the work on this computer, which is fit only for one's own.
-func Native(config Config) (*Marker, error) {
+// Native returns a Tester that runs the work on this computer, which is fit only for one's own.
+func Native(config Config) (*Tester, error) {
 	scratch, err := tempdir.New("tidemark-grade-")
 	if err != nil {
 		return nil, err
 	}
 	// A secret that never changes keeps Go's cache useful, and a student has no one to fool but themselves.
-	return &Marker{Config: config, scratch: scratch, secret: "own", builder: image.Builder{Env: goSettings}}, nil
+	return &Tester{Config: config, scratch: scratch, secret: "own", builder: image.Builder{Env: goSettings}}, nil
 }
 
 // goSettings keep the user's own from changing what is built.
 var goSettings = []string{"GOWORK=off", "GOFLAGS=-mod=readonly -trimpath -buildvcs=false"}
 
 // Close removes all that m has built.
-func (m *Marker) Close() {
+func (m *Tester) Close() {
 	os.RemoveAll(m.scratch)
 	if m.cache != nil {
 		m.cache.Close()
 	}
 }
 
-// Mark runs the lab's tests on work, which is every work file of a tree.
-// Its error means that marking itself failed, and says nothing of the work.
-func (m *Marker) Mark(ctx context.Context, work tree.Files) (Report, error) {
+// Test runs the lab's tests on work, which is every work file of a tree.
+// Its error means that grading itself failed, and says nothing of the work.
+func (m *Tester) Test(ctx context.Context, work tree.Files) (Report, error) {
 	if name := prepare.Imitator(work); name != "" {
 		return forged(m.Lab, name+" holds the words that a test prints when it passes"), nil
 	}
@@ -101,7 +101,7 @@ func (m *Marker) Mark(ctx context.Context, work tree.Files) (Report, error) {
 
 // printed returns all that the tests print. If the work has debug prints it runs them again, with those left in.
 // That run gives no verdict, as the prints may be too slow for a test.
-func (m *Marker) printed(ctx context.Context, work, quiet tree.Files, results map[labs.Test]result) (string, error) {
+func (m *Tester) printed(ctx context.Context, work, quiet tree.Files, results map[labs.Test]result) (string, error) {
 	if work.Sum() != quiet.Sum() {
 		var err error
 		results, err = m.run(ctx, work, withPrints)

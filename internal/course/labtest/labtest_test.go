@@ -45,7 +45,7 @@ func TestRetries(t *testing.T) {
 }
 
 func TestOnlyTheVerdictIsBelieved(t *testing.T) {
-	m := &Marker{secret: "secret"}
+	m := &Tester{secret: "secret"}
 	for name, test := range map[string]struct {
 		ran            isolate.Result
 		passed, forged bool

@@ -18,7 +18,7 @@ type Outcome struct {
 	Output string // why it failed, or what a test that reports has to say
 }
 
-// Score returns the marks that were earned.
+// Score returns the points that were earned.
 func (r Report) Score() (total int) {
 	for _, o := range r.Outcomes {
 		total += o.Score()
@@ -26,7 +26,7 @@ func (r Report) Score() (total int) {
 	return total
 }
 
-// Max returns the marks that could have been earned.
+// Max returns the points that could have been earned.
 func (r Report) Max() (total int) {
 	for _, o := range r.Outcomes {
 		total += o.Points
@@ -34,7 +34,7 @@ func (r Report) Max() (total int) {
 	return total
 }
 
-// Score returns the marks that the test earned.
+// Score returns the points that the test earned.
 func (o Outcome) Score() int {
 	if o.Passed {
 		return o.Points

@@ -30,7 +30,7 @@ const (
 )
 
 // run builds the work, and runs the tests of each package.
-func (m *Marker) run(ctx context.Context, work tree.Files, why purpose) (map[labs.Test]result, error) {
+func (m *Tester) run(ctx context.Context, work tree.Files, why purpose) (map[labs.Test]result, error) {
 	w, err := m.newWorkspace(work)
 	if err != nil {
 		return nil, err
@@ -74,6 +74,6 @@ func byPackage(tests []labs.Test) [][]labs.Test {
 	return lists
 }
 
-func (m *Marker) stretch(timeout time.Duration) time.Duration {
+func (m *Tester) stretch(timeout time.Duration) time.Duration {
 	return time.Duration(float64(timeout) * m.Slow)
 }

@@ -27,9 +27,9 @@ type sandbox struct {
 	runner string // see ./runner
 }
 
-// Sandboxed returns a Marker that only compiles the work on this computer. kernel is the image that
+// Sandboxed returns a Tester that only compiles the work on this computer. kernel is the image that
 // the sandbox boots. sample is work that we trust: building it fills the cache, and shows that the tests build.
-func Sandboxed(ctx context.Context, config Config, kernel string, sample tree.Files) (*Marker, error) {
+func Sandboxed(ctx context.Context, config Config, kernel string, sample tree.Files) (*Tester, error) {
 	m, err := Native(config)
 	if err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func Sandboxed(ctx context.Context, config Config, kernel string, sample tree.Fi
 	return m, nil
 }
 
-func (m *Marker) setUpSandbox(ctx context.Context, kernel string, sample tree.Files) error {
+func (m *Tester) setUpSandbox(ctx context.Context, kernel string, sample tree.Files) error {
 	w, err := m.fillingWorkspace(sample)
 	if err != nil {
 		return err

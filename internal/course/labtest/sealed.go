@@ -16,17 +16,17 @@ import (
 const canary = "canary"
 
 // alias returns the name under which a test is run, which does not tell the code under test which one it is.
-func (m *Marker) alias(test string) string {
+func (m *Tester) alias(test string) string {
 	return "Test_" + tree.Sum([]byte(m.secret+" alias "+test))
 }
 
 // password returns the verdict that means that a test has passed.
-func (m *Marker) password(test string) string {
+func (m *Tester) password(test string) string {
 	return tree.Sum([]byte(m.secret + " password " + test))
 }
 
 // sealedTests returns files to add to the tests' package. They run each test, and the canary, through package seal.
-func (m *Marker) sealedTests(tests []labs.Test) (tree.Files, error) {
+func (m *Tester) sealedTests(tests []labs.Test) (tree.Files, error) {
 	const header = `package %s
 
 import (

@@ -29,7 +29,7 @@ type workspace struct {
 	loops   bool // a test has timed out twice
 }
 
-func (m *Marker) newWorkspace(work tree.Files) (*workspace, error) {
+func (m *Tester) newWorkspace(work tree.Files) (*workspace, error) {
 	dir, err := os.MkdirTemp(m.scratch, "work-")
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func (m *Marker) newWorkspace(work tree.Files) (*workspace, error) {
 }
 
 // fillingWorkspace opens the grader's cache, and returns the one workspace that adds to it. Later ones only borrow.
-func (m *Marker) fillingWorkspace(trusted tree.Files) (*workspace, error) {
+func (m *Tester) fillingWorkspace(trusted tree.Files) (*workspace, error) {
 	w, err := m.newWorkspace(trusted)
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (w *workspace) buildKernel(ctx context.Context, out string) error {
 	return blame(ctx, w.builder.Kernel(ctx, w.source, out))
 }
 
-// troubles are how go reports what is wrong with this computer, and must cost no marks.
+// troubles are how go reports what is wrong with this computer, and must cost no points.
 var troubles = []string{"no space left on device", "disk quota exceeded", "too many open files", "resource temporarily unavailable", "dial tcp"}
 
 // blame turns an error from building into a buildFailure, if it is the work's fault.

@@ -52,7 +52,7 @@ func findRival(others map[string]goFile, home string, f goFile) (goFile, bool) {
 }
 
 // replaces reports whether f, which is new at home, is the tree's file name under another name.
-// Anything that clashes with the lab's stand-in replaces it. Any other file must be mostly declared again.
+// Anything that clashes with the lab's starter code replaces it. Any other file must be mostly declared again.
 func (p *placement) replaces(home string, f goFile, name string) bool {
 	if path.Dir(name) != path.Dir(home) {
 		return false

@@ -11,7 +11,7 @@ import (
 
 // The first release's handouts had no manifest to give their edition, so they are known by their looks.
 
-var errFirstRelease = errors.New("it was cut from the first release, whose labs were different")
+var errFirstRelease = errors.New("it was made from the first release, whose labs were different")
 
 // isFirstRelease reports whether a tree is from before there were manifests, when package mm had no folders in it.
 func isFirstRelease(work tree.Files) bool {

@@ -11,7 +11,7 @@ import (
 	"tidemark/labs"
 )
 
-// A wholeTree is a folder of a submission that has every part of the workshop. Its work is marked exactly as it is.
+// A wholeTree is a folder of a submission that has every part of labs.studentDirs. Its work is graded exactly as it is.
 type wholeTree struct {
 	dir      string
 	work     tree.Files

@@ -4,7 +4,7 @@
 //	unpack.go  read one student's folders and archives into memory
 //	trees.go   find the whole trees among those files
 //	loose.go   give every other Go file its place in a tree
-//	work.go    choose the work to be marked, or say why no choice can be made
+//	work.go    choose the work to be graded, or say why no choice can be made
 //
 // handin.go writes the archive that makes all this easy.
 package submission
@@ -30,7 +30,7 @@ type Assignment struct {
 
 // NewAssignment returns the assignment for a lab.
 func NewAssignment(source *handout.Source, lab labs.Lab) (Assignment, error) {
-	files, err := source.Cut(handout.From(lab.Name))
+	files, err := source.Handout(handout.From(lab.Name))
 	return Assignment{Lab: lab, Source: source, Start: files.Only(labs.IsWork)}, err
 }
 

@@ -62,7 +62,7 @@ func TestWorkIsFound(t *testing.T) {
 		"UTF-16":                     {sent: files{"cow.go": inUTF16("\ufeff" + theirs)}.tree()},
 		"UTF-16 with no mark":        {sent: files{"cow.go": inUTF16(theirs)}.tree()},
 		"the same file twice":        {sent: files{"cow.go": theirs, "cow-1.go": theirs}.tree()},
-		"beside the stand-in":        {sent: files{"cow.go": starter, "cow-1.go": theirs}.tree()},
+		"beside the starter code":    {sent: files{"cow.go": starter, "cow-1.go": theirs}.tree()},
 		"beside a handout":           {sent: handedOut(nil).Under("handout").With(files{"cow.go": theirs}.tree())},
 		"on top of a handout":        {sent: handedOut(files{"cow.go": theirs})},
 		"a tree beside a handout":    {sent: handedOut(nil).Under("a").With(worked.Under("b"))},

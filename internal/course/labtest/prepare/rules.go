@@ -1,4 +1,4 @@
-// Package prepare turns a student's work into the copy that is compiled for marking.
+// Package prepare turns a student's work into the copy that is compiled for grading.
 // It holds the work to the rules, and silences its debug prints.
 package prepare
 

@@ -5,12 +5,12 @@ import "tidemark/mm/region"
 // The finished kernel has some fast paths, which only save time. They depend on its solutions to the labs, so a handout never
 // uses them. You do not need to change this file, or call it.
 
-func (s *AddressSpace) canUseFastPath(Range) bool                 { return false }
+func (s *AddressSpace) canUseFastPath(Range) bool              { return false }
 func (s *AddressSpace) canMoveFast(Range, *region.Region) bool { return false }
 
 func (s *AddressSpace) unmapPagesFast(Range)             { panic(noFastPaths) }
-func (s *AddressSpace) copyPTEsFast(*AddressSpace) error      { panic(noFastPaths) }
-func (s *AddressSpace) movePagesFast(Range, Addr) error { panic(noFastPaths) }
+func (s *AddressSpace) copyPTEsFast(*AddressSpace) error { panic(noFastPaths) }
+func (s *AddressSpace) movePagesFast(Range, Addr) error  { panic(noFastPaths) }
 
 const noFastPaths = "this kernel has no fast paths"
 

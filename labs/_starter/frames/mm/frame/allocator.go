@@ -14,7 +14,7 @@ import (
 type Allocator struct {
 	usable []Range
 	slots  []slot // one for each usable frame, in order
-	cursor int // where the search continues
+	cursor int    // where the search continues
 	free   page.Count
 }
 
