@@ -72,7 +72,7 @@ func (g *guestSuite) try(ctx context.Context, id int) error {
 // switchOn chooses a mutant in each program that contents holds.
 func switchOn(contents []byte, id int) {
 	for {
-		_, after, found := bytes.Cut(contents, []byte(choose.Tester))
+		_, after, found := bytes.Cut(contents, []byte(choose.Marker))
 		if !found {
 			return
 		}
