@@ -4,14 +4,26 @@ package course
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"tidemark/internal/course/edition"
+	"tidemark/kerneltest"
 	. "tidemark/tests/harness"
 )
+
+// tidemarkIn runs today's command on another tree, as an installed tidemark would be run.
+func tidemarkIn(t *testing.T, source string, args ...string) *kerneltest.Result {
+	Tidemark(t, "help") // which builds the command
+	binary, err := filepath.Abs("../build/tidemark")
+	Must(t, err)
+	cmd := exec.CommandContext(t.Context(), binary, args...)
+	cmd.Env = append(os.Environ(), "TIDEMARK_SOURCE="+source)
+	return OnHost(t, cmd)
+}
 
 // Release db52cf1 makes the handout and the hand-in itself, so they are exactly what its users have.
 func TestWorkFromEdition2IsGraded(t *testing.T) {
@@ -29,9 +41,7 @@ func TestWorkFromEdition2IsGraded(t *testing.T) {
 	// Today's command works in the old handout too.
 	solution := Read(t, old+"/"+allocator) + "\n// My own work.\n"
 	Must(t, os.WriteFile(student+"/"+allocator, []byte(solution), 0o644))
-	handIn := Command(t, "handin", "--lab", "frames")
-	handIn.Env = append(os.Environ(), "TIDEMARK_SOURCE="+student)
-	Contains(t, OnHost(t, handIn).Stdout, "Your changes: "+allocator)
+	Contains(t, tidemarkIn(t, student, "handin", "--lab", "frames").Stdout, "Your changes: "+allocator)
 
 	class := folderOf(t, filesOf(map[string]string{
 		"archive/handin-frames.zip":   Read(t, student+"/handin-frames.zip"),
@@ -67,9 +77,8 @@ func TestEdition2WithoutHistory(t *testing.T) {
 	const manifest = `{"format": "tidemark-handout", "version": 1, "edition": 2}`
 	class := folderOf(t, readTree(t, newHandout(t, "frames")).With(filesOf(map[string]string{"handout.json": manifest})).Under("old"))
 	out := t.TempDir()
-	grade := Command(t, "grade", "--lab", "frames", "--test", "TheBooksAreSmall", "-o", out, class)
-	grade.Env = append(os.Environ(), "TIDEMARK_SOURCE="+folderOf(t, fullSource(t).Files))
-	if r := OnHost(t, grade); r.Status != 0 {
+	source := folderOf(t, fullSource(t).Files)
+	if r := tidemarkIn(t, source, "grade", "--lab", "frames", "--test", "TheBooksAreSmall", "-o", out, class); r.Status != 0 {
 		t.Fatal(r)
 	}
 	wantMarks(t, out, map[string]mark{"old": {"", "git fetch --unshallow"}})

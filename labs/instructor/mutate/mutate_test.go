@@ -122,7 +122,7 @@ func TestSwitchingOnInAProgramsFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	contents, err := os.ReadFile(p.path)
-	if n := bytes.Count(contents, []byte(choose.Tester)); n != 1 {
+	if n := bytes.Count(contents, []byte(choose.Marker)); n != 1 {
 		t.Fatalf("the program has the marker %d times (%v); want once", n, err)
 	}
 	switchOn(contents, 1)

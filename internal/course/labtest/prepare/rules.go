@@ -23,7 +23,8 @@ var libraries = strings.Fields(`
 	hash hash/crc32 hash/fnv hash/maphash io iter log maps math math/big math/bits math/rand math/rand/v2 os path
 	reflect runtime runtime/debug slices sort strconv strings structs sync sync/atomic time unicode unicode/utf8 unique unsafe
 	github.com/google/btree
-	tidemark/abi tidemark/abi/wire tidemark/boot tidemark/boot/bulk tidemark/fs tidemark/user/size`)
+	tidemark/abi tidemark/abi/wire tidemark/boot tidemark/boot/bulk tidemark/ipc tidemark/user/size
+	tidemark/fs tidemark/fs/devices tidemark/fs/event tidemark/fs/pipe tidemark/fs/tty`)
 
 // userLibraries are for code under user/, which makes system calls.
 var userLibraries = []string{"syscall", "golang.org/x/sys/unix", "tidemark/user/internal/procinfo"}
