@@ -1,5 +1,5 @@
-// Package abi holds the numbers and layouts that the kernel and user programs
-// share. Apart from brk.go they are Linux's, for x86-64, under Linux's names.
+// Package abi holds the application binary interface (ABI): the constants and structure layouts that the kernel and user programs
+// share. Most are those of Linux on x86-64, and have Linux's names. Tidemark's own additions are in brk.go and quota.go.
 package abi
 
 import "unsafe"

@@ -8,13 +8,13 @@ import (
 // A CPU is a processor's number, from 0.
 type CPU int
 
-// MaxCPUs is the most that a machine can have.
+// MaxCPUs is the maximum number of CPUs in a machine.
 const MaxCPUs = 8
 
 // A CPUSet has a bit for each CPU. It is the first word of Linux's cpu_set_t.
 type CPUSet uint64
 
-// FirstCPUs returns the set of all the CPUs in a machine that has n.
+// FirstCPUs returns the set of CPUs 0 to n-1.
 func FirstCPUs(n int) CPUSet { return 1<<n - 1 }
 
 // Set returns the set that has only c.

@@ -128,7 +128,8 @@ func (e Errno) Error() string {
 	return e.Name()
 }
 
-// ErrnoOf returns the error that a system call's raw result stands for, or 0. A call fails by returning the number, negated.
+// ErrnoOf returns the error in a system call's raw result, or 0 if the call succeeded. A system call that fails returns the
+// negated error number.
 func ErrnoOf(result int64) Errno {
 	if result < -math.MaxUint8 || result >= 0 {
 		return 0

@@ -20,7 +20,7 @@ const (
 	O_TMPFILE   = 0x410000
 )
 
-// Arguments of the calls that take a path.
+// Arguments of the system calls that take a path.
 const (
 	AT_FDCWD            = -100
 	AT_SYMLINK_NOFOLLOW = 0x100
@@ -57,7 +57,7 @@ const (
 	S_ISVTX = 0o1000 // the sticky bit
 )
 
-// Arguments of the calls that take a descriptor.
+// Arguments of the system calls that take a file descriptor.
 const (
 	F_DUPFD              = 0
 	F_GETFD              = 1
@@ -84,7 +84,7 @@ const (
 	RWF_NOWAIT           = 8
 )
 
-// Readiness, for poll and epoll alike.
+// Event bits, which poll and epoll share.
 const (
 	POLLIN        = 1
 	POLLPRI       = 2

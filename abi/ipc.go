@@ -24,15 +24,15 @@ const (
 	GETZCNT  = 15
 	SETVAL   = 16
 	SETALL   = 17
-	SEMOPM   = 500   // the most operations in one call
-	SEMVMX   = 32767 // the largest value
-	SEMMSL   = 32000 // the most semaphores in one set
+	SEMOPM   = 500   // the maximum number of operations in one semop
+	SEMVMX   = 32767 // the maximum value of a semaphore
+	SEMMSL   = 32000 // the maximum number of semaphores in one set
 
 	MSG_NOERROR = 0o10000
 	MSG_EXCEPT  = 0o20000
 	MSG_COPY    = 0o40000
-	MSGMAX      = 8192  // the most bytes in one message
-	MSGMNB      = 16384 // the most bytes in a new queue
+	MSGMAX      = 8192  // the maximum size of a message, in bytes
+	MSGMNB      = 16384 // the capacity of a new queue, in bytes
 )
 
 // IPCPerm is struct ipc_perm.

@@ -35,7 +35,7 @@ const (
 	P_PGID     = 2
 )
 
-// Resources, and whose use of them.
+// Resources for getrlimit and setrlimit, and the targets of getrusage.
 const (
 	RLIMIT_CPU        = 0
 	RLIMIT_FSIZE      = 1
@@ -79,7 +79,7 @@ const (
 // RobustListHead is struct robust_list_head.
 type RobustListHead struct {
 	First   uint64 // the address of an entry, whose first word is the address of the next
-	Offset  int64  // from an entry to its futex
+	Offset  int64  // the offset from an entry to its futex
 	Pending uint64 // the entry that is being added or removed, or 0
 }
 

@@ -1,19 +1,19 @@
 package abi
 
-// MaxHeapFrames is the most frames that a heap can be held to.
+// MaxHeapFrames is the largest number of frames that a HeapQuota can specify.
 const MaxHeapFrames = 32
 
-// A HeapQuota asks that a heap have only so many frames.
+// A HeapQuota limits how many frames a process's heap may use, so that page replacement can be shown with a few frames.
 type HeapQuota struct {
-	Frames uint64   // 0 for any number
-	Policy [24]byte // the name of the one that chooses which page leaves, with NULs after it
+	Frames uint64   // 0 means no limit
+	Policy [24]byte // the name of the page replacement policy, padded with NUL bytes
 }
 
-// Frames is the state of a heap that has a quota.
+// Frames is the state of a heap that has a quota. The quota's frames are numbered from 0 to Count-1.
 type Frames struct {
 	Count  uint64
-	Faults uint64                // that needed a frame, since the quota was set
-	Hand   uint64                // the place after the last victim's
-	Pages  [MaxHeapFrames]uint64 // the address of the page in each place, or 0
-	Used   [MaxHeapFrames]bool   // its accessed bit
+	Faults uint64                // the page faults that needed a frame, since the quota was set
+	Hand   uint64                // the clock hand: the number of the frame after the last victim
+	Pages  [MaxHeapFrames]uint64 // the address of the page in each frame, or 0 if the frame is empty
+	Used   [MaxHeapFrames]bool   // the accessed bit of each of those pages
 }

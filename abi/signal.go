@@ -119,12 +119,12 @@ type SigStack struct {
 	Size  uint64
 }
 
-// SigInfo is the part of siginfo_t that is ever used. The whole is SigInfoSize bytes.
+// SigInfo is the part of siginfo_t that the kernel uses. The whole structure is SigInfoSize bytes long.
 type SigInfo struct {
 	Signal      Signal
 	Errno, Code int32
 	_           int32
-	Source      uint64 // the address of a fault, the sender's pid (and above it uid 0), or a timer's ID (and above it the overrun)
+	Source      uint64 // the faulting address; or the sender's pid (high half: uid 0); or a timer's ID (high half: the overrun count)
 	Value       uint64 // a child's status, or the value given to sigqueue
 }
 

@@ -1,6 +1,6 @@
 package abi
 
-// What a pair of Unix stream sockets needs.
+// Constants for a pair of Unix stream sockets.
 const (
 	AF_UNIX      = 1
 	SOCK_STREAM  = 1

@@ -36,7 +36,7 @@ type Timeval struct{ Sec, Usec int64 }
 // Itimerval is struct itimerval.
 type Itimerval struct{ Interval, Value Timeval }
 
-// ToTimespec converts d, which may be negative, as a time before 1970 is.
+// ToTimespec converts d to a Timespec. d may be negative, which represents a time before 1970.
 func ToTimespec(d time.Duration) Timespec {
 	t := Timespec{Sec: int64(d / time.Second), Nsec: int64(d % time.Second)}
 	if t.Nsec < 0 {
@@ -51,7 +51,7 @@ func ToTimeval(d time.Duration) Timeval {
 	return Timeval{Sec: int64(d / time.Second), Usec: int64(d % time.Second / time.Microsecond)}
 }
 
-// Duration converts t. Anything over about 146 years counts as that, so that adding two cannot overflow.
+// Duration converts t. It caps the result at about 146 years, so that adding two results cannot overflow.
 func (t Timespec) Duration() (time.Duration, error) {
 	if t.Sec < 0 || t.Nsec < 0 || t.Nsec >= 1e9 {
 		return 0, EINVAL

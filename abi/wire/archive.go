@@ -5,33 +5,33 @@ import (
 	"errors"
 )
 
-// BlockSize is the unit of an archive. Each file starts on a block, so the kernel can page it in from where it lies.
+// BlockSize is the unit of an archive. Each file starts at a block boundary, so the kernel can page it in directly from the disk.
 const BlockSize = 4096
 
-// The kernel reads a manifest onto its heap, so it has limits.
+// A manifest's size is limited, because the kernel reads it into the kernel heap.
 const (
 	MaxManifest = 1 << 20
-	MaxArgBytes = 512 << 10 // of the first program's arguments and environment, with a pointer to each
+	MaxArgBytes = 512 << 10 // for the first program's arguments and environment, including a pointer to each string
 )
 
-// A Manifest lists what is on a boot disk. The disk's first block holds the
-// manifest's own first block and its length, as two 64-bit numbers. So does a directory's Block.
+// A Manifest lists the contents of a boot disk. The disk's first block holds two 64-bit numbers: the block at which the manifest
+// starts, and the manifest's length. A directory's Block has the same format.
 type Manifest struct {
-	Files     []File   // a directory comes before what is in it
-	Args, Env []string // on the job's disk, of the program to run
-	Get       []string // on the job's disk, the paths to send back when it has ended
+	Files     []File   // a directory comes before its contents
+	Args, Env []string // on the job's disk: the arguments and environment of the program to run
+	Get       []string // on the job's disk: the paths to send back when the program has ended
 }
 
 // A File is one entry of a Manifest.
 //
-// A directory may have a Block too, where a manifest of its own entries is. Its paths start
-// from that directory, or are absolute, and the kernel reads it only when it first needs them.
+// A directory may also have a Block, which locates a separate manifest of the directory's entries. Paths in that manifest are
+// absolute, or relative to the directory. The kernel reads that manifest only when it first needs the entries.
 type File struct {
 	Path        string
 	Mode        uint32 // with its abi.S_IFMT bits
 	Block, Size uint64 // of a regular file
 	Target      string // of a symbolic link
-	Modified    uint64 // in nanoseconds since 1970, or 0 for the time of booting
+	Modified    uint64 // in nanoseconds since 1970, or 0 for the boot time
 }
 
 // Encode returns m's bytes.
@@ -50,7 +50,7 @@ func (m Manifest) Encode() []byte {
 	return appendStrings(b, m.Get)
 }
 
-// ErrTooManyFiles is DecodeManifest's answer to more files than the caller has room for.
+// ErrTooManyFiles is the error that DecodeManifest returns if the manifest has more files than the caller allows.
 var ErrTooManyFiles = errors.New("too many files")
 
 // DecodeManifest undoes Encode.

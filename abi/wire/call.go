@@ -6,15 +6,15 @@ import (
 	"tidemark/abi"
 )
 
-// A Call is a system call that has returned, for --strace. The launcher puts it into words.
+// A Call describes a completed system call, for --strace. The launcher formats it as text.
 type Call struct {
 	Thread, Number uint64
-	Served         bool     // the kernel has such a call
-	Kinds          []string // of its arguments, from the kernel's table
+	Served         bool     // the kernel implements this system call
+	Kinds          []string // the kinds of its arguments, from the kernel's system call table
 	Args           [6]uint64
-	Strings        []string // for each argument, a '"' and its text if it is a path that could be read, and otherwise ""
+	Strings        []string // for each argument: '"' followed by the text if it is a readable path, and otherwise ""
 	Result         uint64
-	Refusal        abi.Refusal // of a brk
+	Refusal        abi.Refusal // the outcome, if the system call is brk
 }
 
 // Encode returns c's bytes.

@@ -5,7 +5,7 @@ import (
 	"errors"
 )
 
-// Archives and records are made of unsigned varints, and of strings that follow their lengths.
+// Archives and records are encoded as unsigned varints and length-prefixed strings.
 
 var errDamaged = errors.New("damaged or cut short")
 
@@ -21,7 +21,7 @@ func appendStrings(b []byte, list []string) []byte {
 	return b
 }
 
-// A decoder remembers its first error, and gives zeros after it.
+// A decoder remembers its first error, and returns zero values from then on.
 type decoder struct {
 	rest []byte
 	err  error
@@ -38,7 +38,7 @@ func (d *decoder) number() uint64 {
 	return v
 }
 
-// count reads the length of something whose every element takes a byte or more.
+// count reads the length of a sequence in which every element takes at least one byte.
 func (d *decoder) count() int {
 	n := d.number()
 	if n > uint64(len(d.rest)) {

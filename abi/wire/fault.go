@@ -7,10 +7,10 @@ import (
 	"strings"
 )
 
-// A FaultKind is something that the kernel can be told to fail.
+// A FaultKind is a kind of operation that fault injection can make fail.
 type FaultKind string
 
-// The kinds. docs/testing.md says what each counts.
+// The kinds. docs/testing.md says which operations each kind counts.
 const (
 	MemoryRequest FaultKind = "memory"
 	BrkRequest    FaultKind = "brk"
@@ -18,7 +18,7 @@ const (
 	SwapWrite     FaultKind = "swap-write"
 )
 
-// Check rejects a kind that is none of those.
+// Check returns an error if the kind is not one of those above.
 func (k FaultKind) Check() error {
 	if !slices.Contains([]FaultKind{MemoryRequest, BrkRequest, SwapRead, SwapWrite}, k) {
 		return fmt.Errorf("%q is not something that can fail: choose from memory, brk, swap-read, swap-write", string(k))
@@ -26,14 +26,14 @@ func (k FaultKind) Check() error {
 	return nil
 }
 
-// A Fault is a failure that is asked for.
+// A Fault is a request to inject a failure.
 type Fault struct {
 	Kind   FaultKind
-	Nth    int  // which one of that kind fails, from 1
-	Onward bool // all that come after it fail too
+	Nth    int  // which operation of that kind fails, counting from 1
+	Onward bool // all later operations of that kind fail too
 }
 
-// String returns f as the command line and the kernel's have it: "memory:3", or "memory:3+" with Onward.
+// String formats f as it appears on the launcher's and the kernel's command lines: "memory:3", or "memory:3+" with Onward.
 func (f Fault) String() string {
 	text := fmt.Sprintf("%s:%d", f.Kind, f.Nth)
 	if f.Onward {

@@ -2,7 +2,7 @@ package wire
 
 import "encoding/binary"
 
-// A RecordKind says what a Record tells of.
+// A RecordKind says what a Record describes.
 type RecordKind uint64
 
 // The kinds, and the fields that each uses.
@@ -15,7 +15,7 @@ const (
 	RecordRegion    // Addr, End, Perm, Name, Shared
 	RecordUnmap     // Addr, End
 	RecordHeap      // Addr, End, Limit
-	RecordSpaceGone // nothing more
+	RecordSpaceGone // no other fields
 	RecordChance    // Frame
 	RecordHand      // Frame
 	RecordQuota     // Name, Count, Index
@@ -35,8 +35,8 @@ const (
 	RecordShootdown // Addr, CPUs
 )
 
-// A Record is one raw item of a trace. The launcher turns records into JSON on
-// the host, where that is cheap. docs/trace.md says what the fields mean.
+// A Record is one item of a trace, in binary form. The launcher converts records to JSON on the host, where the conversion is
+// cheap. docs/trace.md says what the fields mean.
 type Record struct {
 	Kind               RecordKind
 	PID, Space         uint64

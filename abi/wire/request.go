@@ -2,10 +2,10 @@ package wire
 
 import "encoding/binary"
 
-// An Op is something that the launcher can ask of a machine that is running.
+// An Op is an operation that the launcher can ask a running guest to perform.
 type Op uint8
 
-// The ops, and the fields that each uses. A path starts from WorkDir.
+// The operations, and the fields that each uses. A relative path starts from WorkDir.
 const (
 	SignalFirst Op = iota // Number is the signal, for the first program
 	RunAnother            // Args, Env
@@ -16,7 +16,7 @@ const (
 
 // A Request gets any number of Replies, of which the last is Done or Failed.
 type Request struct {
-	ID        uint64 // the launcher's choice
+	ID        uint64 // chosen by the launcher
 	Op        Op
 	Number    uint64
 	Path      string
@@ -53,13 +53,13 @@ type Part uint8
 
 // The parts.
 const (
-	Output      Part = iota // Data is the next of a file's bytes, or of a program's standard output
-	ErrorOutput             // Data is the next of its standard error
+	Output      Part = iota // Data is the next chunk of a file, or of a program's standard output
+	ErrorOutput             // Data is the next chunk of a program's standard error
 	Done                    // Number is a program's exit status
-	Failed                  // Number is an errno, or for a program what Refused would give; Data says why
+	Failed                  // Number is an errno, or for a program the exit status that Refused would carry; Data says why
 )
 
-// MaxReplyData is the most Data in one Reply.
+// MaxReplyData is the maximum size of Data in one Reply.
 const MaxReplyData = 32 << 10
 
 // A Reply is a part of the answer to the Request with the same ID.

@@ -1,6 +1,6 @@
-// Package wire is what the launcher and the kernel say to each other: messages
-// on a virtio serial port, and archives on the boot disks. The two always come
-// from one build, so none of this is a stored format.
+// Package wire defines the protocol between the launcher (the tidemark command on the host) and the kernel: messages on a virtio
+// serial port, and archives on the boot disks. The launcher and the kernel always come from the same build, so these formats do
+// not have to stay compatible between versions.
 package wire
 
 import (
@@ -13,34 +13,35 @@ type Kind uint8
 
 // From the kernel.
 const (
-	Hello     Kind = iota // the kernel is up
+	Hello     Kind = iota // the kernel has booted
 	Stdout                // bytes
 	Stderr                // bytes
-	WantInput             // send one Input, when there is some
-	Notice                // a line about a program's fate, for a person to read
+	WantInput             // asks the launcher to send one Input when input is available
+	Notice                // a line for the user about what happened to a program
 	Trace                 // Records
-	Refused               // the program cannot start: an exit status in one byte, then why
+	Refused               // the program cannot start: an exit status in one byte, then the reason
 	Exit                  // the last message: the program's exit status in one byte
 
-	// Before Exit, each path of Manifest.Get comes back in turn: a Got for it and for everything in it, and then GotAll.
-	Got     // a Manifest of one File, whose Path is "." for the one asked for, and otherwise starts from there
+	// Before Exit, the kernel sends each path of Manifest.Get in turn: a Got for the path and for every file under it, and then
+	// GotAll.
+	Got     // a Manifest of one File, whose Path is relative to the requested path ("." for that path itself)
 	GotData // the next bytes of the regular file in the last Got
-	GotAll  // no bytes if all of it was sent, and otherwise why not
+	GotAll  // empty if everything was sent, and otherwise the reason for the failure
 
 	Strace     // a Call
 	Answer     // a Reply
-	Struck     // one of the Faults has just struck
-	SwapFailed // the swap disk has really refused a write. It is sent once
-	Heartbeat  // under a budget, the kernel is not stuck
-	Spent      // the budget has run out, and this was going on, in words. The kernel then acts as for Stop
+	Struck     // one of the requested Faults has just been injected
+	SwapFailed // a write to the swap disk failed, and the failure was not injected. It is sent only once
+	Heartbeat  // sent during a run that has a budget, to show that the kernel is not stuck
+	Spent      // the budget has run out; the text says what was running. The kernel then acts as for Stop
 )
 
 // From the launcher.
 const (
-	Input  Kind = 32 + iota // up to MaxInput bytes; none means the end
+	Input  Kind = 32 + iota // up to MaxInput bytes; an empty message means the end of input
 	Resize                  // the terminal's abi.Winsize
 	Ask                     // a Request, of up to MaxRequest bytes
-	Stop                    // kill every process, send the paths of Manifest.Get, and switch off
+	Stop                    // kill every process, send the paths of Manifest.Get, and power off
 )
 
 // Sizes.
@@ -60,10 +61,10 @@ func ParseHeader(b []byte) (kind Kind, n int) {
 	return Kind(b[0]), int(binary.LittleEndian.Uint32(b) >> 8)
 }
 
-// WorkDir is where the program starts, with the files that came with it.
+// WorkDir is the first program's working directory. It holds the files that were sent with the program.
 const WorkDir = "/job"
 
-// FromWorkDir makes absolute a path that the launcher gave.
+// FromWorkDir converts a path from the launcher to an absolute path.
 func FromWorkDir(name string) string {
 	if path.IsAbs(name) {
 		return name
@@ -71,11 +72,11 @@ func FromWorkDir(name string) string {
 	return WorkDir + "/" + name
 }
 
-// The virtio slots that the launcher plugs things into.
+// The virtio slots to which the launcher attaches devices.
 const (
 	LinkSlot = iota
 	SystemSlot
 	JobSlot
 	SwapSlot
-	HostSlot // if there is a disk here, its files are added last, wherever no other has the name
+	HostSlot // an optional disk. Its files are added last, and only under names that no other disk has used
 )

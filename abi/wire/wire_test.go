@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// Whatever decodes must encode to something that decodes the same.
+// Any input that decodes must give the same value after it is encoded and decoded again.
 func FuzzDecode(f *testing.F) {
 	f.Add(Manifest{Files: []File{{Path: "/a", Mode: 0o100644, Block: 1, Size: 5000, Target: "", Modified: 9}, {Path: "/b", Target: "a"}}, Args: []string{"a", ""}, Env: []string{"K=v"}}.Encode())
 	f.Add((&Record{Kind: RecordCall, PID: 2, Args: []uint64{1 << 63, 0}, Name: "brk"}).Append(nil))

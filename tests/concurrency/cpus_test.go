@@ -25,14 +25,15 @@ func TestWhatOnlySeveralCPUsDo(t *testing.T) {
 	Succeed(t, Machine{CPUs: 2, Mem: 64, Swap: NoSwap, Overcommit: "always"}, CProgram(t, "guest/parallel"))
 }
 
-// wantNoStaleTranslation has threads write for some seconds, while another unmaps, protects, forks and swaps.
+// wantNoStaleTranslation checks that no CPU uses a stale TLB entry. Threads write for some seconds, while another thread unmaps,
+// protects, forks and swaps.
 func wantNoStaleTranslation(t *testing.T, cpus, seconds int) {
 	m := Machine{CPUs: cpus, Mem: 32, Timeout: time.Duration(seconds)*time.Second + 2*time.Minute}
 	out := Succeed(t, m, CProgram(t, "guest/stale"), fmt.Sprint(seconds))
 	var disturbances, rounds, shootdowns, pagesOut int
 	fmt.Sscanf(out, "%d disturbances, %d rounds, %d shootdowns, %d pages out", &disturbances, &rounds, &shootdowns, &pagesOut)
 	if t.Log(out); rounds == 0 || shootdowns == 0 || pagesOut == 0 {
-		t.Error("it has stopped exercising shootdowns and swap")
+		t.Error("the test program no longer causes TLB shootdowns and swapping")
 	}
 }
 
@@ -83,7 +84,7 @@ func TestAnIdleCPUIsHalted(t *testing.T) {
 	})
 }
 
-// OSTEP's first example of a race, in chapter 2. The threads start afresh until an update is lost.
+// OSTEP's first example of a race condition, in chapter 2. The threads are restarted until an update is lost.
 func TestTheTextbooksRaceNeedsNoFlag(t *testing.T) {
 	t.Parallel()
 	Succeed(t, Machine{CPUs: 1}, CProgram(t, "guest/race"))
@@ -93,6 +94,6 @@ func TestATraceOfOneCPUNamesNone(t *testing.T) {
 	t.Parallel()
 	r := kerneltest.Run(t, Machine{CPUs: 1, Trace: true}, "sh", "-c", "ls | cat")
 	if r.Trace.Header.CPUs != 0 || slices.ContainsFunc(r.Trace.Events, func(e trace.Event) bool { return e.CPU != 0 || e.Kind == "shootdown" }) {
-		t.Error("the trace speaks of other CPUs")
+		t.Error("the trace mentions other CPUs")
 	}
 }

@@ -15,12 +15,13 @@ import (
 	. "tidemark/tests/harness"
 )
 
-// tangles are programs in which everything that could vary does.
+// tangles returns programs that use every source of nondeterminism.
 func tangles(t *testing.T) map[string]string {
 	return map[string]string{"C": CProgram(t, "guest/tangle"), "Go": GoProgram(t, ".", "./gotangle")}
 }
 
-// fingerprint sums up a run's status, output and trace. Input comes whole in some runs, and in dribs in others.
+// fingerprint summarizes a run's status, output and trace. The input arrives all at once in some runs, and a byte at a time in
+// others.
 func fingerprint(t *testing.T, program string, seed uint64, run int) string {
 	var input io.Reader = strings.NewReader(strings.Repeat("input\n", 9000))
 	if run%2 == 1 {
@@ -37,7 +38,7 @@ func fingerprint(t *testing.T, program string, seed uint64, run int) string {
 	return fmt.Sprintf("%v\ntrace %x", r, sha256.Sum256(trace.Bytes()))
 }
 
-// wantOneRun makes several at once, so that each is a busy host to the others.
+// wantOneRun checks that runs with the same seed are identical. The runs are concurrent, so that they keep the host busy.
 func wantOneRun(t *testing.T, program string, seed uint64, runs int) string {
 	const atOnce = 3
 	prints := make([]string, runs)

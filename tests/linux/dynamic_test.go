@@ -20,7 +20,7 @@ func TestDynamicPrograms(t *testing.T) {
 	}
 }
 
-// buildApp returns a folder where bin/app needs lib/liba.so, which needs lib/more/libb.so, each by $ORIGIN.
+// buildApp returns a directory in which bin/app needs lib/liba.so, which needs lib/more/libb.so. Each is found through $ORIGIN.
 func buildApp(t *testing.T, compiler string) string {
 	testhost.NeedsLinux(t)
 	cmd := exec.Command("sh", "-ec", `mkdir -p app/bin app/lib/more; cd app
@@ -86,7 +86,7 @@ func TestLua(t *testing.T) {
 	Prints(t, "1.414\tpiped\n", Machine{}, "/usr/bin/lua5.4", "-e", `print(("%.3f"):format(math.sqrt(2)), io.popen("echo piped"):read())`)
 }
 
-// On Debian /bin is a link, and in the guest it is a folder.
+// On Debian /bin is a symbolic link, and in the guest it is a directory.
 func TestBash(t *testing.T) {
 	t.Parallel()
 	testhost.NeedsLinux(t)

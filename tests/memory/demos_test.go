@@ -19,7 +19,7 @@ func TestBrkdemo(t *testing.T) {
 	}
 }
 
-// The manual shows what `dialects` prints, but for the two rows that depend on how the program was linked.
+// The manual must show what `dialects` prints, except for the two rows that depend on how the program was linked.
 func TestDialectsCommandMatchesTheManual(t *testing.T) {
 	t.Parallel()
 	manual := strings.Join(strings.Fields(Read(t, "../docs/brk.md")), " ")

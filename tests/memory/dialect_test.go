@@ -22,7 +22,7 @@ const (
 	noLimit   = -1
 )
 
-// The table in docs/brk.md, written out again so that the kernel's own is not its own witness.
+// The table in docs/brk.md. It is written out again here, so that the kernel's table is checked against an independent copy.
 type column struct {
 	firstUnit, argUnit, sizeUnit int64
 	fromText, isLinux, zeroes    bool
@@ -41,7 +41,7 @@ var columns = map[string]column{
 func up(n, unit int64) int64   { return (n + unit - 1) / unit * unit }
 func down(n, unit int64) int64 { return n / unit * unit }
 
-// A shim is a conversation with cshim or goshim.
+// A shim is a running cshim or goshim: a driver program that calls the libc shim on request.
 type shim struct {
 	*testing.T
 	column
@@ -49,7 +49,7 @@ type shim struct {
 	out *bufio.Reader
 
 	end, etext, dataSize int64
-	relro                int64 // what glibc makes read-only after writing to it, which stays charged
+	relro                int64 // the bytes that glibc makes read-only after writing to them, which stay charged
 	first, base          int64 // base is the break that each scenario starts from
 }
 
@@ -68,7 +68,7 @@ func shims() map[string]func(testing.TB) string {
 	}
 }
 
-// converse runs a shim's driver, by way of run, for as long as talk takes.
+// converse starts a shim's driver with run, and keeps it running until talk returns.
 func converse(t *testing.T, program string, run func(in io.Reader, out io.Writer), talk func(*shim)) {
 	requests, in, _ := os.Pipe()
 	out, answers, _ := os.Pipe()
@@ -148,7 +148,7 @@ func (s *shim) granted(addr int64) {
 	s.breakIs(up(addr, s.argUnit))
 }
 
-// refused asks for addr with brk and with sbrk.
+// refused checks that both brk and sbrk refuse to move the break to addr.
 func (s *shim) refused(addr int64, errno abi.Errno, cause abi.Cause) (why abi.Refusal) {
 	s.Helper()
 	before := s.do("raw")
@@ -161,7 +161,7 @@ func (s *shim) refused(addr int64, errno abi.Errno, cause abi.Cause) (why abi.Re
 	return why
 }
 
-// boundary wants last to be the last byte granted, and what the ulimit query says.
+// boundary checks that last is the highest break that is granted, and that the ulimit query agrees.
 func (s *shim) boundary(last int64, cause abi.Cause) abi.Refusal {
 	s.Helper()
 	last = down(last, s.argUnit)
@@ -219,7 +219,7 @@ var scenarios = []struct {
 		last := s.end + down(limit, s.sizeUnit)
 		if s.fromText {
 			last = s.etext + limit
-		} else if s.isLinux { // the test in pages comes first here
+		} else if s.isLinux { // here Linux's check in pages fails first
 			last = up(s.base, page) + 8*mib
 		}
 		s.do("limit", abi.RLIMIT_DATA, limit)
@@ -228,7 +228,7 @@ var scenarios = []struct {
 	{"shrinking over the limit", func(s *shim) {
 		s.granted(s.base + 8*mib)
 		s.do("limit", abi.RLIMIT_DATA, 4*mib)
-		if last := s.first + 4*mib - s.dataSize; s.isLinux { // and here the test in bytes
+		if last := s.first + 4*mib - s.dataSize; s.isLinux { // here Linux's check in bytes fails first
 			s.refused(last+1, 0, abi.DataLimit)
 			s.granted(last)
 		} else {
@@ -286,7 +286,8 @@ func TestEveryCellThroughBothShims(t *testing.T) {
 	for language, program := range shims() {
 		for dialect, c := range columns {
 			Parallel(t, language+"/"+dialect, func(t *testing.T) {
-				// With a second processor, Go's runtime could take memory between a figure and the call that tests it.
+				// With a second CPU, Go's runtime could allocate memory between the test's reading of a number and the call that
+				// depends on it.
 				inGuest(t, Machine{Dialect: dialect, Env: []string{"GOMAXPROCS=1"}}, program(t), func(s *shim) {
 					s.column, s.first = c, up(s.end, c.firstUnit)
 					if language == "Go" { // glibc has already put its thread-local storage there
@@ -340,7 +341,7 @@ func TestLargestHeap(t *testing.T) {
 	}
 }
 
-// everywhere holds a conversation on Tidemark and then on Linux.
+// everywhere runs the same session with a driver on Tidemark and then on Linux.
 func everywhere(t *testing.T, program string, talk func(s *shim, onLinux bool)) {
 	testhost.NeedsLinux(t)
 	inGuest(t, Machine{}, program, func(s *shim) { s.argUnit = 1; talk(s, false) })

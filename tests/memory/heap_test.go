@@ -67,15 +67,15 @@ func TestCopyOnWriteAtThePrompt(t *testing.T) {
 	t.Parallel()
 	Contains(t, heapSays(t, Machine{Mem: 32, Swap: NoSwap}, "sbrk 12K", "read 1", "write 0 7", "fork", "switch", "read 0", "write 0 9", "write 1 5",
 		"fork", "switch", "limit 16K", "sbrk 4K", "sbrk 1", "sbrk -1G", "read 1", "exit", "write 0 8", "read 1", "switch", "read 0"),
-		"page 1 holds 0: 1 fault, which took no frame; it maps the frame of zeros\n",
+		"page 1 holds 0: 1 fault, which took no frame; it maps the zero page\n",
 		"page 0 holds 7: 1 fault, which filled a new frame with zeros; it is in frame A\n",
 		"heap[N]> read 0\npage 0 holds 7: no fault; it is in frame A, shared with process N\n",
 		"page 0 holds 9: 1 fault, which copied frame A; it is in frame B\n",
 		"page 1 holds 5: 1 fault, which filled a new frame with zeros; it is in frame C\n",
 		"4 reserved, 2 resident, 0 swapped\nheap[N]> sbrk 1\nsbrk returned -1, ENOMEM", "sbrk returned -1, EINVAL",
 		"page 1 holds 5: no fault; it is in frame C, shared with process N\n",
-		"page 0 holds 8: 1 fault, which copied nothing, as nobody else has the frame any more; it is in frame A\n",
-		"page 1 holds 0: no fault; it maps the frame of zeros\n",
+		"page 0 holds 8: 1 fault, which copied nothing, as no other process shares the frame any more; it is in frame A\n",
+		"page 1 holds 0: no fault; it maps the zero page\n",
 		"page 0 holds 9: no fault; it is in frame B\n")
 }
 

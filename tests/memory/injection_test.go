@@ -12,7 +12,7 @@ func failing(kind kerneltest.FaultKind, nth int, onward bool) []kerneltest.Fault
 	return []kerneltest.Fault{{Kind: kind, Nth: nth, Onward: onward}}
 }
 
-// asker is built with musl, whose start-up asks for nothing.
+// asker is built with musl, whose start-up code requests no memory.
 func asker(t *testing.T) string {
 	return Compile(t, "guest/asker", "musl-gcc", "-static")
 }

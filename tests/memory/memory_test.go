@@ -34,7 +34,8 @@ func TestGuestPrograms(t *testing.T) {
 	}
 }
 
-// Filling the 3 GiB below would take long, and as much of the host's RAM. So the kernel is told to leave them alone.
+// Filling the 3 GiB below 4 GiB would be slow, and would use as much of the host's RAM. So the kernel is told not to use that
+// memory.
 func TestRAMAbove4GiB(t *testing.T) {
 	t.Parallel()
 	var out strings.Builder
@@ -58,7 +59,7 @@ func TestFailingSwapDisk(t *testing.T) {
 	}
 }
 
-// One program gets an errno in one mode, and is killed in another.
+// The same program gets an errno in one overcommit mode, and is killed in another.
 func TestOvercommit(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ mode, script, want string }{

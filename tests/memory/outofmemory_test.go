@@ -12,7 +12,7 @@ import (
 	. "tidemark/tests/harness"
 )
 
-// A real interpreter has enough code to thrash on. A small C program keeps all of its own in the last few frames.
+// A real interpreter has enough code to cause thrashing. All of a small C program's code fits in the last few frames.
 const lua = "/usr/bin/lua5.4"
 
 func runLua(t *testing.T, m Machine, script string) string {

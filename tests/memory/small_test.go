@@ -24,7 +24,7 @@ func TestLongPipeline(t *testing.T) {
 	script := "echo through" + strings.Repeat(" | cat", 29)
 	Contains(t, Succeed(t, Machine{}, "sh", "-c", script), "through\n")
 
-	// On a machine that is too small for it, it fails in plain words. No stage can end before the last has started.
+	// On a machine that is too small, the pipeline fails with a clear message. No stage can end before the last has started.
 	r := kerneltest.Run(t, smallest, "sh", "-c", "cat /dev/zero"+strings.Repeat(" | cat", 28)+" | head -n 0 /dev/null")
 	if r.Status == 0 || !strings.Contains(r.Stderr, "cannot run") && !strings.Contains(r.Stderr, "killed") || strings.Contains(r.Stderr, "goroutine") {
 		t.Errorf("want a failure with its cause, and got %v", r)
@@ -50,7 +50,7 @@ func TestLessonsOnTheSmallestMachine(t *testing.T) {
 	})
 	Parallel(t, "heap", func(t *testing.T) {
 		var script strings.Builder
-		for range 3 { // Go's runtime gives pages back now and then
+		for range 3 { // Go's runtime sometimes returns pages to the kernel
 			for step := 16 * mib; step > 0; step /= 2 {
 				fmt.Fprintf(&script, "sbrk %d\nsbrk %d\n", step, step)
 			}
@@ -58,7 +58,7 @@ func TestLessonsOnTheSmallestMachine(t *testing.T) {
 		}
 		script.WriteString("brk start\n")
 		m := smallest
-		m.Seed = 1 // which decides when
+		m.Seed = 1 // the seed decides when Go's runtime does so
 		m.Stdin = strings.NewReader(script.String())
 		Contains(t, Succeed(t, m, "heap"), ": 4096 bytes needed, 0 left\n", "(start + 0 bytes)")
 	})

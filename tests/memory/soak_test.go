@@ -15,7 +15,7 @@ func TestSoakScaling(t *testing.T) {
 		fmt.Sscan(Succeed(t, Machine{Mem: 512, Overcommit: "always"}, CProgram(t, "guest/scale"), what, fmt.Sprint(n)), &seconds, &kB)
 		return seconds, kB
 	}
-	// Times are reported and not judged: a test on a shared machine cannot hold them.
+	// Times are reported but not checked, because they vary too much on a shared host.
 	for _, c := range []struct {
 		what         string
 		small, large int
@@ -38,10 +38,10 @@ func TestSoakEverySizeOfRAM(t *testing.T) {
 		m := Machine{Mem: mem, Swap: NoSwap, Timeout: 10 * time.Minute}
 		var total int
 		fmt.Sscanf(Succeed(t, m, Busybox(t), "head", "-n1", "/proc/meminfo"), "MemTotal: %d", &total)
-		size := total>>10 - total>>19 - 4 // all but its page tables and the reserve
+		size := total>>10 - total>>19 - 4 // all of RAM except the program's page tables and the kernel's reserve
 		Succeed(t, m, CProgram(t, "guest/fill"), fmt.Sprint(size))
 		if t.Logf("--mem %d: wrote and read back %d MiB", mem, size); size < mem/2 {
-			t.Error("that is too little of it")
+			t.Error("the program could use too little of the RAM")
 		}
 	}
 }

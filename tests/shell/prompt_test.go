@@ -75,7 +75,7 @@ func TestJobControl(t *testing.T) {
 	s.startCat("for i in 1 2; do cat hello -; done; x=ran")
 	s.After(ctrlC, shellPrompt)
 	s.startCat("y=$(cat hello - >&2); x=ran")
-	s.After(ctrlZ, "^Z") // which is shrugged off, as nothing could continue it
+	s.After(ctrlZ, "^Z") // the shell ignores this, because nothing could continue the stopped job
 	s.After(ctrlC, shellPrompt)
 	s.After("read -p go$((1+1)); x=ran\r", "go2")
 	s.After(ctrlC, shellPrompt)

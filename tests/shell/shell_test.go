@@ -17,7 +17,7 @@ import (
 	. "tidemark/tests/harness"
 )
 
-// hostShell runs a shell on the host. Ours is a Linux program, so its language needs no machine to test it.
+// hostShell runs a shell on the host. Our shell is a Linux program, so its language can be tested without booting a guest.
 func hostShell(t *testing.T, shell string, args ...string) *kerneltest.Result {
 	t.Helper()
 	testhost.NeedsLinux(t)

@@ -1,33 +1,34 @@
 package futex
 
-// A Mutex lets one thread in at a time. Its whole state is in its Word, which is 0 to begin with.
-// It makes no system call unless threads really meet.
+// A Mutex is a lock that only one thread can hold at a time. All of its state is in Word, which is initially 0. It makes a system
+// call only when threads contend for it.
 type Mutex struct{ Word Word }
 
-// What the word can hold.
+// The values of the word.
 const (
 	unlocked  = 0
 	locked    = 1
-	contended = 2 // locked, and somebody may be asleep
+	contended = 2 // locked, and other threads may be sleeping on the word
 )
 
-// TryLock takes m if it is free, and reports whether it did.
+// TryLock acquires m if m is unlocked, and reports whether it did. It never waits.
 func (m Mutex) TryLock() bool {
 	return m.Word.CompareAndSwap(unlocked, locked)
 }
 
-// Lock takes m, and sleeps until it can.
+// Lock acquires m. If another thread holds m, Lock sleeps until m is released.
 func (m Mutex) Lock() {
 	if m.TryLock() {
 		return
 	}
-	// A thread that wakes cannot know whether others are still asleep, so it too marks the word contended.
+	// A thread that wakes up cannot know whether other threads are still sleeping. So it also sets the word to contended, which
+	// makes its own Unlock call Wake.
 	for m.Word.Swap(contended) != unlocked {
 		m.Word.Wait(contended)
 	}
 }
 
-// Unlock frees m, which the caller holds.
+// Unlock releases m. The caller must hold m.
 func (m Mutex) Unlock() {
 	if m.Word.Swap(unlocked) == contended {
 		m.Word.Wake(1)

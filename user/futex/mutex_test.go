@@ -9,27 +9,28 @@ import (
 	"tidemark/user/futex"
 )
 
-// A race is some threads and the one Word that they share. Each thread is a coroutine that pauses before
-// every step on the word, and a seed decides which goes on. So rare orders come up, and come up again.
+// A race is a set of simulated threads and the Word that they share. Each thread is a coroutine that pauses before every
+// operation on the word (a "step"), and a seeded random generator chooses which thread runs next. So rare interleavings occur,
+// and the same seed reproduces them.
 type race struct {
 	*testing.T
 	random   *rand.Rand
 	value    uint32
 	runnable []*thread
 	asleep   []*thread
-	spurious bool // sleepers sometimes wake for no reason
+	spurious bool // whether sleeping threads sometimes wake up without a Wake
 
 	steps, waits, wakes, woken int
 }
 
-// A thread is the Word as one thread sees it.
+// A thread is one simulated thread. It implements futex.Word.
 type thread struct {
 	*race
 	resume func() (struct{}, bool)
 	yield  func(struct{}) bool
 }
 
-const mostSteps = 20_000
+const maxSteps = 20_000
 
 type abandoned struct{}
 
@@ -76,17 +77,17 @@ func (t *thread) Wake(n int) {
 	t.wakes++
 	for range min(max(n, 1), len(t.asleep)) {
 		t.woken++
-		t.rouse()
+		t.wakeOne()
 	}
 }
 
-func (r *race) rouse() {
+func (r *race) wakeOne() {
 	i := r.random.IntN(len(r.asleep))
 	r.runnable = append(r.runnable, r.asleep[i])
 	r.asleep = slices.Delete(r.asleep, i, i+1)
 }
 
-// run runs a thread for each body, until all have ended.
+// run starts a thread for each body, and runs the threads until all have ended.
 func (r *race) run(seed uint64, bodies ...func(*thread, futex.Mutex)) {
 	r.Helper()
 	r.random = rand.New(rand.NewPCG(seed, 0))
@@ -107,11 +108,11 @@ func (r *race) run(seed uint64, bodies ...func(*thread, futex.Mutex)) {
 		r.runnable = append(r.runnable, t)
 	}
 	for len(r.runnable) > 0 && !r.Failed() {
-		if r.steps > mostSteps {
-			r.Fatalf("with seed %d, the threads have taken %d steps and are not done", seed, mostSteps)
+		if r.steps > maxSteps {
+			r.Fatalf("with seed %d, the threads have still not finished after %d steps", seed, maxSteps)
 		}
 		if r.spurious && len(r.asleep) > 0 && r.random.IntN(10) == 0 {
-			r.rouse()
+			r.wakeOne()
 		}
 		t := r.runnable[r.random.IntN(len(r.runnable))]
 		for burst := 1 + r.random.IntN(3); burst > 0 && slices.Contains(r.runnable, t); burst-- {
@@ -128,7 +129,7 @@ func (r *race) run(seed uint64, bodies ...func(*thread, futex.Mutex)) {
 	}
 }
 
-// hold keeps the mutex for so many steps.
+// hold returns a thread body that holds the mutex for the given number of steps.
 func hold(steps int) func(*thread, futex.Mutex) {
 	return func(t *thread, m futex.Mutex) {
 		m.Lock()
@@ -139,16 +140,16 @@ func hold(steps int) func(*thread, futex.Mutex) {
 	}
 }
 
-// wantSleepers wants threads that must wait for long to sleep, and to be woken one at a time.
+// wantSleepers checks that threads sleep when they must wait for a long time, and that they are woken one at a time.
 func wantSleepers(t *testing.T) *race {
 	t.Helper()
 	r := &race{T: t}
 	r.run(1, hold(500), hold(500), hold(500), hold(500))
 	if r.woken == 0 || r.steps > 4*500+1000 {
-		t.Fatalf("four threads held the mutex for 500 steps each, and took %d in all; want those who wait to sleep", r.steps)
+		t.Fatalf("four threads held the mutex for 500 steps each, and took %d steps in total; want waiting threads to sleep, not spin", r.steps)
 	}
 	if r.woken > r.wakes {
-		t.Fatalf("%d calls of Wake woke %d threads; want one each, since only one can have the mutex", r.wakes, r.woken)
+		t.Fatalf("%d calls of Wake woke %d threads; want each call to wake one thread, because only one can acquire the mutex", r.wakes, r.woken)
 	}
 	return r
 }
@@ -159,12 +160,12 @@ func TestMutexCallsTheKernelOnlyWhenThreadsMeet(t *testing.T) {
 	r.run(1, func(t *thread, m futex.Mutex) {
 		hold(1)(t, m)
 		if first, second := m.TryLock(), m.TryLock(); !first || second {
-			t.Errorf("TryLock gave %v on a free mutex, and then %v; want true, and then false", first, second)
+			t.Errorf("two calls of TryLock on an unlocked mutex returned %v and then %v; want true, and then false", first, second)
 		}
 		m.Unlock()
 	})
 	if r.waits+r.wakes > 0 {
-		t.Errorf("a thread alone, after others had come and gone, made %d calls of Wait and %d of Wake; want none", r.waits, r.wakes)
+		t.Errorf("after all contention had ended, a single thread made %d calls of Wait and %d of Wake; want none", r.waits, r.wakes)
 	}
 }
 
@@ -174,7 +175,7 @@ func explore(t *testing.T, spurious bool) {
 		inside := 0
 		critical := func(t *thread, m futex.Mutex) {
 			inside++
-			for range 1 + seed%4 + seed%10/9*200 { // now and then, for longer than anyone would spin
+			for range 1 + seed%4 + seed%10/9*200 { // with some seeds, hold the mutex for longer than any thread should spin
 				t.step()
 			}
 			if inside > 1 {

@@ -13,7 +13,7 @@ func At(p *uint32) Word { return (*word)(unsafe.Pointer(p)) }
 
 type word struct{ atomic.Uint32 }
 
-// Wait ignores the errors, which are EAGAIN and EINTR: either way, the caller looks at the word again.
+// Wait ignores the system call's errors, which are EAGAIN and EINTR. In both cases, the caller checks the word again.
 func (w *word) Wait(value uint32) {
 	syscall.Syscall6(syscall.SYS_FUTEX, uintptr(unsafe.Pointer(w)), abi.FUTEX_WAIT, uintptr(value), 0, 0, 0)
 }

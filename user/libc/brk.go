@@ -9,10 +9,10 @@ import (
 	"tidemark/abi"
 )
 
-// Failed is what Sbrk returns with an error: C's (void *)-1.
+// Failed is the address that Sbrk returns when it fails. It is C's (void *)-1.
 const Failed = ^uintptr(0)
 
-// Brk moves the break to addr. It returns 0, or -1 and an *[Error].
+// Brk moves the break, which is the end of the heap, to addr. It returns 0 on success, or -1 and an *[Error] on failure.
 func Brk(addr uintptr) (int, error) {
 	mu.Lock()
 	defer mu.Unlock()
@@ -22,9 +22,9 @@ func Brk(addr uintptr) (int, error) {
 	return 0, nil
 }
 
-// Sbrk moves the break by incr bytes, and returns where it was: after growth,
-// that is the start of the new memory. If it fails it returns [Failed] and an
-// *[Error]. It remembers the break, so Sbrk(0) makes no system call after the first.
+// Sbrk moves the break by incr bytes and returns the old break. If the heap grew, the old break is the start of the new memory.
+// On failure, Sbrk returns [Failed] and an *[Error]. The package caches the break, so Sbrk(0) makes a system call only if the
+// break is not cached yet.
 func Sbrk(incr int) (uintptr, error) {
 	mu.Lock()
 	defer mu.Unlock()
@@ -32,7 +32,7 @@ func Sbrk(incr int) (uintptr, error) {
 	if incr == 0 {
 		return old, nil
 	}
-	addr := old + uintptr(incr) // it cannot wrap upwards, as the break is far below 2⁶³
+	addr := old + uintptr(incr) // a positive incr cannot overflow, because the break is far below 2⁶³
 	if incr < -int(old) {
 		return Failed, belowZero(addr)
 	}
@@ -42,7 +42,7 @@ func Sbrk(incr int) (uintptr, error) {
 	return old, nil
 }
 
-// currentBreak returns the break. The caller holds mu.
+// currentBreak returns the cached break, or asks the kernel if nothing is cached. The caller must hold mu.
 func currentBreak() uintptr {
 	if known == 0 {
 		known = rawBrk(0)
@@ -50,33 +50,37 @@ func currentBreak() uintptr {
 	return known
 }
 
-// move asks the kernel for a break at addr. The caller holds mu.
+// move asks the kernel to move the break to addr, and caches the resulting break. The caller must hold mu.
 func move(addr uintptr) error {
-	// The kernel keeps its reason with the thread, so the question must come from the same one.
+	// The kernel stores the cause of a refusal per thread. Keep this goroutine on one thread, so that askWhy runs on the thread
+	// that called brk.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	known = rawBrk(addr)
 	if known == addr {
 		return nil
 	}
-	// The call returns only the break, so a different answer is a refusal, or else a dialect's rounding.
+	// The brk system call returns the resulting break, and never an error number. The break differs from addr, so either the
+	// kernel refused, or the process's dialect rounded addr. Ask the kernel which of the two happened.
 	return record(askWhy(addr, known))
 }
 
-// belowZero is the error for an Sbrk to a negative addr, which the kernel would take for a
-// huge one. Asking for 0, which is always too low, gets the dialect's answer. The caller holds mu.
+// belowZero returns the error for an Sbrk that would make the break negative. The kernel would read a negative addr as a huge
+// address. So belowZero requests address 0, which is always below the heap, to learn which errno the process's dialect gives for
+// an address that is too low. The caller must hold mu.
 func belowZero(addr uintptr) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	why := askWhy(0, rawBrk(0))
 	why.Asked = uint64(addr)
-	if why.Errno == 0 { // linux would let it pass, but glibc does not
+	if why.Errno == 0 { // the linux dialect reports such an address as success, but glibc's sbrk fails
 		why.Errno = uint32(syscall.ENOMEM)
 	}
 	return record(why)
 }
 
-// record remembers a refusal, and returns it unless the dialect reports it as success. The caller holds mu.
+// record saves a refusal for LastRefusal and returns it as an error. It returns nil if the request was granted, or if the dialect
+// reports this refusal as success. The caller must hold mu.
 func record(why abi.Refusal) error {
 	if why.Cause == abi.Granted {
 		return nil

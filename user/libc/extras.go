@@ -13,11 +13,11 @@ import (
 	"tidemark/user/internal/procinfo"
 )
 
-// An Error is a refusal to move the break. errors.Is matches it with its Errno.
+// An Error describes why the kernel refused to move the break. errors.Is matches an Error against its Errno.
 type Error struct {
 	Errno          syscall.Errno // 0 for a refusal that the dialect reports as success
 	Cause          Cause
-	Asked, Allowed uint64 // the figures; what they measure depends on Cause
+	Asked, Allowed uint64 // the requested value and its limit; what they measure depends on Cause
 }
 
 func (e *Error) Error() string {
@@ -34,25 +34,26 @@ func (e *Error) Error() string {
 // Unwrap returns the Errno.
 func (e *Error) Unwrap() error { return e.Errno }
 
-// A Cause is a reason for a refusal.
+// A Cause is the reason why the kernel refused to move the break.
 type Cause = abi.Cause
 
-// The causes, with what Asked and Allowed measure.
+// The causes. Each comment gives the meaning of Asked, and then the meaning of Allowed.
 const (
-	BelowStart    = abi.BelowStart    // the address, which from Sbrk may be a negative int64; the first break
-	TooLarge      = abi.TooLarge      // the heap's size; the largest
-	DataLimit     = abi.DataLimit     // the size that counts; RLIMIT_DATA
-	SpaceLimit    = abi.SpaceLimit    // the size that counts; RLIMIT_AS
-	InTheWay      = abi.InTheWay      // the address; the highest break below the mapping
-	SwapHeld      = abi.SwapHeld      // bytes to reserve; bytes that others have left
-	SwapTooSmall  = abi.SwapTooSmall  // the same, but it would not fit even alone
-	NothingMapped = abi.NothingMapped // the address; the break
-	RegionLimit   = abi.RegionLimit   // regions needed; regions held
-	Unknown       = abi.Unknown       // the address; the break. Linux gives no reason
-	LockLimit     = abi.LockLimit     // bytes that would be locked; the most that may be
+	BelowStart    = abi.BelowStart    // the requested address (from Sbrk, it may be a negative int64); the start of the heap
+	TooLarge      = abi.TooLarge      // the requested heap size; the maximum heap size
+	DataLimit     = abi.DataLimit     // the size that counts towards RLIMIT_DATA; that limit
+	SpaceLimit    = abi.SpaceLimit    // the size that counts towards RLIMIT_AS; that limit
+	InTheWay      = abi.InTheWay      // the requested address; the highest possible break below the next mapping
+	SwapHeld      = abi.SwapHeld      // the bytes to commit; the bytes still available under the commit limit
+	SwapTooSmall  = abi.SwapTooSmall  // as for SwapHeld, but the request would fail even with no other process
+	NothingMapped = abi.NothingMapped // the requested address; the current break
+	RegionLimit   = abi.RegionLimit   // the number of regions needed; the number that the process has
+	Unknown       = abi.Unknown       // the requested address; the current break. Used on Linux, which gives no cause
+	LockLimit     = abi.LockLimit     // the bytes that would be locked in RAM; the limit on locked memory
 )
 
-// LastRefusal returns the process's latest refusal, even one that was reported as success, or nil.
+// LastRefusal returns the process's most recent refusal, even if the dialect reported it as success. It returns nil if no request
+// has been refused.
 func LastRefusal() *Error {
 	mu.Lock()
 	defer mu.Unlock()
@@ -67,7 +68,7 @@ func Dialect() string {
 	return "linux"
 }
 
-// SetDialect chooses how brk behaves in this process, and in those that it starts.
+// SetDialect selects which system's brk rules this process follows. Its child processes inherit the dialect.
 func SetDialect(name string) error {
 	if !slices.Contains(abi.Dialects[:], name) {
 		choices := strings.Join(abi.Dialects[:], ", ")
@@ -75,7 +76,7 @@ func SetDialect(name string) error {
 	}
 	mu.Lock()
 	defer mu.Unlock()
-	known = 0 // the dialect may round it
+	known = 0 // discard the cached break, because the new dialect may round it
 	cString := unsafe.StringData(name + "\x00")
 	_, onTidemark := ask(abi.BrkSetDialect, unsafe.Pointer(cString))
 	if !onTidemark && name != "linux" {
@@ -84,9 +85,8 @@ func SetDialect(name string) error {
 	return nil
 }
 
-// MaxBreak is System V's ulimit(3, 0): the highest break that the process's
-// limits and mappings allow, whether or not there is memory for it. On Linux it
-// is worked out from RLIMIT_DATA alone.
+// MaxBreak returns the highest break that the process's resource limits and mappings allow, as System V's ulimit(3, 0) does. It
+// does not check that enough memory is available. On Linux, it is computed from RLIMIT_DATA alone.
 func MaxBreak() uintptr {
 	if ceiling, ok := ask(abi.BrkCeiling, nil); ok {
 		return ceiling
@@ -95,7 +95,7 @@ func MaxBreak() uintptr {
 }
 
 func maxBreakOnLinux() uintptr {
-	const userTop = 1<<47 - procinfo.PageSize // the end of a program's half of the address space
+	const userTop = 1<<47 - procinfo.PageSize // the end of the user half of the address space
 	status, err := procinfo.Figures("/proc/self/status")
 	if err != nil {
 		return userTop

@@ -6,10 +6,9 @@ import "runtime"
 
 var spare []byte
 
-// A program that grows its heap until EAGAIN leaves nothing for Go's runtime,
-// which dies if it cannot map more. The runtime starts at a random place in its
-// first 4 MiB, so now and then it would die just printing the error. Allocating
-// a megabyte and dropping it leaves at least that much mapped and free.
+// init sets aside some memory for Go's runtime. A program that grows its heap until EAGAIN leaves no memory for the runtime,
+// which crashes if it cannot map more. The runtime starts allocating at a random offset in its first 4 MiB, so it would sometimes
+// crash just by printing the error. Allocating 1 MiB and freeing it leaves at least that much mapped and unused.
 func init() {
 	spare = make([]byte, 1<<20)
 	runtime.KeepAlive(spare)

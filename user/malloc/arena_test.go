@@ -14,19 +14,19 @@ const (
 	kib = 1 << 10
 	mib = 1 << 20
 
-	// The tests have their own copies of the package's promises.
+	// The tests have their own copies of Align and KeepAtMost, so that changing those constants does not change the tests.
 	align      = 16
 	keepAtMost = 128 * kib
 
-	// slack is allowed wherever a test bounds the heap's size, so that a design may grow in steps of up to 64 KiB.
+	// slack is added wherever a test limits the heap's size, so that an allocator may grow the heap in steps of up to 64 KiB.
 	slack = 68 * kib
 
 	arenaSize = 16 * mib
-	guard     = 64 // bytes on each side of the heap that are watched for writes
-	rubbish   = 0xdb
+	guard     = 64 // the number of bytes on each side of the heap that are checked for stray writes
+	garbage   = 0xdb
 )
 
-// An arena is a pretend break with a Heap on it. It checks every call: see calls_test.go.
+// An arena is a Heap on top of a simulated sbrk. It checks the result of every call to the Heap: see calls_test.go.
 type arena struct {
 	*testing.T
 	heap   *malloc.Heap
@@ -34,30 +34,30 @@ type arena struct {
 
 	memory            []byte
 	start, brk, limit uintptr
-	peak              int // the most that has been below the break
-	moves             int // of the break
+	peak              int // the largest size that the heap has had
+	moves             int // how many times the break has moved
 	cannotShrink      bool
 	broken            bool // every call of sbrk fails
 
-	live, theirs        []*block // the Heap's blocks, and what others have had from sbrk
+	live, foreign       []*block // the Heap's allocated blocks, and the memory that other code got from sbrk
 	taken               []byte   // for each 16 bytes of memory: 1 if a live block is there
 	liveBytes, peakLive int
 }
 
-// newArena returns an empty heap, whose break is at an odd address as a real one may be.
+// newArena returns an empty heap. Its break starts at an unaligned address, as a real break may.
 func newArena(t *testing.T) *arena {
 	wantReuse(t)
 	return arenaAt(t, 3)
 }
 
-// wantReuse is the first rule, and every test begins with it.
+// wantReuse checks the most basic rule, that freed memory is reused. Every test begins with this check.
 func wantReuse(t *testing.T) {
 	a := arenaAt(t, 3)
 	for range 20 {
 		a.free(a.malloc(10 * kib))
 	}
 	if a.peak > 10*kib+slack {
-		t.Fatalf("freed memory is not used again: one block of 10 KiB, taken and freed 20 times, needed a heap of %d KiB", a.peak/kib)
+		t.Fatalf("freed memory is not reused: one block of 10 KiB, allocated and freed 20 times, needed a heap of %d KiB", a.peak/kib)
 	}
 }
 
@@ -66,12 +66,12 @@ func arenaAt(t *testing.T, offset int) *arena {
 	a.start = a.base() + guard + uintptr(offset)
 	a.brk = a.start
 	a.limit = a.base() + arenaSize - guard
-	fill(a.bytes(a.start-guard, 2*guard), rubbish)
+	fill(a.bytes(a.start-guard, 2*guard), garbage)
 	a.heap = malloc.New(a.sbrk)
 	return a
 }
 
-// mmap returns memory that is not on Go's heap, and costs only what is touched.
+// mmap returns memory outside Go's heap. Only the pages that are touched use RAM.
 func mmap(t *testing.T, size int) []byte {
 	memory, err := syscall.Mmap(-1, 0, size, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
 	if err != nil {
@@ -87,7 +87,7 @@ func (a *arena) size() int { return int(a.brk - a.start) }
 
 func (a *arena) bytes(addr uintptr, n int) []byte { return a.memory[addr-a.base():][:n] }
 
-// sbrk fills what comes and goes with rubbish.
+// sbrk is the simulated sbrk. It fills the memory that it adds or removes with garbage.
 func (a *arena) sbrk(incr int) (uintptr, error) {
 	const failed = ^uintptr(0)
 	old := a.brk
@@ -98,64 +98,64 @@ func (a *arena) sbrk(incr int) (uintptr, error) {
 	if incr == 0 {
 		return old, nil
 	}
-	a.wantGuardsWhole()
+	a.wantGuardsIntact()
 	if incr < 0 {
 		a.wantUnused(now)
 	}
 	low := min(old, now)
 	high := max(old, now)
-	fill(a.bytes(low, int(high-low)+guard), rubbish)
+	fill(a.bytes(low, int(high-low)+guard), garbage)
 	a.brk = now
 	a.moves++
 	a.peak = max(a.peak, a.size())
 	return old, nil
 }
 
-// wantUnused checks the memory from addr to the break, which is about to go.
+// wantUnused checks that the memory from addr to the break, which sbrk is about to remove, is not in use.
 func (a *arena) wantUnused(addr uintptr) {
 	if addr < a.start || addr > a.brk {
-		a.Fatal("more memory was given back than sbrk ever gave")
+		a.Fatal("the allocator lowered the break below the start of the heap")
 	}
-	for _, b := range a.theirs {
+	for _, b := range a.foreign {
 		if b.end() > addr {
-			a.Fatal("memory was given back that someone else had from sbrk")
+			a.Fatal("the allocator lowered the break over memory that other code got from sbrk")
 		}
 	}
 	for _, b := range a.live {
 		if b.end() > addr {
-			a.Fatalf("memory was given back that holds part of a live block of %d bytes", b.size)
+			a.Fatalf("the allocator lowered the break over part of an allocated block of %d bytes", b.size)
 		}
 	}
 }
 
-func (a *arena) wantGuardsWhole() {
-	if !isAll(a.bytes(a.brk, guard), rubbish) {
+func (a *arena) wantGuardsIntact() {
+	if !isAll(a.bytes(a.brk, guard), garbage) {
 		a.Fatal("the allocator wrote above the break")
 	}
-	if !isAll(a.bytes(a.start-guard, guard), rubbish) {
+	if !isAll(a.bytes(a.start-guard, guard), garbage) {
 		a.Fatal("the allocator wrote below the start of the heap")
 	}
 }
 
-// someoneElseTakes moves the break behind the Heap's back.
-func (a *arena) someoneElseTakes(size int) {
+// otherCodeCallsSbrk raises the break without the Heap's knowledge.
+func (a *arena) otherCodeCallsSbrk(size int) {
 	addr, err := a.sbrk(size)
 	if err != nil {
-		a.Fatalf("the heap has grown to %d KiB, and left no room for anyone else", a.size()/kib)
+		a.Fatalf("the heap has grown to %d KiB, and left no room for other code to call sbrk", a.size()/kib)
 	}
-	b := &block{addr: addr, size: size, mark: 7}
-	fill(a.bytes(b.addr, b.size), b.mark)
-	a.theirs = append(a.theirs, b)
+	b := &block{addr: addr, size: size, pattern: 7}
+	fill(a.bytes(b.addr, b.size), b.pattern)
+	a.foreign = append(a.foreign, b)
 }
 
-// growth returns by how much some work raises the heap's peak.
+// growth returns how many bytes work adds to the heap's peak size.
 func (a *arena) growth(work func()) int {
 	before := a.peak
 	work()
 	return a.peak - before
 }
 
-// fill doubles what it has written, which is quick even under emulation.
+// fill sets every byte to value. It doubles the filled part with each copy, which is fast even under emulation.
 func fill(memory []byte, value byte) {
 	if len(memory) == 0 {
 		return
@@ -166,7 +166,7 @@ func fill(memory []byte, value byte) {
 	}
 }
 
-// isAll checks the first byte, and that each of the others equals the one before.
+// isAll reports whether every byte equals value. It checks the first byte, and that each later byte equals the one before.
 func isAll(memory []byte, value byte) bool {
 	return len(memory) == 0 || memory[0] == value && bytes.Equal(memory[1:], memory[:len(memory)-1])
 }

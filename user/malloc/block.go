@@ -2,15 +2,15 @@ package malloc
 
 import "unsafe"
 
-// A block is the address of a header word, which holds its size and two flags.
-// The payload follows. A free block keeps its list's links there, and repeats its
-// size in a footer, so that the block above can find where it starts.
+// A block is the address of a header word, which holds the block's size and two flags. The payload, which is the part that the
+// program uses, follows the header. A free block stores its free-list links in the payload. It also repeats its size in a footer
+// (a boundary tag), so that the block above can find where the free block starts.
 //
 //	in use:  | size, flags | payload ...                    |
 //	free:    | size, flags | next | previous | ...   | size |
 //
-// Each stretch of memory from sbrk ends in a fence: a header alone, marked as
-// in use. So every real block has one above it.
+// Each contiguous range of memory from sbrk ends in a fence: a header with no payload, marked as in use. So every real block has
+// a block above it, and the last block needs no special case.
 type block uintptr
 
 const none block = 0
@@ -28,15 +28,16 @@ const (
 	allFlags    = used | belowIsFree
 )
 
-// links chain a free block to the others of its class.
+// links connect a free block to its neighbours in the free list of its size class.
 type links struct{ next, previous block }
 
 func alignUp(n uintptr) uintptr { return (n + Align - 1) / Align * Align }
 
-// blockSize returns the size of the smallest block that holds a payload, and can later be freed.
+// blockSize returns the size of the smallest block that holds payload bytes, and has room for links and a footer once it is
+// freed.
 func blockSize(payload uintptr) uintptr { return max(alignUp(headerSize+payload), minBlock) }
 
-// firstBlockFrom returns the lowest place from addr on at which a block's payload is aligned.
+// firstBlockFrom returns the lowest block at or above addr whose payload is aligned.
 func firstBlockFrom(addr uintptr) block { return block(alignUp(addr+headerSize) - headerSize) }
 
 func blockOf(payload unsafe.Pointer) block { return block(uintptr(payload) - headerSize) }
@@ -58,7 +59,7 @@ func (b block) footerBelow() *uintptr { return Word(uintptr(b) - footerSize) }
 // below returns the block below, which must be free.
 func (b block) below() block { return b - block(*b.footerBelow()) }
 
-// create writes a new header. The block is in use, and so is the one below.
+// create writes a new header, which says that b and the block below b are both in use.
 func (b block) create(size uintptr) { *b.header() = size | used }
 
 func (b block) setSize(size uintptr) {

@@ -2,14 +2,14 @@ package malloc_test
 
 import "testing"
 
-// wantTopGivenBack allows a page for the allocator's own records.
+// wantTopGivenBack checks that at most keepAtMost bytes are free at the top of the heap, plus one page for metadata.
 func (a *arena) wantTopGivenBack(after string) {
 	highest := a.start
 	for _, b := range a.live {
 		highest = max(highest, b.end())
 	}
 	if free := int(a.brk - highest); free > keepAtMost+4*kib {
-		a.Fatalf("memory is not given back: after %s, %d KiB are free at the top of the heap; want at most %d", after, free/kib, keepAtMost/kib)
+		a.Fatalf("memory is not returned to the kernel: after %s, %d KiB are free at the top of the heap; want at most %d", after, free/kib, keepAtMost/kib)
 	}
 }
 
@@ -31,14 +31,14 @@ func TestTheBreakMovesNoMoreThanItMust(t *testing.T) {
 		a.free(a.malloc(1000))
 	}
 	if a.moves > 10 {
-		t.Fatalf("too little is kept: the break moved %d times for one small block, taken and freed 100 times", a.moves)
+		t.Fatalf("too little free memory is kept: the break moved %d times for one small block, allocated and freed 100 times", a.moves)
 	}
 
 	a = newArena(t)
 	a.free(a.malloc(120 * kib))
 	a.malloc(180 * kib)
 	if a.peak > 180*kib+slack {
-		t.Fatalf("free space at the top is not counted when the heap grows: it is %d KiB, for one block of 180 KiB", a.peak/kib)
+		t.Fatalf("free space at the top is not counted when the heap grows: the heap is %d KiB, for one block of 180 KiB", a.peak/kib)
 	}
 	a.freeAll()
 }
@@ -48,7 +48,7 @@ func TestABreakThatWillNotComeDown(t *testing.T) {
 	a.cannotShrink = true
 	a.free(a.malloc(300 * kib))
 	if grew := a.growth(func() { a.mallocMany(2, 140*kib) }); grew > slack {
-		t.Fatal("memory is lost when sbrk refuses to take it back")
+		t.Fatal("free memory is lost when sbrk fails to lower the break")
 	}
 	a.churn(load{calls: 200, blocks: 2, below: 100 * kib})
 	a.freeAll()
@@ -57,19 +57,19 @@ func TestABreakThatWillNotComeDown(t *testing.T) {
 func TestOthersMayMoveTheBreak(t *testing.T) {
 	a := newArena(t)
 	b := a.malloc(200 * kib)
-	a.someoneElseTakes(5)
-	a.realloc(b, 300*kib) // it was at the top, and is no longer
-	a.someoneElseTakes(100)
+	a.otherCodeCallsSbrk(5)
+	a.realloc(b, 300*kib) // b is no longer at the top of the heap
+	a.otherCodeCallsSbrk(100)
 	a.free(b)
 	if grew := a.growth(func() { a.malloc(290 * kib) }); grew > slack {
-		t.Fatal("memory below someone else's is not used again")
+		t.Fatal("free memory is not reused if it is below memory that other code got from sbrk")
 	}
 	a.freeAll()
 
 	a = newArena(t)
 	for size := 1; size <= 2*align; size++ {
 		a.churn(load{calls: 30, blocks: 200, below: 8 * kib, realloc: true})
-		a.someoneElseTakes(size)
+		a.otherCodeCallsSbrk(size)
 	}
 	a.freeAll()
 }

@@ -10,18 +10,18 @@ import (
 	"unsafe"
 )
 
-// A block is one that a test holds. All its bytes are its mark.
+// A block is an allocated ("live") block. The test fills it with one byte value, pattern, to detect corruption.
 type block struct {
-	addr  uintptr
-	size  int
-	mark  byte
-	index int // in arena.live
+	addr    uintptr
+	size    int
+	pattern byte
+	index   int // in arena.live
 }
 
 func (b *block) end() uintptr            { return b.addr + uintptr(b.size) }
 func (b *block) pointer() unsafe.Pointer { return unsafe.Add(nil, b.addr) }
 
-// call runs a method of the Heap. A crash fails this test alone, and says where it was.
+// call runs a method of the Heap. If the method crashes, only this test fails, and the message says where the crash was.
 func (a *arena) call(method string, f func()) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -30,7 +30,7 @@ func (a *arena) call(method string, f func()) {
 		}
 	}()
 	f()
-	a.wantGuardsWhole()
+	a.wantGuardsIntact()
 }
 
 func allocatorsFrames() (text string) {
@@ -59,7 +59,7 @@ func (a *arena) tryRealloc(old unsafe.Pointer, size uintptr) (p unsafe.Pointer, 
 func (a *arena) malloc(size int) *block {
 	p, err := a.tryMalloc(uintptr(size))
 	b := a.check("Malloc", p, size, err)
-	a.hold(b)
+	a.track(b)
 	return b
 }
 
@@ -71,29 +71,29 @@ func (a *arena) mallocMany(count, size int) (blocks []*block) {
 }
 
 func (a *arena) free(b *block) {
-	a.letGo(b)
+	a.untrack(b)
 	a.call("Free", func() { a.heap.Free(b.pointer()) })
 }
 
-// realloc changes b, and reports whether it moved.
+// realloc resizes b, and reports whether it moved.
 func (a *arena) realloc(b *block, size int) (moved bool) {
 	old := *b
-	a.letGo(b)
+	a.untrack(b)
 	p, err := a.tryRealloc(old.pointer(), uintptr(size))
 	*b = *a.check("Realloc", p, size, err)
-	if !isAll(a.bytes(b.addr, min(old.size, size)), old.mark) {
+	if !isAll(a.bytes(b.addr, min(old.size, size)), old.pattern) {
 		a.Fatalf("Realloc from %d bytes to %d did not keep the block's contents", old.size, size)
 	}
-	a.hold(b)
+	a.track(b)
 	return b.addr != old.addr
 }
 
-// check judges what Malloc or Realloc returned.
+// check validates the result of Malloc or Realloc.
 func (a *arena) check(method string, p unsafe.Pointer, size int, err error) *block {
 	b := &block{addr: uintptr(p), size: size}
 	switch {
 	case err != nil:
-		a.Fatalf("%s of %d bytes failed, with %d KiB live in a heap of %d KiB: %v", method, size, a.liveBytes/kib, a.size()/kib, err)
+		a.Fatalf("%s of %d bytes failed, with %d KiB allocated in a heap of %d KiB: %v", method, size, a.liveBytes/kib, a.size()/kib, err)
 	case p == nil:
 		a.Fatalf("%s of %d bytes returned nil, and no error", method, size)
 	case b.addr%align != 0:
@@ -103,26 +103,26 @@ func (a *arena) check(method string, p unsafe.Pointer, size int, err error) *blo
 	case b.end() > a.brk:
 		a.Fatalf("%s of %d bytes returned a block that runs %d bytes past the break", method, size, b.end()-a.brk)
 	case bytes.IndexByte(a.takenBy(b), 1) >= 0:
-		a.Fatalf("%s of %d bytes returned a block that overlaps a live one", method, size)
+		a.Fatalf("%s of %d bytes returned a block that overlaps an allocated block", method, size)
 	}
-	for _, other := range a.theirs {
+	for _, other := range a.foreign {
 		if b.addr < other.end() && other.addr < b.end() {
-			a.Fatalf("%s of %d bytes returned memory that someone else had from sbrk", method, size)
+			a.Fatalf("%s of %d bytes returned memory that other code got from sbrk", method, size)
 		}
 	}
 	return b
 }
 
-// takenBy returns b's part of a.taken. An empty block, too, needs an address of its own.
+// takenBy returns b's part of a.taken. Even a block of 0 bytes needs a unique address.
 func (a *arena) takenBy(b *block) []byte {
 	first := int(b.addr-a.base()) / align
 	count := max((b.size+align-1)/align, 1)
 	return a.taken[first:][:count]
 }
 
-func (a *arena) hold(b *block) {
-	b.mark = byte(a.random.Uint32())
-	fill(a.bytes(b.addr, b.size), b.mark)
+func (a *arena) track(b *block) {
+	b.pattern = byte(a.random.Uint32())
+	fill(a.bytes(b.addr, b.size), b.pattern)
 	fill(a.takenBy(b), 1)
 	b.index = len(a.live)
 	a.live = append(a.live, b)
@@ -130,9 +130,9 @@ func (a *arena) hold(b *block) {
 	a.peakLive = max(a.peakLive, a.liveBytes)
 }
 
-func (a *arena) letGo(b *block) {
-	if !isAll(a.bytes(b.addr, b.size), b.mark) {
-		a.Fatalf("the allocator wrote inside a live block of %d bytes", b.size)
+func (a *arena) untrack(b *block) {
+	if !isAll(a.bytes(b.addr, b.size), b.pattern) {
+		a.Fatalf("the allocator wrote inside an allocated block of %d bytes", b.size)
 	}
 	clear(a.takenBy(b))
 	last := a.live[len(a.live)-1]
@@ -142,23 +142,23 @@ func (a *arena) letGo(b *block) {
 	a.liveBytes -= b.size
 }
 
-// freeAll ends a test: it is then that most damage comes to light.
+// freeAll frees every block at the end of a test. Most corruption is detected at this point.
 func (a *arena) freeAll() {
 	for len(a.live) > 0 {
 		a.free(a.live[a.random.IntN(len(a.live))])
 	}
-	for _, b := range a.theirs {
-		if !isAll(a.bytes(b.addr, b.size), b.mark) {
-			a.Fatal("the allocator wrote to memory that someone else had from sbrk")
+	for _, b := range a.foreign {
+		if !isAll(a.bytes(b.addr, b.size), b.pattern) {
+			a.Fatal("the allocator wrote to memory that other code got from sbrk")
 		}
 	}
 }
 
-// A load is a run of random calls.
+// A load describes a sequence of random calls.
 type load struct {
 	calls   int
-	blocks  int // about so many stay live
-	below   int // every size is less
+	blocks  int // roughly how many blocks are allocated at any time
+	below   int // every block is smaller than this
 	realloc bool
 }
 

@@ -2,8 +2,8 @@ package malloc
 
 import "math/bits"
 
-// freeLists find a free block without a walk through the heap. There is a list
-// for each class of size: 32 to 63 bytes, 64 to 127, and so on.
+// freeLists are segregated free lists, which find a free block without scanning the heap. There is one list for each size class:
+// 32 to 63 bytes, 64 to 127 bytes, and so on.
 type freeLists struct{ first [bits.UintSize]block }
 
 func class(size uintptr) int { return bits.Len(uint(size)) }
@@ -18,7 +18,7 @@ func (l *freeLists) add(b block) {
 	l.first[c] = b
 }
 
-// remove takes b off its list. Its size must be what it was when it was added.
+// remove removes b from its free list. The size of b must not have changed since b was added.
 func (l *freeLists) remove(b block) {
 	next := b.links().next
 	previous := b.links().previous
@@ -32,7 +32,8 @@ func (l *freeLists) remove(b block) {
 	}
 }
 
-// bestFit returns the smallest free block of at least need bytes, or none. That spares the large ones for large requests.
+// bestFit returns the smallest free block of at least need bytes, or none. Choosing the smallest keeps large blocks available for
+// large requests.
 func (l *freeLists) bestFit(need uintptr) block {
 	for _, first := range l.first[class(need):] {
 		if b := bestInList(first, need); b != none {
@@ -49,7 +50,7 @@ func bestInList(first block, need uintptr) block {
 			continue
 		}
 		if b.size() == need {
-			return b // none can be better
+			return b // an exact fit is the best possible
 		}
 		if best == none || b.size() < best.size() {
 			best = b

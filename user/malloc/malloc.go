@@ -2,18 +2,18 @@ package malloc
 
 import "unsafe"
 
-// A Heap hands out blocks. It keeps what it knows about them in the heap itself,
-// and nothing on Go's. Others may move the break too, between its calls.
+// A Heap allocates and frees blocks of memory. It keeps its metadata in the memory that it gets from sbrk, and not on Go's heap.
+// Other code in the process may also move the break, between calls to the Heap's methods.
 type Heap struct {
 	sbrk func(incr int) (uintptr, error)
 	free freeLists
-	top  block // the fence that ends the memory that we got last, or none
+	top  block // the fence at the end of the most recent memory from sbrk, or none
 }
 
 // New returns an empty heap that gets its memory from sbrk.
 func New(sbrk func(incr int) (uintptr, error)) *Heap { return &Heap{sbrk: sbrk} }
 
-// Malloc returns a block of at least size bytes, which may be 0. Its error is sbrk's, or ErrTooLarge.
+// Malloc allocates a block of at least size bytes. size may be 0. On failure, Malloc returns sbrk's error or ErrTooLarge.
 func (h *Heap) Malloc(size uintptr) (unsafe.Pointer, error) {
 	if size > MaxSize {
 		return nil, ErrTooLarge
@@ -32,7 +32,7 @@ func (h *Heap) Malloc(size uintptr) (unsafe.Pointer, error) {
 	return b.payload(), nil
 }
 
-// Free gives back a block. p may be nil.
+// Free frees the block at p. If p is nil, Free does nothing.
 func (h *Heap) Free(p unsafe.Pointer) {
 	if p == nil {
 		return
@@ -41,8 +41,9 @@ func (h *Heap) Free(p unsafe.Pointer) {
 	h.trim()
 }
 
-// Realloc returns a block of the new size that starts with p's bytes, and frees
-// p if that is another block. p may be nil. If it fails, p is as it was.
+// Realloc resizes the block at p, and returns its address, which may have changed. The contents are kept, up to the smaller of
+// the two sizes. If the block moves, the old block is freed. If p is nil, Realloc acts as Malloc does. On failure, the block at p
+// is unchanged.
 func (h *Heap) Realloc(p unsafe.Pointer, size uintptr) (unsafe.Pointer, error) {
 	if size > MaxSize {
 		return nil, ErrTooLarge
@@ -67,7 +68,7 @@ func (h *Heap) Realloc(p unsafe.Pointer, size uintptr) (unsafe.Pointer, error) {
 	return moved, nil
 }
 
-// extend makes b at least need bytes long where it is, and reports whether it could.
+// extend tries to grow b in place to at least need bytes, and reports whether it succeeded.
 func (h *Heap) extend(b block, need uintptr) bool {
 	missing := need - b.size()
 	above := b.above()

@@ -3,7 +3,8 @@
 //	heap := malloc.New(libc.Sbrk)
 //	p, err := heap.Malloc(100)
 //
-// Its memory is outside Go's heap, so it must hold no Go pointers. A Heap is for one goroutine at a time.
+// The blocks are outside Go's heap, where the garbage collector does not look, so they must not hold Go pointers. Only one
+// goroutine at a time may use a Heap.
 package malloc
 
 import (
@@ -11,16 +12,17 @@ import (
 	"unsafe"
 )
 
-// Align is what every block's address is a multiple of.
+// Align is the alignment of blocks: every block's address is a multiple of Align.
 const Align = 16
 
-// KeepAtMost is how many free bytes a Heap may leave at the top of the heap before it gives them back.
+// KeepAtMost is the maximum number of free bytes that a Heap may keep at the top of the heap. If more are free, the Heap lowers
+// the break to return memory to the kernel.
 const KeepAtMost = 128 << 10
 
-// MaxSize is the largest block that can be asked for.
+// MaxSize is the largest block size that can be requested.
 const MaxSize = 1 << 46
 
-// ErrTooLarge is the answer to a request for more.
+// ErrTooLarge is the error for a request of more than MaxSize bytes.
 var ErrTooLarge = errors.New("malloc: no block can be that large")
 
 // Word returns a pointer to the word at addr.

@@ -7,14 +7,14 @@ import (
 	"testing"
 )
 
-// Nothing is timed. The pages in the middle of a heap are locked, and the test
-// starts afresh with one more of them open each time that the allocator faults.
+// This test counts the pages that the allocator touches, and does not measure time. It makes the pages in the middle of a heap
+// inaccessible. Each time that the allocator faults on one of them, the test restarts with that page accessible.
 func TestNoCallWalksTheLiveBlocks(t *testing.T) {
 	wantReuse(t)
-	const most = 6
+	const maxPages = 6
 	pageSize := os.Getpagesize()
 	var open []int
-	for len(open) <= most {
+	for len(open) <= maxPages {
 		a := arenaAt(t, 3)
 		blocks := a.mallocMany(100, pageSize)
 		syscall.Mprotect(a.memory[30*pageSize:70*pageSize], syscall.PROT_NONE)
@@ -34,7 +34,7 @@ func TestNoCallWalksTheLiveBlocks(t *testing.T) {
 		}
 		open = append(open, int(addr-a.base())/pageSize)
 	}
-	t.Error("Malloc or Free walks through the blocks that are in use; want it to look only at free ones, and at neighbours")
+	t.Error("Malloc or Free walks through the blocks that are in use; want it to look only at free blocks and at a block's neighbours")
 }
 
 func faultAddress(work func()) (addr uintptr) {
@@ -42,7 +42,7 @@ func faultAddress(work func()) (addr uintptr) {
 	defer func() {
 		r := recover()
 		if fault, ok := r.(interface{ Addr() uintptr }); ok {
-			addr = max(fault.Addr(), 1) // the CPU gives none for an address that is nonsense
+			addr = max(fault.Addr(), 1) // the CPU reports address 0 for a non-canonical address
 		} else if r != nil {
 			panic(r)
 		}
@@ -51,20 +51,20 @@ func faultAddress(work func()) (addr uintptr) {
 	return 0
 }
 
-// A workload's score is the most bytes that were live, as a percentage of the most that the heap held.
+// A workload's score is its peak utilization: the peak number of allocated bytes, as a percentage of the heap's peak size.
 var workloads = []struct {
-	name string
-	mark int
-	run  func(a *arena)
+	name   string
+	target int
+	run    func(a *arena)
 }{
-	{name: "small blocks", mark: 55, run: func(a *arena) { a.churn(load{calls: 30_000, blocks: 8000, below: 128}) }},
-	{name: "mixed sizes", mark: 75, run: func(a *arena) { a.churn(load{calls: 6000, blocks: 400, below: 8000}) }},
-	{name: "rising sizes", mark: 85, run: risingSizes},
-	{name: "a growing array", mark: 85, run: growingArray},
+	{name: "small blocks", target: 55, run: func(a *arena) { a.churn(load{calls: 30_000, blocks: 8000, below: 128}) }},
+	{name: "mixed sizes", target: 75, run: func(a *arena) { a.churn(load{calls: 6000, blocks: 400, below: 8000}) }},
+	{name: "rising sizes", target: 85, run: risingSizes},
+	{name: "a growing array", target: 85, run: growingArray},
 }
 
 func risingSizes(a *arena) {
-	a.cannotShrink = true // or each round could simply start again
+	a.cannotShrink = true // otherwise each round could start again with an empty heap
 	for size := 512; size <= 128*kib; size *= 4 {
 		a.mallocMany(mib/size, size)
 		a.freeAll()
@@ -84,10 +84,10 @@ func TestLittleIsWastedReport(t *testing.T) {
 		w.run(a)
 		a.freeAll()
 		score := 100 * a.peakLive / a.peak
-		if score < w.mark {
-			t.Errorf("%s: too much is wasted: %d%% of the heap was in use at its fullest; want %d%%", w.name, score, w.mark)
+		if score < w.target {
+			t.Errorf("%s: too much memory is wasted: at the peak, %d%% of the heap was in use; want at least %d%%", w.name, score, w.target)
 		} else {
-			t.Logf("%-16s %3d%% of the heap in use; the mark is %d%%", w.name, score, w.mark)
+			t.Logf("%-16s %3d%% of the heap in use; the target is %d%%", w.name, score, w.target)
 		}
 	}
 }

@@ -5,7 +5,7 @@ import "testing"
 func TestReallocKeepsTheBytes(t *testing.T) {
 	a := newArena(t)
 	p, err := a.tryRealloc(nil, 10)
-	a.hold(a.check("Realloc from nil", p, 10, err))
+	a.track(a.check("Realloc from nil", p, 10, err))
 	a.realloc(a.live[0], 0)
 	a.churn(load{calls: 3000, blocks: 3, below: 200, realloc: true})
 	a.churn(load{calls: 3000, blocks: 100, below: 3000, realloc: true})
@@ -18,7 +18,7 @@ func TestReallocFreesABlockThatMoves(t *testing.T) {
 	a.pin()
 	a.realloc(b, 400*kib)
 	if grew := a.growth(func() { a.malloc(190 * kib) }); grew > slack {
-		t.Fatal("the place that a block moved from is not used again")
+		t.Fatal("after Realloc moves a block, the old block's memory is not reused")
 	}
 	a.freeAll()
 }
@@ -34,7 +34,7 @@ func TestReallocShrinksInPlace(t *testing.T) {
 		t.Fatal("Realloc moved a block to make it smaller")
 	}
 	if grew := a.growth(func() { a.malloc(250 * kib) }); grew > slack {
-		t.Fatal("the end that Realloc cut off a block is not used again")
+		t.Fatal("after Realloc shrinks a block, the memory that it no longer needs is not reused")
 	}
 	a.freeAll()
 }
@@ -46,7 +46,7 @@ func TestReallocGrowsIntoTheGapAbove(t *testing.T) {
 	a.realloc(b, 100*kib)
 	for _, size := range []int{100*kib + 16, 200 * kib, 300 * kib} {
 		if a.realloc(b, size) {
-			t.Fatalf("Realloc moved a block to make it %d bytes, when there was room in the gap just above it", size)
+			t.Fatalf("Realloc moved a block to make it %d bytes, when there was room in the free block just above it", size)
 		}
 	}
 	a.freeAll()
@@ -61,7 +61,7 @@ func TestReallocGrowsAtTheTop(t *testing.T) {
 		}
 	}
 	if a.peak > b.size+slack {
-		t.Fatalf("Realloc asks sbrk for more than is missing: the heap is %d KiB, for one block of %d KiB", a.peak/kib, b.size/kib)
+		t.Fatalf("Realloc asks sbrk for more memory than it needs: the heap is %d KiB, for one block of %d KiB", a.peak/kib, b.size/kib)
 	}
 	a.freeAll()
 }
@@ -71,7 +71,7 @@ func TestAFailedReallocChangesNothing(t *testing.T) {
 	a.limit = a.start + mib
 	a.mallocMany(3, 2000)
 	for range 3 {
-		for _, b := range a.live { // one of them is the highest
+		for _, b := range a.live { // one of these blocks is at the top of the heap
 			for _, r := range refusals {
 				p, err := a.tryRealloc(b.pointer(), r.size)
 				a.wantRefused("Realloc", r.size, p, err, r.err)

@@ -11,7 +11,8 @@ import (
 	"tidemark/user/malloc"
 )
 
-// pin takes a block that is too large for any gap, so that what lies below it is not at the top of the heap.
+// pin allocates a block that is too large for any existing free block, so that earlier blocks are no longer at the top of the
+// heap.
 func (a *arena) pin() *block { return a.malloc(slack) }
 
 func TestBlocksAreAlignedAndApart(t *testing.T) {
@@ -22,7 +23,7 @@ func TestBlocksAreAlignedAndApart(t *testing.T) {
 	a.churn(load{calls: 1000, blocks: 50, below: 10 * kib})
 	a.freeAll()
 
-	for offset := range align { // wherever the break starts
+	for offset := range align { // try every alignment of the initial break
 		a := arenaAt(t, offset)
 		a.churn(load{calls: 20, blocks: 5, below: 50})
 		a.freeAll()
@@ -39,7 +40,7 @@ func TestFreedBlocksAreUsedAgain(t *testing.T) {
 			a.free(blocks[i])
 		}
 		if grew := a.growth(func() { a.mallocMany(count/2, size) }); grew > slack {
-			t.Fatalf("gaps are not used again: the heap grew by %d KiB for blocks of %d bytes, when as many of that size had just been freed", grew/kib, size)
+			t.Fatalf("freed blocks are not reused: the heap grew by %d KiB for blocks of %d bytes, when as many of that size had just been freed", grew/kib, size)
 		}
 		a.freeAll()
 	}
@@ -51,7 +52,7 @@ func TestALargeGapIsSplit(t *testing.T) {
 	a.pin()
 	a.free(large)
 	if grew := a.growth(func() { a.mallocMany(300, 1000) }); grew > slack {
-		t.Fatalf("a large gap is not split: the heap grew by %d KiB for 300 blocks of 1,000 bytes, when 400 KiB had just been freed", grew/kib)
+		t.Fatalf("a large free block is not split: the heap grew by %d KiB for 300 blocks of 1,000 bytes, when 400 KiB had just been freed", grew/kib)
 	}
 	a.freeAll()
 }
@@ -61,9 +62,9 @@ func TestNeighbouringGapsAreJoined(t *testing.T) {
 		neighbour string
 		order     func(i, j *block) int
 	}{
-		{neighbour: "the free one below it", order: func(i, j *block) int { return int(i.addr - j.addr) }},
-		{neighbour: "the free one above it", order: func(i, j *block) int { return int(j.addr - i.addr) }},
-		{neighbour: "free ones on both sides at once", order: func(i, j *block) int { return i.index%2 - j.index%2 }},
+		{neighbour: "the free block below it", order: func(i, j *block) int { return int(i.addr - j.addr) }},
+		{neighbour: "the free block above it", order: func(i, j *block) int { return int(j.addr - i.addr) }},
+		{neighbour: "free blocks on both sides at once", order: func(i, j *block) int { return i.index%2 - j.index%2 }},
 	} {
 		a := newArena(t)
 		blocks := a.mallocMany(50, 8*kib)
@@ -73,13 +74,13 @@ func TestNeighbouringGapsAreJoined(t *testing.T) {
 			a.free(b)
 		}
 		if grew := a.growth(func() { a.malloc(300 * kib) }); grew > slack {
-			t.Fatalf("a freed block is not joined to %s: 400 KiB were freed in a row, and the heap grew for a block of 300 KiB", c.neighbour)
+			t.Fatalf("a freed block is not coalesced with %s: 400 KiB of adjacent blocks were freed, but the heap grew for a block of 300 KiB", c.neighbour)
 		}
 		a.freeAll()
 	}
 }
 
-// This measures what is kept, and not what was allocated, so printing does no harm.
+// This test measures the memory that stays on Go's heap after garbage collection, so debugging prints do not make it fail.
 func TestTheBooksAreInTheHeapItself(t *testing.T) {
 	goHeap := func() int {
 		var stats runtime.MemStats
@@ -99,7 +100,7 @@ func TestTheBooksAreInTheHeapItself(t *testing.T) {
 		a.call("Free", func() { a.heap.Free(blocks[i]) })
 	}
 	if kept := goHeap() - before; kept > 24*kib {
-		t.Errorf("the allocator keeps %d KiB on Go's heap, for %d blocks; want its records in the memory from sbrk", kept/kib, len(blocks))
+		t.Errorf("the allocator keeps %d KiB on Go's heap, for %d blocks; want its metadata in the memory from sbrk", kept/kib, len(blocks))
 	}
 	runtime.KeepAlive(a)
 	runtime.KeepAlive(blocks)

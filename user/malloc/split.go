@@ -1,15 +1,15 @@
 package malloc
 
-// Blocks are cut up and joined here. Two rules hold between calls: a block is
-// on a list just when it is free, and no two free blocks are neighbours.
+// This file splits blocks and coalesces (merges) them. Two invariants hold between calls: a block is on a free list if and only
+// if it is free, and no two free blocks are adjacent.
 
-// take puts the free block b to use.
+// take removes the free block b from its free list, and marks it as in use.
 func (h *Heap) take(b block) {
 	h.free.remove(b)
 	b.markUsed()
 }
 
-// cut shortens b, which is in use, to need bytes. It frees the rest, unless that is too little to be a block.
+// cut splits b, which is in use. It shrinks b to need bytes and frees the rest, unless the rest is too small to be a block.
 func (h *Heap) cut(b block, need uintptr) {
 	spare := b.size() - need
 	if spare < minBlock {
@@ -21,7 +21,7 @@ func (h *Heap) cut(b block, need uintptr) {
 	h.release(rest)
 }
 
-// release frees b, joins it to its free neighbours, and returns the whole.
+// release frees b, coalesces it with any free neighbours, and returns the merged block.
 func (h *Heap) release(b block) block {
 	if above := b.above(); !above.isUsed() {
 		h.free.remove(above)

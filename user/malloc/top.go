@@ -1,13 +1,13 @@
 package malloc
 
-// The break moves here, and only if it is still where we left it can we carry
-// on from our top, or give any back. Otherwise someone else's memory is above ours.
+// This file moves the break. The allocator can extend or shrink its top range of memory only if the break is still where the
+// allocator left it. Otherwise, other code has called sbrk, and that code's memory lies above the allocator's.
 //
-//	| blocks ... | fence | someone else's | blocks ... | fence |
+//	| blocks ... | fence | other code's   | blocks ... | fence |
 //	                                                   ^       ^
 //	                                                 h.top   the break
 
-// ownsBreak reports whether the break is at the end of our memory.
+// ownsBreak reports whether the break is at the end of the allocator's memory.
 func (h *Heap) ownsBreak() bool {
 	brk, err := h.sbrk(0)
 	return err == nil && brk == h.top.afterHeader()
@@ -21,7 +21,7 @@ func (h *Heap) freeAtTop() uintptr {
 	return h.top.below().size()
 }
 
-// onlyFreeSpaceFrom reports whether nothing that is in use lies between b and the break.
+// onlyFreeSpaceFrom reports whether all the memory from b up to the break is free.
 func (h *Heap) onlyFreeSpaceFrom(b block) bool {
 	if !b.isUsed() {
 		b = b.above()
@@ -29,8 +29,8 @@ func (h *Heap) onlyFreeSpaceFrom(b block) bool {
 	return b == h.top && h.ownsBreak()
 }
 
-// grow moves the break just far enough to have a free block of need bytes at
-// the top, and returns that block. The one there now, if any, must be smaller.
+// grow raises the break just enough to leave a free block of need bytes at the top of the heap, and returns that block. If there
+// is already a free block at the top, it must be smaller than need.
 func (h *Heap) grow(need uintptr) (block, error) {
 	brk, err := h.sbrk(0)
 	if err != nil {
@@ -44,13 +44,14 @@ func (h *Heap) grow(need uintptr) (block, error) {
 	if _, err := h.sbrk(int(missing)); err != nil {
 		return none, err
 	}
-	b := h.top // the old fence is the new memory's header
+	b := h.top // the old fence becomes the header of the new block
 	b.setSize(missing)
 	h.putFence(b.above())
 	return h.release(b), nil
 }
 
-// startStretch makes a free block of need bytes at brk, where our memory does not reach.
+// startStretch starts a new range of memory at brk, with one free block of need bytes. It is used when the heap is empty, or when
+// other code has moved the break.
 func (h *Heap) startStretch(brk, need uintptr) (block, error) {
 	b := firstBlockFrom(brk)
 	fence := b + block(need)
@@ -67,14 +68,15 @@ func (h *Heap) putFence(fence block) {
 	h.top = fence
 }
 
-// trim gives back the free block at the top, if it is large. A small one is kept, to save system calls.
+// trim returns the free block at the top of the heap to the kernel, if the block is large. A small block is kept, to save system
+// calls.
 func (h *Heap) trim() {
 	size := h.freeAtTop()
 	if size <= KeepAtMost || !h.ownsBreak() {
 		return
 	}
 	b := h.top.below()
-	h.free.remove(b) // now, while its links are still in our memory
+	h.free.remove(b) // do this first, because the links are gone once the break is lowered
 	if _, err := h.sbrk(-int(size)); err != nil {
 		h.free.add(b)
 		return

@@ -30,7 +30,7 @@ var suffixes = map[string]int64{
 func Parse(text string, unit int64) (int64, error) {
 	digits := strings.ToUpper(strings.TrimSpace(text))
 	base := 10
-	if isHex(digits) { // it takes no suffix, as B is one of its digits
+	if isHex(digits) { // a hexadecimal number takes no suffix, because B is a hexadecimal digit
 		base = 0 // to ParseInt, this means that the prefix decides
 	} else {
 		digits, unit = cutSuffix(digits, unit)

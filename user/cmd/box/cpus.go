@@ -28,7 +28,7 @@ func taskset(args []string, _ options) error {
 	if err != nil {
 		return err
 	}
-	runtime.LockOSThread() // affinity belongs to a thread, as niceness does
+	runtime.LockOSThread() // CPU affinity is per thread, so the same thread must call exec
 	if err := unix.SchedSetaffinity(0, &set); err != nil {
 		return fmt.Errorf("this machine has none of the CPUs %s: %w", args[1], err)
 	}

@@ -93,7 +93,7 @@ func rm(args []string, opts options) error {
 	})
 }
 
-// eachMove pairs all but the last argument with its place at, or in, the last.
+// eachMove pairs each source argument with its destination: the last argument, or a path inside it if it is a directory.
 func eachMove(args []string, do func(from, to string) error) error {
 	sources := args[:len(args)-1]
 	to := args[len(args)-1]
@@ -118,7 +118,7 @@ func copyFile(from, to string) error {
 	}
 	defer source.Close()
 	info, err := source.Stat()
-	old, _ := os.Stat(to) // there need be none
+	old, _ := os.Stat(to) // the destination may not exist
 	if err != nil || info.IsDir() || os.SameFile(info, old) {
 		return fmt.Errorf("%s is a directory, or is the same file as %s", from, to)
 	}

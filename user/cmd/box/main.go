@@ -1,6 +1,6 @@
 //go:build linux
 
-// Box is the guest's small tools in one program. It does the job of the name that it is run by.
+// Box contains all of the guest's small tools in one program, as BusyBox does. The name that it is run under selects the tool.
 package main
 
 import (
@@ -13,18 +13,18 @@ import (
 	"slices"
 	"strings"
 
-	_ "tidemark/user/internal/lean" // for its small heap and plain endings
+	_ "tidemark/user/internal/lean" // keeps Go's heap small, and exits without a stack trace
 )
 
-// A tool is one of box's jobs.
+// A tool is one of box's commands.
 type tool struct {
 	usage   string
-	options string // the letters that it takes, or verbatim
-	least   int    // arguments that it needs
+	options string // the option letters that it accepts, or verbatim
+	minArgs int    // the minimum number of arguments
 	run     func(args []string, opts options) error
 }
 
-// verbatim marks a tool that gets its arguments as they are, dashes and all.
+// verbatim marks a tool that gets its arguments unparsed, including those that start with a dash.
 const verbatim = "*"
 
 // options are the one-letter options that were given.
@@ -32,29 +32,29 @@ type options map[rune]bool
 
 var tools = map[string]tool{
 	"cat":      {usage: "[FILE...]", run: cat},
-	"chmod":    {usage: "OCTAL|[ugoa]+-=[rwxst] FILE...", options: verbatim, least: 2, run: chmod},
+	"chmod":    {usage: "OCTAL|[ugoa]+-=[rwxst] FILE...", options: verbatim, minArgs: 2, run: chmod},
 	"clear":    {run: clearScreen},
-	"cp":       {usage: "FILE... TO", least: 2, run: cp},
+	"cp":       {usage: "FILE... TO", minArgs: 2, run: cp},
 	"echo":     {usage: "[-n] [WORD...]", options: verbatim, run: echo},
 	"env":      {usage: "[NAME=value...] [PROGRAM [ARGS...]]", options: verbatim, run: env},
 	"false":    {options: verbatim, run: fail},
 	"free":     {usage: "[-k|-m]", options: "km", run: free},
-	"grep":     {usage: "[-cinqvEF] PATTERN [FILE...]", options: "cinqvEF", least: 1, run: grep},
+	"grep":     {usage: "[-cinqvEF] PATTERN [FILE...]", options: "cinqvEF", minArgs: 1, run: grep},
 	"head":     {usage: "[-n LINES] [FILE...]", options: verbatim, run: head},
-	"kill":     {usage: "[-SIGNAL] PID...", options: verbatim, least: 1, run: kill},
+	"kill":     {usage: "[-SIGNAL] PID...", options: verbatim, minArgs: 1, run: kill},
 	"ls":       {usage: "[-adl1] [PATH...]", options: "adl1", run: ls},
-	"mkdir":    {usage: "[-p] DIR...", options: "p", least: 1, run: mkdir},
-	"mv":       {usage: "PATH... TO", least: 2, run: mv},
+	"mkdir":    {usage: "[-p] DIR...", options: "p", minArgs: 1, run: mkdir},
+	"mv":       {usage: "PATH... TO", minArgs: 2, run: mv},
 	"nice":     {usage: "[-n STEPS] [PROGRAM [ARGS...]]", options: verbatim, run: nice},
 	"nproc":    {run: nproc},
-	"pmap":     {usage: "PID...", least: 1, run: pmap},
+	"pmap":     {usage: "PID...", minArgs: 1, run: pmap},
 	"poweroff": {options: "f", run: poweroff},
 	"ps":       {options: "Aef", run: ps},
-	"rm":       {usage: "[-rf] PATH...", options: "rf", least: 1, run: rm},
-	"sleep":    {usage: "SECONDS", least: 1, run: sleep},
+	"rm":       {usage: "[-rf] PATH...", options: "rf", minArgs: 1, run: rm},
+	"sleep":    {usage: "SECONDS", minArgs: 1, run: sleep},
 	"tail":     {usage: "[-n [+]LINES] [FILE...]", options: verbatim, run: tail},
-	"taskset":  {usage: "-c CPUS PROGRAM [ARGS...]", options: verbatim, least: 3, run: taskset},
-	"time":     {usage: "[-p] PROGRAM [ARGS...]", options: verbatim, least: 1, run: timeProgram},
+	"taskset":  {usage: "-c CPUS PROGRAM [ARGS...]", options: verbatim, minArgs: 3, run: taskset},
+	"time":     {usage: "[-p] PROGRAM [ARGS...]", options: verbatim, minArgs: 1, run: timeProgram},
 	"true":     {options: verbatim, run: succeed},
 	"uname":    {usage: "[-amnrsv]", options: "amnrsv", run: uname},
 	"vmstat":   {usage: "[SECONDS [COUNT]]", run: vmstat},
@@ -68,7 +68,7 @@ const (
 
 var out = bufio.NewWriter(os.Stdout)
 
-// An exitStatus is a failure that needs no words.
+// An exitStatus is an error that sets the exit status and prints no message.
 type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprint("status ", int(s)) }
@@ -88,7 +88,7 @@ func main() {
 		os.Exit(statusMisused)
 	}
 	args, opts, ok := t.parse(args[1:])
-	if !ok || len(args) < t.least {
+	if !ok || len(args) < t.minArgs {
 		fmt.Fprintln(os.Stderr, "usage:", name, t.usage)
 		os.Exit(statusMisused)
 	}
@@ -129,13 +129,13 @@ func (t tool) parse(args []string) (operands []string, opts options, ok bool) {
 	return operands, opts, true
 }
 
-// each does something to every argument, and goes on after a failure.
+// each calls do for every argument, and continues after a failure.
 func each(args []string, do func(string) error) error {
 	var failures []error
 	for _, arg := range args {
 		failures = append(failures, do(arg))
 	}
-	return errors.Join(failures...) // which leaves out the nils
+	return errors.Join(failures...) // Join ignores nil errors
 }
 
 func succeed([]string, options) error { return nil }

@@ -35,7 +35,7 @@ func free(_ []string, opts options) error {
 	return nil
 }
 
-// divideDown rounds down even below zero, where overcommit can take what is free.
+// divideDown divides and rounds down, even for a negative number. With overcommit, the free amount can be negative.
 func divideDown(n, unit int64) int64 {
 	if n%unit < 0 {
 		return n/unit - 1

@@ -57,7 +57,7 @@ func chmod(args []string, _ options) error {
 	})
 }
 
-// A change such as go-w affects the bits that are in both of its halves.
+// A change such as go-w affects the bits that are selected both by its classes (go) and by its permissions (w).
 var (
 	whoBits  = map[rune]uint32{'u': 0o4700, 'g': 0o2070, 'o': 0o1007, 'a': 0o7777}
 	whatBits = map[rune]uint32{'r': 0o444, 'w': 0o222, 'x': 0o111, 's': 0o6000, 't': 0o1000}

@@ -107,12 +107,12 @@ func become(args []string) error {
 }
 
 func nice(args []string, _ options) error {
-	runtime.LockOSThread() // niceness belongs to a thread, and the one that calls exec is the one that lives on
+	runtime.LockOSThread() // the nice value is per thread, and only the thread that calls exec survives
 	priority, err := syscall.Getpriority(syscall.PRIO_PROCESS, 0)
 	if err != nil {
 		return err
 	}
-	niceness := 20 - priority // the raw call's result is never negative
+	niceness := 20 - priority // the raw system call returns 20 minus the nice value
 	if len(args) == 0 {
 		_, err := fmt.Fprintln(out, niceness)
 		return err

@@ -31,7 +31,8 @@ func eachInput(names []string, use func(name string, f *os.File) error) error {
 	})
 }
 
-// eachLine passes f's lines, with their ends, to use until it returns false. Output goes out before each wait for input.
+// eachLine passes each line of f, with its newline, to use until use returns false. It flushes the output before each wait for
+// input.
 func eachLine(f *os.File, use func(line []byte) bool) error {
 	in := bufio.NewReader(f)
 	for {

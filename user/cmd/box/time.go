@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// timeProgram is `time`. Unlike the shell's keyword, it also says what the program did with memory.
+// timeProgram is `time`. Unlike the shell's keyword, it also reports the program's peak memory and page faults.
 func timeProgram(args []string, _ options) error {
 	portable := args[0] == "-p"
 	if portable {

@@ -15,7 +15,7 @@ import (
 	"tidemark/user/size"
 )
 
-// A sample is the figures of /proc/meminfo and /proc/vmstat, and the CPU's ticks, at one moment.
+// A sample is a snapshot of /proc/meminfo, /proc/vmstat and the CPU tick counts.
 type sample struct {
 	figures            map[string]int64
 	user, system, idle int64

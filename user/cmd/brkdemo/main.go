@@ -1,6 +1,7 @@
 //go:build linux
 
-// Brkdemo is a short tour of what happens when a program asks for memory. Every figure comes from a real call.
+// Brkdemo is a short tour of what happens when a program asks for memory. Every number that it prints comes from a real system
+// call.
 package main
 
 import (
@@ -11,7 +12,7 @@ import (
 	"syscall"
 
 	"tidemark/abi"
-	_ "tidemark/user/internal/lean" // for its small heap and plain endings
+	_ "tidemark/user/internal/lean" // keeps Go's heap small, and exits without a stack trace
 	"tidemark/user/internal/must"
 	"tidemark/user/internal/procinfo"
 	"tidemark/user/libc"
@@ -21,8 +22,8 @@ import (
 const page = procinfo.PageSize
 
 var (
-	start     uintptr
-	surprised bool // a call gave the wrong answer, as it will in a lab's handout
+	start          uintptr
+	sawWrongResult bool // a call gave the wrong result, as it will with a lab's starter code
 )
 
 func main() {
@@ -35,14 +36,14 @@ func main() {
 	belowTheStart()
 	dataLimit()
 	exhaustion()
-	if surprised {
-		log.Fatal("this kernel does not yet do all that it should")
+	if sawWrongResult {
+		log.Fatal("some results were wrong: this kernel does not yet implement all of brk's rules")
 	}
 	fmt.Println("\nTry these by hand with `heap`, and compare other systems with `dialects`.")
 }
 
 func laziness() {
-	fmt.Println("\n1. Growing the heap only reserves memory. Pages arrive when they are touched.")
+	fmt.Println("\n1. Growing the heap only reserves memory. A page gets a frame when it is first written.")
 	must.Get(libc.Sbrk(size.MiB))
 	show("sbrk(1 MiB)")
 	touch(10)
@@ -53,18 +54,18 @@ func laziness() {
 
 func emptyHeap() {
 	if _, err := libc.Brk(start); err != nil {
-		surprise("brk(start)", err, "success")
+		reportWrongResult("brk(start)", err, "success")
 	}
 }
 
 func belowTheStart() {
-	fmt.Println("\n2. The break cannot go below its start.")
+	fmt.Println("\n2. The break cannot go below the start of the heap.")
 	_, err := libc.Brk(start - 1)
 	expect("brk(start - 1)", err, syscall.EINVAL)
 }
 
 func dataLimit() {
-	fmt.Println("\n3. The data limit bounds the heap, to the byte.")
+	fmt.Println("\n3. The data limit (RLIMIT_DATA) limits the heap's size, to the exact byte.")
 	var old syscall.Rlimit
 	must.Do(syscall.Getrlimit(syscall.RLIMIT_DATA, &old))
 	must.Do(syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: size.MiB, Max: old.Max}))
@@ -77,9 +78,9 @@ func dataLimit() {
 }
 
 func exhaustion() {
-	fmt.Println("\n4. With no limit, the kernel says yes until all RAM and swap are spoken for.")
+	fmt.Println("\n4. With no data limit, the heap can grow until all RAM and swap are committed.")
 	if mode := must.Get(procinfo.OvercommitMode()); mode != "strict" {
-		fmt.Printf("   Not on this machine: with --overcommit %s it promises more than it has.\n", mode)
+		fmt.Printf("   Not on this machine: with --overcommit %s, the kernel commits more than it has.\n", mode)
 		return
 	}
 	step := 16 * size.MiB
@@ -89,14 +90,14 @@ func exhaustion() {
 	call := fmt.Sprintf("sbrk(%d MiB)", step/size.MiB)
 	granted, err := growUntilRefused(step)
 	kept := max(granted-1, 0) * step
-	_, _ = libc.Brk(start + uintptr(kept)) // leave Go's own runtime some room, if the kernel will take it back
+	_, _ = libc.Brk(start + uintptr(kept)) // leave some memory for Go's runtime, if the kernel can shrink the heap
 	fmt.Printf("   %-26s granted %d times\n", call, granted)
 	expect(call+" once more", err, syscall.EAGAIN)
 	beyondRAM(kept)
 }
 
-// growUntilRefused returns how many steps were granted, and the refusal of the next.
-// It gives up, with no refusal, once it has been granted more than the machine has.
+// growUntilRefused grows the heap by step bytes at a time. It returns the number of steps that were granted, and the error from
+// the next step. It stops with a nil error if the kernel has granted more than the total of RAM and swap.
 func growUntilRefused(step int) (granted int, refusal error) {
 	memory := must.Get(procinfo.Figures("/proc/meminfo"))
 	for granted*step <= int(memory["MemTotal"]+memory["SwapTotal"]) {
@@ -108,14 +109,14 @@ func growUntilRefused(step int) (granted int, refusal error) {
 	return granted, nil
 }
 
-// beyondRAM uses a heap of the given size.
+// beyondRAM writes to a heap of heapSize bytes, to more pages than fit in RAM if possible, and reads the first pages back.
 func beyondRAM(heapSize int) {
 	memory := must.Get(procinfo.Figures("/proc/meminfo"))
 	ram := int(memory["MemTotal"])
 	if heapSize > ram {
-		fmt.Printf("\n5. What was granted can be used, even where it is more than the %d MiB of RAM.\n", ram/size.MiB)
+		fmt.Printf("\n5. All committed memory can be used, even though it is more than the %d MiB of RAM.\n", ram/size.MiB)
 	} else {
-		fmt.Println("\n5. What was granted can be used. With more --swap, that could be more than the RAM.")
+		fmt.Println("\n5. All committed memory can be used. With more --swap, it could exceed the RAM.")
 	}
 	pages := min(heapSize, ram+8*size.MiB) / page
 	touch(pages)
@@ -124,16 +125,16 @@ func beyondRAM(heapSize int) {
 	sample := min(pages, 256)
 	for i := range sample {
 		if got := *pageAt(i); got != mark(i) {
-			log.Fatalf("page %d came back holding %d, not %d", i, got, mark(i))
+			log.Fatalf("page %d read back as %d, but %d was written", i, got, mark(i))
 		}
 	}
-	fmt.Printf("   The first %d pages, the longest unused, read back intact.\n", sample)
+	fmt.Printf("   The first %d pages, which are the least recently used, read back intact.\n", sample)
 }
 
 // pageAt returns the first byte of the heap's page number i.
 func pageAt(i int) *byte { return procinfo.Byte(procinfo.PageUp(start) + uintptr(i)*page) }
 
-// mark is what we write there. It is never 0, which a fresh page would hold too.
+// mark returns the value to write to page i. It is never 0, because a new page also holds 0.
 func mark(i int) byte { return byte(i%255 + 1) }
 
 func touch(pages int) {
@@ -152,16 +153,16 @@ func show(step string) {
 
 func expect(step string, err error, want syscall.Errno) {
 	if !errors.Is(err, want) {
-		surprise(step, err, abi.Errno(want).Name())
+		reportWrongResult(step, err, abi.Errno(want).Name())
 		return
 	}
 	fmt.Printf("   %-26s %v\n", step, err)
 }
 
-func surprise(step string, err error, want string) {
-	surprised = true
+func reportWrongResult(step string, err error, want string) {
+	sawWrongResult = true
 	if err == nil {
 		err = errors.New("success")
 	}
-	fmt.Printf("   %-26s should give %s, and gave %v\n", step, want, err)
+	fmt.Printf("   %-26s should give %s, but gave %v\n", step, want, err)
 }

@@ -1,6 +1,7 @@
 //go:build linux
 
-// Dialect runs a program under another dialect of brk, or prints the present one.
+// Dialect runs a program under another dialect, that is, with another system's brk rules. With no arguments, it prints the
+// current dialect.
 package main
 
 import (
@@ -12,11 +13,11 @@ import (
 	"syscall"
 
 	"tidemark/abi"
-	_ "tidemark/user/internal/lean" // for its small heap and plain endings
+	_ "tidemark/user/internal/lean" // keeps Go's heap small, and exits without a stack trace
 	"tidemark/user/libc"
 )
 
-// These are as with env(1).
+// The exit statuses are those of env(1).
 const (
 	statusCannotRun = 126
 	statusNotFound  = 127

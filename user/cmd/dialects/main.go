@@ -12,7 +12,7 @@ import (
 	"text/tabwriter"
 
 	"tidemark/abi"
-	_ "tidemark/user/internal/lean" // for its small heap and plain endings
+	_ "tidemark/user/internal/lean" // keeps Go's heap small, and exits without a stack trace
 	"tidemark/user/internal/must"
 	"tidemark/user/libc"
 )
@@ -32,7 +32,8 @@ func main() {
 	}
 }
 
-// column runs the scenarios in a new process, so that the dialect has its own first break. It returns a cell for each.
+// column runs the scenarios in a new process, because the initial break depends on the dialect. It returns one table cell for
+// each scenario.
 func column(dialect string) []string {
 	must.Do(libc.SetDialect(dialect))
 	child := exec.Command("/proc/self/exe", oneColumn)

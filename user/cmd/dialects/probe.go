@@ -17,7 +17,7 @@ import (
 	"tidemark/user/size"
 )
 
-// try moves the break to addr, and says how that went.
+// try moves the break to addr, and describes the outcome.
 func try(addr uintptr) string {
 	before := libc.LastRefusal()
 	_, err := libc.Brk(addr)
@@ -36,7 +36,7 @@ func outcome(before *libc.Error, err error) string {
 	return "ok"
 }
 
-// nearMapping tries for a break that is some bytes past the start of a mapping.
+// nearMapping creates a mapping, and tries to move the break to the mapping's start address plus past.
 func nearMapping(past uintptr) string {
 	const flags = unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_FIXED_NOREPLACE
 	const noFile = -1
@@ -47,7 +47,7 @@ func nearMapping(past uintptr) string {
 	return result
 }
 
-// relative writes a distance from something, as in "end+8".
+// relative formats an offset from a named value, as in "end+8".
 func relative(name string, by int64) string {
 	switch {
 	case by == 0:
@@ -77,10 +77,11 @@ func setLimit(resource int, soft uint64) {
 	must.Do(syscall.Setrlimit(resource, &syscall.Rlimit{Cur: soft, Max: abi.RLIM_INFINITY}))
 }
 
-// limitData sets a limit that is no round number, to show each dialect's rounding, and that a small machine can reach.
+// limitData sets RLIMIT_DATA and returns the limit. The limit is not a round number, so that it shows each dialect's rounding,
+// and it is low enough for a small machine to reach.
 func limitData() int64 {
 	limit := int64(6*size.MiB + 61)
-	if libc.Dialect() == "linux" { // which also counts what Go has mapped
+	if libc.Dialect() == "linux" { // this dialect also counts the memory that Go's runtime has mapped
 		limit += ownStatus()["VmData"]
 	}
 	setLimit(syscall.RLIMIT_DATA, uint64(limit))

@@ -15,7 +15,7 @@ import (
 
 const page = procinfo.PageSize
 
-var first uintptr // the first break
+var first uintptr // the initial break
 
 // Each scenario starts with the break at first and no limits.
 var scenarios = []struct {
@@ -92,7 +92,8 @@ func shrinkOverLimit() string {
 func upToMapping() string { return nearMapping(0) }
 func intoMapping() string { return nearMapping(1) }
 
-// othersHoldSwap asks for a little more than is left. The parent of this process holds the rest.
+// othersHoldSwap asks for a little more than is available under the commit limit. The request would fit if the parent process had
+// not committed any memory.
 func othersHoldSwap() string {
 	memory := meminfo()
 	left := memory["CommitLimit"] - memory["Committed_AS"]

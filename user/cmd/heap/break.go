@@ -13,9 +13,9 @@ import (
 	"tidemark/user/size"
 )
 
-// The commands that move the break, or change its rules.
+// The commands that move the break, or change its limit or dialect.
 
-var errWhereTo = errors.New("say where to, as in `sbrk 1M` or `brk start+4K`")
+var errNeedsArgument = errors.New("give a size or an address, as in `sbrk 1M` or `brk start+4K`")
 
 func (p *process) currentBreak() uintptr {
 	if p.isFirst() {
@@ -27,7 +27,7 @@ func (p *process) currentBreak() uintptr {
 
 func (p *process) sbrk(arg string) error {
 	if arg == "" {
-		return errWhereTo
+		return errNeedsArgument
 	}
 	incr, err := size.Parse(arg, 1)
 	if err != nil {
@@ -41,7 +41,7 @@ func (p *process) sbrk(arg string) error {
 
 func (p *process) brk(arg string) error {
 	if arg == "" {
-		return errWhereTo
+		return errNeedsArgument
 	}
 	addr, err := p.parseAddress(arg)
 	if err != nil {
@@ -51,7 +51,8 @@ func (p *process) brk(arg string) error {
 	return nil
 }
 
-// moveBreak returns the refusal, if there is one. The first process calls the shim. The others cannot, and ask for addr as it would.
+// moveBreak moves p's break to addr, and returns the refusal, or nil. The first process calls shim. A child cannot run the libc
+// shim (see child.go), so it makes the same system calls directly.
 func (p *process) moveBreak(addr uintptr, shim func()) *libc.Error {
 	if p.isFirst() {
 		before := libc.LastRefusal()
@@ -69,7 +70,7 @@ func (p *process) moveBreak(addr uintptr, shim func()) *libc.Error {
 	if _, err := p.call(syscall.SYS_PRCTL, abi.PR_TIDEMARK, abi.BrkWhy, dataAddr()); err == nil {
 		copy(abi.Bytes(&why), message.data[:])
 	}
-	if why.Cause == abi.Granted { // the dialect only rounded it
+	if why.Cause == abi.Granted { // not a refusal: the dialect rounded the address
 		return nil
 	}
 	return &libc.Error{Errno: syscall.Errno(why.Errno), Cause: why.Cause, Asked: why.Asked, Allowed: why.Allowed}
@@ -89,7 +90,7 @@ func (p *process) parseAddress(text string) (uintptr, error) {
 	return p.start + uintptr(n), err
 }
 
-// printCall says what a call returned. A refusal with no errno is one that the dialect hid.
+// printCall prints the result of a call. A refusal with no errno is one that the dialect reports as success.
 func printCall(call, result string, why *libc.Error) {
 	switch {
 	case why == nil:
@@ -147,13 +148,14 @@ func parseLimit(text string, hard uint64) (uint64, error) {
 
 func (p *process) dialect(name string) error {
 	if !p.isFirst() {
-		return errors.New("only the first process can do that, and a copy keeps the dialect that it was made with")
+		return errors.New("only the first process can use `dialect`: a child keeps the dialect that it inherited at fork")
 	}
 	if name != "" {
 		if err := libc.SetDialect(name); err != nil {
 			return err
 		}
-		// Each dialect starts the heap in its own place, and a refusal is how to learn where.
+		// The start of the heap depends on the dialect. Request an address that is too low, because the refusal reports the
+		// start.
 		_, _ = libc.Brk(1)
 		if why := libc.LastRefusal(); why.Cause == libc.BelowStart {
 			p.start = uintptr(why.Allowed)

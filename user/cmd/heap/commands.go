@@ -16,21 +16,21 @@ import (
 
 const helpText = `  sbrk SIZE       move the break by SIZE, as in 1M, 4096 or -8K
   brk ADDR        move it to ADDR, as in 0x600000, start or start+4K
-  limit [SIZE]    show or set the data limit; "limit none" lifts it
-  dialect [NAME]  show or set the dialect of brk
+  limit [SIZE]    show or set the data limit; "limit none" removes it
+  dialect [NAME]  show or set the dialect: which system's brk rules apply
   map             show the address space
 
   touch [SIZE]    write to every page of the heap, or of its first SIZE
   read PAGE       read from one page; the heap's first whole page is 0
-  write PAGE [N]  write a number to it, from 0 to 255
+  write PAGE [N]  write a number from 0 to 255 to one page
 
-  fork            make a copy of this process
-  switch [PID]    give the commands to another process
-  exit            end this one
+  fork            create a child process, which is a copy of this one
+  switch [PID]    send the following commands to another process
+  exit            end the current process
 
-  frames N        hold the heap to N frames; "frames none" lets it go
-  policy [NAME]   show or choose which page leaves then: fifo or clock
-  refs 1 2 3 ...  start with no frames, touch those pages, and show each step
+  frames N        limit the heap to N frames; "frames none" removes the limit
+  policy [NAME]   show or set the page replacement policy: fifo or clock
+  refs 1 2 3 ...  empty the frames, touch these pages, and show each step
 
   help, quit`
 
@@ -38,10 +38,10 @@ const commandNames = "brk dialect exit fork frames help limit map policy quit re
 
 const page = procinfo.PageSize
 
-// A heap is the state of the command: a family of processes, one of which is being spoken to.
+// A heap is the state of the program: a list of processes, and the current process, which receives the commands.
 type heap struct {
 	*process
-	family []*process // the first is the one that runs this code
+	family []*process // the first process runs this code; the others are its descendants
 }
 
 func newHeap() *heap {
@@ -50,7 +50,7 @@ func newHeap() *heap {
 	return &heap{process: first, family: []*process{first}}
 }
 
-// prompt names the process, once there is more than one.
+// prompt returns the prompt. It includes the current pid if there is more than one process.
 func (h *heap) prompt() string {
 	if len(h.family) == 1 {
 		return "heap> "
@@ -58,14 +58,15 @@ func (h *heap) prompt() string {
 	return fmt.Sprintf("heap[%d]> ", h.pid)
 }
 
-// do runs one line. Its error is a mistake in the line; a refusal is only printed.
+// do runs one command line. It returns an error if the line is invalid. A refusal from the kernel is printed, and is not an
+// error.
 func (h *heap) do(line string) (err error) {
 	words := strings.Fields(strings.ToLower(withoutComment(line)))
 	if len(words) == 0 {
 		return nil
 	}
-	defer lean.Tidy() // the break may have taken all the memory that Go's own heap could grow into
-	defer h.surviveDeath(&err)
+	defer lean.Tidy() // the break may have used up the memory that Go's own heap needs to grow
+	defer h.recoverFromDeath(&err)
 	h.note(strings.TrimSpace(line))
 
 	name := words[0]
@@ -105,10 +106,10 @@ func (h *heap) do(line string) (err error) {
 	case "quit":
 		return errQuit
 	}
-	return fmt.Errorf("unknown command %q: `help` lists them", name)
+	return fmt.Errorf("unknown command %q: `help` lists the commands", name)
 }
 
-// thenReport follows a command that has succeeded with the state of the heap.
+// thenReport prints the state of the heap if a command has succeeded. It returns the command's error.
 func (p *process) thenReport(err error) error {
 	if err == nil {
 		p.report()
@@ -129,10 +130,10 @@ func (p *process) printMap() error {
 	return err
 }
 
-// note puts a caption in the trace, if there is one.
+// note adds a caption to the trace, if tracing is on.
 func (p *process) note(text string) {
 	const longest = 250
 	clear(message.data[:])
 	copy(message.data[:longest], text)
-	_, _ = p.call(syscall.SYS_PRCTL, abi.PR_TIDEMARK, abi.TraceNote, dataAddr()) // Linux has no such thing
+	_, _ = p.call(syscall.SYS_PRCTL, abi.PR_TIDEMARK, abi.TraceNote, dataAddr()) // this fails harmlessly on Linux
 }

@@ -1,8 +1,7 @@
 //go:build linux
 
-// Heap is a prompt for moving the break, touching pages and forking by hand.
-// It reads commands from the
-// terminal, from standard input, or from the script that is its argument.
+// Heap is an interactive program for experiments with memory: it moves the break, touches pages and forks on command. It reads
+// commands from the terminal, from standard input, or from the script that its argument names.
 package main
 
 import (
@@ -39,7 +38,7 @@ func main() {
 		h.runScript(os.Stdin)
 		return
 	}
-	h.converse(p)
+	h.runInteractive(p)
 }
 
 func openScript(args []string) *os.File {
@@ -69,8 +68,8 @@ func complete(text string) (start int, choices []string) {
 	return start, choices
 }
 
-func (h *heap) converse(p *prompt.Prompt) {
-	fmt.Println("Move the break by hand. `help` lists the commands, and `quit` or Ctrl-D leaves.")
+func (h *heap) runInteractive(p *prompt.Prompt) {
+	fmt.Println("Move the break by hand. `help` lists the commands, and `quit` or Ctrl-D exits.")
 	h.report()
 	p.Complete = complete
 	for {
@@ -95,7 +94,8 @@ func (h *heap) converse(p *prompt.Prompt) {
 	}
 }
 
-// runScript shows each command as if it had been typed. A refusal is a result, but a mistake ends the script.
+// runScript runs a script, and prints each command as if it had been typed. An invalid command ends the script, but a refusal
+// from the kernel does not.
 func (h *heap) runScript(script io.Reader) {
 	lines := bufio.NewScanner(transform.NewReader(script, unicode.BOMOverride(transform.Nop)))
 	number := 0
@@ -124,13 +124,13 @@ func (h *heap) runScript(script io.Reader) {
 	}
 }
 
-// splitOldLines allows for old Macs, which end a line with \r alone, and for DOS, which ends a file with Ctrl-Z.
+// splitOldLines handles old Mac files, whose lines end with \r alone, and DOS files, which end with Ctrl-Z.
 func splitOldLines(text string) []string {
 	const ctrlZ = "\x1a"
 	return strings.Split(strings.TrimRight(text, "\r"+ctrlZ), "\r")
 }
 
-// withoutComment also leaves just one space between words.
+// withoutComment removes a line's comment, and leaves exactly one space between words.
 func withoutComment(line string) string {
 	command, _, _ := strings.Cut(line, "#")
 	return strings.Join(strings.Fields(command), " ")

@@ -26,7 +26,8 @@ func (p *process) pageCount() uintptr {
 }
 
 func (p *process) countPages() (resident, swapped int) {
-	// A heap may be a terabyte, so ask only about what was touched, and enough more to notice a kernel that is not lazy.
+	// A heap can be as large as a terabyte, so examine only the part that was touched. Also examine some pages beyond it, to
+	// notice a kernel that allocates frames before they are touched.
 	const beyond = 64 * size.MiB
 	from := p.firstPage()
 	to := min(procinfo.PageUp(p.currentBreak()), max(from, p.touched)+beyond)
@@ -92,28 +93,28 @@ func (h *heap) write(arg string) error {
 	return nil
 }
 
-// access loads or stores the first byte of a page, and says what that took.
+// access loads or stores the first byte of a page, and prints any page faults that the access caused.
 func (h *heap) access(op operation, addr, value uintptr) {
 	before := h.pageAt(addr)
-	h.ask(store, dataAddr(), 0, 0) // so that the faults on our own code and stack are over
+	h.ask(store, dataAddr(), 0, 0) // a dummy store, so that faults on this program's own code and stack are not counted below
 	value = h.ask(op, addr, value, 0)
 	faults := message.faults
 	after := h.pageAt(addr)
 	h.touched = max(h.touched, addr+page)
 
-	story := "no fault"
+	outcome := "no fault"
 	if faults > 0 {
-		story = fmt.Sprintf("%d fault, which %s", faults, whatAFaultDid(before, after))
+		outcome = fmt.Sprintf("%d fault, which %s", faults, describeFault(before, after))
 	}
-	fmt.Printf("page %d holds %d: %s; %s\n", (addr-h.firstPage())/page, value, story, h.whereIs(addr, after))
+	fmt.Printf("page %d holds %d: %s; %s\n", (addr-h.firstPage())/page, value, outcome, h.whereIs(addr, after))
 }
 
 func (p *process) pageAt(addr uintptr) procinfo.Page {
-	state, _ := procinfo.PageAt(p.pid, addr) // a process that has died has none
+	state, _ := procinfo.PageAt(p.pid, addr) // a dead process has no pages
 	return state
 }
 
-// zeroFrame is the frame that the kernel gives for a read of memory that was never written.
+// zeroFrame returns the frame of the zero page, which the kernel maps when a program reads memory that was never written.
 var zeroFrame = sync.OnceValue(func() uint64 {
 	fresh, err := syscall.Mmap(-1, 0, page, syscall.PROT_READ, syscall.MAP_PRIVATE|syscall.MAP_ANON)
 	if err != nil || fresh[0] != 0 {
@@ -123,28 +124,28 @@ var zeroFrame = sync.OnceValue(func() uint64 {
 	return state.Frame()
 })
 
-func isZeros(p procinfo.Page) bool { return p.Resident() && p.Frame() == zeroFrame() }
+func isZeroPage(p procinfo.Page) bool { return p.Resident() && p.Frame() == zeroFrame() }
 
-func whatAFaultDid(before, after procinfo.Page) string {
+func describeFault(before, after procinfo.Page) string {
 	switch {
 	case before.Swapped():
 		return "read it back from swap"
-	case isZeros(after):
+	case isZeroPage(after):
 		return "took no frame"
-	case !before.Resident() || isZeros(before):
+	case !before.Resident() || isZeroPage(before):
 		return "filled a new frame with zeros"
 	case before.Frame() != after.Frame():
 		return fmt.Sprintf("copied frame %#x", before.Frame())
 	}
-	return "copied nothing, as nobody else has the frame any more"
+	return "copied nothing, as no other process shares the frame any more"
 }
 
 func (h *heap) whereIs(addr uintptr, state procinfo.Page) string {
 	switch {
 	case !state.Resident():
-		return "it has left RAM already"
-	case isZeros(state):
-		return "it maps the frame of zeros"
+		return "it has already been evicted"
+	case isZeroPage(state):
+		return "it maps the zero page"
 	}
 	text := fmt.Sprintf("it is in frame %#x", state.Frame())
 	var sharers []string

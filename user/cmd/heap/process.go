@@ -18,20 +18,21 @@ import (
 	"tidemark/abi"
 )
 
-// A process is this one, or a copy that fork has made. A copy only obeys: see servant.go.
+// A process is the first process, or a child that `fork` created. A child only carries out requests: see child.go.
 type process struct {
 	pid     int
-	start   uintptr // of its heap
+	start   uintptr // the start of its heap
 	touched uintptr // no page above here was ever touched
-	frames  uint64  // that its heap is held to, or 0
+	frames  uint64  // the quota of frames for its heap, or 0 for no quota
 	policy  string
 
-	// These are for a copy.
+	// Only a child has these.
 	requests, replies pipe
 	knownBreak        uintptr
 }
 
-// A pipe's descriptors are the first process's. It keeps both ends, so that a copy can open its own through /proc.
+// A pipe holds file descriptors of the first process. That process keeps both ends open, so that a child can open them through
+// /proc.
 type pipe struct{ reading, writing int }
 
 func newPipe() (pipe, error) {
@@ -51,7 +52,7 @@ func (p *process) isFirst() bool { return p.requests == pipe{} }
 
 func (p *process) isAlive() bool { return syscall.Kill(p.pid, 0) == nil }
 
-// errDead is a panic, since a copy can be killed in the middle of any command. surviveDeath catches it.
+// errDead is raised as a panic, because a child can be killed in the middle of any command. recoverFromDeath catches it.
 var errDead = errors.New("the process has died")
 
 // ask has p perform one operation, and returns the result.
@@ -63,9 +64,9 @@ func (p *process) ask(op operation, a, b, c uintptr) uintptr {
 		return message.result
 	}
 	_, _ = syscall.Write(p.requests.writing, abi.Bytes(&message)) // the pipe is empty, and we hold its other end
-	const patience = 10                                           // milliseconds
+	const pollTimeout = 10                                        // milliseconds
 	for reply := []unix.PollFd{{Fd: int32(p.replies.reading), Events: unix.POLLIN}}; reply[0].Revents == 0; {
-		if n, _ := unix.Poll(reply, patience); n <= 0 && !p.isAlive() {
+		if n, _ := unix.Poll(reply, pollTimeout); n <= 0 && !p.isAlive() {
 			panic(errDead)
 		}
 	}
@@ -83,17 +84,17 @@ func (p *process) call(number, a, b, c uintptr) (uintptr, error) {
 	return result, nil
 }
 
-const mostProcesses = 8
+const maxProcesses = 8
 
 func (h *heap) fork() error {
-	if len(h.family) == mostProcesses {
-		return fmt.Errorf("%d processes are enough: `exit` from one first", mostProcesses)
+	if len(h.family) == maxProcesses {
+		return fmt.Errorf("the limit is %d processes: `exit` from one first", maxProcesses)
 	}
-	signal.Ignore(syscall.SIGCHLD) // so that no copy is left a zombie
+	signal.Ignore(syscall.SIGCHLD) // so that no child becomes a zombie
 	child := &process{start: h.start, touched: h.touched, policy: h.policy, knownBreak: h.currentBreak()}
 	err := child.connect()
 	if err == nil {
-		child.pid = int(h.ask(split, 0, 0, 0))
+		child.pid = int(h.ask(forkChild, 0, 0, 0))
 		if message.errno != 0 {
 			err = message.errno
 		}
@@ -104,7 +105,7 @@ func (h *heap) fork() error {
 		return nil
 	}
 	h.family = append(h.family, child)
-	fmt.Printf("process %d is a copy of process %d: `switch` goes from one to the next\n", child.pid, h.pid)
+	fmt.Printf("process %d is a copy of process %d: use `switch` to change between processes\n", child.pid, h.pid)
 	return nil
 }
 
@@ -147,33 +148,33 @@ func (h *heap) switchTo(arg string) error {
 	return nil
 }
 
-// exit ends a copy by closing its requests, or else the whole command.
+// exit ends the current process. A child exits when its request pipe is closed. In the first process, exit quits the program.
 func (h *heap) exit() error {
 	if h.isFirst() {
 		return errQuit
 	}
-	fmt.Println(h.bury("has ended"))
+	fmt.Println(h.removeCurrent("has ended"))
 	return nil
 }
 
-// bury takes the present process out of the family once it has gone, and says so.
-func (h *heap) bury(fate string) string {
+// removeCurrent waits for the current process to end, removes it from the list, and returns a message that says what happened.
+func (h *heap) removeCurrent(outcome string) string {
 	dead := h.process
 	dead.disconnect()
 	for dead.isAlive() {
-		_ = syscall.Kill(dead.pid, syscall.SIGCONT) // in case somebody has stopped it
+		_ = syscall.Kill(dead.pid, syscall.SIGCONT) // in case the process has been stopped
 		time.Sleep(time.Millisecond)
 	}
 	h.family = slices.DeleteFunc(h.family, func(p *process) bool { return p == dead })
 	h.process = h.family[0]
-	return fmt.Sprintf("process %d %s, and this is process %d", dead.pid, fate, h.pid)
+	return fmt.Sprintf("process %d %s, and this is process %d", dead.pid, outcome, h.pid)
 }
 
-// surviveDeath is deferred, and turns a panic with errDead into the command's error.
-func (h *heap) surviveDeath(err *error) {
+// recoverFromDeath must be deferred. It turns a panic with errDead into the command's error.
+func (h *heap) recoverFromDeath(err *error) {
 	switch cause := recover(); {
 	case cause == errDead && !h.isFirst():
-		*err = errors.New(h.bury("was killed"))
+		*err = errors.New(h.removeCurrent("was killed"))
 	case cause != nil:
 		log.Fatal(cause)
 	}

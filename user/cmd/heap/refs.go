@@ -14,13 +14,13 @@ import (
 	"tidemark/user/libc"
 )
 
-// The textbook's examples of page replacement. The kernel holds the heap to a
-// few frames, chooses the victims and counts the faults: see mm/quota.go.
+// The commands for the textbook's examples of page replacement. The kernel limits the heap to a few frames, chooses the pages to
+// evict, and counts the page faults: see mm/heapquota.go.
 
 func (p *process) setFrames(arg string) error {
 	n, err := strconv.ParseUint(arg, 10, 64)
 	if arg != "none" && (err != nil || n == 0 || n > abi.MaxHeapFrames) {
-		return fmt.Errorf("say how many, from 1 to %d, as in `frames 3`, or say `frames none`", abi.MaxHeapFrames)
+		return fmt.Errorf("give a number of frames from 1 to %d, as in `frames 3`, or use `frames none`", abi.MaxHeapFrames)
 	}
 	return p.announceQuota(n, p.policy)
 }
@@ -34,13 +34,13 @@ func (p *process) setPolicy(name string) error {
 }
 
 func (p *process) announceQuota(frames uint64, policy string) error {
-	if err := p.hold(frames, policy); err != nil {
+	if err := p.setQuota(frames, policy); err != nil {
 		return err
 	}
 	if frames == 0 {
-		fmt.Printf("the heap may have any number of frames; under `frames N` the policy is %s\n", policy)
+		fmt.Printf("the heap may use any number of frames; after `frames N`, the replacement policy will be %s\n", policy)
 	} else {
-		fmt.Printf("the heap may have %s, and the policy is %s\n", counted(frames, "frame"), policy)
+		fmt.Printf("the heap may use %s, and the replacement policy is %s\n", counted(frames, "frame"), policy)
 	}
 	return nil
 }
@@ -52,8 +52,8 @@ func counted(n uint64, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-// hold sends all of the heap to swap, and sets its quota.
-func (p *process) hold(frames uint64, policy string) error {
+// setQuota evicts every page of the heap, and sets the heap's quota of frames and its replacement policy.
+func (p *process) setQuota(frames uint64, policy string) error {
 	quota := abi.HeapQuota{Frames: frames}
 	copy(quota.Policy[:], policy)
 	copy(message.data[:], abi.Bytes(&quota))
@@ -66,18 +66,18 @@ func (p *process) hold(frames uint64, policy string) error {
 	case syscall.ENOENT:
 		return fmt.Errorf("the kernel has no policy called %q: try `policy fifo` or `policy clock`", policy)
 	case syscall.ENOSPC:
-		return errors.New("that needs a machine with swap")
+		return errors.New("this command needs a machine with swap")
 	}
-	return fmt.Errorf("that needs Tidemark's kernel: %w", err)
+	return fmt.Errorf("this command needs Tidemark's kernel: %w", err)
 }
 
 func (p *process) frameState() (state abi.Frames) {
-	_, _ = p.call(syscall.SYS_PRCTL, abi.PR_TIDEMARK, abi.HeapFrames, dataAddr()) // hold has worked, so this will
+	_, _ = p.call(syscall.SYS_PRCTL, abi.PR_TIDEMARK, abi.HeapFrames, dataAddr()) // this cannot fail, because setQuota has succeeded
 	copy(abi.Bytes(&state), message.data[:])
 	return state
 }
 
-// A step is one reference, and the frames after it.
+// A step is one page reference, and the state of the frames after it.
 type step struct {
 	abi.Frames
 	page    uint64
@@ -98,7 +98,7 @@ func (p *process) refs(arg string) error {
 			return fmt.Errorf("the heap cannot grow to hold page %d: %w", needed-1, why)
 		}
 	}
-	if err := p.hold(p.frames, p.policy); err != nil {
+	if err := p.setQuota(p.frames, p.policy); err != nil {
 		return err
 	}
 
@@ -106,11 +106,11 @@ func (p *process) refs(arg string) error {
 	var faults uint64
 	for _, number := range pages {
 		addr := p.firstPage() + uintptr(number)*page
-		p.ask(store, addr+1, 1, 0) // not the byte that `read` shows
+		p.ask(store, addr+1, 1, 0) // leave byte 0 unchanged, because `read` shows it
 		p.touched = max(p.touched, addr+page)
 		state := p.frameState()
 		if state.Faults == faults {
-			p.note(fmt.Sprintf("# Page %d is in a frame already, so there is no fault.", number))
+			p.note(fmt.Sprintf("# Page %d is already in a frame, so there is no page fault.", number))
 		}
 		steps = append(steps, step{Frames: state, page: number, faulted: state.Faults > faults})
 		faults = state.Faults
@@ -125,7 +125,7 @@ func (p *process) refs(arg string) error {
 }
 
 func parseRefs(text string) (pages []uint64, err error) {
-	const mostRefs, highestPage = 200, 999
+	const maxRefs, highestPage = 200, 999
 	for _, word := range strings.Fields(strings.ReplaceAll(text, ",", " ")) {
 		number, err := strconv.ParseUint(word, 10, 64)
 		if err != nil || number > highestPage {
@@ -133,13 +133,14 @@ func parseRefs(text string) (pages []uint64, err error) {
 		}
 		pages = append(pages, number)
 	}
-	if len(pages) == 0 || len(pages) > mostRefs {
-		return nil, fmt.Errorf("list from 1 to %d pages, as in `refs 1 2 3 1`", mostRefs)
+	if len(pages) == 0 || len(pages) > maxRefs {
+		return nil, fmt.Errorf("list from 1 to %d pages, as in `refs 1 2 3 1`", maxRefs)
 	}
 	return pages, nil
 }
 
-// checkEvicted keeps the table honest on a kernel that was asked to evict, and did not.
+// checkEvicted returns an error if the kernel left more pages in RAM than the quota allows, because the table would then be
+// wrong.
 func (p *process) checkEvicted(pages []uint64) error {
 	resident := map[uint64]bool{}
 	for _, number := range pages {
@@ -153,14 +154,14 @@ func (p *process) checkEvicted(pages []uint64) error {
 	return nil
 }
 
-// printSteps prints a column for each, in as many tables as it takes to fit 80 characters.
+// printSteps prints one column for each step. It splits the columns into tables that fit in 80 characters.
 func (p *process) printSteps(steps []step) {
 	const perTable = 14
 	isClock := p.policy == "clock"
 	for part := range slices.Chunk(steps, perTable) {
 		printRow("page", part, func(s step) string { return fmt.Sprint(s.page, " ") })
-		for place := range p.frames {
-			printRow(fmt.Sprint("frame ", place), part, func(s step) string { return p.cell(s, place, isClock) })
+		for frame := range p.frames {
+			printRow(fmt.Sprint("frame ", frame), part, func(s step) string { return p.cell(s, frame, isClock) })
 		}
 		printRow("fault", part, func(s step) string {
 			if s.faulted {
@@ -171,7 +172,7 @@ func (p *process) printSteps(steps []step) {
 		fmt.Println()
 	}
 	if isClock {
-		fmt.Println("> is the hand, and * an accessed bit that is set")
+		fmt.Println("> is the clock hand, and * means that the page's accessed bit is set")
 	}
 }
 
@@ -183,15 +184,15 @@ func printRow(title string, steps []step, cell func(step) string) {
 	fmt.Println(strings.TrimRight(line, " "))
 }
 
-func (p *process) cell(s step, place uint64, isClock bool) string {
+func (p *process) cell(s step, frame uint64, isClock bool) string {
 	hand, number, bit := "", "", " "
-	if addr := uintptr(s.Pages[place]); addr != 0 {
+	if addr := uintptr(s.Pages[frame]); addr != 0 {
 		number = fmt.Sprint((addr - p.firstPage()) / page)
 	}
-	if isClock && s.Hand == place {
+	if isClock && s.Hand == frame {
 		hand = ">"
 	}
-	if isClock && s.Used[place] {
+	if isClock && s.Used[frame] {
 		bit = "*"
 	}
 	return hand + number + bit

@@ -23,7 +23,8 @@ func (s *shell) aliasOf(call *syntax.CallExpr) string {
 	return name
 }
 
-// runAlias goes back to text, since an alias may hold any syntax, such as half a pipeline.
+// runAlias substitutes the alias in the command's source text and parses it again, because an alias may hold any syntax, such as
+// half a pipeline.
 func (s *shell) runAlias(name string, statement *syntax.Stmt, call *syntax.CallExpr) error {
 	replaced := *call
 	replaced.Args = slices.Clone(call.Args)

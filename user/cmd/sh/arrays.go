@@ -101,12 +101,12 @@ func (s *shell) keyName(index syntax.ArithmExpr) (string, error) {
 		return "0", nil
 	case *syntax.Word:
 		return s.literal(index)
-	case *syntax.BinaryArithm: // the parser cannot know that [a-b] is no subtraction
+	case *syntax.BinaryArithm: // the parser reads a key such as [a-b] as a subtraction
 		left, leftErr := s.keyName(index.X)
 		right, rightErr := s.keyName(index.Y)
 		return left + index.Op.String() + right, cmp.Or(leftErr, rightErr)
 	}
-	return "", fmt.Errorf("%s: put quotes round this key", index.Pos())
+	return "", fmt.Errorf("%s: put quotes around this key", index.Pos())
 }
 
 // findElement takes text of the form NAME[index].

@@ -126,7 +126,7 @@ func (s *shell) source(args []string) error {
 	return s.returnable(func() error { return s.runSaved(file, path) })
 }
 
-// exec with no arguments is for its redirections, which runSimple sees to.
+// exec with no arguments only applies its redirections, which runSimple handles.
 func (s *shell) exec(args []string) error {
 	if len(args) == 0 {
 		return nil
@@ -137,7 +137,7 @@ func (s *shell) exec(args []string) error {
 		return err
 	}
 	s.leaving = exiting
-	if s.isTwin { // the process is not ours to replace
+	if s.inProcess { // the parent shell still needs this process
 		delete(s.Traps, trapExit)
 		return s.runProgram(args, "")
 	}

@@ -39,7 +39,7 @@ func (s *shell) complete(text string) (start int, choices []string) {
 	return start, slices.Compact(choices)
 }
 
-// lastWord returns where that starts, and the word without its quotes and backslashes.
+// lastWord returns the index at which the last word starts, and the word without its quotes and backslashes.
 func lastWord(text string) (start int, word string) {
 	escaped := false
 	var openQuote rune
@@ -80,7 +80,7 @@ func (s *shell) commandNames() []string {
 	names = slices.AppendSeq(names, maps.Keys(s.Functions))
 	names = slices.AppendSeq(names, maps.Keys(s.Aliases))
 	for _, dir := range filepath.SplitList(s.value("PATH")) {
-		entries, _ := os.ReadDir(dir) // one that is missing offers nothing
+		entries, _ := os.ReadDir(dir) // a missing directory has no completions
 		for _, entry := range entries {
 			if isExecutable(filepath.Join(dir, entry.Name())) {
 				names = append(names, entry.Name())
@@ -98,7 +98,7 @@ func (s *shell) pathsBeside(word string, onlyPrograms bool) []string {
 		dir = s.value("HOME") + "/" + rest
 	}
 	var paths []string
-	entries, _ := os.ReadDir(dir + ".") // one that is missing offers nothing
+	entries, _ := os.ReadDir(dir + ".") // a missing directory has no completions
 	for _, entry := range entries {
 		name := entry.Name()
 		switch {

@@ -43,7 +43,7 @@ func (s *shell) holdsUnary(c *syntax.UnaryTest) (bool, error) {
 		return !answer, err
 	}
 	operand, err := s.operand(c.X)
-	answer, _ := s.unary(c.Op.String(), operand) // the parser knows the same questions
+	answer, _ := s.unary(c.Op.String(), operand) // the parser accepts only operators that unary knows
 	return answer, err
 }
 
@@ -78,7 +78,7 @@ func termsOf(condition syntax.TestExpr, after syntax.BinTestOperator) []joinedTe
 			return append(termsOf(c.X, after), termsOf(c.Y, c.Op)...)
 		}
 	case *syntax.UnaryTest:
-		if c.Op == syntax.TsNot { // which belongs to the first term alone
+		if c.Op == syntax.TsNot { // ! applies only to the first term
 			terms := termsOf(c.X, after)
 			terms[0].condition = &syntax.UnaryTest{Op: syntax.TsNot, X: terms[0].condition}
 			return terms
@@ -110,7 +110,7 @@ func (s *shell) holdsComparison(c *syntax.BinaryTest) (bool, error) {
 	return compare(left, c.Op.String(), right, s.evaluate)
 }
 
-// matchesRegexp sets BASH_REMATCH. What is quoted in the expression stands for itself.
+// matchesRegexp also sets BASH_REMATCH. Quoted parts of the expression match literally.
 func (s *shell) matchesRegexp(text string, word *syntax.Word) (bool, error) {
 	expression := ""
 	for _, part := range word.Parts {

@@ -48,7 +48,7 @@ func (s *shell) declare(command string, args []*syntax.Assign) error {
 	return quietly(status)
 }
 
-// parseDeclaration expands the arguments that the parser could not see to be assignments.
+// parseDeclaration expands the arguments that the parser could not recognise as assignments.
 func (s *shell) parseDeclaration(command string, args []*syntax.Assign) (d declaration, assignments []*syntax.Assign, err error) {
 	for _, arg := range args {
 		if arg.Name != nil {
@@ -158,7 +158,7 @@ func valueSource(v expand.Variable) string {
 
 func doubleQuote(text string) string { return `"` + withBackslashes(text, "\"$`\\") + `"` }
 
-// withBackslashes puts one before each byte of text that is among special.
+// withBackslashes puts a backslash before each byte of text that is in special.
 func withBackslashes(text, special string) string {
 	var escaped []byte
 	for _, b := range []byte(text) {

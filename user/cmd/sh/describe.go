@@ -14,19 +14,19 @@ import (
 const helpText = `The memory system:
   brkdemo                a short tour of brk and sbrk
   heap                   a prompt for moving the break by hand
-  dialects               how six systems' brk differ, tried for real
+  dialects               compare six systems' brk rules, using real system calls
   dialect NAME PROGRAM   run a program in one of those dialects
-  free, vmstat, ps       who is using memory; see also pmap PID and /proc/
+  free, vmstat, ps       show how memory is being used; see also pmap PID and /proc/
   ulimit -d KB           limit the break of programs that you start (ulimit -a shows all).
-                         Outside the linux dialect malloc can still use mmap, whatever this is
+                         Except in the linux dialect, this does not limit mmap, so malloc can use more
 Other tools:
   cat chmod clear cp env grep head ls mkdir mv nice nproc rm sleep tail taskset time uname wc
 The shell has pipes, redirection, variables, loops and functions, as Bash does.
   Jobs      COMMAND &, Ctrl-C, Ctrl-Z, jobs, fg, bg, wait, kill %1
-  Typing    Tab completes, the up arrow recalls, and Ctrl-R searches the history
+  Typing    Tab completes, the up arrow recalls a command, and Ctrl-R searches the history
   Builtins  help builtins
 For gcc, make, vi, less, git, python and the host's other programs: make qemu ARGS=--tools
-To bring a file of your own: make qemu ARGS='--add FILE'
+To copy a file into the guest: make qemu ARGS='--add FILE'
 To leave: exit, poweroff or Ctrl-D. Ctrl-] always works.`
 
 func (s *shell) help(args []string) error {
@@ -116,7 +116,7 @@ func (s *shell) printIfAny(line string) error {
 	return s.printf("%s\n", line)
 }
 
-// hash only checks that commands exist. We search $PATH each time, so -r has nothing to forget.
+// hash only checks that commands exist. The shell searches $PATH each time, so -r has no cache to clear.
 func (s *shell) hash(args []string) error {
 	_, names, err := parseFlags(args, "r")
 	if err != nil {

@@ -49,7 +49,7 @@ func (s *shell) absolute(path string) string {
 	return s.value("PWD") + "/" + path
 }
 
-// changeDirectory goes by the names in $PWD, so .. leads back through a symbolic link.
+// changeDirectory resolves paths against the text of $PWD, so .. leads back through a symbolic link.
 func (s *shell) changeDirectory(dir string) error {
 	path := filepath.Clean(s.absolute(dir))
 	if err := syscall.Chdir(path); err != nil {

@@ -43,7 +43,7 @@ func (s *shell) documentText(r *syntax.Redirect) (string, error) {
 	return expanded(s, func(c *expand.Config) (string, error) { return expand.Document(c, body) })
 }
 
-// withoutIndent drops the tabs that start each line as it was written, and not those that an expansion brings.
+// withoutIndent removes the leading tabs of each source line, but keeps tabs that come from an expansion.
 func withoutIndent(body *syntax.Word) *syntax.Word {
 	indent := regexp.MustCompile("\n\t+")
 	var parts []syntax.WordPart

@@ -12,21 +12,20 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Go's runtime has descriptors of its own, so the shell cannot put files at
-// whatever numbers a script asks for. It keeps a table from the script's numbers
-// to real descriptors, and lays that out in each child just before the exec.
+// Go's runtime has file descriptors of its own, so the shell cannot open files at whatever numbers a script asks for. The shell
+// keeps a table from the script's numbers to real file descriptors, and applies the table in each child just before exec.
 
-// The script's numbers.
+// File descriptor numbers, as the script sees them.
 const (
 	stdin  = 0
 	stdout = 1
 	stderr = 2
 
 	firstPrivate = 10 // scripts keep below this, unless they ask the shell to choose
-	mostFiles    = 256
+	maxFiles     = 256
 )
 
-// A descriptor is a real one, and is closed by exec. It is not an os.File, which would make pipes non-blocking.
+// A descriptor is a real file descriptor, with close-on-exec set. It is not an os.File, which would make pipes non-blocking.
 type descriptor int
 
 const closed descriptor = -1
@@ -47,8 +46,8 @@ func inheritFiles() files {
 	return inherited
 }
 
-// openNumbers returns at least the numbers that are open. First it fills the
-// low ones, so that the runtime's descriptors are not in the way of `exec PROGRAM`.
+// openNumbers returns a list that includes every open file descriptor. It first fills the low numbers, so that the runtime's
+// descriptors are not in the way of `exec PROGRAM`.
 func openNumbers() []int {
 	for {
 		filler, err := open(os.DevNull, os.O_RDWR)
@@ -91,19 +90,19 @@ func (f files) restore(saved files) {
 }
 
 func (f files) clone() (files, error) {
-	twin := files{}
+	result := files{}
 	for number, d := range f {
 		if d == closed {
 			continue
 		}
 		copied, err := d.duplicate(firstPrivate)
 		if err != nil {
-			twin.close()
+			result.close()
 			return nil, err
 		}
-		twin[number] = copied
+		result[number] = copied
 	}
-	return twin, nil
+	return result, nil
 }
 
 func (f files) close() {
@@ -156,7 +155,7 @@ func (d descriptor) duplicate(lowest int) (descriptor, error) {
 	return descriptor(fd), err
 }
 
-// close leaves /dev/null at a low number, which must stay filled.
+// close closes d. If d has a low number, which must stay in use, it is replaced with /dev/null instead.
 func (d descriptor) close() {
 	if d == closed {
 		return

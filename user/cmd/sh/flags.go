@@ -108,7 +108,7 @@ func (s *shell) getopts(args []string) error {
 	}
 	known, silent := strings.CutPrefix(args[0], ":")
 	name := args[1]
-	position, _ := strconv.Atoi(s.value("OPTIND")) // nonsense starts again
+	position, _ := strconv.Atoi(s.value("OPTIND")) // an invalid value restarts from the first argument
 	reader := optionReader{known: known, args: s.Params, index: max(position-1, 0), letter: s.letter}
 	if len(args) > 2 {
 		reader.args = args[2:]

@@ -19,13 +19,13 @@ type input struct {
 	from      descriptor
 	delimiter byte
 	raw       bool      // a backslash is not special
-	most      int       // letters to a line
+	maxChars  int       // the maximum number of characters in a line
 	deadline  time.Time // zero for none
 }
 
-// inputFor heeds the options -d, -n, -r, -t and -u.
+// inputFor applies the options -d, -n, -r, -t and -u.
 func (s *shell) inputFor(f flags) (input, error) {
-	in := input{delimiter: '\n', raw: f.has('r'), most: math.MaxInt}
+	in := input{delimiter: '\n', raw: f.has('r'), maxChars: math.MaxInt}
 	number, err := parseDescriptor(cmp.Or(f['u'], "0"))
 	if err != nil {
 		return in, err
@@ -42,16 +42,16 @@ func (s *shell) inputFor(f flags) (input, error) {
 		in.deadline = time.Now().Add(time.Duration(seconds * float64(time.Second)))
 	}
 	if f.has('n') {
-		in.most, err = parseInteger(f['n'])
+		in.maxChars, err = parseInteger(f['n'])
 	}
 	return in, err
 }
 
-// line returns one without its delimiter. With an error it returns what there was.
+// line returns the next line, without its delimiter. After an error, it also returns the text that it has read so far.
 func (in input) line() (string, error) {
 	var text []byte
 	escaped := false
-	for len(text) < in.most || utf8.RuneCount(text) < in.most || endsMidLetter(text) {
+	for len(text) < in.maxChars || utf8.RuneCount(text) < in.maxChars || endsMidLetter(text) {
 		b, err := in.nextByte()
 		switch {
 		case err != nil:
@@ -124,7 +124,7 @@ func readable(a, b descriptor, deadline time.Time) bool {
 	}
 }
 
-// adjustTerminal turns off echo for -s, and line editing for -n and -d. It returns the way back.
+// adjustTerminal turns off echo for -s, and line editing for -n and -d. It returns a function that restores the terminal.
 func (in input) adjustTerminal(f flags) (undo func()) {
 	saved, err := unix.IoctlGetTermios(int(in.from), unix.TCGETS)
 	if err != nil {

@@ -18,15 +18,15 @@ import (
 )
 
 func greet() {
-	memory, _ := procinfo.Figures("/proc/meminfo") // the greeting can do without
+	memory, _ := procinfo.Figures("/proc/meminfo") // an error only makes the greeting show zeros
 	ram := memory["MemTotal"] / size.MiB
 	swap := memory["SwapTotal"] / size.MiB
 	fmt.Printf("Tidemark: %d MiB of RAM for programs, %d MiB of swap. Try `brkdemo`, `heap` or `help`.\n"+
 		"To leave, type `exit` or press Ctrl-D. Ctrl-] always works.\n", ram, swap)
 }
 
-// converse runs what is typed, until the user leaves.
-func (s *shell) converse(p *prompt.Prompt) error {
+// runInteractive runs the commands that are typed, until the user exits.
+func (s *shell) runInteractive(p *prompt.Prompt) error {
 	if err := s.becomeInteractive(); err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (s *shell) becomeInteractive() error {
 	return nil
 }
 
-// dropInterrupts forgets an interrupt from before this line, which was not meant for it.
+// dropInterrupts discards any interrupt that arrived before this line was typed.
 func (s *shell) dropInterrupts() {
 	settleSignals()
 	for range len(caught) {
@@ -83,12 +83,12 @@ func (s *shell) dropInterrupts() {
 	}
 }
 
-// endJobControl also ends the stopped jobs, which nobody would be left to continue.
+// endJobControl also ends the stopped jobs, because no shell would be left to continue them.
 func (s *shell) endJobControl() {
 	reapAll()
 	for _, j := range s.Jobs {
 		if j.stopped() {
-			_ = killJob(j, syscall.SIGHUP) // if it has gone, so much the better
+			_ = killJob(j, syscall.SIGHUP) // it does not matter if the job has already ended
 		}
 	}
 	s.terminal.release()

@@ -165,7 +165,7 @@ func (s *shell) kill(args []string) error {
 			return fmt.Errorf("%q is neither a pid nor a %%job", target)
 		}
 		if pid == os.Getpid() && catching[sig] {
-			post(sig) // by way of the kernel and another thread, it could come after the next command
+			post(sig) // sent through the kernel, the signal could arrive after the next command
 			return nil
 		}
 		return os.NewSyscallError(target, syscall.Kill(pid, sig))
@@ -177,7 +177,7 @@ func killJob(j *job, sig syscall.Signal) error {
 		return fmt.Errorf("job %d: %w", j.Number, err)
 	}
 	ends := slices.Contains([]syscall.Signal{syscall.SIGTERM, syscall.SIGHUP, syscall.SIGKILL}, sig)
-	if j.stopped() && (ends || sig == syscall.SIGCONT) { // it must run in order to die
+	if j.stopped() && (ends || sig == syscall.SIGCONT) { // a stopped job must be continued before the signal can end it
 		j.resume()
 	}
 	return nil

@@ -26,8 +26,8 @@ func (s *shell) remember(j *job) {
 	}
 	s.Jobs = append(s.Jobs, j)
 
-	const mostKept = 256 // a script may never ask how its jobs ended
-	if oldest := slices.IndexFunc(s.Jobs, (*job).ended); oldest >= 0 && len(s.Jobs) > mostKept {
+	const maxKept = 256 // a script may never ask how its jobs ended
+	if oldest := slices.IndexFunc(s.Jobs, (*job).ended); oldest >= 0 && len(s.Jobs) > maxKept {
 		s.forget(s.Jobs[oldest])
 	}
 	reapAll() // a zombie holds one of the machine's few threads
@@ -94,7 +94,7 @@ func (j *job) condition() string {
 	if j.running() {
 		return running
 	}
-	p := j.decider(false)
+	p := j.statusProcess(false)
 	switch {
 	case p.stopped() && p.Status.StopSignal() == syscall.SIGTTIN:
 		return "Stopped (tty input)"
@@ -115,21 +115,21 @@ func (j *job) condition() string {
 func (s *shell) announce(w io.Writer, j *job) { s.announceWith(w, j, "") }
 
 func (s *shell) announceWith(w io.Writer, j *job, pid string) {
-	j.told = j.condition()
+	j.reported = j.condition()
 	title := j.Title
 	if j.running() {
 		title += " &"
 	}
-	fmt.Fprintf(w, "[%d]%s %s %-24s%s\n", j.Number, s.mark(j), pid, j.told, title)
+	fmt.Fprintf(w, "[%d]%s %s %-24s%s\n", j.Number, s.mark(j), pid, j.reported, title)
 }
 
-// announceChanges tells, before a prompt, of the jobs that have stopped or ended.
+// announceChanges reports the jobs that have stopped or ended. It is called before each prompt.
 func (s *shell) announceChanges() {
 	reapAll()
 	for _, j := range s.jobsByNumber() {
 		if j.running() {
-			j.told = running
-		} else if j.condition() != j.told {
+			j.reported = running
+		} else if j.condition() != j.reported {
 			s.announce(s.stderr(), j)
 		}
 	}

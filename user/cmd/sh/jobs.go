@@ -25,8 +25,8 @@ type job struct {
 
 	place    place
 	terminal *terminal     // nil without job control
-	mode     *unix.Termios // the terminal's, when the job was stopped
-	told     string        // the condition that the user last heard of
+	mode     *unix.Termios // the terminal's mode when the job was stopped
+	reported string        // the condition that was last reported to the user
 }
 
 type place int
@@ -37,7 +37,7 @@ const (
 )
 
 func (s *shell) newJob(title string, where place) *job {
-	return &job{Title: title, place: where, terminal: s.terminal, told: running}
+	return &job{Title: title, place: where, terminal: s.terminal, reported: running}
 }
 
 // titleOf returns a statement on one line.
@@ -46,8 +46,8 @@ func titleOf(statement *syntax.Stmt) string {
 	return title
 }
 
-// placement says which group the job's next process joins. The child does that
-// itself, and takes the terminal, before its exec: so it never runs in the wrong place.
+// placement says which process group the job's next process joins. The child itself joins the group and takes the terminal before
+// exec, so the program never runs in the wrong group.
 func (j *job) placement() *syscall.SysProcAttr {
 	if j.terminal == nil {
 		return nil
@@ -77,19 +77,19 @@ func (j *job) ended() bool { return !j.running() && !j.stopped() }
 
 func unfinished(jobs []*job) []*job { return slices.DeleteFunc(jobs, (*job).ended) }
 
-// decider returns the process whose status is the job's. That is the last, unless
-// another stopped or was starved: the output is then short, which must not pass for success.
-func (j *job) decider(pipefail bool) *process {
+// statusProcess returns the process whose status becomes the job's status. That is the last process, unless another one stopped
+// or ran out of memory or threads. In that case the output is incomplete, so the job must not appear to succeed.
+func (j *job) statusProcess(pipefail bool) *process {
 	for _, p := range slices.Backward(j.Processes) {
-		starved := p.killedBy() == syscall.SIGKILL || p.exitStatus() == lean.StatusStarved
-		if starved || p.stopped() || pipefail && p.exitStatus() != 0 {
+		outOfResources := p.killedBy() == syscall.SIGKILL || p.exitStatus() == lean.StatusOutOfResources
+		if outOfResources || p.stopped() || pipefail && p.exitStatus() != 0 {
 			return p
 		}
 	}
 	return j.last()
 }
 
-func (s *shell) jobStatus(j *job) int { return j.decider(s.Options["pipefail"]).exitStatus() }
+func (s *shell) jobStatus(j *job) int { return j.statusProcess(s.Options["pipefail"]).exitStatus() }
 
 func (j *job) signal(sig syscall.Signal) error {
 	if j.Group != 0 {
@@ -112,7 +112,7 @@ func (j *job) resume() {
 			p.Status = 0
 		}
 	}
-	j.told = running
+	j.reported = running
 }
 
 // finishJob waits for a job in the foreground. If it could only be started in part, that part is killed.
@@ -149,7 +149,7 @@ func (j *job) await() {
 		if j.stopped() && j.terminal != nil {
 			break
 		}
-		if j.stopped() && shielded { // Ctrl-Z in a $(...), which nobody could continue
+		if j.stopped() && ignoringSignals { // Ctrl-Z in a $(...), which nobody could continue
 			j.resume()
 		}
 		reap(0)
@@ -157,7 +157,7 @@ func (j *job) await() {
 	settleSignals()
 }
 
-// reportSignals says which of j's processes were killed, unless that is an everyday matter.
+// reportSignals reports which of j's processes were killed by a signal, unless the signal is a routine one.
 func (s *shell) reportSignals(j *job) {
 	interrupted := false
 	for _, p := range j.Processes {

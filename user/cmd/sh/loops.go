@@ -32,7 +32,7 @@ func (s *shell) loop(body []*syntax.Stmt, next func() (bool, error)) error {
 	}
 }
 
-// leavesLoop is asked at the end of each turn. It uses up one level of a break or continue.
+// leavesLoop is called at the end of each iteration. It uses up one level of a break or continue.
 func (s *shell) leavesLoop() bool {
 	why := s.leaving
 	if why != breaking && why != continuing {
@@ -58,7 +58,7 @@ func (s *shell) leaveLoops(how leaving, args []string) error {
 		return errors.New("the number of loops must be at least 1")
 	}
 	if s.loops == 0 {
-		return failure{message: "there is no loop to leave"} // which is no failure to Bash
+		return failure{message: "there is no loop to leave"} // the status is 0, as in Bash
 	}
 	s.leaving = how
 	s.levels = min(levels, s.loops)

@@ -3,9 +3,9 @@
 // Sh is the guest's shell. Its language is close to Bash's: mvdan.cc/sh parses
 // it and expands its words, and this program runs it. See docs/shell.md.
 //
-// To read it, start at run.go, which walks a script. simple.go runs one command,
-// pipeline.go and spawn.go make processes, and jobs.go and terminal.go look after
-// them. Go cannot fork, and subshell.go says what we do about that.
+// To read it, start at run.go, which walks a script's syntax tree. simple.go runs one command, pipeline.go and spawn.go create
+// processes, and jobs.go and terminal.go implement job control. A Go program cannot fork, and subshell.go explains what the shell
+// does instead.
 package main
 
 import (
@@ -47,7 +47,7 @@ func (s *shell) start(args []string) error {
 		return s.runFile(s.Name)
 	}
 	if p := prompt.New(); p != nil {
-		return s.converse(p)
+		return s.runInteractive(p)
 	}
 	return s.runSaved(os.Stdin, s.Name)
 }
@@ -92,7 +92,7 @@ func (s *shell) runSaved(saved io.Reader, name string) error {
 	return s.runText(script, name)
 }
 
-// runText leaves the script's status in s.Status. Its error is a mistake of syntax.
+// runText leaves the script's status in s.Status. It returns an error only for a syntax error.
 func (s *shell) runText(text, name string) error {
 	script, err := parse(text, name)
 	if err != nil {
@@ -102,7 +102,7 @@ func (s *shell) runText(text, name string) error {
 	return nil
 }
 
-// unseenCause names what text may have picked up from a web page or a screen, which its author cannot see.
+// unseenCause names invisible characters in text that may have been copied from a web page or a terminal.
 func unseenCause(text string) string {
 	switch {
 	case strings.Contains(text, "\u00a0"):

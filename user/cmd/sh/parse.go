@@ -27,8 +27,8 @@ func sourceOf(node syntax.Node, options ...syntax.PrinterOption) string {
 	return strings.ReplaceAll(text.String(), countedMark, "")
 }
 
-// Package expand gives 1 for ${#NAME[@]} if the array is associative. So we put
-// a mark after each such NAME, and Get answers it with an array that is indexed.
+// Package expand gives 1 for ${#NAME[@]} if the array is associative. To work around that, we append a marker to each such NAME,
+// and Get returns an indexed array for a marked name.
 const countedMark = "\x00"
 
 func markCounted(node syntax.Node) bool {

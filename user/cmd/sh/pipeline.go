@@ -99,37 +99,37 @@ func (s *shell) startStages(j *job, stages []stage, more bool) (descriptor, erro
 	return input, nil
 }
 
-// startStage closes input and output, either of which may be absent. It fails only if the machine is short of something.
+// startStage closes input and output, either of which may be absent. It fails only if the machine runs out of a resource.
 func (s *shell) startStage(j *job, st stage, input, output descriptor) error {
-	twin, err := s.twin()
+	sub, err := s.inProcessSubshell()
 	if err != nil {
 		input.close()
 		output.close()
 		return err
 	}
-	defer twin.files.close()
+	defer sub.files.close()
 	if input != closed {
-		twin.files.replace(stdin, input)
+		sub.files.replace(stdin, input)
 	}
 	if output != closed {
-		twin.files.replace(stdout, output)
+		sub.files.replace(stdout, output)
 	}
 	statement := *st.Stmt
 	if st.pipesErrors {
 		errorsToo := &syntax.Redirect{Op: syntax.DplOut, N: &syntax.Lit{Value: "2"}, Word: wordOf("1")}
 		statement.Redirs = append(slices.Clone(statement.Redirs), errorsToo)
 	}
-	if !twin.isPlainProgram(&statement) {
-		return twin.startSubshell(j, handover{Source: sourceInPlace(&statement)})
+	if !sub.isPlainProgram(&statement) {
+		return sub.startSubshell(j, handover{Source: sourceInPlace(&statement)})
 	}
 
-	err = twin.startPlainProgram(j, &statement)
+	err = sub.startPlainProgram(j, &statement)
 	if err == nil || isShortage(err) {
 		return err
 	}
-	status := twin.statusOf("", err)
+	status := sub.statusOf("", err)
 	if j.place == inBackground { // $! must be a pid, for wait to ask about
-		return twin.startSubshell(j, handover{Source: fmt.Sprint("exit ", status)})
+		return sub.startSubshell(j, handover{Source: fmt.Sprint("exit ", status)})
 	}
 	j.addEnded(status)
 	return nil
@@ -163,7 +163,7 @@ func hasSubstitution(statement *syntax.Stmt) bool {
 	return found
 }
 
-// mayOpenFIFO says yes to any name that needs expanding, since that may have side effects.
+// mayOpenFIFO returns true for any name that needs expanding, because expanding it here could have side effects.
 func mayOpenFIFO(statement *syntax.Stmt) bool {
 	return slices.ContainsFunc(statement.Redirs, func(r *syntax.Redirect) bool {
 		path := r.Word.Lit()
@@ -171,7 +171,7 @@ func mayOpenFIFO(statement *syntax.Stmt) bool {
 	})
 }
 
-// startPlainProgram changes s for good, so s is a twin.
+// startPlainProgram changes s permanently, so s must be an in-process subshell.
 func (s *shell) startPlainProgram(j *job, statement *syntax.Stmt) error {
 	call := statement.Cmd.(*syntax.CallExpr)
 	args, err := s.fields(call.Args...)

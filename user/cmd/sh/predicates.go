@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 )
 
-// These are the questions that both test and [[ ]] can ask.
+// The conditions that both test and [[ ]] support.
 
 func hasMode(path string, bits os.FileMode) bool {
 	info, err := os.Stat(path)
@@ -24,7 +24,7 @@ var modeTests = map[string]os.FileMode{
 
 var accessTests = map[string]uint32{"-r": unix.R_OK, "-w": unix.W_OK, "-x": unix.X_OK}
 
-// unary answers a question about one operand. known is false if op asks none.
+// unary evaluates a condition with one operand. known is false if op is not such a condition.
 func (s *shell) unary(op, operand string) (answer, known bool) {
 	switch op {
 	case "-z":
@@ -119,7 +119,7 @@ func isNewer(a, b string) bool {
 }
 
 func isSameFile(a, b string) bool {
-	first, _ := os.Stat(a) // a missing file is the same as none
+	first, _ := os.Stat(a) // a missing file gives nil
 	second, _ := os.Stat(b)
 	return os.SameFile(first, second)
 }

@@ -59,10 +59,10 @@ func unescapeArgument(text string) (plain string, goOn bool) {
 
 // A formatter holds the progress of one printf.
 type formatter struct {
-	args    []string // those not yet used
-	output  strings.Builder
-	ended   bool  // by \c
-	mistake error // in a number, which is then taken as 0
+	args   []string // those not yet used
+	output strings.Builder
+	ended  bool  // by \c
+	err    error // from an invalid number, which is then treated as 0
 }
 
 func (s *shell) printFormatted(args []string) error {
@@ -88,7 +88,7 @@ func (s *shell) printFormatted(args []string) error {
 	if err != nil {
 		return err
 	}
-	return f.mistake
+	return f.err
 }
 
 func (f *formatter) format(format string) error {
@@ -159,12 +159,12 @@ func (f *formatter) next() string {
 
 func (f *formatter) integer() int64 {
 	arg := strings.TrimSpace(f.next())
-	if len(arg) > 1 && (arg[0] == '\'' || arg[0] == '"') { // 'A is the letter's code
+	if len(arg) > 1 && (arg[0] == '\'' || arg[0] == '"') { // 'A means the character code of A
 		return int64([]rune(arg)[1])
 	}
 	n, err := strconv.ParseInt(arg, 0, 64)
 	if err != nil && arg != "" {
-		f.mistake = fmt.Errorf("%q is not a whole number", arg)
+		f.err = fmt.Errorf("%q is not a whole number", arg)
 	}
 	return n
 }
@@ -173,7 +173,7 @@ func (f *formatter) float() float64 {
 	arg := strings.TrimSpace(f.next())
 	x, err := strconv.ParseFloat(arg, 64)
 	if err != nil && arg != "" {
-		f.mistake = fmt.Errorf("%q is not a number", arg)
+		f.err = fmt.Errorf("%q is not a number", arg)
 	}
 	return x
 }

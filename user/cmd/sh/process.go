@@ -6,7 +6,7 @@ import (
 	"syscall"
 )
 
-// A process is one of a job's. A stage that needed none, or could not start, has one with no pid.
+// A process is one process of a job. A stage that needed no process, or could not start, has an entry with no pid.
 type process struct {
 	PID    int
 	Name   string
@@ -14,7 +14,8 @@ type process struct {
 	Status syscall.WaitStatus // the latest that wait4 gave
 }
 
-// children are the processes that have not been reaped, by pid. Twins share them, as they share the kernel's list.
+// children are the processes that have not been reaped, by pid. In-process subshells share this map, because the kernel sees them
+// all as one parent.
 var children = map[int]*process{}
 
 func (p *process) stopped() bool { return !p.Ended && p.Status.Stopped() }
@@ -42,7 +43,7 @@ func (p *process) exitStatus() int {
 // exited returns what wait4 would give for a process that called exit.
 func exited(status int) syscall.WaitStatus { return syscall.WaitStatus(status << 8) }
 
-// reap records one child's news, and reports whether there was any. flags may be WNOHANG.
+// reap records one child's change of state, and reports whether there was one. flags may be WNOHANG.
 func reap(flags int) bool {
 	var status syscall.WaitStatus
 	pid, err := syscall.Wait4(-1, &status, flags|syscall.WUNTRACED|syscall.WCONTINUED, nil)
@@ -58,7 +59,7 @@ func reap(flags int) bool {
 		return false
 	}
 	p := children[pid]
-	if p == nil { // no news, or a child of the program that this process ran before us
+	if p == nil { // no change, or a child of the program that ran in this process before the shell
 		return pid != 0
 	}
 	p.Status = status
@@ -69,7 +70,7 @@ func reap(flags int) bool {
 	return true
 }
 
-// reapAll records all the news that there is, without waiting.
+// reapAll records every pending change of state, without waiting.
 func reapAll() {
 	for reap(syscall.WNOHANG) {
 	}

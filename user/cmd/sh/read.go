@@ -62,7 +62,7 @@ func (s *shell) mapfile(args []string) error {
 	}
 	name := cmp.Or(strings.Join(names, ""), "MAPFILE")
 	trims := given.has('t')
-	delete(given, 't') // to read, that is a time
+	delete(given, 't') // for read, -t is a timeout
 	in, err := s.inputFor(given)
 	if err != nil {
 		return err

@@ -56,9 +56,9 @@ func (s *shell) redirectOne(r *syntax.Redirect, saved files) error {
 	if !withErrors {
 		return nil
 	}
-	twin, err := d.duplicate(firstPrivate)
+	copied, err := d.duplicate(firstPrivate)
 	if err == nil {
-		s.displace(stderr, twin, saved)
+		s.displace(stderr, copied, saved)
 	}
 	return err
 }
@@ -98,8 +98,8 @@ func redirectedNumber(r *syntax.Redirect) (int, error) {
 
 func parseDescriptor(text string) (int, error) {
 	number, err := strconv.Atoi(text)
-	if err != nil || number < 0 || number >= mostFiles {
-		return 0, fmt.Errorf("%q is not a descriptor from 0 to %d", text, mostFiles-1)
+	if err != nil || number < 0 || number >= maxFiles {
+		return 0, fmt.Errorf("%q is not a descriptor from 0 to %d", text, maxFiles-1)
 	}
 	return number, nil
 }
@@ -154,7 +154,7 @@ func descriptorPath(path string) (number string, ok bool) {
 	return strings.CutPrefix(path, "/dev/fd/")
 }
 
-// realPath returns a path that means to the kernel what path means to the script.
+// realPath translates a path such as /dev/fd/3 from the script's file descriptor numbers to the real ones.
 func (s *shell) realPath(path string) string {
 	text, isDescriptor := descriptorPath(path)
 	number, err := parseDescriptor(text)

@@ -42,7 +42,7 @@ func (s *shell) runNegated(statement *syntax.Stmt) {
 	}
 }
 
-// succeeds runs a list whose status is a question, and so no reason for set -e to exit.
+// succeeds runs a list as a condition, so a failure does not trigger set -e.
 func (s *shell) succeeds(list ...*syntax.Stmt) bool {
 	s.Testing++
 	s.runList(list)
@@ -53,12 +53,12 @@ func (s *shell) succeeds(list ...*syntax.Stmt) bool {
 func (s *shell) runInForeground(statement *syntax.Stmt) error {
 	defer s.closeTemporaries(len(s.temporary))
 	if call, ok := statement.Cmd.(*syntax.CallExpr); ok {
-		return s.heedFailure(s.runSimple(statement, call))
+		return s.handleFailure(s.runSimple(statement, call))
 	}
 	saved, err := s.redirect(statement.Redirs)
 	defer s.files.restore(saved)
 	if err != nil {
-		return s.heedFailure(err)
+		return s.handleFailure(err)
 	}
 	// The status is worked out here so that a message goes where the redirections say.
 	return quietly(s.statusOf("", s.runCommand(statement)))
@@ -73,11 +73,11 @@ func (s *shell) runCommand(statement *syntax.Stmt) error {
 		return quietly(s.Status)
 	case *syntax.BinaryCmd:
 		if isPipe(c) {
-			return s.heedFailure(s.runPipeline(&syntax.Stmt{Cmd: c}))
+			return s.handleFailure(s.runPipeline(&syntax.Stmt{Cmd: c}))
 		}
 		return s.runAndOr(c)
 	case *syntax.Subshell:
-		return s.heedFailure(s.runSubshell(statement, c))
+		return s.handleFailure(s.runSubshell(statement, c))
 	case *syntax.IfClause:
 		return s.runIf(c)
 	case *syntax.WhileClause:
@@ -92,19 +92,19 @@ func (s *shell) runCommand(statement *syntax.Stmt) error {
 	case *syntax.TimeClause:
 		return s.runTimed(c)
 	case *syntax.TestClause:
-		return s.heedFailure(s.runTestClause(c))
+		return s.handleFailure(s.runTestClause(c))
 	case *syntax.ArithmCmd:
-		return s.heedFailure(s.runArithmetic(c.X))
+		return s.handleFailure(s.runArithmetic(c.X))
 	case *syntax.LetClause:
-		return s.heedFailure(s.runLet(c.Exprs))
+		return s.handleFailure(s.runLet(c.Exprs))
 	case *syntax.DeclClause:
-		return s.heedFailure(s.declare(c.Variant.Value, c.Args))
+		return s.handleFailure(s.declare(c.Variant.Value, c.Args))
 	}
 	return misuse("this shell cannot run `%s`", titleOf(statement))
 }
 
-// heedFailure applies the ERR trap and set -e to a command's result.
-func (s *shell) heedFailure(err error) error {
+// handleFailure applies the ERR trap and set -e to a command's result.
+func (s *shell) handleFailure(err error) error {
 	s.Status = s.statusOf("", err)
 	if s.Status == 0 || s.Testing > 0 || s.leaving != staying {
 		return quietly(s.Status)

@@ -34,7 +34,7 @@ type state struct {
 	Jobs      []*job // a subshell can list its parent's, but not wait for them
 
 	Testing int // how many enclosing commands test this one's status, so that set -e lets it fail
-	Depth   int // of functions, eval and source
+	Depth   int // the nesting depth of functions, eval and source
 	Returns int // how many of those a return could leave
 }
 
@@ -43,13 +43,13 @@ type shell struct {
 	files       files
 	terminal    *terminal // nil without job control
 	interactive bool
-	isTwin      bool // it shares its process with the shell that made it
+	inProcess   bool // this is a subshell that runs in its parent's process
 
 	leaving leaving
-	loops   int // that enclose the present command
+	loops   int // how many loops enclose the current command
 	levels  int // of those, how many a break or continue has yet to leave
 
-	final       *syntax.Stmt     // the last thing that this process has to do, so it can exec
+	final       *syntax.Stmt     // the last statement that this process will run, which can therefore use exec
 	substituted bool             // the present command has had a $(...)
 	temporary   []int            // descriptors of the present command's <(...)
 	helpers     []*job           // the processes of <(...) and >(...)
@@ -140,7 +140,7 @@ type failure struct {
 func (f failure) Error() string { return f.message }
 func (f failure) Unwrap() error { return f.cause }
 
-// errFalse is a command's way to say no.
+// errFalse makes a command fail without a message.
 var errFalse error = failure{status: statusFailed}
 
 func misuse(format string, args ...any) error {
@@ -162,7 +162,7 @@ func truth(ok bool) error {
 	return errFalse
 }
 
-// statusOf prints err, if it has anything to say. The command's name may be empty.
+// statusOf returns the exit status for err, and prints err if it has a message. The command's name may be empty.
 func (s *shell) statusOf(command string, err error) int {
 	if err == nil {
 		return 0
@@ -187,7 +187,7 @@ func (s *shell) giveUp() {
 	}
 }
 
-// each does something to every argument, and goes on after a failure.
+// each calls a function for every argument, and continues after a failure.
 func (s *shell) each(command string, args []string, do func(string) error) error {
 	status := 0
 	for _, arg := range args {

@@ -14,27 +14,27 @@ import (
 // trap catches none, and simply blocks in its system calls.
 
 var (
-	caught    = make(chan os.Signal, 64)
-	catching  = map[syscall.Signal]bool{}
-	childNews chan os.Signal // made when it is first needed
+	caught       = make(chan os.Signal, 64)
+	catching     = map[syscall.Signal]bool{}
+	childSignals chan os.Signal // made when it is first needed
 )
 
 // post acts as if sig had been caught.
 func post(sig os.Signal) {
 	select {
 	case caught <- sig:
-	default: // as with the kernel's signals, too many become few
+	default: // the channel is full, so drop the signal, as the kernel does if one is already pending
 	}
 }
 
-// settleSignals makes sure that a signal that has come is seen before the next command.
+// settleSignals makes sure that any signal that has arrived is handled before the next command.
 func settleSignals() {
 	if len(catching) > 0 {
 		signals.Settle()
 	}
 }
 
-// interruptedBy leaves sig for runTraps, and returns the result of the command that it cut short.
+// interruptedBy leaves sig for runTraps, and returns the result of the command that sig interrupted.
 func interruptedBy(sig os.Signal) error {
 	post(sig)
 	return quietly(statusSignaled + int(sig.(syscall.Signal)))
@@ -63,9 +63,9 @@ func interruptibly(block, release func()) error {
 
 // reapUntil waits for children until done says so, or a signal is caught.
 func reapUntil(done func() bool) error {
-	if len(catching) > 0 && childNews == nil {
-		childNews = make(chan os.Signal, 1)
-		signals.Catch(childNews, syscall.SIGCHLD)
+	if len(catching) > 0 && childSignals == nil {
+		childSignals = make(chan os.Signal, 1)
+		signals.Catch(childSignals, syscall.SIGCHLD)
 	}
 	for {
 		reapAll()
@@ -78,7 +78,7 @@ func reapUntil(done func() bool) error {
 			continue
 		}
 		select {
-		case <-childNews:
+		case <-childSignals:
 		case sig := <-caught:
 			return interruptedBy(sig)
 		}

@@ -32,7 +32,7 @@ func (s *shell) runSimple(statement *syntax.Stmt, call *syntax.CallExpr) error {
 
 	saved, err := s.redirect(statement.Redirs)
 	if err == nil && len(args) == 1 && args[0] == "exec" {
-		saved.close() // the redirections are to last
+		saved.close() // the redirections are permanent
 		return nil
 	}
 	defer s.files.restore(saved)
@@ -79,7 +79,7 @@ func (s *shell) callBuiltin(args []string) error {
 	return quietly(s.statusOf(name, err))
 }
 
-// A function travels to a subshell as text, and is parsed again if it is called there.
+// A function is sent to a subshell as text, and is parsed again if it is called there.
 type function struct {
 	Source string
 	body   *syntax.Stmt

@@ -20,7 +20,7 @@ type program struct {
 	Args, Env []string
 }
 
-// runProgram runs one in the foreground.
+// runProgram runs a program in the foreground.
 func (s *shell) runProgram(args []string, title string) error {
 	j := s.newJob(title, inForeground)
 	err := s.startProgram(j, args)
@@ -69,7 +69,7 @@ func (s *shell) become(p program) error {
 // layOutFiles makes the script's numbers the real ones.
 func (s *shell) layOutFiles() error {
 	end := len(s.files.layout())
-	for number, d := range s.files { // first out of the way, so that none is overwritten before it is used
+	for number, d := range s.files { // first move them all to spare numbers, so that none is overwritten before it is used
 		if d == closed {
 			delete(s.files, number)
 			continue
@@ -104,7 +104,7 @@ func isText(path string) bool {
 	}
 	defer f.Close()
 	head := make([]byte, 64)
-	n, _ := f.Read(head) // an empty file is a good script
+	n, _ := f.Read(head) // an empty file is a valid script
 	return !bytes.Contains(head[:n], []byte{0})
 }
 
@@ -146,7 +146,7 @@ func (s *shell) findProgram(args []string) (program, error) {
 	return program{Path: path, Args: args, Env: s.environment()}, nil
 }
 
-// searchPath returns the first file of that name in $PATH that suits, or "".
+// searchPath returns the first suitable file of that name in $PATH, or "".
 func (s *shell) searchPath(name string, suits func(path string) bool) string {
 	for dir := range strings.SplitSeq(s.value("PATH"), ":") {
 		path := filepath.Join(dir, name)

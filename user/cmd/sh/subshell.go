@@ -16,16 +16,16 @@ import (
 	"mvdan.cc/sh/v3/syntax"
 )
 
-// A shell written in C makes a subshell with fork. A Go program cannot go on
-// after a fork, as the child would lack the runtime's other threads. So we run
-// ourselves again, as `sh --subshell N`, and hand over our state on descriptor N.
+// A shell written in C creates a subshell with fork. A Go program cannot continue after fork, because the child would lack the
+// runtime's other threads. So the shell starts a new copy of itself, as `sh --subshell N`, and sends its state through file
+// descriptor N.
 
 const (
 	subshellFlag = "--subshell"
 	ownProgram   = "/proc/self/exe"
 )
 
-// A handover is the state, and either a statement to run or a program to become.
+// A handover is what the shell sends to a subshell: its state, and either a statement to run or a program to exec.
 type handover struct {
 	State     state
 	Expanding map[string]bool
@@ -73,7 +73,7 @@ func (s *shell) resume(numberText string) error {
 	}
 	s.files.replace(number, closed)
 	s.state = h.State
-	s.mendScopes()
+	s.restoreEmptyValues()
 	for sig := range s.Traps {
 		s.applyTrap(sig)
 	}
@@ -89,8 +89,8 @@ func (s *shell) resume(numberText string) error {
 	return nil
 }
 
-// mendScopes puts back the empty maps and arrays, which gob has made nil.
-func (s *shell) mendScopes() {
+// restoreEmptyValues puts back the empty maps and arrays, which gob has made nil.
+func (s *shell) restoreEmptyValues() {
 	for i, received := range s.Scopes {
 		variables := map[string]expand.Variable{}
 		maps.Copy(variables, received.Variables)
@@ -127,27 +127,27 @@ func (s *shell) runSubshell(statement *syntax.Stmt, c *syntax.Subshell) error {
 	return s.finishJob(j, err)
 }
 
-// twin returns a subshell that shares this process. The caller closes its files.
-func (s *shell) twin() (*shell, error) {
+// inProcessSubshell returns a subshell that runs in this process. The caller must close the subshell's files.
+func (s *shell) inProcessSubshell() (*shell, error) {
 	own, err := s.files.clone()
 	if err != nil {
 		return nil, fmt.Errorf("cannot make a subshell: %w", err)
 	}
-	return &shell{state: s.inherited(), files: own, isTwin: true, expanding: s.expanding}, nil
+	return &shell{state: s.inherited(), files: own, inProcess: true, expanding: s.expanding}, nil
 }
 
-// borrowProcess returns a function that undoes what a twin can do to the process that it shares with s.
-func (s *shell) borrowProcess(twin *shell) (giveBack func(), err error) {
+// borrowProcess returns a function that undoes the changes that an in-process subshell may make to the process.
+func (s *shell) borrowProcess(sub *shell) (restore func(), err error) {
 	dir, err := open(".", os.O_RDONLY|syscall.O_DIRECTORY)
 	if err != nil {
-		return nil, fmt.Errorf("cannot hold on to the working directory: %w", err)
+		return nil, fmt.Errorf("cannot keep the working directory open: %w", err)
 	}
 	mask := currentUmask()
 	return func() {
 		_ = syscall.Fchdir(int(dir)) // we were in it before
 		dir.close()
 		syscall.Umask(mask)
-		for _, sig := range twin.trapsSet {
+		for _, sig := range sub.trapsSet {
 			s.applyTrap(sig)
 		}
 	}, nil

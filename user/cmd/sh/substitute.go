@@ -10,25 +10,25 @@ import (
 	"mvdan.cc/sh/v3/syntax"
 )
 
-// substituteCommand runs $(list). Scripts do that so often that it is worth
-// doing without a second shell process: a twin runs it, and a goroutine reads its output.
+// substituteCommand runs $(list). Scripts do that so often that it is worth avoiding a second shell process: an in-process
+// subshell runs the list, and a goroutine reads its output.
 func (s *shell) substituteCommand(output io.Writer, c *syntax.CmdSubst) error {
-	twin, err := s.twin()
+	sub, err := s.inProcessSubshell()
 	if err != nil {
 		return err
 	}
-	defer twin.files.close()
-	giveBack, err := s.borrowProcess(twin)
+	defer sub.files.close()
+	restore, err := s.borrowProcess(sub)
 	if err != nil {
 		return err
 	}
-	defer giveBack()
+	defer restore()
 	reader, writer, err := newPipe()
 	if err != nil {
 		return err
 	}
 	defer reader.close()
-	twin.files.replace(stdout, writer)
+	sub.files.replace(stdout, writer)
 
 	copied := make(chan error)
 	go func() {
@@ -36,17 +36,17 @@ func (s *shell) substituteCommand(output io.Writer, c *syntax.CmdSubst) error {
 		_, err := io.CopyBuffer(output, reader, make([]byte, chunk))
 		copied <- err
 	}()
-	twin.Options["errexit"] = false // as in Bash
-	twin.runSubstitution(c.Stmts)
-	twin.runExitTrap()
-	twin.files.close()
+	sub.Options["errexit"] = false // as in Bash
+	sub.runSubstitution(c.Stmts)
+	sub.runExitTrap()
+	sub.files.close()
 	err = <-copied
 
-	s.Status = twin.Status
+	s.Status = sub.Status
 	s.substituted = true
-	if twin.leaving == abandoning || twin.Status == statusSignaled+int(syscall.SIGINT) && s.interactive {
+	if sub.leaving == abandoning || sub.Status == statusSignaled+int(syscall.SIGINT) && s.interactive {
 		s.leaving = abandoning
-		return quietly(twin.Status)
+		return quietly(sub.Status)
 	}
 	return err
 }
@@ -75,31 +75,31 @@ func isFileName(list []*syntax.Stmt) bool {
 
 // substituteProcess starts <(list) or >(list), and returns a path to the other end of its pipe.
 func (s *shell) substituteProcess(c *syntax.ProcSubst) (string, error) {
-	twin, err := s.twin()
+	sub, err := s.inProcessSubshell()
 	if err != nil {
 		return "", err
 	}
-	defer twin.files.close()
+	defer sub.files.close()
 	reader, writer, err := newPipe()
 	if err != nil {
 		return "", err
 	}
 	for _, other := range s.temporary {
-		twin.files.replace(other, closed)
+		sub.files.replace(other, closed)
 	}
 	ours := reader
 	if c.Op == syntax.CmdOut {
 		ours = writer
-		twin.files.replace(stdin, reader)
+		sub.files.replace(stdin, reader)
 	} else {
-		twin.files.replace(stdout, writer)
+		sub.files.replace(stdout, writer)
 	}
 	number := s.files.unused()
 	s.files[number] = ours
 	s.temporary = append(s.temporary, number)
 
-	j := twin.newJob("", inBackground)
-	if err := twin.startSubshell(j, handover{Source: sourceOf(&syntax.File{Stmts: c.Stmts})}); err != nil {
+	j := sub.newJob("", inBackground)
+	if err := sub.startSubshell(j, handover{Source: sourceOf(&syntax.File{Stmts: c.Stmts})}); err != nil {
 		return "", err
 	}
 	s.helpers = append(unfinished(s.helpers), j)

@@ -16,21 +16,21 @@ import (
 
 // A terminal is one that the shell controls. Its methods do nothing if it is nil.
 //
-// They let the ioctls fail: that happens only when the job has gone, which wait4
-// reports, or when the terminal has, which the next prompt does.
+// The methods ignore errors from ioctl. An ioctl fails only if the job has ended, which wait4 reports, or if the terminal has
+// closed, which the next prompt reports.
 type terminal struct {
 	device     descriptor
-	group      int           // the shell's
+	group      int           // the shell's process group
 	firstGroup int           // the one that had the terminal before
-	mode       *unix.Termios // to go back to, when a job does not tidy up
+	mode       *unix.Termios // the mode to restore if a job does not restore it
 }
 
-// shields are the signals that an interactive shell ignores. One is SIGTTOU,
-// since it takes the terminal back from the background.
-var shields = []syscall.Signal{syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU}
+// ignoredWhenInteractive lists the signals that an interactive shell ignores. It includes SIGTTOU, because the shell takes the
+// terminal back while it is in the background.
+var ignoredWhenInteractive = []syscall.Signal{syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU}
 
-// shielded says whether this process ignores them.
-var shielded bool
+// ignoringSignals says whether this process ignores those signals.
+var ignoringSignals bool
 
 // claimTerminal takes the terminal on standard input.
 func claimTerminal() (*terminal, error) {
@@ -39,7 +39,7 @@ func claimTerminal() (*terminal, error) {
 		return nil, err
 	}
 	t := &terminal{device: device, group: syscall.Getpid(), firstGroup: syscall.Getpgrp()}
-	// Setting the mode stops a shell that was started in the background, until it is given its turn.
+	// If the shell was started in the background, setting the mode stops it until it is moved to the foreground.
 	t.mode = t.currentMode()
 	if err := t.setMode(t.mode); err != nil {
 		return nil, err
@@ -48,8 +48,8 @@ func claimTerminal() (*terminal, error) {
 		return nil, err
 	}
 
-	shielded = true
-	for _, sig := range shields {
+	ignoringSignals = true
+	for _, sig := range ignoredWhenInteractive {
 		signals.Shield(sig)
 	}
 	if t.firstGroup != t.group {
@@ -68,7 +68,7 @@ func (t *terminal) release() {
 	}
 	t.setForeground(t.firstGroup)
 	_ = syscall.Setpgid(0, t.firstGroup) // a session's leader never left it
-	for _, sig := range shields {
+	for _, sig := range ignoredWhenInteractive {
 		signals.Default(sig)
 	}
 }

@@ -17,10 +17,10 @@ func (s *shell) test(args []string) error {
 	}
 	t := tester{shell: s, args: args}
 	answer := t.either()
-	if t.mistake == nil && len(t.args) > 0 {
+	if t.err == nil && len(t.args) > 0 {
 		return misuse("%q is not expected here", t.args[0])
 	}
-	return cmp.Or(t.mistake, truth(answer))
+	return cmp.Or(t.err, truth(answer))
 }
 
 // A tester evaluates test's arguments by recursive descent:
@@ -29,12 +29,12 @@ func (s *shell) test(args []string) error {
 //	both   = term { -a term }
 //	term   = WORD OP WORD | ! term | ( either ) | OP WORD | WORD
 type tester struct {
-	shell   *shell
-	args    []string // those not yet used
-	mistake error    // the first
+	shell *shell
+	args  []string // those not yet used
+	err   error    // the first error
 }
 
-func (t *tester) complain(err error) { t.mistake = cmp.Or(t.mistake, err) }
+func (t *tester) complain(err error) { t.err = cmp.Or(t.err, err) }
 
 // accept uses up the next argument, if it is word.
 func (t *tester) accept(word string) bool {

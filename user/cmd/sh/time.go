@@ -17,7 +17,7 @@ type usage struct{ user, system time.Duration }
 func usageOf(whose ...int) (total usage) {
 	for _, who := range whose {
 		var r syscall.Rusage
-		_ = syscall.Getrusage(who, &r) // the arguments are good
+		_ = syscall.Getrusage(who, &r) // it cannot fail with these arguments
 		total.user += time.Duration(r.Utime.Nano())
 		total.system += time.Duration(r.Stime.Nano())
 	}

@@ -85,14 +85,14 @@ func (s *shell) applyTrap(sig syscall.Signal) {
 	action, trapped := s.Traps[sig]
 	delete(catching, sig)
 	switch {
-	case sig == syscall.SIGTTOU && shielded: // or we could never take the terminal back
+	case sig == syscall.SIGTTOU && ignoringSignals: // or we could never take the terminal back
 	case action != "", !trapped && sig == syscall.SIGINT && s.interactive:
 		catching[sig] = true
 		signals.Catch(caught, sig)
-	case sig == syscall.SIGCHLD: // we cannot do without it, and with no action it does no harm
+	case sig == syscall.SIGCHLD: // the shell needs SIGCHLD, and catching it with no action is harmless
 	case trapped:
 		signal.Ignore(sig)
-	case shielded && slices.Contains(shields, sig):
+	case ignoringSignals && slices.Contains(ignoredWhenInteractive, sig):
 		signals.Shield(sig)
 	default:
 		signals.Default(sig)
@@ -109,9 +109,9 @@ func (s *shell) runTraps() {
 		case sig == syscall.SIGINT && s.interactive:
 			fmt.Fprintln(s.stderr())
 			s.interrupt()
-		case catching[sig]: // we are a twin, and it is for the shell that made us
+		case catching[sig]: // this is an in-process subshell, and the signal is for the parent shell
 			post(sig)
-			if sig == syscall.SIGINT && shielded {
+			if sig == syscall.SIGINT && ignoringSignals {
 				s.interrupt()
 			}
 			return

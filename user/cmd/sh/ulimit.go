@@ -15,8 +15,8 @@ import (
 	"tidemark/user/size"
 )
 
-// A low limit would starve the shell's own Go runtime. So ulimit only notes its
-// settings, and they are applied to each program just before it starts.
+// A low limit would crash the shell's own Go runtime. So ulimit only records its settings, and they are applied to each program
+// just before it starts.
 
 type resource struct {
 	flag, name string
@@ -64,7 +64,7 @@ func (s *shell) ulimit(args []string) error {
 }
 
 func (r resource) inherited() (limit syscall.Rlimit) {
-	_ = syscall.Getrlimit(r.number, &limit) // the number is good
+	_ = syscall.Getrlimit(r.number, &limit) // it cannot fail for a valid resource
 	return limit
 }
 
@@ -105,7 +105,7 @@ func (s *shell) applyLimits() error {
 }
 
 func currentUmask() int {
-	mask := syscall.Umask(0) // there is no call that only asks
+	mask := syscall.Umask(0) // no system call reads the mask without setting it
 	syscall.Umask(mask)
 	return mask
 }

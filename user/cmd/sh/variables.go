@@ -127,7 +127,7 @@ func (s *shell) Get(name string) expand.Variable {
 }
 
 func parameterNumber(name string) (int, bool) {
-	if name == "" || name[0] > '9' { // most names, for which Atoi would make an error
+	if name == "" || name[0] > '9' { // a fast path for most names, which avoids allocating Atoi's error
 		return 0, false
 	}
 	n, err := strconv.Atoi(name)

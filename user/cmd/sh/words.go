@@ -32,7 +32,8 @@ func (s *shell) expansion() *expand.Config {
 	return config
 }
 
-// guard calls package expand, which panics at some forms that it lacks. They must not end a shell at its prompt.
+// guard calls package expand, which panics on some forms that it does not support. guard turns the panic into an error, so that
+// an interactive shell survives it.
 func guard[T any](s *shell, do func(*expand.Config) (T, error)) (result T, err error) {
 	defer func() {
 		if problem := recover(); problem != nil {
@@ -110,7 +111,7 @@ func matches(text, wildcards string) bool {
 	if negated, ok := errors.AsType[*pattern.NegExtGlobError](err); ok {
 		return matchesAround(text, wildcards, negated.Groups[0])
 	}
-	if err != nil { // a pattern that is badly formed stands for itself
+	if err != nil { // a malformed pattern matches literally
 		return text == wildcards
 	}
 	matched, err := regexp.MatchString(expression, text)
@@ -135,7 +136,7 @@ func matchesAround(text, wildcards string, group pattern.NegExtGlobGroup) bool {
 	return false
 }
 
-// arithmetic takes nil for 0.
+// arithmetic evaluates an expression. A nil expression is 0.
 func (s *shell) arithmetic(expression syntax.ArithmExpr) (int, error) {
 	if expression == nil {
 		return 0, nil

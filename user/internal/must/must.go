@@ -1,4 +1,4 @@
-// Package must ends a program at an error that it has no way round.
+// Package must ends a program when it gets an error that it cannot recover from.
 package must
 
 import "log"

@@ -13,7 +13,7 @@ import (
 // PageSize is the size of a page.
 const PageSize = 4096
 
-// Figures reads a file of "Name: number" lines, such as /proc/meminfo. It gives kB as bytes.
+// Figures reads a file of "Name: number" lines, such as /proc/meminfo. It converts values in kB to bytes.
 func Figures(path string) (map[string]int64, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {

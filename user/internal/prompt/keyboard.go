@@ -11,13 +11,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// A keyboard passes the keys of one line to liner, through a pipe. Left to
-// itself, liner would also swallow what is typed ahead for the next program.
+// A keyboard passes the keys of one line to liner, the line-editing library, through a pipe. If liner read the terminal directly,
+// it would also consume input that was typed ahead for the next program.
 type keyboard struct {
-	typed   *os.File // liner's end
-	feed    *os.File
-	bell    int // an eventfd, which tells passLine that liner wants no more
-	running sync.WaitGroup
+	typed     *os.File // liner's end
+	feed      *os.File
+	stopEvent int // an eventfd, which tells passLine that liner needs no more input
+	running   sync.WaitGroup
 }
 
 const (
@@ -25,8 +25,8 @@ const (
 	escape = '\x1b'
 )
 
-// controlKeys has a one-byte twin for the keys that send a sequence. liner gives
-// a sequence 50 ms to arrive, and an emulated machine can stall for longer.
+// controlKeys maps keys that send an escape sequence to equivalent one-byte keys. liner waits only 50 ms for the rest of a
+// sequence, and an emulated machine can stall for longer.
 var controlKeys = map[string]string{
 	"\x1b[A": "\x10", "\x1bOA": "\x10", // up is Ctrl-P
 	"\x1b[B": "\x0e", "\x1bOB": "\x0e", // down is Ctrl-N
@@ -38,16 +38,16 @@ var controlKeys = map[string]string{
 
 // newKeyboard is called once, since later there may be no memory for a pipe.
 func newKeyboard() (*keyboard, error) {
-	bell, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	stopEvent, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
 	if err != nil {
 		return nil, err
 	}
 	typed, feed, err := os.Pipe()
 	if err != nil {
-		unix.Close(bell)
+		unix.Close(stopEvent)
 		return nil, err
 	}
-	return &keyboard{typed: typed, feed: feed, bell: bell}, nil
+	return &keyboard{typed: typed, feed: feed, stopEvent: stopEvent}, nil
 }
 
 func (k *keyboard) start() { k.running.Go(k.passLine) }
@@ -55,9 +55,9 @@ func (k *keyboard) start() { k.running.Go(k.passLine) }
 // stop is needed after Ctrl-D, as only liner knows whether that ended the line.
 func (k *keyboard) stop() {
 	count := binary.NativeEndian.AppendUint64(nil, 1)
-	_, _ = unix.Write(k.bell, count) // neither call can fail on a count of 1
+	_, _ = unix.Write(k.stopEvent, count) // neither call can fail on a count of 1
 	k.running.Wait()
-	_, _ = unix.Read(k.bell, count)
+	_, _ = unix.Read(k.stopEvent, count)
 }
 
 var errStopped = errors.New("stopped")
@@ -72,8 +72,8 @@ func (k *keyboard) passLine() {
 			k.feed.Close()
 			return
 		}
-		if twin, ok := controlKeys[key]; ok {
-			key = twin
+		if control, ok := controlKeys[key]; ok {
+			key = control
 		}
 		_, err = k.feed.WriteString(key)
 		if err != nil || endsLine(key) {
@@ -116,11 +116,11 @@ func isWhole(key []byte) bool {
 	return key[len(key)-1] >= '@'
 }
 
-// awaitByte waits for the terminal. It fails if the bell rings.
+// awaitByte waits for input from the terminal. It fails if stop is called.
 func (k *keyboard) awaitByte() error {
 	terminal := unix.PollFd{Fd: stdin, Events: unix.POLLIN}
-	bell := unix.PollFd{Fd: int32(k.bell), Events: unix.POLLIN}
-	watched := []unix.PollFd{terminal, bell}
+	stopEvent := unix.PollFd{Fd: int32(k.stopEvent), Events: unix.POLLIN}
+	watched := []unix.PollFd{terminal, stopEvent}
 	for {
 		_, err := unix.Poll(watched, -1)
 		if err == unix.EINTR {

@@ -31,7 +31,7 @@ type Prompt struct {
 	keys *keyboard // nil if there was no memory for one
 }
 
-// ErrInterrupted is ReadLine's answer to Ctrl-C. Its answer to Ctrl-D is io.EOF.
+// ErrInterrupted is the error that ReadLine returns for Ctrl-C. For Ctrl-D, it returns io.EOF.
 var ErrInterrupted = liner.ErrPromptAborted
 
 // New returns a Prompt, or nil if standard input is not a terminal.
@@ -40,10 +40,10 @@ func New() *Prompt {
 		return nil
 	}
 	if os.Getenv("TERM") == "" {
-		os.Setenv("TERM", "vt100") // liner would not edit, though any terminal of today can
+		os.Setenv("TERM", "vt100") // otherwise liner would disable editing, which every modern terminal supports
 	}
 	if columns, _, err := term.GetSize(stdin); err == nil && columns == 0 {
-		_ = unix.IoctlSetWinsize(stdin, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // or else we do not edit
+		_ = unix.IoctlSetWinsize(stdin, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // editing needs a size
 	}
 	keys, _ := newKeyboard() // we can read lines without it
 	return &Prompt{keys: keys}
@@ -64,9 +64,9 @@ func (p *Prompt) ReadLine(sign string) (string, error) {
 }
 
 func canEdit(sign string) bool {
-	const leastRoom = 10 // columns that liner wants after the sign
+	const minColumns = 10 // columns that liner wants after the sign
 	columns, _, err := term.GetSize(stdout)
-	return err == nil && columns >= len(sign)+leastRoom && liner.TerminalSupported()
+	return err == nil && columns >= len(sign)+minColumns && liner.TerminalSupported()
 }
 
 // readPlainly leaves the editing to the terminal's driver.
@@ -85,7 +85,7 @@ func readPlainly(sign string) (string, error) {
 	}
 }
 
-// edit has a new editor for each line, because an editor holds the terminal in its own mode for as long as it lives.
+// edit creates a new editor for each line, because an editor keeps the terminal in raw mode until it is closed.
 func (p *Prompt) edit(sign string) (string, error) {
 	saved, err := unix.IoctlGetTermios(stdin, unix.TCGETS)
 	if err != nil {
@@ -93,7 +93,7 @@ func (p *Prompt) edit(sign string) (string, error) {
 	}
 	defer unix.IoctlSetTermios(stdin, unix.TCSETS, saved)
 	quiet := *saved
-	quiet.Lflag &^= unix.ISIG // liner does this only after it shows the sign, which a quick Ctrl-C would beat
+	quiet.Lflag &^= unix.ISIG // liner does this only after it shows the prompt, which is too late for a quick Ctrl-C
 	if err := unix.IoctlSetTermios(stdin, unix.TCSETS, &quiet); err != nil {
 		return "", err
 	}
@@ -126,8 +126,8 @@ func (p *Prompt) completeWord(line string, cursor int) (head string, choices []s
 	letters := []rune(line)
 	text := string(letters[:cursor])
 	start, choices := p.Complete(text)
-	const mostListed = 100 // past this liner asks a question, whose Enter the keyboard would take for the line's end
-	if len(choices) > mostListed {
+	const maxListed = 100 // with more choices liner asks a question, and keyboard would treat the answer's Enter as the end of the line
+	if len(choices) > maxListed {
 		choices = []string{commonStart(choices[0], choices[len(choices)-1])}
 	}
 	return text[:start], choices, string(letters[cursor:])

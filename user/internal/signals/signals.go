@@ -2,8 +2,8 @@
 
 // Package signals names signals, and sets their actions where os/signal cannot.
 //
-// Go's runtime catches nearly every signal. It answers some with a stack trace
-// and drops others, and os/signal has no way back to the kernel's own default.
+// Go's runtime catches nearly every signal. It prints a stack trace for some and ignores others, and os/signal cannot restore the
+// kernel's default action.
 package signals
 
 import (
@@ -79,22 +79,22 @@ func exchange(sig syscall.Signal, to *action) (old action) {
 // Default gives sig the effect that it has on a C program.
 func Default(sig syscall.Signal) { exchange(sig, &action{handler: sigDefault}) }
 
-// Catch is signal.Notify for a signal that may have been through Default.
+// Catch is like signal.Notify, but also works after Default has been called for the signal.
 func Catch(caught chan<- os.Signal, sig syscall.Signal) {
 	signal.Notify(caught, sig)
-	runtimes := exchange(syscall.SIGURG, nil) // the runtime has one handler, and always keeps it on this signal
+	runtimes := exchange(syscall.SIGURG, nil) // the runtime has one handler for all signals, and always keeps it installed for SIGURG
 	exchange(sig, &runtimes)
 }
 
-// Shield ignores sig in this process, but not in its children as signal.Ignore
-// would. Go believes that it catches sig, so it resets it in each child.
+// Shield ignores sig in this process only. Unlike with signal.Ignore, children do not inherit the setting: Go's runtime believes
+// that it still catches sig, so it restores the default action in each child.
 func Shield(sig syscall.Signal) {
 	signal.Notify(make(chan os.Signal, 1), sig)
 	exchange(sig, &action{handler: sigIgnore})
 }
 
-// Settle waits until the signals that have arrived are in their channels.
-// Go passes them on late, but signal.Stop waits for those that are on their way.
+// Settle waits until the signals that have arrived are in their channels. Go delivers signals asynchronously, but signal.Stop
+// waits for the deliveries that are in progress.
 func Settle() {
 	other := make(chan os.Signal, 1)
 	signal.Notify(other, syscall.SIGWINCH)

@@ -1,22 +1,22 @@
 package futex
 
-// This is the stand-in for the futex lab: see labs/futex.md. It is a spin lock.
+// This is the starter code for the futex lab: see labs/futex.md. It is a spin lock.
 
-// A Mutex lets one thread in at a time. Its whole state is in its Word, which is 0 to begin with.
+// A Mutex is a lock that only one thread can hold at a time. All of its state is in Word, which is initially 0.
 type Mutex struct{ Word Word }
 
-// TryLock takes m if it is free, and reports whether it did.
+// TryLock acquires m if m is unlocked, and reports whether it did. It never waits.
 func (m Mutex) TryLock() bool {
 	return m.Word.Swap(1) == 0
 }
 
-// Lock takes m, and waits until it can.
+// Lock acquires m. If another thread holds m, Lock waits until m is released.
 func (m Mutex) Lock() {
 	for !m.TryLock() {
 	}
 }
 
-// Unlock frees m, which the caller holds.
+// Unlock releases m. The caller must hold m.
 func (m Mutex) Unlock() {
 	m.Word.Store(0)
 }

@@ -9,34 +9,34 @@ import (
 	"tidemark/abi"
 )
 
-// fork copies only the thread that calls it, and Go's runtime cannot do without its others.
-// So a copy runs nothing but this file, which never calls the runtime: nosplit leaves out
-// the checks of the stack, nothing here allocates, and every signal is blocked.
+// fork copies only the calling thread, and Go's runtime cannot work without its other threads. So a child process runs only the
+// code in this file, which never calls the runtime: go:nosplit removes the stack checks, nothing here allocates, and every signal
+// is blocked.
 
 // An operation is something that a process can be asked to do.
 type operation int
 
 const (
-	systemCall operation = iota // with number and args
-	load                        // the byte at args[0]
-	store                       // args[1] there
+	systemCall operation = iota // make the system call given by number and args
+	load                        // load the byte at address args[0]
+	store                       // store args[1] at address args[0]
 	fill                        // store args[2] in each page from args[0] up to args[1]
-	split                       // fork. The child opens the two paths in data
+	forkChild                   // fork. The child opens the two paths in data
 )
 
-// message is a request, and then its reply. It is at the same address in every process.
+// message holds a request, and then its reply. It is at the same address in every process.
 var message struct {
 	op     operation
 	number uintptr
 	args   [3]uintptr
-	data   [512]byte // for a call to read or write
+	data   [512]byte // a buffer that a system call can read or write
 
 	result uintptr
 	errno  syscall.Errno
-	faults int64 // that a load or a store took
+	faults int64 // the number of page faults that a load or a store caused
 }
 
-// Where split's paths are in message.data.
+// The offsets of forkChild's two paths in message.data.
 const requestsPath, repliesPath = 0, 256
 
 //go:nosplit
@@ -44,16 +44,16 @@ func dataAddr() uintptr { return uintptr(unsafe.Pointer(&message.data)) }
 
 //go:nosplit
 func raw(number, a, b, c uintptr) (uintptr, syscall.Errno) {
-	const sizeOfAMask = 8 // which only rt_sigprocmask looks at
+	const sizeOfAMask = 8 // only rt_sigprocmask uses this argument
 	result, _, errno := syscall.RawSyscall6(number, a, b, c, sizeOfAMask, 0, 0)
 	return result, errno
 }
 
-// performHere is perform for the first process. In a new copy, it does not return.
+// performHere calls perform in the first process. In a newly forked child, it does not return.
 //
 //go:nosplit
 func performHere() {
-	if message.op != split {
+	if message.op != forkChild {
 		perform()
 		return
 	}
@@ -65,7 +65,7 @@ func performHere() {
 	raw(syscall.SYS_RT_SIGPROCMASK, abi.SIG_SETMASK, uintptr(unsafe.Pointer(&before)), 0)
 }
 
-// serve is the life of a copy.
+// serve is a child's main loop. It performs requests until the request pipe is closed.
 //
 //go:nosplit
 func serve() {
@@ -82,7 +82,8 @@ func serve() {
 	}
 }
 
-// openPipes first closes those that a new copy has inherited, or it would never see the end of its requests.
+// openPipes opens a new child's pipes. It first closes the inherited file descriptors. Otherwise the child would keep its own
+// request pipe open for writing, and would never read end-of-file.
 //
 //go:nosplit
 func openPipes() (requests, replies uintptr) {
@@ -95,7 +96,7 @@ func openPipes() (requests, replies uintptr) {
 	return requests, replies
 }
 
-// perform does what message asks, and reports whether this process is a copy that it has just made.
+// perform carries out the request in message. It returns true only in a child that the request has just forked.
 //
 //go:nosplit
 func perform() (isNew bool) {
@@ -103,7 +104,7 @@ func perform() (isNew bool) {
 	switch message.op {
 	case systemCall:
 		message.result, message.errno = raw(message.number, a[0], a[1], a[2])
-	case split:
+	case forkChild:
 		message.result, message.errno = raw(syscall.SYS_FORK, 0, 0, 0)
 		return message.result == 0
 	case fill:

@@ -8,15 +8,15 @@ import (
 	"unsafe"
 )
 
-// Go's runtime dies, with pages of stack trace, when it is refused a thread or a
-// mapping. That can happen before any package's init has run. So we take over the
-// variable through which the runtime writes: the linker fills it in, which is
-// early enough. The Go team keeps this hook: see overrideWrite in package runtime.
+// Go's runtime crashes with a long stack trace when it cannot create a thread or a mapping. This file replaces that trace with a
+// one-line message. The crash can happen before any package's init has run, so we set the function variable through which the
+// runtime writes its output. The linker initializes the variable, which is early enough. The Go team maintains this hook: see
+// overrideWrite in package runtime.
 //
-// The code here runs inside a dying runtime, so it must not allocate.
+// This code runs while the runtime is crashing, so it must not allocate.
 
-// StatusStarved is the exit status of a program that Go's runtime could not keep going.
-const StatusStarved = 126
+// StatusOutOfResources is the exit status of a program whose Go runtime ran out of memory or threads.
+const StatusOutOfResources = 126
 
 //go:linkname runtimeWrite runtime.overrideWrite
 var runtimeWrite = filterWrite
@@ -26,7 +26,7 @@ const (
 	noMemory  = ": cannot run: out of memory (see free and ulimit -a)\n"
 )
 
-// shortages pair the runtime's words with ours.
+// shortages maps the runtime's messages to ours.
 var shortages = [...]struct{ theirs, ours string }{
 	{theirs: "failed to create new OS thread", ours: noThreads},
 	{theirs: "out of memory", ours: noMemory},
@@ -35,7 +35,7 @@ var shortages = [...]struct{ theirs, ours string }{
 	{theirs: "failed to allocate", ours: noMemory},
 }
 
-// The runtime prints a line in pieces, and holds a lock meanwhile.
+// The runtime prints a line in pieces, which are collected here. The runtime holds a lock while it prints.
 var (
 	line   [256]byte
 	length int
@@ -60,20 +60,20 @@ func endLine() {
 	for _, shortage := range &shortages {
 		theirs := unsafe.Slice(unsafe.StringData(shortage.theirs), len(shortage.theirs))
 		if bytes.Contains(line[:length], theirs) {
-			starve(shortage.ours)
+			exitWithMessage(shortage.ours)
 		}
 	}
 	write(uintptr(syscall.Stderr), line[:length])
 	length = 0
 }
 
-// starve prints the program's name and why, and exits.
-func starve(why string) {
+// exitWithMessage prints the program's name and the reason, and exits.
+func exitWithMessage(why string) {
 	_, _, _ = syscall.RawSyscall(syscall.SYS_PRCTL, syscall.PR_GET_NAME, uintptr(unsafe.Pointer(&line)), 0)
 	length = max(bytes.IndexByte(line[:], 0), 0)
 	length += copy(line[length:], why)
 	write(uintptr(syscall.Stderr), line[:length])
-	_, _, _ = syscall.RawSyscall(syscall.SYS_EXIT_GROUP, StatusStarved, 0, 0)
+	_, _, _ = syscall.RawSyscall(syscall.SYS_EXIT_GROUP, StatusOutOfResources, 0, 0)
 }
 
 // write returns a count, or a negated errno, as the runtime expects.
