@@ -8,7 +8,7 @@ var malloc = Lab{
 	Stages: []Stage{
 		stage("use memory again",
 			onHost("user/malloc", `BlocksAreAlignedAndApart FreedBlocksAreUsedAgain ALargeGapIsSplit NeighbouringGapsAreJoined
-				TheBooksAreInTheHeapItself AFailedMallocChangesNothing`),
+				MetadataIsInTheHeapItself AFailedMallocChangesNothing`),
 			inQEMU(`MallocOnTheRealBreak`)),
 		stage("resize in place",
 			onHost("user/malloc", `ReallocKeepsTheBytes ReallocFreesABlockThatMoves ReallocShrinksInPlace

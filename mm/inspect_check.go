@@ -75,16 +75,16 @@ func (m *Memory) checkTotals() error {
 		}
 	}
 	if committed != m.accounting.Committed() {
-		return fmt.Errorf("the ledger has %+v committed, but spaces and objects add up to %+v", m.accounting.Committed(), committed)
+		return fmt.Errorf("commit accounting has %+v committed, but address spaces and objects add up to %+v", m.accounting.Committed(), committed)
 	}
 	if files != m.files.Charged() {
-		return fmt.Errorf("the ledger has %+v in files, but they add up to %+v", m.files.Charged(), files)
+		return fmt.Errorf("commit accounting has %+v in files, but they add up to %+v", m.files.Charged(), files)
 	}
 	if locked != m.locked {
-		return fmt.Errorf("%d pages are counted as locked, but the spaces have %d", m.locked, locked)
+		return fmt.Errorf("%d pages are counted as locked, but the address spaces have %d", m.locked, locked)
 	}
 	if regions != m.regions.InUse() {
-		return fmt.Errorf("%d regions are counted, but the spaces have %d", m.regions.InUse(), regions)
+		return fmt.Errorf("%d regions are counted, but the address spaces have %d", m.regions.InUse(), regions)
 	}
 	return nil
 }
@@ -101,10 +101,10 @@ func (m *Memory) checkFrames() error {
 		}
 		extra := m.frames.RefCount(f) - int(desc.counted)
 		if extra > 0 {
-			return problem(s, desc.page, "frame %#x has leaked: %d of its references have no entry", f, extra)
+			return problem(s, desc.page, "frame %#x has leaked: %d of its references have no PTE", f, extra)
 		}
 		if extra < 0 {
-			return problem(s, desc.page, "frame %#x has more entries than references", f)
+			return problem(s, desc.page, "frame %#x has more PTEs than references", f)
 		}
 	}
 	if free := m.frames.Total() - inUse; free != m.frames.FreeCount() {
@@ -126,7 +126,7 @@ func (m *Memory) holds(f Frame, use Use) bool {
 // countFrame counts a reference to f from addr. That is an address in s, or an offset in an object if s is nil.
 func (m *Memory) countFrame(s *AddressSpace, addr Addr, f Frame, use Use) error {
 	if !m.holds(f, use) {
-		return problem(s, addr, "an entry holds frame %#x, which is free or has another use", f)
+		return problem(s, addr, "a PTE holds frame %#x, which is free or has another use", f)
 	}
 	m.frameTable[f].counted++
 	return nil
@@ -147,7 +147,7 @@ func (m *Memory) countTables(s *AddressSpace, tree *pagetable.Tree, charged Page
 
 func (m *Memory) checkSlot(s *AddressSpace, addr Addr, slot disk.Block) error {
 	if !m.slots.InUse(slot) {
-		return problem(s, addr, "an entry holds slot %d, which is free or was never handed out", slot)
+		return problem(s, addr, "a PTE holds slot %d, which is free or was never allocated", slot)
 	}
 	return nil
 }
@@ -217,10 +217,10 @@ func (s *AddressSpace) check() error {
 		}
 	}
 	if resident != s.resident {
-		return problem(s, 0, "%d pages are present, but %d are counted: was an entry changed without setPTE?", resident, s.resident)
+		return problem(s, 0, "%d pages are present, but %d are counted: was a PTE changed without setPTE?", resident, s.resident)
 	}
 	if !s.tlb.Flushed() {
-		return problem(s, 0, "entries were changed, and the TLB was not flushed afterwards")
+		return problem(s, 0, "PTEs were changed, and the TLB was not flushed afterwards")
 	}
 	return nil
 }
@@ -236,7 +236,7 @@ func (s *AddressSpace) checkRegions() error {
 		required := reg.Attributes
 		required.SetPerm(reg.Perm)
 		if required != reg.Attributes {
-			return problem(s, reg.Start, "the region allows %v without having paid for it", reg.Perm)
+			return problem(s, reg.Start, "the region allows %v but is not charged for that", reg.Perm)
 		}
 		size += reg.Pages()
 		if reg.IsData() {
@@ -244,10 +244,10 @@ func (s *AddressSpace) checkRegions() error {
 		}
 	}
 	if size != s.size || data != s.data {
-		return problem(s, s.brk, "the space counts %d pages (%d of data), but its regions have %d (%d)", s.size, s.data, size, data)
+		return problem(s, s.brk, "the address space counts %d pages (%d of data), but its regions have %d (%d)", s.size, s.data, size, data)
 	}
 	if cost := s.recountCost(); cost != s.account.Charged() {
-		return problem(s, s.brk, "the space is charged %+v, but its regions cost %+v", s.account.Charged(), cost)
+		return problem(s, s.brk, "the address space is charged %+v, but its regions cost %+v", s.account.Charged(), cost)
 	}
 	return nil
 }
@@ -282,16 +282,16 @@ func (s *AddressSpace) recountCost() commit.Cost {
 func (s *AddressSpace) checkPTE(page Addr, pte PTE) error {
 	reg := s.regions.At(page)
 	if reg == nil || !reg.ChargedForTables {
-		return problem(s, page, "an entry, %#x, is outside any region that may have one", pte)
+		return problem(s, page, "a PTE, %#x, is outside any region that may have one", pte)
 	}
 	if pte.Has(pagetable.Swapped) {
 		if !reg.ChargedForPages {
-			return problem(s, page, "a swapped page is in a region that has not paid for it")
+			return problem(s, page, "a swapped page is in a region that is not charged for pages")
 		}
 		return s.mem.checkSlot(s, page, pte.Slot())
 	}
 	if wrong := wrongBit(reg, pte); wrong != "" {
-		return problem(s, page, "the entry does not match its region's %v: %s", reg.Perm, wrong)
+		return problem(s, page, "the PTE does not match its region's %v: %s", reg.Perm, wrong)
 	}
 	if pte.Frame() == s.mem.zeroPage || s.mem.holds(pte.Frame(), ObjectPage) {
 		return s.checkNonPrivatePage(reg, page, pte)
@@ -329,7 +329,7 @@ func (s *AddressSpace) checkNonPrivatePage(reg *region.Region, page Addr, pte PT
 	}
 	desc := s.mem.frameTable[f]
 	if object := s.mem.objectOf(reg); object == nil || desc.owner != object.id || desc.page != reg.OffsetOf(page) {
-		return problem(s, page, "frame %#x is not the page of the object that the region shows here", f)
+		return problem(s, page, "frame %#x is not the page of the object that the region maps here", f)
 	}
 	return nil
 }
@@ -341,7 +341,7 @@ func (s *AddressSpace) checkPrivatePage(reg *region.Region, page Addr, pte PTE) 
 		return err
 	}
 	if !reg.ChargedForPages {
-		return problem(s, page, "private frame %#x is in a region that has not paid for it", f)
+		return problem(s, page, "private frame %#x is in a region that is not charged for pages", f)
 	}
 	if recorded := m.frameTable[f].page; recorded != page {
 		return problem(s, page, "private frame %#x is recorded as the page at %#x", f, recorded)

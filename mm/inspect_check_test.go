@@ -14,8 +14,8 @@ func TestCheckerFindsCorruption(t *testing.T) {
 		"0x700000000000: frame":   func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().IncRef(pte.Frame()) },
 		"free or has another use": func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().DecRef(pte.Frame()) },
 		"slot 0 has leaked":       func(m *machine, _ *AddressSpace, _ *PTE) { m.Slots().Alloc(1) },
-		"never handed out":        func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
-		"the ledger has": func(m *machine, _ *AddressSpace, _ *PTE) {
+		"never allocated":        func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
+		"commit accounting has": func(m *machine, _ *AddressSpace, _ *PTE) {
 			new(m.Accounting().NewAccount()).Charge(commit.Cost{Pages: 1})
 		},
 		"its regions cost":                   func(_ *machine, s *AddressSpace, _ *PTE) { s.Account().Charge(commit.Cost{Tables: 1}) },

@@ -38,7 +38,7 @@ func (s *AddressSpace) changeToUnmap(r Range) (change usageChange) {
 		change.regions = 1
 	}
 	gap := s.regions.GapAround(r)
-	for reg := s.regions.From(r.Start); reg.Start < r.End; reg = reg.Next() {
+	for reg := range s.regions.Within(r) {
 		part := reg.Clip(r)
 		change.cost = change.cost.Minus(costOf(&reg.Attributes, part, gap))
 		change.size -= part.Pages()

@@ -108,7 +108,7 @@ var (
 	ErrProtection  = errors.New("the mapping does not allow that access")
 	ErrPastEnd     = errors.New("the mapped file ends before that page")
 	ErrDisk        = errors.New("the page cannot be read from the disk")
-	ErrCommitLimit = errors.New("the page was not reserved, and all memory is promised")
+	ErrCommitLimit = errors.New("the page was not reserved, and the commit limit has been reached")
 	ErrNoFrames    = errors.New("no frame is free, and no page can be evicted")
 )
 

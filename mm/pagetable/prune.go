@@ -62,7 +62,7 @@ func (t *Tree) Check(needed page.Count) error {
 		tables++
 	}
 	if tables > needed {
-		return fmt.Errorf("there are %d page tables, and only %d are needed and paid for", tables, needed)
+		return fmt.Errorf("there are %d page tables, and only %d are needed and charged", tables, needed)
 	}
 	return nil
 }

@@ -97,13 +97,13 @@ func (a *Area) Check(references iter.Seq[disk.Block]) error {
 	var err error
 	for slot := range references {
 		if counts[slot] == 0 && err == nil {
-			err = fmt.Errorf("slot %d has more entries than references", slot)
+			err = fmt.Errorf("slot %d has more PTEs than references", slot)
 		}
 		counts[slot]--
 	}
 	for slot, n := range counts {
 		if n != 0 && err == nil {
-			err = fmt.Errorf("slot %d has leaked: %d of its references have no entry", slot, n)
+			err = fmt.Errorf("slot %d has leaked: %d of its references have no PTE", slot, n)
 		}
 	}
 	for slot := range references {

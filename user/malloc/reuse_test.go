@@ -81,7 +81,7 @@ func TestNeighbouringGapsAreJoined(t *testing.T) {
 }
 
 // This test measures the memory that stays on Go's heap after garbage collection, so debugging prints do not make it fail.
-func TestTheBooksAreInTheHeapItself(t *testing.T) {
+func TestMetadataIsInTheHeapItself(t *testing.T) {
 	goHeap := func() int {
 		var stats runtime.MemStats
 		runtime.GC()

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Goshim does what tests/dialect_test.go asks, through the Go shim. Its twin is testdata/guest/cshim.c.
+// Goshim does what tests/memory/dialect_test.go asks, through the Go shim. Its twin is testdata/guest/cshim.c.
 package main
 
 import (

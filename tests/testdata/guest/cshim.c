@@ -1,4 +1,4 @@
-/* Does what tests/dialect_test.go asks, through the C shim. Its twin is testdata/goshim. */
+/* Does what tests/memory/dialect_test.go asks, through the C shim. Its twin is testdata/goshim. */
 #include "../check.h"
 #include "../../../user/libc/c/brk.h"
 
