@@ -23,7 +23,7 @@ func TestCheckerFindsCorruption(t *testing.T) {
 		"another process maps it":            func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); *pte |= pagetable.Writable },
 		"outside any region":                 func(_ *machine, s *AddressSpace, pte *PTE) { *s.Lookup(far + PageSize) = *pte },
 		"there are 8 page tables":            func(m *machine, s *AddressSpace, _ *PTE) { m.store(s, testEnd, 1); s.Walk(far + 1<<21) },
-		"more entries than referenc":         func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); m.Frames().DecRef(pte.Frame()) },
+		"more PTEs than references":         func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); m.Frames().DecRef(pte.Frame()) },
 	} {
 		m := newMachine(t, 64, 8)
 		s := m.program("native")

@@ -67,7 +67,7 @@ func TestCheckComparesCountsWithEntries(t *testing.T) {
 	a := newArea(t, 10)
 	a.Alloc(2)
 	a.IncRef(1)
-	for problem, entries := range map[string][]disk.Block{"has leaked": {0, 1}, "more entries": {0, 0, 1, 1}} {
+	for problem, entries := range map[string][]disk.Block{"has leaked": {0, 1}, "more PTEs": {0, 0, 1, 1}} {
 		if err := a.Check(slices.Values(entries)); err == nil || !strings.Contains(err.Error(), problem) {
 			t.Errorf("with PTEs for the slots %v, Check returned <%v>; want %q", entries, err, problem)
 		}
