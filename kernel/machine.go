@@ -34,6 +34,7 @@ type machine struct {
 // Poll implements sched.Machine.
 func (m *machine) Poll() {
 	m.Board.Poll()
+	m.kernel.FinishIO()
 	m.flushTrace()
 
 	// Go returns free pages to the pool from a background goroutine, which never runs in this kernel. So ask for those pages
@@ -42,6 +43,13 @@ func (m *machine) Poll() {
 	if halfway := m.trimmed + (size-m.trimmed)/2; used > halfway {
 		debug.FreeOSMemory()
 		m.trimmed, _, _ = bare.Pool()
+	}
+}
+
+// Halt implements sched.Machine.
+func (m *machine) Halt() {
+	if !m.SpinForDisks() {
+		m.Board.Halt()
 	}
 }
 

@@ -20,6 +20,7 @@ import (
 	"tidemark/kernel/tracing"
 	"tidemark/kernel/vdso"
 	"tidemark/mm"
+	"tidemark/mm/disk"
 	"tidemark/mm/frame"
 	"tidemark/mm/page"
 	"tidemark/mm/shootdown"
@@ -80,16 +81,8 @@ func run() error {
 func (m *machine) start(opts options) (*proc.Kernel, error) {
 	limits := proc.LimitsFor(boot.Scale(bare.RAMSize()))
 	plan := inject.NewPlan(opts.faults, m.Link)
-	memory, err := m.newMemory(opts, limits, plan)
-	if err != nil {
-		return nil, err
-	}
-	const mib = 1 << 20
-	fmt.Fprintf(m.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n",
-		runtime.Version(), (bare.RAMSize()+mib/2)/mib, memory.Stats().Slots.Bytes()/mib)
-
 	config := proc.Config{
-		Memory: memory, Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
+		Sched: sched.New(m), CPU: m.cpu, Host: m.Link, Limits: limits,
 		Syscall: syscall.Serve, Random: dev.Random, Features: m.Features(), Booted: m.Clock.Booted, Log: m.Log,
 	}
 	if m.tracer != nil {
@@ -109,6 +102,16 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	if opts.cpus > 1 {
 		m.useSMP(&config)
 	}
+
+	disks := m.attachDisks(opts, config.Sched, plan)
+	memory, err := m.newMemory(opts, limits, disks[wire.SwapSlot])
+	if err != nil {
+		return nil, err
+	}
+	const mib = 1 << 20
+	fmt.Fprintf(m.Log, "Tidemark, built with %s: %d MiB of RAM, %d MiB of swap\n",
+		runtime.Version(), (bare.RAMSize()+mib/2)/mib, memory.Stats().Slots.Bytes()/mib)
+	config.Memory = memory
 	k := proc.New(config)
 	m.kernel = k
 	running = k
@@ -117,10 +120,10 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 		m.tracer.Kernel = k
 	}
 
-	if _, err := k.FS.Mount(m.Disks[wire.SystemSlot]); err != nil {
+	if _, err := k.FS.Mount(disks[wire.SystemSlot]); err != nil {
 		return nil, err
 	}
-	manifest, err := k.FS.Mount(m.Disks[wire.JobSlot])
+	manifest, err := k.FS.Mount(disks[wire.JobSlot])
 	if err != nil {
 		return nil, err
 	}
@@ -133,14 +136,12 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	job.Args = manifest.Args
 	job.Env = manifest.Env
 	job.Get = manifest.Get
-	if host := m.Disks[wire.HostSlot]; host != nil {
-		job.HostDisk = host
-	}
+	job.HostDisk = disks[wire.HostSlot]
 	return k, k.Start(job)
 }
 
 // newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap do not use.
-func (m *machine) newMemory(opts options, limits proc.Limits, plan *inject.Plan) (*mm.Memory, error) {
+func (m *machine) newMemory(opts options, limits proc.Limits, swap disk.Device) (*mm.Memory, error) {
 	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, FastPaths: true}
 	for start, end := range bare.FreeRAM() {
 		if opts.onlyHighRAM && start < 4<<30 {
@@ -153,9 +154,9 @@ func (m *machine) newMemory(opts options, limits proc.Limits, plan *inject.Plan)
 	if len(config.Usable) == 0 {
 		return nil, errors.New("too little memory: the kernel alone fills it")
 	}
-	if swap := m.Disks[wire.SwapSlot]; swap != nil {
-		config.Swap = plan.SwapDisk(swap)
-		config.SwapSize = swap.Size
+	if swap != nil {
+		config.Swap = swap
+		config.SwapSize = m.Disks[wire.SwapSlot].Size
 	}
 	if m.tlbs != nil {
 		config.MMU = m.tlbs

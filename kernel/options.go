@@ -22,6 +22,7 @@ type options struct {
 	trace, strace bool
 	crash         string
 	onlyHighRAM   bool // for a test
+	diskDelay     time.Duration
 	faults        []wire.Fault
 
 	seed          uint64 // 0 for none
@@ -60,6 +61,8 @@ func parseOptions(line string) options {
 		case "fail":
 			fault, _ := wire.ParseFault(value)
 			o.faults = append(o.faults, fault)
+		case "disk-delay":
+			o.diskDelay = time.Duration(number)
 		case "seed":
 			o.seed = number
 		case "budget":

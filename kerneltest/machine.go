@@ -43,6 +43,9 @@ type Machine struct {
 	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
+	// DiskDelay is added to every request of every disk, to show how threads block and thrash. The delays of requests overlap.
+	DiskDelay time.Duration
+
 	Add []string // host files and directories to copy into the guest's working directory
 	Env []string // environment variables as NAME=value, in addition to PATH and HOME
 

@@ -62,6 +62,7 @@ func (m Machine) config(out *collected) launch.Config {
 		CPUs:       m.CPUs,
 		Dialect:    m.Dialect,
 		Overcommit: m.Overcommit,
+		DiskDelay:  m.DiskDelay,
 		Add:        m.Add,
 		Env:        m.Env,
 		Tools:      m.Tools,

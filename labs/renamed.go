@@ -20,6 +20,7 @@ func FormerTestName(name string) string {
 
 // renamedTests maps the names of edition 2 to today's.
 var renamedTests = map[string]string{
+	"TestAPageIsUnmappedBeforeItIsWritten":      "TestAPageIsProtectedBeforeItIsWritten",
 	"TestTheBooksAreInTheHeapItself":            "TestMetadataIsInTheHeapItself",
 	"TestBrkAsksTheLedger":                      "TestBrkAsksCommitAccounting",
 	"TestEachFrameIsTakenOnce":                  "TestEachFrameIsAllocatedOnce",

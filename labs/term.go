@@ -123,7 +123,7 @@ var cow = Lab{
 var swap = Lab{
 	Name:  "swap",
 	Files: []string{"mm/evict.go", "mm/swapout.go", "mm/swapin.go", "mm/swap/clock.go"},
-	Omit:  []string{"mm/swap/clock_test.go", "mm/heapquota_test.go"},
+	Omit:  []string{"mm/swap/clock_test.go", "mm/heapquota_test.go", "mm/swapcache_test.go"},
 	Needs: []string{"lazy", "cow"},
 	Stages: []Stage{
 		stage("swapping out and in",
@@ -131,12 +131,15 @@ var swap = Lab{
 		stage("every kind of page",
 			onHost("mm", `EvictionReachesEveryPTE SharedFramesLeaveWhenRAMIsShort ObjectsPagesLeaveToo UnchangedFilesNeedNoSwap
 				LockedPagesStay EachEvictionIsTracedOnce CopyingSurvivesEviction APinnedFrameIsNotEvicted
-				APageIsUnmappedBeforeItIsWritten SwappingMatchesTheModel`),
+				APageIsProtectedBeforeItIsWritten SwappingMatchesTheModel`),
 			inQEMU(`ForkInSwap`)),
 		stage("the replacement policy",
 			onHost("mm", `ReplacementReport EveryKindOfUseKeepsAPageInRAM PagesThatFallOutOfUseLeave TheDiskGetsFewRequests
 				ReadingAheadMindsItsNeighbours ThrashingCountsAsRunningOut`),
 			inQEMU(`HotPagesStay`)),
+		stage("the swap cache, and requests in flight",
+			onHost("mm", `CleanPagesLeaveWithoutAWrite ProcessesShareAPageAgainAfterSwapIn AFaultWaitsWithoutStoppingTheKernel
+				AWriteDuringPageOutIsKept ThePageOutThreadKeepsFramesFree RequestsInFlightMatchTheModel`)),
 	},
 }
 

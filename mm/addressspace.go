@@ -50,7 +50,7 @@ type Settings struct {
 
 // maxAddressSpaces keeps the reference count of a frame or a swap slot within 16 bits. Each address space
 // holds at most one reference.
-const maxAddressSpaces = math.MaxUint16
+const maxAddressSpaces = math.MaxUint16 - 2 // the swap cache and a disk request can also refer to a slot
 
 // rootCost is the charge for an empty address space, which has only its top-level page table.
 var rootCost = commit.Cost{Tables: 1}

@@ -93,7 +93,7 @@ func (m *machine) translate(s *AddressSpace, addr Addr, access Perm) (PTE, error
 	m.t.Helper()
 	if whyDenied(m.pte(s, addr), access) != "" {
 		m.faults++
-		if _, err := s.Fault(addr, access); err != nil {
+		if _, err := m.fault(s, addr, access); err != nil {
 			return 0, err
 		}
 	}

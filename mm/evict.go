@@ -16,8 +16,6 @@ type evictor struct {
 	mem    *Memory
 	policy swap.Policy
 	batch  []Frame // victims that have been chosen, and not yet written
-
-	removed []removedPTE // the private PTEs that mapped the frames now being written
 }
 
 func (ev *evictor) init(m *Memory) {
@@ -28,19 +26,26 @@ func (ev *evictor) init(m *Memory) {
 
 func (ev *evictor) arrived(f Frame) { ev.policy.Arrived(f) }
 
-// reclaim evicts a batch of pages. If the disk fails to write them, they stay in RAM, and it tries again with
-// other pages and other slots.
+// evictBatch chooses a batch of victims, and returns how many. It evicts the clean ones at once, and starts writing the others.
+func (ev *evictor) evictBatch() int {
+	chosen := ev.choose(ev.mem.pagesPerRequest())
+	ev.writeBatch()
+	return chosen
+}
+
+// reclaim evicts a batch of pages, and waits for the disk. If the disk fails to write the pages, they stay in RAM,
+// and reclaim tries again with other pages and other slots.
 //
 // It reports false if memory has run out, or so nearly that programs would only thrash. Under commit.Strict,
 // the reserve prevents that.
 func (ev *evictor) reclaim() bool {
 	const attempts = 8
-	wanted := ev.mem.pagesPerRequest()
+	m := ev.mem
 	for range attempts {
-		chosen := ev.choose(wanted)
-		ev.writeBatch()
-		if chosen == 0 || ev.mem.frames.FreeCount() > 0 {
-			return chosen > wanted/4
+		chosen := ev.evictBatch()
+		m.waitForWrites()
+		if chosen == 0 || m.frames.FreeCount() > 0 {
+			return chosen > m.pagesPerRequest()/4
 		}
 	}
 	return false
@@ -70,10 +75,10 @@ func (ev *evictor) Evictable(f Frame) bool {
 	if use := m.frameTable[f].use; use != PrivatePage && use != ObjectPage {
 		return false
 	}
-	if m.isPinnedOrLocked(f) {
+	if m.isPinnedOrLocked(f) || m.frameTable[f].flags&beingWritten != 0 {
 		return false
 	}
-	if m.isOnBootDisk(f) {
+	if ev.isClean(f) {
 		return true
 	}
 	return Pages(len(ev.batch)) < m.slots.FreeCount() && !slices.Contains(ev.batch, f)
@@ -82,8 +87,8 @@ func (ev *evictor) Evictable(f Frame) bool {
 // TestAndClearAccessed implements swap.Frames. A page was accessed if any PTE that maps it has the accessed bit.
 func (ev *evictor) TestAndClearAccessed(f Frame) bool {
 	desc := &ev.mem.frameTable[f]
-	used := desc.referenced
-	desc.referenced = false
+	used := desc.flags&referenced != 0
+	desc.flags &^= referenced
 	for ref := range ev.mem.reverseMap(f) {
 		if ref.pte.Has(pagetable.Accessed) {
 			used = true
@@ -97,17 +102,19 @@ func (ev *evictor) TestAndClearAccessed(f Frame) bool {
 	return used
 }
 
-// add puts f in the batch. A page that can be read again from a boot disk needs no slot, and is evicted at once.
+// isClean reports whether some disk already has the contents of f.
+func (ev *evictor) isClean(f Frame) bool { return ev.mem.isInSwapCache(f) || ev.mem.isOnBootDisk(f) }
+
+// add evicts f at once if it is clean, and otherwise puts it in the batch.
 func (ev *evictor) add(f Frame) {
-	if ev.mem.isOnBootDisk(f) {
-		ev.mem.unmapEverywhere(f)
-		ev.freeObjectPage(f, 0)
+	if ev.isClean(f) {
+		ev.evictClean(f)
 		return
 	}
 	ev.batch = append(ev.batch, f)
 }
 
-// pageOut evicts the resident pages of s in r now, as long as there is swap for them.
+// pageOut starts evicting the resident pages of s in r, as long as there is swap for them.
 func (ev *evictor) pageOut(s *AddressSpace, r Range) {
 	for _, pte := range s.tables.PTEs(r) {
 		if !pte.Has(pagetable.Present) || pte.Frame() == ev.mem.zeroPage || !ev.Evictable(pte.Frame()) {

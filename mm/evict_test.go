@@ -183,7 +183,7 @@ func TestEachEvictionIsTracedOnce(t *testing.T) {
 	m.finish(s)
 }
 
-func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
+func TestAPageIsProtectedBeforeItIsWritten(t *testing.T) {
 	m, s := swapping(t, 64, 16)
 	file := m.file(1)
 	m.fill(s, m.mmap(s, far, 2, Read|Write))
@@ -195,8 +195,8 @@ func TestAPageIsUnmappedBeforeItIsWritten(t *testing.T) {
 		m.checkTLB()
 		for _, space := range []*AddressSpace{s, child} {
 			for i := range 3 {
-				if pte := m.pte(space, pageAt(far, i)); pte.Has(pagetable.Present) && slices.Contains(frames, pte.Frame()) {
-					t.Fatalf("the page at %#x is still mapped while it is written to swap; want it unmapped first", pageAt(far, i))
+				if pte := m.pte(space, pageAt(far, i)); pte.Has(pagetable.Present|pagetable.Writable) && slices.Contains(frames, pte.Frame()) {
+					t.Fatalf("the page at %#x is still writable while it is written to swap; want it write-protected first", pageAt(far, i))
 				}
 			}
 		}

@@ -19,6 +19,19 @@ func (s *AddressSpace) Settings() *Settings       { return s.settings }
 func (s *AddressSpace) Lookup(addr Addr) *PTE     { return s.tables.Lookup(addr) }
 func (s *AddressSpace) Walk(addr Addr)            { s.tables.Walk(addr) }
 
+// PageOut is MADV_PAGEOUT, for a test that lets the whole kernel wait for the disk.
+func (s *AddressSpace) PageOut(r Range) error {
+	for rest := r; !rest.Empty(); {
+		var err error
+		rest, _, err = s.StartPageOut(rest)
+		s.mem.WaitForAllIO()
+		if err != nil {
+			return err
+		}
+	}
+	return s.CheckMapped(r)
+}
+
 // Mappers returns the address space of each PTE that the reverse map finds for f. It returns no more than most results.
 func (m *Memory) Mappers(f Frame, most int) (spaces []*AddressSpace) {
 	for ref := range m.reverseMap(f) {

@@ -110,7 +110,9 @@ func (s *AddressSpace) unmapPagesFast(r Range) {
 				continue
 			}
 			if m.isPrivate(pte.Frame()) {
-				m.frames.DecRef(pte.Frame())
+				if m.frames.DecRef(pte.Frame()) && m.swapCache.Len() > 0 {
+					m.removeFromSwapCache(pte.Frame())
+				}
 			} else if pte.Has(pagetable.Dirty) {
 				m.noteDirtyPage(pte.Frame())
 			}

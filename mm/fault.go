@@ -16,21 +16,56 @@ const (
 	FromPageCache                   // a page of a file or of shared memory was already in RAM, and was mapped
 	FromDisk                        // such a page was read from the disk, and mapped
 	SwappedIn                       // a private page was read back from swap
+	FromSwapCache                   // a private page was in swap, but another process had already read it
 	Copied                          // a write to a shared frame got its own copy: copy-on-write
-	Reused                          // a write to a frame that is no longer shared needed no copy
+	Reused                          // a write to a read-only PTE needed no copy, because the frame is not shared by fork
 
 	faultKinds // the number of kinds
 )
 
 // Fault handles a page fault: it makes the page at addr ready for an access that the CPU refused. access is one of Read, Write
 // and Exec. Linux calls this handle_mm_fault, and xv6 vmfault.
-func (s *AddressSpace) Fault(addr Addr, access Perm) (FaultKind, error) {
-	s.mem.mu.Lock()
-	defer s.mem.mu.Unlock()
-	return s.fault(addr, access)
+//
+// w starts as the zero Wait. If the fault needs a disk, it sets *w and fails with ErrWait. The thread then sleeps until
+// w is Done, and calls Fault again with the same w: see diskio.go.
+func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error) {
+	m := s.mem
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if s.quota != nil { // only in the textbook's examples of page replacement: see heapquota.go
+		return s.fault(addr, access)
+	}
+	if err := w.Err(); err != nil {
+		return 0, err
+	}
+
+	// If RAM is running out, first wait for some pages to be evicted, unless this fault's page has just been read.
+	if m.isBelow(m.watermarks.Min) && w.kind == Spurious && !w.Failed() {
+		*w = m.reclaimDirectly() // pageout.go
+		if !w.Done() {
+			return 0, ErrWait
+		}
+	}
+
+	how, err := s.tryFault(addr, access, w.kind)
+	if err == ErrWait {
+		*w = m.wait
+		w.kind = how
+	}
+	return how, err
 }
 
-func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
+// fault handles a page fault for a caller that cannot sleep.
+func (s *AddressSpace) fault(addr Addr, access Perm) (how FaultKind, err error) {
+	err = s.mem.synchronously(func() (err error) {
+		how, err = s.tryFault(addr, access, how)
+		return err
+	})
+	return how, err
+}
+
+// tryFault is one attempt at a page fault. earlier is the kind of an earlier attempt that had to wait, or Spurious.
+func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (FaultKind, error) {
 	// Find the region. If no region allows this access, the program gets SIGSEGV.
 	page := addr.PageDown()
 	reg, err := s.regionFor(page, access)
@@ -58,15 +93,26 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (FaultKind, error) {
 		s.quota.admit(reg, page, pte, access)
 	}
 	how, err := s.makePresent(reg, page, pte, access)
-	if err != nil {
+	switch {
+	case err == ErrWait && pte.Has(pagetable.Swapped):
+		return SwappedIn, err
+	case err == ErrWait:
+		return FromDisk, err
+	case err != nil:
 		return 0, err
 	}
+	if earlier != Spurious { // the page is here because this fault waited for it
+		how = earlier
+	}
 
-	// The region allows the write. If the PTE does not, then the frame is shared, and this is a copy-on-write fault.
+	// The region allows the write. If the PTE does not, then the frame is shared or is in the swap cache.
 	if access == Write && !pte.Has(pagetable.Writable) {
-		how, err = s.copyOnWrite(reg, page, pte)
+		kind, err := s.makeWritable(reg, page, pte)
 		if err != nil {
 			return 0, err
+		}
+		if kind == Copied || how == Spurious {
+			how = kind
 		}
 	}
 
@@ -83,10 +129,23 @@ func (s *AddressSpace) makePresent(reg *region.Region, page Addr, pte *PTE, acce
 	case pte.Has(pagetable.Present):
 		return Spurious, nil
 	case pte.Has(pagetable.Swapped):
-		return SwappedIn, s.swapIn(reg, page, pte) // swapin.go
+		return s.swapIn(reg, page, pte, access) // swapin.go
 	case reg.Backing != nil:
 		return s.mapObjectPage(reg, page, pte) // filemap.go
 	default:
 		return s.demandZero(reg, page, pte, access) // lazy.go
 	}
+}
+
+// makeWritable handles a write to page, whose PTE is present and read-only, in a region that allows writes.
+func (s *AddressSpace) makeWritable(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
+	m := s.mem
+	f := pte.Frame()
+	if reg.Shared || m.isInSwapCache(f) && m.mayWriteInPlace(f) {
+		m.removeFromSwapCache(f)
+		s.setPTE(pte, page, s.pteFor(reg, f))
+		s.tlb.Flush()
+		return Reused, nil
+	}
+	return s.copyOnWrite(reg, page, pte) // cow.go
 }

@@ -14,7 +14,7 @@ type Use uint8
 
 // The uses.
 const (
-	Unassigned  Use = iota // nothing yet: the frame has just been allocated
+	Unassigned  Use = iota // nothing yet: the frame has just been allocated, or a disk is reading into it
 	PageTable              // a page table, which is never evicted
 	PrivatePage            // a page of one address space, or of several after a fork. Each PTE that maps it holds a reference
 	ObjectPage             // a page of a file or of shared memory. The object holds the only reference, and PTEs hold none
@@ -23,12 +23,21 @@ const (
 // A frameDescriptor describes a frame that is in use. The descriptor of a free frame is garbage. Linux calls it
 // struct page, and xv6 has none.
 type frameDescriptor struct {
-	use        Use
-	referenced bool   // used in a way that sets no PTE's accessed bit, as by read or write
-	counted    uint16 // the references that the checker has found
-	owner      ID     // the object, or the address space that mapped the frame first and may have unmapped it since
-	page       Addr   // the offset in the object, or the virtual address in every address space that maps the frame
+	use     Use
+	flags   frameFlags
+	counted uint16 // the references that the checker has found
+	owner   ID     // the object, or the address space that mapped the frame first and may have unmapped it since
+	page    Addr   // the offset in the object, or the virtual address in every address space that maps the frame
 }
+
+// frameFlags are bits that describe the page in a frame.
+type frameFlags uint8
+
+const (
+	referenced   frameFlags = 1 << iota // used in a way that sets no PTE's accessed bit, as by read or write
+	inSwapCache                         // see swapcache.go
+	beingWritten                        // in the swap cache, but the write to its slot has not finished
+)
 
 // allocate returns an Unassigned frame with one reference. The frame still holds its previous contents. If no frame is free,
 // allocate evicts pages, but it never frees a page table. Linux calls this alloc_page, and xv6 kalloc.
@@ -36,17 +45,17 @@ func (m *Memory) allocate() (Frame, error) {
 	if m.injectFailure != nil && m.injectFailure() {
 		return 0, ErrNoFrames
 	}
-	if m.frames.FreeCount() == 0 {
-		m.reclaims++
-		if !m.evictor.reclaim() {
-			return 0, ErrNoFrames
-		}
+	if m.frames.FreeCount() == 0 && !m.reclaimNow() { // pageout.go
+		return 0, ErrNoFrames
 	}
 	f, ok := m.frames.Alloc()
 	if !ok {
 		return 0, ErrNoFrames
 	}
-	m.frameTable[f].use = Unassigned
+	m.frameTable[f] = frameDescriptor{use: Unassigned}
+	if m.staysBelow(m.watermarks.Low) {
+		m.waker.WakePageOutThread()
+	}
 	return f, nil
 }
 
@@ -61,7 +70,10 @@ func (m *Memory) allocateWithPinned(pinned Frame) (Frame, error) {
 
 // assign records that f holds the given page of an address space or of an object.
 func (m *Memory) assign(f Frame, use Use, owner ID, page Addr) {
-	m.frameTable[f] = frameDescriptor{use: use, owner: owner, page: page}
+	desc := &m.frameTable[f]
+	desc.use = use
+	desc.owner = owner
+	desc.page = page
 	m.evictor.arrived(f)
 	m.traceAssign(f)
 }
@@ -69,6 +81,7 @@ func (m *Memory) assign(f Frame, use Use, owner ID, page Addr) {
 // decRef removes one reference to f. When the last one goes, f is free.
 func (m *Memory) decRef(f Frame) {
 	if m.frames.DecRef(f) {
+		m.removeFromSwapCache(f)
 		m.traceFree(f)
 	}
 }

@@ -45,7 +45,7 @@ func (s *AddressSpace) HoldHeap(n uint64, policy string) error {
 	}
 	s.quota = &quota{space: s, name: policy, policy: newPolicy([]frame.Range{{End: Frame(n)}}), places: make([]Addr, n)}
 	s.quota.trace()
-	s.mem.evictor.pageOut(s, s.heapPages())
+	s.pageOutNow(s.heapPages())
 	return nil
 }
 
@@ -97,7 +97,7 @@ func (q *quota) admit(reg *region.Region, page Addr, pte *PTE, access Perm) {
 }
 
 func (q *quota) evict(page Addr) {
-	q.space.mem.evictor.pageOut(q.space, Range{Start: page, End: page + PageSize})
+	q.space.pageOutNow(Range{Start: page, End: page + PageSize})
 }
 
 // update frees the places of pages that were evicted or unmapped in other ways. It also evicts any pages that were read

@@ -50,6 +50,9 @@ func (m *Memory) Check() error {
 			return err
 		}
 	}
+	if err := m.checkDiskIO(); err != nil {
+		return err
+	}
 	if err := m.checkTotals(); err != nil {
 		return err
 	}
@@ -57,6 +60,35 @@ func (m *Memory) Check() error {
 		return err
 	}
 	return m.slots.Check(m.eachSlotReference)
+}
+
+// checkDiskIO counts the frames that the disks are reading into, and compares the swap cache with the frames' flags.
+func (m *Memory) checkDiskIO() error {
+	for _, io := range m.inFlight {
+		if io.Op != disk.Read {
+			continue
+		}
+		for _, f := range io.Frames {
+			if err := m.countFrame(nil, 0, f, Unassigned); err != nil {
+				return fmt.Errorf("a disk is reading into frame %#x, which is free or has another use", f)
+			}
+		}
+	}
+	var cached Pages
+	for f := range m.frames.InUse() {
+		if !m.isInSwapCache(f) {
+			continue
+		}
+		cached++
+		slot := m.swapCache.Slot(f)
+		if found, _ := m.swapCache.Frame(slot); found != f || !m.slots.InUse(slot) {
+			return fmt.Errorf("frame %#x is in the swap cache, but its slot %d is free or belongs to another frame", f, slot)
+		}
+	}
+	if cached != m.swapCache.Len() {
+		return fmt.Errorf("the swap cache has %d frames, but only %d of them are in use: was one freed without decRef?", m.swapCache.Len(), cached)
+	}
+	return nil
 }
 
 func (m *Memory) checkTotals() error {
@@ -123,6 +155,8 @@ func (m *Memory) holds(f Frame, use Use) bool {
 	return false
 }
 
+func (m *Memory) holdsPage(f Frame) bool { return m.holds(f, PrivatePage) || m.holds(f, ObjectPage) }
+
 // countFrame counts a reference to f from addr. That is an address in s, or an offset in an object if s is nil.
 func (m *Memory) countFrame(s *AddressSpace, addr Addr, f Frame, use Use) error {
 	if !m.holds(f, use) {
@@ -152,8 +186,20 @@ func (m *Memory) checkSlot(s *AddressSpace, addr Addr, slot disk.Block) error {
 	return nil
 }
 
-// eachSlotReference yields the swap slot of every PTE that holds one.
+// eachSlotReference yields the swap slot of every reference that a request, the swap cache or a PTE holds.
 func (m *Memory) eachSlotReference(yield func(disk.Block) bool) {
+	for _, io := range m.inFlight {
+		for i := range io.Frames {
+			if io.device == m.swapDisk && !yield(io.First+disk.Block(i)) {
+				return
+			}
+		}
+	}
+	for f := range m.frames.InUse() {
+		if m.isInSwapCache(f) && !yield(m.swapCache.Slot(f)) {
+			return
+		}
+	}
 	for s := range m.addressSpaces.all() {
 		for _, pte := range s.tables.PTEs(userSpace) {
 			if pte.Has(pagetable.Swapped) && !yield(pte.Slot()) {
@@ -292,6 +338,9 @@ func (s *AddressSpace) checkPTE(page Addr, pte PTE) error {
 	}
 	if wrong := wrongBit(reg, pte); wrong != "" {
 		return problem(s, page, "the PTE does not match its region's %v: %s", reg.Perm, wrong)
+	}
+	if pte.Has(pagetable.Writable) && s.mem.holdsPage(pte.Frame()) && s.mem.isInSwapCache(pte.Frame()) {
+		return problem(s, page, "frame %#x is writable, but it is in the swap cache", pte.Frame())
 	}
 	if pte.Frame() == s.mem.zeroPage || s.mem.holds(pte.Frame(), ObjectPage) {
 		return s.checkNonPrivatePage(reg, page, pte)

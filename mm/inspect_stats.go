@@ -16,6 +16,9 @@ type Counts struct {
 	Faults                  [faultKinds]uint64 // by FaultKind
 	SwapIns, SwapOuts       uint64             // pages
 	ReadErrors, WriteErrors uint64             // pages
+	Requests                uint64             // to all disks
+	BackgroundVictims       uint64             // pages that the page-out thread has chosen to evict
+	DirectReclaims          uint64             // how often a thread that needed a frame had to evict pages itself
 	Shootdowns, CPUsStopped uint64             // TLB shootdowns, and how many CPUs they interrupted
 }
 
@@ -27,6 +30,8 @@ type Stats struct {
 	Committed, CommitLimit Pages
 	Files, FileQuota       Pages // the part of Committed that is charged to files, and the limit on it
 	Locked                 Pages
+	SwapCached, Writeback  Pages // in the swap cache, and being written to swap
+	Watermarks             Watermarks
 	Regions                int
 	Overcommit             commit.Mode
 }
@@ -46,6 +51,9 @@ func (m *Memory) Stats() Stats {
 		Files:       m.files.Charged().Total(),
 		FileQuota:   m.fileQuota(),
 		Locked:      m.locked,
+		SwapCached:  m.swapCache.Len(),
+		Writeback:   m.pagesInFlight(disk.Write),
+		Watermarks:  m.watermarks,
 		Regions:     m.regions.InUse(),
 		Overcommit:  m.accounting.Mode,
 	}

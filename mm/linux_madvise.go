@@ -2,6 +2,7 @@ package mm
 
 import (
 	"tidemark/abi"
+	"tidemark/mm/disk"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
@@ -71,16 +72,57 @@ func (s *AddressSpace) Remove(r Range) error {
 	})
 }
 
-// PageOut is MADV_PAGEOUT: it evicts the resident pages in r now, as long as there is swap for them. It
-// fails with EINVAL at a locked page.
-func (s *AddressSpace) PageOut(r Range) error {
-	return s.advise(r, func(reg *region.Region, part Range) error {
-		if reg.Locked {
-			return abi.EINVAL
+// StartPageOut is one step of MADV_PAGEOUT. It starts evicting the first few resident pages in r, as long as there is swap
+// for them, and returns the rest of r. The caller waits for w before the next step.
+// It fails with EINVAL at a locked region.
+func (s *AddressSpace) StartPageOut(r Range) (rest Range, w Wait, err error) {
+	m := s.mem
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if !m.hasRoomInFlight() {
+		return r, waitOn(m.inFlight[0]), nil
+	}
+	reg := s.regions.From(r.Start)
+	part := reg.Clip(r)
+	if part.Empty() {
+		return Range{}, Wait{}, nil
+	}
+	if reg.Locked {
+		return r, Wait{}, abi.EINVAL
+	}
+	return Range{Start: s.startPageOut(part), End: r.End}, Wait{}, nil
+}
+
+// startPageOut starts evicting at most one request's worth of the resident pages in r. It returns where it has stopped.
+func (s *AddressSpace) startPageOut(r Range) Addr {
+	resident := 0
+	for page, pte := range s.tables.PTEs(r) {
+		if resident == disk.MaxRequest {
+			r.End = page
+			break
 		}
-		s.mem.evictor.pageOut(s, part)
-		return nil
-	})
+		if pte.Has(pagetable.Present) {
+			resident++
+		}
+	}
+	s.mem.freeCachedSlots(Pages(resident))
+	s.mem.evictor.pageOut(s, r)
+	return r.End
+}
+
+// pageOutNow evicts the resident pages in r, for a caller that cannot sleep.
+func (s *AddressSpace) pageOutNow(r Range) {
+	for !r.Empty() {
+		r.Start = s.startPageOut(r)
+		s.mem.waitForWrites()
+	}
+}
+
+// OldestWrite returns a Wait for the oldest write to swap that is in flight. If there is none, the Wait is Done.
+func (m *Memory) OldestWrite() Wait {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.oldestWrite()
 }
 
 // SetForkAdvice turns MADV_WIPEONFORK or MADV_DONTFORK on or off for r.

@@ -31,7 +31,7 @@ func (s *AddressSpace) NoteCodeRead() (outOfMemory bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 
-	swapIsFull := m.slots.FreeCount() < Pages(m.pagesPerRequest())
+	swapIsFull := m.swapRoom() < Pages(m.pagesPerRequest())
 	if !swapIsFull || m.accounting.Mode == commit.Strict || m.reclaims-s.refaults.reclaims > reclaimsBetweenRefaults {
 		s.refaults.count = 0
 	}

@@ -24,6 +24,7 @@ type machine struct {
 	tlb    map[tlbKey]PTE
 	smp    *smpCPUs // nil if there is one CPU: see smp_test.go
 	disk   *fakeDisk
+	disks  []*fakeDisk // the swap disk, and the boot disks
 	faults int
 }
 
@@ -119,14 +120,14 @@ func (m *machine) wantFault(s *AddressSpace, addr Addr, access Perm, want error)
 
 var faultKindNames = map[FaultKind]string{
 	Spurious: "Spurious", ZeroFilled: "ZeroFilled", ZeroPageMapped: "ZeroPageMapped", FromPageCache: "FromPageCache",
-	FromDisk: "FromDisk", SwappedIn: "SwappedIn", Copied: "Copied", Reused: "Reused",
+	FromDisk: "FromDisk", SwappedIn: "SwappedIn", FromSwapCache: "FromSwapCache", Copied: "Copied", Reused: "Reused",
 }
 
 // wantFaultKind causes a page fault, and checks that the kernel handles it in the given way.
 func (m *machine) wantFaultKind(s *AddressSpace, addr Addr, access Perm, want FaultKind) {
 	m.t.Helper()
 	delete(m.tlb, tlbKey{s.Root(), addr.PageDown()}) // the CPU does this on a page fault
-	how, err := s.Fault(addr, access)
+	how, err := m.fault(s, addr, access)
 	if err != nil {
 		m.t.Fatalf("a %v page fault at %#x failed with <%v>; want it to succeed", access, addr, err)
 	} else if how != want {
@@ -183,6 +184,8 @@ func (m *machine) finish(spaces ...*AddressSpace) {
 		m.release(s)
 		m.check()
 	}
+	m.completeAll()
+	m.check()
 	if err := m.Stats().Leak(); err != nil {
 		m.t.Fatalf("after every address space was freed, %v", err)
 	}
@@ -284,51 +287,104 @@ func (m *machine) diskFile(n Pages) (*Object, *fakeDisk) {
 	return file, bootDisk
 }
 
+// A fakeDisk leaves each request in flight until the kernel waits for it, or a test completes it.
+// It moves the data only then, and fills the destination with garbage until then.
 type fakeDisk struct {
 	t             failer
 	ram           frame.RAM
 	blocks        map[disk.Block][]byte
+	pending       []*disk.Request
 	fail          func(write bool) bool
 	beforeWrite   func([]Frame) // may be nil
 	reads, writes int           // numbers of requests
+	stalls        int           // how often the whole kernel has waited
 }
 
 func (m *machine) newDisk() *fakeDisk {
-	return &fakeDisk{t: m.t, ram: m.ram, blocks: map[disk.Block][]byte{}}
+	d := &fakeDisk{t: m.t, ram: m.ram, blocks: map[disk.Block][]byte{}}
+	m.disks = append(m.disks, d)
+	return d
 }
 
-func (d *fakeDisk) begin(write bool, frames []Frame) error {
-	if len(frames) == 0 || len(frames) > disk.MaxRequest {
-		d.t.Fatalf("the disk was asked to transfer %d pages in one request; want from 1 to disk.MaxRequest", len(frames))
+func (d *fakeDisk) Submit(r *disk.Request) {
+	if n := len(r.Frames); n == 0 && r.Op != disk.Flush || n > disk.MaxRequest {
+		d.t.Fatalf("the disk was asked to transfer %d pages in one request; want from 1 to disk.MaxRequest", n)
 	}
-	if d.fail != nil && d.fail(write) {
-		return errors.New("injected")
+	const garbage = 0xa5
+	for i, f := range r.Frames {
+		if r.Op == disk.Read {
+			copy(d.ram.Bytes(f)[:], pageOf(garbage))
+		} else {
+			d.blocks[r.First+disk.Block(i)] = pageOf(garbage)
+		}
 	}
-	return nil
+	if r.Op == disk.Read {
+		d.reads++
+	} else if r.Op == disk.Write {
+		d.writes++
+		if d.beforeWrite != nil {
+			d.beforeWrite(r.Frames)
+		}
+	}
+	if r.Op != disk.Flush && d.fail != nil && d.fail(r.Op == disk.Write) {
+		r.Err = errors.New("injected")
+	}
+	d.pending = append(d.pending, r)
 }
 
-func (d *fakeDisk) Read(first disk.Block, into []Frame) error {
-	d.reads++
-	if err := d.begin(false, into); err != nil {
-		return err
+func (d *fakeDisk) Wait(r *disk.Request) {
+	if !r.Done {
+		d.stalls++
+		d.complete(r)
 	}
-	for i, f := range into {
-		copy(d.ram.Bytes(f)[:], d.blocks[first+disk.Block(i)])
-	}
-	return nil
 }
 
-func (d *fakeDisk) Write(first disk.Block, from []Frame) error {
-	d.writes++
-	if d.beforeWrite != nil {
-		d.beforeWrite(from)
+func (d *fakeDisk) complete(r *disk.Request) {
+	d.pending = slices.DeleteFunc(d.pending, func(other *disk.Request) bool { return other == r })
+	r.Done = true
+	if r.Err != nil {
+		return
 	}
-	if err := d.begin(true, from); err != nil {
-		return err
+	for i, f := range r.Frames {
+		if block := r.First + disk.Block(i); r.Op == disk.Read {
+			copy(d.ram.Bytes(f)[:], d.blocks[block])
+		} else {
+			copy(d.blocks[block], d.ram.Bytes(f)[:])
+		}
 	}
-	for i, f := range from {
-		block := first + disk.Block(i)
-		d.blocks[block] = append(d.blocks[block][:0], d.ram.Bytes(f)[:]...)
+}
+
+// completeAll lets the disks finish every request, and runs the interrupt handler.
+func (m *machine) completeAll() {
+	for m.completeOne(func(int) int { return 0 }) {
 	}
-	return nil
+}
+
+// completeOne does the same for one request, which choose picks from n. It reports false if none is in flight.
+func (m *machine) completeOne(choose func(n int) int) bool {
+	busy := slices.DeleteFunc(slices.Clone(m.disks), func(d *fakeDisk) bool { return len(d.pending) == 0 })
+	if len(busy) == 0 {
+		return false
+	}
+	d := busy[choose(len(busy))]
+	d.complete(d.pending[choose(len(d.pending))])
+	m.FinishIO()
+	return true
+}
+
+// fault handles a page fault as a thread would: while the fault must wait, the disks finish their requests.
+func (m *machine) fault(s *AddressSpace, addr Addr, access Perm) (FaultKind, error) {
+	m.t.Helper()
+	var w Wait
+	for tries := 0; ; tries++ {
+		how, err := s.Fault(addr, access, &w)
+		if err != ErrWait {
+			return how, err
+		}
+		for !w.Done() && m.completeOne(func(int) int { return 0 }) {
+		}
+		if !w.Done() || tries == 1000 {
+			m.t.Fatalf("a %v page fault at %#x waits for the disk forever", access, addr)
+		}
+	}
 }

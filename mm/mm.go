@@ -6,7 +6,7 @@
 //
 //	brk or mmap        add a region, and charge for it      brk.go, mmap.go
 //	the first access   a page fault allocates a frame       fault.go, lazy.go
-//	RAM runs low       unused pages are evicted to swap     evict.go, swapout.go, swapin.go
+//	RAM runs low       unused pages are evicted to swap     pageout.go, evict.go, swapout.go, swapin.go
 //
 // To charge for memory is to count it toward the commit limit, which is about the size of RAM plus swap. Because of the charge
 // in the first step, the second step always finds a frame.
@@ -31,6 +31,7 @@
 //
 // One lock, Memory.mu, protects everything here and in those packages. Exported methods take the lock, and unexported methods
 // expect their caller to hold it.
+// Nothing here sleeps: diskio.go explains how a thread waits for a disk.
 //
 // Read it with OSTEP chapter 23, "Complete Virtual Memory Systems".
 package mm
@@ -84,9 +85,15 @@ type Memory struct {
 	pinned     Frame             // a frame that the current page fault still needs, or 0
 	locked     Pages             // the size of all regions that mlock keeps in RAM
 
-	slots    *swap.Area
-	evictor  evictor
-	incoming [disk.MaxRequest]Frame // the frames of the read in progress
+	slots      *swap.Area
+	swapCache  *swap.Cache
+	evictor    evictor
+	watermarks Watermarks // all 0 until there is a waker
+	waker      Waker      // may be nil
+
+	inFlight []*diskIO
+	spareIO  []*diskIO
+	wait     Wait // what the latest ErrWait is about
 
 	accounting   commit.Accounting
 	files        commit.Account // is charged for the objects that are files
@@ -96,7 +103,7 @@ type Memory struct {
 	addressSpaces idTable[AddressSpace]
 	objects       idTable[Object]
 	counts        Counts
-	reclaims      uint64 // how often no frame was free: see linux_thrashing.go
+	reclaims      uint64 // how many batches of pages have been evicted: see linux_thrashing.go
 
 	// injectFailure, if set, is asked before each allocation whether it should fail. Tests set it.
 	injectFailure func() bool
@@ -109,6 +116,7 @@ var (
 	ErrPastEnd     = errors.New("the mapped file ends before that page")
 	ErrDisk        = errors.New("the page cannot be read from the disk")
 	ErrCommitLimit = errors.New("the page was not reserved, and the commit limit has been reached")
+	ErrWait        = errors.New("the thread must wait for a disk, and try again")
 	ErrNoFrames    = errors.New("no frame is free, and no page can be evicted")
 )
 
@@ -140,6 +148,10 @@ func (m *Memory) divideRAM(c Config) (err error) {
 		return err
 	}
 	m.slots, err = swap.NewArea(boot, c.SwapSize)
+	if err != nil {
+		return err
+	}
+	m.swapCache, err = swap.NewCache(boot, c.SwapSize)
 	if err != nil {
 		return err
 	}

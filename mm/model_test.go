@@ -31,7 +31,11 @@ func TestRandomOperationsMatchTheModel(t *testing.T) {
 			m = newSMPMachine(t, cpus, seed, Pages(frames), Pages(slots))
 		}
 		extra := rapid.SampledFrom([][]call{nil, lockCalls}).Draw(t, "calls")
-		w := newModelTest(m, seed, basicCalls, brkCalls, objectCalls, extra)
+		inFlight := rapid.SampledFrom([][]call{inFlightCalls, inFlightCalls, nil}).Draw(t, "requests in flight")
+		if rapid.Bool().Draw(t, "watermarks") {
+			m.SetWaker(new(pageOutThread))
+		}
+		w := newModelTest(m, seed, basicCalls, brkCalls, objectCalls, extra, inFlight)
 		w.run(300 - rapid.IntRange(0, 299).Draw(t, "fewer steps"))
 		swapIns += m.Stats().SwapIns
 		copies += m.Stats().Faults[Copied]
@@ -48,7 +52,7 @@ func TestEachFailureInTurn(t *testing.T) {
 	for _, kind := range []string{"allocation", "disk request"} {
 		n := 0
 		for reached := true; reached; n++ {
-			w := newModelTest(newMachine(t, 48, 400), 7, basicCalls, brkCalls, objectCalls)
+			w := newModelTest(newMachine(t, 48, 400), 7, basicCalls, brkCalls, objectCalls, inFlightCalls)
 			count := 0
 			nth := func() bool {
 				count++
@@ -59,7 +63,7 @@ func TestEachFailureInTurn(t *testing.T) {
 			} else {
 				w.inject(nil, nth)
 			}
-			w.run(200)
+			w.run(300)
 			reached = count > n
 		}
 		if n < 30 {
@@ -112,11 +116,11 @@ func TestHotPathsAllocateNothing(t *testing.T) {
 	s := m.program("native")
 	n := testing.AllocsPerRun(100, func() {
 		s.Brk(heapPage + PageSize)
-		s.Fault(heapPage, Write)
+		s.Fault(heapPage, Write, new(Wait))
 		s.Brk(testEnd)
 		s.Brk(0)
 		addr, _ := s.Map(MapRequest{Size: PageSize, Perm: Read | Write})
-		s.Fault(addr, Write)
+		s.Fault(addr, Write, new(Wait))
 		s.Unmap(pages(addr, 1))
 	})
 	want(m, "Go heap allocations by brk, mmap, munmap and page faults", n, 0)

@@ -25,6 +25,7 @@ type Object struct {
 	backing    region.Backing // the regions that map it
 	size       uint64
 	pages      pagetable.Tree // its pages, by offset
+	swapIns    swapInHistory
 	isFile     bool
 	account    *commit.Account
 

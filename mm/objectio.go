@@ -46,7 +46,7 @@ func (o *Object) write(size int, offset uint64, fill func(to []byte, done int) i
 	}
 	n := 0
 	for n < size {
-		to, err := o.bytesAt(Addr(offset) + Addr(n))
+		to, err := o.bytesToWrite(Addr(offset) + Addr(n))
 		filled := 0
 		if err == nil {
 			filled = fill(to[:min(len(to), size-n)], n)
@@ -61,25 +61,41 @@ func (o *Object) write(size int, offset uint64, fill func(to []byte, done int) i
 	return n, nil
 }
 
-// bytesAt returns o's bytes from offset to the end of that page. The slice is valid until the next frame is allocated. Its
-// errors are those of read and write.
-func (o *Object) bytesAt(offset Addr) ([]byte, error) {
-	f, _, err := o.frameAt(offset.PageDown())
+// frameNow is frameAt for a caller that cannot sleep. Its errors are those of read and write.
+func (o *Object) frameNow(offset Addr) (f Frame, err error) {
+	err = o.mem.synchronously(func() (err error) {
+		f, _, err = o.frameAt(offset.PageDown())
+		return err
+	})
 	if err == ErrDisk {
-		return nil, abi.EIO
+		return 0, abi.EIO
 	}
 	if err != nil {
-		return nil, abi.ENOSPC
+		return 0, abi.ENOSPC
 	}
+	return f, nil
+}
+
+// bytesToWrite returns o's bytes from offset to the end of that page. The slice is valid until the next frame is allocated.
+func (o *Object) bytesToWrite(offset Addr) ([]byte, error) {
+	f, err := o.frameNow(offset)
+	if err != nil {
+		return nil, err
+	}
+	o.mem.removeFromSwapCache(f)
 	return o.mem.ram.Bytes(f)[offset.PageOffset():], nil
 }
 
-// bytesToRead is bytesAt, except that it allocates no frame for a hole.
+// bytesToRead is the same for a caller that only reads the bytes. It allocates no frame for a hole.
 func (o *Object) bytesToRead(offset Addr) ([]byte, error) {
 	if o.isHole(offset.PageDown()) {
 		return o.mem.ram.Bytes(o.mem.zeroPage)[offset.PageOffset():], nil
 	}
-	return o.bytesAt(offset)
+	f, err := o.frameNow(offset)
+	if err != nil {
+		return nil, err
+	}
+	return o.mem.ram.Bytes(f)[offset.PageOffset():], nil
 }
 
 // Resize sets o's size. Bytes that it gains are zeros.
@@ -110,7 +126,7 @@ func (o *Object) resize(size uint64) error {
 	// Beyond the smaller size, the last page may hold old bytes, or bytes that were stored through a mapping.
 	end := Addr(min(size, o.size))
 	if end.PageOffset() != 0 && !o.isHole(end.PageDown()) {
-		tail, err := o.bytesAt(end)
+		tail, err := o.bytesToWrite(end)
 		if err != nil {
 			return err
 		}
@@ -168,7 +184,7 @@ func (o *Object) clearBytes(start, end Addr) error {
 	for start < end {
 		next := min(start.PageDown()+PageSize, end)
 		if !o.isHole(start.PageDown()) {
-			rest, err := o.bytesAt(start)
+			rest, err := o.bytesToWrite(start)
 			if err != nil {
 				return err
 			}

@@ -8,7 +8,7 @@ import (
 // An object finds its pages with a tree of PTEs, as an address space does. No CPU walks this tree, so the TLB does not matter.
 
 // frameAt returns the frame that holds o's page at offset, and says how the page was found. offset is below o's size. The
-// frame belongs to o, and the next allocation may evict it.
+// frame belongs to o, and the next allocation may evict it. If the page is on a disk, frameAt starts the read, and fails with ErrWait.
 func (o *Object) frameAt(offset Addr) (Frame, FaultKind, error) {
 	pte, err := o.pages.Walk(offset)
 	if err != nil {
@@ -31,11 +31,11 @@ func (o *Object) frameAt(offset Addr) (Frame, FaultKind, error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	o.mem.frameTable[pte.Frame()].referenced = true
+	o.mem.frameTable[pte.Frame()].flags |= referenced
 	return pte.Frame(), how, nil
 }
 
-// readFromBootDisk reads the page at offset, and with it the missing pages that follow in the same table.
+// readFromBootDisk starts reading the page at offset, and with it the missing pages that follow in the same table.
 func (o *Object) readFromBootDisk(offset Addr) error {
 	const mostPages = disk.MaxRequest / 2
 	limit := min(offset.Plus(mostPages), o.diskEnd, pagetable.Level(1).Around(offset).End)
@@ -45,11 +45,14 @@ func (o *Object) readFromBootDisk(offset Addr) error {
 	}
 
 	block := o.firstBlock + disk.Block(offset/PageSize)
-	frames, err := o.mem.readPages(o.bootDisk, block, int(missing.Pages()))
-	for i, f := range frames {
-		o.addPage(offset.Plus(Pages(i)), f)
+	return o.mem.startRead(o.bootDisk, block, int(missing.Pages()), readTarget{object: o, page: offset})
+}
+
+// finishBootDiskRead makes f, which has just been read, hold o's page at offset. The file may have been resized or freed meanwhile.
+func (o *Object) finishBootDiskRead(offset Addr, f Frame) {
+	if offset < o.diskEnd && o.pages.Lookup(offset) != nil {
+		o.addPage(offset, f)
 	}
-	return err
 }
 
 func (o *Object) addZeros(offset Addr) error {
@@ -107,42 +110,34 @@ func (o *Object) shrink(size uint64) {
 	o.size = size
 }
 
-// pagesPerRequest returns how many pages to move to or from a disk at once. In
-// a small RAM it is fewer, so that one request does not push out much of the rest.
-func (m *Memory) pagesPerRequest() int {
-	const shareOfRAM = 32
-	n := m.frames.Total() / shareOfRAM
-	return int(min(max(n, 1), disk.MaxRequest))
+// isOnDisk reports whether an access to o's page at offset would have to read a disk.
+func (o *Object) isOnDisk(offset Addr) bool {
+	if uint64(offset) >= o.size {
+		return false
+	}
+	if pte := o.pages.Lookup(offset); pte != nil && *pte != 0 {
+		return pte.Has(pagetable.Swapped)
+	}
+	return offset < o.diskEnd
 }
 
-// readPages reads from 1 to n blocks, from first on, into new Unassigned frames. Only
-// the first is needed: the rest are read ahead if frames can be had and the disk
-// does not object. It fails with ErrNoFrames or ErrDisk. The slice is good until the next call.
-func (m *Memory) readPages(from disk.Device, first disk.Block, n int) ([]Frame, error) {
-	frames := m.incoming[:0]
-	for range min(n, m.pagesPerRequest()) {
-		f, err := m.allocate()
-		if err != nil {
-			break
+// Prefetch looks for the first page in the size bytes at offset that is on a disk, and starts reading it.
+// It returns how many of the bytes come before that page, and the Wait. If there is no such page, the Wait is Done.
+func (o *Object) Prefetch(offset uint64, size int) (ready int, w Wait) {
+	m := o.mem
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if offset >= o.size || o.diskEnd == 0 && m.slots.Used() == 0 {
+		return size, Wait{}
+	}
+	start := Addr(offset)
+	for page := start.PageDown(); page < start+Addr(size); page += PageSize {
+		if !o.isOnDisk(page) {
+			continue
 		}
-		frames = append(frames, f)
-	}
-	if len(frames) == 0 {
-		return nil, ErrNoFrames
-	}
-
-	err := from.Read(first, frames)
-	if err != nil && len(frames) > 1 { // the bad block may be one that nobody needs
-		for _, f := range frames[1:] {
-			m.decRef(f)
+		if _, _, err := o.frameAt(page); err == ErrWait { // any other error will happen again when the page is used
+			return int(max(page, start) - start), m.wait
 		}
-		frames = frames[:1]
-		err = from.Read(first, frames)
 	}
-	if err != nil {
-		m.decRef(frames[0])
-		m.counts.ReadErrors++
-		return nil, ErrDisk
-	}
-	return frames, nil
+	return size, Wait{}
 }

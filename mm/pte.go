@@ -28,7 +28,8 @@ func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 	s.tracePTE(page, to)
 }
 
-// pteFor returns a PTE that maps f with the permissions of the region reg. The PTE is read-only if a write must copy the page.
+// pteFor returns a PTE that maps f with the permissions of the region reg. The PTE is read-only if
+// a write must copy the page, or remove it from the swap cache.
 func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	var bits PTE
 	if reg.Perm != 0 {
@@ -37,7 +38,7 @@ func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	if !reg.Perm.Has(Exec) {
 		bits |= pagetable.NoExec
 	}
-	if reg.Perm.Has(Write) && (reg.Shared || s.mem.mayWriteInPlace(f)) {
+	if reg.Perm.Has(Write) && (reg.Shared || s.mem.mayWriteInPlace(f)) && !s.mem.isInSwapCache(f) {
 		bits |= pagetable.Writable
 	}
 	return pagetable.ForFrame(f, bits)

@@ -2,63 +2,111 @@ package mm
 
 import (
 	"tidemark/mm/disk"
+	"tidemark/mm/frame"
 	"tidemark/mm/pagetable"
 	"tidemark/mm/region"
 )
 
-// A swapInHistory lets an address space notice that its faults are going through memory in order.
+// A swapInHistory detects sequential access, for which it is worth reading ahead.
 type swapInHistory struct {
-	next Addr // the page after the last one that came back
+	next Addr // the page after the last one that was swapped in
 }
 
-// swapIn brings back the private page, in the region reg, whose PTE pte is swapped.
-// Each sharer of a slot reads its own copy, for which it was charged.
-func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE) error {
+// swapIn handles a page fault on a private page whose PTE holds a swap slot. reg is the page's region.
+// It usually starts a read, and fails with ErrWait. Linux calls this do_swap_page.
+func (s *AddressSpace) swapIn(reg *region.Region, page Addr, pte *PTE, access Perm) (FaultKind, error) {
 	m := s.mem
 	slot := pte.Slot()
+	if f, isCached := m.swapCache.Frame(slot); isCached {
+		return FromSwapCache, s.mapCachedPage(reg, page, pte, f)
+	}
 	wanted := 1
 	if page == s.swapIns.next {
-		wanted = s.runInSwap(reg, page, slot)
+		wanted = m.runInSwap(&s.tables, Range{Start: page, End: reg.End}, slot)
 	}
-	frames, err := m.readPages(m.swapDisk, slot, wanted)
-	if err != nil {
-		return err
+	return SwappedIn, m.startRead(m.swapDisk, slot, wanted, readTarget{space: s, page: page, access: access})
+}
+
+// finishSwapIn maps f, which has just been read from slot, if s still has that slot at page.
+func (s *AddressSpace) finishSwapIn(page Addr, slot disk.Block, f Frame, access Perm) {
+	m := s.mem
+	if s.refs == 0 { // the process has exited, or called exec
+		return
 	}
-	for _, f := range frames {
-		s.mapPrivate(reg, page, s.tables.Lookup(page), f)
-		m.slots.DecRef(slot)
-		m.counts.SwapIns++
-		page += PageSize
-		slot++
+	pte := s.tables.Lookup(page)
+	if pte == nil || *pte != pagetable.ForSlot(slot) { // another thread has unmapped or moved the page
+		return
 	}
-	s.swapIns.next = page
+	if access != Write { // a page that is about to be written would leave the swap cache at once
+		m.addToSwapCache(f, slot)
+	}
+	s.mapPrivate(s.regions.At(page), page, pte, f)
+	m.slots.DecRef(slot)
+	m.counts.SwapIns++
+	s.swapIns.next = page + PageSize
+}
+
+// mapCachedPage handles a page fault on a page that another address space has already read from the same slot, into cached.
+func (s *AddressSpace) mapCachedPage(reg *region.Region, page Addr, pte *PTE, cached Frame) error {
+	m := s.mem
+	slot := pte.Slot()
+	if m.frameTable[cached].page == page {
+		m.frames.IncRef(cached)
+		s.setPTE(pte, page, s.pteFor(reg, cached))
+	} else {
+		// One of them has moved the page with mremap. The reverse map allows a private frame only one address.
+		duplicate, err := m.allocateWithPinned(cached)
+		if err != nil {
+			return err
+		}
+		frame.Copy(m.ram.Bytes(duplicate)[:], m.ram.Bytes(cached)[:])
+		s.mapPrivate(reg, page, pte, duplicate)
+	}
+	m.slots.DecRef(slot)
 	return nil
 }
 
-// runInSwap returns how many pages of reg, from page on, are in the slots from slot on. One request can read them all.
-func (s *AddressSpace) runInSwap(reg *region.Region, page Addr, slot disk.Block) int {
+// runInSwap returns how many pages at the start of r are in the slots from slot onward, and not in the swap cache.
+// One request can read them all.
+func (m *Memory) runInSwap(tree *pagetable.Tree, r Range, slot disk.Block) int {
 	n := 0
-	for n < disk.MaxRequest && page < reg.End {
-		pte := s.tables.Lookup(page)
+	for page := r.Start; page < r.End && n < disk.MaxRequest; page += PageSize {
+		pte := tree.Lookup(page)
 		if pte == nil || *pte != pagetable.ForSlot(slot) {
 			break
 		}
+		if _, isCached := m.swapCache.Frame(slot); isCached {
+			break
+		}
 		n++
-		page += PageSize
 		slot++
 	}
 	return n
 }
 
-// swapIn brings back o's page at offset, which is in slot.
+// swapIn starts reading o's page at offset, which is in slot, and fails with ErrWait or ErrNoFrames.
+// Only o refers to that slot, so the page cannot be in the swap cache.
 func (o *Object) swapIn(offset Addr, slot disk.Block) error {
 	m := o.mem
-	frames, err := m.readPages(m.swapDisk, slot, 1)
-	if err != nil {
-		return err
+	wanted := 1
+	if offset == o.swapIns.next {
+		wanted = m.runInSwap(&o.pages, Range{Start: offset, End: Addr(o.size)}, slot)
 	}
-	o.addPage(offset, frames[0])
+	return m.startRead(m.swapDisk, slot, wanted, readTarget{object: o, page: offset})
+}
+
+// finishSwapIn makes f, which has just been read from slot, hold o's page at offset.
+func (o *Object) finishSwapIn(offset Addr, slot disk.Block, f Frame) {
+	m := o.mem
+	if uint64(offset) >= o.size { // the object has been truncated or freed
+		return
+	}
+	if pte := o.pages.Lookup(offset); pte == nil || *pte != pagetable.ForSlot(slot) {
+		return
+	}
+	m.addToSwapCache(f, slot)
+	o.addPage(offset, f)
 	m.slots.DecRef(slot)
 	m.counts.SwapIns++
-	return nil
+	o.swapIns.next = offset + PageSize
 }

@@ -90,6 +90,25 @@ func (s *AddressSpace) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	return nil, abi.ENAMETOOLONG
 }
 
+// FirstOnDisk returns the first page in the size bytes at addr for which a page fault would have to read a disk.
+// A system call that copies much data faults such pages in first, while it can still sleep.
+func (s *AddressSpace) FirstOnDisk(addr Addr, size int) (Addr, bool) {
+	s.mem.mu.Lock()
+	defer s.mem.mu.Unlock()
+	for page := addr.PageDown(); page < min(addr+Addr(size), UserTop); page += PageSize {
+		if pte := s.tables.Lookup(page); pte != nil && *pte != 0 {
+			if pte.Has(pagetable.Swapped) {
+				return page, true
+			}
+			continue
+		}
+		if reg := s.regions.At(page); reg != nil && reg.Backing != nil && s.mem.objectOf(reg).isOnDisk(reg.OffsetOf(page)) {
+			return page, true
+		}
+	}
+	return 0, false
+}
+
 // Writable returns how many of the size bytes at addr may be written. The read system call checks this first, so that it
 // removes no more from a pipe than it can deliver.
 func (s *AddressSpace) Writable(addr Addr, size int) int {

@@ -19,6 +19,8 @@ type modelTest struct {
 	failing  bool // failures are being injected
 	injected bool // a failure was injected during this step
 
+	waiters []waiter // see inflight_test.go
+
 	file      *Object
 	filePages [filePages]byte
 }
@@ -73,13 +75,14 @@ func newModelTest(m *machine, seed uint64, calls ...[]call) *modelTest {
 func (w *modelTest) run(steps int) {
 	w.t.Helper()
 	for range steps {
-		w.injected = false
+		w.injected = w.injected && w.anyInFlight() // the failure of a request shows only when the request finishes
 		s := w.spaces[w.draw(len(w.spaces))]
 		w.calls[w.draw(len(w.calls))](w, s)
 		w.check()
 	}
 
 	w.failing = false
+	w.completeAll()
 	w.injected = false
 	var spaces []*AddressSpace
 	for _, s := range w.spaces {
@@ -92,7 +95,7 @@ func (w *modelTest) run(steps int) {
 	w.finish(spaces...)
 }
 
-// inject turns on fault injection. A frame allocation fails if allocation returns true, and a request to the swap disk fails
+// inject turns on fault injection. A frame allocation fails if allocation returns true, and a request to a disk fails
 // if request returns true. Either function may be nil.
 func (w *modelTest) inject(allocation, request func() bool) {
 	fails := func(picked func() bool) bool {
@@ -104,7 +107,9 @@ func (w *modelTest) inject(allocation, request func() bool) {
 	}
 	w.failing = true
 	w.InjectFailures(func() bool { return fails(allocation) })
-	w.disk.fail = func(bool) bool { return fails(request) }
+	for _, d := range w.disks {
+		d.fail = func(bool) bool { return fails(request) }
+	}
 }
 
 // oneIn returns a function that returns true at random, once in n calls on average.
@@ -291,6 +296,7 @@ func (w *modelTest) doFork(s *modelSpace) {
 
 func (w *modelTest) doExit(s *modelSpace) {
 	if len(w.spaces) > 1 {
+		w.killWaiters(s)
 		w.release(s.AddressSpace)
 		w.spaces = slices.DeleteFunc(w.spaces, func(other *modelSpace) bool { return other == s })
 	}

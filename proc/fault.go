@@ -25,11 +25,12 @@ func (t *Thread) pageFault() {
 		access = mm.Exec
 	}
 
-	how, err := t.Process.AddressSpace.Fault(addr, access)
+	how, err := t.Fault(addr, access) // diskwait.go
 	if err == nil && access != mm.Write {
 		t.Process.AddressSpace.FaultAround(addr) // a fast path, which saves later page faults
 	}
 	switch {
+	case t.killed: // while it was waiting for a disk
 	case err == mm.ErrNoFrames:
 		t.outOfMemory() // if t survives, it faults again
 	case err == mm.ErrCommitLimit:

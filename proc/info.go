@@ -25,17 +25,18 @@ func (k *Kernel) Stats() Stats {
 }
 
 // A CPUTime says how time has been spent since boot.
-type CPUTime struct{ User, System, Idle time.Duration }
+type CPUTime struct{ User, System, Idle, IOWait time.Duration }
 
 // TimeOf returns the sum for some CPUs.
 func (k *Kernel) TimeOf(cpus abi.CPUSet) (sum CPUTime) {
 	for cpu := range cpus.All() {
-		idle := k.Sched.Idle(cpu)
-		busy := max(k.Sched.Now()-idle, 0)
+		idle, ioWait := k.Sched.Idle(cpu)
+		busy := max(k.Sched.Now()-idle-ioWait, 0)
 		system := k.cpuSamples[cpu].systemPart(busy)
 		sum.User += busy - system
 		sum.System += system
 		sum.Idle += idle
+		sum.IOWait += ioWait
 	}
 	return sum
 }
@@ -56,6 +57,7 @@ type State uint8
 const (
 	Running State = iota // or ready to run
 	Sleeping
+	DiskSleep
 	Stopped
 	Zombie
 )
@@ -116,6 +118,8 @@ func (p *Process) Info(t *Thread) Info {
 
 func (t *Thread) state() State {
 	switch {
+	case t.WaitsForDisk():
+		return DiskSleep
 	case t.Process.stopped:
 		return Stopped
 	case t.Sleeping():

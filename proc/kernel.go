@@ -26,6 +26,7 @@ import (
 	"tidemark/fs/tty"
 	"tidemark/ipc"
 	"tidemark/mm"
+	"tidemark/mm/disk"
 	"tidemark/sched"
 )
 
@@ -74,6 +75,8 @@ type Tracer interface {
 	BadFault(p *Process, addr mm.Addr, access mm.Perm, what string)
 	Call(t *Thread, name string, args []Arg, result uint64, why abi.Refusal)
 	Note(p *Process, text string)
+	Waiting(t *Thread, addr mm.Addr, op disk.Op)
+	Woken(t *Thread, addr mm.Addr)
 }
 
 // A Kernel holds all the processes of one machine. Linux and xv6 keep this state in global variables.
@@ -88,25 +91,28 @@ type Kernel struct {
 
 	isSMP bool
 
-	current     *Thread
-	vdso        *mm.Object // may be nil
-	initProcess *Process   // process 1, which has no threads and is not among the processes
-	first       *Process   // the program that the machine was started for
-	filesToSend []string   // Job.Get
-	processes   []*Process
-	threads     map[int]*Thread
-	tasks       int // threads and zombies
-	lastID      int
-	freeUntil   int // the ids above lastID and below this are not in use
-	forks       uint64
-	oomKills    uint64
-	queued      int // real-time signals
-	timers      int // POSIX timers
-	futexes     futexTable
-	input       input
-	load        loadAverage
-	cpuSamples  [abi.MaxCPUs]samples
-	checkErr    error // what the checker found when the first program ended
+	current        *Thread
+	vdso           *mm.Object // may be nil
+	initThread     *Thread    // stands for process 1, and is the page-out thread
+	initProcess    *Process   // process 1, which has no threads and is not among the processes
+	first          *Process   // the program that the machine was started for
+	filesToSend    []string   // Job.Get
+	processes      []*Process
+	threads        map[int]*Thread
+	tasks          int // threads and zombies
+	lastID         int
+	freeUntil      int // the ids above lastID and below this are not in use
+	forks          uint64
+	oomKills       uint64
+	queued         int // real-time signals
+	timers         int // POSIX timers
+	diskWaiters    []*Thread
+	pageOutStarted bool
+	futexes        futexTable
+	input          input
+	load           loadAverage
+	cpuSamples     [abi.MaxCPUs]samples
+	checkErr       error // what the checker found when the first program ended
 }
 
 // An input is the launcher's standard input: a pipe or the terminal.
@@ -119,6 +125,9 @@ type input interface {
 func New(c Config) *Kernel {
 	k := &Kernel{Config: c, threads: map[int]*Thread{}, lastID: KernelPID}
 	k.isSMP = c.Sched.CPUs().Len() > 1
+	k.initProcess = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, name: "tidemark"}
+	k.initThread = &Thread{ID: KernelPID, Process: k.initProcess, Kernel: k}
+	c.Memory.SetWaker(k)
 	k.FS = fs.New(c.Memory, k.Realtime, c.Limits.Files)
 	k.FS.OpenPipe = pipe.Open
 	k.IPC = ipc.New(c.Memory, k.Realtime, c.Limits.IPC)
@@ -160,6 +169,7 @@ func (k *Kernel) Run() (status int, err error) {
 		k.FS.Root.Send(k.Host, wire.FromWorkDir(name), k.Scratch[:])
 	}
 	k.current = nil
+	k.Memory.WaitForAllIO() // killed threads may have left some in flight
 	k.IPC.Clear()
 	k.FS.Clear()
 	if k.vdso != nil {

@@ -43,7 +43,7 @@ func RefusalStatus(err error) byte {
 
 // Start creates /dev, and makes the first program ready to run.
 func (k *Kernel) Start(job Job) error {
-	k.initProcess = &Process{k: k, PID: KernelPID, Group: KernelPID, Session: KernelPID, Settings: k.defaultSettings(job.Dialect), name: "tidemark"}
+	k.initProcess.Settings = k.defaultSettings(job.Dialect)
 	k.filesToSend = job.Get
 	if err := k.makeVDSO(); err != nil {
 		return err
@@ -74,7 +74,7 @@ func (k *Kernel) IsStopping() bool { return k.first.isZombie() }
 // AsInitProcess calls do as process 1, so that the work is not attributed to the thread that was interrupted.
 func (k *Kernel) AsInitProcess(do func()) {
 	interrupted := k.current
-	k.current = &Thread{ID: KernelPID, Process: k.initProcess, Kernel: k}
+	k.current = k.initThread
 	do()
 	k.current = interrupted
 }

@@ -58,6 +58,7 @@ type Thread struct {
 	restartable   bool   // a signal has interrupted a system call that can be restarted
 	restartNumber uint64 // that call's number
 
+	diskWait        mm.Wait // diskwait.go
 	futex           futexWaiter
 	samples         samples // tick.go
 	slicesShortened int     // race.go

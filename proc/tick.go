@@ -58,7 +58,7 @@ func (t *Thread) tick(inKernel bool) {
 	t.Kernel.updateLoad()
 }
 
-// A loadAverage is how many threads wanted a CPU, over about 1, 5 and 15 minutes.
+// A loadAverage is how many threads wanted a CPU or were waiting for a disk, over about 1, 5 and 15 minutes.
 type loadAverage struct {
 	values  [3]float64
 	updated time.Duration
@@ -72,23 +72,28 @@ func (k *Kernel) updateLoad() {
 		return
 	}
 	k.load.updated += due * period
+	runnable, blocked := k.ActiveThreads()
 	for i, span := range [...]time.Duration{time.Minute, 5 * time.Minute, 15 * time.Minute} {
 		kept := math.Exp(-period.Seconds() / span.Seconds())
-		k.load.values[i] = k.load.values[i]*math.Pow(kept, float64(due)) + float64(k.runnable())*(1-kept)
+		k.load.values[i] = k.load.values[i]*math.Pow(kept, float64(due)) + float64(runnable+blocked)*(1-kept)
 	}
 }
 
-func (k *Kernel) runnable() (n int) {
+// ActiveThreads counts the threads that are running or ready, and those that are waiting for a disk.
+func (k *Kernel) ActiveThreads() (runnable, blocked int) {
 	for _, t := range k.threads {
-		if !t.Sleeping() {
-			n++
+		if t.WaitsForDisk() {
+			blocked++
+		} else if !t.Sleeping() {
+			runnable++
 		}
 	}
-	return n
+	return runnable, blocked
 }
 
 // Load returns the three averages, and how many threads want a CPU now.
 func (k *Kernel) Load() (averages [3]float64, now int) {
 	k.updateLoad()
-	return k.load.values, k.runnable()
+	now, _ = k.ActiveThreads()
+	return k.load.values, now
 }

@@ -61,6 +61,8 @@ type cpu struct {
 	load     int           // the number of tasks that are ready or running
 	since    time.Duration // its time has been accounted for up to this moment
 	idle     time.Duration
+	ioWait   time.Duration // idle too, but while one of its tasks was waiting for a disk
+	blocked  int           // tasks that last ran here, and are waiting for a disk
 
 	timers timerHeap
 	alarm  time.Duration
@@ -91,6 +93,7 @@ const (
 	preempted
 	yielded
 	sleeping
+	waitingForDisk
 	leftKernel // still running in user mode, but another CPU has entered the kernel
 )
 
@@ -114,6 +117,12 @@ func (s *Scheduler) Start(t *Task, body Runner) {
 	t.coroutine.body = body
 	s.tasks++
 	s.startOn(s.bestCPU(t), t)
+}
+
+// StartDaemon is Start for a kernel thread that never ends. Run does not wait for it.
+func (s *Scheduler) StartDaemon(t *Task, body Runner) {
+	s.Start(t, body)
+	s.tasks--
 }
 
 // Run is the scheduler's main loop. It runs tasks until none is left, and halts a CPU whenever no task is ready on it.
@@ -167,7 +176,7 @@ func (s *Scheduler) runIdle() {
 	s.pollAndFireTimers()
 	c.running = s.pickNext()
 	if c.running != nil {
-		c.idle += c.elapsed(s.Now())
+		c.chargeIdle(s.Now())
 		s.setAlarm(c.nextTimer(c.since + TimeSlice))
 		return
 	}

@@ -124,7 +124,7 @@ func TestAffinityIsKept(t *testing.T) {
 	if want := [3]abi.CPUSet{0b010, 0b010, 0b100}; used != want || b.now != 40*ms {
 		t.Errorf("the tasks used the CPUs %03b, and took %v; want %03b, and 40ms", used, b.now, want)
 	}
-	if got := b.Idle(0); got != 40*ms {
+	if got, _ := b.Idle(0); got != 40*ms {
 		t.Errorf("CPU 0 was idle for %v; want all 40ms", got)
 	}
 }

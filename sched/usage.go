@@ -32,11 +32,21 @@ func (t *Task) Used() time.Duration {
 
 func (t *Task) isRunning() bool { return t.cpu != nil && t.cpu.running == t }
 
-// Idle returns how long a CPU has had nothing to run.
-func (s *Scheduler) Idle(id abi.CPU) time.Duration {
-	c := &s.cpus[id]
-	if c.running != nil {
-		return c.idle
+// chargeIdle accounts for the time since the last charge, during which c had no running task.
+func (c *cpu) chargeIdle(now time.Duration) {
+	if c.blocked > 0 {
+		c.ioWait += c.elapsed(now)
+	} else {
+		c.idle += c.elapsed(now)
 	}
-	return c.idle + s.Now() - c.since
+}
+
+// Idle returns how long a CPU has had nothing to run. ioWait is the part of that time in which
+// a task that last ran there was waiting for a disk, and idle is the rest.
+func (s *Scheduler) Idle(id abi.CPU) (idle, ioWait time.Duration) {
+	c := &s.cpus[id]
+	if c.running == nil {
+		c.chargeIdle(s.Now())
+	}
+	return c.idle, c.ioWait
 }

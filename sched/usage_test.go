@@ -14,7 +14,8 @@ func TestEachTaskIsChargedForItsOwnCPUTime(t *testing.T) {
 	w.Run()
 	Equal(t, short.Used(), 5*ms)
 	Equal(t, long.Used(), 22*ms)
-	Equal(t, w.Idle(0), 0)
+	idle, _ := w.Idle(0)
+	Equal(t, idle, 0)
 }
 
 func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
@@ -27,7 +28,9 @@ func TestTimeWithNoTaskReadyIsIdle(t *testing.T) {
 	w.start(func(task *sched.Task) { w.compute(task, 6*ms) })
 	w.Run()
 	Equal(t, sleeper.Used(), ms)
-	Equal(t, w.Idle(0), 23*ms)
+	idle, ioWait := w.Idle(0)
+	Equal(t, idle, 23*ms)
+	Equal(t, ioWait, 0)
 }
 
 func TestUsedIncludesTheCurrentTimeSlice(t *testing.T) {

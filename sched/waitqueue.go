@@ -63,13 +63,29 @@ func (t *Task) Sleep(q *WaitQueue, deadline time.Duration) {
 	t.coroutine.suspend()
 }
 
-// Sleeping reports whether t is in Sleep and has not been woken.
-func (t *Task) Sleeping() bool { return t.state == sleeping }
+// SleepForDisk is Sleep with no queue and no deadline, for a task that waits for a disk. Linux calls this io_schedule.
+func (t *Task) SleepForDisk() {
+	t.cpu.blocked++
+	t.state = waitingForDisk
+	t.coroutine.suspend()
+}
+
+// Sleeping reports whether t is in Sleep or SleepForDisk, and has not been woken.
+func (t *Task) Sleeping() bool { return t.state == sleeping || t.state == waitingForDisk }
+
+// WaitsForDisk reports whether t is in SleepForDisk, and has not been woken.
+func (t *Task) WaitsForDisk() bool { return t.state == waitingForDisk }
 
 // Wake makes t ready, if it is sleeping.
 func (t *Task) Wake() {
 	if !t.Sleeping() {
 		return
+	}
+	if t.WaitsForDisk() {
+		if t.cpu.running == nil {
+			t.cpu.chargeIdle(t.sched.Now())
+		}
+		t.cpu.blocked--
 	}
 	t.state = runnable
 	if t.queue != nil {

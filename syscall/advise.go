@@ -29,7 +29,7 @@ var advisers = [...]adviser{
 	abi.MADV_DONTNEED_LOCKED: onAddressSpace((*mm.AddressSpace).DiscardLocked),
 	abi.MADV_FREE:            onAddressSpace((*mm.AddressSpace).MayDiscard),
 	abi.MADV_REMOVE:          onAddressSpace((*mm.AddressSpace).Remove),
-	abi.MADV_PAGEOUT:         onAddressSpace((*mm.AddressSpace).PageOut),
+	abi.MADV_PAGEOUT:         pageOut,
 	abi.MADV_DONTFORK:        onFork(region.DontFork, true),
 	abi.MADV_DOFORK:          onFork(region.DontFork, false),
 	abi.MADV_WIPEONFORK:      onFork(region.WipeOnFork, true),
@@ -51,6 +51,28 @@ func onAddressSpace(method func(*mm.AddressSpace, mm.Range) error) adviser {
 
 func onFork(how region.ForkAdvice, on bool) adviser {
 	return func(t *thread, r mm.Range) error { return t.Process.AddressSpace.SetForkAdvice(r, how, on) }
+}
+
+// pageOut returns when the pages are in swap.
+func pageOut(t *thread, r mm.Range) error {
+	space := t.Process.AddressSpace
+	for rest := r; !rest.Empty(); {
+		next, w, err := space.StartPageOut(rest)
+		if err != nil {
+			return err
+		}
+		if !t.WaitForDisk(w, 0) || !t.PreemptionPoint() {
+			return abi.EINTR
+		}
+		rest = next
+	}
+	for range mm.MaxWritesInFlight { // other threads may keep starting more, but ours are among the oldest
+		w := t.Kernel.Memory.OldestWrite()
+		if w.Done() || !t.WaitForDisk(w, 0) {
+			break
+		}
+	}
+	return space.CheckMapped(r)
 }
 
 func touching(access mm.Perm) adviser {

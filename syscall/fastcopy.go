@@ -15,7 +15,7 @@ func isLarge(size int64) bool { return size > abi.PIPE_BUF }
 // direct moves some of the size bytes at addr, or none, and returns how many. size must be large.
 func (x *transfer) direct(addr mm.Addr, size int64) int64 {
 	p := x.t.Process
-	buffer := mm.Buffer{AddressSpace: p.AddressSpace, Addr: addr, Size: int(min(size, int64(len(x.t.Kernel.Scratch))))}
+	buffer := mm.Buffer{AddressSpace: p.AddressSpace, Addr: addr, Size: int(size)}
 	end, isPipe := x.file.Stream.(*pipe.End)
 	switch {
 	case isPipe && x.way == reading:
@@ -34,7 +34,11 @@ func (x *transfer) direct(addr mm.Addr, size int64) int64 {
 func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error) {
 	end, isPipe := x.file.Stream.(*pipe.End)
 	for isLarge(size-total) && err == nil {
-		n := x.direct(addr+mm.Addr(total), size-total)
+		room, prefetchErr := x.prefetchFile(int(min(size-total, int64(len(x.t.Kernel.Scratch)))))
+		if prefetchErr != nil || !isLarge(int64(room)) {
+			return total, prefetchErr
+		}
+		n := x.direct(addr+mm.Addr(total), int64(room))
 		total += n
 		switch {
 		case n == 0 && x.mayWait && isPipe && end.WriterMustWait():

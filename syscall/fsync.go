@@ -20,7 +20,15 @@ func fsync(t *thread, a *args) (int64, error) {
 	return 0, nil
 }
 
-func sync(*thread, *args) (int64, error) { return 0, nil }
+// sync flushes the cache of each disk that the kernel writes to. That is only the swap disk.
+func sync(t *thread, _ *args) (int64, error) {
+	for {
+		w, started := t.Kernel.Memory.StartFlush()
+		if !t.WaitForDisk(w, 0) || started {
+			return 0, nil
+		}
+	}
+}
 
 func fadvise(t *thread, a *args) (int64, error) {
 	fd, size, advice := a[0], int64(a[2]), a[3].Int()

@@ -70,7 +70,7 @@ func faultIn(t *thread, r mm.Range, access func(mm.RegionInfo) mm.Perm) error {
 	space := t.Process.AddressSpace
 	for addr := r.Start; addr < r.End; addr += mm.PageSize {
 		reg, _ := space.RegionFrom(addr)
-		if _, err := space.Fault(addr, access(reg)); err != nil {
+		if _, err := t.Fault(addr, access(reg)); err != nil {
 			return err
 		}
 		if !t.PreemptionPoint() {

@@ -90,6 +90,17 @@ func finishMapping(t *thread, addr mm.Addr, size uint64, flags int) {
 	case flags&abi.MAP_LOCKED != 0 || p.Locking.Future:
 		_ = lockRange(t, r, p.Locking.OnFault && !populate) // like Linux, ignore a failure here: the limits were checked first
 	case populate:
+		prefetchMapping(t, r)
 		p.AddressSpace.Populate(r)
 	}
+}
+
+// prefetchMapping reads the file behind a new mapping into the page cache, because Populate cannot sleep.
+func prefetchMapping(t *thread, r mm.Range) {
+	reg, _ := t.Process.AddressSpace.RegionFrom(r.Start)
+	if reg.Object == nil {
+		return
+	}
+	size := min(r.Pages(), t.Kernel.Memory.Stats().FreeFrames).Bytes()             // as much as Populate will map
+	_, _ = t.Prefetch(reg.Object, uint64(reg.Offset+r.Start-reg.Start), int(size)) // Populate stops at any error too
 }

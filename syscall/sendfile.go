@@ -25,7 +25,8 @@ func sendfile(t *thread, a *args) (int64, error) {
 		}
 		in.offset = &offset
 	}
-	start := *in.offset
+	cursor := in.offset
+	start := *cursor
 	if start < 0 || size < 0 {
 		return 0, abi.EINVAL
 	}
@@ -40,10 +41,15 @@ func sendfile(t *thread, a *args) (int64, error) {
 
 	sent, err := out.writeFrom(min(size, maxTransfer, math.MaxInt64-start), func(p []byte, done int64) (int, error) {
 		offset := start + done
-		return in.file.Read(p, &offset)
+		in.offset = &offset
+		ready, err := in.prefetchFile(len(p))
+		if err != nil {
+			return 0, err
+		}
+		return in.file.Read(p[:ready], &offset)
 	})
-	*in.offset = start + sent
-	if err := proc.StoreOptional(t, offsetAddr, *in.offset); err != nil {
+	*cursor = start + sent
+	if err := proc.StoreOptional(t, offsetAddr, *cursor); err != nil {
 		return 0, err
 	}
 	return partial(sent, err)

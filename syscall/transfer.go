@@ -26,11 +26,12 @@ const (
 // A transfer is a read or a write in progress. The bytes are copied through Kernel.Scratch, unless fastcopy.go can avoid that.
 // A transfer holds a reference to its file, because another thread might close the descriptor.
 type transfer struct {
-	t       *thread
-	file    *fs.File
-	way     direction
-	offset  *int64
-	mayWait bool
+	t        *thread
+	file     *fs.File
+	way      direction
+	offset   *int64
+	mayWait  bool
+	isAtomic bool // it is one piece of a write that must not be split, so it may not sleep for a disk
 
 	// Only a socket's calls can ask for these.
 	peeks, waitsForAll, sendsNoSignal bool
@@ -85,8 +86,12 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 	deadline := x.readDeadline()
 	for total < size {
 		at := addr + mm.Addr(total)
-		if isLarge(size - total) {
-			n := x.direct(at, size-total)
+		room, err := x.prefetchFile(min(int(size-total), len(scratch)))
+		if err != nil {
+			return total, err
+		}
+		if isLarge(int64(room)) {
+			n := x.direct(at, int64(room))
 			total += n
 			if n > 0 && (total == size || !t.PreemptionPoint()) {
 				break
@@ -95,7 +100,15 @@ func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
 				continue
 			}
 		}
-		room := min(int(size-total), len(scratch))
+		if available := x.available(room); available > 0 {
+			ready, err := x.prefetchBuffer(at, available, mm.Write)
+			if err != nil {
+				return total, err
+			}
+			if ready < available {
+				room = ready
+			}
+		}
 		if x.file.Unread() > 0 { // bytes cannot be put back in a stream, so take no more than the buffer can hold
 			room = t.Process.AddressSpace.Writable(at, room)
 			if room == 0 {
@@ -155,7 +168,14 @@ func (x *transfer) write(addr mm.Addr, size int64) (total int64, err error) {
 		return total, err
 	}
 	rest := addr + mm.Addr(total)
-	n, err := x.writeFrom(size-total, func(p []byte, done int64) (int, error) { return x.t.CopyIn(rest+mm.Addr(done), p) })
+	n, err := x.writeFrom(size-total, func(p []byte, done int64) (int, error) {
+		from := rest + mm.Addr(done)
+		ready, err := x.prefetchBuffer(from, len(p), mm.Read)
+		if err != nil {
+			return 0, err
+		}
+		return x.t.CopyIn(from, p[:ready])
+	})
 	return total + n, err
 }
 
@@ -165,7 +185,11 @@ func (x *transfer) writeFrom(size int64, fill func(p []byte, done int64) (int, e
 	scratch := t.Kernel.Scratch[:]
 	limit := t.Process.Limit(abi.RLIMIT_FSIZE)
 	for total < size {
-		n, err := fill(scratch[:min(int(size-total), len(scratch))], total)
+		room, err := x.prefetchFile(min(int(size-total), len(scratch)))
+		if err != nil {
+			return total, err
+		}
+		n, err := fill(scratch[:room], total)
 		if n == 0 {
 			return total, err
 		}

@@ -58,9 +58,13 @@ func (x *transfer) moveVector(vector mm.Addr, pieces uint64) (int64, error) {
 		return 0, err
 	}
 	if way == writing && size > 0 && size <= abi.PIPE_BUF { // a small write to a pipe must not be split
+		if err := x.prefetchVector(vector, pieces, int(size)); err != nil {
+			return 0, err
+		}
 		if err := x.awaitRoom(); err != nil {
 			return 0, restartable(err)
 		}
+		x.isAtomic = true
 	}
 
 	var total int64

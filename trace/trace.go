@@ -26,8 +26,8 @@ type Header struct {
 
 // An Event is one thing that happened. Fields that do not apply to its Kind are zero.
 type Event struct {
-	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "shootdown", "fork", "exec", "exit", "note"
-	// or, on the last line, "end".
+	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "shootdown", "fork", "exec", "exit", "note",
+	// "wait", "wake" or, on the last line, "end".
 	Kind  string `json:"event"`
 	PID   int    `json:"pid,omitempty"`   // the process that was running
 	CPU   int    `json:"cpu,omitempty"`   // the CPU that it was running on
@@ -38,7 +38,7 @@ type Event struct {
 	Result Hex    `json:"result,omitempty"`
 	Errno  string `json:"errno,omitempty"`  // such as "ENOMEM"; for brk, what the dialect's libc reports
 	Cause  string `json:"cause,omitempty"`  // why brk refused, such as "data-limit"
-	Reason string `json:"reason,omitempty"` // explains a refusal, or a page fault that raised a signal
+	Reason string `json:"reason,omitempty"` // explains a refusal, a page fault that raised a signal, or a wait
 
 	Addr   Hex    `json:"addr,omitempty"`
 	Access string `json:"access,omitempty"` // "read", "write" or "execute"
@@ -53,6 +53,8 @@ type Event struct {
 	Path       string `json:"path,omitempty"`
 	Status     int    `json:"status,omitempty"` // as a shell shows it
 	Text       string `json:"text,omitempty"`   // the text of a note that a program wrote
+
+	Thread int `json:"thread,omitempty"` // the thread that waits for a disk, or has been woken
 
 	Committed int64    `json:"committed"`         // pages committed after the event
 	Swapped   int64    `json:"swapped"`           // swap slots in use after the event

@@ -33,13 +33,15 @@ const (
 	RecordSpared    // Addr, Frame
 	RecordNote      // Name
 	RecordShootdown // Addr, CPUs
+	RecordWait      // Thread, Addr, Reason
+	RecordWake      // Thread, Addr
 )
 
 // A Record is one item of a trace, in binary form. The launcher converts records to JSON on the host, where the conversion is
 // cheap. docs/trace.md says what the fields mean.
 type Record struct {
 	Kind               RecordKind
-	PID, Space         uint64
+	PID, Thread, Space uint64
 	Committed, Swapped uint64
 	CPU, CPUs          uint64 // an abi.CPU, and an abi.CPUSet
 
@@ -61,11 +63,12 @@ type Record struct {
 
 // numbers and texts list the fields in the order in which they are sent.
 
-func (r *Record) numbers() [29]*uint64 {
+func (r *Record) numbers() [30]*uint64 {
 	return [...]*uint64{
 		(*uint64)(&r.Kind), &r.PID, &r.Space, &r.Committed, &r.Swapped, &r.Frames, &r.Slots, &r.CommitLimit,
 		&r.Addr, &r.End, &r.Limit, &r.Frame, &r.Level, &r.Entry, &r.Slot, &r.Count, &r.Index, &r.Shared, &r.Accessed,
 		&r.Result, &r.Cause, &r.Errno, &r.Asked, &r.Allowed, &r.Child, &r.ChildSpace, &r.Status, &r.CPU, &r.CPUs,
+		&r.Thread,
 	}
 }
 

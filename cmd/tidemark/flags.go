@@ -31,6 +31,7 @@ func defineMachine(flags *pflag.FlagSet) *machineFlags {
 	flags.Var((*mebibytes)(&c.Mem), "mem", "size of RAM, at least 32; you may add a unit, as in 1G")
 	flags.Var((*mebibytes)(&c.Swap), "swap", "size of swap; 0 for none")
 	flags.Var((*cpuCount)(&c.CPUs), "cpus", "number of CPUs, from 1 to 8 (default 1)")
+	flags.Var((*milliseconds)(&c.DiskDelay), "disk-delay", "make every disk request take this many milliseconds longer, to show blocking and thrashing")
 	flags.Var((*seconds)(&c.Timeout), "timeout", "stop the machine after this long, and exit with status 124")
 	flags.Var((*seed)(&c.Seed), "seed", "make the run exactly repeatable; each seed, from 1 up, preempts threads at different instructions")
 	flags.Var((*instructions)(&c.Budget), "budget", "with --seed, stop after this many instructions, such as 2G, and exit with status 124")

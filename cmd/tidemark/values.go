@@ -55,6 +55,27 @@ func (s *seconds) Set(text string) error {
 	return nil
 }
 
+// milliseconds is a flag that takes "10" or "0.5" or "10ms".
+type milliseconds time.Duration
+
+func (m *milliseconds) String() string {
+	return strconv.FormatFloat(float64(*m)/float64(time.Millisecond), 'f', -1, 64)
+}
+
+func (*milliseconds) Type() string { return "MS" }
+
+func (m *milliseconds) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		d, err = time.ParseDuration(text + "ms")
+	}
+	if err != nil || d < 0 {
+		return errors.New("give a number of milliseconds, such as 10")
+	}
+	*m = milliseconds(d)
+	return nil
+}
+
 // cpuCount is a flag that takes a number from 1 to abi.MaxCPUs.
 type cpuCount int
 

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Helpers for running one job many times, and for printing the command that repeats a run.
@@ -27,6 +29,7 @@ func (c Config) Flags() []string {
 	addUnless("cpus", c.CPUs, 1)
 	addUnless("dialect", c.Dialect, "native")
 	addUnless("overcommit", c.Overcommit, "strict")
+	addUnless("disk-delay", strconv.FormatFloat(float64(c.DiskDelay)/float64(time.Millisecond), 'f', -1, 64), "0")
 	addUnless("seed", c.Seed, uint64(0))
 	addUnless("budget", c.Budget, uint64(0))
 	for _, fault := range c.Faults {

@@ -41,6 +41,8 @@ type Config struct {
 	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
+	DiskDelay time.Duration // added to every request of every disk
+
 	Add []string // host files and directories to put in the working directory
 	Env []string // NAME=value, in addition to PATH and HOME
 
@@ -175,6 +177,9 @@ func (c *Config) check() error {
 			return fmt.Errorf("%q is not of the form NAME=value", variable)
 		}
 	}
+	if c.DiskDelay < 0 || c.DiskDelay > MaxDiskDelay {
+		return fmt.Errorf("a disk delay of %v is out of range: choose from 0 to %d ms", c.DiskDelay, MaxDiskDelay.Milliseconds())
+	}
 	if c.Budget != 0 && c.Seed == 0 {
 		return errors.New("a budget needs a seed, because instructions are counted only in a seeded run")
 	}
@@ -216,3 +221,6 @@ func checkChoice(what, chosen string, choices []string) error {
 	}
 	return nil
 }
+
+// MaxDiskDelay is the largest Config.DiskDelay.
+const MaxDiskDelay = 10 * time.Second

@@ -132,6 +132,9 @@ func (c *Config) kernelOptions() string {
 	if c.OnlyHighRAM {
 		line += " only-high-ram"
 	}
+	if c.DiskDelay > 0 {
+		line += fmt.Sprintf(" disk-delay=%d", c.DiskDelay)
+	}
 	if c.Crash != "" {
 		line += " crash=" + c.Crash
 	}

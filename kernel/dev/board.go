@@ -11,6 +11,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/usbarmory/tamago/amd64"
@@ -123,9 +124,32 @@ func (b *Board) Halt() {
 	cpu.Halt()
 }
 
-// Poll acknowledges an interrupt, if there was one, and takes in what the launcher has sent.
+// HaltUntil stops the whole kernel until the given time.
+func (b *Board) HaltUntil(at time.Duration) {
+	for b.Now() < at {
+		b.SetAlarm(at)
+		b.Halt()
+		b.endInterrupt()
+	}
+	b.SetAlarm(0) // we may have taken an interrupt that was meant for the scheduler
+}
+
+// SpinForDisks polls for a moment if a request is in flight, and reports whether one has finished. An idle CPU does this
+// before it halts. OSTEP section 36.4 calls it a hybrid of polling and interrupts.
+func (b *Board) SpinForDisks() bool {
+	isBusy := func(d *Disk) bool { return d != nil && d.inFlight > 0 }
+	hasFinished := func(d *Disk) bool { return d != nil && d.queue.hasFinished() }
+	return slices.ContainsFunc(b.Disks[:], isBusy) && b.spin(func() bool { return slices.ContainsFunc(b.Disks[:], hasFinished) })
+}
+
+// Poll is the interrupt handler. It acknowledges the interrupt, if there was one, and serves the disks and the link.
 func (b *Board) Poll() {
 	b.endInterrupt()
+	for _, d := range b.Disks {
+		if d != nil {
+			d.poll()
+		}
+	}
 	b.Link.poll()
 }
 

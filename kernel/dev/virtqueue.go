@@ -149,32 +149,32 @@ func (q *queue) collect() (request, written int) {
 	return int(element.head) / q.chainLength, int(element.written)
 }
 
-// run submits the only request of an idle queue, and waits for it. The whole kernel waits too.
+// run submits the only request of an idle queue whose interrupts are off, and waits for it. The whole kernel waits too.
 func (q *queue) run(buffers ...buffer) {
 	q.submit(0, buffers...)
-	if !q.hasFinished() && !q.spin() {
+	if !q.hasFinished() && !q.device.board.spin(q.hasFinished) {
+		q.setInterrupts(true)
 		q.halt()
+		q.setInterrupts(false)
 	}
 	q.collect()
 }
 
-// spin reports whether a request finishes within a moment. Most do so sooner than the host could wake a halted CPU.
-func (q *queue) spin() bool {
-	board := q.device.board
-	until := board.Now() + 200*time.Microsecond
-	for board.Now() < until {
-		if q.hasFinished() {
+// spin polls for a moment, and reports whether done became true. Most requests finish sooner than the host could wake a halted CPU.
+func (b *Board) spin(done func() bool) bool {
+	until := b.Now() + 200*time.Microsecond
+	for b.Now() < until {
+		if done() {
 			return true
 		}
 	}
 	return false
 }
 
-// halt stops the CPU until a request has finished.
+// halt stops the CPU until a request has finished. The queue's interrupts must be on.
 func (q *queue) halt() {
 	board := q.device.board
 	q.device.interruptHere()
-	q.setInterrupts(true)
 	q.device.acknowledge()
 	for !q.hasFinished() {
 		if board.Link != nil {
@@ -184,6 +184,5 @@ func (q *queue) halt() {
 		board.endInterrupt()
 		q.device.acknowledge()
 	}
-	q.setInterrupts(false)
 	board.SetAlarm(0) // we may have taken an interrupt that was meant for the scheduler
 }

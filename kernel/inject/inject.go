@@ -8,7 +8,6 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/mm/disk"
-	"tidemark/mm/frame"
 )
 
 // A Plan counts the operations that could fail, and knows which ones should.
@@ -44,35 +43,24 @@ func (p *Plan) ShouldFail(kind wire.FaultKind, what func() string) bool {
 }
 
 // SwapDisk returns real, with the plan's faults.
-func (p *Plan) SwapDisk(real disk.Device) disk.Device { return &swapDisk{plan: p, real: real} }
+func (p *Plan) SwapDisk(real disk.Device) disk.Device { return &swapDisk{Device: real, plan: p} }
 
 type swapDisk struct {
-	plan       *Plan
-	real       disk.Device
-	complained bool
+	disk.Device
+	plan *Plan
 }
 
-var errPlanned = errors.New("the disk was told to fail")
+var errInjected = errors.New("the disk was told to fail")
 
-func (d *swapDisk) Read(first disk.Block, into []frame.Number) error {
-	if d.plan.ShouldFail(wire.SwapRead, func() string { return describe("read", first, len(into)) }) {
-		return errPlanned
+// Submit passes on even a request that is to fail, so that its error arrives with an interrupt, as a real one would.
+func (d *swapDisk) Submit(r *disk.Request) {
+	fails := func(kind wire.FaultKind, verb string) bool {
+		return d.plan.ShouldFail(kind, func() string {
+			return fmt.Sprintf("a %s of swap slots %d to %d failed", verb, r.First, int(r.First)+len(r.Frames)-1)
+		})
 	}
-	return d.real.Read(first, into)
-}
-
-func (d *swapDisk) Write(first disk.Block, from []frame.Number) error {
-	if d.plan.ShouldFail(wire.SwapWrite, func() string { return describe("write", first, len(from)) }) {
-		return errPlanned
+	if r.Op == disk.Read && fails(wire.SwapRead, "read") || r.Op == disk.Write && fails(wire.SwapWrite, "write") {
+		r.Err = errInjected
 	}
-	err := d.real.Write(first, from)
-	if err != nil && !d.complained { // only the launcher knows where the swap file is
-		d.complained = true
-		d.plan.host.Send(wire.SwapFailed, nil)
-	}
-	return err
-}
-
-func describe(verb string, first disk.Block, pages int) string {
-	return fmt.Sprintf("a %s of swap slots %d to %d failed", verb, first, int(first)+pages-1)
+	d.Device.Submit(r)
 }

@@ -4,6 +4,7 @@
 //	the clock    counts the programs' own instructions, one a nanosecond, and jumps over idle time
 //	preemption   falls after a number of instructions that the seed chooses
 //	randomness   comes from the seed
+//	disks        finish each request after a fixed time on that clock: see package slowdisk
 //	input        takes no time: the machine stands still until it has come
 //
 // The kernel's own instructions are not counted, because it spins for a disk and
@@ -145,6 +146,9 @@ func (m *Machine) Poll() {
 	}
 }
 
+// SkipTo moves the clock on to the given time, during which no program runs.
+func (m *Machine) SkipTo(at time.Duration) { m.now = max(m.now, at) }
+
 // Halt implements sched.Machine.
 func (m *Machine) Halt() {
 	switch {
@@ -157,9 +161,9 @@ func (m *Machine) Halt() {
 	case m.AwaitsInput():
 		// If the clock jumped ahead while a person was typing, every timeout would expire at once.
 		if !m.hardware.AwaitMessage(m.alarm - m.now) {
-			m.now = max(m.now, m.alarm)
+			m.SkipTo(m.alarm)
 		}
 	default:
-		m.now = max(m.now, m.alarm)
+		m.SkipTo(m.alarm)
 	}
 }

@@ -20,6 +20,7 @@ var (
 		mm.FromPageCache:  "mapped",
 		mm.FromDisk:       "read-in",
 		mm.SwappedIn:      "swapped-in",
+		mm.FromSwapCache:  "swap-cache",
 		mm.Copied:         "copied",
 		mm.Reused:         "reused",
 	}

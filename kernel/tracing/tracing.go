@@ -6,6 +6,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/mm"
+	"tidemark/mm/disk"
 	"tidemark/proc"
 )
 
@@ -98,4 +99,17 @@ func (tr *Tracer) Exited(p *proc.Process, space mm.ID, status int) {
 // BadFault implements proc.Tracer.
 func (tr *Tracer) BadFault(p *proc.Process, addr mm.Addr, access mm.Perm, what string) {
 	tr.event(p, p.AddressSpace.ID(), wire.Record{Kind: wire.RecordBadFault, Addr: uint64(addr), Access: accessNames[access], Reason: what})
+}
+
+var opNames = [...]string{disk.Read: "read", disk.Write: "write", disk.Flush: "flush"}
+
+// Waiting implements proc.Tracer.
+func (tr *Tracer) Waiting(t *proc.Thread, addr mm.Addr, op disk.Op) {
+	r := wire.Record{Kind: wire.RecordWait, Thread: uint64(t.ID), Addr: uint64(addr), Reason: opNames[op]}
+	tr.event(t.Process, t.Process.AddressSpace.ID(), r)
+}
+
+// Woken implements proc.Tracer.
+func (tr *Tracer) Woken(t *proc.Thread, addr mm.Addr) {
+	tr.event(t.Process, t.Process.AddressSpace.ID(), wire.Record{Kind: wire.RecordWake, Thread: uint64(t.ID), Addr: uint64(addr)})
 }

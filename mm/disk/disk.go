@@ -1,5 +1,8 @@
-// Package disk says what mm needs of a disk, whether it holds swap or the files
-// that the machine booted with. The driver is in kernel/dev.
+// Package disk defines what mm needs from a disk, whether that holds swap or the files that the machine booted with.
+// The driver is in kernel/dev.
+//
+// A disk works in parallel with the CPU. The kernel submits a request and does something else.
+// The disk copies the data to or from RAM by itself (DMA), and then raises an interrupt.
 //
 // Read it with OSTEP chapter 36, "I/O Devices".
 package disk
@@ -12,8 +15,30 @@ type Block uint32
 // MaxRequest is the most pages in one request. A request costs far more than a page does.
 const MaxRequest = 32
 
-// A Device moves whole pages between consecutive blocks and any frames. Each call returns when the disk is done.
+// An Op is what a request asks the disk to do.
+type Op uint8
+
+// The operations.
+const (
+	Read Op = iota
+	Write
+	Flush // make every write that has finished survive a power failure
+)
+
+// A Request moves whole pages between consecutive blocks and any frames. Linux calls it a bio, and xv6 a buf.
+type Request struct {
+	Op     Op
+	First  Block
+	Frames []frame.Number // none for a Flush
+
+	Done bool  // the device sets this, in its interrupt handler or in Wait
+	Err  error // and this, if the request has failed
+}
+
+// A Device is a disk. It can have many requests in flight, and may finish them in any order.
 type Device interface {
-	Read(first Block, into []frame.Number) error
-	Write(first Block, from []frame.Number) error
+	// Submit starts a request, and returns at once.
+	Submit(*Request)
+	// Wait returns when a submitted request is Done. Nothing else runs in the kernel meanwhile.
+	Wait(*Request)
 }

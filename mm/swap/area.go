@@ -64,6 +64,9 @@ func (a *Area) Alloc(n int) (first disk.Block, count int) {
 	return first, count
 }
 
+// RefCount returns the number of references to slot, which is in use.
+func (a *Area) RefCount(slot disk.Block) int { return int(a.refs[slot]) }
+
 // IncRef adds a reference to slot, which is in use.
 func (a *Area) IncRef(slot disk.Block) { a.refs[slot]++ }
 

@@ -34,7 +34,7 @@ func (p *procfs) writeCPUInfo(w io.Writer) {
 func (p *procfs) writeStat(w io.Writer) {
 	line := func(name string, cpus abi.CPUSet) {
 		spent := p.k.TimeOf(cpus)
-		fmt.Fprintf(w, "%s %d 0 %d %d 0 0 0 0 0 0\n", name, ticks(spent.User), ticks(spent.System), ticks(spent.Idle))
+		fmt.Fprintf(w, "%s %d 0 %d %d %d 0 0 0 0 0\n", name, ticks(spent.User), ticks(spent.System), ticks(spent.Idle), ticks(spent.IOWait))
 	}
 	all := p.k.Sched.CPUs()
 	line("cpu ", all)
@@ -43,6 +43,9 @@ func (p *procfs) writeStat(w io.Writer) {
 	}
 	fmt.Fprintln(w, "btime", int64(p.k.Booted/time.Second))
 	fmt.Fprintln(w, "processes", p.k.Stats().Forks)
+	runnable, blocked := p.k.ActiveThreads()
+	fmt.Fprintln(w, "procs_running", runnable)
+	fmt.Fprintln(w, "procs_blocked", blocked)
 }
 
 func (p *procfs) writeUptime(w io.Writer) {

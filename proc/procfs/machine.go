@@ -24,11 +24,12 @@ func (p *procfs) writeMeminfo(w io.Writer) {
 	line("MemAvailable", m.FreeFrames)
 	line("Buffers", 0)
 	line("Cached", 0)
-	line("SwapCached", 0)
+	line("SwapCached", m.SwapCached)
 	line("Unevictable", m.Locked)
 	line("Mlocked", m.Locked)
 	line("SwapTotal", m.Slots)
 	line("SwapFree", m.FreeSlots)
+	line("Writeback", m.Writeback)
 	line("SReclaimable", 0)
 	line("CommitLimit", m.CommitLimit)
 	line("Committed_AS", m.Committed)
@@ -45,6 +46,8 @@ func (p *procfs) writeVmstat(w io.Writer) {
 	fmt.Fprintln(w, "pswpout", m.SwapOuts)
 	fmt.Fprintln(w, "pgfault", faults)
 	fmt.Fprintln(w, "pgmajfault", m.Faults[mm.SwappedIn]+m.Faults[mm.FromDisk])
+	fmt.Fprintln(w, "pgsteal_kswapd", m.BackgroundVictims)
+	fmt.Fprintln(w, "allocstall_normal", m.DirectReclaims)
 	fmt.Fprintln(w, "oom_kill", p.k.Stats().OOMKills)
 	fmt.Fprintln(w, "nr_tlb_remote_flush", m.Shootdowns)
 	fmt.Fprintln(w, "nr_tlb_remote_flush_received", m.CPUsStopped)
@@ -53,6 +56,7 @@ func (p *procfs) writeVmstat(w io.Writer) {
 	fmt.Fprintln(w, "pgzeroed", m.Faults[mm.ZeroFilled])
 	fmt.Fprintln(w, "cow_copied", m.Faults[mm.Copied])
 	fmt.Fprintln(w, "cow_reused", m.Faults[mm.Reused])
+	fmt.Fprintln(w, "swap_cache_hits", m.Faults[mm.FromSwapCache])
 	fmt.Fprintln(w, "read_errors", m.ReadErrors)
 	fmt.Fprintln(w, "write_errors", m.WriteErrors)
 }
@@ -88,6 +92,8 @@ func (p *procfs) writeReport(w io.Writer) {
 	fmt.Fprintf(w, "Timers: %d of %d\n", k.Stats().Timers, k.Limits.Timers)
 	fmt.Fprintf(w, "Semaphores: %d of %d\n", k.IPC.Usage().Semaphores, k.Limits.IPC.Semaphores)
 	fmt.Fprintf(w, "Messages: %d of %d\n", k.IPC.Usage().Messages, k.Limits.IPC.Messages)
+	marks := k.Memory.Stats().Watermarks
+	fmt.Fprintf(w, "WatermarkMin: %d kB\nWatermarkLow: %d kB\nWatermarkHigh: %d kB\n", kB(marks.Min), kB(marks.Low), kB(marks.High))
 	p.reportHeap(w)
 }
 

@@ -13,10 +13,11 @@ import (
 // The files of /proc/PID that sum a process up.
 
 var stateNames = [...]string{
-	proc.Running:  "R (running)",
-	proc.Sleeping: "S (sleeping)",
-	proc.Stopped:  "T (stopped)",
-	proc.Zombie:   "Z (zombie)",
+	proc.Running:   "R (running)",
+	proc.Sleeping:  "S (sleeping)",
+	proc.DiskSleep: "D (disk sleep)",
+	proc.Stopped:   "T (stopped)",
+	proc.Zombie:    "Z (zombie)",
 }
 
 func writeComm(w io.Writer, p task) { fmt.Fprintln(w, p.info().Name) }

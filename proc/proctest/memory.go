@@ -17,7 +17,7 @@ const (
 func (p *Program) Touch(addr mm.Addr, access mm.Perm) {
 	for {
 		p.pageFault(addr, access)
-		if _, err := p.thread.Process.AddressSpace.Fault(addr, access); err == nil {
+		if _, err := p.thread.Process.AddressSpace.Fault(addr, access, new(mm.Wait)); err == nil {
 			return
 		}
 	}

@@ -31,7 +31,7 @@ func TestEachRequestForMemoryCanFail(t *testing.T) {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 	Contains(t, Tidemark(t, "run", "--fail", "memory:5+", "--fail", "brk:2", asker(t)).String(),
-		"status 0", "\nshmget:ENOMEM fork:ENOMEM \n", "tidemark: memory:5+: asker[2] was refused 4096 bytes by shmget\n", "before 1 of its 2 faults")
+		"status 0", "\nshmget:ENOMEM fork:ENOMEM \n", "tidemark: memory:5+: asker[2] was refused 4096 bytes by shmget\n", "before 1 of its 2 injected failures")
 }
 
 func TestSweepingFailures(t *testing.T) {

@@ -121,11 +121,11 @@ func TestToolsInTheGuest(t *testing.T) {
 			`-rwsr--r-T +0 m\n-r--r--r-- +0 m\n-r--r--r-- +0 m\nchmod: "\+q" is not a mode.*\n`,
 		`ls -ld /tmp /bin/ls /dev/null`: `drwxrwxrwt +\d+ /tmp\nlrwxrwxrwx +3 /bin/ls -> box\ncrw-rw-rw- +1, 3 /dev/null\n`,
 
-		`uname; uname -rm; uname -z`:        `Linux\n\S+-tidemark x86_64\nusage: uname.*\n`,
-		`clear`:                             `\x1b\[H\x1b\[2J`,
-		`/bin/time false; echo $?`:          `real [\d.]+\nuser [\d.]+\nsys [\d.]+\npeak [1-9]\d* KiB resident\nfaults [1-9]\d* minor, \d+ major\n1\n`,
-		`vmstat 0.01 2; vmstat 1 0`:         ` +swpd +free .* id\n( +0( +[1-9]\d*){2}( +\d+){7}\n){2}vmstat: .*at least 1\n`,
-		`help | grep -c 'malloc can.*mmap'`: `1\n`,
+		`uname; uname -rm; uname -z`:                     `Linux\n\S+-tidemark x86_64\nusage: uname.*\n`,
+		`clear`:                                          `\x1b\[H\x1b\[2J`,
+		`/bin/time false; echo $?`:                       `real [\d.]+\nuser [\d.]+\nsys [\d.]+\npeak [1-9]\d* KiB resident\nfaults [1-9]\d* minor, \d+ major\n1\n`,
+		`vmstat 0.01 2; vmstat 1 0`:                      ` +swpd +free .* id +wa +b\n( +0( +[1-9]\d*){2}( +\d+){9}\n){2}vmstat: .*at least 1\n`,
+		`help | grep -c 'not limit mmap, so malloc can'`: `1\n`,
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 // layers are the kernel's packages as docs/architecture.md draws them, from the top. Each may import only those in later rows.
 var layers = [][]string{
 	{"kernel"},
-	{"syscall", "proc/procfs", "kernel/dev", "kernel/seeded", "kernel/inject", "kernel/tracing", "kernel/requests"},
+	{"syscall", "proc/procfs", "kernel/dev", "kernel/seeded", "kernel/slowdisk", "kernel/inject", "kernel/tracing", "kernel/requests"},
 	{"kernel/cpu", "kernel/vdso"},
 	{"proc"},
 	{"proc/loader", "fs/pipe", "fs/tty", "fs/event", "fs/devices"},

@@ -53,8 +53,10 @@ func (rec *Recorder) add(r wire.Record) error {
 		return errors.New("the kernel sent a record of an unknown kind")
 	}
 	e := toEvent(kind, r)
-	e.Changes = rec.changes
-	rec.changes = rec.changes[:0]
+	if r.Kind != wire.RecordWait && r.Kind != wire.RecordWake { // the changes belong to the page fault that is waiting
+		e.Changes = rec.changes
+		rec.changes = rec.changes[:0]
+	}
 	return rec.json.Encode(e)
 }
 
@@ -93,6 +95,8 @@ var eventKinds = map[wire.RecordKind]string{
 	wire.RecordSpared:    "second-chance",
 	wire.RecordNote:      "note",
 	wire.RecordShootdown: "shootdown",
+	wire.RecordWait:      "wait",
+	wire.RecordWake:      "wake",
 }
 
 // The fields that a record's kind does not use are zero, and so are left out of the JSON.
@@ -119,7 +123,7 @@ func toChange(op string, r wire.Record) trace.Change {
 
 func toEvent(kind string, r wire.Record) trace.Event {
 	e := trace.Event{
-		Kind: kind, PID: int(r.PID), CPU: int(r.CPU), Space: int(r.Space), Committed: int64(r.Committed), Swapped: int64(r.Swapped),
+		Kind: kind, PID: int(r.PID), Thread: int(r.Thread), CPU: int(r.CPU), Space: int(r.Space), Committed: int64(r.Committed), Swapped: int64(r.Swapped),
 		Addr: trace.Hex(r.Addr), Access: r.Access, Served: r.Served, Reason: r.Reason, Frame: int64(r.Frame),
 		Child: int(r.Child), ChildSpace: int(r.ChildSpace), Status: int(r.Status),
 	}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"tidemark/user/internal/procinfo"
@@ -17,8 +18,9 @@ import (
 
 // A sample is a snapshot of /proc/meminfo, /proc/vmstat and the CPU tick counts.
 type sample struct {
-	figures            map[string]int64
-	user, system, idle int64
+	figures                    map[string]int64
+	user, system, idle, ioWait int64
+	blocked                    int64 // threads that are waiting for a disk
 }
 
 func takeSample() (s sample, err error) {
@@ -35,12 +37,17 @@ func takeSample() (s sample, err error) {
 		return s, err
 	}
 	var niced int64
-	_, err = fmt.Sscanf(string(text), "cpu %d %d %d %d", &s.user, &niced, &s.system, &s.idle)
+	_, err = fmt.Sscanf(string(text), "cpu %d %d %d %d %d", &s.user, &niced, &s.system, &s.idle, &s.ioWait)
+	if err != nil {
+		return s, err
+	}
 	s.user += niced
+	_, blocked, _ := strings.Cut(string(text), "procs_blocked")
+	_, err = fmt.Sscan(blocked, &s.blocked)
 	return s, err
 }
 
-const vmstatRow = "%8v %8v %8v %7v %7v %7v %7v %3v %3v %3v\n"
+const vmstatRow = "%8v %8v %8v %7v %7v %7v %7v %3v %3v %3v %3v %3v\n"
 
 // vmstat's first row counts from the boot, and each later one from the row before.
 func vmstat(args []string, _ options) error {
@@ -48,7 +55,7 @@ func vmstat(args []string, _ options) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, vmstatRow, "swpd", "free", "commit", "si", "so", "faults", "major", "us", "sy", "id")
+	fmt.Fprintf(out, vmstatRow, "swpd", "free", "commit", "si", "so", "faults", "major", "us", "sy", "id", "wa", "b")
 	var before sample
 	for row := range count {
 		if row > 0 {
@@ -88,8 +95,9 @@ func printChange(before, now sample) {
 	user := now.user - before.user
 	system := now.system - before.system
 	idle := now.idle - before.idle
-	percent := func(ticks int64) int64 { return 100 * ticks / max(user+system+idle, 1) }
+	ioWait := now.ioWait - before.ioWait
+	percent := func(ticks int64) int64 { return 100 * ticks / max(user+system+idle+ioWait, 1) }
 	fmt.Fprintf(out, vmstatRow, kib("SwapTotal")-kib("SwapFree"), kib("MemFree"), kib("Committed_AS"),
 		since("pswpin"), since("pswpout"), since("pgfault"), since("pgmajfault"),
-		percent(user), percent(system), percent(idle))
+		percent(user), percent(system), percent(idle), percent(ioWait), now.blocked)
 }

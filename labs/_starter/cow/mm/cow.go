@@ -18,7 +18,11 @@ func (s *AddressSpace) copyPTEs(child *AddressSpace) error {
 		if *theirs == 0 || theirs.Has(pagetable.Present) && !s.mem.isPrivate(theirs.Frame()) {
 			continue // the child will find that page itself, at a page fault
 		}
-		if _, err := s.makePresent(s.regions.At(page), page, theirs, Read); err != nil {
+		err = s.mem.synchronously(func() error { // the page may be in swap
+			_, err := s.makePresent(s.regions.At(page), page, theirs, Read)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 		if err := child.mapCopy(child.regions.At(page), page, ours, theirs.Frame()); err != nil {
