@@ -6,14 +6,14 @@ var malloc = Lab{
 		"user/malloc/malloc.go", "user/malloc/block.go", "user/malloc/lists.go", "user/malloc/split.go", "user/malloc/top.go",
 	},
 	Stages: []Stage{
-		stage("use memory again",
+		stage("reusing freed memory",
 			onHost("user/malloc", `BlocksAreAlignedAndApart FreedBlocksAreUsedAgain ALargeGapIsSplit NeighbouringGapsAreJoined
 				MetadataIsInTheHeapItself AFailedMallocChangesNothing`),
 			inQEMU(`MallocOnTheRealBreak`)),
-		stage("resize in place",
+		stage("resizing in place",
 			onHost("user/malloc", `ReallocKeepsTheBytes ReallocFreesABlockThatMoves ReallocShrinksInPlace
 				ReallocGrowsIntoTheGapAbove ReallocGrowsAtTheTop AFailedReallocChangesNothing`)),
-		stage("a good neighbour",
+		stage("trimming the heap, and fragmentation",
 			onHost("user/malloc", `TheTopIsGivenBack TheBreakMovesNoMoreThanItMust ABreakThatWillNotComeDown OthersMayMoveTheBreak
 				NoCallWalksTheLiveBlocks LittleIsWastedReport`)),
 	},
