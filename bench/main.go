@@ -49,6 +49,7 @@ func main() {
 	printHeading("Boot to exit")
 	boot.print(times[linux], times[tidemark])
 	fmt.Println()
+	printDisk(scratch)
 	printScaling(scratch)
 	printFootprint(scratch, vmbench)
 }

@@ -18,11 +18,15 @@ type outcome struct {
 }
 
 // run runs a command that must succeed.
-func run(args ...string) outcome {
+func run(args ...string) outcome { return runWith(nil, args...) }
+
+// runWith is run, with more environment variables.
+func runWith(env []string, args ...string) outcome {
 	var out bytes.Buffer
 	cmd := exec.Command(args[0], args[1:]...)
+	cmd.Env = append(os.Environ(), env...)
 	if args[0] == linux { // its QEMU gets the same help that our launcher gives ours
-		cmd.Env = append(os.Environ(), launch.Tunables())
+		cmd.Env = append(cmd.Env, launch.Tunables())
 	}
 	cmd.Stdout = &out
 	cmd.Stderr = os.Stderr

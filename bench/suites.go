@@ -31,16 +31,18 @@ func rows(target float64, names string) (list []row) {
 	return list
 }
 
+const swapTarget = 4
+
 var suites = []suite{
 	{
 		name: "vmbench", target: 3.5, swapRow: "swap_page",
-		rows: rows(1.4, `null_call brk_grow_shrink brk_page_cycle mmap_page_cycle heap_fill_page heap_sparse_page
-			fill_and_cow_page fork_wait fork_exec_wait pipe_round_trip swap_page`),
+		rows: append(rows(1.4, `null_call brk_grow_shrink brk_page_cycle mmap_page_cycle heap_fill_page heap_sparse_page
+			fill_and_cow_page fork_wait fork_exec_wait pipe_round_trip`), rows(swapTarget, "swap_page")...),
 	},
 	{
 		name: "workbench", target: 2.5, swapRow: "swap_random_page",
-		rows: append(rows(0.9, "read_clock"), rows(1.2, `read_fresh_page malloc_mix move_16_mib fork_64_mib trap_page thread_join
-			futex_round_trip pipe_64_kib file_64_kib mapped_file_page create_stat_unlink swap_random_page`)...),
+		rows: slices.Concat(rows(0.9, "read_clock"), rows(1.2, `read_fresh_page malloc_mix move_16_mib fork_64_mib trap_page thread_join
+			futex_round_trip pipe_64_kib file_64_kib mapped_file_page create_stat_unlink`), rows(swapTarget, "swap_random_page")),
 	},
 	{
 		name: "wholebench", helpers: wholePrograms,

@@ -68,6 +68,16 @@ func TestSoakForkingInSwap(t *testing.T) {
 	t.Log(Succeed(t, Machine{Mem: 32, Swap: 256, Timeout: 15 * time.Minute}, CProgram(t, "guest/churn"), "600"))
 }
 
+func TestSoakChangesWhilePagesAreInFlight(t *testing.T) {
+	t.Parallel()
+	onEachNumberOfCPUs(t, func(t *testing.T, cpus int) {
+		for delay, rounds := range map[time.Duration]int{0: 40, time.Millisecond: 20, 10 * time.Millisecond: 4} {
+			m := Machine{CPUs: cpus, Mem: 32, DiskDelay: delay, Timeout: 15 * time.Minute}
+			t.Log(delay, Succeed(t, m, CProgram(t, "guest/inflight"), fmt.Sprint(rounds)))
+		}
+	})
+}
+
 // These run beside the other parallel soaks, so the host is busy. It takes -parallel 4 for all to run at once.
 func TestSoakWritingWhileOthersUnmap(t *testing.T) {
 	t.Parallel()

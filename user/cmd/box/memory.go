@@ -3,8 +3,10 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,8 +56,8 @@ func ps([]string, options) error {
 	}
 	slices.Sort(pids)
 
-	const row = "%5v %5v %9v %8v %8v %8v %v\n"
-	fmt.Fprintf(out, row, "PID", "PPID", "VSZ", "DATA", "RSS", "SWAP", "COMMAND")
+	const row = "%5v %5v %9v %8v %8v %8v %v %v\n"
+	fmt.Fprintf(out, row, "PID", "PPID", "VSZ", "DATA", "RSS", "SWAP", "S", "COMMAND")
 	for _, pid := range pids {
 		status, err := procinfo.Figures(fmt.Sprintf("/proc/%d/status", pid))
 		if err != nil {
@@ -63,9 +65,29 @@ func ps([]string, options) error {
 		}
 		kib := func(name string) int64 { return status[name] / size.KiB }
 		command := commandLine(strconv.Itoa(pid))
-		fmt.Fprintf(out, row, pid, status["PPid"], kib("VmSize"), kib("VmData"), kib("VmRSS"), kib("VmSwap"), command)
+		fmt.Fprintf(out, row, pid, status["PPid"], kib("VmSize"), kib("VmData"), kib("VmRSS"), kib("VmSwap"), state(pid), command)
 	}
 	return listErr
+}
+
+// state returns the letter for a process's state. Any of its threads can make that D, waiting for a disk, or else R, running.
+func state(pid int) string {
+	letterIn := func(statFile string) string {
+		text, _ := os.ReadFile(statFile) // it may have ended
+		afterName := strings.Fields(string(text[bytes.LastIndexByte(text, ')')+1:]))
+		if len(afterName) == 0 {
+			return "?"
+		}
+		return afterName[0]
+	}
+	letter := letterIn(fmt.Sprintf("/proc/%d/stat", pid))
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", pid)) // the pattern is valid
+	for _, thread := range threads {
+		if own := letterIn(thread); own == "D" || own == "R" && letter != "D" {
+			letter = own
+		}
+	}
+	return letter
 }
 
 func commandLine(pid string) string {

@@ -43,6 +43,8 @@ function howServed(model, { event, oldFrame }) {
       return `The kernel read the page from disk into ${frame}.`;
     case "swapped-in":
       return `The kernel read the page from swap into ${frame}.`;
+    case "swap-cache":
+      return `Another process had already read the page from swap, so the kernel found it in the swap cache and mapped ${frame}.`;
     case "copied":
       if (oldFrame === undefined) return `Copy-on-write: the file's page was not mapped yet, and was copied to ${frame}.`;
       return `Copy-on-write: frame ${hex(oldFrame)} was copied to ${frame}, which is private.`;
@@ -95,6 +97,10 @@ export function explain(model, step) {
       return `The kernel needs a frame. The clock hand finds that ${pageName(model, step)} was accessed, so it clears the accessed bit and moves on: the page gets a second chance.`;
     case "shootdown":
       return explainShootdown(model, step);
+    case "wait":
+      return `Thread ${event.thread} must wait for a disk ${event.reason}, so it sleeps and other threads can run.`;
+    case "wake":
+      return `Thread ${event.thread} has been woken, and no longer waits for the disk.`;
     case "note":
       return explainNote(step);
     case "fork":

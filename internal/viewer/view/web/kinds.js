@@ -36,6 +36,9 @@ function isHeapStory(step) {
     case "exit":
     case "bad-fault":
       return true;
+    case "wait":
+    case "wake":
+      return false;
     case "call":
       return setsBreak(step) || isLimitCall(step);
     default:

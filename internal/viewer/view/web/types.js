@@ -23,6 +23,7 @@
  * @typedef {object} TraceEvent
  * @property {string} event
  * @property {number} [pid]
+ * @property {number} [thread]
  * @property {number} [cpu]
  * @property {number[]} [stopped]
  * @property {number} [space]
