@@ -13,7 +13,7 @@ const (
 	MaxDescriptors   = 4096
 )
 
-// An FDTable is a process's file descriptor table. Linux calls it files_struct, and xv6 proc.ofile.
+// An FDTable is a process's file descriptor table. Linux calls it files_struct, and xv6 calls it proc.ofile.
 type FDTable struct {
 	files       []*File
 	closeOnExec DescriptorSet

@@ -15,7 +15,7 @@
 // Nothing here sleeps. An operation that cannot continue fails with EAGAIN, and its caller sleeps on the file's wait queue and
 // tries again. Only one thread runs kernel code at a time, so these packages need no locks.
 //
-// Read it with OSTEP chapter 39, "Files and Directories".
+// See OSTEP chapter 39, "Files and Directories".
 package fs
 
 import (

@@ -10,7 +10,7 @@ import (
 
 // A SemaphoreSet is an array of semaphores, several of which one call can change atomically. Linux calls it sem_array.
 //
-// Read it with OSTEP chapter 31, "Semaphores".
+// See OSTEP chapter 31, "Semaphores".
 type SemaphoreSet struct {
 	header
 	desc       abi.SemDesc

@@ -46,7 +46,7 @@ func (s *AddressSpace) moveBreak(d *dialect, addr Addr) abi.Refusal {
 
 // checkBreak makes the checks that depend only on this process. It changes nothing.
 func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
-	first := d.firstBreak(s.image)
+	first := d.firstBreak(s.image) // the initial break, which follows the program that exec loaded
 	if addr < first {
 		return refuse(abi.BelowStart, uint64(addr), uint64(first))
 	}
@@ -57,7 +57,7 @@ func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 	}
 
 	dataLimit := s.limit(abi.RLIMIT_DATA)
-	if addr > s.brk || d.limitBindsShrinks {
+	if addr > s.brk || d.limitAppliesToShrinks {
 		if size := d.dataSize(s.image, addr); size > dataLimit {
 			return refuse(abi.DataLimit, size, dataLimit)
 		}
@@ -69,17 +69,19 @@ func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		return granted
 	}
 
-	// In the linux dialect, the other private writable regions count toward the data limit too.
+	// The linux dialect also applies the data limit to the sum of all private writable regions. In the other dialects,
+	// mappedDataLimit is infinite.
 	if size := (s.data + gained.Pages()).Bytes(); size > d.mappedDataLimit(s.settings) {
 		return refuse(abi.DataLimit, size, dataLimit)
 	}
 
-	spaceLimit := s.limit(abi.RLIMIT_AS)
+	spaceLimit := s.limit(abi.RLIMIT_AS) // the limit on the size of the address space
 	if size := (s.size + gained.Pages()).Bytes(); size > spaceLimit {
 		return refuse(abi.SpaceLimit, size, spaceLimit)
 	}
 
-	nextStart := s.regions.From(gained.Start).GuardedStart() // where the next region starts
+	// The heap must not reach the next region, or the guard gap below it if that region is a stack.
+	nextStart := s.regions.From(gained.Start).GuardedStart()
 	if gained.End+d.gapBelowMapping > nextStart {
 		highest := max(nextStart, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
 		return refuse(abi.InTheWay, uint64(addr), uint64(highest))
@@ -98,8 +100,8 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 			return why
 		}
 	}
-	if d.zeroesRegrown && s.zeroRegrown(addr) != nil {
-		return refuse(abi.SwapHeld, PageSize, 0) // no frame could be found, and SwapHeld is the cause that means "try again later"
+	if d.clearsRegainedBytes && s.clearRestOfPage(addr) != nil {
+		return refuse(abi.SwapHeld, PageSize, 0) // no frame is free now, so the program may try again later
 	}
 	if !gained.Empty() {
 		s.addRegion(&gained)
@@ -108,7 +110,8 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 	return granted
 }
 
-// checkMachine makes the checks that depend on how much memory other processes are using.
+// checkMachine makes the checks that depend on how much memory other processes are using. There are two causes for reaching
+// the commit limit. With SwapHeld, the request would fit if the other processes exited. With SwapTooSmall, it would not.
 func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 	accounting := &s.mem.accounting
 	if cost := s.cost(&gained.Attributes, gained.Range); !accounting.Allows(cost) {
@@ -127,17 +130,17 @@ func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 	return granted
 }
 
-// zeroRegrown clears the bytes from the current break up to addr, as far as the end of the break's page. They may hold old
+// clearRestOfPage clears the bytes from the current break up to addr, as far as the end of the break's page. They may hold old
 // data, if the heap has shrunk. This is the only case in which brk accesses a page. It fails if the page must be swapped in or
 // copied, and that cannot be done.
-func (s *AddressSpace) zeroRegrown(addr Addr) error {
+func (s *AddressSpace) clearRestOfPage(addr Addr) error {
 	size := min(addr, s.brk.PageUp()) - s.brk
 	if size == 0 {
 		return nil
 	}
 	reg := s.regions.At(s.brk)
 	if reg == nil || !reg.IsData() {
-		return nil // the program has unmapped the page, or changed its permissions
+		return nil // the program has unmapped the page, or the page is no longer private and writable
 	}
 	if pte := s.tables.Lookup(s.brk); reg.Backing == nil && (pte == nil || *pte == 0) {
 		return nil // the page was never accessed, so it reads as zeros
@@ -154,10 +157,10 @@ func (s *AddressSpace) zeroRegrown(addr Addr) error {
 func (s *AddressSpace) lowerBreak(d *dialect, addr Addr) abi.Refusal {
 	lost := Range{Start: addr.PageUp(), End: s.brk.PageUp()}
 	if !lost.Empty() {
-		if d.shrinkNeedsMapping && s.regions.IsFree(lost) {
+		if d.shrinkNeedsMapping && s.regions.IsFree(lost) { // the program has unmapped these pages with munmap
 			return refuse(abi.NothingMapped, uint64(addr), uint64(s.brk))
 		}
-		if s.tryUnmap(lost) != nil {
+		if s.tryUnmap(lost) != nil { // it would split a region in two, and the process has too many regions
 			return s.refuseRegion()
 		}
 	}

@@ -16,7 +16,7 @@ import (
 //	child  ──r──┘                           child  ──rw──> [copy, 1 reference]
 
 // copyPTEs gives child the same pages as s. child already has the same regions, and no pages. If copyPTEs fails, s is
-// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 uvmcopy.
+// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 calls it uvmcopy.
 func (s *AddressSpace) copyPTEs(child *AddressSpace) error { return s.copyPTERange(child, userSpace) }
 
 func (s *AddressSpace) copyPTERange(child *AddressSpace, r Range) error {

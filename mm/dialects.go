@@ -8,14 +8,14 @@ type dialect struct {
 	breakUnit   Addr   // every later break is rounded up to a multiple of this
 	largestHeap uint64 // in bytes
 
-	measure           measure // which size is compared with RLIMIT_DATA
-	sizeUnit          Addr    // that size is first rounded up to a multiple of this
-	limitBindsShrinks bool    // a shrink is refused too, if it would leave the size over the limit
-	limitBindsMmap    bool    // the limit also applies to all private writable memory
+	measure               measure // which size is compared with RLIMIT_DATA
+	sizeUnit              Addr    // that size is first rounded up to a multiple of this
+	limitAppliesToShrinks bool    // a shrink is refused too, if it would leave the size over the limit
+	limitAppliesToMmap    bool    // the limit also applies to all private writable memory
 
-	gapBelowMapping    Addr // the heap must end at least this far below the next region
-	shrinkNeedsMapping bool // a shrink over pages where nothing is mapped is refused
-	zeroesRegrown      bool // when the heap shrinks and then grows within one page, the regained bytes are zeroed
+	gapBelowMapping     Addr // the heap must end at least this far below the next region
+	shrinkNeedsMapping  bool // a shrink over pages where nothing is mapped is refused
+	clearsRegainedBytes bool // when the heap shrinks and then grows within one page, the regained bytes are zeroed
 
 	honorsNoReserve bool // MAP_NORESERVE has its effect even in strict mode
 
@@ -39,31 +39,31 @@ const oneTiB = 1 << 40
 
 var (
 	native = dialect{
-		firstUnit:     1,
-		breakUnit:     1,
-		largestHeap:   oneTiB,
-		measure:       fromEnd,
-		sizeUnit:      1,
-		zeroesRegrown: true,
-		belowStart:    abi.EINVAL,
-		swapHeld:      abi.EAGAIN,
-		swapTooSmall:  abi.EAGAIN,
+		firstUnit:           1,
+		breakUnit:           1,
+		largestHeap:         oneTiB,
+		measure:             fromEnd,
+		sizeUnit:            1,
+		clearsRegainedBytes: true,
+		belowStart:          abi.EINVAL,
+		swapHeld:            abi.EAGAIN,
+		swapTooSmall:        abi.EAGAIN,
 	}
 
 	// Linux 6 with glibc, from their observed behavior. The dialects below follow their systems' manual pages.
 	linux = dialect{
-		firstUnit:          PageSize,
-		breakUnit:          1,
-		largestHeap:        uint64(UserTop),
-		measure:            withDataSegment,
-		sizeUnit:           1,
-		limitBindsShrinks:  true,
-		limitBindsMmap:     true,
-		gapBelowMapping:    PageSize,
-		shrinkNeedsMapping: true,
-		swapHeld:           abi.ENOMEM,
-		swapTooSmall:       abi.ENOMEM,
-		hidesRefusedShrink: true, // so an address below the start is no error either
+		firstUnit:             PageSize,
+		breakUnit:             1,
+		largestHeap:           uint64(UserTop),
+		measure:               withDataSegment,
+		sizeUnit:              1,
+		limitAppliesToShrinks: true,
+		limitAppliesToMmap:    true,
+		gapBelowMapping:       PageSize,
+		shrinkNeedsMapping:    true,
+		swapHeld:              abi.ENOMEM,
+		swapTooSmall:          abi.ENOMEM,
+		hidesRefusedShrink:    true, // so an address below the start is no error either
 	}
 
 	// FreeBSD 5.2.1.
@@ -93,28 +93,28 @@ var (
 
 	// HP-UX on machines with paging.
 	hpux = dialect{
-		firstUnit:     1,
-		breakUnit:     1,
-		largestHeap:   oneTiB,
-		measure:       fromEnd,
-		sizeUnit:      PageSize,
-		zeroesRegrown: true,
-		belowStart:    abi.ENOMEM,
-		swapHeld:      abi.ENOMEM,
-		swapTooSmall:  abi.ENOMEM,
+		firstUnit:           1,
+		breakUnit:           1,
+		largestHeap:         oneTiB,
+		measure:             fromEnd,
+		sizeUnit:            PageSize,
+		clearsRegainedBytes: true,
+		belowStart:          abi.ENOMEM,
+		swapHeld:            abi.ENOMEM,
+		swapTooSmall:        abi.ENOMEM,
 	}
 
 	// HP-UX on the Series 500, which had no paging.
 	hpux500 = dialect{
-		firstUnit:     1,
-		breakUnit:     1,
-		largestHeap:   oneTiB,
-		measure:       fromEnd,
-		sizeUnit:      32,
-		zeroesRegrown: true,
-		belowStart:    abi.ENOMEM,
-		swapHeld:      abi.ENOMEM,
-		swapTooSmall:  abi.ENOMEM,
+		firstUnit:           1,
+		breakUnit:           1,
+		largestHeap:         oneTiB,
+		measure:             fromEnd,
+		sizeUnit:            32,
+		clearsRegainedBytes: true,
+		belowStart:          abi.ENOMEM,
+		swapHeld:            abi.ENOMEM,
+		swapTooSmall:        abi.ENOMEM,
 	}
 )
 
@@ -142,7 +142,7 @@ func (d *dialect) dataSize(image Image, addr Addr) uint64 {
 
 // mappedDataLimit returns the largest total size of private writable regions, including the heap, that d allows.
 func (d *dialect) mappedDataLimit(settings *Settings) uint64 {
-	if !d.limitBindsMmap {
+	if !d.limitAppliesToMmap {
 		return abi.RLIM_INFINITY
 	}
 	limit := settings.Limits[abi.RLIMIT_DATA]

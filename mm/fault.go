@@ -10,7 +10,7 @@ type FaultKind uint8
 
 // The kinds of page fault.
 const (
-	Spurious       FaultKind = iota // the PTE already allowed the access
+	Spurious       FaultKind = iota // nothing had to be done, for example because another thread had just mapped the page
 	ZeroFilled                      // the first write to a page got a new frame, filled with zeros
 	ZeroPageMapped                  // a read of a page that was never written mapped the zero page
 	FromPageCache                   // a page of a file or of shared memory was already in RAM, and was mapped
@@ -24,7 +24,7 @@ const (
 )
 
 // Fault handles a page fault: it makes the page at addr ready for an access that the CPU refused. access is one of Read, Write
-// and Exec. Linux calls this handle_mm_fault, and xv6 vmfault.
+// and Exec. Linux calls this handle_mm_fault, and xv6 calls it vmfault.
 //
 // w starts as the zero Wait. If the fault needs a disk, it sets *w and fails with ErrWait. The thread then sleeps until
 // w is Done, and calls Fault again with the same w: see diskio.go.
@@ -89,7 +89,7 @@ func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (Faul
 		s.tlb.Flush()
 	}
 
-	if s.quota != nil { // heapquota.go
+	if s.quota != nil { // only in examples, where this evicts a page if the heap is at its quota: see heapquota.go
 		s.quota.admit(reg, page, pte, access)
 	}
 	how, err := s.makePresent(reg, page, pte, access)
@@ -127,7 +127,7 @@ func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (Faul
 func (s *AddressSpace) makePresent(reg *region.Region, page Addr, pte *PTE, access Perm) (FaultKind, error) {
 	switch {
 	case pte.Has(pagetable.Present):
-		return Spurious, nil
+		return Spurious, nil // the page is in RAM already
 	case pte.Has(pagetable.Swapped):
 		return s.swapIn(reg, page, pte, access) // swapin.go
 	case reg.Backing != nil:

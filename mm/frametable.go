@@ -40,7 +40,7 @@ const (
 )
 
 // allocate returns an Unassigned frame with one reference. The frame still holds its previous contents. If no frame is free,
-// allocate evicts pages, but it never frees a page table. Linux calls this alloc_page, and xv6 kalloc.
+// allocate evicts pages, but it never frees a page table. Linux calls this alloc_page, and xv6 calls it kalloc.
 func (m *Memory) allocate() (Frame, error) {
 	if m.injectFailure != nil && m.injectFailure() {
 		return 0, ErrNoFrames

@@ -4,18 +4,19 @@ import (
 	"tidemark/mm/region"
 )
 
-// Demand paging. A program gets its virtual addresses at once, but gets a frame only when it first accesses a page. This saves
-// RAM, because most programs never use all the memory that they ask for.
+// Demand paging, which is also called lazy allocation. A program gets its virtual addresses at once, but a page gets its own
+// frame only when the program first writes to it. This saves RAM, because most programs never use all the memory that they
+// ask for.
 
-// addRegion adds a region like template to s. The range is free, and the caller has checked the limits. This is all that brk
-// and mmap do: they allocate no frame, and change no page table.
+// addRegion adds a copy of the given region to s, and merges it with its neighbors if possible. The range is free, and the
+// caller has checked the limits. This is all that brk and mmap do: they allocate no frame, and change no page table.
 func (s *AddressSpace) addRegion(template *region.Region) {
 	s.insertRegion(template)
 }
 
 // regionFor returns the region that allows the given access to page. It fails with ErrUnmapped or ErrProtection.
 func (s *AddressSpace) regionFor(page Addr, access Perm) (*region.Region, error) {
-	reg := s.regions.From(page)
+	reg := s.regions.From(page) // the region that contains page, or else the next one above it
 	if !reg.Contains(page) {
 		if reg.Kind != region.Stack || !s.growStack(reg, page) {
 			return nil, ErrUnmapped
@@ -45,8 +46,8 @@ func (s *AddressSpace) demandZero(reg *region.Region, page Addr, pte *PTE, acces
 	return ZeroFilled, nil
 }
 
-// Populate faults in the pages of r, for MAP_POPULATE. It uses write faults for private writable pages. It
-// stops when no frame is free.
+// Populate brings the pages of r into RAM now, as if the program had accessed each of them. It serves mmap's flag
+// MAP_POPULATE. It stops when no frame is free.
 func (s *AddressSpace) Populate(r Range) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

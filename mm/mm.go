@@ -33,7 +33,7 @@
 // expect their caller to hold it.
 // Nothing here sleeps: diskio.go explains how a thread waits for a disk.
 //
-// Read it with OSTEP chapter 23, "Complete Virtual Memory Systems".
+// See OSTEP chapter 23, "Complete Virtual Memory Systems".
 package mm
 
 import (

@@ -8,8 +8,11 @@ import (
 
 // How an address space changes its page-table entries (PTEs).
 
-// setPTE changes pte, the PTE for page. Every change goes through here, except changes to the accessed and dirty bits. If pte
-// was present, the caller must call s.tlb.Flush after its last change.
+// setPTE changes pte, the level-0 PTE for page. Every such change goes through here, except changes to the accessed and dirty
+// bits.
+//
+// The TLB may hold a copy of a present PTE. So s.tlb.Set writes the PTE and notes its page, and s.tlb.Flush invalidates the
+// TLB entries of the noted pages. If pte was present, the caller must call s.tlb.Flush after its last change.
 func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 	if s.unreserved > 0 {
 		s.chargeForPTE(page, *pte, to) // linux_noreserve.go
@@ -32,7 +35,7 @@ func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 // a write must copy the page, or remove it from the swap cache.
 func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	var bits PTE
-	if reg.Perm != 0 {
+	if reg.Perm != 0 { // without the User bit, a program cannot access the page at all, which implements PROT_NONE
 		bits |= pagetable.User
 	}
 	if !reg.Perm.Has(Exec) {
@@ -44,16 +47,16 @@ func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	return pagetable.ForFrame(f, bits)
 }
 
-// mapPrivate maps the Unassigned frame f as a private page of s. reg is the page's region, and pte is its PTE.
+// mapPrivate maps the newly allocated frame f as a private page of s. reg is the page's region, and pte is its PTE.
 func (s *AddressSpace) mapPrivate(reg *region.Region, page Addr, pte *PTE, f Frame) {
 	s.mem.assign(f, PrivatePage, s.id, page)
 	s.setPTE(pte, page, s.pteFor(reg, f))
 }
 
 // unmapPages clears every PTE in r, and removes its reference to a swap slot or a private frame. The page tables remain. Linux
-// calls this zap_page_range, and xv6 uvmunmap.
+// calls this zap_page_range, and xv6 calls it uvmunmap.
 func (s *AddressSpace) unmapPages(r Range) {
-	if s.canUseFastPath(r) {
+	if s.canUseFastPath(r) { // the same work, done faster for a large range
 		s.unmapPagesFast(r)
 		return
 	}
@@ -78,8 +81,8 @@ func (s *AddressSpace) hasPages(r Range) bool {
 	return false
 }
 
-// freeTables frees the page tables that only r needed. The CPU caches entries of the upper levels too,
-// so it invalidates the TLB.
+// freeTables frees the page tables that only r needed. The CPU also caches the entries that point to page tables, so the TLB
+// must be invalidated afterwards.
 func (s *AddressSpace) freeTables(r Range) {
 	s.stopOtherCPUs(r.Start)
 	if s.tables.Prune(r, s.regions.GapAround(r)) {
@@ -92,7 +95,7 @@ func (s *AddressSpace) freeTables(r Range) {
 // the kernel, so the rest of mm can ignore other CPUs.
 //
 // Interrupting them after the change would be too late: they might have written to a frame that was already freed or copied.
-// Also, QEMU before 7.2 sets the accessed bit by writing back the whole PTE.
+// Also, a CPU of QEMU before 7.2 sets the accessed bit by writing back the whole PTE, which could undo our change.
 
 // OtherCPUs are the processors that are not in the kernel. Package shootdown implements this.
 type OtherCPUs interface {

@@ -7,14 +7,14 @@ import (
 	"tidemark/mm/region"
 )
 
-// Adding and removing regions. Every system call that changes regions is built from insertRegion and unmap, and
-// neither can fail. The call first computes its cost and checks the limits, and only then makes the change. So a
-// refused call changes nothing.
+// Adding and removing regions. insertRegion and unmap do this for every system call, and neither can fail. A system call
+// first computes its cost and checks the limits, and only then makes the change. So a refused call changes nothing.
 
 // costOf returns the charge for the pages r, if they have the given attributes. Nearby pages share page tables, so the charge
-// depends on the neighboring regions. gap is r extended up to those neighbors: see the picture at pagetable.TablesFor.
+// depends on the neighboring regions. gap is r plus the free addresses on both sides of it: see the picture at
+// pagetable.TablesFor.
 func costOf(attrs *region.Attributes, r, gap Range) (c commit.Cost) {
-	if attrs.ChargedForPages && !attrs.Unreserved {
+	if attrs.ChargedForPages && !attrs.Unreserved { // a MAP_NORESERVE region is charged later, in page faults
 		c.Pages = r.Pages()
 	}
 	if attrs.ChargedForTables {
@@ -26,12 +26,12 @@ func costOf(attrs *region.Attributes, r, gap Range) (c commit.Cost) {
 	return c
 }
 
-// cost is costOf with the neighbours that r has now.
+// cost is costOf with the neighbors that r has now.
 func (s *AddressSpace) cost(attrs *region.Attributes, r Range) commit.Cost {
 	return costOf(attrs, r, s.regions.GapAround(r))
 }
 
-// insertRegion adds a region like template, whose range is free, and charges s for it.
+// insertRegion adds a copy of the given region, whose range is free, and charges s for it.
 func (s *AddressSpace) insertRegion(template *region.Region) {
 	s.account.Charge(s.cost(&template.Attributes, template.Range))
 	s.countPages(&template.Attributes, template.Pages())
@@ -59,7 +59,7 @@ func (s *AddressSpace) unmapPart(reg *region.Region, part Range) {
 	s.account.Uncharge(charged)
 	s.countPages(&reg.Attributes, -part.Pages())
 
-	object := s.mem.objectOf(reg)
+	object := s.mem.objectOf(reg) // the pages of the file or shared memory that reg maps, if any: see object.go
 	s.regions.Remove(reg, part)
 	if object != nil {
 		object.freeIfUnused()

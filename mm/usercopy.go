@@ -12,7 +12,7 @@ import (
 // Copying to and from user memory. The kernel never dereferences a user's pointer. It walks the page table to find the frame,
 // handles a page fault if the CPU would have taken one, and copies through its own mapping of RAM.
 //
-// Linux calls these copy_from_user and copy_to_user, and xv6 copyin and copyout.
+// Linux calls these copy_from_user and copy_to_user, and xv6 calls them copyin and copyout.
 
 // bytesAt returns the bytes from addr to the end of its page. The slice is valid until the next frame is allocated.
 func (s *AddressSpace) bytesAt(addr Addr, access Perm) ([]byte, error) {

@@ -30,7 +30,7 @@ const (
 )
 
 // Clone creates a thread or a process, and returns its ID. A thread shares everything with t. A process shares nothing, or
-// only its address space if CLONE_VM is set. Linux calls this kernel_clone, and xv6 fork.
+// only its address space if CLONE_VM is set. Linux calls this kernel_clone, and xv6 calls it fork.
 func (t *Thread) Clone(c CloneArgs) (int, error) {
 	k, p := t.Kernel, t.Process
 	if err := t.checkClone(c); err != nil {

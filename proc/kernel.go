@@ -10,7 +10,7 @@
 // The kernel itself acts as process 1, init. It starts one program, adopts orphans, and stops the
 // machine when that program ends.
 //
-// Read it with OSTEP chapters 5, "Process API", and 6, "Limited Direct Execution".
+// See OSTEP chapters 5, "Process API", and 6, "Limited Direct Execution".
 package proc
 
 import (

@@ -17,7 +17,7 @@ import (
 //   - It single-steps the thread for a few instructions before it preempts the thread.
 //   - It keeps the thread's first few time slices short, or a small example would finish within one.
 //
-// Neither is needed under a seed, or on several CPUs. Read this with OSTEP chapter 26, "Concurrency: An Introduction".
+// Neither is needed under a seed, or on several CPUs. See OSTEP chapter 26, "Concurrency: An Introduction".
 
 const (
 	maxSteps         = 16
@@ -29,17 +29,17 @@ func (t *Thread) mayRace() bool {
 	return t.Kernel.ExposeRaces && t.OthersAreReady() && (len(t.Process.threads) > 1 || t.Process.AddressSpace.SharesMemory())
 }
 
-// preemptAnywhere is Preempt, at an instruction that need not start a block.
+// preemptAnywhere is Preempt, which can also stop t in the middle of one of QEMU's blocks.
 func (t *Thread) preemptAnywhere() {
 	if t.mayRace() {
 		t.stepTowardsStore()
 	}
 	t.Preempt()
-	t.shortenSlice()
+	t.shortenTimeSlice()
 }
 
-// shortenSlice is for a thread that is starting a time slice.
-func (t *Thread) shortenSlice() {
+// shortenTimeSlice is called at the start of a time slice. It makes the time slice short if t may be in a race.
+func (t *Thread) shortenTimeSlice() {
 	if t.slicesShortened < shortSlices && t.mayRace() {
 		t.slicesShortened++
 		t.Kernel.Sched.InterruptWithin(shortSliceLength)

@@ -46,7 +46,7 @@ func (t *Thread) PreemptionPoint() bool {
 	interrupted := t.PreemptIfDue()
 	t.Kernel.current = t
 	if interrupted {
-		t.tick(true)
+		t.countTick(true)
 	}
 	if t.signalPending {
 		t.applyDefaultActions() // a handler can wait until the call ends, but Ctrl-C must act now

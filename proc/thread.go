@@ -8,12 +8,12 @@ import (
 	"tidemark/sched"
 )
 
-// A Context holds a thread's user-mode registers. Linux calls it pt_regs, and xv6 struct trapframe.
+// A Context holds a thread's user-mode registers. OSTEP and xv6 call it the trap frame, and Linux calls it pt_regs.
 type Context struct {
 	Regs           abi.Regs
-	FSBase, GSBase uint64
-	Selectors      [4]uint16 // DS, ES, FS, GS
-	FP             abi.FPState
+	FSBase, GSBase uint64      // the base addresses of two segments, which programs use for thread-local storage
+	Selectors      [4]uint16   // the segment registers DS, ES, FS and GS
+	FP             abi.FPState // the floating-point registers
 }
 
 // A CPU runs user code.
@@ -21,12 +21,12 @@ type CPU interface {
 	// Run enters user mode (ring 3) with the registers in c and the page table at root. It returns at the next trap: a system
 	// call, an exception or an interrupt. c.Regs.Vector says which.
 	Run(c *Context, root mm.Frame)
-	// SaveState saves c's GSBase, Selectors and x87 state, which otherwise stay in the CPU until another context runs. Call it
-	// before reading or changing those fields. Only c's own thread may call it.
+	// SaveState copies the registers that a trap does not save into c: GSBase, Selectors and the older (x87) part of FP. Call
+	// it before reading or changing those fields. Only c's own thread may call it.
 	SaveState(c *Context)
 }
 
-// Values of Regs.Vector beyond the CPU's exceptions.
+// A vector is the number of a trap. The vectors 0 to 31 are the CPU's exceptions, such as the page fault.
 const (
 	FirstInterrupt = 32
 	SyscallVector  = 256
@@ -43,11 +43,11 @@ type Thread struct {
 
 	Args       Args        // the arguments of the current system call
 	Refusal    abi.Refusal // why the last brk was refused, if it was
-	ClearTID   mm.Addr     // zeroed and woken when the thread ends
-	RobustList mm.Addr     // see robust.go
+	ClearTID   mm.Addr     // at exit, the kernel writes 0 here and wakes the futex's waiter, for pthread_join
+	RobustList mm.Addr     // the locks to release if the thread dies: see robust.go
 
-	signalPending bool // before returning to user mode, it must deliver a signal, stop or exit
-	killed        bool // it must exit, and never return to user mode
+	signalPending bool // the thread must run deliverSignals before it returns to user mode
+	killed        bool // the thread must exit, and never return to user mode
 
 	mask          abi.SigSet
 	savedMask     abi.SigSet // the mask to restore after SetTemporaryMask
@@ -70,7 +70,7 @@ type Thread struct {
 // repeats. xv6 does this in usertrap.
 func (t *Thread) Run() {
 	k := t.Kernel
-	t.shortenSlice() // race.go
+	t.shortenTimeSlice() // rarely does anything: see race.go
 	for {
 		k.current = t
 		if t.signalPending {
@@ -80,9 +80,9 @@ func (t *Thread) Run() {
 			}
 		}
 
-		t.samples.leaveKernel(&t.Regs)
+		t.samples.leaveKernel(&t.Regs) // for the accounting of CPU time: see tick.go
 		k.CPU.Run(&t.Context, t.Process.AddressSpace.Root())
-		if k.isSMP && !t.waitForOwnCPU() {
+		if k.isSMP && !t.waitForKernelLock() { // SMP means that the machine has more than one CPU
 			continue
 		}
 
@@ -94,8 +94,8 @@ func (t *Thread) Run() {
 			t.pageFault()
 		case vector >= FirstInterrupt:
 			k.Sched.Interrupt()
-			t.tick(t.samples.cameDueInKernel(t.Regs.IP))
-			t.preemptAnywhere()
+			t.tick()
+			t.preemptAnywhere() // lets another thread run, if t's time slice has ended
 		default:
 			t.exception()
 		}
@@ -103,12 +103,15 @@ func (t *Thread) Run() {
 	t.exit()
 }
 
-// waitForOwnCPU waits while other CPUs run the kernel. One of them may stop or kill t, so it reports whether t's
-// trap must still be handled.
-func (t *Thread) waitForOwnCPU() bool {
-	t.WaitForOwnCPU()
+// waitForKernelLock returns when t's CPU holds the big kernel lock. Until then, other CPUs run kernel code, and one of them may
+// stop or kill t. So the result says whether t's trap must still be handled.
+func (t *Thread) waitForKernelLock() bool {
+	t.WaitForKernelLock()
 	t.Kernel.current = t
-	return isInterrupt(t.Regs.Vector) || !t.signalPending || t.waitWhileStopped()
+	if isInterrupt(t.Regs.Vector) || !t.signalPending {
+		return true
+	}
+	return t.waitWhileStopped()
 }
 
 // SetName names t, and its process if t is the first thread.

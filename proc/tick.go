@@ -51,7 +51,10 @@ func (s *samples) systemPart(total time.Duration) time.Duration {
 }
 
 // tick does the accounting for a timer interrupt.
-func (t *Thread) tick(inKernel bool) {
+func (t *Thread) tick() { t.countTick(t.samples.cameDueInKernel(t.Regs.IP)) }
+
+// countTick counts one tick as system time if inKernel is true, and otherwise as user time.
+func (t *Thread) countTick(inKernel bool) {
 	t.samples.add(inKernel)
 	t.Kernel.cpuSamples[t.CPU()].add(inKernel)
 	t.checkCPUTimers()

@@ -5,7 +5,7 @@ import "tidemark/abi"
 // Load balancing. Each CPU has its own run queue. A task can migrate only at the moment that it joins a run queue, and only to
 // a CPU that has fewer tasks. A busy task rejoins a run queue at every timer interrupt, which evens out the load.
 //
-// Read it with OSTEP chapter 10, "Multiprocessor Scheduling".
+// See OSTEP chapter 10, "Multiprocessor Scheduling".
 
 // Affinity returns the CPUs that t may run on.
 func (t *Task) Affinity() abi.CPUSet { return t.sched.CPUs() &^ t.forbidden }

@@ -11,7 +11,7 @@
 //	  │    Preempt, Yield                           │
 //	  └────────────── Wake, or its deadline ────────┘
 //
-// Read it with OSTEP chapters 7, "Scheduling: Introduction", and 9, "Scheduling: Proportional Share".
+// See OSTEP chapters 7, "Scheduling: Introduction", and 9, "Scheduling: Proportional Share".
 package sched
 
 import (
@@ -53,7 +53,7 @@ type Scheduler struct {
 	noMigration bool // gdb sets this while it steps a thread, because it would lose track of a thread that migrated
 }
 
-// A cpu is the scheduler's state for one processor. Linux calls it struct rq, and xv6 struct cpu.
+// A cpu is the scheduler's state for one processor. Linux calls it struct rq, and xv6 calls it struct cpu.
 type cpu struct {
 	id       abi.CPU
 	runQueue runQueue // the tasks that are ready
@@ -69,7 +69,7 @@ type cpu struct {
 }
 
 // A Task is the unit that the scheduler runs. Each proc.Thread embeds one. Linux keeps these fields in
-// task_struct, and xv6 in struct proc.
+// task_struct, and xv6 has it in struct proc.
 type Task struct {
 	Nice int // a higher nice value gives a smaller share of the CPU. It may be changed at any time
 

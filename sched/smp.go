@@ -50,9 +50,9 @@ func (s *Scheduler) updateCurrentCPU() {
 	}
 }
 
-// WaitForOwnCPU is called after a function in which t left the kernel. It returns when t's own CPU has
-// entered the kernel again.
-func (t *Task) WaitForOwnCPU() {
+// WaitForKernelLock is called after a function in which t's CPU left the kernel, and so released the big kernel lock. It returns
+// when that CPU holds the lock again.
+func (t *Task) WaitForKernelLock() {
 	t.sched.updateCurrentCPU()
 	if t.sched.current != t.cpu {
 		t.state = leftKernel
@@ -66,7 +66,7 @@ func (t *Task) yieldKernelLock() {
 	if s.smp != nil {
 		s.machine.SetAlarm(0)
 		s.machine.Halt()
-		t.WaitForOwnCPU()
+		t.WaitForKernelLock()
 	}
 }
 

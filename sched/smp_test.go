@@ -69,7 +69,7 @@ func (b *smpFixture) compute(task *sched.Task, d time.Duration) (used abi.CPUSet
 		used |= cpu.Set()
 		b.traps[cpu] = min(b.traps[cpu], b.now+d)
 		b.Halt()
-		task.WaitForOwnCPU()
+		task.WaitForKernelLock()
 		if b.current != cpu || task.CPU() != cpu {
 			b.t.Errorf("a task left the kernel on CPU %d, and came back on CPU %d; want the same CPU", cpu, b.current)
 		}

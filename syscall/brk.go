@@ -1,9 +1,9 @@
 package syscall
 
-// brk returns the break, whether or not it moved, as on Linux. So it cannot return an errno. The thread keeps the reason for a
-// refusal instead, and the libc shim can ask for it with prctl.
+// brk returns the break, whether or not it moved, as on Linux. So it cannot return an errno. Instead, the thread keeps the
+// reason for a refusal. The libc shim gets that reason with a second system call: see prctl in thread.go.
 func brk(t *thread, a *args) (int64, error) {
-	if t.Process.Locking.Future {
+	if t.Process.Locking.Future { // a rare case: the process has called mlockall, which keeps new pages in RAM
 		return lockedBrk(t, a) // mlock.go
 	}
 	now, why := t.Process.AddressSpace.Brk(a[0].Addr())

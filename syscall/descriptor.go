@@ -22,7 +22,7 @@ func file(t *thread, fd proc.Arg) (*fs.File, error) {
 
 // install gives f the lowest free descriptor, or closes it. The only flag that it uses is O_CLOEXEC.
 func install(t *thread, f *fs.File, flags int) (int64, error) {
-	return count(t.Process.Install(f, 0, flags&abi.O_CLOEXEC != 0))
+	return number(t.Process.Install(f, 0, flags&abi.O_CLOEXEC != 0))
 }
 
 // inRange reports whether t's limit allows a descriptor of this number.
@@ -50,7 +50,7 @@ func dup2(t *thread, a *args) (int64, error) {
 		return forward(dup3, t, from, to)
 	}
 	_, err := t.Process.Files.Get(from.Int())
-	return count(to.Int(), err)
+	return number(to.Int(), err)
 }
 
 func dup3(t *thread, a *args) (int64, error) {
@@ -81,7 +81,7 @@ func fcntl(t *thread, a *args) (int64, error) {
 		if !inRange(t, arg) {
 			return 0, abi.EINVAL
 		}
-		return count(p.Install(f.IncRef(), arg, command == abi.F_DUPFD_CLOEXEC))
+		return number(p.Install(f.IncRef(), arg, command == abi.F_DUPFD_CLOEXEC))
 	case abi.F_GETFD:
 		if p.Files.CloseOnExec(fd) {
 			return abi.FD_CLOEXEC, nil
@@ -104,7 +104,7 @@ func fcntl(t *thread, a *args) (int64, error) {
 		f.Flags = f.Flags&^settable | arg&settable
 		return 0, nil
 	case abi.F_GETPIPE_SZ, abi.F_SETPIPE_SZ:
-		return count(pipeSize(t, f, command, uint32(arg)))
+		return number(pipeSize(t, f, command, uint32(arg)))
 	case abi.F_GETLK, abi.F_SETLK, abi.F_SETLKW, abi.F_OFD_GETLK, abi.F_OFD_SETLK, abi.F_OFD_SETLKW:
 		return done(lockBytes(t, a[0], command, a[2].Addr()))
 	}
@@ -189,5 +189,5 @@ func memfdCreate(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return count(t.Process.Install(f, 0, flags&abi.MFD_CLOEXEC != 0))
+	return number(t.Process.Install(f, 0, flags&abi.MFD_CLOEXEC != 0))
 }

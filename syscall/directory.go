@@ -39,7 +39,7 @@ func getcwd(t *thread, a *args) (int64, error) {
 	case uint64(len(name)) > size:
 		return 0, abi.ERANGE
 	}
-	return count(t.CopyOut(buf, []byte(name)))
+	return number(t.CopyOut(buf, []byte(name)))
 }
 
 func getdents(t *thread, a *args) (int64, error) {
@@ -72,7 +72,7 @@ func getdents(t *thread, a *args) (int64, error) {
 		}
 		return 0, abi.EINVAL
 	}
-	return count(t.CopyOut(buf, out))
+	return number(t.CopyOut(buf, out))
 }
 
 // direntSize returns the size of a struct linux_dirent64, which ends in the name and a NUL.

@@ -38,7 +38,7 @@ func futex(t *thread, a *args) (int64, error) {
 
 	case abi.FUTEX_WAKE, abi.FUTEX_WAKE_BITSET:
 		toWake := max(a[2].Int(), 1) // Linux wakes one even if asked for none
-		return count(t.FutexWake(f, toWake, bits))
+		return number(t.FutexWake(f, toWake, bits))
 
 	case abi.FUTEX_REQUEUE, abi.FUTEX_CMP_REQUEUE:
 		toWake, toMove, dest, value := a[2].Int(), a[3].Int(), a[4].Addr(), uint32(a[5])
@@ -55,7 +55,7 @@ func futex(t *thread, a *args) (int64, error) {
 			return 0, err
 		}
 		moved, err := t.FutexRequeue(f, proc.Futex{Addr: dest, Private: f.Private}, toMove)
-		return count(woken+moved, err)
+		return number(woken+moved, err)
 	}
 	return 0, abi.ENOSYS
 }

@@ -40,7 +40,7 @@ func control[Desc any](t *thread, object ipcObject[Desc], command int, buf mm.Ad
 
 func shmget(t *thread, a *args) (int64, error) {
 	key, size, flags := int32(a[0]), uint64(a[1]), a[2].Int()
-	return count(t.Kernel.IPC.GetSegment(key, size, flags, t.Process.PID))
+	return number(t.Kernel.IPC.GetSegment(key, size, flags, t.Process.PID))
 }
 
 func shmat(t *thread, a *args) (int64, error) {
@@ -77,7 +77,7 @@ func shmctl(t *thread, a *args) (int64, error) {
 
 func semget(t *thread, a *args) (int64, error) {
 	key, semaphores, flags := int32(a[0]), a[1].Int(), a[2].Int()
-	return count(t.Kernel.IPC.GetSemaphoreSet(key, semaphores, flags))
+	return number(t.Kernel.IPC.GetSemaphoreSet(key, semaphores, flags))
 }
 
 func semop(t *thread, a *args) (int64, error) {
@@ -135,7 +135,7 @@ func semctl(t *thread, a *args) (int64, error) {
 	case abi.GETALL, abi.SETALL:
 		return done(controlAllSemaphores(t, set, command, arg.Addr()))
 	case abi.GETVAL, abi.GETPID, abi.GETNCNT, abi.GETZCNT, abi.SETVAL:
-		return count(controlOneSemaphore(t, set, index, command, arg.Int()))
+		return number(controlOneSemaphore(t, set, index, command, arg.Int()))
 	}
 	return done(control(t, set, command, arg.Addr()))
 }
@@ -180,7 +180,7 @@ func controlOneSemaphore(t *thread, set *ipc.SemaphoreSet, index, command, newVa
 
 func msgget(t *thread, a *args) (int64, error) {
 	key, flags := int32(a[0]), a[1].Int()
-	return count(t.Kernel.IPC.GetQueue(key, flags))
+	return number(t.Kernel.IPC.GetQueue(key, flags))
 }
 
 // msgTextOffset is where the text starts in a struct msgbuf, after the message's type.
@@ -230,7 +230,7 @@ func msgrcv(t *thread, a *args) (int64, error) {
 	if err := proc.Store(t, buf, kind); err != nil {
 		return 0, err
 	}
-	return count(t.CopyOut(buf+msgTextOffset, text[:n]))
+	return number(t.CopyOut(buf+msgTextOffset, text[:n]))
 }
 
 func msgctl(t *thread, a *args) (int64, error) {

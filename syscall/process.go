@@ -8,15 +8,15 @@ import (
 // The system calls that start and end processes, and wait for them.
 
 func fork(t *thread, _ *args) (int64, error) {
-	return count(t.Clone(proc.CloneArgs{Flags: uint64(abi.SIGCHLD)}))
+	return number(t.Clone(proc.CloneArgs{Flags: uint64(abi.SIGCHLD)}))
 }
 
 func vfork(t *thread, _ *args) (int64, error) {
-	return count(t.Clone(proc.CloneArgs{Flags: abi.CLONE_VM | abi.CLONE_VFORK | uint64(abi.SIGCHLD)}))
+	return number(t.Clone(proc.CloneArgs{Flags: abi.CLONE_VM | abi.CLONE_VFORK | uint64(abi.SIGCHLD)}))
 }
 
 func clone(t *thread, a *args) (int64, error) {
-	return count(t.Clone(proc.CloneArgs{
+	return number(t.Clone(proc.CloneArgs{
 		Flags:     uint64(uint32(a[0])),
 		Stack:     a[1].Addr(),
 		ParentTID: a[2].Addr(),

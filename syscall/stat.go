@@ -95,5 +95,5 @@ func readlinkat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return count(t.CopyOut(buf, []byte(text[:min(len(text), size)])))
+	return number(t.CopyOut(buf, []byte(text[:min(len(text), size)])))
 }

@@ -4,9 +4,9 @@
 // A program makes a system call with the SYSCALL instruction, and uses the same registers as on Linux:
 //
 //	before:   RAX holds the call's number, and RDI, RSI, RDX, R10, R8 and R9 hold its arguments
-//	after:    RAX holds the result, or minus the errno
+//	after:    RAX holds the result, or -errno if the call failed
 //
-// Read it with OSTEP chapter 6, "Limited Direct Execution". CONTRIBUTING.md shows how to add a system call.
+// See OSTEP chapter 6, "Limited Direct Execution". CONTRIBUTING.md shows how to add a system call.
 package syscall
 
 import (
@@ -22,7 +22,7 @@ type (
 // A handler implements one system call. Its error is an abi.Errno, or errRestartable.
 type handler func(t *thread, a *args) (int64, error)
 
-// Serve handles the system call that t has just made. Linux calls this do_syscall_64, and xv6 syscall.
+// Serve handles the system call that t has just made. Linux calls this do_syscall_64, and xv6 calls it syscall.
 func Serve(t *thread) {
 	nr := decode(&t.Regs, &t.Args)
 	var result int64
@@ -47,8 +47,9 @@ func decode(r *abi.Regs, a *args) uint64 {
 	return uint64(uint32(r.AX))
 }
 
-// errRestartable is EINTR from a system call that SA_RESTART restarts. No program ever sees its number.
-// Linux calls it ERESTARTSYS.
+// A signal can interrupt a system call that is sleeping. The call then fails with EINTR. But if the signal's handler was
+// installed with the flag SA_RESTART, some calls run again instead. Those calls return errRestartable, which programs never
+// see. Linux calls it ERESTARTSYS.
 var errRestartable error = abi.Errno(255)
 
 func restartable(err error) error {
@@ -73,8 +74,8 @@ func errno(t *thread, nr uint64, err error) abi.Errno {
 // done is the result of a call that returns only 0 or an error.
 func done(err error) (int64, error) { return 0, err }
 
-// count is the result of a call that returns a number or an address.
-func count[T ~int | ~int64 | ~uint64](n T, err error) (int64, error) { return int64(n), err }
+// number is the result of a call that returns a number or an address. T is any of the listed integer types.
+func number[T ~int | ~int64 | ~uint64](n T, err error) (int64, error) { return int64(n), err }
 
 // forward calls another handler with the given arguments, as open does with openat. Missing arguments are 0.
 func forward(to handler, t *thread, a ...proc.Arg) (int64, error) {

@@ -1,7 +1,7 @@
 // Package pipe has pipes, FIFOs and socket pairs. Each is a ring buffer of bytes (ring.go) that one
-// process writes and another reads. Linux has these in fs/pipe.c and net/unix, and xv6 in pipe.c.
+// process writes and another reads. Linux has these in fs/pipe.c and net/unix, and xv6 has it in pipe.c.
 //
-// Read it with OSTEP chapter 5, "Process API".
+// See OSTEP chapter 5, "Process API".
 package pipe
 
 import (

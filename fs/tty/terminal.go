@@ -1,4 +1,4 @@
-// Package tty is the terminal: its modes, its foreground job and its line editing. Linux has this in drivers/tty, and xv6 in console.c.
+// Package tty is the terminal: its modes, its foreground job and its line editing. Linux has this in drivers/tty, and xv6 has it in console.c.
 package tty
 
 import (

@@ -78,7 +78,7 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 		d.symbols = symbols
 	}
 
-	if checksGuestErrors() {
+	if c.checksGuestErrors() {
 		d.guestErrors, err = tempFile()
 		if err != nil {
 			return err

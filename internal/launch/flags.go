@@ -83,7 +83,7 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	if c.Timeout > 0 || c.Budget > 0 {
 		args = append(args, "-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-qmp", "chardev:monitor")
 	}
-	if checksGuestErrors() {
+	if c.checksGuestErrors() {
 		args = append(args, "-d", "guest_errors", "-D", descriptorPath(guestErrorsFD))
 	}
 	if c.GDB != 0 {

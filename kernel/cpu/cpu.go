@@ -54,7 +54,7 @@ var (
 )
 
 // A perCPU is the private state of one processor. The entry code finds it with SWAPGS. Linux uses per-CPU
-// variables, and xv6 struct cpu.
+// variables, and xv6 calls it struct cpu.
 //
 // Under QEMU, loading CR3 and saving the x87 state each take as long as several system calls. So the kernel does neither until
 // a different address space or thread needs the CPU.

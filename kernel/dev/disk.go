@@ -12,7 +12,7 @@ import (
 )
 
 // A Disk is a virtio block device (virtio 1.2, section 5.2). It implements disk.Device.
-// Linux has this in virtio_blk.c, and xv6 in virtio_disk.c.
+// Linux has this in virtio_blk.c, and xv6 has it in virtio_disk.c.
 type Disk struct {
 	Size        mm.Pages
 	WriteFailed func() // if it is not nil, it is called for each write that fails

@@ -10,7 +10,7 @@
 // The kernel's own instructions are not counted, because it spins for a disk and
 // collects its garbage. Each of its services has a fixed cost instead.
 //
-// Read it with OSTEP chapter 26, "Concurrency: An Introduction".
+// See OSTEP chapter 26, "Concurrency: An Introduction".
 package seeded
 
 import (

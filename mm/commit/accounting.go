@@ -11,7 +11,7 @@
 //
 // accounting.go records the charges, and policy.go decides when to refuse.
 //
-// Read it with OSTEP chapter 21, "Beyond Physical Memory: Mechanisms". The modes are Linux's: see its
+// See OSTEP chapter 21, "Beyond Physical Memory: Mechanisms". The modes are Linux's: see its
 // Documentation/mm/overcommit-accounting.rst.
 package commit
 

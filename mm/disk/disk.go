@@ -4,7 +4,7 @@
 // A disk works in parallel with the CPU. The kernel submits a request and does something else.
 // The disk copies the data to or from RAM by itself (DMA), and then raises an interrupt.
 //
-// Read it with OSTEP chapter 36, "I/O Devices".
+// See OSTEP chapter 36, "I/O Devices".
 package disk
 
 import "tidemark/mm/frame"
@@ -25,7 +25,7 @@ const (
 	Flush // make every write that has finished survive a power failure
 )
 
-// A Request moves whole pages between consecutive blocks and any frames. Linux calls it a bio, and xv6 a buf.
+// A Request moves whole pages between consecutive blocks and any frames. Linux calls it a bio, and xv6 calls it a buf.
 type Request struct {
 	Op     Op
 	First  Block

@@ -9,7 +9,7 @@
 // After a fork, several processes can share one frame. So each frame has a reference count, and becomes free
 // when the count reaches 0.
 //
-// Read it with OSTEP chapters 17, "Free-Space Management", and 18, "Paging: Introduction".
+// See OSTEP chapters 17, "Free-Space Management", and 18, "Paging: Introduction".
 package frame
 
 import "tidemark/mm/page"

@@ -8,7 +8,7 @@
 //	                  ^               ^
 //	             a.PageDown()     a.PageUp()
 //
-// Read it with OSTEP chapter 18, "Paging: Introduction".
+// See OSTEP chapter 18, "Paging: Introduction".
 package page
 
 // Size is the number of bytes in a page.

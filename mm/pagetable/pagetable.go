@@ -13,7 +13,7 @@
 //
 // Start with pte.go and walk.go. This package does not know what a page is for, or who owns its frame. Package mm does.
 //
-// Read it with OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 20, "Paging: Smaller Tables".
+// See OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 20, "Paging: Smaller Tables".
 package pagetable
 
 import (
@@ -63,7 +63,7 @@ type TableAllocator interface {
 }
 
 // A Tree is a multi-level page table: a root PTE and the tables below it. The CPU walks the tree of an address space. A memory
-// object uses a tree with fewer levels to find its pages. Linux calls it pgd_t, and xv6 pagetable_t.
+// object uses a tree with fewer levels to find its pages. Linux calls it pgd_t, and xv6 calls it pagetable_t.
 type Tree struct {
 	ram       frame.RAM
 	allocator TableAllocator

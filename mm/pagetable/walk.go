@@ -2,32 +2,34 @@ package pagetable
 
 import "tidemark/mm/page"
 
-// Lookup returns the level-0 PTE for addr, or nil if a table on the way is missing.
+// Lookup returns the level-0 PTE for addr, or nil if a table on the way is missing. Level 0 is the level that maps pages.
+// An entry at a higher level points to a table, and OSTEP calls it a page directory entry. The walk starts from t.root, which
+// is an entry that points to the top table.
 func (t *Tree) Lookup(addr page.Addr) *PTE {
 	pte := &t.root
-	for l := t.height; l > 0; l-- {
+	for level := t.height; level > 0; level-- {
 		if *pte == 0 {
 			return nil
 		}
-		index := (l - 1).Index(addr)
+		index := (level - 1).Index(addr)
 		pte = &t.below(*pte)[index]
 	}
 	return pte
 }
 
-// Walk returns the level-0 PTE for addr, and allocates any tables that are missing on the way. It fails if the TableAllocator
-// does, and then keeps the tables that it has added. xv6 also calls this walk.
+// Walk returns the level-0 PTE for addr, and allocates any tables that are missing on the way. It fails if a table cannot
+// be allocated. The tables that were added before the failure stay in the tree. xv6 also calls this walk.
 func (t *Tree) Walk(addr page.Addr) (*PTE, error) {
 	pte := &t.root
-	for l := t.height; l > 0; l-- {
+	for level := t.height; level > 0; level-- {
 		if *pte == 0 {
-			added, err := t.newTable(l, addr)
+			added, err := t.newTable(level, addr)
 			if err != nil {
 				return nil, err
 			}
 			*pte = added
 		}
-		index := (l - 1).Index(addr)
+		index := (level - 1).Index(addr)
 		pte = &t.below(*pte)[index]
 	}
 	return pte, nil

@@ -6,7 +6,7 @@
 //	|  code  | data |  heap ──>    |      | a file |  |  <── stack  |
 //	   r-x     rw-     rw-                   r--            rw-
 //
-// Read it with OSTEP chapters 13, "The Abstraction: Address Spaces", and 16, "Segmentation".
+// See OSTEP chapters 13, "The Abstraction: Address Spaces", and 16, "Segmentation".
 package region
 
 import "tidemark/mm/page"

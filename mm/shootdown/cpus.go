@@ -13,7 +13,7 @@
 //
 // A machine with one CPU does not use this package.
 //
-// Read it with OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 10, "Multiprocessor Scheduling".
+// See OSTEP chapters 19, "Paging: Faster Translations (TLBs)", and 10, "Multiprocessor Scheduling".
 package shootdown
 
 import (

@@ -8,7 +8,7 @@
 // To try another replacement policy, implement Policy and use it in mm/evict.go. TestReplacementReport, in mm, counts its page
 // faults, and fails unless it beats FIFO. If you also add it to Policies, the guest's heap command can demonstrate it.
 //
-// Read it with OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
+// See OSTEP chapters 21 and 22, "Beyond Physical Memory: Mechanisms" and "Policies".
 package swap
 
 import "tidemark/mm/frame"

@@ -9,7 +9,7 @@
 // A dynamic program's interpreter, the dynamic linker, is loaded in the same way, and loads the libraries in user mode. This
 // package knows nothing of processes: proc/exec.go does the rest.
 //
-// Read it with OSTEP chapter 4, "The Abstraction: The Process".
+// See OSTEP chapter 4, "The Abstraction: The Process".
 package loader
 
 import (

@@ -91,7 +91,7 @@ func TestGradingATermAsAStudent(t *testing.T) {
 	Write(t, filepath.Join(dir, "mm/inspect_check.go"), Read(t, "../mm/inspect_check.go")+"\n// Edited.\n")
 
 	own := runMake(t, dir, "grade").Stdout
-	Contains(t, own, "Grading frames.", "Stage: references", "FAIL 0/2 TestCheckNoticesCorruption", "PASS 4/4 TestFramesComeBack",
+	Contains(t, own, "Grading frames.", "Stage: reference counts", "FAIL 0/2 TestCheckNoticesCorruption", "PASS 4/4 TestFramesComeBack",
 		"will ignore your changes to mm/inspect_check.go")
 	Lacks(t, own, "Grading lazy", "my print", "taking")
 	Contains(t, runMake(t, dir, "grade", "TEST=TestCheckNoticesCorruption").Stdout, "taking", "Score: 0/2")

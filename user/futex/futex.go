@@ -4,7 +4,7 @@
 //	shared, _ := syscall.Mmap(-1, 0, 4096, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_SHARED|syscall.MAP_ANON)
 //	mutex := futex.Mutex{Word: futex.At((*uint32)(unsafe.Pointer(&shared[0])))}
 //
-// Read it with OSTEP chapter 28, "Locks".
+// See OSTEP chapter 28, "Locks".
 package futex
 
 // A Word is a 32-bit word of memory. Each method is atomic. The first five are the methods of atomic.Uint32.

@@ -12,7 +12,8 @@ import (
 // Failed is the address that Sbrk returns when it fails. It is C's (void *)-1.
 const Failed = ^uintptr(0)
 
-// Brk moves the break, which is the end of the heap, to addr. It returns 0 on success, or -1 and an *[Error] on failure.
+// Brk moves the break, which is the end of the heap, to addr. It returns 0 on success, or -1 and an error on failure.
+// The error is a pointer to an [Error].
 func Brk(addr uintptr) (int, error) {
 	mu.Lock()
 	defer mu.Unlock()
@@ -23,7 +24,7 @@ func Brk(addr uintptr) (int, error) {
 }
 
 // Sbrk moves the break by incr bytes and returns the old break. If the heap grew, the old break is the start of the new memory.
-// On failure, Sbrk returns [Failed] and an *[Error]. The package caches the break, so Sbrk(0) makes a system call only if the
+// On failure, Sbrk returns [Failed] and an error, like Brk. The package caches the break, so Sbrk(0) makes a system call only if the
 // break is not cached yet.
 func Sbrk(incr int) (uintptr, error) {
 	mu.Lock()
@@ -73,20 +74,21 @@ func belowZero(addr uintptr) error {
 	defer runtime.UnlockOSThread()
 	why := askWhy(0, rawBrk(0))
 	why.Asked = uint64(addr)
-	if why.Errno == 0 { // the linux dialect reports such an address as success, but glibc's sbrk fails
+	if why.Errno == 0 {
+		// The linux dialect has no errno for this, because glibc's brk returns 0 here. But glibc's sbrk fails with ENOMEM.
 		why.Errno = uint32(syscall.ENOMEM)
 	}
 	return record(why)
 }
 
-// record saves a refusal for LastRefusal and returns it as an error. It returns nil if the request was granted, or if the dialect
-// reports this refusal as success. The caller must hold mu.
+// record takes the kernel's answer to askWhy, and returns the error that Brk or Sbrk must report. It saves a refusal for
+// LastRefusal. The caller must hold mu.
 func record(why abi.Refusal) error {
-	if why.Cause == abi.Granted {
+	if why.Cause == abi.Granted { // nothing was refused
 		return nil
 	}
 	refused = &Error{Errno: syscall.Errno(why.Errno), Cause: why.Cause, Asked: why.Asked, Allowed: why.Allowed}
-	if why.Errno == 0 {
+	if why.Errno == 0 { // glibc's brk returns 0 when a shrink is refused, so the linux dialect gives no errno for that
 		return nil
 	}
 	return refused

@@ -8,7 +8,7 @@ import (
 // This is the starter code for the cow lab: see labs/cow.md. fork copies every private page at once, as xv6 does.
 
 // copyPTEs gives child the same pages as s. child already has the same regions, and no pages. If copyPTEs fails, s is
-// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 uvmcopy.
+// unharmed, and the caller destroys child. Linux calls this copy_page_range, and xv6 calls it uvmcopy.
 func (s *AddressSpace) copyPTEs(child *AddressSpace) error {
 	for page, theirs := range s.tables.PTEs(userSpace) {
 		ours, err := child.tables.Walk(page)
