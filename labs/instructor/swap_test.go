@@ -26,8 +26,23 @@ func init() {
 		},
 		{
 			name:  "a leaked swap slot",
-			right: "\t\tm.slots.DecRef(slot)\n\t\tm.counts.SwapIns++\n\t\tpage",
-			wrong: "\t\tm.counts.SwapIns++\n\t\tpage",
+			right: "m.slots.DecRef(slot) // the reference from Alloc. The swap cache now has its own",
+			wrong: "",
+		},
+		{
+			name:  "a page stays writable while it is written",
+			right: "ev.writeProtect(f)",
+			wrong: "",
+		},
+		{
+			name:  "a clean page is written again",
+			right: "if access != Write { // a page that is about to be written would leave the swap cache at once",
+			wrong: "if false {",
+		},
+		{
+			name:  "a read is mapped over a page that was replaced meanwhile",
+			right: "pte == nil || *pte != pagetable.ForSlot(slot) { // another thread",
+			wrong: "pte == nil { // another thread",
 		},
 	}
 }
