@@ -65,7 +65,7 @@ func figure(text, key string) (value float64) {
 // afterEdit returns how long a command takes after an edit, in the tree at root, that Go's build cache has never seen.
 func afterEdit(root string, command ...string) (nanos float64) {
 	run(command...)
-	source := filepath.Join(root, "mm", "stats.go")
+	source := filepath.Join(root, "mm", "inspect_stats.go")
 	text := must(os.ReadFile(source))
 	defer func() { check(os.WriteFile(source, text, 0o644)) }()
 	var times []float64

@@ -14,6 +14,23 @@ import (
 
 // Exec is execve. If it fails, the process is unchanged.
 func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
+	// The pages that have been read may be evicted again while t sleeps. So the last attempt waits for the disk without sleeping.
+	const attempts = 10
+	for i := 1; ; i++ {
+		err := t.tryExec(name, argv, envp, i < attempts)
+		missing, mustWait := errors.AsType[*loader.NotInRAM](err)
+		switch {
+		case !mustWait:
+			return t.execErrno(err)
+		case !t.WaitForDisk(missing.Wait, 0):
+			return abi.EINTR
+		case missing.Wait.Err() != nil:
+			return abi.EIO
+		}
+	}
+}
+
+func (t *Thread) tryExec(name string, argv, envp mm.Addr, maySleep bool) error {
 	args, err := t.Process.newArgs()
 	if err != nil {
 		return err
@@ -22,7 +39,11 @@ func (t *Thread) Exec(name string, argv, envp mm.Addr) error {
 	if err := t.readArgs(args, argv, envp); err != nil {
 		return err
 	}
-	err = t.exec(name, args)
+	return t.exec(name, args, maySleep)
+}
+
+// execErrno returns the errno for a failed exec, and prints the reason if the errno does not explain it.
+func (t *Thread) execErrno(err error) error {
 	if e, ok := errors.AsType[*loader.Error](err); ok {
 		// Print nothing in these two cases. A shell runs a file of unknown format as a script, and reports ENOMEM itself.
 		if e != loader.ErrUnknownFormat && e.Errno != abi.ENOMEM {
@@ -43,9 +64,9 @@ type loaded struct {
 	layout loader.Layout
 }
 
-func (t *Thread) exec(name string, args *loader.Args) error {
+func (t *Thread) exec(name string, args *loader.Args, maySleep bool) error {
 	p := t.Process
-	next, err := p.load(name, args)
+	next, err := p.load(name, args, maySleep)
 	if err != nil {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
@@ -92,9 +113,9 @@ func (t *Thread) startProgram(name string, next loaded) {
 }
 
 // load builds a new address space for a program. p keeps its old one for now.
-func (p *Process) load(name string, args *loader.Args) (loaded, error) {
+func (p *Process) load(name string, args *loader.Args, maySleep bool) (loaded, error) {
 	k := p.k
-	file, program, err := loader.Find(p.WorkDir, name, args)
+	file, program, err := loader.Find(p.WorkDir, name, args, maySleep)
 	if err != nil {
 		return loaded{}, err
 	}

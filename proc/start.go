@@ -127,7 +127,7 @@ func (t *Thread) launch(argv, env []string) error {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}
 	p.WorkDir = dir.IncRef()
-	program, err := p.load(name, args)
+	program, err := p.load(name, args, false)
 	if err != nil {
 		dir.DecRef()
 		return fmt.Errorf("cannot run %s: %w", name, err)

@@ -42,7 +42,8 @@ const (
 )
 
 // Find follows #! lines from the file name, looked up from dir, to an ELF file. It adds each interpreter to args.
-func Find(dir *fs.Inode, name string, args *Args) (*fs.Inode, *Program, error) {
+// If a page that is needed is on a disk, Find fails with NotInRAM if the caller maySleep. Otherwise the whole kernel waits.
+func Find(dir *fs.Inode, name string, args *Args, maySleep bool) (*fs.Inode, *Program, error) {
 	for scripts := 0; scripts <= maxScripts; scripts++ {
 		node, err := dir.Find(name, true)
 		if err == abi.ENOENT && scripts > 0 {
@@ -51,14 +52,17 @@ func Find(dir *fs.Inode, name string, args *Args) (*fs.Inode, *Program, error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		head, err := readHead(node)
+		head, err := readHead(node, maySleep)
 		if err != nil {
 			return nil, nil, err
 		}
 		if strings.HasPrefix(head, elfMagic) {
 			program, err := parseELF(node.Data())
 			if err == nil && program.interpreterPath != "" {
-				program.interpreter, err = findInterpreter(dir, program.interpreterPath)
+				program.interpreter, err = findInterpreter(dir, program.interpreterPath, maySleep)
+			}
+			if err == nil && maySleep {
+				err = program.prefetchSegments()
 			}
 			return node, program, err
 		}
@@ -73,16 +77,21 @@ func Find(dir *fs.Inode, name string, args *Args) (*fs.Inode, *Program, error) {
 }
 
 // readHead returns the start of a file that may be run.
-func readHead(node *fs.Inode) (string, error) {
+func readHead(node *fs.Inode, maySleep bool) (string, error) {
 	if err := node.MayRun(); err != nil {
 		return "", err
+	}
+	if maySleep {
+		if err := prefetch(node.Data(), 0); err != nil {
+			return "", err
+		}
 	}
 	var head [headSize]byte
 	n, err := node.Data().ReadAt(head[:], 0)
 	return string(head[:n]), err
 }
 
-func findInterpreter(dir *fs.Inode, path string) (*Program, error) {
+func findInterpreter(dir *fs.Inode, path string, maySleep bool) (*Program, error) {
 	node, err := dir.Find(path, true)
 	if err == abi.ENOENT {
 		const why = "it is dynamically linked, and its interpreter, %s, is not in the guest: bring the program with --add, or build it with gcc -static"
@@ -91,7 +100,7 @@ func findInterpreter(dir *fs.Inode, path string) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	head, err := readHead(node)
+	head, err := readHead(node, maySleep)
 	if err != nil {
 		return nil, err
 	}

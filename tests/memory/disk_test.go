@@ -22,7 +22,7 @@ func TestWaitingForTheDiskBlocksOneThread(t *testing.T) {
 	} {
 		m.Mem, m.Seed, m.CPUs, m.DiskDelay = 48, 1, 1, 100*time.Millisecond
 		m.Budget = 20e9
-		Parallel(t, name, func(t *testing.T) { Contains(t, Succeed(t, m, CProgram(t, "guest/blocking")), "7 passed, 0 failed") })
+		Parallel(t, name, func(t *testing.T) { Contains(t, Succeed(t, m, CProgram(t, "guest/blocking")), "8 passed, 0 failed") })
 	}
 }
 

@@ -1,6 +1,7 @@
 /* A thread that needs the disk sleeps, and the others run. For --seed 1 --disk-delay 100 --mem 48, where time is exact.
  * DATA names a file of at least 2 MiB that is full of the byte 'd', and has not been read yet. */
 #include "../check.h"
+#include <spawn.h>
 #include <sys/sendfile.h>
 
 #define DELAY 0.1
@@ -79,6 +80,13 @@ static void reads_and_writes(void) {
 	BLOCKS_ONE_THREAD(CHECK(pwrite(out, buffer, 1, 10 * P) == 1));
 	BLOCKS_ONE_THREAD(CHECK(pread(out, buffer, 1, 0) == 1 && buffer[0] == 's'));
 	BLOCKS_ONE_THREAD(sync());
+}
+
+static void running_a_program(void) {
+	start_ticking();
+	pid_t pid;
+	BLOCKS_ONE_THREAD(CHECK(posix_spawn(&pid, "/bin/true", 0, 0, (char *[]){"true", 0}, environ) == 0)); /* returns after exec */
+	CHECK(status_of(pid) == 0);
 }
 
 static void using_more_than_ram(void) {
@@ -173,5 +181,5 @@ int main(int argc, char **argv) {
 	static char sink[P]; /* read this program into RAM, so that running its code needs no disk */
 	for (int fd = open("/proc/self/exe", O_RDONLY); read(fd, sink, P) > 0;) {}
 	RUN(CASE(page_faults), CASE(reads_and_writes), CASE(requests_overlap_and_are_shared), CASE(processes_share_a_page_again),
-	    CASE(only_fatal_signals_end_the_wait), CASE(waiting_counts_as_io_wait), CASE(using_more_than_ram));
+	    CASE(only_fatal_signals_end_the_wait), CASE(waiting_counts_as_io_wait), CASE(running_a_program), CASE(using_more_than_ram));
 }
