@@ -80,9 +80,11 @@ func (s *AddressSpace) checkBreak(d *dialect, addr Addr) abi.Refusal {
 		return refuse(abi.SpaceLimit, size, spaceLimit)
 	}
 
-	// The heap must not reach the next region, or the guard gap below it if that region is a stack.
+	// The heap must not reach the next region, or the guard gap below it if that region is a stack. The linux dialect also keeps
+	// one free page, gapBelowMapping, between the two.
 	nextStart := s.regions.From(gained.Start).GuardedStart()
 	if gained.End+d.gapBelowMapping > nextStart {
+		// Report the highest break that is allowed, which is never below the end of the heap's current pages.
 		highest := max(nextStart, gained.Start+d.gapBelowMapping) - d.gapBelowMapping
 		return refuse(abi.InTheWay, uint64(addr), uint64(highest))
 	}
@@ -110,8 +112,9 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 	return granted
 }
 
-// checkMachine makes the checks that depend on how much memory other processes are using. There are two causes for reaching
-// the commit limit. With SwapHeld, the request would fit if the other processes exited. With SwapTooSmall, it would not.
+// checkMachine makes the checks that depend on what other processes are using: the commit limit, and the limit on regions.
+// A request over the commit limit is refused with SwapHeld if it would fit after the other processes exited, and otherwise
+// with SwapTooSmall.
 func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 	accounting := &s.mem.accounting
 	if cost := s.cost(&gained.Attributes, gained.Range); !accounting.Allows(cost) {

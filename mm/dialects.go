@@ -146,7 +146,7 @@ func (d *dialect) mappedDataLimit(settings *Settings) uint64 {
 		return abi.RLIM_INFINITY
 	}
 	limit := settings.Limits[abi.RLIMIT_DATA]
-	if limit.Soft == 0 { // Valgrind sets this to turn brk off, so Linux then applies the hard limit to mmap
+	if limit.Soft == 0 { // Linux's special case: 0 turns brk off, and mmap is limited only by the higher, hard limit
 		return limit.Hard
 	}
 	return limit.Soft

@@ -26,8 +26,8 @@ const (
 // Fault handles a page fault: it makes the page at addr ready for an access that the CPU refused. access is one of Read, Write
 // and Exec. Linux calls this handle_mm_fault, and xv6 calls it vmfault.
 //
-// w starts as the zero Wait. If the fault needs a disk, it sets *w and fails with ErrWait. The thread then sleeps until
-// w is Done, and calls Fault again with the same w: see diskio.go.
+// A Wait names a disk request, and the caller first passes an empty one. If the fault needs a disk, Fault sets *w and fails with
+// ErrWait. The thread then sleeps until w is Done, and calls Fault again with the same w: see diskio.go.
 func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error) {
 	m := s.mem
 	m.mu.Lock()
@@ -39,8 +39,10 @@ func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error)
 		return 0, err
 	}
 
-	// If RAM is running out, first wait for some pages to be evicted, unless this fault's page has just been read.
-	if m.isBelow(m.watermarks.Min) && w.kind == Spurious && !w.Failed() {
+	// If RAM is running out, first wait for some pages to be evicted. Skip that if the disk has just delivered this fault's
+	// page, which might be evicted again, or if the disk has just failed to write the pages that this fault waited for.
+	hasItsPage := w.kind == SwappedIn || w.kind == FromDisk
+	if m.isBelow(m.watermarks.Min) && !hasItsPage && !w.Failed() {
 		*w = m.reclaimDirectly() // pageout.go
 		if !w.Done() {
 			return 0, ErrWait
@@ -55,7 +57,7 @@ func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error)
 	return how, err
 }
 
-// fault handles a page fault for a caller that cannot sleep.
+// fault is Fault for kernel code that holds the lock, and so cannot sleep.
 func (s *AddressSpace) fault(addr Addr, access Perm) (how FaultKind, err error) {
 	err = s.mem.synchronously(func() (err error) {
 		how, err = s.tryFault(addr, access, how)
@@ -64,7 +66,8 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (how FaultKind, err error) 
 	return how, err
 }
 
-// tryFault is one attempt at a page fault. earlier is the kind of an earlier attempt that had to wait, or Spurious.
+// tryFault is one attempt at a page fault. Its result is used only for statistics and traces. If an earlier attempt had to
+// wait for a disk, earlier is that attempt's result. Otherwise it is the zero value, Spurious.
 func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (FaultKind, error) {
 	// Find the region. If no region allows this access, the program gets SIGSEGV.
 	page := addr.PageDown()
@@ -105,13 +108,13 @@ func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (Faul
 		how = earlier
 	}
 
-	// The region allows the write. If the PTE does not, then the frame is shared or is in the swap cache.
+	// The region allows the write. If the PTE does not, the page needs copy-on-write or is in the swap cache.
 	if access == Write && !pte.Has(pagetable.Writable) {
 		kind, err := s.makeWritable(reg, page, pte)
 		if err != nil {
 			return 0, err
 		}
-		if kind == Copied || how == Spurious {
+		if kind == Copied || how == Spurious { // report the more interesting of the two results
 			how = kind
 		}
 	}
@@ -141,6 +144,8 @@ func (s *AddressSpace) makePresent(reg *region.Region, page Addr, pte *PTE, acce
 func (s *AddressSpace) makeWritable(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	m := s.mem
 	f := pte.Frame()
+	// In two cases, the PTE is read-only only because of the swap cache, and no copy is needed. A MAP_SHARED region always
+	// writes to the frame itself. So does a private page that no other process maps.
 	if reg.Shared || m.isInSwapCache(f) && m.mayWriteInPlace(f) {
 		m.removeFromSwapCache(f)
 		s.setPTE(pte, page, s.pteFor(reg, f))

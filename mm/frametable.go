@@ -59,8 +59,8 @@ func (m *Memory) allocate() (Frame, error) {
 	return f, nil
 }
 
-// allocateWithPinned is allocate for a caller that still needs the page in the frame pinned. That page
-// is not evicted meanwhile.
+// allocateWithPinned is allocate for a caller that is still using another frame. That frame is pinned, which means that
+// its page is not evicted meanwhile.
 func (m *Memory) allocateWithPinned(pinned Frame) (Frame, error) {
 	m.pinned = pinned
 	f, err := m.allocate()

@@ -10,6 +10,7 @@ import (
 
 // addRegion adds a copy of the given region to s, and merges it with its neighbors if possible. The range is free, and the
 // caller has checked the limits. This is all that brk and mmap do: they allocate no frame, and change no page table.
+// A kernel without demand paging would allocate the frames here, as the starter code of the lazy lab does.
 func (s *AddressSpace) addRegion(template *region.Region) {
 	s.insertRegion(template)
 }

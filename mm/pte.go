@@ -73,7 +73,7 @@ func (s *AddressSpace) unmapPages(r Range) {
 	s.tlb.Flush()
 }
 
-// hasPages reports whether any page in r has a PTE.
+// hasPages reports whether any page in r has a PTE that is not empty.
 func (s *AddressSpace) hasPages(r Range) bool {
 	for range s.tables.PTEs(r) {
 		return true

@@ -7,18 +7,18 @@ import (
 	"tidemark/mm/region"
 )
 
-// Adding and removing regions. insertRegion and unmap do this for every system call, and neither can fail. A system call
+// Adding and removing regions. All system calls use insertRegion and unmap for this, and neither can fail. A system call
 // first computes its cost and checks the limits, and only then makes the change. So a refused call changes nothing.
 
 // costOf returns the charge for the pages r, if they have the given attributes. Nearby pages share page tables, so the charge
-// depends on the neighboring regions. gap is r plus the free addresses on both sides of it: see the picture at
+// depends on the neighboring regions. room is r plus the free addresses on both sides of it: see the picture at
 // pagetable.TablesFor.
-func costOf(attrs *region.Attributes, r, gap Range) (c commit.Cost) {
+func costOf(attrs *region.Attributes, r, room Range) (c commit.Cost) {
 	if attrs.ChargedForPages && !attrs.Unreserved { // a MAP_NORESERVE region is charged later, in page faults
 		c.Pages = r.Pages()
 	}
 	if attrs.ChargedForTables {
-		c.Tables = pagetable.TablesFor(r, gap)
+		c.Tables = pagetable.TablesFor(r, room)
 	}
 	if attrs.Locked { // like page tables, locked pages must fit in RAM
 		c.Tables += r.Pages()

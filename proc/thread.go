@@ -58,10 +58,10 @@ type Thread struct {
 	restartable   bool   // a signal has interrupted a system call that can be restarted
 	restartNumber uint64 // that call's number
 
-	diskWait        mm.Wait // diskwait.go
+	diskWait        mm.Wait // the disk request that it last waited for
 	futex           futexWaiter
-	samples         samples // tick.go
-	slicesShortened int     // race.go
+	samples         samples // for dividing CPU time into user and system time
+	slicesShortened int     // how many of its time slices shortenTimeSlice has shortened
 	minorFaults     int64
 	majorFaults     int64 // the page faults that waited for a disk
 }
@@ -70,7 +70,7 @@ type Thread struct {
 // repeats. xv6 does this in usertrap.
 func (t *Thread) Run() {
 	k := t.Kernel
-	t.shortenTimeSlice() // rarely does anything: see race.go
+	t.shortenTimeSlice() // only if t shares memory with another thread, so that race conditions show
 	for {
 		k.current = t
 		if t.signalPending {
@@ -82,7 +82,7 @@ func (t *Thread) Run() {
 
 		t.samples.leaveKernel(&t.Regs) // for the accounting of CPU time: see tick.go
 		k.CPU.Run(&t.Context, t.Process.AddressSpace.Root())
-		if k.isSMP && !t.waitForKernelLock() { // SMP means that the machine has more than one CPU
+		if k.isSMP && !t.reenterKernel() { // SMP means that the machine has more than one CPU
 			continue
 		}
 
@@ -95,7 +95,7 @@ func (t *Thread) Run() {
 		case vector >= FirstInterrupt:
 			k.Sched.Interrupt()
 			t.tick()
-			t.preemptAnywhere() // lets another thread run, if t's time slice has ended
+			t.preemptAnywhere() // if t's time slice has ended, run another thread. race.go explains "anywhere"
 		default:
 			t.exception()
 		}
@@ -103,14 +103,15 @@ func (t *Thread) Run() {
 	t.exit()
 }
 
-// waitForKernelLock returns when t's CPU holds the big kernel lock. Until then, other CPUs run kernel code, and one of them may
-// stop or kill t. So the result says whether t's trap must still be handled.
-func (t *Thread) waitForKernelLock() bool {
+// reenterKernel waits until t's CPU holds the big kernel lock. It reports whether t's trap should be handled.
+func (t *Thread) reenterKernel() bool {
 	t.WaitForKernelLock()
 	t.Kernel.current = t
-	if isInterrupt(t.Regs.Vector) || !t.signalPending {
+	if isInterrupt(t.Regs.Vector) || !t.signalPending { // an interrupt belongs to the machine, so it is always handled
 		return true
 	}
+	// A thread on another CPU has sent t a signal meanwhile. After SIGSTOP, t must not act until it gets SIGCONT. After
+	// SIGKILL, it must never act again.
 	return t.waitWhileStopped()
 }
 

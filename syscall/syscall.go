@@ -71,10 +71,10 @@ func errno(t *thread, nr uint64, err error) abi.Errno {
 	return err.(abi.Errno)
 }
 
-// done is the result of a call that returns only 0 or an error.
+// done lets a handler write "return done(f())", for a system call that returns only 0 or an error.
 func done(err error) (int64, error) { return 0, err }
 
-// number is the result of a call that returns a number or an address. T is any of the listed integer types.
+// number is like done, for a system call that returns a number or an address. T is any of the listed integer types.
 func number[T ~int | ~int64 | ~uint64](n T, err error) (int64, error) { return int64(n), err }
 
 // forward calls another handler with the given arguments, as open does with openat. Missing arguments are 0.

@@ -11,8 +11,8 @@ func (t *Tree) Lookup(addr page.Addr) *PTE {
 		if *pte == 0 {
 			return nil
 		}
-		index := (level - 1).Index(addr)
-		pte = &t.below(*pte)[index]
+		index := (level - 1).Index(addr) // the nine bits of addr that choose an entry at the next level down
+		pte = &t.below(*pte)[index]      // below returns the table that an entry points to
 	}
 	return pte
 }

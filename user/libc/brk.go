@@ -75,7 +75,8 @@ func belowZero(addr uintptr) error {
 	why := askWhy(0, rawBrk(0))
 	why.Asked = uint64(addr)
 	if why.Errno == 0 {
-		// The linux dialect has no errno for this, because glibc's brk returns 0 here. But glibc's sbrk fails with ENOMEM.
+		// The linux dialect has no errno for an address that is too low, because glibc's brk reports success for one.
+		// But glibc's sbrk fails with ENOMEM.
 		why.Errno = uint32(syscall.ENOMEM)
 	}
 	return record(why)
