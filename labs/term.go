@@ -139,7 +139,8 @@ var swap = Lab{
 			inQEMU(`HotPagesStay`)),
 		stage("the swap cache, and requests in flight",
 			onHost("mm", `CleanPagesLeaveWithoutAWrite ProcessesShareAPageAgainAfterSwapIn AFaultWaitsWithoutStoppingTheKernel
-				AWriteDuringPageOutIsKept ThePageOutThreadKeepsFramesFree RequestsInFlightMatchTheModel`)),
+				AWriteDuringPageOutIsKept APageChangesWhileItsRequestIsInFlight ReadingAheadSkipsTheSwapCacheAndServesObjects
+				ThePageOutThreadKeepsFramesFree RequestsInFlightMatchTheModel`)),
 	},
 }
 

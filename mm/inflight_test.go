@@ -1,6 +1,7 @@
 package mm_test
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
@@ -55,6 +56,9 @@ func TestProcessesShareAPageAgainAfterSwapIn(t *testing.T) {
 	m.wantFaultKind(parent, far, Read, SwappedIn)
 	m.wantFaultKind(child, far, Read, FromSwapCache)
 	want(m, "the child's frame", m.pte(child, far).Frame(), m.pte(parent, far).Frame())
+	m.failAllocation(1)
+	_, err = mover.Fault(moved, Read, new(Wait))
+	want(m, "the error when there is no frame for the copy", err, ErrNoFrames)
 	m.wantPage(mover, moved, pattern(0))
 	want(m, "read requests for one page that three processes use", m.disk.reads, 1)
 	m.check()
@@ -121,9 +125,68 @@ func TestAWriteDuringPageOutIsKept(t *testing.T) {
 	m.FinishIO()
 	m.check()
 	want(m, "whether the pages that nobody changed are evicted", m.pte(s, pageAt(far, 2)).Has(pagetable.Swapped), true)
+	want(m, "pages counted as swapped out", m.Stats().SwapOuts, 2)
 	m.wantByte(s, far, 77)
 	m.wantPage(child, pageAt(far, 3), pattern(3))
 	m.finish(s, child)
+}
+
+func TestAPageChangesWhileItsRequestIsInFlight(t *testing.T) {
+	m, s := swapping(t, 520, 100)
+	r := m.fill(s, m.mmap(s, far, 1, Read|Write))
+	_, _, err := s.StartPageOut(r)
+	m.ok(err)
+	m.ok(s.Lock(r))
+	m.completeAll()
+	want(m, "whether a page that was locked during its write is in RAM", m.pte(s, far).Has(pagetable.Present), true)
+	m.ok(s.Unlock(r))
+	m.pageOut(s, r)
+
+	m.startFault(s, far, Read)
+	m.ok(s.Unmap(r)) // this frees the page table too
+	m.completeAll()
+	m.check()
+
+	for _, change := range []func(*Object) error{
+		func(file *Object) error { return file.Resize(0) },
+		func(file *Object) error { return file.Resize(PageSize) },
+		func(file *Object) error { return file.PunchHole(0, 2*PageSize) },
+		func(file *Object) error { return errors.Join(file.Resize(PageSize), file.Resize(2*PageSize)) },
+	} {
+		file := m.file(2)
+		mapped := m.mapObject(s, far, file, 0, 2, shared)
+		m.wantFilled(s, mapped)
+		m.pageOut(s, mapped)
+		m.startFault(s, pageAt(far, 1), Read)
+		m.ok(change(file))
+		m.completeAll()
+		m.check()
+		m.ok(file.Resize(2 * PageSize))
+		m.wantPage(s, pageAt(far, 1), 0)
+		file.DecRef()
+	}
+	m.finish(s)
+}
+
+func TestReadingAheadSkipsTheSwapCacheAndServesObjects(t *testing.T) {
+	m, parent := swapping(t, 520, 200)
+	r := m.fill(parent, m.mmap(parent, far, 70, Read|Write))
+	child := m.fork(parent)
+	m.pageOut(parent, r)
+	m.wantPage(child, pageAt(far, 5), pattern(5))
+	m.wantFilled(parent, r)
+	m.check()
+	want(m, "the frame of a page that the child had read first", m.pte(parent, pageAt(far, 5)).Frame(), m.pte(child, pageAt(far, 5)).Frame())
+
+	file := m.file(40)
+	mapped := m.mapObject(parent, pageAt(far, 100), file, 0, 40, shared)
+	m.wantFilled(parent, mapped)
+	m.pageOut(parent, mapped)
+	reads := m.disk.reads
+	m.wantFilled(parent, mapped)
+	wantAtMost(m, "read requests for 40 pages of a file, in order", m.disk.reads-reads, 10)
+	file.DecRef()
+	m.finish(parent, child)
 }
 
 // A pageOutThread is an mm.Waker. A test runs the thread when it chooses.
