@@ -114,16 +114,13 @@ func (ev *evictor) add(f Frame) {
 	ev.batch = append(ev.batch, f)
 }
 
-// pageOut starts evicting the resident pages of s in r, as long as there is swap for them.
+// pageOut starts evicting the resident pages of s in r, as long as there is swap for them. There are at most disk.MaxRequest.
 func (ev *evictor) pageOut(s *AddressSpace, r Range) {
 	for _, pte := range s.tables.PTEs(r) {
 		if !pte.Has(pagetable.Present) || pte.Frame() == ev.mem.zeroPage || !ev.Evictable(pte.Frame()) {
 			continue
 		}
 		ev.add(pte.Frame())
-		if len(ev.batch) == disk.MaxRequest {
-			ev.writeBatch()
-		}
 	}
 	ev.writeBatch()
 }

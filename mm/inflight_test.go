@@ -166,6 +166,15 @@ func TestAPageChangesWhileItsRequestIsInFlight(t *testing.T) {
 		m.wantPage(s, pageAt(far, 1), 0)
 		file.DecRef()
 	}
+
+	const large = 1100 // pages. A truncation to half of that frees the page table for the last page
+	file := m.file(0)
+	m.ok(file.Resize(large * PageSize))
+	m.pageOut(s, m.fill(s, m.mapObject(s, far, file, large-1, 1, shared)))
+	m.startFault(s, far, Read)
+	m.ok(file.Resize(large / 2 * PageSize))
+	m.completeAll()
+	file.DecRef()
 	m.finish(s)
 }
 
@@ -183,7 +192,9 @@ func TestReadingAheadSkipsTheSwapCacheAndServesObjects(t *testing.T) {
 	mapped := m.mapObject(parent, pageAt(far, 100), file, 0, 40, shared)
 	m.wantFilled(parent, mapped)
 	m.pageOut(parent, mapped)
-	reads := m.disk.reads
+	reads, swapIns := m.disk.reads, m.Stats().SwapIns
+	m.wantPage(parent, pageAt(mapped.Start, 20), pattern(20))
+	wantAtMost(m, "pages read for one page in the middle of a file", m.Stats().SwapIns-swapIns, 4)
 	m.wantFilled(parent, mapped)
 	wantAtMost(m, "read requests for 40 pages of a file, in order", m.disk.reads-reads, 10)
 	file.DecRef()

@@ -98,10 +98,7 @@ func (o *Object) swapIn(offset Addr, slot disk.Block) error {
 // finishSwapIn makes f, which has just been read from slot, hold o's page at offset.
 func (o *Object) finishSwapIn(offset Addr, slot disk.Block, f Frame) {
 	m := o.mem
-	if uint64(offset) >= o.size { // the object has been truncated or freed
-		return
-	}
-	if pte := o.pages.Lookup(offset); pte == nil || *pte != pagetable.ForSlot(slot) {
+	if pte := o.pages.Lookup(offset); pte == nil || *pte != pagetable.ForSlot(slot) { // the object has been truncated or freed
 		return
 	}
 	m.addToSwapCache(f, slot)

@@ -27,5 +27,6 @@ func (ev *evictor) reclaim() bool {
 // finishWrite is called when a request from m.startWrite, for n slots from first onward, has finished. ok is false if it failed.
 func (ev *evictor) finishWrite(first disk.Block, n int, ok bool) {}
 
-// pageOut starts evicting the resident pages of s in r, as long as there is swap for them. It need not wait for the disk.
+// pageOut starts evicting the resident pages of s in r, as long as there is swap for them. There are at most
+// disk.MaxRequest. It need not wait for the disk.
 func (ev *evictor) pageOut(s *AddressSpace, r Range) {}
