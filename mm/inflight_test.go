@@ -133,7 +133,7 @@ func TestAWriteDuringPageOutIsKept(t *testing.T) {
 }
 
 func TestAPageChangesWhileItsRequestIsInFlight(t *testing.T) {
-	m, s := swapping(t, 520, 100)
+	m, s := swapping(t, 520, 2500)
 	r := m.fill(s, m.mmap(s, far, 1, Read|Write))
 	_, _, err := s.StartPageOut(r)
 	m.ok(err)
