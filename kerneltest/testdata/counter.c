@@ -13,7 +13,9 @@ static void *count(void *unused) {
 #ifdef LOCKED
 		__sync_fetch_and_add(&counter, 1);
 #else
-		counter = counter + 1;
+		long seen = counter;
+		__asm__("" : "+r"(seen)); /* or GCC 16 would use one instruction for the load and the store, which is atomic on one CPU */
+		counter = seen + 1;
 #endif
 	}
 	return unused;

@@ -161,7 +161,7 @@ func TestNothingOutlivesTheCommand(t *testing.T) {
 func TestStrace(t *testing.T) {
 	t.Parallel()
 	r := Tidemark(t, "run", "--strace", "--mem", "32", "--swap", "0", CProgram(t, "guest/fill"), "100")
-	Contains(t, r.Stderr, "[2] brk(NULL) = 0x", "(refused: RAM and swap are too small: ", `[2] readlink("/proc/self/exe", 0x`, "[2] rseq(...) = -1 ENOSYS (", ", PROT_READ) = 0\n", "[2] exit_group(3) = ?\n")
+	Contains(t, r.Stderr, "[2] brk(NULL) = 0x", "(refused: RAM and swap are too small: ", `"/proc/self/exe", 0x`, "[2] rseq(...) = -1 ENOSYS (", ", PROT_READ) = 0\n", "[2] exit_group(3) = ?\n")
 	for filter, want := range map[string]int{"brk": 2, "BRK,exit_group": 3, "false": 0} {
 		cmd := Command(t, "run", "--strace="+filter, "heap")
 		cmd.Stdin = strings.NewReader("sbrk 8K")

@@ -7,7 +7,11 @@ static volatile int *counter;
 
 static void *add(void *unused) {
 	volatile int *shared = counter;
-	for (volatile int i = 0; i < LOOPS; i++) *shared = *shared + 1;
+	for (volatile int i = 0; i < LOOPS; i++) {
+		int seen = *shared;
+		__asm__("" : "+r"(seen)); /* keeps the load and the store apart, as they are without optimization */
+		*shared = seen + 1;
+	}
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 #define TIDEMARK_BRK_H
 
 #include <stdint.h>
+#include <unistd.h>
 
 /* glibc's headers declare that these functions throw no exception. In C++, our definitions must say the same. */
 #if defined __cplusplus && defined __GLIBC__
