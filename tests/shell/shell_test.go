@@ -31,6 +31,11 @@ func hostShell(t *testing.T, shell string, args ...string) *kerneltest.Result {
 
 func ourShell(t *testing.T) string { return GoProgram(t, ".", "../../user/cmd/sh") }
 
+// withoutJobPadding removes the spaces after a job's state. Bash 5.3 prints more of them than earlier versions.
+func withoutJobPadding(output string) string {
+	return regexp.MustCompile(`Running +`).ReplaceAllString(output, "Running ")
+}
+
 // Each paragraph of the file is a script, which must give Bash's output and status.
 func TestShellAgreesWithBash(t *testing.T) {
 	t.Parallel()
@@ -40,7 +45,7 @@ func TestShellAgreesWithBash(t *testing.T) {
 			file := Write(t, "script", script)
 			want := hostShell(t, "bash", "-O", "lastpipe", file)
 			got := hostShell(t, ourShell(t), file)
-			if want.Stdout == "" || got.Stdout != want.Stdout || got.Status != want.Status {
+			if want.Stdout == "" || withoutJobPadding(got.Stdout) != withoutJobPadding(want.Stdout) || got.Status != want.Status {
 				t.Errorf("%s\n\ngot %v\n\nBash gives %v", script, got, want)
 			}
 		})

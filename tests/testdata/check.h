@@ -27,6 +27,10 @@
 #include <time.h>
 #include <unistd.h>
 
+#ifndef TEMP_FAILURE_RETRY /* musl lacks it */
+#define TEMP_FAILURE_RETRY(call) ({ long result_; do result_ = (call); while (result_ == -1 && errno == EINTR); result_; })
+#endif
+
 #define P 4096L
 #define MIB (1L << 20)
 #define RW (PROT_READ | PROT_WRITE)
