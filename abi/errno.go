@@ -38,6 +38,8 @@ const (
 	EFBIG           Errno = 27
 	ENOSPC          Errno = 28
 	ESPIPE          Errno = 29
+	EROFS           Errno = 30
+	EMLINK          Errno = 31
 	EPIPE           Errno = 32
 	ERANGE          Errno = 34
 	EDEADLK         Errno = 35
@@ -90,6 +92,8 @@ var errnos = [...]struct{ name, text string }{
 	EFBIG:           {name: "EFBIG", text: "file too large"},
 	ENOSPC:          {name: "ENOSPC", text: "no space left on device"},
 	ESPIPE:          {name: "ESPIPE", text: "illegal seek"},
+	EROFS:           {name: "EROFS", text: "read-only file system"},
+	EMLINK:          {name: "EMLINK", text: "too many links"},
 	EPIPE:           {name: "EPIPE", text: "broken pipe"},
 	ERANGE:          {name: "ERANGE", text: "numerical result out of range"},
 	EDEADLK:         {name: "EDEADLK", text: "resource deadlock avoided"},

@@ -12,6 +12,7 @@ const (
 	O_TRUNC     = 0x200
 	O_APPEND    = 0x400
 	O_NONBLOCK  = 0x800
+	O_DSYNC     = 0x1000 // O_SYNC includes this bit
 	O_ASYNC     = 0x2000
 	O_DIRECTORY = 0x10000
 	O_NOFOLLOW  = 0x20000
@@ -45,6 +46,7 @@ const (
 	S_IFIFO  = 0o010000
 	S_IFCHR  = 0o020000
 	S_IFDIR  = 0o040000
+	S_IFBLK  = 0o060000
 	S_IFREG  = 0o100000
 	S_IFLNK  = 0o120000
 	S_IFSOCK = 0o140000
@@ -71,6 +73,8 @@ const (
 	SEEK_SET             = 0
 	SEEK_CUR             = 1
 	SEEK_END             = 2
+	SEEK_DATA            = 3
+	SEEK_HOLE            = 4
 	EFD_SEMAPHORE        = 1
 	MFD_CLOEXEC          = 1
 	PIPE_BUF             = 4096

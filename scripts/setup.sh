@@ -37,6 +37,7 @@ present() {
 	musl) has musl-gcc ;;
 	busybox) has busybox && ! ldd "$(command -v busybox)" >/dev/null 2>&1 ;;
 	chromium) has chromium || has chromium-browser || has google-chrome ;;
+	e2fsprogs) has debugfs || has /sbin/debugfs ;;
 	lua) has /usr/bin/lua5.4 ;;
 	sqlite) has /usr/bin/sqlite3 ;;
 	python) has /usr/bin/python3 && /usr/bin/python3 -c 'import asyncio, ctypes, sqlite3' 2>/dev/null ;;

@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 if [[ $(uname -sm) == "Linux x86_64" ]]; then
-	scripts/setup.sh go qemu cc musl busybox lua
+	scripts/setup.sh go qemu cc musl busybox lua e2fsprogs
 	go test -count=1 ./...
 	go test -count=1 -race -run Concurrent ./mm
 	exit
