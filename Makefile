@@ -10,10 +10,10 @@ MAKEFLAGS += --no-print-directory
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-qemu: ## Boot to a shell, installing what is missing; ARGS='--mem 64' passes flags
+qemu: ## Boot to a shell, installing what is missing; DISK=FILE keeps /disk; ARGS='--mem 64' passes flags
 	@$(NEED)
 	@test -e build/kernel.img || echo "Building Tidemark. The first time takes about a minute." >&2
-	@scripts/qemu.sh $(ARGS)
+	@scripts/qemu.sh $(if $(DISK),--disk "$(DISK)") $(ARGS)
 
 view: ## Show a traced program's memory in a browser; DEMO=brk, lazy, cow, swap or limits chooses an example
 	@$(NEED)
@@ -28,7 +28,7 @@ test: ## Run the quick tests, installing what is missing
 	@scripts/test.sh
 
 bench: ## Compare speed with Debian's Linux in the same QEMU
-	@$(NEED) cc busybox cpio lua
+	@$(NEED) cc busybox cpio lua e2fsprogs
 	@go run ./bench
 
 grade: ## Grade your work; LAB=brk chooses a lab, and TEST=NAME one test

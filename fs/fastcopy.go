@@ -20,7 +20,7 @@ func (f *File) ReadDirect(to mm.Buffer, offset *int64) int {
 
 // WriteDirect is Write, from a program's memory, with no limit on the file's size.
 func (f *File) WriteDirect(from mm.Buffer, offset *int64) int {
-	if f.Inode.data == nil || f.Flags&abi.O_APPEND != 0 {
+	if f.Inode.data == nil || f.Flags&abi.O_APPEND != 0 || f.Inode.IsOnDisk() && *offset > f.Inode.fs.Disk.ext3.MaxFileSize()-int64(from.Size) {
 		return 0
 	}
 	n := f.Inode.data.WriteFrom(from, uint64(*offset))

@@ -1,6 +1,7 @@
 package fs
 
 import (
+	"cmp"
 	"math"
 
 	"tidemark/abi"
@@ -13,6 +14,7 @@ type File struct {
 	Flags  int
 	Stream Stream // nil for a regular file or a directory
 
+	entry    *Dentry // the name by which it was opened, or nil
 	refs     int
 	isWriter bool // it is counted in its inode's writers
 	offset   int64
@@ -20,26 +22,31 @@ type File struct {
 }
 
 // Open opens n. If that fails and n has no other reference, its contents are freed.
-func (n *Inode) Open(flags int) (*File, error) {
+func (n *Inode) Open(flags int) (*File, error) { return n.open(nil, flags) }
+
+func (n *Inode) open(entry *Dentry, flags int) (*File, error) {
 	defer n.freeIfUnused()
 	if n.fs.used.OpenFiles >= n.fs.limits.OpenFiles {
 		return nil, abi.ENFILE
 	}
 	const onlyAtOpen = abi.O_CREAT | abi.O_EXCL | abi.O_NOCTTY | abi.O_TRUNC | abi.O_CLOEXEC
-	f := &File{Inode: n, Flags: flags &^ onlyAtOpen, refs: 1}
+	f := &File{Inode: n, Flags: flags &^ onlyAtOpen, entry: entry, refs: 1}
 	var err error
 	switch {
 	case flags&abi.O_PATH != 0:
 		// O_PATH only names the inode, and opens nothing.
 	case n.special != nil && n.special.Open != nil:
 		f.Stream, err = n.special.Open(flags)
-	case n.Is(abi.S_IFDIR):
-		err = n.readEntries()
 	case n.Is(abi.S_IFIFO):
 		f.Stream, err = n.fs.OpenPipe(n.fs, n, flags)
+	default:
+		err = n.fileSystem.open(n)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if entry != nil {
+		entry.refs++
 	}
 	n.IncRef()
 	n.fs.used.OpenFiles++
@@ -64,10 +71,16 @@ func (f *File) DecRef() {
 	if f.isWriter {
 		f.Inode.writers--
 	}
+	if f.entry != nil {
+		f.entry.refs--
+	}
 	f.Inode.dropLocks(f)
 	f.Inode.fs.used.OpenFiles--
 	f.Inode.DecRef()
 }
+
+// Name returns f's name, as /proc shows it.
+func (f *File) Name() string { return cmp.Or(f.entry, f.Inode.entry).Describe() }
 
 // Reads reports whether the flags of open allow reading.
 func Reads(flags int) bool {
@@ -110,7 +123,8 @@ func (f *File) Read(p []byte, offset *int64) (n int, err error) {
 	return n, err
 }
 
-// Write writes at *offset, and advances it. A regular file may not grow past maxSize.
+// Write writes at *offset, and advances it. A regular file may not grow past maxSize. For a file on the Disk, Write
+// may fail with mm.ErrMustWriteBack.
 func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
 	inode := f.Inode
 	switch {
@@ -126,13 +140,18 @@ func (f *File) Write(p []byte, offset *int64, maxSize uint64) (int, error) {
 	case f.Flags&abi.O_APPEND != 0:
 		*offset = int64(inode.data.Size())
 	}
+	if inode.IsOnDisk() {
+		maxSize = min(maxSize, uint64(inode.fs.Disk.ext3.MaxFileSize()))
+	}
 	if uint64(*offset) >= maxSize {
 		return 0, abi.EFBIG
 	}
 	room := maxSize - uint64(*offset)
 	n, err := inode.data.WriteAt(p[:min(uint64(len(p)), room)], uint64(*offset))
 	*offset += int64(n)
-	inode.modify()
+	if n > 0 {
+		inode.modify()
+	}
 	return n, err
 }
 
@@ -152,7 +171,9 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 	case abi.SEEK_CUR:
 		base = f.offset
 	case abi.SEEK_END:
-		base = f.Inode.Stat().Size
+		base = f.Inode.Size()
+	case abi.SEEK_DATA, abi.SEEK_HOLE:
+		return f.seekData(offset, whence == abi.SEEK_HOLE)
 	default:
 		return 0, abi.EINVAL
 	}
@@ -163,30 +184,35 @@ func (f *File) SetOffset(offset int64, whence int) (int64, error) {
 		return 0, abi.EINVAL
 	}
 	target := base + offset
-	if f.Inode.Is(abi.S_IFDIR) && target != f.offset {
+	if f.Inode.Is(abi.S_IFDIR) && !f.Inode.IsOnDisk() && target != f.offset {
 		f.offset = 0
 		f.lastName = ""
-		f.ReadDir(func(string, *Inode) bool { return f.offset < target })
+		_ = f.ReadDir(func(e DirEntry) bool { return e.Next <= target }) // tmpfs never fails
 	}
 	f.offset = target
 	return target, nil
 }
 
-// ReadDir passes a directory's next entries to accept, until accept returns false. It remembers its position by name, so
-// entries may be added and removed between calls.
-func (f *File) ReadDir(accept func(name string, n *Inode) bool) {
-	dots := [...]string{".", ".."}
-	for uint64(f.offset) < uint64(len(dots)) { // after a seek to the largest offset, the offset wraps around to a negative number
-		if name := dots[f.offset]; !accept(name, f.Inode.child(name)) {
-			return
-		}
-		f.offset++
+// seekData moves f to the first data, or the first hole, at or after offset. The end of the file counts as a hole.
+func (f *File) seekData(offset int64, wantHole bool) (int64, error) {
+	n := f.Inode
+	if !n.Is(abi.S_IFREG) || n.data == nil {
+		return 0, abi.EINVAL
 	}
-	for name := range f.Inode.namesAfter(f.lastName) {
-		if !accept(name, f.Inode.child(name)) {
-			return
-		}
-		f.offset++
-		f.lastName = name
+	if offset < 0 || offset >= n.Size() {
+		return 0, abi.ENXIO
 	}
+	found, err := n.fileSystem.seekData(n, offset, wantHole)
+	if err == nil && !wantHole && found >= n.Size() {
+		err = abi.ENXIO
+	}
+	if err == nil {
+		f.offset = found
+	}
+	return found, err
+}
+
+// ReadDir passes a directory's next entries to accept, until accept returns false.
+func (f *File) ReadDir(accept func(DirEntry) bool) error {
+	return f.Inode.fileSystem.readDir(f, accept)
 }

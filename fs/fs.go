@@ -1,10 +1,11 @@
-// Package fs is the file system: directories, path names, regular files, open files and file descriptors. The contents of a
-// file are an mm.Object, so they are charged and swapped like any other memory.
+// Package fs is the virtual file system (vfs.go): path names, directories, open files and file descriptors. The contents of a
+// regular file are an mm.Object, so read, write, exec and mmap all use the same pages.
 //
-//	FDTable               File                    Inode
-//	a file descriptor ──> an open file, with ──>  the file itself, to which  ──> its contents, or
-//	                      its offset              directories give names         a Stream
+//	FDTable               File                    Dentry           Inode
+//	a file descriptor ──> an open file, with ──>  a name in   ──>  the file itself ──> its contents, or
+//	                      its offset              a directory                          a Stream
 //
+// Files are in memory (tmpfs.go), or on a disk (disk.go). The disk's format is in the subdirectories ext3, journal and blockcache.
 // Files that are streams have packages of their own, in subdirectories:
 //
 //	pipe      pipes, FIFOs and socket pairs
@@ -12,8 +13,8 @@
 //	event     epoll and eventfd
 //	devices   /dev, and the launcher's standard streams
 //
-// Nothing here sleeps. An operation that cannot continue fails with EAGAIN, and its caller sleeps on the file's wait queue and
-// tries again. Only one thread runs kernel code at a time, so these packages need no locks.
+// Only operations on a Disk sleep, and they need its lock. Any other operation that cannot continue fails with EAGAIN, and its
+// caller sleeps on the file's wait queue and tries again.
 //
 // See OSTEP chapter 39, "Files and Directories".
 package fs
@@ -44,9 +45,10 @@ func ShrinkToFit[T any](list []T) []T {
 	return list
 }
 
-// An FS is the file system. Linux calls it super_block, and this one resembles Linux's tmpfs.
+// An FS holds all the files of a machine.
 type FS struct {
 	Root     *Inode
+	Disk     *Disk // nil if none is mounted
 	Memory   *mm.Memory
 	Pollers  sched.WaitQueue // woken when any stream's readiness may have changed
 	Unlocked sched.WaitQueue // woken when a lock on some file may have gone
@@ -65,7 +67,7 @@ type FS struct {
 func New(mem *mm.Memory, now func() time.Duration, limits Limits) *FS {
 	fs := &FS{Memory: mem, now: now, limits: limits}
 	fs.Root = fs.NewInode(abi.S_IFDIR | 0o755)
-	fs.Root.parent = fs.Root
+	fs.Root.entry = &Dentry{dir: fs.Root, inode: fs.Root}
 	fs.Root.links = 2
 	return fs
 }
@@ -82,32 +84,20 @@ func (fs *FS) CountWatches(n int) bool {
 	return true
 }
 
-// Statfs describes the file system as Linux would a tmpfs.
-func (fs *FS) Statfs() abi.Statfs {
-	const tmpfsMagic = 0x01021994
-	m := fs.Memory.Stats()
-	free := int64(max(min(m.FileQuota-m.Files, m.CommitLimit-m.Committed), 0))
-	return abi.Statfs{
-		Type: tmpfsMagic, BlockSize: mm.PageSize, FragmentSize: mm.PageSize, NameMax: abi.NAME_MAX,
-		Blocks: int64(m.FileQuota), Free: free, Available: free,
-		Files: int64(fs.limits.Names), FilesFree: int64(fs.limits.Names - fs.used.Names),
-	}
-}
-
 // Clear removes every file, so that what remains in memory afterwards is a leak.
 // It does not recurse, because a program chooses how deep directories go.
 func (fs *FS) Clear() {
 	dir := fs.Root
 	for len(fs.Root.entries) > 0 {
 		if len(dir.entries) == 0 {
-			dir = dir.parent
+			dir = dir.parent()
 			continue
 		}
 		last := dir.entries[len(dir.entries)-1]
 		if len(last.inode.entries) > 0 {
 			dir = last.inode
 		} else {
-			dir.remove(last.name)
+			last.remove()
 		}
 	}
 }

@@ -1,8 +1,6 @@
 package fs
 
 import (
-	"slices"
-	"strings"
 	"time"
 
 	"tidemark/abi"
@@ -16,17 +14,19 @@ type Inode struct {
 	Pipe                        any // the state of an open pipe or FIFO. Only package pipe uses it
 
 	fs               *FS
+	fileSystem       fileSystem
 	ino              uint64
 	links            int32
-	refs             int32  // open files, working directories and running programs
-	runners, writers int32  // how many of those run it, and have it open for writing: see textbusy.go
-	parent           *Inode // the directory in which it was last linked, under name
-	name             string
-	awaitsName       bool // O_TMPFILE created it, so it may be linked although it has no links
+	refs             int32   // open files, working directories and running programs
+	runners, writers int32   // how many of those run it, and have it open for writing: see textbusy.go
+	entry            *Dentry // one of its names, for /proc. It may be nil
+	awaitsName       bool    // O_TMPFILE created it, so it may be linked although it has no links
+	isBeingWritten   bool    // see TryBeginWrite
 
-	data    *mm.Object // the contents of a regular file or a symbolic link
-	entries []dirEntry // the entries of a directory, sorted by name
+	data    *mm.Object // the contents of a regular file, or of a symbolic link in tmpfs
+	entries []*Dentry  // the entries of a directory that are in memory, sorted by name
 	unread  *listing   // further entries, which are still on a boot disk
+	disk    *diskFile  // nil unless it is on the Disk
 	special *Special
 }
 
@@ -50,7 +50,7 @@ type Special struct {
 func (fs *FS) NewInode(mode uint32) *Inode {
 	fs.lastIno++
 	now := fs.now()
-	return &Inode{Mode: mode, Accessed: now, Modified: now, Changed: now, fs: fs, ino: fs.lastIno}
+	return &Inode{Mode: mode, Accessed: now, Modified: now, Changed: now, fs: fs, fileSystem: tmpfs{fs}, ino: fs.lastIno}
 }
 
 // NewSpecial returns an inode with computed contents that is in no directory.
@@ -88,7 +88,10 @@ func (n *Inode) Is(fileType uint32) bool { return n.Mode&abi.S_IFMT == fileType 
 // IsExecutable reports whether anyone may run n. That is the only permission that restricts root.
 func (n *Inode) IsExecutable() bool { return n.Mode&0o111 != 0 }
 
-// Data returns the contents of a regular file, or nil if they are computed.
+// IsOnDisk reports whether n is on the Disk. Most operations on such a file need the disk lock.
+func (n *Inode) IsOnDisk() bool { return n.disk != nil }
+
+// Data returns the contents of a regular file that has been opened, or nil if they are computed.
 func (n *Inode) Data() *mm.Object { return n.data }
 
 // IncRef adds a reference, which keeps n's contents even if n is unlinked.
@@ -103,20 +106,26 @@ func (n *Inode) DecRef() {
 	n.freeIfUnused()
 }
 
-// freeIfUnused frees n's contents if n has no links and no references. A region that maps the contents
-// keeps them alive separately.
+// freeIfUnused lets n's file system free n, if n has no references.
 func (n *Inode) freeIfUnused() {
-	if n.links == 0 && n.refs == 0 && n.data != nil {
-		n.data.DecRef()
-		n.data = nil
-	}
-	if n.refs == 0 && n.special != nil && n.special.Closed != nil {
-		n.special.Closed()
+	if n.refs == 0 {
+		n.fileSystem.unused(n)
 	}
 }
 
 // Touch records a change to n's attributes.
-func (n *Inode) Touch() { n.Changed = n.fs.now() }
+func (n *Inode) Touch() {
+	n.Changed = n.fs.now()
+	n.fileSystem.changed(n)
+}
+
+// MayModify returns EROFS if n cannot be changed, and otherwise nil.
+func (n *Inode) MayModify() error {
+	if n.IsOnDisk() && n.fs.Disk.IsReadOnly() {
+		return abi.EROFS
+	}
+	return nil
+}
 
 func (n *Inode) modify() {
 	n.Touch()
@@ -133,13 +142,35 @@ func (n *Inode) Truncate(size int64) error {
 		return abi.EISDIR
 	case !n.Is(abi.S_IFREG) || size < 0:
 		return abi.EINVAL
-	case n.data == nil:
-		return nil
 	case n.runners > 0:
 		return abi.ETXTBSY
 	}
+	if err := n.fileSystem.truncate(n, size); err != nil {
+		return err
+	}
 	n.modify()
-	return n.data.Resize(uint64(size))
+	return nil
+}
+
+// Sync makes n permanent. With onlyData, its times need not be.
+func (n *Inode) Sync(onlyData bool) error { return n.fileSystem.sync(n, onlyData) }
+
+// Statfs describes the file system that n is in.
+func (n *Inode) Statfs() abi.Statfs { return n.fileSystem.statfs() }
+
+// TryBeginWrite reports whether the caller may start a write to n. If so, it must call EndWrite. Otherwise it sleeps in
+// FS.Unlocked, and tries again. A large write sleeps between its pieces, and this keeps another write from coming between them.
+// Linux uses the inode's lock, i_rwsem.
+func (n *Inode) TryBeginWrite() bool {
+	wasFree := !n.isBeingWritten
+	n.isBeingWritten = true
+	return wasFree
+}
+
+// EndWrite undoes TryBeginWrite.
+func (n *Inode) EndWrite() {
+	n.isBeingWritten = false
+	n.fs.Unlocked.WakeAll()
 }
 
 // PunchHole sets the bytes of a regular file from start up to end to zero.
@@ -157,60 +188,59 @@ func (n *Inode) Readlink() (string, error) {
 		text, _ := n.special.Link()
 		return text, nil
 	}
-	text := make([]byte, n.data.Size())
-	_, err := n.data.ReadAt(text, 0)
-	return string(text), err
+	return n.fileSystem.readlink(n)
+}
+
+// Size returns n's size in bytes.
+func (n *Inode) Size() int64 {
+	switch {
+	case n.data != nil:
+		return int64(n.data.Size())
+	case n.IsOnDisk():
+		return n.disk.size
+	}
+	return 0
 }
 
 // Stat describes n.
 func (n *Inode) Stat() abi.Stat {
+	const tmpfsDevice, diskDevice, sectorSize = 1, 2, 512
 	st := abi.Stat{
-		Dev: 1, Ino: n.ino, Links: uint64(n.links), Mode: n.Mode, UID: n.UID, GID: n.GID, BlockSize: mm.PageSize,
+		Dev: tmpfsDevice, Ino: n.ino, Links: uint64(n.links), Mode: n.Mode, UID: n.UID, GID: n.GID, Size: n.Size(), BlockSize: mm.PageSize,
 		Accessed: abi.ToTimespec(n.Accessed), Modified: abi.ToTimespec(n.Modified), Changed: abi.ToTimespec(n.Changed),
 	}
 	if n.special != nil {
 		st.Rdev = n.special.Device
 		st.Links = 1
 	}
-	if n.data != nil {
-		st.Size = int64(n.data.Size())
-		st.Blocks = int64(mm.Addr(st.Size).PageUp() / 512)
+	switch {
+	case n.IsOnDisk():
+		st.Dev = diskDevice
+		st.Blocks = n.disk.sectors
+		if n.data != nil { // dirty pages may have no blocks yet
+			unwritten := min(n.data.DirtyPages().Bytes(), uint64(max(int64(mm.Addr(st.Size).PageUp())-st.Blocks*sectorSize, 0)))
+			st.Blocks += int64(unwritten / sectorSize)
+		}
+	case n.data != nil:
+		st.Blocks = int64(n.data.FilledPages().Bytes() / sectorSize)
 	}
 	return st
 }
 
 // SetName names an inode that is in no directory, as /proc shows it.
 func (n *Inode) SetName(name string) *Inode {
-	n.name = name
+	n.entry = &Dentry{name: name, inode: n}
 	return n
 }
 
 // WasLinked reports whether n has ever been in a directory.
-func (n *Inode) WasLinked() bool { return n.parent != nil }
+func (n *Inode) WasLinked() bool { return n.IsOnDisk() || n.entry != nil && n.entry.dir != nil }
 
 // Removed reports whether n was in a directory and is in none now.
-func (n *Inode) Removed() bool { return n.parent != nil && n.links == 0 && n.special == nil }
+func (n *Inode) Removed() bool { return n.WasLinked() && n.links == 0 && n.special == nil }
 
-// Path returns the path at which n was last linked. If that is longer than PATH_MAX, it omits the start.
-func (n *Inode) Path() string {
-	if n.parent == nil {
-		return n.name
-	}
-	var names []string
-	size := 0
-	for n != n.fs.Root && n.parent != nil && size <= abi.PATH_MAX {
-		names = append(names, n.name)
-		size += len(n.name) + 1
-		n = n.parent
-	}
-	slices.Reverse(names)
-	return "/" + strings.Join(names, "/")
-}
+// Path returns the path of the directory n.
+func (n *Inode) Path() string { return n.entry.Path() }
 
-// Describe returns n's name and number as /proc shows them.
-func (n *Inode) Describe() (string, uint64) {
-	if n.Removed() {
-		return n.Path() + " (deleted)", n.ino
-	}
-	return n.Path(), n.ino
-}
+// Describe returns a name of n, and its number, as /proc shows them.
+func (n *Inode) Describe() (string, uint64) { return n.entry.Describe(), n.ino }

@@ -2,7 +2,8 @@ package fs
 
 import "tidemark/abi"
 
-// Adding, removing and moving names.
+// Adding, removing and moving names. Each function checks the request, asks the directory's file system to carry it out, and
+// then updates the dentries.
 
 // mayChange returns the reason why dir's entries cannot be changed, or nil.
 func (dir *Inode) mayChange() error {
@@ -15,33 +16,57 @@ func (dir *Inode) mayChange() error {
 	return nil
 }
 
+// mayAdd returns the reason why a file with the given mode cannot get the name at p, or nil.
+func (p ResolvedPath) mayAdd(mode uint32) error {
+	switch {
+	case p.Inode != nil:
+		return abi.EEXIST
+	case p.wantDir && mode&abi.S_IFMT != abi.S_IFDIR:
+		return abi.ENOENT
+	}
+	return p.dir.mayChange()
+}
+
+// Create makes a new file at p, and returns its dentry. mode includes the file's type. target is the text of a symbolic link.
+func (p ResolvedPath) Create(mode uint32, target string) (*Dentry, error) {
+	if err := p.mayAdd(mode); err != nil {
+		return nil, err
+	}
+	n, err := p.dir.fileSystem.create(p.dir, p.name, mode, target)
+	if err != nil {
+		return nil, err
+	}
+	d := &Dentry{inode: n}
+	d.add(p.dir, p.name)
+	return d, nil
+}
+
 // Link gives n the name at p. If that fails and n has no other reference, its contents are freed.
 func (p ResolvedPath) Link(n *Inode) error {
 	defer n.freeIfUnused()
-	if p.Inode != nil {
-		return abi.EEXIST
-	}
-	if p.wantDir && !n.Is(abi.S_IFDIR) {
-		return abi.ENOENT
-	}
-	if err := p.dir.mayChange(); err != nil {
+	if err := p.mayAdd(n.Mode); err != nil {
 		return err
 	}
-	if fs := n.fs; fs.used.Names >= fs.limits.Names {
-		return abi.ENOSPC
+	if n.fileSystem != p.dir.fileSystem {
+		return abi.EXDEV
 	}
-	p.dir.add(p.name, n)
+	if err := n.fileSystem.link(p.dir, p.name, n); err != nil {
+		return err
+	}
+	d := &Dentry{inode: n}
+	d.add(p.dir, p.name)
 	return nil
 }
 
 // HardLink gives another name to n, which already has one or is open.
 func (p ResolvedPath) HardLink(n *Inode) error {
+	if err := p.mayAdd(abi.S_IFREG); err != nil {
+		return err
+	}
 	switch {
-	case p.Inode != nil:
-		return abi.EEXIST
 	case n.Is(abi.S_IFDIR):
 		return abi.EPERM
-	case n.links == 0 && (n.data == nil || n.parent == nil):
+	case n.links == 0 && (n.data == nil || !n.WasLinked()):
 		return abi.EXDEV
 	case n.links == 0 && !n.awaitsName:
 		return abi.ENOENT
@@ -54,71 +79,86 @@ func (p ResolvedPath) Unlink(isDir bool) error {
 	if err := p.mayRemove(isDir); err != nil {
 		return err
 	}
-	p.dir.remove(p.name)
+	if err := p.dir.fileSystem.unlink(p.entry); err != nil {
+		return err
+	}
+	p.entry.remove()
 	return nil
 }
 
 func (p ResolvedPath) mayRemove(isDir bool) error {
-	if p.Inode != nil {
-		if err := p.Inode.readEntries(); err != nil {
-			return err
-		}
-	}
 	switch n := p.Inode; {
 	case n == nil:
 		return abi.ENOENT
-	case isDir && !n.Is(abi.S_IFDIR):
+	case (isDir || p.wantDir) && !n.Is(abi.S_IFDIR):
 		return abi.ENOTDIR
 	case !isDir && n.Is(abi.S_IFDIR):
 		return abi.EISDIR
 	case p.name == ".":
 		return abi.EINVAL
-	case p.name == "" || isDir && n.special != nil:
-		return abi.EBUSY
-	case p.name == ".." || len(n.entries) > 0:
+	case p.name == "..":
 		return abi.ENOTEMPTY
+	case p.name == "" || p.isMountPoint():
+		return abi.EBUSY
 	}
 	return p.dir.mayChange()
+}
+
+// isMountPoint reports whether p is the root of another file system than its directory's, such as /proc.
+func (p ResolvedPath) isMountPoint() bool {
+	n := p.Inode
+	return n != nil && (n.fileSystem != p.dir.fileSystem || n.Is(abi.S_IFDIR) && n.special != nil)
 }
 
 // Rename moves the inode at the path from to the path to, and replaces whatever is there.
 func Rename(from, to ResolvedPath) error {
 	n := from.Inode
 	switch {
+	case from.dir.fileSystem != to.dir.fileSystem:
+		return abi.EXDEV
+	case !from.isNamed(), !to.isNamed():
+		return abi.EBUSY
 	case n == nil:
 		return abi.ENOENT
 	case from.dir.special != nil || to.dir.special != nil:
 		return abi.EXDEV
-	case !from.isNamed(), !to.isNamed(), n.Is(abi.S_IFDIR) && n.special != nil:
+	case from.isMountPoint():
 		return abi.EBUSY
-	case to.wantDir && !n.Is(abi.S_IFDIR):
+	case (from.wantDir || to.wantDir) && !n.Is(abi.S_IFDIR):
 		return abi.ENOTDIR
+	case to.dir.isWithin(n):
+		return abi.EINVAL
+	case from.dir.isWithin(to.Inode):
+		return abi.ENOTEMPTY
 	case n == to.Inode:
 		return nil
-	}
-	for above := to.dir; above != n.fs.Root; above = above.parent {
-		if above == n {
-			return abi.EINVAL
-		}
-	}
-	for above := from.dir; above != n.fs.Root; above = above.parent {
-		if above == to.Inode {
-			return abi.ENOTEMPTY
-		}
 	}
 	if err := to.dir.mayChange(); err != nil {
 		return err
 	}
 	if to.Inode != nil {
-		if err := to.Unlink(n.Is(abi.S_IFDIR)); err != nil {
+		if err := to.mayRemove(n.Is(abi.S_IFDIR)); err != nil {
 			return err
 		}
 	}
-	n.IncRef() // for the moment when it has no name
-	defer n.DecRef()
-	from.dir.remove(from.name)
-	to.dir.add(to.name, n)
+	if err := n.fileSystem.rename(from.entry, to.dir, to.name); err != nil {
+		return err
+	}
+	if to.Inode != nil {
+		to.entry.remove()
+	}
+	from.entry.move(to.dir, to.name)
 	return nil
+}
+
+// isWithin reports whether dir is n, or is somewhere inside n. It never counts the root.
+func (dir *Inode) isWithin(n *Inode) bool {
+	for ; dir != dir.fs.Root; dir = dir.parent() {
+		if dir == n {
+			return true
+		}
+	}
+	return false
 }
 
 // Add links n at an absolute path.

@@ -69,6 +69,9 @@ func (dir *Inode) addFrom(from disk.Device, f wire.File) error {
 		return err
 	}
 	n := place.Inode
+	if place.dir.IsOnDisk() || n != nil && n.IsOnDisk() { // the disk hides whatever the host has at the same path
+		return nil
+	}
 	if n == nil {
 		n, err = dir.fs.inodeFor(from, f)
 		if err != nil {

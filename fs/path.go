@@ -7,13 +7,15 @@ import (
 )
 
 // A ResolvedPath is the result of path traversal: a name in a directory, and the inode that has that name, if any. Linux calls
-// it a dentry, and xv6 gets the same from nameiparent and dirlookup.
+// it nameidata, and xv6 gets the same from nameiparent and dirlookup.
 type ResolvedPath struct {
 	Inode *Inode
 
 	dir     *Inode
 	name    string
-	wantDir bool // the path ended in a slash
+	entry   *Dentry // of Inode
+	wantDir bool    // the path ended in a slash
+	isFinal bool    // a link in /proc has led directly to Inode, which is not followed even if it is a link
 }
 
 func (p ResolvedPath) isNamed() bool { return p.name != "" && p.name != "." && p.name != ".." }
@@ -25,19 +27,50 @@ const maxLinks = 40
 // symbolic link it is followed only when follow is set.
 func (dir *Inode) Resolve(path string, follow bool) (ResolvedPath, error) {
 	linksLeft := maxLinks
-	return dir.resolve(path, follow, &linksLeft)
+	p, err := dir.resolve(path, &linksLeft)
+	for err == nil && follow && p.isLink() {
+		p, err = p.followLink(&linksLeft)
+	}
+	return p, err
 }
+
+// resolveToCreate is Resolve for open with O_CREAT. That refuses a name that ends in a slash, so such a link is not followed.
+func (dir *Inode) resolveToCreate(path string, follow bool) (ResolvedPath, error) {
+	linksLeft := maxLinks
+	p, err := dir.resolve(path, &linksLeft)
+	for err == nil && follow && p.isLink() && !p.wantDir {
+		p, err = p.followLink(&linksLeft)
+	}
+	return p, err
+}
+
+func (p ResolvedPath) isLink() bool { return p.Inode != nil && p.Inode.Is(abi.S_IFLNK) && !p.isFinal }
 
 // Find is Resolve for an inode that must exist.
 func (dir *Inode) Find(path string, follow bool) (*Inode, error) {
 	p, err := dir.Resolve(path, follow || strings.HasSuffix(path, "/"))
-	if err == nil && p.Inode == nil {
-		err = abi.ENOENT
+	if err == nil {
+		err = p.checkExists()
 	}
-	return p.Inode, err
+	if err != nil {
+		return nil, err
+	}
+	return p.Inode, nil
 }
 
-func (dir *Inode) resolve(path string, follow bool, linksLeft *int) (ResolvedPath, error) {
+// checkExists fails unless there is a file at p. If the path ended in a slash, the file must be a directory.
+func (p ResolvedPath) checkExists() error {
+	switch {
+	case p.Inode == nil:
+		return abi.ENOENT
+	case p.wantDir && !p.Inode.Is(abi.S_IFDIR):
+		return abi.ENOTDIR
+	}
+	return nil
+}
+
+// resolve follows every symbolic link in path, except one at its end.
+func (dir *Inode) resolve(path string, linksLeft *int) (ResolvedPath, error) {
 	if path == "" {
 		return ResolvedPath{}, abi.ENOENT
 	}
@@ -47,25 +80,23 @@ func (dir *Inode) resolve(path string, follow bool, linksLeft *int) (ResolvedPat
 	for {
 		name, rest, slash := strings.Cut(strings.TrimLeft(path, "/"), "/")
 		path = strings.TrimLeft(rest, "/")
-		isLast := path == ""
-		p, err := dir.step(name, follow || !isLast, linksLeft)
+		p, err := dir.step(name)
+		if path == "" {
+			p.wantDir = slash
+			return p, err
+		}
+		for err == nil && p.isLink() {
+			p, err = p.followLink(linksLeft)
+		}
 		if err != nil {
 			return ResolvedPath{}, err
 		}
-		if !isLast {
-			dir = p.Inode
-			continue
-		}
-		p.wantDir = p.wantDir || slash
-		if p.wantDir && p.Inode != nil && !p.Inode.Is(abi.S_IFDIR) {
-			return ResolvedPath{}, abi.ENOTDIR
-		}
-		return p, nil
+		dir = p.Inode
 	}
 }
 
 // step looks one name up in dir, which may be nil.
-func (dir *Inode) step(name string, follow bool, linksLeft *int) (ResolvedPath, error) {
+func (dir *Inode) step(name string) (ResolvedPath, error) {
 	switch {
 	case dir == nil:
 		return ResolvedPath{}, abi.ENOENT
@@ -74,16 +105,17 @@ func (dir *Inode) step(name string, follow bool, linksLeft *int) (ResolvedPath, 
 	case len(name) > abi.NAME_MAX:
 		return ResolvedPath{}, abi.ENAMETOOLONG
 	}
-	if err := dir.readEntries(); err != nil {
-		return ResolvedPath{}, err
+	entry, err := dir.child(name)
+	if entry == nil || err != nil {
+		return ResolvedPath{dir: dir, name: name}, err
 	}
-	p := ResolvedPath{Inode: dir.child(name), dir: dir, name: name}
-	if follow && p.Inode != nil && p.Inode.Is(abi.S_IFLNK) {
-		return p.followLink(linksLeft)
+	if n := entry.inode; n.refs == 0 && !n.Is(abi.S_IFDIR) { // so that /proc shows the name by which a program is run
+		n.entry = entry
 	}
-	return p, nil
+	return ResolvedPath{Inode: entry.inode, dir: dir, name: name, entry: entry}, nil
 }
 
+// followLink returns what the symbolic link at p points to, which may be another link.
 func (p ResolvedPath) followLink(linksLeft *int) (ResolvedPath, error) {
 	*linksLeft--
 	if *linksLeft < 0 {
@@ -92,6 +124,8 @@ func (p ResolvedPath) followLink(linksLeft *int) (ResolvedPath, error) {
 	if special := p.Inode.special; special != nil {
 		if _, target := special.Link(); target != nil {
 			p.Inode = target
+			p.entry = target.entry
+			p.isFinal = true
 			return p, nil
 		}
 	}
@@ -99,5 +133,7 @@ func (p ResolvedPath) followLink(linksLeft *int) (ResolvedPath, error) {
 	if err != nil {
 		return ResolvedPath{}, err
 	}
-	return p.dir.resolve(text, true, linksLeft)
+	next, err := p.dir.resolve(text, linksLeft)
+	next.wantDir = next.wantDir || p.wantDir
+	return next, err
 }

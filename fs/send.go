@@ -3,6 +3,7 @@ package fs
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
@@ -33,7 +34,9 @@ func (dir *Inode) Send(to Host, path string, buf []byte) {
 }
 
 // isStored reports whether n has contents that can be copied. A device or a pipe does not.
-func (n *Inode) isStored() bool { return n.special == nil && !n.Is(abi.S_IFIFO) }
+func (n *Inode) isStored() bool {
+	return n.special == nil && (n.Is(abi.S_IFREG) || n.Is(abi.S_IFDIR) || n.Is(abi.S_IFLNK))
+}
 
 type sender struct {
 	to  Host
@@ -47,15 +50,41 @@ func (s sender) send(n *Inode, path string, depth int) error {
 	if err := s.sendOne(n, path); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	for _, e := range n.entries {
-		if !e.inode.isStored() {
-			continue
+	if !n.Is(abi.S_IFDIR) {
+		return nil
+	}
+	n.IncRef() // so that it is not evicted
+	defer n.DecRef()
+	for listing := (&File{Inode: n}); ; {
+		if d := n.fs.Disk; d != nil {
+			d.BeginOperation()
 		}
-		if err := s.send(e.inode, path+"/"+e.name, depth+1); err != nil {
+		name, err := listing.nextName()
+		if name == "" || err != nil {
+			return err
+		}
+		entry, err := n.child(name)
+		if err == nil && entry != nil && entry.inode.isStored() {
+			err = s.send(entry.inode, path+"/"+name, depth+1)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	return nil
+}
+
+// nextName reads the next name of the directory f, other than "." and "..". It returns "" at the end.
+func (f *File) nextName() (name string, err error) {
+	err = f.ReadDir(func(e DirEntry) bool {
+		if name != "" {
+			return false
+		}
+		if e.Name != "." && e.Name != ".." {
+			name = strings.Clone(e.Name)
+		}
+		return true
+	})
+	return name, err
 }
 
 func (s sender) sendOne(n *Inode, path string) (err error) {
@@ -63,12 +92,13 @@ func (s sender) sendOne(n *Inode, path string) (err error) {
 	switch {
 	case len(path) >= abi.PATH_MAX:
 		err = abi.ENAMETOOLONG
-	case n.Is(abi.S_IFDIR):
-		err = n.readEntries()
 	case n.Is(abi.S_IFLNK):
 		f.Target, err = n.Readlink()
+	case n.Is(abi.S_IFREG):
+		f.Size = uint64(n.Size())
+		err = n.fileSystem.open(n)
 	default:
-		f.Size = n.data.Size()
+		err = n.fileSystem.open(n)
 	}
 	if err != nil {
 		return err

@@ -7,7 +7,13 @@ import "tidemark/abi"
 
 // MayRun says why n cannot be run, or returns nil.
 func (n *Inode) MayRun() error {
-	if !n.Is(abi.S_IFREG) || n.data == nil || !n.IsExecutable() {
+	if !n.Is(abi.S_IFREG) || !n.IsExecutable() {
+		return abi.EACCES
+	}
+	if err := n.fileSystem.open(n); err != nil {
+		return err
+	}
+	if n.data == nil {
 		return abi.EACCES
 	}
 	if n.writers > 0 {
@@ -29,11 +35,14 @@ func (n *Inode) EndRun() {
 }
 
 // openByName is Open for a file that a path led to. As on Linux, one that memfd_create opens does not count as a writer.
-func (n *Inode) openByName(flags int) (*File, error) {
+func (n *Inode) openByName(entry *Dentry, flags int) (*File, error) {
 	if Writes(flags) && n.runners > 0 {
 		return nil, abi.ETXTBSY
 	}
-	f, err := n.Open(flags)
+	if err := n.MayModify(); err != nil && Writes(flags) && n.Is(abi.S_IFREG) {
+		return nil, err
+	}
+	f, err := n.open(entry, flags)
 	if err == nil && Writes(flags) {
 		f.isWriter = true
 		n.writers++

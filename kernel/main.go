@@ -14,6 +14,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/boot"
 	"tidemark/boot/bare"
+	"tidemark/fs"
 	"tidemark/kernel/cpu"
 	"tidemark/kernel/dev"
 	"tidemark/kernel/inject"
@@ -104,7 +105,11 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	}
 
 	disks := m.attachDisks(opts, config.Sched, plan)
-	memory, err := m.newMemory(opts, limits, disks[wire.SwapSlot])
+	job := opts.job
+	if device := disks[wire.DiskSlot]; device != nil {
+		job.Disk = &fs.DiskConfig{Device: device, Size: m.Disks[wire.DiskSlot].Bytes}
+	}
+	memory, err := m.newMemory(opts, limits, disks[wire.SwapSlot], job.Disk)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +137,6 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	}
 	crash(opts.crash)
 
-	job := opts.job
 	job.Args = manifest.Args
 	job.Env = manifest.Env
 	job.Get = manifest.Get
@@ -140,8 +144,9 @@ func (m *machine) start(opts options) (*proc.Kernel, error) {
 	return k, k.Start(job)
 }
 
-// newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap do not use.
-func (m *machine) newMemory(opts options, limits proc.Limits, swap disk.Device) (*mm.Memory, error) {
+// newMemory gives mm the swap disk, and all the RAM that the kernel's image and heap do not use. If a disk is to be
+// mounted, that gets some RAM first.
+func (m *machine) newMemory(opts options, limits proc.Limits, swap disk.Device, mounted *fs.DiskConfig) (*mm.Memory, error) {
 	config := mm.Config{MMU: m.cpu, KernelHalf: cpu.KernelHalf(), MaxRegions: limits.Regions, Overcommit: opts.overcommit, FastPaths: true}
 	for start, end := range bare.FreeRAM() {
 		if opts.onlyHighRAM && start < 4<<30 {
@@ -153,6 +158,14 @@ func (m *machine) newMemory(opts options, limits proc.Limits, swap disk.Device) 
 	}
 	if len(config.Usable) == 0 {
 		return nil, errors.New("too little memory: the kernel alone fills it")
+	}
+	if mounted != nil {
+		size := fs.DiskMemory(bare.RAMSize())
+		first := &config.Usable[0]
+		first.End -= mm.Frame(size / page.Size)
+		mounted.RAM = config.RAM
+		mounted.FirstFrame = first.End
+		mounted.Memory = config.RAM[first.End.Addr():][:size]
 	}
 	if swap != nil {
 		config.Swap = swap

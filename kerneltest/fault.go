@@ -13,6 +13,8 @@ const (
 	// SwapRead and SwapWrite are requests to the swap disk, of up to 32 pages each. The kernel may retry a failed one.
 	SwapRead  FaultKind = "swap-read"
 	SwapWrite FaultKind = "swap-write"
+	// Power is a write to Machine.Disk. The power fails during it, and the run ends with status 137. See [Machine.TryPowerCuts].
+	Power FaultKind = "power"
 )
 
 // A Fault is a failure to inject. To try every out-of-memory path of a program, increase Nth until no failure happens:

@@ -43,6 +43,10 @@ type Machine struct {
 	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
+	// Disk is an ext3 or ext2 image on the host, to mount at /disk. If the file does not exist, it is created with DiskSize MiB.
+	Disk     string
+	DiskSize int // 0 means 1024
+
 	// DiskDelay is added to every request of every disk, to show how threads block and thrash. The delays of requests overlap.
 	DiskDelay time.Duration
 

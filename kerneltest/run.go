@@ -62,6 +62,8 @@ func (m Machine) config(out *collected) launch.Config {
 		CPUs:       m.CPUs,
 		Dialect:    m.Dialect,
 		Overcommit: m.Overcommit,
+		Disk:       m.Disk,
+		DiskSize:   m.DiskSize,
 		DiskDelay:  m.DiskDelay,
 		Add:        m.Add,
 		Env:        m.Env,

@@ -105,11 +105,15 @@ func (m Machine) replay(ctx context.Context, args []string, input *launch.Record
 		stdin = saved.write(".input", input.Bytes())
 	}
 
-	command := []string{"tidemark", "run"}
+	return launch.ShellLine(slices.Concat(m.launcher(ctx), config.Flags(), args)...) + " <" + launch.ShellLine(stdin), saved.err
+}
+
+// launcher returns the command that boots m's kernel.
+func (m Machine) launcher(ctx context.Context) []string {
 	if root, err := Source(ctx); err == nil && m.Images == nil {
-		command = []string{filepath.Join(root, "scripts", "qemu.sh")}
+		return []string{filepath.Join(root, "scripts", "qemu.sh")}
 	}
-	return launch.ShellLine(slices.Concat(command, config.Flags(), args)...) + " <" + launch.ShellLine(stdin), saved.err
+	return []string{"tidemark", "run"}
 }
 
 // A replayDirectory holds the files for a replay. It is created at first use, and collects its errors.

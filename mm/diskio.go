@@ -139,7 +139,7 @@ func (m *Memory) startWrite(first disk.Block, frames []Frame) {
 	m.submit(io)
 }
 
-// StartFlush asks the swap disk, which is the only writable one, to flush its cache.
+// StartFlush asks the swap disk to flush its cache.
 // If too many requests are in flight, started is false, and the caller tries again after the wait.
 func (m *Memory) StartFlush() (w Wait, started bool) {
 	m.mu.Lock()
@@ -279,6 +279,8 @@ func (m *Memory) hasRoomInFlight() bool { return len(m.inFlight) < maxInFlight }
 
 // synchronously calls try until it no longer fails with ErrWait.
 func (m *Memory) synchronously(try func() error) error {
+	m.isSynchronous = true
+	defer func() { m.isSynchronous = false }()
 	for {
 		if err := try(); err != ErrWait {
 			return err

@@ -108,7 +108,7 @@ func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (Faul
 		how = earlier
 	}
 
-	// The region allows the write. If the PTE does not, the page needs copy-on-write or is in the swap cache.
+	// The region allows the write. If the PTE does not, the page needs copy-on-write, or is clean: a disk has a copy of it.
 	if access == Write && !pte.Has(pagetable.Writable) {
 		kind, err := s.makeWritable(reg, page, pte)
 		if err != nil {
@@ -144,10 +144,12 @@ func (s *AddressSpace) makePresent(reg *region.Region, page Addr, pte *PTE, acce
 func (s *AddressSpace) makeWritable(reg *region.Region, page Addr, pte *PTE) (FaultKind, error) {
 	m := s.mem
 	f := pte.Frame()
-	// In two cases, the PTE is read-only only because of the swap cache, and no copy is needed. A MAP_SHARED region always
+	// In two cases, the PTE is read-only only because the page is clean, and no copy is needed. A MAP_SHARED region always
 	// writes to the frame itself. So does a private page that no other process maps.
 	if reg.Shared || m.isInSwapCache(f) && m.mayWriteInPlace(f) {
-		m.removeFromSwapCache(f)
+		if err := m.beforeWrite(f); err != nil { // writeback.go
+			return 0, err
+		}
 		s.setPTE(pte, page, s.pteFor(reg, f))
 		s.tlb.Flush()
 		return Reused, nil

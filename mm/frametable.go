@@ -37,6 +37,9 @@ const (
 	referenced   frameFlags = 1 << iota // used in a way that sets no PTE's accessed bit, as by read or write
 	inSwapCache                         // see swapcache.go
 	beingWritten                        // in the swap cache, but the write to its slot has not finished
+	stored                              // a page of a file on a writable disk. Only such a page has the next two flags: see writeback.go
+	dirty
+	writingBack
 )
 
 // allocate returns an Unassigned frame with one reference. The frame still holds its previous contents. If no frame is free,

@@ -74,8 +74,11 @@ func (m *Memory) checkDiskIO() error {
 			}
 		}
 	}
-	var cached Pages
+	var cached, unwritten Pages
 	for f := range m.frames.InUse() {
+		if f != m.zeroPage && m.needsWriteBack(f) {
+			unwritten++
+		}
 		if !m.isInSwapCache(f) {
 			continue
 		}
@@ -84,6 +87,9 @@ func (m *Memory) checkDiskIO() error {
 		if found, _ := m.swapCache.Frame(slot); found != f || !m.slots.InUse(slot) {
 			return fmt.Errorf("frame %#x is in the swap cache, but its slot %d is free or belongs to another frame", f, slot)
 		}
+	}
+	if unwritten != m.dirty {
+		return fmt.Errorf("%d pages are counted as dirty, but %d are", m.dirty, unwritten)
 	}
 	if cached != m.swapCache.Len() {
 		return fmt.Errorf("the swap cache has %d frames, but only %d of them are in use: was one freed without decRef?", m.swapCache.Len(), cached)
@@ -106,6 +112,7 @@ func (m *Memory) checkTotals() error {
 			files = files.Plus(o.costAt(o.size))
 		}
 	}
+	committed.Tables += m.dirtyReserve
 	if committed != m.accounting.Committed() {
 		return fmt.Errorf("commit accounting has %+v committed, but address spaces and objects add up to %+v", m.accounting.Committed(), committed)
 	}
@@ -341,6 +348,9 @@ func (s *AddressSpace) checkPTE(page Addr, pte PTE) error {
 	}
 	if pte.Has(pagetable.Writable) && s.mem.holdsPage(pte.Frame()) && s.mem.isInSwapCache(pte.Frame()) {
 		return problem(s, page, "frame %#x is writable, but it is in the swap cache", pte.Frame())
+	}
+	if pte.Has(pagetable.Writable) && s.mem.holdsPage(pte.Frame()) && s.mem.isCleanStoredPage(pte.Frame()) {
+		return problem(s, page, "frame %#x is writable, but it is a clean page of a file", pte.Frame())
 	}
 	if pte.Frame() == s.mem.zeroPage || s.mem.holds(pte.Frame(), ObjectPage) {
 		return s.checkNonPrivatePage(reg, page, pte)

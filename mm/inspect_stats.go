@@ -30,6 +30,7 @@ type Stats struct {
 	Committed, CommitLimit Pages
 	Files, FileQuota       Pages // the part of Committed that is charged to files, and the limit on it
 	Locked                 Pages
+	Dirty                  Pages // pages of files that must still be written to their disk
 	SwapCached, Writeback  Pages // in the swap cache, and being written to swap
 	Watermarks             Watermarks
 	Regions                int
@@ -52,6 +53,7 @@ func (m *Memory) Stats() Stats {
 		FileQuota:   m.fileQuota(),
 		Locked:      m.locked,
 		SwapCached:  m.swapCache.Len(),
+		Dirty:       m.dirty,
 		Writeback:   m.pagesInFlight(disk.Write),
 		Watermarks:  m.watermarks,
 		Regions:     m.regions.InUse(),

@@ -183,8 +183,8 @@ func (m *Memory) noteDirtyPage(f Frame) {
 	}
 }
 
-// Sync is msync. There is nothing to write back, because a mapping uses the file's own pages. With invalidate, it fails with
-// EBUSY if any part of r is locked.
+// Sync is mm's part of msync. A mapping uses the file's own pages, so only the file's time needs updating. With invalidate,
+// it fails with EBUSY if any part of r is locked.
 func (s *AddressSpace) Sync(r Range, invalidate bool) error {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()

@@ -10,9 +10,9 @@ import (
 // in the same way as page tables.
 
 // isPinnedOrLocked reports whether the page in f must not be evicted now. Either the current page fault still needs it,
-// or a locked region maps it.
+// or it is a file's page that has not been written back yet, or a locked region maps it.
 func (m *Memory) isPinnedOrLocked(f Frame) bool {
-	return f == m.pinned || m.locked > 0 && m.isLocked(f)
+	return f == m.pinned || m.needsWriteBack(f) || m.locked > 0 && m.isLocked(f)
 }
 
 func (m *Memory) isLocked(f Frame) bool {

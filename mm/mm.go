@@ -93,7 +93,11 @@ type Memory struct {
 
 	inFlight []*diskIO
 	spareIO  []*diskIO
-	wait     Wait // what the latest ErrWait is about
+
+	isSynchronous       bool  // the kernel is in a function that cannot sleep: see synchronously
+	dirty, dirtyReserve Pages // writeback.go
+
+	wait Wait // what the latest ErrWait is about
 
 	accounting   commit.Accounting
 	files        commit.Account // is charged for the objects that are files

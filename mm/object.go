@@ -34,7 +34,14 @@ type Object struct {
 	clean      bool
 	bootDisk   disk.Device
 	firstBlock disk.Block
-	diskEnd    Addr // a missing page below this offset is on bootDisk. Any other missing page is zeros
+	diskEnd    Addr  // a missing page below this offset is on bootDisk. Any other missing page is zeros
+	filled     Pages // the pages from diskEnd onward that are not holes
+	nextRead   Range // what to read if the next missing page is the one after the last read
+
+	// A file on a writable disk stays clean in that sense, and its bootDisk is its store. See writeback.go.
+	store      Store
+	dirty      Pages
+	dirtyRange Range // contains every dirty page
 }
 
 // An ObjectOwner is the file or shared memory segment that an object belongs to. Its methods are called with the lock held.
@@ -120,7 +127,7 @@ func (o *Object) costAt(size uint64) commit.Cost {
 // prepareToWrite must be called before any change to o's bytes. A clean file's pages may need swap from then on, so it charges
 // for them. It fails with ENOSPC.
 func (o *Object) prepareToWrite() error {
-	if !o.clean {
+	if !o.clean || o.store != nil {
 		return nil
 	}
 	cost := commit.Cost{Pages: page.CountFor(o.size)}

@@ -82,7 +82,9 @@ func (o *Object) bytesToWrite(offset Addr) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.mem.removeFromSwapCache(f)
+	if err := o.mem.beforeWrite(f); err != nil {
+		return nil, err
+	}
 	return o.mem.ram.Bytes(f)[offset.PageOffset():], nil
 }
 
@@ -126,7 +128,11 @@ func (o *Object) resize(size uint64) error {
 	// Beyond the smaller size, the last page may hold old bytes, or bytes that were stored through a mapping.
 	end := Addr(min(size, o.size))
 	if end.PageOffset() != 0 && !o.isHole(end.PageDown()) {
-		tail, err := o.bytesToWrite(end)
+		get := o.bytesToWrite
+		if o.store != nil { // the file system clears the tail on the disk, so the page need not become dirty
+			get = o.bytesToRead
+		}
+		tail, err := get(end)
 		if err != nil {
 			return err
 		}
@@ -155,6 +161,9 @@ func (o *Object) PunchHole(start, end uint64) error {
 }
 
 func (o *Object) punchHole(start, end Addr) error {
+	if o.store != nil {
+		return abi.EOPNOTSUPP
+	}
 	if err := o.prepareToWrite(); err != nil {
 		return err
 	}
@@ -168,11 +177,11 @@ func (o *Object) punchHole(start, end Addr) error {
 	if whole.Empty() {
 		return o.clearBytes(start, end)
 	}
-	for _, pte := range o.pages.PTEs(whole) {
+	for offset, pte := range o.pages.PTEs(whole) {
 		if pte.Has(pagetable.Present) {
 			o.mem.unmapEverywhere(pte.Frame())
 		}
-		o.freePage(pte)
+		o.freePage(offset, pte)
 	}
 	if err := o.clearBytes(start, whole.Start); err != nil {
 		return err
@@ -193,4 +202,36 @@ func (o *Object) clearBytes(start, end Addr) error {
 		start = next
 	}
 	return nil
+}
+
+// FilledPages returns how many of o's pages are not holes. It is for files that have no Store.
+func (o *Object) FilledPages() Pages {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+	return Pages(o.diskEnd/PageSize) + o.filled
+}
+
+// NextData returns the offset of o's first page at or after from that is not a hole, or o's size if there is none.
+// If wantHole is set, it looks for a hole instead. It is for files that have no Store.
+func (o *Object) NextData(from uint64, wantHole bool) uint64 {
+	o.mem.mu.Lock()
+	defer o.mem.mu.Unlock()
+	next := Addr(from).PageDown()
+	if next < o.diskEnd && !wantHole {
+		return from
+	}
+	next = max(next, o.diskEnd)
+	for offset := range o.pages.PTEs(Range{Start: next, End: max(next, Addr(o.size).PageUp())}) {
+		if !wantHole {
+			return max(uint64(offset), from)
+		}
+		if offset != next {
+			break
+		}
+		next += PageSize
+	}
+	if !wantHole {
+		return o.size
+	}
+	return min(max(uint64(next), from), o.size)
 }

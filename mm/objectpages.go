@@ -37,20 +37,35 @@ func (o *Object) frameAt(offset Addr) (Frame, FaultKind, error) {
 
 // readFromBootDisk starts reading the page at offset, and with it the missing pages that follow in the same table.
 func (o *Object) readFromBootDisk(offset Addr) error {
-	const mostPages = disk.MaxRequest / 2
-	limit := min(offset.Plus(mostPages), o.diskEnd, pagetable.Level(1).Around(offset).End)
+	limit := min(offset.Plus(o.pagesToRead(offset)), o.diskEnd, pagetable.Level(1).Around(offset).End)
 	missing := Range{Start: offset, End: offset + PageSize}
 	for missing.End < limit && *o.pages.Lookup(missing.End) == 0 {
 		missing.End += PageSize
 	}
 
+	o.nextRead = Range{Start: missing.End, End: missing.End.Plus(min(4*missing.Pages(), disk.MaxRequest))}
 	block := o.firstBlock + disk.Block(offset/PageSize)
 	return o.mem.startRead(o.bootDisk, block, int(missing.Pages()), readTarget{object: o, page: offset})
 }
 
+// pagesToRead returns how far to read ahead from offset. Boot disks mostly hold programs, which soon use the nearby pages. For
+// other files, the amount starts small, and grows while the reads are sequential.
+func (o *Object) pagesToRead(offset Addr) Pages {
+	switch {
+	case o.store == nil:
+		return disk.MaxRequest / 2
+	case offset == o.nextRead.Start:
+		return max(o.nextRead.Pages(), 4)
+	}
+	return 1
+}
+
 // finishBootDiskRead makes f, which has just been read, hold o's page at offset. The file may have been resized or freed meanwhile.
 func (o *Object) finishBootDiskRead(offset Addr, f Frame) {
-	if offset < o.diskEnd && o.pages.Lookup(offset) != nil {
+	if offset >= o.diskEnd {
+		return
+	}
+	if pte := o.pages.Lookup(offset); pte != nil && *pte == 0 {
 		o.addPage(offset, f)
 	}
 }
@@ -61,6 +76,7 @@ func (o *Object) addZeros(offset Addr) error {
 		return err
 	}
 	o.mem.ram.Clear(f)
+	o.filled++
 	o.addPage(offset, f)
 	return nil
 }
@@ -69,6 +85,9 @@ func (o *Object) addZeros(offset Addr) error {
 func (o *Object) addPage(offset Addr, f Frame) {
 	o.mem.assign(f, ObjectPage, o.id, offset)
 	*o.pages.Lookup(offset) = pagetable.ForFrame(f, 0)
+	if o.store != nil {
+		o.mem.frameTable[f].flags |= stored
+	}
 }
 
 // isHole reports whether o's page at offset has never been accessed, and so reads as zeros.
@@ -80,14 +99,18 @@ func (o *Object) isHole(offset Addr) bool {
 // isOnBootDisk reports whether the page in f can be read again from a boot disk.
 func (m *Memory) isOnBootDisk(f Frame) bool {
 	desc := &m.frameTable[f]
-	return desc.use == ObjectPage && m.objects.get(desc.owner).clean
+	return desc.use == ObjectPage && m.objects.get(desc.owner).clean && !m.needsWriteBack(f)
 }
 
-// freePage frees the frame or swap slot in pte, one of o's PTEs. No address space maps the page.
-func (o *Object) freePage(pte *PTE) {
+// freePage frees the frame or swap slot in pte, which is o's PTE for offset. No address space maps the page.
+func (o *Object) freePage(offset Addr, pte *PTE) {
+	if offset >= o.diskEnd {
+		o.filled--
+	}
 	if pte.Has(pagetable.Swapped) {
 		o.mem.slots.DecRef(pte.Slot())
 	} else {
+		o.clearState(pte.Frame(), dirty|writingBack)
 		o.mem.decRef(pte.Frame())
 	}
 	*pte = 0
@@ -97,8 +120,8 @@ func (o *Object) freePage(pte *PTE) {
 func (o *Object) shrink(size uint64) {
 	gone := Range{Start: Addr(size).PageUp(), End: o.pages.Whole().End}
 	o.unmapFrom(gone.Start)
-	for _, pte := range o.pages.PTEs(gone) {
-		o.freePage(pte)
+	for offset, pte := range o.pages.PTEs(gone) {
+		o.freePage(offset, pte)
 	}
 	if !gone.Empty() {
 		o.pages.Prune(gone, gone)

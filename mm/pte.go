@@ -32,7 +32,7 @@ func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 }
 
 // pteFor returns a PTE that maps f with the permissions of the region reg. The PTE is read-only if
-// a write must copy the page, or remove it from the swap cache.
+// a write must copy the page, or must record that the disk's copy of the page is out of date.
 func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	var bits PTE
 	if reg.Perm != 0 { // without the User bit, a program cannot access the page at all, which implements PROT_NONE
@@ -41,7 +41,7 @@ func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	if !reg.Perm.Has(Exec) {
 		bits |= pagetable.NoExec
 	}
-	if reg.Perm.Has(Write) && (reg.Shared || s.mem.mayWriteInPlace(f)) && !s.mem.isInSwapCache(f) {
+	if reg.Perm.Has(Write) && (reg.Shared || s.mem.mayWriteInPlace(f)) && !s.mem.isInSwapCache(f) && !s.mem.isCleanStoredPage(f) {
 		bits |= pagetable.Writable
 	}
 	return pagetable.ForFrame(f, bits)

@@ -90,13 +90,17 @@ func (s *AddressSpace) CopyString(addr Addr, buf []byte) ([]byte, error) {
 	return nil, abi.ENAMETOOLONG
 }
 
-// FirstOnDisk returns the first page in the size bytes at addr for which a page fault would have to read a disk.
+// FirstOnDisk returns the first page in the size bytes at addr for which a page fault might have to wait for a disk.
 // A system call that copies much data faults such pages in first, while it can still sleep.
-func (s *AddressSpace) FirstOnDisk(addr Addr, size int) (Addr, bool) {
+func (s *AddressSpace) FirstOnDisk(addr Addr, size int, access Perm) (Addr, bool) {
 	s.mem.mu.Lock()
 	defer s.mem.mu.Unlock()
 	for page := addr.PageDown(); page < min(addr+Addr(size), UserTop); page += PageSize {
-		if pte := s.tables.Lookup(page); pte != nil && *pte != 0 {
+		pte := s.tables.Lookup(page)
+		if access == Write && s.needsFaultToWrite(page, pte) {
+			return page, true
+		}
+		if pte != nil && *pte != 0 {
 			if pte.Has(pagetable.Swapped) {
 				return page, true
 			}

@@ -37,6 +37,7 @@ func (k *Kernel) FinishIO() {
 	interrupted := k.current
 	k.current = k.initThread
 	k.Memory.FinishIO()
+	k.wakeLockHolder()
 	k.current = interrupted
 }
 
@@ -54,6 +55,9 @@ func (t *Thread) Fault(addr mm.Addr, access mm.Perm) (mm.FaultKind, error) {
 	var w mm.Wait
 	for {
 		how, err := t.Process.AddressSpace.Fault(addr, access, &w)
+		if err == mm.ErrMustWriteBack && t.MakeRoomOnDisk() == nil { // disklock.go
+			continue
+		}
 		if err != mm.ErrWait {
 			return how, err
 		}
@@ -69,7 +73,7 @@ func (t *Thread) Fault(addr mm.Addr, access mm.Perm) (mm.FaultKind, error) {
 func (t *Thread) FaultIn(addr mm.Addr, size int, access mm.Perm) (int, error) {
 	end := addr + mm.Addr(size)
 	for next := addr; next < end; {
-		page, found := t.Process.AddressSpace.FirstOnDisk(next, int(end-next))
+		page, found := t.Process.AddressSpace.FirstOnDisk(next, int(end-next), access)
 		if !found {
 			break
 		}

@@ -66,7 +66,11 @@ type loaded struct {
 
 func (t *Thread) exec(name string, args *loader.Args, maySleep bool) error {
 	p := t.Process
+	if err := t.LockDisk(); err != nil {
+		return err
+	}
 	next, err := p.load(name, args, maySleep)
+	t.UnlockDisk()
 	if err != nil {
 		return fmt.Errorf("cannot run %s: %w", name, err)
 	}

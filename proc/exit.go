@@ -89,6 +89,7 @@ func (p *Process) becomeZombie() {
 	if p == k.first {
 		k.checkErr = k.Check()
 		k.killAll()
+		k.wakeDiskThread()
 	}
 	space := p.AddressSpace.ID()
 	p.releaseAddressSpace()

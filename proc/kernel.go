@@ -77,6 +77,7 @@ type Tracer interface {
 	Note(p *Process, text string)
 	Waiting(t *Thread, addr mm.Addr, op disk.Op)
 	Woken(t *Thread, addr mm.Addr)
+	Disk(p *Process, kind wire.RecordKind, offset int64, count int)
 }
 
 // A Kernel holds all the processes of one machine. Linux and xv6 keep this state in global variables.
@@ -107,6 +108,8 @@ type Kernel struct {
 	queued         int // real-time signals
 	timers         int // POSIX timers
 	diskWaiters    []*Thread
+	diskLock       diskLock
+	diskThread     *Thread // nil if no disk is mounted
 	pageOutStarted bool
 	futexes        futexTable
 	input          input
@@ -165,11 +168,13 @@ func (k *Kernel) AwaitsInput() bool { return k.input.Awaited() && !k.first.exiti
 // show it. It then frees all files and checks for leaks. An error means that the kernel has a bug.
 func (k *Kernel) Run() (status int, err error) {
 	k.Sched.Run()
+	k.current = k.initThread
 	for _, name := range k.filesToSend {
 		k.FS.Root.Send(k.Host, wire.FromWorkDir(name), k.Scratch[:])
 	}
-	k.current = nil
 	k.Memory.WaitForAllIO() // killed threads may have left some in flight
+	k.unmountDisk()
+	k.current = nil
 	k.IPC.Clear()
 	k.FS.Clear()
 	if k.vdso != nil {

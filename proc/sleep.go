@@ -54,6 +54,24 @@ func (t *Thread) PreemptionPoint() bool {
 	return !t.killed
 }
 
+// PreemptionPointWithoutStop is PreemptionPoint for a thread that others may be waiting for. SIGSTOP stays pending.
+func (t *Thread) PreemptionPointWithoutStop() bool {
+	if t.PreemptIfDue() {
+		t.countTick(true)
+	}
+	t.Kernel.current = t
+	return !t.killed && !(t.signalPending && t.takeFatalSignal())
+}
+
+// WaitUnlessKilled sleeps in q. It fails with EINTR if t has been killed. Any other signal stays pending.
+func (t *Thread) WaitUnlessKilled(q *sched.WaitQueue) error {
+	if t.killed || t.takeFatalSignal() {
+		return abi.EINTR
+	}
+	t.sleep(q, sched.Forever)
+	return nil
+}
+
 // wakeForSignal tells t that it has a pending signal, or must stop or exit. Linux calls this signal_wake_up.
 func (t *Thread) wakeForSignal() {
 	t.signalPending = true

@@ -18,9 +18,10 @@ import (
 
 // A Job is what the machine was started to do.
 type Job struct {
-	Args, Env []string    // Args[0] is a path, or a name in the working directory, on PATH or in /bin
-	Get       []string    // paths to send to the launcher when the program has ended
-	HostDisk  disk.Device // the files of --host, which appear wherever no other file has the name. It may be nil
+	Args, Env []string       // Args[0] is a path, or a name in the working directory, on PATH or in /bin
+	Get       []string       // paths to send to the launcher when the program has ended
+	HostDisk  disk.Device    // the files of --host, which appear wherever no other file has the name. It may be nil
+	Disk      *fs.DiskConfig // the disk to mount, or nil
 	Dialect   int
 	Terminal  [3]bool // which of the standard streams are the launcher's terminal
 	Size      abi.Winsize
@@ -43,6 +44,17 @@ func RefusalStatus(err error) byte {
 
 // Start creates /dev, and makes the first program ready to run.
 func (k *Kernel) Start(job Job) error {
+	if err := k.start(job); err != nil {
+		k.unmountDisk()
+		return err
+	}
+	if k.FS.Disk != nil {
+		k.Sched.Start(&k.diskThread.Task, diskThread{k.diskThread})
+	}
+	return nil
+}
+
+func (k *Kernel) start(job Job) error {
 	k.initProcess.Settings = k.defaultSettings(job.Dialect)
 	k.filesToSend = job.Get
 	if err := k.makeVDSO(); err != nil {
@@ -53,6 +65,11 @@ func (k *Kernel) Start(job Job) error {
 	k.current = t
 	if err := k.openStreams(t.Process, job); err != nil {
 		return err
+	}
+	if job.Disk != nil {
+		if err := k.mountDisk(*job.Disk); err != nil {
+			return err
+		}
 	}
 	if job.HostDisk != nil {
 		if _, err := k.FS.Mount(job.HostDisk); err != nil {

@@ -85,7 +85,7 @@ func touching(access mm.Perm) adviser {
 			return err
 		case mm.ErrProtection:
 			return abi.EINVAL
-		case mm.ErrPastEnd, mm.ErrDisk:
+		case mm.ErrPastEnd, mm.ErrDisk, mm.ErrMustWriteBack:
 			return abi.EFAULT
 		}
 		return abi.ENOMEM
@@ -102,7 +102,10 @@ func msync(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return done(t.Process.AddressSpace.Sync(r, flags&abi.MS_INVALIDATE != 0))
+	if err := t.Process.AddressSpace.Sync(r, flags&abi.MS_INVALIDATE != 0); err != nil || flags&abi.MS_SYNC == 0 {
+		return 0, err
+	}
+	return done(syncDisk(t)) // that is more than was asked for, but simple
 }
 
 // mincore stores a byte for each page: 1 if it is in RAM.

@@ -22,8 +22,7 @@ func fchmodat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setMode(n, mode)
-	return 0, nil
+	return done(setMode(n, mode))
 }
 
 func fchmod(t *thread, a *args) (int64, error) {
@@ -32,13 +31,16 @@ func fchmod(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setMode(f.Inode, mode)
-	return 0, nil
+	return done(setMode(f.Inode, mode))
 }
 
-func setMode(n *fs.Inode, mode proc.Arg) {
+func setMode(n *fs.Inode, mode proc.Arg) error {
+	if err := n.MayModify(); err != nil {
+		return err
+	}
 	n.Mode = n.Mode&abi.S_IFMT | uint32(mode)&permissionBits
 	n.Touch()
+	return nil
 }
 
 func chown(t *thread, a *args) (int64, error) {
@@ -57,8 +59,7 @@ func fchownat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setOwner(n, uid, gid)
-	return 0, nil
+	return done(setOwner(n, uid, gid))
 }
 
 func fchown(t *thread, a *args) (int64, error) {
@@ -67,11 +68,13 @@ func fchown(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	setOwner(f.Inode, uid, gid)
-	return 0, nil
+	return done(setOwner(f.Inode, uid, gid))
 }
 
-func setOwner(n *fs.Inode, uid, gid int) {
+func setOwner(n *fs.Inode, uid, gid int) error {
+	if err := n.MayModify(); err != nil {
+		return err
+	}
 	const unchanged = -1
 	if uid != unchanged {
 		n.UID = uint32(uid)
@@ -80,6 +83,7 @@ func setOwner(n *fs.Inode, uid, gid int) {
 		n.GID = uint32(gid)
 	}
 	n.Touch()
+	return nil
 }
 
 func utimensat(t *thread, a *args) (int64, error) {
@@ -101,6 +105,9 @@ func utimensat(t *thread, a *args) (int64, error) {
 	}
 	modified, err := newTime(t, stamps.modified, n.Modified)
 	if err != nil {
+		return 0, err
+	}
+	if err := n.MayModify(); err != nil {
 		return 0, err
 	}
 	n.Accessed = accessed
@@ -146,7 +153,7 @@ func truncate(t *thread, a *args) (int64, error) {
 
 func ftruncate(t *thread, a *args) (int64, error) {
 	fd, size := a[0], int64(a[1])
-	f, err := file(t, fd)
+	f, err := lockedFile(t, fd)
 	if err != nil {
 		return 0, err
 	}

@@ -44,7 +44,7 @@ func getcwd(t *thread, a *args) (int64, error) {
 
 func getdents(t *thread, a *args) (int64, error) {
 	fd, buf, size := a[0], a[1].Addr(), int(uint32(a[2]))
-	f, err := file(t, fd)
+	f, err := lockedFile(t, fd)
 	switch {
 	case err != nil:
 		return 0, err
@@ -54,18 +54,24 @@ func getdents(t *thread, a *args) (int64, error) {
 		return 0, abi.ENOENT
 	}
 
-	size = min(size, len(t.Kernel.Scratch))
-	room := t.Process.AddressSpace.Writable(buf, size)
 	out := t.Kernel.Scratch[:0]
+	if f.Inode.IsOnDisk() { // reading the directory may sleep
+		out = t.Kernel.FS.Disk.Scratch()[:0]
+	}
+	size = min(size, cap(out))
+	room := t.Process.AddressSpace.Writable(buf, size)
 	full := false
-	f.ReadDir(func(name string, n *fs.Inode) bool {
-		if len(out)+direntSize(name) > room {
+	err = f.ReadDir(func(e fs.DirEntry) bool {
+		if len(out)+direntSize(e.Name) > room {
 			full = true
 			return false
 		}
-		out = appendDirent(out, name, n, *f.Offset()+1)
+		out = appendDirent(out, e)
 		return true
 	})
+	if err != nil && len(out) == 0 {
+		return 0, err
+	}
 	if full && len(out) == 0 {
 		if room < size {
 			return 0, abi.EFAULT
@@ -81,14 +87,14 @@ func direntSize(name string) int {
 	return int(mm.Addr(beforeName + len(name) + 1).RoundUp(align))
 }
 
-func appendDirent(out []byte, name string, n *fs.Inode, nextOffset int64) []byte {
+func appendDirent(out []byte, e fs.DirEntry) []byte {
 	const typeShift = 12 // where the type is in a mode
-	end := len(out) + direntSize(name)
-	out = binary.LittleEndian.AppendUint64(out, n.Stat().Ino)
-	out = binary.LittleEndian.AppendUint64(out, uint64(nextOffset))
-	out = binary.LittleEndian.AppendUint16(out, uint16(direntSize(name)))
-	out = append(out, byte(n.Mode>>typeShift))
-	out = append(out, name...)
+	end := len(out) + direntSize(e.Name)
+	out = binary.LittleEndian.AppendUint64(out, e.Ino)
+	out = binary.LittleEndian.AppendUint64(out, uint64(e.Next))
+	out = binary.LittleEndian.AppendUint16(out, uint16(direntSize(e.Name)))
+	out = append(out, byte(e.Type>>typeShift))
+	out = append(out, e.Name...)
 	clear(out[len(out):end])
 	return out[:end]
 }

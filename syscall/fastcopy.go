@@ -45,7 +45,7 @@ func (x *transfer) writeDirect(addr mm.Addr, size int64) (total int64, err error
 			err = waitFor(x.t, x.file, sched.Forever)
 		case n == 0:
 			return total, nil
-		case total < size && !x.t.PreemptionPoint():
+		case total < size && !x.preemptionPoint():
 			err = abi.EINTR
 		}
 	}

@@ -19,7 +19,12 @@ func mkdirat(t *thread, a *args) (int64, error) {
 		return 0, err
 	}
 	mode &^= abi.S_ISUID | abi.S_ISGID
-	return done(p.Link(t.Kernel.FS.NewInode(abi.S_IFDIR | permissions(t, mode))))
+	return create(p, abi.S_IFDIR|permissions(t, mode), "")
+}
+
+func create(p fs.ResolvedPath, mode uint32, target string) (int64, error) {
+	_, err := p.Create(mode, target)
+	return done(err)
 }
 
 func mknod(t *thread, a *args) (int64, error) {
@@ -35,9 +40,9 @@ func mknodat(t *thread, a *args) (int64, error) {
 	}
 	switch mode & abi.S_IFMT {
 	case abi.S_IFIFO:
-		return done(p.Link(t.Kernel.FS.NewInode(abi.S_IFIFO | permissions(t, mode))))
+		return create(p, abi.S_IFIFO|permissions(t, mode), "")
 	case abi.S_IFREG, 0:
-		return done(p.Link(t.Kernel.FS.NewFile(permissions(t, mode))))
+		return create(p, abi.S_IFREG|permissions(t, mode), "")
 	}
 	return 0, abi.EPERM
 }
@@ -60,11 +65,7 @@ func symlinkat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	n, err := t.Kernel.FS.NewSymlink(text)
-	if err != nil {
-		return 0, err
-	}
-	return done(p.Link(n))
+	return create(p, abi.S_IFLNK|0o777, text)
 }
 
 func link(t *thread, a *args) (int64, error) {

@@ -48,6 +48,7 @@ func openat(t *thread, a *args) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
+	t.UnlockDisk() // the other end of a FIFO needs the lock to open it
 	fifo, isFIFO := f.Stream.(*pipe.End)
 	for isFIFO && flags&abi.O_NONBLOCK == 0 && fifo.AwaitsPartner() {
 		if err := waitFor(t, f, sched.Forever); err != nil {

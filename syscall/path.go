@@ -28,11 +28,17 @@ func copyPath(t *thread, path proc.Arg) (string, error) {
 	return strings.Clone(s), err
 }
 
-// startDir borrows a path, and finds the directory that it starts from.
+// startDir borrows a path, and finds the directory that it starts from. It acquires the disk lock, for the rest of the system call.
 func startDir(t *thread, dir, path proc.Arg) (*fs.Inode, string, error) {
+	if err := t.LockDisk(); err != nil {
+		return nil, "", err
+	}
 	name, err := borrowPath(t, path)
 	if err != nil {
 		return nil, "", err
+	}
+	if t.HoldsDiskLock() { // following the path may sleep
+		name = strings.Clone(name)
 	}
 	if dir.Int() == abi.AT_FDCWD || strings.HasPrefix(name, "/") {
 		return t.Process.WorkDir, name, nil
@@ -67,4 +73,16 @@ func find(t *thread, dir, path proc.Arg, flags int) (*fs.Inode, error) {
 	}
 	follow := flags&abi.AT_SYMLINK_NOFOLLOW == 0
 	return start.Find(name, follow)
+}
+
+// lockedFile is file, for a system call that may use the disk. It acquires the disk lock if the file is on the disk.
+func lockedFile(t *thread, fd proc.Arg) (*fs.File, error) {
+	f, err := file(t, fd)
+	if err != nil || !f.Inode.IsOnDisk() {
+		return f, err
+	}
+	if err := t.LockDisk(); err != nil {
+		return nil, err
+	}
+	return file(t, fd) // again, because another thread may have closed it meanwhile
 }

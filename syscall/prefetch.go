@@ -13,7 +13,7 @@ import (
 // prefetchFile prepares the next size bytes of the file.
 func (x *transfer) prefetchFile(size int) (int, error) {
 	data := x.file.Inode.Data()
-	if data == nil || x.isAtomic {
+	if data == nil {
 		return size, nil
 	}
 	offset := uint64(*x.offset)
@@ -37,10 +37,7 @@ func (x *transfer) prefetchBuffer(addr mm.Addr, size int, access mm.Perm) (int, 
 }
 
 // prefetchVector prepares all of a small vectored write at once, because it must not sleep between its pieces.
-func (x *transfer) prefetchVector(vector mm.Addr, pieces uint64, size int) error {
-	if _, err := x.prefetchFile(size); err != nil {
-		return err
-	}
+func (x *transfer) prefetchVector(vector mm.Addr, pieces uint64) error {
 	for i := range pieces {
 		piece, err := loadPiece(x.t, vector, i)
 		if err == nil {

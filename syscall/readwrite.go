@@ -51,7 +51,11 @@ func beginAt(t *thread, fd proc.Arg, way direction, offset int64) (transfer, err
 
 func lseek(t *thread, a *args) (int64, error) {
 	fd, offset, whence := a[0], int64(a[1]), a[2].Int()
-	f, err := file(t, fd)
+	find := file
+	if whence == abi.SEEK_DATA || whence == abi.SEEK_HOLE {
+		find = lockedFile
+	}
+	f, err := find(t, fd)
 	if err != nil {
 		return 0, err
 	}

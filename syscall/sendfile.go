@@ -52,5 +52,5 @@ func sendfile(t *thread, a *args) (int64, error) {
 	if err := proc.StoreOptional(t, offsetAddr, *cursor); err != nil {
 		return 0, err
 	}
-	return partial(sent, err)
+	return out.written(sent, err)
 }

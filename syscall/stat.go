@@ -37,18 +37,20 @@ func fstat(t *thread, a *args) (int64, error) {
 
 func statfs(t *thread, a *args) (int64, error) {
 	path, buf := a[0], a[1].Addr()
-	if _, err := find(t, cwd, path, 0); err != nil {
+	n, err := find(t, cwd, path, 0)
+	if err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, buf, t.Kernel.FS.Statfs()))
+	return done(proc.Store(t, buf, n.Statfs()))
 }
 
 func fstatfs(t *thread, a *args) (int64, error) {
 	fd, buf := a[0].Int(), a[1].Addr()
-	if _, err := t.Process.Files.Get(fd); err != nil {
+	f, err := t.Process.Files.Get(fd)
+	if err != nil {
 		return 0, err
 	}
-	return done(proc.Store(t, buf, t.Kernel.FS.Statfs()))
+	return done(proc.Store(t, buf, f.Inode.Statfs()))
 }
 
 func access(t *thread, a *args) (int64, error) {

@@ -26,12 +26,14 @@ const (
 // A transfer is a read or a write in progress. The bytes are copied through Kernel.Scratch, unless fastcopy.go can avoid that.
 // A transfer holds a reference to its file, because another thread might close the descriptor.
 type transfer struct {
-	t        *thread
-	file     *fs.File
-	way      direction
-	offset   *int64
-	mayWait  bool
-	isAtomic bool // it is one piece of a write that must not be split, so it may not sleep for a disk
+	t               *thread
+	file            *fs.File
+	way             direction
+	offset          *int64
+	mayWait         bool
+	isAtomic        bool // it is one piece of a write that must not be split, so it may not sleep for a disk
+	excludesWriters bool // it is a write to a regular file, and no other write to that file can start until it ends
+	syncs           bool
 
 	// Only a socket's calls can ask for these.
 	peeks, waitsForAll, sendsNoSignal bool
@@ -44,10 +46,46 @@ func begin(t *thread, fd proc.Arg, way direction) (transfer, error) {
 	case err != nil, way == reading && !f.CanRead(), way == writing && !f.CanWrite():
 		return transfer{}, abi.EBADF
 	}
-	return transfer{t: t, file: f.IncRef(), way: way, offset: f.Offset(), mayWait: f.Flags&abi.O_NONBLOCK == 0}, nil
+	x := transfer{t: t, file: f.IncRef(), way: way, offset: f.Offset(), mayWait: f.Flags&abi.O_NONBLOCK == 0}
+	x.excludesWriters = way == writing && f.Inode.Data() != nil
+	x.syncs = f.Flags&abi.O_DSYNC != 0
+	for x.excludesWriters && !f.Inode.TryBeginWrite() {
+		if err := t.WaitUnlessKilled(&t.Kernel.FS.Unlocked); err != nil {
+			f.DecRef()
+			return transfer{}, err
+		}
+	}
+	return x, nil
 }
 
-func (x *transfer) end() { x.file.DecRef() }
+func (x *transfer) end() {
+	if x.excludesWriters {
+		x.file.Inode.EndWrite()
+	}
+	x.file.DecRef()
+}
+
+// preemptionPoint lets other threads run between the pieces of a write, and reports whether the write should continue.
+func (x *transfer) preemptionPoint() bool {
+	if x.excludesWriters {
+		return x.t.PreemptionPointWithoutStop()
+	}
+	return x.t.PreemptionPoint()
+}
+
+// written is partial for a write. It first makes the data permanent, if O_SYNC asks for that.
+func (x *transfer) written(n int64, err error) (int64, error) {
+	if n > 0 && x.syncs && x.file.Inode.IsOnDisk() {
+		if err := x.t.LockDisk(); err != nil {
+			return 0, err
+		}
+		defer x.t.UnlockDisk()
+		if err := x.file.Inode.Sync(false); err != nil {
+			return 0, err
+		}
+	}
+	return partial(n, err)
+}
 
 // waitFor sleeps until the stream f may have changed.
 func waitFor(t *thread, f *fs.File, deadline time.Duration) error {
@@ -77,7 +115,7 @@ func (x *transfer) move(addr mm.Addr, size uint64) (int64, error) {
 	if x.way == reading {
 		return partial(x.read(addr, int64(size)))
 	}
-	return partial(x.write(addr, int64(size)))
+	return x.written(x.write(addr, int64(size)))
 }
 
 func (x *transfer) read(addr mm.Addr, size int64) (total int64, err error) {
@@ -198,11 +236,13 @@ func (x *transfer) writeFrom(size int64, fill func(p []byte, done int64) (int, e
 		switch {
 		case err == abi.EAGAIN && x.mayWait:
 			err = waitFor(t, x.file, sched.Forever)
+		case err == mm.ErrMustWriteBack:
+			err = t.MakeRoomOnDisk()
 		case err == abi.EPIPE && !x.sendsNoSignal:
 			signalSelf(t, abi.SIGPIPE)
 		case err == abi.EFBIG && total == 0 && uint64(*x.offset) >= limit:
 			signalSelf(t, abi.SIGXFSZ)
-		case err == nil && total < size && !t.PreemptionPoint():
+		case err == nil && total < size && !x.preemptionPoint():
 			err = abi.EINTR
 		}
 		if err != nil {

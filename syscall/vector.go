@@ -41,13 +41,20 @@ func vectoredAt(t *thread, a *args, way direction) (int64, error) {
 
 func flagged(t *thread, a *args, way direction) (int64, error) {
 	offset, flags := int64(a[3]), a[5].Int()
-	if flags&^(abi.RWF_HIPRI|abi.RWF_DSYNC|abi.RWF_SYNC) != 0 { // those three mean nothing without a disk
+	if flags&^(abi.RWF_HIPRI|abi.RWF_DSYNC|abi.RWF_SYNC) != 0 {
 		return 0, abi.EOPNOTSUPP
 	}
+	move := vectoredAt
 	if offset == -1 {
-		return vectored(t, a, way)
+		move = vectored
 	}
-	return vectoredAt(t, a, way)
+	n, err := move(t, a, way)
+	if n > 0 && way == writing && flags&(abi.RWF_DSYNC|abi.RWF_SYNC) != 0 {
+		if err := syncFile(t, a[0], false); err == abi.EIO {
+			return 0, err
+		}
+	}
+	return n, err
 }
 
 // moveVector is move, for each piece of a vector in turn.
@@ -57,8 +64,8 @@ func (x *transfer) moveVector(vector mm.Addr, pieces uint64) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if way == writing && size > 0 && size <= abi.PIPE_BUF { // a small write to a pipe must not be split
-		if err := x.prefetchVector(vector, pieces, int(size)); err != nil {
+	if way == writing && !x.excludesWriters && size > 0 && size <= abi.PIPE_BUF { // a small write to a pipe must not be split
+		if err := x.prefetchVector(vector, pieces); err != nil {
 			return 0, err
 		}
 		if err := x.awaitRoom(); err != nil {

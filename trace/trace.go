@@ -27,7 +27,7 @@ type Header struct {
 // An Event is one thing that happened. Fields that do not apply to its Kind are zero.
 type Event struct {
 	// Kind is "call", "fault", "bad-fault", "evict", "second-chance", "shootdown", "fork", "exec", "exit", "note",
-	// "wait", "wake" or, on the last line, "end".
+	// "wait", "wake", "disk-write", "disk-flush", "commit" or, on the last line, "end".
 	Kind  string `json:"event"`
 	PID   int    `json:"pid,omitempty"`   // the process that was running
 	CPU   int    `json:"cpu,omitempty"`   // the CPU that it was running on
@@ -55,6 +55,10 @@ type Event struct {
 	Text       string `json:"text,omitempty"`   // the text of a note that a program wrote
 
 	Thread int `json:"thread,omitempty"` // the thread that waits for a disk, or has been woken
+
+	Offset int64 `json:"offset,omitempty"` // where on the mounted disk a write starts, in bytes
+	Size   int   `json:"size,omitempty"`   // of that write, in bytes
+	Blocks int   `json:"blocks,omitempty"` // in a transaction that the journal has committed
 
 	Committed int64    `json:"committed"`         // pages committed after the event
 	Swapped   int64    `json:"swapped"`           // swap slots in use after the event

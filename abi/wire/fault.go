@@ -16,12 +16,13 @@ const (
 	BrkRequest    FaultKind = "brk"
 	SwapRead      FaultKind = "swap-read"
 	SwapWrite     FaultKind = "swap-write"
+	Power         FaultKind = "power" // the launcher injects this one
 )
 
 // Check returns an error if the kind is not one of those above.
 func (k FaultKind) Check() error {
-	if !slices.Contains([]FaultKind{MemoryRequest, BrkRequest, SwapRead, SwapWrite}, k) {
-		return fmt.Errorf("%q is not something that can fail: choose from memory, brk, swap-read, swap-write", string(k))
+	if !slices.Contains([]FaultKind{MemoryRequest, BrkRequest, SwapRead, SwapWrite, Power}, k) {
+		return fmt.Errorf("%q is not something that can fail: choose from memory, brk, swap-read, swap-write, power", string(k))
 	}
 	return nil
 }

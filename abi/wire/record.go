@@ -35,6 +35,9 @@ const (
 	RecordShootdown // Addr, CPUs
 	RecordWait      // Thread, Addr, Reason
 	RecordWake      // Thread, Addr
+	RecordDiskWrite // Index, the offset in bytes, and Count, the size
+	RecordDiskFlush
+	RecordCommit // Count, the blocks of the transaction
 )
 
 // A Record is one item of a trace, in binary form. The launcher converts records to JSON on the host, where the conversion is

@@ -79,4 +79,8 @@ const (
 	JobSlot
 	SwapSlot
 	HostSlot // an optional disk. Its files are added last, and only under names that no other disk has used
+	DiskSlot // an optional disk with an ext3 file system, which is mounted at DiskDir
 )
+
+// DiskDir is where the disk in DiskSlot is mounted.
+const DiskDir = "/disk"

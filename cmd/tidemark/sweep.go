@@ -28,6 +28,7 @@ type sweep struct {
 func defineSweep(flags *pflag.FlagSet) action {
 	seeds := flags.String("seeds", "", "try each seed in the range `A-B`, and stop at the first run whose exit status is not 0")
 	each := flags.String("each", "", "make the first request of a `KIND` fail, then the second in the next run, and so on; with KIND+, all later requests fail too")
+	check := flags.String("check", "", "with --each power, the shell `COMMAND` that checks /disk after each power cut; its input is what the program had printed")
 	machine := defineMachine(flags)
 
 	return func(ctx context.Context, args []string) error {
@@ -36,6 +37,10 @@ func defineSweep(flags *pflag.FlagSet) action {
 			return errors.New("give either --seeds or --each, and a program: see `tidemark sweep --help`")
 		case machine.traceFile != "" || len(machine.parsed.Get) > 0:
 			return errors.New("each run would overwrite the files of --trace and --get: give them to the command that replays one run")
+		case (*each == string(wire.Power)) != (*check != ""):
+			return errors.New("--each power and --check go together: see `tidemark sweep --help`")
+		case *check == "" && machine.parsed.Disk != "":
+			return errors.New("each run would change the image of --disk for the next run: only --each power works on copies")
 		case *seeds != "" && machine.parsed.Seed != 0:
 			return errors.New("give either --seeds or --seed")
 		}
@@ -51,6 +56,9 @@ func defineSweep(flags *pflag.FlagSet) action {
 		}
 		if *seeds != "" {
 			return s.trySeeds(ctx, *seeds)
+		}
+		if *check != "" {
+			return s.cutEach(ctx, *check)
 		}
 		return s.failEach(ctx, *each)
 	}

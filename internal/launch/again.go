@@ -29,6 +29,8 @@ func (c Config) Flags() []string {
 	addUnless("cpus", c.CPUs, 1)
 	addUnless("dialect", c.Dialect, "native")
 	addUnless("overcommit", c.Overcommit, "strict")
+	addUnless("disk", c.Disk, "")
+	addUnless("disk-size", c.DiskSize, DefaultDiskSize)
 	addUnless("disk-delay", strconv.FormatFloat(float64(c.DiskDelay)/float64(time.Millisecond), 'f', -1, 64), "0")
 	addUnless("seed", c.Seed, uint64(0))
 	addUnless("budget", c.Budget, uint64(0))

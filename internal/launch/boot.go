@@ -53,6 +53,18 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 		}
 		defer hostSocket.Close()
 	}
+	image := files.image
+	if fault, isCut := c.powerFault(); isCut {
+		var stop context.CancelCauseFunc
+		ctx, stop = context.WithCancelCause(ctx)
+		defer stop(nil)
+		socket, finish, err := c.serveUntilCut(files.image, fault, stop)
+		if err != nil {
+			return Result{}, false, err
+		}
+		defer finish()
+		image = socket
+	}
 	ourEnd, qemusEnd, err := socketPair()
 	if err != nil {
 		return Result{}, false, err
@@ -65,7 +77,7 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	}
 	defer ourMonitor.Close()
 
-	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor, hostSocket), c.LogTo)
+	qemu, err := startProcess(command, inherited(qemusEnd, files, qemusMonitor, hostSocket, image), c.LogTo)
 	// QEMU has its own copies, and ours would keep us from seeing QEMU close them.
 	qemusEnd.Close()
 	qemusMonitor.Close()
@@ -84,7 +96,8 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 			err = fmt.Errorf("%w: %s", err, place)
 		}
 	}
-	if err != nil && len(files.receiver.Paths()) > 0 {
+	cut, lostPower := errors.AsType[*powerCutError](err)
+	if err != nil && !lostPower && (len(files.receiver.Paths()) > 0 || files.image != nil) {
 		rescueFiles(link, monitor)
 	}
 	qemu.kill()
@@ -93,6 +106,15 @@ func (c *Config) runQEMU(ctx context.Context, command []string, files *disks) (_
 	complete := err == nil
 	result, traceErr := link.finish(complete)
 	result.Log = qemu.log.String()
+	if lostPower {
+		result.LostPower = true
+		result.Status = PowerCutStatus
+		result.Struck = append(result.Struck, cut.what)
+		if c.Notify != nil {
+			c.Notify(cut.what)
+		}
+		err = nil
+	}
 	return result, link.greeted.Load(), errors.Join(err, traceErr, readGuestErrors(files.guestErrors))
 }
 
@@ -130,7 +152,8 @@ func (c *Config) wait(ctx context.Context, link *link, stuck <-chan error) error
 	}
 }
 
-// rescueFiles asks a kernel whose run was cut short for the files of Config.Get. It waits for as long as they keep coming.
+// rescueFiles asks a kernel whose run was cut short to send the files of Config.Get, and to unmount its disk. It waits
+// for as long as files keep coming.
 func rescueFiles(l *link, m *monitor) {
 	if !l.greeted.Load() || m.resume() != nil {
 		return

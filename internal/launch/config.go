@@ -14,7 +14,9 @@ import (
 
 	"tidemark/abi"
 	"tidemark/abi/wire"
+	"tidemark/fs/ext3"
 	"tidemark/internal/launch/strace"
+	"tidemark/user/size"
 )
 
 // NoSwap is the value of Config.Swap for a machine without swap.
@@ -22,8 +24,9 @@ const NoSwap = -1
 
 // Sizes of a machine, in MiB.
 const (
-	DefaultMem  = 256
-	DefaultSwap = 512
+	DefaultMem      = 256
+	DefaultSwap     = 512
+	DefaultDiskSize = 1024
 
 	minMem  = 32
 	maxMem  = 32 * 1024
@@ -41,6 +44,8 @@ type Config struct {
 	Dialect    string // which system's brk rules programs follow; "" means native
 	Overcommit string // "strict" (or ""), "heuristic" or "always"
 
+	Disk      string        // an image to mount at /disk, or ""
+	DiskSize  int           // MiB, if that image must be created; 0 means DefaultDiskSize
 	DiskDelay time.Duration // added to every request of every disk
 
 	Add []string // host files and directories to put in the working directory
@@ -100,6 +105,9 @@ func (c *Config) fillDefaults() {
 	}
 	if c.Swap == 0 {
 		c.Swap = DefaultSwap
+	}
+	if c.DiskSize == 0 {
+		c.DiskSize = DefaultDiskSize
 	}
 	if c.CPUs == 0 {
 		c.CPUs = c.defaultCPUs()
@@ -177,6 +185,9 @@ func (c *Config) check() error {
 			return fmt.Errorf("%q is not of the form NAME=value", variable)
 		}
 	}
+	if least, most := ext3.MinDiskSize/size.MiB, ext3.MaxDiskSize/size.MiB; c.DiskSize < least || c.DiskSize > most {
+		return fmt.Errorf("a disk must have from %d to %d MiB, not %d", least, most, c.DiskSize)
+	}
 	if c.DiskDelay < 0 || c.DiskDelay > MaxDiskDelay {
 		return fmt.Errorf("a disk delay of %v is out of range: choose from 0 to %d ms", c.DiskDelay, MaxDiskDelay.Milliseconds())
 	}
@@ -204,6 +215,12 @@ func (c *Config) checkFaults() error {
 	for _, f := range c.Faults {
 		if _, err := wire.ParseFault(f.String()); err != nil {
 			return err
+		}
+		if first, _ := c.powerFault(); f.Kind == wire.Power && (f != first || f.Onward) {
+			return errors.New("the power can fail only once: give one power:N, with no +")
+		}
+		if f.Kind == wire.Power && c.Disk == "" {
+			return errors.New("a power cut happens at a write to the disk, so it needs --disk")
 		}
 		if c.Swap == NoSwap && (f.Kind == wire.SwapRead || f.Kind == wire.SwapWrite) {
 			return fmt.Errorf("%v cannot fail on a machine with no swap", f.Kind)

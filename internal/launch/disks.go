@@ -9,6 +9,7 @@ import (
 	"slices"
 	"syscall"
 
+	"tidemark/internal/launch/diskimage"
 	"tidemark/internal/launch/hostdisk"
 	"tidemark/internal/launch/image"
 	"tidemark/internal/launch/receive"
@@ -23,6 +24,7 @@ type disks struct {
 	system *os.File // the guest's own programs
 	job    *os.File // the program to run, its files and its arguments
 	swap   *os.File // nil if there is none
+	image  *os.File // Config.Disk, which is locked while it is open; nil if there is none
 
 	host     *hostdisk.Disk    // the host's files that are shown; nil if there are none
 	warnings []string          // about programs that lack a library
@@ -59,6 +61,13 @@ func (d *disks) open(ctx context.Context, c *Config, args []string) error {
 	d.host, d.warnings, err = c.hostDisk(written)
 	if err != nil {
 		return err
+	}
+
+	if c.Disk != "" {
+		d.image, err = diskimage.Open(c.Disk, int64(c.DiskSize)*size.MiB)
+		if err != nil {
+			return err
+		}
 	}
 
 	images, err := c.images(ctx)
@@ -120,7 +129,7 @@ func (d *disks) swapWarning() string {
 const swapAdvice = "Make room there, set TMPDIR to another directory, or give a smaller --swap"
 
 func (d *disks) close() {
-	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap, d.guestErrors} {
+	for _, f := range []*os.File{d.kernel, d.system, d.job, d.swap, d.image, d.guestErrors} {
 		if f != nil {
 			f.Close()
 		}

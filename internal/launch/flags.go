@@ -20,11 +20,12 @@ const (
 	monitorFD
 	hostFD
 	guestErrorsFD
+	imageFD
 )
 
 // inherited lists QEMU's files in the order of those descriptors. One that is nil stays closed.
-func inherited(link *os.File, d *disks, monitor, host *os.File) []*os.File {
-	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host, d.guestErrors}
+func inherited(link *os.File, d *disks, monitor, host, image *os.File) []*os.File {
+	return []*os.File{link, d.kernel, d.system, d.job, d.swap, monitor, host, d.guestErrors, image}
 }
 
 // CommandLine returns the command that would start QEMU, or an error if c is invalid.
@@ -64,15 +65,18 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	}
 	args = append(args, ioeventfdFlags(qemu)...)
 
-	const readOnly = "readonly=on,file.locking=off"
+	const readOnly = "readonly=on,file.locking=off," + noFlushes
 	args = append(args, diskFlags(wire.SystemSlot, "file="+descriptorPath(systemFD), readOnly)...)
 	args = append(args, diskFlags(wire.JobSlot, "file="+descriptorPath(jobFD), readOnly)...)
 	if c.Swap != NoSwap {
-		args = append(args, diskFlags(wire.SwapSlot, "file="+c.swapPath(), "werror=report,rerror=report")...)
+		args = append(args, diskFlags(wire.SwapSlot, "file="+c.swapPath(), "werror=report,rerror=report,"+noFlushes)...)
 	}
 	if withHostDisk {
 		server := fmt.Sprintf("file.driver=nbd,file.server.type=fd,file.server.str=%d", hostFD)
-		args = append(args, diskFlags(wire.HostSlot, server, "readonly=on,rerror=report")...)
+		args = append(args, diskFlags(wire.HostSlot, server, "readonly=on,rerror=report,"+noFlushes)...)
+	}
+	if c.Disk != "" {
+		args = append(args, diskFlags(wire.DiskSlot, c.imageSource(), "werror=report,rerror=report,cache=writeback")...)
 	}
 	if c.CPUs > 1 {
 		args = append(args, "-smp", fmt.Sprintf("%d,sockets=1,cores=%d,threads=1", c.CPUs, c.CPUs))
@@ -92,11 +96,22 @@ func (c Config) commandLine(withHostDisk bool) ([]string, error) {
 	return args, nil
 }
 
+// noFlushes makes QEMU ignore the guest's flushes. It is for disks whose contents do not outlive the machine.
+const noFlushes = "cache=unsafe"
+
+// imageSource returns where QEMU finds Config.Disk. The launcher has locked the file already.
+func (c *Config) imageSource() string {
+	if _, isCut := c.powerFault(); isCut {
+		return fmt.Sprintf("file.driver=nbd,file.server.type=fd,file.server.str=%d", imageFD)
+	}
+	return "file.locking=off,file=" + descriptorPath(imageFD)
+}
+
 func descriptorPath(fd int) string { return fmt.Sprintf("/dev/fd/%d", fd) }
 
 func diskFlags(slot int, source, options string) []string {
 	return []string{
-		"-drive", fmt.Sprintf("id=disk%d,%s,format=raw,if=none,cache=unsafe,%s", slot, source, options),
+		"-drive", fmt.Sprintf("id=disk%d,%s,format=raw,if=none,%s", slot, source, options),
 		"-device", fmt.Sprintf("virtio-blk-device,drive=disk%d,bus=virtio-mmio-bus.%d", slot, slot),
 	}
 }

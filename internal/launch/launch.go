@@ -44,11 +44,12 @@ func (e *GetError) Unwrap() error { return e.error }
 
 // A Result is how a run ended. The program's output went to the Config's streams.
 type Result struct {
-	Status  int               // the program's exit code, or 128+N if signal N killed it
-	Notices []string          // messages about programs that were killed or could not start
-	Log     string            // the kernel's log, with anything that QEMU printed
-	Struck  []string          // a description of each of Config.Faults that happened
-	Files   map[string][]byte // the regular files of Config.Keep
+	Status    int               // the program's exit code, or 128+N if signal N killed it
+	Notices   []string          // messages about programs that were killed or could not start
+	Log       string            // the kernel's log, with anything that QEMU printed
+	Struck    []string          // a description of each of Config.Faults that happened
+	LostPower bool              // a power cut ended the run
+	Files     map[string][]byte // the regular files of Config.Keep
 }
 
 // Run boots a machine, runs a program, and switches the machine off. args[0] is a

@@ -15,6 +15,7 @@ import (
 // Linux has this in virtio_blk.c, and xv6 has it in virtio_disk.c.
 type Disk struct {
 	Size        mm.Pages
+	Bytes       int64  // its exact size
 	WriteFailed func() // if it is not nil, it is called for each write that fails
 
 	queue       *queue
@@ -35,7 +36,8 @@ type blockHeader struct {
 }
 
 const (
-	sectorsPerPage = mm.PageSize / 512
+	sectorSize     = 512
+	sectorsPerPage = mm.PageSize / sectorSize
 	maxBuffers     = 1 + disk.MaxRequest + 1 // a header, the frames, and a byte for the status
 	queueDepth     = 7                       // as many requests as fit in 256 descriptors
 )
@@ -57,7 +59,8 @@ func newDisk(device virtioDevice) (*Disk, error) {
 	d := &Disk{queue: queue, started: make([]*disk.Request, queue.requests)}
 	d.headers, d.headersAddr = allocateDMA[blockHeader](queue.requests)
 	device.addStatus(statusDriverOK)
-	d.Size = mm.Pages(device.readConfig(capacityField) / sectorsPerPage)
+	d.Bytes = int64(device.readConfig(capacityField)) * sectorSize
+	d.Size = mm.Pages(d.Bytes / mm.PageSize)
 	return d, nil
 }
 
@@ -89,6 +92,10 @@ func (d *Disk) start(number int, r *disk.Request) {
 	buffers := append(d.buffers[:0], buffer{addr: headerAddr, length: int(headerSize)})
 	for _, f := range r.Frames {
 		buffers = append(buffers, buffer{addr: f.Addr(), length: mm.PageSize, flags: direction})
+	}
+	if r.Size != 0 {
+		d.headers[number].sector = uint64(r.Offset) / sectorSize
+		buffers[1].length = r.Size
 	}
 	buffers = append(buffers, buffer{addr: headerAddr + uint64(headerSize), length: 1, flags: deviceWrites})
 	d.started[number] = r

@@ -10,6 +10,7 @@ import (
 	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/fs/devices"
+	"tidemark/mm"
 	"tidemark/proc"
 )
 
@@ -45,10 +46,15 @@ func (r replier) finish(err error) {
 
 // Serve serves the request in body.
 func Serve(k *proc.Kernel, body []byte) {
-	request, err := wire.DecodeRequest(body)
-	if err == nil && !k.IsStopping() { // or else the launcher will soon see that the machine has stopped
-		k.AsInitProcess(func() { serve(k, request) })
+	request, err := wire.DecodeRequest(slices.Clone(body))
+	if err != nil {
+		return
 	}
+	k.WhenDiskIsIdle(func() {
+		if !k.IsStopping() { // otherwise the launcher will soon see that the machine has stopped
+			serve(k, request)
+		}
+	})
 }
 
 func serve(k *proc.Kernel, request wire.Request) {
@@ -125,9 +131,15 @@ func writeFile(k *proc.Kernel, name string, flags int, perm uint32, data []byte)
 		return err
 	}
 	defer f.DecRef()
-	if len(data) == 0 {
-		return nil
+	for len(data) > 0 {
+		n, err := f.Write(data, f.Offset(), abi.RLIM_INFINITY)
+		if err == mm.ErrMustWriteBack {
+			err = k.FS.Disk.MakeRoom(k.FS.Disk.Refused())
+		}
+		if err != nil {
+			return err
+		}
+		data = data[n:]
 	}
-	_, err = f.Write(data, f.Offset(), abi.RLIM_INFINITY)
-	return err
+	return nil
 }

@@ -109,6 +109,11 @@ func (tr *Tracer) Waiting(t *proc.Thread, addr mm.Addr, op disk.Op) {
 	tr.event(t.Process, t.Process.AddressSpace.ID(), r)
 }
 
+// Disk implements proc.Tracer.
+func (tr *Tracer) Disk(p *proc.Process, kind wire.RecordKind, offset int64, count int) {
+	tr.event(p, 0, wire.Record{Kind: kind, Index: uint64(offset), Count: uint64(count)})
+}
+
 // Woken implements proc.Tracer.
 func (tr *Tracer) Woken(t *proc.Thread, addr mm.Addr) {
 	tr.event(t.Process, t.Process.AddressSpace.ID(), wire.Record{Kind: wire.RecordWake, Thread: uint64(t.ID), Addr: uint64(addr)})

@@ -31,6 +31,11 @@ type Request struct {
 	First  Block
 	Frames []frame.Number // none for a Flush
 
+	// A file system's blocks may be smaller than pages. So if Size is not 0, the request moves Size bytes between
+	// the byte Offset of the disk and the consecutive frames from Frames[0] onward.
+	Offset int64
+	Size   int
+
 	Done bool  // the device sets this, in its interrupt handler or in Wait
 	Err  error // and this, if the request has failed
 }

@@ -61,6 +61,9 @@ func Find(dir *fs.Inode, name string, args *Args, maySleep bool) (*fs.Inode, *Pr
 			if err == nil && program.interpreterPath != "" {
 				program.interpreter, err = findInterpreter(dir, program.interpreterPath, maySleep)
 			}
+			if err == nil { // again, because finding the interpreter may have slept
+				err = node.MayRun()
+			}
 			if err == nil && maySleep {
 				err = program.prefetchSegments()
 			}

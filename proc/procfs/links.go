@@ -25,10 +25,15 @@ func (p *procfs) linkInto(pid int, pick func(*proc.Process) *fs.Inode) *fs.Inode
 
 func (p *procfs) descriptorDirectory(pid int) *fs.Inode {
 	find := func(fd int) *fs.Inode {
-		if openInode(p.k.Process(pid), fd) == nil {
+		if openFile(p.k.Process(pid), fd) == nil {
 			return nil
 		}
-		return p.linkInto(pid, func(process *proc.Process) *fs.Inode { return openInode(process, fd) })
+		return p.link(func() (string, *fs.Inode) {
+			if f := openFile(p.k.Process(pid), fd); f != nil {
+				return f.Name(), f.Inode
+			}
+			return "", nil
+		})
 	}
 	all := func() (fds []int) {
 		process := p.k.Process(pid)
@@ -36,7 +41,7 @@ func (p *procfs) descriptorDirectory(pid int) *fs.Inode {
 			return nil
 		}
 		for fd := range process.Files.Len() {
-			if openInode(process, fd) != nil {
+			if openFile(process, fd) != nil {
 				fds = append(fds, fd)
 			}
 		}
@@ -45,8 +50,8 @@ func (p *procfs) descriptorDirectory(pid int) *fs.Inode {
 	return p.directory(nil, numbered{find: find, all: all})
 }
 
-// openInode returns what process, which may be nil, has open as fd, or nil.
-func openInode(process *proc.Process, fd int) *fs.Inode {
+// openFile returns what process, which may be nil, has open as fd, or nil.
+func openFile(process *proc.Process, fd int) *fs.File {
 	if process == nil {
 		return nil
 	}
@@ -54,5 +59,5 @@ func openInode(process *proc.Process, fd int) *fs.Inode {
 	if err != nil {
 		return nil
 	}
-	return f.Inode
+	return f
 }

@@ -29,6 +29,7 @@ func (p *procfs) writeMeminfo(w io.Writer) {
 	line("Mlocked", m.Locked)
 	line("SwapTotal", m.Slots)
 	line("SwapFree", m.FreeSlots)
+	line("Dirty", m.Dirty)
 	line("Writeback", m.Writeback)
 	line("SReclaimable", 0)
 	line("CommitLimit", m.CommitLimit)

@@ -88,7 +88,7 @@ func (p *procfs) taskFile(id taskID, name string) *fs.Inode {
 	case "task":
 		return p.threadsDirectory(id)
 	case "mounts":
-		return p.constant(mounts)()
+		return p.text(p.writeMounts)()
 	case "pagemap":
 		read := func(buf []byte, offset int64) (int, error) { return readPagemap(p.k.Process(id.pid), buf, offset) }
 		return p.k.FS.NewSpecial(abi.S_IFREG|0o400, fs.Special{ReadAt: read})

@@ -14,6 +14,7 @@ import (
 	"strconv"
 
 	"tidemark/abi"
+	"tidemark/abi/wire"
 	"tidemark/fs"
 	"tidemark/fs/pipe"
 	"tidemark/mm"
@@ -25,7 +26,16 @@ type procfs struct {
 	reportHeap func(io.Writer)
 }
 
-const mounts = "tmpfs / tmpfs rw 0 0\nproc /proc proc rw 0 0"
+func (p *procfs) writeMounts(w io.Writer) {
+	fmt.Fprint(w, "tmpfs / tmpfs rw 0 0\nproc /proc proc rw 0 0\n")
+	if d := p.k.FS.Disk; d != nil {
+		access := "rw"
+		if d.IsReadOnly() {
+			access = "ro"
+		}
+		fmt.Fprintf(w, "/dev/vda %s %s %s,noatime 0 0\n", wire.DiskDir, d.Name(), access)
+	}
+}
 
 // Mount adds /proc to k's files. reportHeap writes the end of /proc/tidemark, about the kernel's own heap.
 func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
@@ -41,7 +51,7 @@ func Mount(k *proc.Kernel, reportHeap func(io.Writer)) error {
 		"cpuinfo":     p.text(p.writeCPUInfo),
 		"loadavg":     p.text(p.writeLoad),
 		"meminfo":     p.text(p.writeMeminfo),
-		"mounts":      p.constant(mounts),
+		"mounts":      p.text(p.writeMounts),
 		"self":        p.self,
 		"stat":        p.text(p.writeStat),
 		"swaps":       p.text(p.writeSwaps),

@@ -16,6 +16,7 @@ const (
 
 	exportHasFlags = 1 << 0
 	exportReadOnly = 1 << 1
+	exportCanFlush = 1 << 2
 )
 
 type greeting struct {
@@ -44,7 +45,11 @@ type export struct {
 }
 
 // handshake refuses every option until the client falls back on the oldest, which is to name an export. Any name will do.
-func handshake(conn io.ReadWriter, size uint64) error {
+func handshake(conn io.ReadWriter, size uint64, isWritable bool) error {
+	var flags uint16 = exportHasFlags | exportReadOnly
+	if isWritable {
+		flags = exportHasFlags | exportCanFlush
+	}
 	if err := send(conn, greeting{Magic: serverMagic, OptionMagic: optionMagic, Flags: fixedNewstyle}, nil); err != nil {
 		return err
 	}
@@ -64,7 +69,7 @@ func handshake(conn io.ReadWriter, size uint64) error {
 			return err
 		}
 		if o.Kind == optionExportName {
-			return send(conn, export{Size: size, Flags: exportHasFlags | exportReadOnly}, nil)
+			return send(conn, export{Size: size, Flags: flags}, nil)
 		}
 		if err := send(conn, optionReply{Magic: optionReplyMagic, Kind: o.Kind, Answer: unsupported}, nil); err != nil {
 			return err

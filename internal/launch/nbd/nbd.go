@@ -1,4 +1,4 @@
-// Package nbd serves a read-only disk in the Network Block Device protocol,
+// Package nbd serves a disk in the Network Block Device protocol,
 // which lets a program provide the contents of one of QEMU's drives.
 //
 // It implements the minimum that QEMU needs: the "fixed newstyle" handshake, one
@@ -6,6 +6,7 @@
 package nbd
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -19,6 +20,7 @@ const (
 	commandRead       = 0
 	commandWrite      = 1
 	commandDisconnect = 2
+	commandFlush      = 3
 
 	errnoNone    = 0
 	errnoRefused = 1  // EPERM
@@ -46,9 +48,16 @@ type reply struct {
 
 var errProtocol = errors.New("the client does not speak NBD")
 
+// A Writable is a disk that the client may change. Any other disk is read-only.
+type Writable interface {
+	io.WriterAt
+	Flush() error
+}
+
 // Serve answers one client until it leaves. A read that fails is an error for the client, and not the end.
 func Serve(conn io.ReadWriter, disk io.ReaderAt, size uint64) error {
-	if err := handshake(conn, size); err != nil {
+	_, isWritable := disk.(Writable)
+	if err := handshake(conn, size, isWritable); err != nil {
 		return err
 	}
 	for {
@@ -62,30 +71,44 @@ func Serve(conn io.ReadWriter, disk io.ReaderAt, size uint64) error {
 		if r.Command == commandDisconnect {
 			return nil
 		}
-		if r.Command == commandWrite { // its bytes follow, and must not be taken for requests
-			if err := skip(conn, r.Length); err != nil {
+		var written bytes.Buffer
+		if r.Command == commandWrite { // its bytes follow
+			if _, err := io.CopyN(&written, conn, int64(r.Length)); err != nil {
 				return err
 			}
 		}
-		data, errno := r.perform(disk, size)
+		data, errno := r.perform(disk, size, written.Bytes())
 		if err := send(conn, reply{Magic: replyMagic, Errno: errno, Cookie: r.Cookie}, data); err != nil {
 			return err
 		}
 	}
 }
 
-func (r request) perform(disk io.ReaderAt, size uint64) (data []byte, errno uint32) {
-	if r.Command != commandRead {
+func (r request) perform(disk io.ReaderAt, size uint64, written []byte) (data []byte, errno uint32) {
+	writable, isWritable := disk.(Writable)
+	switch {
+	case r.Command != commandRead && !(isWritable && (r.Command == commandWrite || r.Command == commandFlush)):
 		return nil, errnoRefused
-	}
-	if r.Length > maxRead || r.Offset > size || uint64(r.Length) > size-r.Offset {
+	case r.Length > maxRead || r.Offset > size || uint64(r.Length) > size-r.Offset:
 		return nil, errnoInvalid
+	case r.Command == commandFlush:
+		return nil, errnoFor(writable.Flush())
+	case r.Command == commandWrite:
+		_, err := writable.WriteAt(written, int64(r.Offset))
+		return nil, errnoFor(err)
 	}
 	data = make([]byte, r.Length)
 	if n, _ := disk.ReadAt(data, int64(r.Offset)); n < len(data) {
 		return nil, errnoIO
 	}
 	return data, errnoNone
+}
+
+func errnoFor(err error) uint32 {
+	if err != nil {
+		return errnoIO
+	}
+	return errnoNone
 }
 
 // send makes one write of a header and its data, so that the client wakes only once.

@@ -53,7 +53,7 @@ func (rec *Recorder) add(r wire.Record) error {
 		return errors.New("the kernel sent a record of an unknown kind")
 	}
 	e := toEvent(kind, r)
-	if r.Kind != wire.RecordWait && r.Kind != wire.RecordWake { // the changes belong to the page fault that is waiting
+	if r.Kind < wire.RecordWait { // the events about disks have no changes, which belong to the page fault or call that is waiting
 		e.Changes = rec.changes
 		rec.changes = rec.changes[:0]
 	}
@@ -97,6 +97,9 @@ var eventKinds = map[wire.RecordKind]string{
 	wire.RecordShootdown: "shootdown",
 	wire.RecordWait:      "wait",
 	wire.RecordWake:      "wake",
+	wire.RecordDiskWrite: "disk-write",
+	wire.RecordDiskFlush: "disk-flush",
+	wire.RecordCommit:    "commit",
 }
 
 // The fields that a record's kind does not use are zero, and so are left out of the JSON.
@@ -130,6 +133,11 @@ func toEvent(kind string, r wire.Record) trace.Event {
 	switch r.Kind {
 	case wire.RecordEvict:
 		e.Slot = new(int64(r.Slot))
+	case wire.RecordDiskWrite:
+		e.Offset = int64(r.Index)
+		e.Size = int(r.Count)
+	case wire.RecordCommit:
+		e.Blocks = int(r.Count)
 	case wire.RecordExec:
 		e.Path = r.Name
 	case wire.RecordNote:

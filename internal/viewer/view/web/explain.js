@@ -101,6 +101,12 @@ export function explain(model, step) {
       return `Thread ${event.thread} must wait for a disk ${event.reason}, so it sleeps and other threads can run.`;
     case "wake":
       return `Thread ${event.thread} has been woken, and no longer waits for the disk.`;
+    case "disk-write":
+      return `The file system writes ${event.size} bytes to the disk, at offset ${event.offset ?? 0}.`;
+    case "disk-flush":
+      return "The file system asks the disk to make every earlier write permanent.";
+    case "commit":
+      return `The journal has committed a transaction of ${event.blocks} blocks.`;
     case "note":
       return explainNote(step);
     case "fork":

@@ -38,6 +38,9 @@ function isHeapStory(step) {
       return true;
     case "wait":
     case "wake":
+    case "disk-write":
+    case "disk-flush":
+    case "commit":
       return false;
     case "call":
       return setsBreak(step) || isLimitCall(step);

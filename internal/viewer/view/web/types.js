@@ -24,6 +24,9 @@
  * @property {string} event
  * @property {number} [pid]
  * @property {number} [thread]
+ * @property {number} [offset]
+ * @property {number} [size]
+ * @property {number} [blocks]
  * @property {number} [cpu]
  * @property {number[]} [stopped]
  * @property {number} [space]
