@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -8,11 +9,12 @@ import (
 
 // A suite is one program in testdata, which prints a time for each of its rows.
 type suite struct {
-	name    string
-	rows    []row
-	target  float64 // for the geometric mean
-	swapRow string  // one that runs alone, on a machine that is too small for it
-	helpers func(scratch string) []string
+	name     string
+	rows     []row
+	target   float64 // for the geometric mean
+	swapRow  string  // one that runs alone, on a machine that is too small for it
+	usesDisk bool    // each run gets a new image from mke2fs
+	helpers  func(scratch string) []string
 
 	program string   // set by build
 	flags   []string // for either launcher
@@ -45,6 +47,10 @@ var suites = []suite{
 			futex_round_trip pipe_64_kib file_64_kib mapped_file_page create_stat_unlink`), rows(swapTarget, "swap_random_page")),
 	},
 	{
+		name: "diskbench", target: 1.5, usesDisk: true,
+		rows: rows(0.9, "sequential_write_64_kib sequential_read_64_kib random_read_4_kib small_file append_and_fsync"),
+	},
+	{
 		name: "wholebench", helpers: wholePrograms,
 		rows: rows(0.95, "shell_script sort_and_gzip lua_starts go_test malloc_threads"),
 	},
@@ -64,7 +70,15 @@ func (s *suite) build(scratch string) {
 
 // run returns what the suite prints under a launcher.
 func (s *suite) run(launcher string) string {
-	out := run(slices.Concat([]string{launcher, "--mem", "256", "--swap", "0"}, s.flags, []string{s.program})...).out
+	command := slices.Concat([]string{launcher, "--mem", "256", "--swap", "0"}, s.flags)
+	if s.usesDisk {
+		image := s.program + ".img"
+		run("/sbin/mke2fs", "-q", "-t", "ext3", image, "1G")
+		defer os.Remove(image)
+		defer run("/sbin/e2fsck", "-fn", image)
+		command = append(command, "--disk", image)
+	}
+	out := run(append(command, s.program)...).out
 	if s.swapRow != "" {
 		out += run(launcher, "--mem", "128", "--swap", "512", s.program, s.swapRow).out
 	}

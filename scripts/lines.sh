@@ -13,6 +13,7 @@ for directory in "${directories[@]}"; do
 	printf '%6d %s\n' "$(count "$directory")" "$directory"
 done
 printf '%6d in all\n\n' "$(count "${directories[@]}")"
+printf '%6d fs/{blockcache,journal,ext3}\n' "$(count fs/{blockcache,journal,ext3})"
 printf '%6d mm itself\n' "$(count mm -maxdepth 1)"
 for directory in mm/{region,pagetable,swap,frame,commit,page,disk}; do
 	printf '%6d %s\n' "$(count "$directory")" "$directory"

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 
 go test -count=1 -timeout 0 -tags slow -v -run '^TestSoak' -p 1 -parallel 4 ./tests/... ./labs/instructor
 go test -count=1 -run 'RandomOperations' ./mm -rapid.checks 3000 -rapid.seed 0
-for target in proc/loader:ELF proc/loader:Script fs:Paths fs/tty:Terminal abi/wire:Decode user/size:Parse trace:Read; do
+for target in proc/loader:ELF proc/loader:Script fs:Paths fs/ext3:Image fs/tty:Terminal abi/wire:Decode user/size:Parse trace:Read; do
 	go test -run '^$' -fuzz "^Fuzz${target#*:}\$" -fuzztime 15s -fuzzminimizetime 1s "./${target%:*}" | tail -n 3
 done
 

@@ -1,6 +1,6 @@
 # The targets that need the full source. The Makefile at the top includes this.
 
-SLOW_NEEDS := cc c++ musl busybox lua gdb chromium sqlite python jemalloc mimalloc git vi nano less top valgrind qemu-arm64
+SLOW_NEEDS := cc c++ musl busybox lua e2fsprogs gdb chromium sqlite python jemalloc mimalloc git vi nano less top valgrind qemu-arm64
 
 .PHONY: handout solution autograder test-slow lint soak
 
@@ -17,6 +17,7 @@ test-slow soak: export TIDEMARK_GUEST_ERRORS = fail
 test-slow: ## Run the slower tests: the labs, the graders, gdb, the viewer, other people's programs and the release
 	@$(NEED) $(SLOW_NEEDS)
 	go test -count=1 -timeout 60m -tags slow -p 1 -skip '^TestSoak' ./labs/instructor ./tests/course ./tests/debugger ./tests/viewer ./tests/thirdparty ./tests/release
+	go test -count=1 -timeout 60m -tags slow -run '^TestSlow' ./tests/disk
 
 lint: ## Run gofmt, go vet, staticcheck, shellcheck, Biome and tsc
 	@scripts/setup.sh go shellcheck npm

@@ -12,7 +12,7 @@ import (
 
 func TestSameAsLinux(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"raw_brk", "mappings", "processes", "signals", "files", "flags", "loading", "jobs", "streams", "quick", "ipc", "everyday"} {
+	for _, name := range []string{"raw_brk", "mappings", "processes", "signals", "files", "flags", "loading", "jobs", "streams", "quick", "ipc", "everyday", "names"} {
 		Parallel(t, name, func(t *testing.T) { Agree(t, Machine{}, CProgram(t, "both/"+name)) })
 	}
 }

@@ -1,0 +1,9 @@
+package disk
+
+import (
+	"testing"
+
+	"tidemark/tests/harness"
+)
+
+func TestMain(m *testing.M) { harness.Main(m) }

@@ -1,0 +1,115 @@
+//go:build slow
+
+package disk
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"tidemark/internal/testhost"
+	"tidemark/kerneltest"
+	. "tidemark/tests/harness"
+)
+
+// recovers returns a check that runs a program after each power cut, with what the first program printed as its input.
+func recovers(t *testing.T, args ...string) kerneltest.PowerCutCheck {
+	return func(cut *kerneltest.Result, after Machine) error {
+		after.Stdin = strings.NewReader(cut.Stdout)
+		if r := kerneltest.Run(t, after, args...); r.Status != 0 {
+			return fmt.Errorf("the check gave %v", r)
+		}
+		if problems := testhost.Fsck(t, after.Disk); problems != "" {
+			return errors.New(problems)
+		}
+		return nil
+	}
+}
+
+func TestSlowEveryPowerCutOfAMixedWorkload(t *testing.T) {
+	t.Parallel()
+	program := CProgram(t, "guest/durable")
+	m := Machine{Disk: mke2fs(t, "ext3", "8M"), Mem: 32}
+	if cuts := kerneltest.TryPowerCuts(t, m, recovers(t, program, "check"), program); cuts < 60 {
+		t.Errorf("there were only %d power cuts", cuts)
+	}
+}
+
+const sqlite = "/usr/bin/sqlite3"
+
+// transactions returns SQL that prints the number of each transaction after it has committed.
+func transactions(n int) string {
+	script := "pragma synchronous=extra; create table t(n, filler);\n"
+	for i := 1; i <= n; i++ {
+		script += fmt.Sprintf("insert into t values (%d, zeroblob(3000)); select %[1]d;\n", i)
+	}
+	return script
+}
+
+// wantCommitted checks that the database has every transaction that was printed.
+func wantCommitted(t *testing.T, m Machine, printed string) error {
+	last := len(strings.Fields(printed))
+	if last == 0 {
+		return nil
+	}
+	query := fmt.Sprintf("pragma integrity_check; select count(*) from t where n <= %d", last)
+	if r := kerneltest.Run(t, m, sqlite, "/disk/db", query); r.Stdout != fmt.Sprintf("ok\n%d\n", last) {
+		return fmt.Errorf("after %d transactions, the database gives %v", last, r)
+	}
+	wantClean(t, m.Disk)
+	return nil
+}
+
+func TestSlowSQLiteSurvivesEveryPowerCut(t *testing.T) {
+	t.Parallel()
+	checked := 0
+	m := Machine{Disk: newImage(t), DiskSize: 8, Stdin: strings.NewReader(transactions(3))}
+	kerneltest.TryPowerCuts(t, m, func(cut *kerneltest.Result, after Machine) error {
+		checked += min(len(cut.Stdout), 1)
+		return wantCommitted(t, after, cut.Stdout)
+	}, sqlite, "/disk/db")
+	if checked < 20 {
+		t.Errorf("only %d power cuts came after a transaction", checked)
+	}
+}
+
+func TestSlowSQLiteSurvivesKillingQEMU(t *testing.T) {
+	t.Parallel()
+	image := newImage(t)
+	wrapper := Write(t, "qemu", "#!/bin/sh\necho $$ >\"$0.pid\"\nexec qemu-system-x86_64 \"$@\"\n")
+	Must(t, exec.Command("chmod", "+x", wrapper).Run())
+	cmd := Command(t, "run", "--disk", image, sqlite, "/disk/db")
+	cmd.Env = append(cmd.Environ(), "TIDEMARK_QEMU="+wrapper)
+	cmd.Stdin = strings.NewReader(transactions(20_000))
+	out, _ := cmd.StdoutPipe()
+	Must(t, cmd.Start())
+	printed := ""
+	for lines := bufio.NewScanner(out); lines.Scan(); {
+		if printed += lines.Text() + "\n"; lines.Text() == "100" {
+			Must(t, exec.Command("sh", "-c", "kill -KILL "+Read(t, wrapper+".pid")).Run())
+		}
+	}
+	if cmd.Wait() == nil || !strings.Contains(printed, "100") {
+		t.Fatalf("QEMU was not killed, after:\n%s", printed)
+	}
+	Must(t, wantCommitted(t, Machine{Disk: image}, printed))
+}
+
+func TestSoakManyFilesAndALargeOne(t *testing.T) {
+	m := Machine{Disk: newImage(t), DiskSize: 4096, Env: []string{"MIB=2560", "FILES=100000"}, Timeout: 20 * time.Minute}
+	t.Log(Succeed(t, m, CProgram(t, "guest/disk"), "large_file", "many_files"))
+	wantClean(t, m.Disk)
+}
+
+func TestSoakManyProcessesOnOneDisk(t *testing.T) {
+	for _, cpus := range []int{1, 2, 4} {
+		m := Machine{Disk: mke2fs(t, "ext3", "64M"), Mem: 32, CPUs: cpus, Env: []string{"ROUNDS=150"}, Timeout: 20 * time.Minute}
+		m.DiskDelay = time.Duration(cpus/2) * time.Millisecond
+		Succeed(t, m, CProgram(t, "guest/disk"), "many_processes")
+		wantClean(t, m.Disk)
+	}
+}
