@@ -14,7 +14,7 @@ func TestCheckerFindsCorruption(t *testing.T) {
 		"0x700000000000: frame":   func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().IncRef(pte.Frame()) },
 		"free or has another use": func(m *machine, _ *AddressSpace, pte *PTE) { m.Frames().DecRef(pte.Frame()) },
 		"slot 0 has leaked":       func(m *machine, _ *AddressSpace, _ *PTE) { m.Slots().Alloc(1) },
-		"never allocated":        func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
+		"never allocated":         func(_ *machine, _ *AddressSpace, pte *PTE) { *pte = pagetable.ForSlot(3) },
 		"commit accounting has": func(m *machine, _ *AddressSpace, _ *PTE) {
 			new(m.Accounting().NewAccount()).Charge(commit.Cost{Pages: 1})
 		},
@@ -23,7 +23,7 @@ func TestCheckerFindsCorruption(t *testing.T) {
 		"another process maps it":            func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); *pte |= pagetable.Writable },
 		"outside any region":                 func(_ *machine, s *AddressSpace, pte *PTE) { *s.Lookup(far + PageSize) = *pte },
 		"there are 8 page tables":            func(m *machine, s *AddressSpace, _ *PTE) { m.store(s, testEnd, 1); s.Walk(far + 1<<21) },
-		"more PTEs than references":         func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); m.Frames().DecRef(pte.Frame()) },
+		"more PTEs than references":          func(m *machine, s *AddressSpace, pte *PTE) { m.fork(s); m.Frames().DecRef(pte.Frame()) },
 	} {
 		m := newMachine(t, 64, 8)
 		s := m.program("native")

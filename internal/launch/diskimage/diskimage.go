@@ -9,9 +9,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"syscall"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"tidemark/fs/ext3"
 	"tidemark/fs/journal"
@@ -20,7 +20,7 @@ import (
 // Open opens the image in the named file, and locks it until the file is closed. If there is no such file, Open creates an image
 // of the given size in bytes. It refuses an image that the kernel could not mount, and never changes an existing one.
 func Open(name string, size int64) (*os.File, error) {
-	f, err := os.OpenFile(name, os.O_RDWR|unix.O_NONBLOCK, 0)
+	f, err := os.OpenFile(name, os.O_RDWR|syscall.O_NONBLOCK, 0)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err := create(name, size); err != nil {
 			return nil, fmt.Errorf("cannot create the disk image %s: %w", name, withoutPath(err))
@@ -54,8 +54,8 @@ func lockAndCheck(f *os.File) error {
 	if !info.Mode().IsRegular() {
 		return errors.New("it is not a regular file")
 	}
-	err = unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB)
-	if err == unix.EWOULDBLOCK || err == nil && isOpenInQEMU(f) {
+	err = syscall.Flock(int(f.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+	if err == syscall.EWOULDBLOCK || err == nil && isOpenInQEMU(f) {
 		return errInUse
 	}
 	if err != nil {
@@ -66,9 +66,9 @@ func lockAndCheck(f *os.File) error {
 
 // isOpenInQEMU reports whether some other QEMU uses f. QEMU locks ranges of its images, which flock does not notice on Linux.
 func isOpenInQEMU(f *os.File) bool {
-	lock := unix.Flock_t{Type: unix.F_WRLCK}
-	err := unix.FcntlFlock(f.Fd(), unix.F_GETLK, &lock)
-	return err == nil && lock.Type != unix.F_UNLCK && lock.Len != 0 // on macOS, our own flock appears as a lock on the whole file
+	lock := syscall.Flock_t{Type: syscall.F_WRLCK}
+	err := syscall.FcntlFlock(f.Fd(), syscall.F_GETLK, &lock)
+	return err == nil && lock.Type != syscall.F_UNLCK && lock.Len != 0 // on macOS, our own flock appears as a lock on the whole file
 }
 
 func advice(err error, name string) string {
@@ -119,16 +119,20 @@ func Copy(from *os.File, name string) error {
 	if err != nil {
 		return err
 	}
+	seekData, seekHole := 3, 4 // SEEK_DATA and SEEK_HOLE, which package syscall lacks
+	if runtime.GOOS == "darwin" {
+		seekData, seekHole = 4, 3
+	}
 	err = to.Truncate(info.Size())
 	for end := int64(0); end < info.Size() && err == nil; {
-		start, seekErr := from.Seek(end, unix.SEEK_DATA)
-		if errors.Is(seekErr, unix.ENXIO) { // the rest is a hole
+		start, seekErr := from.Seek(end, seekData)
+		if errors.Is(seekErr, syscall.ENXIO) { // the rest is a hole
 			break
 		}
 		if seekErr != nil {
 			start = end
 		}
-		if end, seekErr = from.Seek(start, unix.SEEK_HOLE); seekErr != nil {
+		if end, seekErr = from.Seek(start, seekHole); seekErr != nil {
 			end = info.Size()
 		}
 		_, err = io.Copy(io.NewOffsetWriter(to, start), io.NewSectionReader(from, start, end-start))
