@@ -34,6 +34,9 @@ type Disk struct {
 	hand     int                 // the next of those that the clock algorithm looks at
 	nameless []*Inode            // the inodes that may have no dentry in memory
 
+	closed       []*Inode // files that have been closed, and may still be in the page cache, oldest first
+	closedTables mm.Pages // their page tables
+
 	reads   []pageRead // waiting for the disk thread
 	reading pageRead   // the one that it is serving
 	polling *blockDevice
@@ -51,9 +54,10 @@ type diskFile struct {
 	disk          *Disk
 	inode         *Inode
 	ino           ext3.Ino
-	size, sectors int64 // as they are on the disk
-	names         int   // its dentries in memory
-	writeError    error // for the next fsync
+	size, sectors int64    // as they are on the disk
+	names         int      // its dentries in memory
+	closedTables  mm.Pages // its part of Disk.closedTables; 0 if it is not in that list
+	writeError    error    // for the next fsync
 
 	isNameless, isDirty bool // it is in those lists of the Disk
 	attributesChanged   bool

@@ -5,6 +5,7 @@ import (
 
 	"tidemark/abi"
 	"tidemark/fs/ext3"
+	"tidemark/mm/pagetable"
 )
 
 // A disk can have more files than the kernel's heap has room for. So its dentries and inodes are read on demand, and evicted
@@ -57,11 +58,50 @@ func (d *Disk) noteNameless(n *Inode) {
 	}
 }
 
-// unused only asks for the disk thread, because deleting a file may sleep.
+// unused only takes notes, because freeing anything may sleep.
 func (d *Disk) unused(n *Inode) {
 	if n.links == 0 {
 		d.scheduleSync()
 	}
+	if f := n.disk; n.data != nil {
+		tables := pagetable.TablesForFile(n.data.Size())
+		if f.closedTables == 0 && tables > 0 {
+			d.closed = append(d.closed, n)
+		}
+		if tables > f.closedTables {
+			d.closedTables += tables - f.closedTables
+			f.closedTables = tables
+		}
+	}
+}
+
+// evictClosedFiles removes the oldest closed files from the page cache, while they have too many page tables. Their pages could
+// be evicted anyway, but page tables are charged.
+func (d *Disk) evictClosedFiles() {
+	for tries := len(d.closed); tries > 0 && d.closedTables > d.dirtyLimit/2; tries-- {
+		n := d.closed[0]
+		d.closed[0] = nil
+		d.closed = d.closed[1:]
+		d.closedTables -= n.disk.closedTables
+		n.disk.closedTables = 0
+		switch {
+		case !n.isInUse():
+			d.evictPages(n)
+		case n.refs == 0: // it is still mapped, and nothing tells us when that ends
+			d.unused(n)
+		}
+	}
+}
+
+func (d *Disk) evictPages(n *Inode) {
+	if n.data == nil {
+		return
+	}
+	if n.links > 0 {
+		d.writePagesBack(n)
+	}
+	n.data.DecRef()
+	n.data = nil
 }
 
 // isInUse reports whether a file descriptor, a working directory, a running program or a region refers to n.
@@ -72,6 +112,7 @@ func (d *Disk) BeginOperation() {
 	d.allocated = filePage{}
 	others := d.fs.used.Names - len(d.dentries)
 	d.evictDentries(max(d.fs.limits.Names-others, 0) / 2)
+	d.evictClosedFiles()
 	if !d.hasBlocksFor(d.fs.Memory.DirtyPages()) {
 		d.writeAllBack()
 	}
@@ -124,12 +165,9 @@ func (d *Disk) evictInodes() {
 }
 
 func (d *Disk) evictInode(n *Inode) {
+	d.evictPages(n)
 	if n.links > 0 {
-		d.writeBack(n)
-	}
-	if n.data != nil {
-		n.data.DecRef()
-		n.data = nil
+		d.writeAttributesBack(n)
 	}
 	if n.disk.isDirty {
 		d.dirty = slices.DeleteFunc(d.dirty, func(other *Inode) bool { return other == n })

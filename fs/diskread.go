@@ -32,7 +32,7 @@ func (d *Disk) serveRead() {
 
 	// Read into our own buffer, because Wait may finish the request meanwhile, and mm may then reuse its frames.
 	var err error
-	if f.inode.data != nil { // otherwise the inode has been evicted, and nobody wants the pages
+	if f.inode.data != nil { // otherwise the file has left the page cache, and nobody wants the pages
 		err = d.ext3.ReadBlocks(f.ino, d.indexOf(mm.Pages(r.First)), d.blocks[:d.indexOf(mm.Pages(len(r.Frames)))])
 	}
 	if d.reading != read {

@@ -60,7 +60,8 @@ func (m *Memory) NewStoredFile(store Store, size uint64) (*Object, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	o := &Object{size: size, isFile: true, clean: true, store: store, bootDisk: store, diskEnd: Addr(size).PageUp()}
-	if !m.accounting.Allows(o.costAt(size)) {
+	o.mem = m
+	if !o.withinLimits(o.costAt(size)) {
 		return nil, abi.ENOMEM
 	}
 	return m.addObject(o), nil

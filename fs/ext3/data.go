@@ -40,7 +40,10 @@ func (fs *FS) ReadBlocks(n Ino, index int64, blocks [][]byte) error {
 		} else if fs.device.Read(fs.offsetOf(e.first), blocks[:e.count]) != nil {
 			return abi.EIO
 		}
-		for _, block := range blocks[:e.count] {
+		for i, block := range blocks[:e.count] {
+			if b := e.first + Block(i); fs.unwritten.first <= b && b < fs.unwritten.end() {
+				clear(block)
+			}
 			valid := min(inFile, int64(len(block)))
 			clear(block[valid:])
 			inFile -= valid
@@ -52,8 +55,8 @@ func (fs *FS) ReadBlocks(n Ino, index int64, blocks [][]byte) error {
 }
 
 // ReadBlocksWithoutLock is ReadBlocks for a caller that cannot wait for its turn. Another operation may be asleep in fs's own
-// device, so this one reads through the given device, which must not sleep, and changes nothing in fs. That operation must not be
-// writing or truncating these same blocks.
+// device, so this one reads through the given device, which must not sleep, and changes nothing in fs. If that operation is
+// writing these same blocks, the result is their old or their new contents.
 func (fs *FS) ReadBlocksWithoutLock(device blockcache.Device, n Ino, index int64, blocks [][]byte) error {
 	reader := *fs
 	reader.device = device
@@ -98,10 +101,12 @@ func (fs *FS) writeExtent(n Ino, index int64, blocks [][]byte, end int64) (int, 
 	isHole := e.first == 0
 	if err == nil && isHole {
 		e, err = fs.fillHole(&in, index, e.count)
+		fs.unwritten = e
 	}
 	if err == nil {
 		err = fs.writeData(e.first, blocks[:e.count])
 	}
+	fs.unwritten = extent{}
 	if err != nil {
 		return 0, err
 	}

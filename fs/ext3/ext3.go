@@ -72,7 +72,9 @@ type FS struct {
 	index        dirIndex
 	scratch      []byte // one block
 
-	leavesCacheAlone bool // see ReadBlocksWithoutLock
+	// For ReadBlocksWithoutLock.
+	leavesCacheAlone bool
+	unwritten        extent // these blocks have just been allocated, and still hold garbage
 
 	// Recovered is how many transactions Mount replayed from the journal.
 	Recovered int

@@ -104,7 +104,7 @@ func TestUnderPressure(t *testing.T) {
 		Parallel(t, name, func(t *testing.T) {
 			m.Mem = 32
 			m.Env = []string{"MIB=40", "FILES=2000", "ROUNDS=8"}
-			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "6 passed")
+			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "8 passed")
 			wantClean(t, m.Disk)
 		})
 	}

@@ -113,3 +113,25 @@ func TestSoakManyProcessesOnOneDisk(t *testing.T) {
 		wantClean(t, m.Disk)
 	}
 }
+
+// This boots the Linux of `make bench`, which it downloads the first time.
+func TestSoakLinuxAndTidemarkReplayEachOthersJournal(t *testing.T) {
+	program := CProgram(t, "guest/durable")
+	linux := func(image string, args ...string) *kerneltest.Result {
+		return OnHost(t, exec.Command(Script(t, "../bench/run-linux.sh"), append([]string{"--disk", image, "--add", program}, args...)...))
+	}
+	ours := Machine{Disk: newImage(t), DiskSize: 16, Seed: 1, Faults: []kerneltest.Fault{{Kind: kerneltest.Power, Nth: 60}}}
+	printed := kerneltest.Run(t, ours, program).Stdout
+	r := linux(ours.Disk, "sh", "-c", "echo '"+printed+"' | durable check && dmesg | grep 'recovery complete'")
+	if printed == "" || r.Status != 0 {
+		t.Errorf("after the rounds %q, Linux gives %v", printed, r)
+	}
+	wantClean(t, ours.Disk)
+
+	theirs := Machine{Disk: mke2fs(t, "ext3", "16M"), Stdin: strings.NewReader("2")}
+	linux(theirs.Disk, "sh", "-c", "durable; reboot -n -f")
+	if r := kerneltest.Run(t, theirs, program, "check"); r.Status != 0 || !strings.Contains(r.Log, "recovered") {
+		t.Errorf("after Linux's crash, Tidemark gives %v\n%s", r, r.Log)
+	}
+	wantClean(t, theirs.Disk)
+}

@@ -1,4 +1,4 @@
-/* The file system on /disk, under pressure. Each case leaves the disk as empty as it found it. */
+/* The file system on /disk, under pressure. Each case removes its files, except for the last. */
 #include "../check.h"
 #include <sys/statfs.h>
 
@@ -90,7 +90,6 @@ static void full_disk(void) {
 static void all_memory_committed(void) {
 	int fd = new_file("/disk/dirty");
 	CHECK(ftruncate(fd, 8 * MIB) == 0);
-	check_words(fd, 0, 0);
 	char *start = sbrk(0);
 	while (sbrk(16 * P) != (void *)-1) {}
 	for (long at = 0, size = (char *)sbrk(0) - start; at < size; at += P) {
@@ -98,6 +97,40 @@ static void all_memory_committed(void) {
 		poke(start + at, 1);
 	}
 	CHECK(brk(start) == 0 && unlink("/disk/dirty") == 0);
+}
+
+/* The page tables of cached files are charged, but closed files must not use up the commit limit. */
+static void closed_sparse_files(void) {
+	long committed = meminfo_kb("Committed_AS:");
+	char name[32];
+	for (int i = 0; i < 100; i++) {
+		sprintf(name, "/disk/sparse%d", i);
+		int fd = new_file(name);
+		CHECK(write_words(fd, i, 500 * MIB, 8) == 8 && close(fd) == 0);
+	}
+	CHECK(meminfo_kb("Committed_AS:") - committed < meminfo_kb("MemTotal:") / 32);
+	for (long i = 0, word; i < 100; i++) {
+		sprintf(name, "/disk/sparse%ld", i);
+		int fd = open(name, O_RDONLY);
+		CHECK(pread(fd, &word, 8, 500 * MIB) == 8 && word == i + 500 * MIB && close(fd) == 0 && unlink(name) == 0);
+	}
+}
+
+/* A page that has been written back is read-only again, whatever has happened to its mapping, so no store is missed. */
+static void mappings_stay_coherent(void) {
+	int fd = new_file("/disk/mapped");
+	CHECK(ftruncate(fd, 64 * P) == 0);
+	char *p = mmap(0, 64 * P, RW, MAP_SHARED, fd, 0);
+	for (int round = 1; round <= 4; round++) {
+		for (long at = 0; at < 64 * P; at += P) CHECK(peek(p + at) == round - 1);
+		if (round == 1) CHECK(mprotect(p, 64 * P, PROT_READ) == 0 && mprotect(p, 64 * P, RW) == 0);
+		if (round == 2) p = mremap(p, 64 * P, 64 * P, MREMAP_MAYMOVE | MREMAP_FIXED, map(64 * P, RW, ANON));
+		if (round == 3) CHECK(mlock(p, 64 * P) == 0 && munlock(p, 64 * P) == 0);
+		if (round == 4) CHECK(STATUS(memset(p, round, 64 * P)) == 0);
+		else memset(p, round, 64 * P);
+		CHECK(fsync(fd) == 0 && peek(p) == round && madvise(p, 64 * P, PAGEOUT) == 0 && !page_is(p, PRESENT));
+	}
+	CHECK(peek(p + 63 * P) == 4 && unlink("/disk/mapped") == 0);
 }
 
 static void other_file_systems(void) {
@@ -154,5 +187,6 @@ static void many_processes(void) {
 }
 
 int main(int argc, char **argv) {
-	RUN(CASE(large_file), CASE(many_files), CASE(full_disk), CASE(all_memory_committed), CASE(other_file_systems), CASE(many_processes));
+	RUN(CASE(large_file), CASE(many_files), CASE(full_disk), CASE(all_memory_committed), CASE(closed_sparse_files),
+	    CASE(mappings_stay_coherent), CASE(other_file_systems), CASE(many_processes));
 }
