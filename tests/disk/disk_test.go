@@ -110,6 +110,19 @@ func TestUnderPressure(t *testing.T) {
 	}
 }
 
+func survivesRandomCalls(t *testing.T, seed, cpus int, calls string) {
+	m := Machine{Disk: mke2fs(t, "ext3", "8M"), Mem: 32, Swap: 32, CPUs: cpus, Timeout: 10 * time.Minute}
+	r := kerneltest.Run(t, m, CProgram(t, "guest/fuzz"), fmt.Sprint(seed), calls)
+	Contains(t, r.Stdout, "made "+calls+" calls")
+	Lacks(t, strings.Join(r.Notices, "\n"), "read-only", "not unmounted")
+	wantClean(t, m.Disk)
+}
+
+func TestRandomCalls(t *testing.T) {
+	t.Parallel()
+	survivesRandomCalls(t, 1, 1, "20000")
+}
+
 func TestRefusedImagesAreNotChanged(t *testing.T) {
 	t.Parallel()
 	busy := Machine{Disk: newImage(t)}

@@ -135,3 +135,9 @@ func TestSoakLinuxAndTidemarkReplayEachOthersJournal(t *testing.T) {
 	}
 	wantClean(t, theirs.Disk)
 }
+
+func TestSoakRandomCalls(t *testing.T) {
+	for seed := range 4 {
+		survivesRandomCalls(t, 100+seed, 1+seed%2, "150000")
+	}
+}

@@ -47,6 +47,7 @@ static int removes_a_device(long nr, const long *a) {
 }
 
 static inline void call_at_random(void) {
+	if (access("/disk", F_OK) == 0) mkdir("/disk/fuzz", 0777), symlink("/disk/fuzz", "/tmp/fuzz");
 	mkdir("/tmp/fuzz", 0777), mkdir("/tmp/fuzz/in", 0777);
 	if (setpgid(0, 0) || chdir("/tmp/fuzz/in")) return;
 	dup2(open("/dev/null", O_RDWR), 1), dup2(1, 2), open("b", O_RDWR | O_CREAT | O_NONBLOCK, 0777), open(".", O_RDONLY), syscall(SYS_pipe2, (int[2]){0}, O_NONBLOCK);
