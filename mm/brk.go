@@ -29,7 +29,8 @@ func (s *AddressSpace) Brk(addr Addr) (Addr, abi.Refusal) {
 	}
 	why := s.moveBreak(d, addr)
 	if why.Cause != abi.Granted {
-		why.Errno = uint32(d.errno(why.Cause, addr <= s.brk))
+		isShrink := addr <= s.brk
+		why.Errno = uint32(d.errno(why.Cause, isShrink))
 	}
 	return s.brk, why
 }
@@ -103,7 +104,7 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 		}
 	}
 	if d.clearsRegainedBytes && s.clearRestOfPage(addr) != nil {
-		return refuse(abi.SwapHeld, PageSize, 0) // no frame is free now, so the program may try again later
+		return refuse(abi.SwapHeld, PageSize, 0) // SwapHeld is the cause for any shortage that other processes may end
 	}
 	if !gained.Empty() {
 		s.addRegion(&gained)
@@ -113,8 +114,8 @@ func (s *AddressSpace) raiseBreak(d *dialect, addr Addr) abi.Refusal {
 }
 
 // checkMachine makes the checks that depend on what other processes are using: the commit limit, and the limit on regions.
-// A request over the commit limit is refused with SwapHeld if it would fit after the other processes exited, and otherwise
-// with SwapTooSmall.
+// A request over the commit limit is refused with SwapHeld if other processes hold the RAM and swap that it needs. It is refused
+// with SwapTooSmall if it would not fit even without them.
 func (s *AddressSpace) checkMachine(gained *region.Region) abi.Refusal {
 	accounting := &s.mem.accounting
 	if cost := s.cost(&gained.Attributes, gained.Range); !accounting.Allows(cost) {

@@ -18,7 +18,7 @@ const (
 	SwappedIn                       // a private page was read back from swap
 	FromSwapCache                   // a private page was in swap, but another process had already read it
 	Copied                          // a write to a shared frame got its own copy: copy-on-write
-	Reused                          // a write to a read-only PTE needed no copy, because the frame is not shared by fork
+	Reused                          // the region allowed a write that the PTE did not, and the PTE was made writable without a copy
 
 	faultKinds // the number of kinds
 )
@@ -39,8 +39,8 @@ func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error)
 		return 0, err
 	}
 
-	// If RAM is running out, first wait for some pages to be evicted. Skip that if the disk has just delivered this fault's
-	// page, which might be evicted again, or if the disk has just failed to write the pages that this fault waited for.
+	// If RAM is running out, first wait for some pages to be evicted. There are two exceptions. If the disk has just delivered
+	// this fault's page, use the page before it is evicted again. If the last wait was for a write that failed, stop waiting.
 	hasItsPage := w.kind == SwappedIn || w.kind == FromDisk
 	if m.isBelow(m.watermarks.Min) && !hasItsPage && !w.Failed() {
 		*w = m.reclaimDirectly() // pageout.go
@@ -57,7 +57,7 @@ func (s *AddressSpace) Fault(addr Addr, access Perm, w *Wait) (FaultKind, error)
 	return how, err
 }
 
-// fault is Fault for kernel code that holds the lock, and so cannot sleep.
+// fault is Fault for kernel code that holds the lock, and so cannot sleep. If it needs a disk, the whole kernel waits.
 func (s *AddressSpace) fault(addr Addr, access Perm) (how FaultKind, err error) {
 	err = s.mem.synchronously(func() (err error) {
 		how, err = s.tryFault(addr, access, how)
@@ -66,8 +66,8 @@ func (s *AddressSpace) fault(addr Addr, access Perm) (how FaultKind, err error) 
 	return how, err
 }
 
-// tryFault is one attempt at a page fault. Its result is used only for statistics and traces. If an earlier attempt had to
-// wait for a disk, earlier is that attempt's result. Otherwise it is the zero value, Spurious.
+// tryFault is one attempt at a page fault. If it fails with ErrWait, the FaultKind says what it is waiting for. If an earlier
+// attempt had to wait, earlier is that attempt's FaultKind. Otherwise it is the zero value, Spurious.
 func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (FaultKind, error) {
 	// Find the region. If no region allows this access, the program gets SIGSEGV.
 	page := addr.PageDown()
@@ -108,7 +108,8 @@ func (s *AddressSpace) tryFault(addr Addr, access Perm, earlier FaultKind) (Faul
 		how = earlier
 	}
 
-	// The region allows the write. If the PTE does not, the page needs copy-on-write, or is clean: a disk has a copy of it.
+	// The region allows the write. If the PTE does not, the page needs copy-on-write, or is clean. A clean page
+	// is mapped read-only so that the kernel learns when the copy on the disk becomes out of date.
 	if access == Write && !pte.Has(pagetable.Writable) {
 		kind, err := s.makeWritable(reg, page, pte)
 		if err != nil {

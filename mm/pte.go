@@ -8,7 +8,7 @@ import (
 
 // How an address space changes its page-table entries (PTEs).
 
-// setPTE changes pte, the level-0 PTE for page. Every such change goes through here, except changes to the accessed and dirty
+// setPTE changes pte, the PTE that maps page. Every such change goes through here, except changes to the accessed and dirty
 // bits.
 //
 // The TLB may hold a copy of a present PTE. So s.tlb.Set writes the PTE and notes its page, and s.tlb.Flush invalidates the
@@ -32,7 +32,8 @@ func (s *AddressSpace) setPTE(pte *PTE, page Addr, to PTE) {
 }
 
 // pteFor returns a PTE that maps f with the permissions of the region reg. The PTE is read-only if
-// a write must copy the page, or must record that the disk's copy of the page is out of date.
+// a write must copy the page, or must record that a disk's copy of the page is out of date. That copy is in swap
+// (swapcache.go), or in a file on /disk (writeback.go).
 func (s *AddressSpace) pteFor(reg *region.Region, f Frame) PTE {
 	var bits PTE
 	if reg.Perm != 0 { // without the User bit, a program cannot access the page at all, which implements PROT_NONE

@@ -70,7 +70,7 @@ type Thread struct {
 // repeats. xv6 does this in usertrap.
 func (t *Thread) Run() {
 	k := t.Kernel
-	t.shortenTimeSlice() // only if t shares memory with another thread, so that race conditions show
+	t.shortenTimeSlice() // exposes a program's race conditions on purpose. It affects only threads that share memory
 	for {
 		k.current = t
 		if t.signalPending {

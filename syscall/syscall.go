@@ -29,7 +29,7 @@ func Serve(t *thread) {
 	var err error = abi.ENOSYS
 	if nr < uint64(len(table)) && table[nr].handler != nil {
 		result, err = table[nr].handler(t, &t.Args)
-		t.UnlockDisk() // if the handler has locked it
+		t.UnlockDisk() // this does nothing unless the handler has acquired the disk lock
 	}
 	if err != nil {
 		result = -int64(errno(t, nr, err))
