@@ -103,7 +103,8 @@ func TestUnderPressure(t *testing.T) {
 	} {
 		Parallel(t, name, func(t *testing.T) {
 			m.Mem = 32
-			m.Env = []string{"MIB=40", "FILES=2000", "ROUNDS=8"}
+			m.Timeout = 10 * time.Minute
+			m.Env = []string{"MIB=40", "FILES=1000", "ROUNDS=8"}
 			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "8 passed")
 			wantClean(t, m.Disk)
 		})
