@@ -13,8 +13,8 @@ volatile int handled;
 
 void handler(int signal) { handled++; }
 
-// It has a page to itself, which is absent until it is called.
-__attribute__((aligned(PAGE), section("far"))) int distant(int n) {
+// Its page is absent until it is called. The alignment keeps fault-around for other code from mapping the page.
+__attribute__((aligned(16 * PAGE), section("far"))) int distant(int n) {
 	fresh[5 * PAGE] = n; // distant
 	return n + 1;
 }
