@@ -33,7 +33,7 @@ func (d *Disk) observe(kind wire.RecordKind, offset int64, count int) {
 
 // takeMemory removes whole pages from the start of d.Memory.
 func (d *Disk) takeMemory(size int) []byte {
-	taken := d.Memory[:size]
+	taken := d.Memory[:size:size]
 	d.Memory = d.Memory[size:]
 	d.FirstFrame += mm.Frame(size / mm.PageSize)
 	return taken

@@ -60,6 +60,9 @@ func (m Machine) TrySeeds(ctx context.Context, first, last uint64, check func(*R
 	if first == 0 || first > last {
 		return fmt.Errorf("%d to %d is not a valid range: seeds start from 1", first, last)
 	}
+	if m.Disk != "" {
+		return errors.New("each run would change Machine.Disk for the next run, so no seed could be replayed")
+	}
 	if check == nil {
 		check = wantSuccess
 	}

@@ -105,7 +105,7 @@ func TestUnderPressure(t *testing.T) {
 			m.Mem = 32
 			m.Timeout = 10 * time.Minute
 			m.Env = []string{"MIB=40", "FILES=1000", "ROUNDS=8"}
-			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "8 passed")
+			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "9 passed")
 			wantClean(t, m.Disk)
 		})
 	}

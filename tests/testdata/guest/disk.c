@@ -133,6 +133,18 @@ static void mappings_stay_coherent(void) {
 	CHECK(peek(p + 63 * P) == 4 && unlink("/disk/mapped") == 0);
 }
 
+static void a_directory_larger_than_any_buffer(void) {
+	enum { NAMES = 1200, ENTRY = 272, DOTS = 48 };
+	char name[256], *buffer = map(MIB, RW, ANON);
+	CHECK(mkdir("/disk/wide", 0755) == 0 && chdir("/disk/wide") == 0 && close(new_file("../target")) == 0);
+	for (int i = 0; i < NAMES; i++) CHECK(sprintf(name, "%0250d", i) && link("../target", name) == 0);
+	long total = 0, n;
+	for (int fd = open(".", O_RDONLY); (n = syscall(SYS_getdents64, fd, buffer, MIB)) > 0;) total += n;
+	CHECK(n == 0 && total == DOTS + NAMES * ENTRY);
+	for (int i = 0; i < NAMES; i++) CHECK(sprintf(name, "%0250d", i) && unlink(name) == 0);
+	CHECK(unlink("../target") == 0 && rmdir("/disk/wide") == 0);
+}
+
 static void other_file_systems(void) {
 	int fd = new_file("/disk/one");
 	FAILS(rename("/disk/one", "/tmp/one"), EXDEV);
@@ -188,5 +200,5 @@ static void many_processes(void) {
 
 int main(int argc, char **argv) {
 	RUN(CASE(large_file), CASE(many_files), CASE(full_disk), CASE(all_memory_committed), CASE(closed_sparse_files),
-	    CASE(mappings_stay_coherent), CASE(other_file_systems), CASE(many_processes));
+	    CASE(mappings_stay_coherent), CASE(a_directory_larger_than_any_buffer), CASE(other_file_systems), CASE(many_processes));
 }
