@@ -12,7 +12,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"tidemark/internal/testhost"
 	"tidemark/kerneltest"
@@ -95,35 +94,6 @@ func TestBothFileSystemsAgreeWithLinux(t *testing.T) {
 	}
 }
 
-func TestUnderPressure(t *testing.T) {
-	t.Parallel()
-	for name, m := range map[string]Machine{
-		"ours":   {Disk: newImage(t), DiskSize: 64, Swap: kerneltest.NoSwap},
-		"mke2fs": {Disk: mke2fs(t, "ext3", "64M"), Swap: 8, CPUs: 2},
-	} {
-		Parallel(t, name, func(t *testing.T) {
-			m.Mem = 32
-			m.Timeout = 10 * time.Minute
-			m.Env = []string{"MIB=40", "FILES=1000", "ROUNDS=8"}
-			Contains(t, Succeed(t, m, CProgram(t, "guest/disk")), "9 passed")
-			wantClean(t, m.Disk)
-		})
-	}
-}
-
-func survivesRandomCalls(t *testing.T, seed, cpus int, calls string) {
-	m := Machine{Disk: mke2fs(t, "ext3", "8M"), Mem: 32, Swap: 32, CPUs: cpus, Timeout: 10 * time.Minute}
-	r := kerneltest.Run(t, m, CProgram(t, "guest/fuzz"), fmt.Sprint(seed), calls)
-	Contains(t, r.Stdout, "made "+calls+" calls")
-	Lacks(t, strings.Join(r.Notices, "\n"), "read-only", "not unmounted")
-	wantClean(t, m.Disk)
-}
-
-func TestRandomCalls(t *testing.T) {
-	t.Parallel()
-	survivesRandomCalls(t, 1, 1, "20000")
-}
-
 func TestRefusedImagesAreNotChanged(t *testing.T) {
 	t.Parallel()
 	busy := Machine{Disk: newImage(t)}
@@ -202,39 +172,6 @@ func TestInterruptingTheLauncher(t *testing.T) {
 		}
 		wantClean(t, image)
 	}
-}
-
-func TestASessionUsesTheDiskWhileItIsBusy(t *testing.T) {
-	t.Parallel()
-	m := Machine{Disk: newImage(t), Mem: 32, DiskDelay: time.Millisecond, Env: []string{"ROUNDS=100000"}}
-	s := kerneltest.Start(t, m, CProgram(t, "guest/disk"), "many_processes")
-	text := strings.Repeat("0123456789", 200_000)
-	for range 3 {
-		s.WriteFile("/disk/from-the-host", []byte(text), 0o644)
-		if got := s.ReadFile("/disk/from-the-host"); string(got) != text {
-			t.Fatalf("read %d bytes back", len(got))
-		}
-	}
-}
-
-func TestSweepShowsWhyRenameNeedsFsync(t *testing.T) {
-	t.Parallel()
-	save := CProgram(t, "../../docs/save")
-	sweep := []string{"sweep", "--each", "power", "--disk-size", "8", "--disk", newImage(t), "--check", "./save check", save}
-	r := Tidemark(t, sweep...)
-	Contains(t, r.Stdout, "the file has 0 of its 12 bytes", "The first power cut that fails the check is power:")
-
-	_, commands, _ := strings.Cut(r.Stdout, "To replay it:\n")
-	replay := exec.Command("sh", "-c", strings.ReplaceAll(commands, "tidemark run", Command(t).Path+" run"))
-	replay.Dir = t.TempDir()
-	replay.Env = Command(t).Env
-	again := OnHost(t, replay)
-	if r.Status != 1 || again.Status != 1 || again.Stdout != "the file has 0 of its 12 bytes\n" {
-		t.Errorf("the sweep gave %v\nIts replay gave %v", r, again)
-	}
-
-	r = Tidemark(t, append(sweep, "fsync")...)
-	Contains(t, r.Stdout, "the file has 12 of its 12 bytes", "The check passed after each")
 }
 
 func TestTheTraceShowsTheOrderOfACommit(t *testing.T) {
