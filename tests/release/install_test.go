@@ -37,7 +37,8 @@ func TestRelease(t *testing.T) {
 		dir := t.TempDir()
 		Contains(t, shell(dir, "PATH='"+tools+"'; t='"+binary+`'; "$t" --version; "$t" doctor; "$t" run --trace t.jsonl `+CProgram(t, "guest/story")+`; "$t" view t.jsonl`),
 			"tidemark unversioned", "ok    a machine", "note  go: not found", "t.html")
-		if Read(t, dir+"/t.html") != Tidemark(t, "view", "-o", "-", dir+"/t.jsonl").Stdout {
+		Tidemark(t, "view", "-o", dir+"/ours.html", dir+"/t.jsonl")
+		if Read(t, dir+"/t.html") != Read(t, dir+"/ours.html") {
 			t.Error("its page differs from the one that tests/viewer checks")
 		}
 	}

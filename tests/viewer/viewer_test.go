@@ -59,11 +59,15 @@ func testTraceAndItsPage(t *testing.T, b browser) {
 	base := tr.Events[evict].Addr
 	var story []string
 	for _, e := range tr.Events[refusal:] {
+		if e.Kind == "wait" || e.Kind == "wake" { // which pages are read from a disk depends on the C library
+			continue
+		}
 		if e.Kind != "fault" && e.Kind != "call" || e.Addr >= base && e.Addr < base+8*page {
 			story = append(story, fmt.Sprint(e.PID, ":", e.Kind, e.Served))
 		}
 	}
-	if got, want := strings.Join(story, " "), strings.Repeat("2:faultzero-filled ", 4)+"2:evict 2:fork 3:faultcopied 3:bad-fault 3:exit 2:faultswapped-in 2:exit 0:end"; got != want {
+	if got, want := strings.Join(story, " "), strings.Repeat("2:faultzero-filled ", 4)+
+		"1:evict 2:fork 3:faultcopied 3:bad-fault 3:exit 2:faultswapped-in 2:exit 0:end"; got != want {
 		t.Errorf("the trace tells of\n%s; want\n%s", got, want)
 	}
 

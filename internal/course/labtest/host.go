@@ -97,7 +97,7 @@ func (m *Tester) runBatch(ctx context.Context, program isolate.Program, names []
 	if m.sandbox == nil {
 		err = program.RunUntilTimeout(ctx, aliases, report)
 	} else {
-		err = m.sandbox.runUntilTimeout(ctx, program, aliases, m.stretch(sandboxLastResort), report)
+		err = m.sandbox.runUntilTimeout(ctx, program, aliases, max(m.stretch(sandboxLastResort), sandboxLastResort), report)
 	}
 	return results, err
 }

@@ -91,7 +91,8 @@ func (s *sandbox) config() launch.Config {
 	return launch.Config{Mem: 1024, Swap: launch.NoSwap, Overcommit: "always", Seed: 1, Images: os.DirFS(s.images)}
 }
 
-// sandboxLastResort is real time, for a test that has stopped the runner from timing it.
+// sandboxLastResort is real time, for a test that has stopped the runner from timing it. --slow never shortens it,
+// because a busy computer would then stop a test before its instructions were used up.
 const sandboxLastResort = 2 * time.Minute
 
 // runUntilTimeout is the method of isolate.Program, inside the sandbox. It gives up on a test after longestTest of real time.
