@@ -75,7 +75,7 @@ func (s *suite) run(launcher string) string {
 		image := s.program + ".img"
 		run("/sbin/mke2fs", "-q", "-t", "ext3", image, "1G")
 		defer os.Remove(image)
-		defer run("/sbin/e2fsck", "-fn", image)
+		defer run("sh", "-c", `/sbin/e2fsck -fn "$0" 2>&1`, image)
 		command = append(command, "--disk", image)
 	}
 	out := run(append(command, s.program)...).out
